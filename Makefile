@@ -1,0 +1,30 @@
+# uv is taken from the PATH, or else installed into .tools.
+UV := $(or $(shell command -v uv),.tools/bin/uv)
+BIN := .venv/bin
+
+.PHONY: setup run test lint bench docs
+
+.tools/bin/uv:
+	python3 -m venv .tools
+	.tools/bin/pip install --quiet 'uv>=0.8'
+
+setup: $(UV)
+	$(UV) sync --frozen --all-extras --compile-bytecode
+
+run: setup
+	$(BIN)/samp run config/demo.yaml
+
+test: setup
+	$(BIN)/pytest -n 2 --dist loadfile
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: setup
+	$(BIN)/python -m benchmarks --uv $(UV)
+
+docs: setup
+	$(BIN)/python -m samp.config.reference

@@ -1,0 +1,109 @@
+"""Settings for building the network. Defaults are the `standard` conventions."""
+
+import datetime
+import re
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, PositiveFloat, PositiveInt, field_validator
+
+from samp.config.values import (
+    DAY_MIN,
+    Fraction,
+    Metres,
+    MetresPerMinute,
+    Off,
+    OneOrMore,
+    Section,
+    window_minutes,
+)
+
+Mode = Literal["bus", "coach", "trolleybus", "tram", "metro", "rail", "ferry", "cable", "other"]
+
+
+class Service(Section):
+    trips: Literal["date", "pooled"] = "date"
+    """Count the trips of one date, or pool all of the feed's trips into one day."""
+    date: datetime.date | None = None
+    """Service date, `YYYY-MM-DD`. Default: a typical weekday that the feeds share."""
+    window: Annotated[str | None, Off] = None
+    """Count only trips that start in this window, such as `07:00-09:00`."""
+
+    @field_validator("date", mode="before")
+    @classmethod
+    def _gtfs_date(cls, value: Any) -> Any:
+        return re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", str(value)) if value else None
+
+    @field_validator("window")
+    @classmethod
+    def _two_times(cls, window: str | None) -> str | None:
+        if window is not None:
+            window_minutes(window)
+        return window
+
+    @property
+    def horizon_min(self) -> float:
+        start, end = window_minutes(self.window) if self.window else (0.0, DAY_MIN)
+        return end - start
+
+
+class Clusters(Section):
+    count: Annotated[PositiveInt | Literal["auto"] | None, Off] = "auto"
+    """Stop clusters, or `none`. `auto`: none up to 1,000 stops, then one per 4, 1,000 to 2,000."""
+    stops: Literal["served", "all"] = "served"
+    """Cluster the stops that are served, or every row of `stops.txt`."""
+    space: Literal["metres", "degrees"] = "metres"
+    """Coordinates that k-means works in."""
+    seed: int = Field(0, ge=0, lt=2**32)
+    """Seed of k-means, and of a generated network."""
+    crs: str | None = None
+    """Projected CRS for all distances. Default: the stops' UTM zone."""
+
+
+class Lines(Section):
+    circuits: Literal["timetable", "arc_sum"] = "timetable"
+    """Fit headway and circuit to the timetable, or sum the line's arcs as the paper does."""
+    flexible_modes: Annotated[list[Mode], OneOrMore] | None = None
+    """Modes whose vehicles may move. Default: bus, coach and trolleybus; with none, all modes."""
+    capacity: dict[Mode, PositiveFloat] = Field(default_factory=dict)
+    """Riders per vehicle, by mode. Defaults are listed in [method.md](method.md#lines)."""
+
+
+class Walking(Section):
+    speed: MetresPerMinute = Field("4 ft/s")
+    """In `km/h`, `mph`, `m/s` or `ft/s`."""
+    between_stops: Metres = Field("0.75 mi")
+    """Longest walk between two stops. Lengths are in `m`, `km`, `ft` or `mi`."""
+    to_places: Metres = Field("1 mi")
+    """Longest walk to a community or facility; doubled for a place until it reaches a stop."""
+    too_far: Metres = Field("10 km")
+    """A place farther than this from every stop is dropped, with a warning."""
+    direct: bool = True
+    """Allow walking straight from a community to a facility within `to_places`."""
+    space: Literal["metres", "degrees"] = "metres"
+    """Coordinates of the bounding box that decides whether a stop lies between two others."""
+
+
+class Demand(Section):
+    mean_trip_min: PositiveFloat | None = None
+    """Mean trip time, waiting aside. Default: 60% of the mean time between two boardings' stops."""
+    sd_trip_min: PositiveFloat | None = None
+    """Its standard deviation. Default: 45% of the mean."""
+    whole_trips: bool = False
+    """Round the OD matrix to integers."""
+    zones: PositiveInt = 2000
+    """Most destinations. With more stops, trips end at the busiest stop of each of these zones."""
+    counts_cover: Literal["day", "window"] = "day"
+    """What ridership or OD counts cover. A day's are scaled to the window's share of service."""
+    occupancy: Annotated[Fraction, Field(gt=0)] = 0.25
+    """With no ridership: the mean share of capacity in use, which sets the estimate's total."""
+
+
+class Express(Section):
+    enabled: bool = True
+    """Offer express runs of existing lines."""
+    min_stops: int = Field(18, ge=3)
+    """Fewest stops (after clustering) of a line that gets one."""
+    keep: Annotated[Fraction, Field(gt=0, le=0.5)] = 0.1
+    """Share of stops kept for their high access, and again for their low access."""
+    seconds_saved: float = Field(40, ge=0)
+    """Per skipped stop; never more than half the running time."""

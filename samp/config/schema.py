@@ -1,0 +1,126 @@
+"""The whole config of a study."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
+
+from samp.config.building import Clusters, Demand, Express, Lines, Service, Walking
+from samp.config.solving import Settings
+from samp.config.sources import Communities, Facilities, Ridership, Source, Trips
+from samp.config.values import Name, OneOrMore, Section, Share
+
+# Folders beside the scenarios' own under results/<name>/.
+RESERVED = {"network", "stages", "logs", "sweeps", "variants", "curves", "robustness"}
+RESERVED |= {"reproduction", "index.html"}
+
+
+class Scenario(Section):
+    description: str = ""
+    """A sentence for the report."""
+    plan: str | None = None
+    """Score this plan, with no search: a fleet file or a scenario. May be given on its own."""
+    start: str | None = None
+    """Start the search from this plan: a fleet file or a scenario."""
+    model: dict[str, Any] = Field(default_factory=dict)
+    """Changes to `model`."""
+    limits: dict[str, Any] = Field(default_factory=dict)
+    """Changes to `limits`."""
+    search: dict[str, Any] = Field(default_factory=dict)
+    """Changes to `search`."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _shorthand(cls, value: Any) -> Any:
+        return {"plan": value} if isinstance(value, str) else value or {}
+
+    @model_validator(mode="after")
+    def _plan_or_start(self) -> "Scenario":
+        if self.plan and self.start:
+            raise ValueError("has both plan and start; keep one")
+        return self
+
+
+class Sweep(Section):
+    vary: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(min_length=1)
+    """Values by setting, such as `{model.beta: [0.5, 1, 2]}`. Several settings form a grid."""
+    seeds: PositiveInt = 1
+    """Searches at each point."""
+
+
+class Curves(Section):
+    user_cost: list[Share] = Field(
+        [0, 0.0025, 0.005, 0.0075, 0.01, 0.015, 0.02, 0.03, 0.05, 0.1], min_length=1
+    )
+    """Points of the curve of gain against `limits.user_cost`."""
+    moved: list[NonNegativeInt] | None = Field(None, min_length=1)
+    """Points of the curve against `limits.moved`. Default: ten, from 0.5% to 25% of the buses."""
+
+
+class Robustness(Section):
+    scenario: Name = "main"
+    """The scenario whose plan is put to the test."""
+    cluster_seeds: list[NonNegativeInt] = Field([1, 2, 3])
+    """Other values of `clusters.seed`."""
+    betas: list[PositiveFloat] = Field([0.5, 1.5, 2])
+    """Other values of `model.beta`."""
+    demand_factors: list[PositiveFloat] = Field([0.8, 1.2])
+    """Other values of `model.demand_factor`."""
+    solve: bool = True
+    """Also solve each case afresh (one guided descent), to see which changes recur."""
+
+
+class Config(Settings):
+    name: Name
+    """Names the folders `raw/<name>` and `results/<name>`."""
+    gtfs: Annotated[list[Source], OneOrMore] = Field(default_factory=list)
+    """One or more GTFS feeds: zips or folders. Required."""
+    communities: Communities | None = None
+    """Where people live. Required."""
+    facilities: Annotated[list[Facilities], OneOrMore] = Field(default_factory=list)
+    """One or more files of clinics or other facilities. Required."""
+    ridership: Annotated[list[Ridership], OneOrMore] = Field(default_factory=list)
+    """Boardings by stop, in one or more files. With neither this nor `od`, they are estimated."""
+    od: Trips | None = None
+    """A ready origin-destination matrix, in place of `ridership`."""
+    mirror: str | None = None
+    """Folder that stands in for every URL. `SAMP_MIRROR` overrides it."""
+    label: str | None = None
+    """A caveat on the data, shown wherever results appear."""
+    file_labels: dict[str, str] = Field(default_factory=dict)
+    """Caveats by SHA-256, each shown only if an input file has that checksum."""
+    generate: Literal["demo", "artificial"] | None = None
+    """Generate the inputs: a small city's raw files, or the paper's artificial network."""
+    service: Service = Field(default_factory=Service)
+    clusters: Clusters = Field(default_factory=Clusters)
+    lines: Lines = Field(default_factory=Lines)
+    walking: Walking = Field(default_factory=Walking)
+    demand: Demand = Field(default_factory=Demand)
+    express: Express = Field(default_factory=Express)
+    scenarios: dict[Name, Scenario] = Field(default_factory=dict)
+    """Named changes to the settings, each with its own results. `main` always exists."""
+    sweeps: dict[Name, Sweep] = Field(default_factory=dict)
+    """Named sweeps over any settings."""
+    curves: Curves = Field(default_factory=Curves)
+    robustness: Robustness = Field(default_factory=Robustness)
+    also: list[Literal["curves", "robustness"]] = Field(default_factory=list)
+    """Targets to add to the default run."""
+    published: str | None = None
+    """Folder of published figures to set the results beside, on a reproduction page."""
+    studies: dict[Name, dict[str, Any]] = Field(default_factory=dict)
+    """More studies of the same files, by name, each a set of changes to this config."""
+
+    @model_validator(mode="after")
+    def _complete(self) -> "Config":
+        missing = [key for key in ("gtfs", "communities", "facilities") if not getattr(self, key)]
+        if missing and self.generate != "artificial":
+            raise ValueError(f"{', '.join(missing)}: missing; give the path of each")
+        if self.ridership and self.od:
+            raise ValueError("ridership and od are both set; keep one")
+        if taken := sorted(RESERVED & set(self.scenarios)):
+            raise ValueError(f"scenarios.{taken[0]}: samp uses that name itself; choose another")
+        group = self.model.target_group
+        if group and self.communities and group not in self.communities.groups:
+            raise ValueError(f"model.target_group: add '{group}' to communities.groups")
+        if self.service.trips == "pooled" and self.service.date:
+            raise ValueError("service.date has no effect on pooled trips; set service.trips: date")
+        return self

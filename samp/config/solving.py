@@ -1,0 +1,189 @@
+"""Settings for the model, its limits and the search. Defaults are the `standard` conventions."""
+
+import re
+from typing import Annotated, Any, Literal
+
+from pydantic import (
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    field_validator,
+    model_validator,
+)
+
+from samp.config.presets import with_preset
+from samp.config.values import Change, Fraction, Off, OneOrMore, Section, Share
+
+METRICS = ("gravity", "2sfca", "cumulative")
+
+
+class CostWeights(Section):
+    riding: NonNegativeFloat = 1
+    """Weight of a minute aboard."""
+    walking: NonNegativeFloat = 1
+    """Weight of a minute on foot."""
+    waiting: NonNegativeFloat = 1
+    """Weight of a minute at a stop."""
+
+
+class Model(Section):
+    waiting: Literal["boarding", "every_arc"] = "boarding"
+    """Add a line's headway to access times once, at boarding, or on each of its arcs."""
+    wait_factor: PositiveFloat = 1
+    """Expected wait as a share of the headway: 1 for random arrivals, 0.5 for regular ones."""
+    pass_through: bool = False
+    """Let a path to a facility pass through other communities and facilities."""
+    shortest_trip_min: PositiveFloat = 1
+    """Shorter trips to a facility count as this long, so that gravity stays finite."""
+    metric: str = "gravity"
+    """`gravity`, `2sfca`, `cumulative`, or your own as `file.py:function`."""
+    beta: PositiveFloat = 1
+    """Gravity's decay exponent."""
+    catchment_min: PositiveFloat = 45
+    """Travel time that bounds `2sfca` and `cumulative`."""
+    facility_weights: dict[str, NonNegativeFloat] = Field(default_factory=dict)
+    """Weight of each facility type; 1 for a type that is not listed."""
+    target_group: str | None = None
+    """One of `communities.groups`, to count in place of the whole population."""
+    objective: Literal["lowest", "rank_weighted", "neighbours"] = "lowest"
+    """How the communities' access becomes one number."""
+    lowest: PositiveInt | Annotated[str, Field(pattern=r"^(100|[1-9]\d?(\.\d+)?)%$")] = "10%"
+    """K, the communities that count: a number, or a share such as `10%`."""
+    rank_decay: Fraction = 0.5
+    """`rank_weighted`: each K communities weigh this much of the K below them."""
+    neighbours: PositiveInt = 4
+    """`neighbours`: how many of the nearest communities are a community's neighbours."""
+    neighbour_weight: NonNegativeFloat = 0.5
+    """`neighbours`: weight of their mean access beside the community's own."""
+    congestion: float = Field(4, gt=1)
+    """Steepness (alpha) of the conical crowding function."""
+    gap: float = Field(1e-4, ge=1e-6, le=1e-4)
+    """Relative gap to which the assignment is solved."""
+    demand_factor: PositiveFloat = 1
+    """Multiplies every trip."""
+    cost_weights: CostWeights = Field(default_factory=CostWeights)
+
+    @field_validator("metric")
+    @classmethod
+    def _known_metric(cls, metric: str) -> str:
+        if metric not in METRICS and not re.fullmatch(r".+\.py:\w+", metric):
+            raise ValueError(f"must be one of {', '.join(METRICS)}, or file.py:function")
+        return metric
+
+
+class LineBounds(Section):
+    min: NonNegativeInt | None = None
+    """Fewest vehicles. Replaces the general limits' lower bound for this line."""
+    max: NonNegativeInt | None = None
+    """Most vehicles. Replaces the general limits' upper bound for this line."""
+
+
+class Limits(Section):
+    user_cost: Annotated[Change | None, Off] = 0.01
+    """Most that riders' total time may grow (epsilon). `none` turns any limit off."""
+    buses: int = 0
+    """Buses added to the fleet or, if negative, removed from it."""
+    moved: Annotated[NonNegativeInt | None, Off] = None
+    """Most buses taken off their lines, in total."""
+    line_change: Annotated[Share | None, Off] = 0.5
+    """Most that a line's fleet may change, as a share (at least one bus)."""
+    line_change_buses: Annotated[NonNegativeInt | None, Off] = None
+    """The same, in buses."""
+    shortest_headway_min: Annotated[PositiveFloat | None, Off] = 4
+    """No line runs more often than this."""
+    longest_headway_min: Annotated[PositiveFloat | None, Off] = 30
+    """No line runs less often than this."""
+    express_headway: bool = True
+    """Hold an express run that opens to the longest headway too."""
+    crowding: Annotated[Annotated[Share, Field(gt=0)] | None, Off] = None
+    """Most riders on a line's busiest hop, as a share of its capacity."""
+    breaches: Literal["keep", "fix"] = "keep"
+    """A line already past a headway or crowding limit may stay so (no worse), or must be fixed."""
+    vehicle_hours: Annotated[Change | None, Off] = 0
+    """Most that the flexible modes' vehicle hours may grow."""
+    operator_cost: Annotated[Change | None, Off] = None
+    """Most that their operating cost may grow."""
+    hourly_cost: dict[str, NonNegativeFloat] = Field(default_factory=dict)
+    """Cost of a vehicle hour, by mode or by line; 1 for those not listed."""
+    community_loss: Annotated[Fraction | None, Off] = None
+    """Most of its access that any community may lose."""
+    locked: Annotated[list[str], OneOrMore] = Field(default_factory=list)
+    """Lines that keep their fleet."""
+    lines: dict[str, LineBounds] = Field(default_factory=dict)
+    """Bounds by line: `{"66": {min: 20, max: 35}}`."""
+    express: Literal["free", "own_line", "none"] = "free"
+    """Express runs take buses from any line; or buses move only to a line's own run; or no runs."""
+
+
+class Tabu(Section):
+    iterations: NonNegativeInt = 500
+    """Iterations before the local search."""
+    temperature: PositiveFloat = 1e16
+    """Initial annealing temperature."""
+    objective_scale: PositiveFloat = 1e9
+    """Multiplies the objective before it is compared with the temperature."""
+    cooling: float = Field(0.999, gt=0, le=1)
+    """Factor on the temperature at each iteration."""
+    memory: PositiveInt = 40
+    """Plans kept in long-term memory."""
+    add_sample: PositiveInt = 50
+    """ADD moves scored in the first pass."""
+    add_keep: PositiveInt = 2
+    """Feasible ADD moves kept by the second."""
+    drop_sample: PositiveInt = 50
+    """DROP moves scored in the first pass."""
+    drop_keep: PositiveInt = 2
+    """Feasible DROP moves kept by the second."""
+    swap_keep: PositiveInt = 2
+    """Feasible SWAP moves kept."""
+    tenure: PositiveFloat = 6
+    """Iterations for which undoing a move is tabu, at first."""
+    tenure_growth: float = Field(1.15, ge=1)
+    """Factor on the tenure when the search does not improve."""
+    inner_limit: PositiveInt = 20
+    """Refused moves after which the search jumps to a remembered plan."""
+    outer_limit: PositiveInt = 10
+    """Iterations without improvement after which the tenure resets."""
+    step: PositiveInt = 1
+    """Vehicles per move."""
+    local_search: bool = True
+    """Finish with the exhaustive local search."""
+
+
+class Guided(Section):
+    steps: PositiveInt = 25
+    """Most steps of each descent."""
+    restarts: NonNegativeInt = 4
+    """Further descents, each from a shaken copy of the best plan."""
+    local_search: bool = True
+    """Finish with the screened local search."""
+
+
+class Search(Section):
+    method: Literal["guided", "tabu"] = "guided"
+    """The guided optimizer, or the paper's tabu search with annealing."""
+    seed: NonNegativeInt = 0
+    """Seed of the search."""
+    time_limit_s: Annotated[PositiveFloat | None, Off] = None
+    """Return the best checked plan by then. A search that is cut short is not reproducible."""
+    express_stops: bool = False
+    """Then let the search add and skip stops on the express runs that it opened."""
+    tabu: Tabu = Field(default_factory=Tabu)
+    guided: Guided = Field(default_factory=Guided)
+
+
+class Settings(Section):
+    """All that decides the plan for a given network."""
+
+    conventions: Literal["standard", "paper"] = "standard"
+    """The preset that fills in whatever is not set."""
+    model: Model = Field(default_factory=Model)
+    limits: Limits = Field(default_factory=Limits)
+    search: Search = Field(default_factory=Search)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _preset(cls, given: Any) -> Any:
+        return with_preset(given, cls.model_fields) if isinstance(given, dict) else given

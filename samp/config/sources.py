@@ -1,0 +1,116 @@
+"""Settings that say where the input files are and how to read them."""
+
+import codecs
+import re
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, field_validator, model_validator
+
+from samp.config.values import Name, OneOrMore, Section
+
+
+def is_url(path: str) -> bool:
+    return re.match(r"https?://", path, re.IGNORECASE) is not None
+
+
+class Source(Section):
+    path: str = Field(min_length=1)
+    """A path, relative to the config file, or a URL. A source may be written as just this."""
+    file: Name | None = None
+    """For a URL: its name under `raw/<name>/` and in a mirror. Default: the URL's last part."""
+    sha256: str | None = Field(None, pattern=r"^[0-9a-f]{64}$")
+    """For a URL: refuse a download that has another checksum."""
+    encoding: str | None = None
+    """Text encoding. Default: what the file marks, else UTF-8, else Windows-1252 with a warning."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_path(cls, value: Any) -> Any:
+        return {"path": value} if isinstance(value, str) else value
+
+    @field_validator("encoding")
+    @classmethod
+    def _known(cls, encoding: str | None) -> str | None:
+        try:
+            return encoding and codecs.lookup(encoding).name
+        except LookupError:
+            raise ValueError("is not a known encoding; try utf-8, cp1252 or cp1250") from None
+
+
+class TableSource(Source):
+    separator: str | None = Field(None, min_length=1, max_length=1)
+    """Field separator. Default: comma, semicolon, tab or bar, whichever fits."""
+    decimal: Literal[".", ","] | None = None
+    """Decimal mark. Default: what the file's numbers show."""
+    sheet: str | None = None
+    """Excel sheet or GeoPackage layer, if there are several."""
+    where: dict[str, Annotated[list[str], OneOrMore]] = Field(default_factory=dict)
+    """Keep only rows with these values: `{column: value}` or `{column: [values]}`."""
+
+
+class PlaceSource(TableSource):
+    id: str | None = None
+    """Column of unique IDs. Default: a usual name, else the row number."""
+    name: str | None = None
+    """Column of display names. Default: a usual name, else the ID."""
+    lat: str | None = None
+    """Column of latitude, or of y in `crs`. Default: a usual name."""
+    lon: str | None = None
+    """Column of longitude, or of x in `crs`. Default: a usual name."""
+    geometry: str | None = None
+    """Column of WKT, or of text that holds `(lat, lon)`. Default: the column that does."""
+    crs: str | None = None
+    """CRS of the coordinates, such as `EPSG:3435`. Default: the file's own, else WGS 84."""
+
+
+class Lookup(TableSource):
+    key: str
+    """Column that holds the communities file's IDs."""
+    group: str
+    """Column that holds each ID's group."""
+
+
+class Communities(PlaceSource):
+    population: str | None = None
+    """Column of residents. Default: a usual name."""
+    groups: Annotated[list[str], OneOrMore] = Field(default_factory=list)
+    """Columns that count the residents in a group, for the report and `model.target_group`."""
+    group_by: str | None = None
+    """Merge rows that share this column's value, at their population-weighted centre."""
+    lookup: Lookup | None = None
+    """Merge rows by a lookup table instead. Rows that it lacks are dropped, with a note."""
+    polygons: PlaceSource | None = None
+    """Outlines and names of the merged communities. On its own, merges rows by position."""
+
+    @model_validator(mode="after")
+    def _one_grouping(self) -> "Communities":
+        if self.group_by and self.lookup:
+            raise ValueError("has both group_by and lookup; keep one")
+        return self
+
+
+class Facilities(PlaceSource):
+    capacity: str | None = None
+    """Column of capacity or count. Default: a column named `capacity`, else 1 each."""
+    type: str = "all"
+    """Type of all the file's facilities, for `model.facility_weights`."""
+    type_column: str | None = None
+    """Column that gives each facility's type instead."""
+
+
+class Ridership(PlaceSource):
+    boardings: str | None = None
+    """Column of boardings on an average weekday. Default: a usual name."""
+    match: Literal["auto", "id", "position"] = "auto"
+    """Join to stops by GTFS ID, or to the nearest stop. `auto`: by ID, then by position."""
+
+
+class Trips(TableSource):
+    origin: str | None = None
+    """Column of origins: GTFS stop IDs or community IDs. Default: a usual name."""
+    destination: str | None = None
+    """Column of destinations. Without the two, the file is read as a square matrix."""
+    trips: str | None = None
+    """Column of trips. Default: a usual name."""
+    zones: Literal["auto", "stops", "communities"] = "auto"
+    """What the IDs name. `auto` takes whichever fits, and asks if both do."""

@@ -1,0 +1,77 @@
+"""Values that people write with units: lengths, speeds, shares and times of day."""
+
+import re
+from collections.abc import Callable
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer
+
+_METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
+_PER_MINUTE = {
+    "m/min": 1.0, "m/s": 60.0, "km/h": 1000 / 60, "ft/s": 0.3048 * 60, "mph": 1609.344 / 60,
+}  # fmt: skip
+DAY_MIN = 1440.0
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, coerce_numbers_to_str=True, allow_inf_nan=False,
+        validate_default=True, use_attribute_docstrings=True, defer_build=True,
+    )  # fmt: skip
+
+
+def _with_unit(units: dict[str, float], example: str) -> Callable[[Any], float]:
+    def parse(value: Any) -> float:
+        match = re.fullmatch(r"\s*(\d*\.?\d+)\s*([a-z/]+)\s*", str(value).lower())
+        if not match or match[2] not in units or not float(match[1]):
+            raise ValueError(
+                f"needs a number above 0 and a unit ({', '.join(units)}), such as '{example}'"
+            )
+        return round(float(match[1]) * units[match[2]], 6)
+
+    return parse
+
+
+def _share(value: Any) -> Any:
+    if isinstance(value, str) and value.strip().endswith("%"):
+        return float(value.strip()[:-1]) / 100
+    return value
+
+
+def _off(value: Any) -> Any:
+    return None if str(value).lower() in ("none", "off", "inf", ".inf") else value
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def window_minutes(window: str) -> tuple[float, float]:
+    """Start and end after midnight; a window that crosses midnight ends after 24:00."""
+    match = re.fullmatch(r"\s*(\d\d?):([0-5]\d)\s*[-\u2013]\s*(\d\d?):([0-5]\d)\s*", window)
+    if match:
+        start, end = (60.0 * int(match[i]) + int(match[i + 1]) for i in (1, 3))
+        end += DAY_MIN * (end < start)
+        if 0 < end - start <= DAY_MIN:
+            return start, end
+    raise ValueError("must be two different times at most a day apart, such as '07:00-09:00'")
+
+
+def clock(minutes: float) -> str:
+    return "{:02d}:{:02d}".format(*divmod(int(minutes), 60))
+
+
+Off = BeforeValidator(_off)
+OneOrMore = BeforeValidator(_as_list)
+Metres = Annotated[
+    float, BeforeValidator(_with_unit(_METRES, "0.75 mi")), PlainSerializer(lambda v: f"{v} m")
+]
+MetresPerMinute = Annotated[
+    float,
+    BeforeValidator(_with_unit(_PER_MINUTE, "4.4 km/h")),
+    PlainSerializer(lambda v: f"{v} m/min"),
+]
+Change = Annotated[float, Field(gt=-1), BeforeValidator(_share)]
+Share = Annotated[float, Field(ge=0), BeforeValidator(_share)]
+Fraction = Annotated[float, Field(ge=0, le=1), BeforeValidator(_share)]
+Name = Annotated[str, Field(pattern=r"^\w[\w.-]*$", max_length=80)]

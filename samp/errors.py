@@ -1,0 +1,20 @@
+"""The one exception that users are meant to see."""
+
+from collections.abc import Iterable
+
+
+class SampError(Exception):
+    """Something the user can fix. The message says where it is and what to do."""
+
+
+def raise_all(problems: Iterable[str]) -> None:
+    """Raise one error that lists every problem, if there is any."""
+    if found := list(dict.fromkeys(problems)):
+        raise SampError("\n".join(found))
+
+
+def some(items: Iterable[object], most: int = 5) -> str:
+    """The first few items, for a message."""
+    names = [str(item) for item in items]
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest

@@ -1,0 +1,1 @@
+"""A network and a fleet in; access, passenger flows and costs out."""

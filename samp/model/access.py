@@ -1,0 +1,88 @@
+"""Each community's access to facilities, as a function of the fleet."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from samp.config.solving import Model
+from samp.errors import SampError, some
+from samp.model.kernels.threads import Threads
+from samp.model.metrics import Gravity, Metric, metric_of
+from samp.model.travel import TravelTimes
+from samp.network.graph import Network
+
+GROUP_PREFIX = "group_"
+
+
+def _population(network: Network, group: str | None) -> np.ndarray:
+    column = GROUP_PREFIX + group if group else "population"
+    if column not in network.communities or not network.communities[column].sum():
+        raise SampError(
+            f"model.target_group: the network counts nobody in '{group}'. "
+            "Name a column of the communities file that is listed in communities.groups."
+        )
+    return network.communities[column].to_numpy(float)
+
+
+class Access:
+    def __init__(
+        self, network: Network, model: Model, threads: Threads, metric: Metric | None = None
+    ) -> None:
+        self.metric = metric or metric_of(model)
+        self.population = _population(network, model.target_group)
+        self.travel = TravelTimes(
+            network, network.community_nodes, network.facility_nodes, model, threads
+        )
+        self._threads, self._shortest = threads, model.shortest_trip_min
+        self._capacity = network.facilities["capacity"].to_numpy(float)
+        types = network.facilities["type"].to_numpy()
+        if unknown := set(model.facility_weights) - set(types):
+            raise SampError(
+                f"model.facility_weights: no facility has the type {some(sorted(unknown))}. "
+                f"Use {some(sorted(set(types)), 20)}."
+            )
+        self._types = [
+            (model.facility_weights.get(kind, 1.0), types == kind) for kind in sorted(set(types))
+        ]
+
+    @property
+    def has_gradient(self) -> bool:
+        return isinstance(self.metric, Gravity)
+
+    def from_minutes(self, minutes: np.ndarray) -> np.ndarray:
+        minutes = np.maximum(minutes, self._shortest)
+        access = np.zeros(len(minutes))
+        for weight, of_type in self._types:
+            columns = slice(None) if len(self._types) == 1 else of_type
+            part = self.metric(minutes[:, columns], self.population, self._capacity[columns])
+            if np.shape(part) != access.shape or not np.isfinite(part).all():
+                raise SampError(
+                    f"The access metric must return {len(access)} finite numbers, one for each "
+                    "community. Mind that minutes are infinite where there is no path."
+                )
+            access += weight * np.asarray(part)
+        return access
+
+    def __call__(self, fleet: np.ndarray) -> np.ndarray:
+        return self.from_minutes(self.travel.times(fleet))
+
+    def around(self, base: np.ndarray, fleets: Sequence[np.ndarray]) -> np.ndarray:
+        """`[fleet, community]` for fleets that differ from `base` on few lines, one per thread."""
+        access = np.empty((len(fleets), len(self.population)))
+        times = self.travel.near(base)
+
+        def score(number: int) -> None:
+            access[number] = self.from_minutes(times(fleets[number]))
+
+        self._threads.run(score, len(fleets))
+        return access
+
+    def gradient(self, fleet: np.ndarray) -> np.ndarray:
+        """`[line, community]`: access gained per minute of headway, on today's paths."""
+        assert isinstance(self.metric, Gravity)
+        minutes = self.travel.times(fleet)
+        slopes = self.travel.slopes(fleet).multiply((minutes > self._shortest).ravel())
+        # Gravity is linear in capacity, so the types' weights can go there.
+        capacity = self._capacity * sum(weight * of_type for weight, of_type in self._types)
+        minutes = np.maximum(minutes, self._shortest)
+        return self.metric.gradient(minutes, self.population, capacity, slopes)

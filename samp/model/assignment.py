@@ -1,0 +1,132 @@
+"""Transit assignment: Spiess and Florian's optimal strategies under congestion."""
+
+from collections.abc import Callable
+from copy import copy
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from samp.config.solving import Model
+from samp.errors import SampError
+from samp.model.congestion import Congestion
+from samp.model.kernels.strategies import BOARDINGS, SAVING, SAVING_DECAY
+from samp.model.kernels.threads import Threads
+from samp.model.loading import Loader
+from samp.model.mixture import Mixture
+from samp.network.graph import Network
+
+_MOST_LOADINGS = 2000
+# The nudge to congestion from which `cost_slopes` learns how riders divert.
+_NUDGE, _NUDGE_LOADINGS = 0.5, 4
+
+
+@dataclass(frozen=True)
+class Flows:
+    """What riders do under one fleet. Times are minutes per horizon, without crowding delay."""
+
+    riding: float
+    walking: float
+    waiting: float
+    stranded: float = 0.0  # trips that have no path
+    relative_gap: float = 0.0
+    loadings: int = 0
+    boardings: np.ndarray | None = None  # by line
+    peak_load: np.ndarray | None = None  # by line: riders over capacity on its fullest hop
+    _mixture: Mixture | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def total(self) -> float:
+        return self.riding + self.walking + self.waiting
+
+    def _times(self) -> dict[str, float]:
+        return {part: getattr(self, part) for part in ("riding", "walking", "waiting", "total")}
+
+
+class Assignment:
+    def __init__(self, network: Network, model: Model, threads: Threads) -> None:
+        self._load, self._model, self._threads = Loader(network, model, threads), model, threads
+        hops, lines = network.hops.iloc[self._load.layout.hop_row], network.lines
+        self._line, self._minutes = hops["line"].to_numpy(), hops["minutes"].to_numpy(float)
+        self._circuit = lines["circuit_min"].to_numpy(float)
+        places = (lines["seats"] * lines["span_min"]).to_numpy(float)
+        self._capacity_per_frequency = places[self._line] * hops["share"].to_numpy(float)
+        self.before_loading: Callable[[], None] = lambda: None
+
+    def _congestion(self, frequency: np.ndarray) -> Congestion:
+        # A closed line carries nobody, so any capacity serves for it.
+        rate = np.where(frequency > 0, frequency, 1)[self._line]
+        return Congestion(
+            self._minutes, self._capacity_per_frequency * rate, self._model.congestion
+        )
+
+    def _flows(self, mixture: Mixture, congestion: Congestion, gap: float, loadings: int) -> Flows:
+        flow, peak_load = mixture.total("flow"), np.zeros(len(self._circuit))
+        np.maximum.at(peak_load, self._line, flow / congestion.capacity)
+        walking, waiting, stranded = (
+            float(mixture.total(part)) for part in ("walking", "waiting", "stranded")
+        )
+        boardings = mixture.total("by_line")[:, BOARDINGS]
+        return Flows(
+            float(flow @ self._minutes), walking, waiting, stranded, gap, loadings, boardings,
+            peak_load, mixture,
+        )  # fmt: skip
+
+    def uncongested(self, fleet: np.ndarray) -> Flows:
+        frequency = fleet / self._circuit
+        with self._threads.serial_blas():
+            mixture = Mixture(self._load(frequency, self._minutes))
+            return self._flows(mixture, self._congestion(frequency), 0.0, 1)
+
+    def _improve(
+        self, mixture: Mixture, frequency: np.ndarray, congestion: Congestion, target: float
+    ) -> float:
+        """One loading. Returns the relative gap, and mixes the loading in if that is too wide."""
+        self.before_loading()
+        flow = mixture.total("flow")
+        cost = congestion.cost(flow)
+        best = self._load(frequency, cost)
+        now = float(flow @ cost + mixture.total("walking") + mixture.total("waiting"))
+        excess = now - float((best.flow @ cost + best.walking + best.waiting).sum())
+        if excess > target * now:
+            mixture.add(best)
+            mixture.rebalance(congestion, excess / 30)
+        return max(excess, 0.0) / now if now else 0.0
+
+    def __call__(self, fleet: np.ndarray) -> Flows:
+        """The equilibrium, always from a cold start, so that it depends on the fleet alone."""
+        frequency, target = fleet / self._circuit, self._model.gap
+        congestion = self._congestion(frequency)
+        with self._threads.serial_blas():
+            mixture = Mixture(self._load(frequency, self._minutes))
+            for loadings in range(2, _MOST_LOADINGS + 1):
+                if (gap := self._improve(mixture, frequency, congestion, target)) <= target:
+                    return self._flows(mixture, congestion, gap, loadings)
+        raise SampError(
+            f"The assignment is at a gap of {gap:.1e} after {_MOST_LOADINGS} loadings: demand is "
+            "far above capacity. Check the ridership column, lines.capacity and service.window."
+        )
+
+    def cost_slopes(self, fleet: np.ndarray, flows: Flows) -> tuple[np.ndarray, np.ndarray]:
+        """By line: d(total time) / d(frequency), and the frequency at which that slope fades.
+
+        Riders minimize V = time + s * crowding at s = 1, so dV/df is free (envelope theorem).
+        Time alone is V - dV/ds, so its slope needs dV/df at one more s, a few loadings away.
+        """
+        assert flows._mixture is not None
+        frequency = fleet / self._circuit
+        congestion, nudged = self._congestion(frequency), copy(flows._mixture)
+        stronger = replace(congestion, strength=1 + _NUDGE)
+
+        def slope(mixture: Mixture, congestion: Congestion) -> np.ndarray:
+            flow = mixture.total("flow")
+            relief = congestion.delay_integral(flow) - flow * congestion.delay(flow)
+            by_line = np.bincount(self._line, relief, len(fleet)) / np.maximum(frequency, 1e-9)
+            return by_line - mixture.total("by_line")[:, SAVING]
+
+        with self._threads.serial_blas():
+            for _ in range(min(_NUDGE_LOADINGS, flows.loadings)):
+                self._improve(nudged, frequency, stronger, 0.0)
+            here, there = slope(flows._mixture, congestion), slope(nudged, stronger)
+            by_line = flows._mixture.total("by_line")
+        reach = by_line[:, SAVING] / np.maximum(by_line[:, SAVING_DECAY], 1e-12)
+        return here - (there - here) / _NUDGE, np.maximum(reach, frequency)

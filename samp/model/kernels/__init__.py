@@ -1,0 +1,1 @@
+"""Numba kernels. Many searches share one sweep over the graph, one search per SIMD lane."""

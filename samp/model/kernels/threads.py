@@ -1,0 +1,44 @@
+"""Run kernels side by side. They release the GIL, so plain threads are enough."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager
+from functools import cache
+
+from threadpoolctl import ThreadpoolController
+
+_libraries = cache(ThreadpoolController)  # finding them takes milliseconds
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Threads:
+    """Each task writes its own part of the output, so the count never changes a result."""
+
+    def __init__(self, count: int | None = None) -> None:
+        self.count = max(1, min(count or available_cores(), available_cores()))
+        self._pool = ThreadPoolExecutor(max(1, self.count - 1))
+
+    def serial_blas(self) -> AbstractContextManager:
+        """BLAS rounds differently on more threads, and its idle ones spin on our cores."""
+        return _libraries().limit(limits=1, user_api="blas")
+
+    def run(self, task: Callable[[int], object], tasks: int) -> None:
+        queue = iter(range(tasks))  # next() on a range is atomic
+
+        def drain() -> None:
+            for number in queue:
+                task(number)
+
+        helpers = [self._pool.submit(drain) for _ in range(min(self.count, tasks) - 1)]
+        try:
+            drain()
+        finally:
+            for _ in queue:  # after Ctrl-C, leave the helpers nothing more to do
+                pass
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()

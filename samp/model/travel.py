@@ -1,0 +1,103 @@
+"""Door-to-door travel times, as a function of the fleet."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from samp.config.solving import Model
+from samp.model.kernels import paths
+from samp.model.kernels.layout import blocks_of_neighbours, landmark_distances, lay_out, starts
+from samp.model.kernels.threads import Threads
+from samp.network.graph import Network
+
+
+class TravelTimes:
+    """Shortest times in minutes from `origins` to `targets`, which are nodes of the network."""
+
+    def __init__(
+        self,
+        network: Network,
+        origins: np.ndarray,
+        targets: np.ndarray,
+        model: Model,
+        threads: Threads,
+    ) -> None:
+        self._threads, self._wait_factor = threads, model.wait_factor
+        self._circuit = network.lines["circuit_min"].to_numpy(float)
+        self._per_hop = 1.0 if model.waiting == "every_arc" else 0.0
+        self.shape = (len(origins), len(targets))
+        # Lanes go to the smaller side, which needs fewer blocks.
+        self._reverse = len(origins) < len(targets)
+
+        stops = len(network.stops)
+        nodes = stops + len(network.communities) + len(network.facilities)
+        tail, head = (network.walks[end].to_numpy(np.int64) for end in ("tail", "head"))
+        minutes = network.walks["minutes"].to_numpy(float)
+        swept = np.full(len(tail), True) if model.pass_through else (tail < stops) & (head < stops)
+        share = network.calls["board"].to_numpy(float)
+        with np.errstate(divide="ignore"):
+            waits = 1 / share, np.where(network.calls["alight"], self._per_hop, np.inf)
+        walks = (tail[swept], head[swept], minutes[swept])
+        self._layout = lay_out(network, walks, waits, nodes, self._reverse)
+        if self._reverse:
+            origins, targets, tail, head = targets, origins, head, tail
+
+        def doors(places: np.ndarray, here: np.ndarray, there: np.ndarray) -> paths.Doors:
+            row = np.full(nodes, -1)
+            row[places] = np.arange(len(places))
+            usable = (row[here] >= 0) & (here >= stops)
+            if not model.pass_through:
+                usable &= (there < stops) | (places is origins) & np.isin(there, targets)
+            owner = np.r_[row[places], row[here[usable]]]
+            order = np.argsort(owner, kind="stable")
+            return paths.Doors(
+                starts(owner, len(places)),
+                self._layout.node[np.r_[places, there[usable]]][order].astype(np.uint32),
+                np.r_[np.zeros(len(places)), minutes[usable]][order].astype(np.float32),
+            )
+
+        self._origins, self._targets = doors(origins, tail, head), doors(targets, head, tail)
+        last_door = self._targets.node[self._targets.start[1:] - 1]
+        self._blocks = blocks_of_neighbours(
+            landmark_distances(self._layout)[last_door], paths.LANES
+        )
+
+    def _arguments(self, fleet: np.ndarray) -> tuple:
+        with np.errstate(divide="ignore"):
+            wait = self._wait_factor * (self._circuit / fleet)
+        return self._layout, wait.astype(np.float32), self._per_hop, self._origins, self._targets
+
+    def times(self, fleet: np.ndarray, threaded: bool = True) -> np.ndarray:
+        """`[origin, target]`; infinite where there is no path."""
+        times = np.empty(self.shape if self._reverse else self.shape[::-1])
+        arguments, blocks = self._arguments(fleet), self._blocks
+        if threaded and len(blocks) > 1:
+            self._threads.run(
+                lambda b: paths.travel_times(*arguments, blocks[b : b + 1], times), len(blocks)
+            )
+        else:
+            paths.travel_times(*arguments, blocks, times)
+        return times if self._reverse else times.T
+
+    def near(self, base: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
+        """`times` on one thread, for fleets that differ from `base` on few lines."""
+        return lambda fleet: self.times(fleet, threaded=False)
+
+    def slopes(self, fleet: np.ndarray) -> csr_array:
+        """`[line, origin * targets + target]`: minutes of travel per minute of the line's headway."""
+        arguments = self._arguments(fleet)
+        parts = [np.empty(0)] * len(self._blocks)
+
+        def trace(block: int) -> None:
+            parts[block] = paths.headway_terms(*arguments, self._blocks[block])
+
+        self._threads.run(trace, len(parts))
+        legs = np.concatenate(parts)
+        target, origin, line = legs[:, :3].T.astype(np.int64)
+        if self._reverse:
+            origin, target = target, origin
+        return csr_array(
+            (self._wait_factor * legs[:, 3], (line, origin * self.shape[1] + target)),
+            shape=(len(fleet), self.shape[0] * self.shape[1]),
+        )

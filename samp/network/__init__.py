@@ -1,0 +1,1 @@
+"""Clean tables in, a `Network` out. Private but for what `samp` itself exports."""
