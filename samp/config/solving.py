@@ -102,7 +102,7 @@ class Limits(Section):
     breaches: Literal["keep", "fix"] = "keep"
     """A line already past a headway or crowding limit may stay so (no worse), or must be fixed."""
     vehicle_hours: Annotated[Change | None, Off] = 0
-    """Most that the flexible modes' vehicle hours may grow."""
+    """Most that the flexible modes' vehicle hours may grow. Off by default if `buses` adds any."""
     operator_cost: Annotated[Change | None, Off] = None
     """Most that their operating cost may grow."""
     hourly_cost: dict[str, NonNegativeFloat] = Field(default_factory=dict)
@@ -115,6 +115,12 @@ class Limits(Section):
     """Bounds by line: `{"66": {min: 20, max: 35}}`."""
     express: Literal["free", "own_line", "none"] = "free"
     """Express runs take buses from any line; or buses move only to a line's own run; or no runs."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _added_buses_need_hours(cls, given: Any) -> Any:
+        adds = isinstance(given, dict) and re.fullmatch(r"\+?[1-9]\d*", str(given.get("buses")))
+        return {"vehicle_hours": None, **given} if adds else given
 
 
 class Tabu(Section):

@@ -1,6 +1,6 @@
 """Each community's access to facilities, as a function of the fleet."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -35,6 +35,7 @@ class Access:
         )
         self._threads, self._shortest = threads, model.shortest_trip_min
         self._capacity = network.facilities["capacity"].to_numpy(float)
+        self.before_scoring: Callable[[], None] = lambda: None
         types = network.facilities["type"].to_numpy()
         if unknown := set(model.facility_weights) - set(types):
             raise SampError(
@@ -66,13 +67,15 @@ class Access:
     def __call__(self, fleet: np.ndarray) -> np.ndarray:
         return self.from_minutes(self.travel.times(fleet))
 
-    def around(self, base: np.ndarray, fleets: Sequence[np.ndarray]) -> np.ndarray:
+    def around(self, base: np.ndarray, fleets: Sequence | np.ndarray) -> np.ndarray:
         """`[fleet, community]` for fleets that differ from `base` on few lines, one per thread."""
         access = np.empty((len(fleets), len(self.population)))
-        times = self.travel.near(base)
+        times, unchanged = self.travel.near(base), self(base)
 
         def score(number: int) -> None:
-            access[number] = self.from_minutes(times(fleets[number]))
+            self.before_scoring()
+            minutes = times(fleets[number])
+            access[number] = unchanged if minutes is None else self.from_minutes(minutes)
 
         self._threads.run(score, len(fleets))
         return access

@@ -68,32 +68,48 @@ class TravelTimes:
             wait = self._wait_factor * (self._circuit / fleet)
         return self._layout, wait.astype(np.float32), self._per_hop, self._origins, self._targets
 
-    def times(self, fleet: np.ndarray, threaded: bool = True) -> np.ndarray:
+    def times(self, fleet: np.ndarray) -> np.ndarray:
         """`[origin, target]`; infinite where there is no path."""
         times = np.empty(self.shape if self._reverse else self.shape[::-1])
         arguments, blocks = self._arguments(fleet), self._blocks
-        if threaded and len(blocks) > 1:
-            self._threads.run(
-                lambda b: paths.travel_times(*arguments, blocks[b : b + 1], times), len(blocks)
-            )
-        else:
-            paths.travel_times(*arguments, blocks, times)
+        self._threads.run(
+            lambda b: paths.travel_times(*arguments, blocks[b : b + 1], times), len(blocks)
+        )
         return times if self._reverse else times.T
 
-    def near(self, base: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
-        """`times` on one thread, for fleets that differ from `base` on few lines."""
-        return lambda fleet: self.times(fleet, threaded=False)
+    def _trace(self, fleet: np.ndarray) -> list[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+        """By block: the labels of stops and of calls, and the legs of the shortest paths."""
+        layout, wait, per_hop, origins, targets = self._arguments(fleet)
+        traced: list = [None] * len(self._blocks)
+
+        def trace(b: int) -> None:
+            labels = paths.settle(layout, wait, per_hop, targets, self._blocks[b])
+            legs = paths.headway_terms(layout, wait, per_hop, origins, self._blocks[b], labels)
+            traced[b] = (*labels, legs)
+
+        self._threads.run(trace, len(traced))
+        return traced
+
+    def near(self, base: np.ndarray) -> Callable[[np.ndarray], np.ndarray | None]:
+        """`times` on one thread, for fleets close to `base`. None: the same as for `base`."""
+        labels, rides, legs = zip(*self._trace(base), strict=True)
+        uses = [np.bincount(part[:, 2].astype(int), minlength=len(base)) > 0 for part in legs]
+        settled = paths.Settled(self._arguments(base)[1], *map(np.stack, (labels, rides, uses)))
+        known = self.times(base) if self._reverse else self.times(base).T
+        used = settled.uses.any(axis=0)
+
+        def times(fleet: np.ndarray) -> np.ndarray | None:
+            if not ((fleet > base) | (fleet < base) & used).any():
+                return None
+            revised = known.copy()
+            paths.revise_times(*self._arguments(fleet), self._blocks, settled, revised)
+            return revised if self._reverse else revised.T
+
+        return times
 
     def slopes(self, fleet: np.ndarray) -> csr_array:
-        """`[line, origin * targets + target]`: minutes of travel per minute of the line's headway."""
-        arguments = self._arguments(fleet)
-        parts = [np.empty(0)] * len(self._blocks)
-
-        def trace(block: int) -> None:
-            parts[block] = paths.headway_terms(*arguments, self._blocks[block])
-
-        self._threads.run(trace, len(parts))
-        legs = np.concatenate(parts)
+        """`[line, origin * targets + target]`: minutes of travel per minute of headway."""
+        legs = np.concatenate([legs for _, _, legs in self._trace(fleet)])
         target, origin, line = legs[:, :3].T.astype(np.int64)
         if self._reverse:
             origin, target = target, origin

@@ -2,7 +2,7 @@
 
 One round rides every line from end to end and then walks, so the number of rounds follows the
 number of transfers, not of arcs. Labels start infinite and only fall; when a round changes
-nothing, they are exact.
+nothing, they are exact. `fell` holds the last round in which each stop's label fell.
 """
 
 from typing import NamedTuple
@@ -34,56 +34,106 @@ class Doors(NamedTuple):
     minutes: np.ndarray
 
 
+class Settled(NamedTuple):
+    """The finished search for one fleet, by block."""
+
+    wait: np.ndarray
+    label: np.ndarray
+    ride: np.ndarray
+    uses: np.ndarray  # whether any of the block's shortest paths takes each line
+
+
 @step
-def _ride_lines(
-    g: Layout, wait: np.ndarray, per_hop: float, label: np.ndarray, ride: np.ndarray
+def _ride_line(
+    g: Layout, line: int, headway: float, per_hop: float, state: tuple, now: int
 ) -> bool:
-    changed = False
-    for line in range(len(wait)):
-        headway = wait[line]
-        if headway == np.inf:
-            continue
-        extra = np.float32(per_hop) * headway
-        for hop in span(g.hop_start, line):
-            off = load(label, g.hop_head_stop[hop]) + splat(g.hop_alight[hop] * headway)
-            new = least(load(ride, g.hop_head[hop]), off) + splat(g.hop_minutes[hop] + extra)
-            old = load(ride, g.hop_tail[hop])
-            changed |= any_lane(new < old)
-            store(ride, g.hop_tail[hop], least(new, old))
-            stop, boarding = g.hop_tail_stop[hop], new + splat(g.hop_board[hop] * headway)
-            store(label, stop, least(load(label, stop), boarding))
+    """Lower the labels along a line. Returns whether any fell."""
+    label, ride, fell = state
+    extra, changed = np.float32(per_hop) * headway, False
+    for hop in span(g.hop_start, line):
+        off = load(label, g.hop_head_stop[hop]) + splat(g.hop_alight[hop] * headway)
+        new = least(load(ride, g.hop_head[hop]), off) + splat(g.hop_minutes[hop] + extra)
+        old = load(ride, g.hop_tail[hop])
+        store(ride, g.hop_tail[hop], least(new, old))
+        stop, boarding = g.hop_tail_stop[hop], new + splat(g.hop_board[hop] * headway)
+        here = load(label, stop)
+        store(label, stop, least(here, boarding))
+        better = any_lane(boarding < here)
+        fell[stop] = now if better else fell[stop]
+        changed |= better | any_lane(new < old)
     return changed
 
 
 @step
-def _walk(g: Layout, backwards: bool, label: np.ndarray) -> bool:
+def _ride_lines(
+    g: Layout, wait: np.ndarray, per_hop: float, state: tuple, due: np.ndarray, now: int
+) -> bool:
+    """Ride the lines that are `due`, or call at a stop whose label fell in the last round."""
+    fell, changed = state[2], False
+    for line in range(len(wait)):
+        if wait[line] == np.inf:
+            continue
+        for hop in span(g.hop_start, line):
+            if due[line] or fell[g.hop_head_stop[hop]] >= now - 1:
+                due[line] = _ride_line(g, line, wait[line], per_hop, state, now)
+                changed |= due[line]
+                break
+    return changed
+
+
+@step
+def _walk(g: Layout, state: tuple, now: int) -> bool:
+    label, _, fell = state
     changed, stops = False, len(label)
     for count in range(stops):
-        stop = np.uint64(stops - 1 - count if backwards else count)
+        stop = np.uint64(stops - 1 - count if now % 2 else count)
         old = best = load(label, stop)
         for walk in span(g.walk_start, stop):
             best = least(best, load(label, g.walk_head[walk]) + splat(g.walk_minutes[walk]))
-        changed |= any_lane(best < old)
+        better = any_lane(best < old)
+        fell[stop] = now if better else fell[stop]
+        changed |= better
         store(label, stop, best)
     return changed
 
 
+@step
+def _relax(g: Layout, wait: np.ndarray, per_hop: float, state: tuple, due: np.ndarray) -> None:
+    now, changed = 1, True
+    while changed:
+        changed = _walk(g, state, now)
+        changed |= _ride_lines(g, wait, per_hop, state, due, now)
+        now += 1
+
+
 @kernel
-def _settle(
+def settle(
     g: Layout, wait: np.ndarray, per_hop: float, targets: Doors, block: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
+    """Times to the block's targets from each stop, and for someone aboard at each call."""
     label, ride = new_rows(len(g.node), LANES, np.inf), new_rows(g.calls, LANES, np.inf)
+    fell = np.full(len(label), -1, np.int32)
     for lane in range(LANES):
         if block[lane] >= 0:
             for door in span(targets.start, block[lane]):
                 node = targets.node[door]
-                label[node, lane] = min(label[node, lane], targets.minutes[door])
-    backwards, changed = False, True
-    while changed:
-        changed = _walk(g, backwards, label)
-        changed |= _ride_lines(g, wait, per_hop, label, ride)
-        backwards = not backwards
+                label[node, lane], fell[node] = min(label[node, lane], targets.minutes[door]), 0
+    _relax(g, wait, per_hop, (label, ride, fell), np.zeros(len(wait), np.bool_))
     return label, ride
+
+
+@kernel
+def _read_times(label: np.ndarray, origins: Doors, block: np.ndarray, times: np.ndarray) -> None:
+    leaving = new_rows(times.shape[1], LANES, 0.0)
+    for origin in range(len(leaving)):
+        best = splat(np.inf)
+        for door in span(origins.start, origin):
+            best = least(best, load(label, origins.node[door]) + splat(origins.minutes[door]))
+        store(leaving, origin, best)
+    for lane in range(LANES):
+        if block[lane] >= 0:
+            for origin in range(len(leaving)):
+                times[block[lane], origin] = leaving[origin, lane]
 
 
 @kernel
@@ -97,18 +147,47 @@ def travel_times(
     times: np.ndarray,
 ) -> None:
     """Fill the rows of `times[target, origin]` that belong to these blocks of targets."""
-    leaving = new_rows(times.shape[1], LANES, 0.0)
     for block in blocks:
-        label, _ = _settle(g, wait, per_hop, targets, block)
-        for origin in range(len(leaving)):
-            best = splat(np.inf)
-            for door in span(origins.start, origin):
-                best = least(best, load(label, origins.node[door]) + splat(origins.minutes[door]))
-            store(leaving, origin, best)
-        for lane in range(LANES):
-            if block[lane] >= 0:
-                for origin in range(len(leaving)):
-                    times[block[lane], origin] = leaving[origin, lane]
+        _read_times(settle(g, wait, per_hop, targets, block)[0], origins, block, times)
+
+
+@kernel
+def revise_times(
+    g: Layout,
+    wait: np.ndarray,
+    per_hop: float,
+    origins: Doors,
+    targets: Doors,
+    blocks: np.ndarray,
+    base: Settled,
+    times: np.ndarray,
+) -> None:
+    """Turn the base's `times` into those for `wait`, with the same result as from scratch.
+
+    A longer wait matters only to the blocks whose paths use the line, and those start afresh.
+    Elsewhere the base's paths still stand, so its labels are a head start.
+    """
+    label, ride = new_rows(len(g.node), LANES, 0.0), new_rows(g.calls, LANES, 0.0)
+    for b, block in enumerate(blocks):
+        due, slower = wait < base.wait, wait > base.wait
+        if (slower & (base.uses[b] | due.any())).any():
+            _read_times(settle(g, wait, per_hop, targets, block)[0], origins, block, times)
+        elif due.any():
+            _copy(base.label[b], label)
+            _copy(base.ride[b], ride)
+            state = (label, ride, np.full(len(label), -1, np.int32))
+            for line in np.flatnonzero(due):
+                while _ride_line(g, line, wait[line], per_hop, state, 0):
+                    pass
+            if state[2].max() == 0:
+                _relax(g, wait, per_hop, state, np.zeros(len(wait), np.bool_))
+                _read_times(label, origins, block, times)
+
+
+@step
+def _copy(source: np.ndarray, into: np.ndarray) -> None:
+    for row in range(len(source)):
+        store(into, row, load(source, row))
 
 
 @kernel
@@ -137,10 +216,10 @@ def _next_steps(
 
 @kernel
 def headway_terms(
-    g: Layout, wait: np.ndarray, per_hop: float, origins: Doors, targets: Doors, block: np.ndarray
+    g: Layout, wait: np.ndarray, per_hop: float, origins: Doors, block: np.ndarray, labels: tuple
 ) -> np.ndarray:
     """A row (target, origin, line, headways waited) for each leg of each shortest path."""
-    label, ride = _settle(g, wait, per_hop, targets, block)
+    label, ride = labels
     walk_on, board, stay = _next_steps(g, wait, per_hop, label, ride)
     hop_line = np.searchsorted(g.hop_start, np.arange(len(g.hop_tail)), side="right") - 1
     legs = [0.0][:0]

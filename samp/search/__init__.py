@@ -1,0 +1,1 @@
+"""A `Problem` in, a `Result` out. Private but for what `samp` itself exports."""

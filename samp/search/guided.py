@@ -1,0 +1,147 @@
+"""The guided optimizer: steps of many lines at once, within a trust region, from several starts."""
+
+from dataclasses import asdict, dataclass
+
+import numpy as np
+
+from samp.search import verdict
+from samp.search.choice import Choice
+from samp.search.moves import scored
+from samp.search.options import options
+from samp.search.run import Run, better
+from samp.search.start import nearest_allowed
+
+_FIRST_RADIUS, _RESTART_RADIUS, _LAST_RADIUS = 1.0, 0.5, 0.04
+_CAUTION = 0.04
+_MOST_REPAIRS = 4
+_TRIES = 4  # smaller regions tried on the same options
+_STALLED = 3e-4  # a step that gains less, relatively, halves the region
+
+
+@dataclass
+class Descent:
+    radius: float = _FIRST_RADIUS
+    number: int = 0
+    step: int = 0
+    repairs: int = 0  # infeasible plans in a row
+    last_feasible: list[int] | None = None
+
+
+def _propose(run: Run, descent: Descent, feasible: bool) -> np.ndarray | None:
+    """A plan that raises the exact objective or, from an infeasible one, may repair it."""
+    problem, fleet = run.problem, run.fleet
+    moves, effects = options(problem, fleet, descent.radius)
+    caution = _CAUTION * 2**descent.repairs
+    choice = Choice(problem, run.anchor_at(fleet), moves, effects, caution)
+    now = fleet[moves.line]
+    ratio = np.maximum(moves.size, now) / np.maximum(np.minimum(moves.size, now), 1)
+    jumps = (moves.size == 0) | (now == 0)
+    small = abs(moves.size - now) == 1
+    value = problem._objective(problem._access(fleet) + effects)
+    current, offered = problem.objective(fleet), np.full(len(moves), True)
+    for attempt in range(_TRIES):
+        plan = choice.best(offered)
+        if (plan == fleet).all() or not verdict.allowed(problem, plan):
+            return None
+        if not feasible or better(problem.objective(plan), current):
+            return plan
+        # The changes interfered with each other: make them smaller and fewer.
+        descent.radius /= 2
+        taken = plan[moves.line] == moves.size
+        offered &= np.where(jumps, taken, small | (ratio <= 1 + descent.radius))
+        for rough in (taken & jumps, taken & small & (attempt > 0)):
+            rows = np.flatnonzero(rough)
+            offered[rows[np.argsort(value[rows], kind="stable")][: (len(rows) + 1) // 2]] = False
+    return None
+
+
+def _step(run: Run, descent: Descent) -> bool:
+    """Returns whether the descent goes on."""
+    problem, state = run.problem, run.state
+    feasible, before = run.feasible(run.fleet), problem.objective(run.fleet)
+    if feasible:
+        run.offer(run.fleet, before)
+        descent.last_feasible, descent.repairs = state.fleet, 0
+    steps = run.settings.guided.steps
+    if feasible and (descent.step >= steps or descent.radius < _LAST_RADIUS):
+        return False
+    if descent.step >= steps + 2 * _MOST_REPAIRS:
+        return False
+    descent.step += 1
+    plan = _propose(run, descent, feasible)
+    if plan is None and feasible:
+        return False
+    if plan is None or (descent.repairs >= _MOST_REPAIRS and descent.last_feasible):
+        if descent.last_feasible is None:
+            return False
+        state.fleet, descent.repairs = descent.last_feasible, 0
+        descent.radius /= 3
+        return True
+
+    objective = problem.objective(plan)
+    if run.feasible(plan):
+        run.offer(plan, objective)
+    else:
+        descent.repairs += 1
+    if descent.last_feasible:
+        stalled = not better(objective, before, _STALLED)
+        descent.radius *= 0.5 if stalled else (_LAST_RADIUS / _FIRST_RADIUS) ** (1 / steps)
+    state.fleet = plan.tolist()
+    run.note("guided", objective)
+    return True
+
+
+def _shaken(run: Run) -> np.ndarray:
+    """The best plan, with some of its changes undone and a few other lines boosted."""
+    problem, today = run.problem, run.problem.network.fleet
+    fleet, bounds = np.array(run.state.best), problem._bounds
+    undone = run.rng.random(len(fleet)) < np.where(fleet > today, 0.3, 0.05)
+    target = np.where(undone, today, fleet)
+    free = np.flatnonzero(bounds.lower < bounds.upper)
+    boosted = run.rng.choice(free, min(len(free), 1 + len(free) // 40), replace=False)
+    target[boosted] = np.maximum(2 * target[boosted], 4 * bounds.opening[boosted])
+    return nearest_allowed(problem, target, run.rng.uniform(1, 2, len(fleet)))
+
+
+def descend(run: Run) -> bool:
+    descent = Descent(**run.state.memory)
+    if not _step(run, descent):
+        if descent.number >= run.settings.guided.restarts or run.state.best is None:
+            return False
+        descent = Descent(_RESTART_RADIUS, descent.number + 1)
+        run.state.fleet = _shaken(run).tolist()
+    run.state.memory = asdict(descent)
+    return True
+
+
+def repair(run: Run) -> bool:
+    """Descend only as far as the first feasible plan."""
+    descent = Descent(**run.state.memory)
+    more = run.state.best is None and _step(run, descent)
+    run.state.memory = asdict(descent)
+    return more
+
+
+def enumerate_all(run: Run, most: int = 20_000) -> bool:
+    """Where there are few enough plans, settle the question by trying them all."""
+    problem, bounds, budgets = run.problem, run.problem._bounds, run.problem._budgets
+    caps = [
+        np.where(weights > 0, (limit - weights @ bounds.lower) / weights.clip(1e-9), np.inf)
+        for weights, limit in zip(budgets.per_vehicle, budgets.limit, strict=True)
+        if (weights >= 0).all()
+    ]
+    counts = (np.min([bounds.upper - bounds.lower, *caps], axis=0) + 1 + 1e-6).astype(int)
+    if not run.tiny or counts.min() < 1 or np.log(counts).sum() > np.log(25 * most):
+        return False
+    free = np.flatnonzero(counts > 1)
+    fleets = np.tile(bounds.lower, (counts.prod(), 1))
+    fleets[:, free] += np.indices(counts[free]).reshape(len(free), len(fleets)).T
+    fleets = fleets[bounds.allow(slice(None), fleets).all(axis=1) & budgets.allow(fleets)]
+    if len(fleets) <= most:
+        objectives = scored(problem, problem._access.around(run.fleet, fleets))
+        for row in np.argsort(-objectives, kind="stable"):
+            if not better(objectives[row], run.record):
+                break
+            if run.try_move(fleets[row], objectives[row]):
+                run.note("enumeration", objectives[row])
+    return False

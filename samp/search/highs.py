@@ -1,0 +1,52 @@
+"""Linear and integer programmes, through HiGHS."""
+
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+from scipy.sparse import csc_array
+
+_MOST_NODES = 60  # a count, not a time, so that the answer does not depend on the machine
+
+
+@dataclass
+class Programme:
+    """Maximize `gain @ x` with `matrix @ x <= limit` and `lower <= x <= upper`."""
+
+    gain: np.ndarray
+    matrix: csc_array
+    limit: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+
+    def solve(
+        self, whole: np.ndarray | None = None, exactly: bool = False
+    ) -> tuple[np.ndarray, np.ndarray] | None:
+        """Values and reduced costs, with the `whole` columns integer. None: no solution found."""
+        lp, matrix = highspy.HighsLp(), csc_array(self.matrix)
+        lp.num_row_, lp.num_col_ = matrix.shape
+        lp.col_cost_, lp.col_lower_, lp.col_upper_ = -self.gain, self.lower, self.upper
+        lp.row_lower_, lp.row_upper_ = np.full(len(self.limit), -np.inf), self.limit
+        lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.indptr, matrix.indices
+        lp.a_matrix_.value_ = matrix.data
+        options: dict = {"output_flag": False, "threads": 1}
+        if whole is None:
+            options["presolve"] = "off"
+        else:
+            kinds = (highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger)
+            lp.integrality_ = [kinds[flag] for flag in whole.tolist()]
+            options["mip_rel_gap"] = 0.01
+            if not exactly:
+                options |= {"mip_max_nodes": _MOST_NODES, "mip_allow_restart": False}
+                options["mip_pscost_minreliable"] = 0
+                for slow in ("rins", "rens", "root_reduced_cost", "feasibility_jump"):
+                    options[f"mip_heuristic_run_{slow}"] = False
+        solver = highspy.Highs()
+        for name, value in options.items():
+            solver.setOptionValue(name, value)
+        solver.passModel(lp)
+        solver.run()
+        if solver.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
+            return None
+        solution = solver.getSolution()
+        return np.array(solution.col_value), np.array(solution.col_dual)

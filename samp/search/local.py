@@ -1,0 +1,100 @@
+"""Local search: take the best ADD, DROP or SWAP until none improves the plan."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from samp.search.moves import Moves, scored, steps, swapped, swaps
+from samp.search.run import NOISE, Run, better
+
+_SHORTLIST = 48  # SWAPs scored exactly, out of those whose halves promise most
+_BATCH = 4096
+_MOST_REFUSALS = 5
+# The screened search does not spend an assignment on a smaller relative gain.
+_WORTHWHILE = 2e-5
+_SCREENED_STEPS = 12
+
+
+def _affordable(run: Run, adds: Moves, drops: Moves) -> np.ndarray:
+    """`[add, drop]`: whether the SWAP is estimated to stay within the cost limits."""
+    fleet, screen = run.fleet, run.screen
+    fits = np.full((len(adds), len(drops)), True)
+    if not run.tiny:
+        now = screen.terms(np.arange(len(fleet)), fleet)
+        more, less = (screen.terms(m.line, m.size) - now[:, m.line] for m in (adds, drops))
+        for row, room in enumerate(screen.room - now.sum(axis=1)):
+            fits &= more[row, :, None] + less[row] <= room
+    return fits
+
+
+def _candidates(run: Run, every_swap: bool) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Plans with their exact objectives: the likeliest moves, then all the other SWAPs."""
+    problem, fleet, step = run.problem, run.fleet, run.settings.tabu.step
+    adds, drops = steps(problem, fleet, step), steps(problem, fleet, -step)
+    singles = np.concatenate([adds.fleets(fleet), drops.fleets(fleet)])
+    access = problem._access.around(fleet, singles)
+    gains, after_drop = access[: len(adds)] - problem._access(fleet), access[len(adds) :]
+    possible = swaps(problem, fleet, adds, drops) & _affordable(run, adds, drops)
+    add, drop = np.nonzero(possible)
+    promise = [
+        scored(problem, gain + after_drop[row]) for gain, row in zip(gains, possible, strict=True)
+    ]
+    order = np.argsort(-np.concatenate([[], *promise]), kind="stable")
+
+    def exactly(pairs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        fleets = swapped(fleet, adds[add[pairs]], drops[drop[pairs]])
+        return fleets, scored(problem, problem._access.around(fleet, fleets))
+
+    within = problem._budgets.allow(singles)
+    fleets, objectives = exactly(order[:_SHORTLIST])
+    yield np.r_[singles[within], fleets], np.r_[scored(problem, access[within]), objectives]
+    if every_swap or run.tiny:
+        for first in range(_SHORTLIST, len(order), _BATCH):
+            yield exactly(order[first : first + _BATCH])
+
+
+def _improve(run: Run, every_swap: bool, worthwhile: float) -> bool:
+    current = run.problem.objective(run.fleet)
+    for fleets, objectives in _candidates(run, every_swap):
+        refusals = 0
+        for row in np.argsort(-objectives, kind="stable"):
+            if not better(objectives[row], current, worthwhile) or refusals == _MOST_REFUSALS:
+                break
+            if run.seems_feasible(fleets[row]):
+                if run.try_move(fleets[row], objectives[row]):
+                    run.note("local", objectives[row])
+                    return True
+                refusals += 1
+    return False
+
+
+def exhaustive(run: Run) -> bool:
+    return _improve(run, True, NOISE)
+
+
+def screened(run: Run) -> bool:
+    if run.tiny:
+        return exhaustive(run)
+    taken = run.state.memory["steps"] = run.state.memory.get("steps", 0) + 1
+    return taken <= _SCREENED_STEPS and _improve(run, False, _WORTHWHILE)
+
+
+def tidy(run: Run) -> bool:
+    """Undo the changes that earn nothing, so that no vehicle moves or stands idle in vain."""
+    problem, fleet, today = run.problem, run.fleet, run.problem.network.fleet
+    objective = problem.objective(fleet)
+    for _ in range(2):  # a vehicle that one line gives up lets another be restored
+        for line in np.argsort(today - fleet, kind="stable"):
+            while fleet[line] != today[line]:
+                plan = fleet.copy()
+                plan[line] = problem._bounds.stepped(fleet, np.sign(today - fleet)[line])[line]
+                if not (problem._bounds.allow(line, plan[line]) and problem._budgets.allow(plan)):
+                    break
+                value = float(scored(problem, problem._access(plan)))
+                if value < objective or not run.seems_feasible(plan):
+                    break
+                fleet, objective = plan, value
+    if (fleet != run.fleet).any() and run.feasible(fleet):
+        run.state.best, run.state.best_objective = fleet.tolist(), objective
+        run.note("tidy", objective)
+    return False
