@@ -103,6 +103,8 @@ class Ridership(PlaceSource):
     """Column of boardings on an average weekday. Default: a usual name."""
     match: Literal["auto", "id", "position"] = "auto"
     """Join to stops by GTFS ID, or to the nearest stop. `auto`: by ID, then by position."""
+    repeats: Literal["error", "sum"] = "error"
+    """What to do when a stop has several rows, as it does in a file by route."""
 
 
 class Trips(TableSource):

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from samp._files import read_json, unescape_cell
+from samp.config.presets import merged
 from samp.errors import SampError
 from samp.network.graph import Network
 
@@ -201,6 +202,7 @@ def _add_extras(network: Network, path: Path) -> None:
                     "Export again, or delete it to use the authors' files alone."
                 )
             table[column] = values
-    settings = network.info["settings"]
-    settings["model"] = extras["model"] | settings["model"]
+    # The authors' files have the last word, so that editing one takes effect.
+    given = {key: value for key, value in network.info["settings"].items() if key != "conventions"}
+    network.info["settings"] = merged(extras["settings"], given)
     network.info.update(extras["info"])

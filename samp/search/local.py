@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from samp.search.moves import Moves, scored, steps, swapped, swaps
+from samp.search.problem import Problem
 from samp.search.run import NOISE, Run, better
 
 _SHORTLIST = 48  # SWAPs scored exactly, out of those whose halves promise most
 _BATCH = 4096
 _MOST_REFUSALS = 5
-# The screened search does not spend an assignment on a smaller relative gain.
-_WORTHWHILE = 2e-5
+_WORTHWHILE = 2e-5  # relative gain
 _SCREENED_STEPS = 12
 
 
@@ -54,13 +54,18 @@ def _candidates(run: Run, every_swap: bool) -> Iterator[tuple[np.ndarray, np.nda
 
 
 def _improve(run: Run, every_swap: bool, worthwhile: float) -> bool:
-    current = run.problem.objective(run.fleet)
+    current, refusals = run.problem.objective(run.fleet), 0
     for fleets, objectives in _candidates(run, every_swap):
-        refusals = 0
         for row in np.argsort(-objectives, kind="stable"):
-            if not better(objectives[row], current, worthwhile) or refusals == _MOST_REFUSALS:
+            if not better(objectives[row], current, worthwhile):
                 break
-            if run.seems_feasible(fleets[row]):
+            if not run.seems_feasible(fleets[row]):
+                continue
+            # A move in doubt costs an assignment, so it must be worth one.
+            worth_checking = refusals < _MOST_REFUSALS and better(
+                objectives[row], current, _WORTHWHILE
+            )
+            if run.tiny or worth_checking or run.screen.judge(fleets[row])[1]:
                 if run.try_move(fleets[row], objectives[row]):
                     run.note("local", objectives[row])
                     return True
@@ -98,3 +103,17 @@ def tidy(run: Run) -> bool:
         run.state.best, run.state.best_objective = fleet.tolist(), objective
         run.note("tidy", objective)
     return False
+
+
+def least_user_cost(problem: Problem) -> np.ndarray:
+    """Swap vehicles between lines until no SWAP lowers the user cost."""
+    fleet = problem.network.fleet
+    while True:
+        adds, drops = steps(problem, fleet, 1), steps(problem, fleet, -1)
+        more, less = (np.array([*map(problem.user_cost, m.fleets(fleet))]) for m in (adds, drops))
+        add, drop = np.nonzero(swaps(problem, fleet, adds, drops))
+        order, cost = np.argsort(more[add] + less[drop], kind="stable"), problem.user_cost(fleet)
+        plans = swapped(fleet, adds[add[order]], drops[drop[order]])
+        if (cheaper := next((p for p in plans if problem.user_cost(p) < cost), None)) is None:
+            return fleet
+        fleet = cheaper

@@ -149,7 +149,10 @@ class Problem:
         """The same problem on another network, or with changes to its settings."""
         changed = merged(self._settings.model_dump(mode="json"), settings or {})
         other = Problem(network, changed, threads=self._threads.count, **self._parts)
-        if network is self.network and other._model == self._model:
-            other._known_flows = self._known_flows
-            other.__dict__["_today"] = self._today
+        # Closed express runs carry nobody, so today's flows hold whatever their stops.
+        same_service = network.od is self.network.od and len(network.lines) == len(
+            self.network.lines
+        )
+        if same_service and other._model == self._model and "_today" in vars(self):
+            other._today, other._flow_seconds = self._today, self._flow_seconds
         return other

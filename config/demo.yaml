@@ -1,0 +1,7 @@
+# A small generated city: `make run`.
+name: demo
+generate: demo
+gtfs: generated:gtfs.zip
+communities: {path: "generated:zones.csv", groups: [over_65]}
+facilities: generated:clinics.csv
+ridership: generated:boardings.csv

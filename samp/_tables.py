@@ -1,0 +1,29 @@
+"""A folder of Parquet tables with a versioned `info.json`: how every stage stores its work."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from samp._files import read_json, write_json
+from samp.errors import SampError
+
+INFO = "info.json"
+
+
+def write_tables(folder: Path, tables: dict[str, pd.DataFrame], info: dict[str, Any]) -> None:
+    """Into a folder that the caller makes atomic."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, table in tables.items():
+        table.to_parquet(folder / f"{name}.parquet", index=False)
+    write_json(folder / INFO, {"tables": list(tables), **info})
+
+
+def read_tables(folder: Path) -> tuple[dict[str, pd.DataFrame], dict[str, Any]]:
+    info = read_json(folder / INFO)
+    try:
+        return {n: pd.read_parquet(folder / f"{n}.parquet") for n in info.pop("tables")}, info
+    except (OSError, ValueError, KeyError) as error:
+        raise SampError(
+            f"{folder}: a table is missing or damaged ({error}). Delete the folder and run again."
+        ) from error

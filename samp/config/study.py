@@ -1,0 +1,258 @@
+"""A config as work to do: each stage's settings, files and place. The Snakefile only asks."""
+
+import glob
+import hashlib
+import itertools
+import json
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path, PurePosixPath
+from typing import Any
+from urllib.parse import unquote, urlsplit
+
+from samp.config.loading import GENERATED, PLAN_SUFFIXES, anchored, read_files, validated
+from samp.config.presets import merged, nested
+from samp.config.schema import Config, Scenario
+from samp.config.solving import Settings
+from samp.config.sources import is_url
+from samp.errors import SampError, raise_all
+
+SOURCES = ("gtfs", "communities", "facilities", "ridership", "od")
+# For each stage of a build: the stages that it reads, and the settings that it takes.
+STAGES = {
+    "timetable": ("", "gtfs service"),
+    "communities": ("timetable", "communities walking.too_far"),
+    "facilities": ("timetable", "facilities walking.too_far"),
+    "ridership": ("timetable", "ridership od"),
+    "clusters": ("timetable", "clusters"),
+    "lines": ("timetable clusters", "lines"),
+    "walking": ("clusters", "walking.speed walking.between_stops walking.space"),
+    "access_arcs": (
+        "clusters communities facilities",
+        "walking.speed walking.to_places walking.direct walking.space",
+    ),
+    "demand": ("timetable ridership clusters lines walking", "demand"),
+    "express": (
+        "clusters lines walking access_arcs",
+        "express lines.circuits model.waiting model.wait_factor model.pass_through",
+    ),
+    "artificial": ("", "clusters.seed model.congestion model.cost_weights model.wait_factor"),
+    "network": ("", "name conventions model label file_labels generate"),
+}
+_OWN_WORK = ("scenarios", "sweeps", "also", "published", "studies")
+
+
+def _key(content: Any) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:12]
+
+
+def sources_in(value: Any) -> Iterator[dict[str, Any]]:
+    if isinstance(value, dict) and "sha256" in value:
+        yield value
+    for child in (
+        value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    ):
+        yield from sources_in(child)
+
+
+def _files_of(path: Path) -> list[str]:
+    """Every file that holds part of a source, so that editing any of them is noticed."""
+    if path.is_dir():
+        return sorted(str(file) for file in path.rglob("*.[tT][xX][tT]"))
+    if path.suffix.lower() == ".shp":
+        return sorted(map(str, path.parent.glob(f"{glob.escape(path.stem)}.*")))
+    return [str(path)]
+
+
+class Build:
+    """One network. A variant of a study's own shares the stages that its changes leave alone."""
+
+    def __init__(self, config: Config, folder: str, raw: str, base: "Build | None" = None) -> None:
+        self.config, self.folder, self._base = config, folder, base
+        self.values = config.model_dump(mode="json")
+        self.downloads: dict[str, dict[str, Any]] = {}
+        for source in sources_in([self.values[key] for key in SOURCES]):
+            if is_url(url := source["path"]):
+                last = unquote(PurePosixPath(urlsplit(url).path).name)
+                name = source["file"] or re.sub(r"[^\w.-]|^\W", "_", last) or "download"
+                source["path"] = f"raw/{raw}/{name}"
+                wanted = {"url": url, "sha256": source["sha256"]}
+                if self.downloads.setdefault(source["path"], wanted)["url"] != url:
+                    raise SampError(f"{url}: another URL is also saved as {name}. Set its `file`.")
+            elif url.startswith(GENERATED):
+                source["path"] = f"raw/{raw}/{url.removeprefix(GENERATED)}"
+
+    def missing(self) -> list[str]:
+        given = sources_in(list(self.config.model_dump(include=set(SOURCES)).values()))
+        paths = [s["path"] for s in given if not is_url(s["path"])]
+        paths = [p for p in paths if not (p.startswith(GENERATED) and self.config.generate)]
+        return [path for path in paths if not Path(path).exists()]
+
+    def reads(self, stage: str) -> list[str]:
+        config, stages = self.config, STAGES[stage][0].split()
+        if stage == "network":
+            built = [name for name in STAGES if name not in ("network", "artificial")]
+            return ["artificial"] if config.generate == "artificial" else built
+        by_community = stage == "ridership" and config.od
+        estimated = stage == "demand" and not (config.od or config.ridership)
+        return stages + ["communities"] * bool(by_community or estimated)
+
+    def settings(self, stage: str) -> dict[str, Any]:
+        keys = [(key, *key.split(".")) for key in STAGES[stage][1].split()]
+        return nested({
+            key: self.values[section][inner[0]] if inner else self.values[section]
+            for key, section, *inner in keys
+        })  # fmt: skip
+
+    def _shares(self, stage: str) -> bool:
+        base = self._base
+        same = base is not None and base.settings(stage) == self.settings(stage)
+        return same and all(map(self._shares, self.reads(stage)))
+
+    def path(self, stage: str) -> str:
+        if self._base and self._shares(stage):
+            return self._base.path(stage)
+        return f"results/{self.folder}/{'' if stage == 'network' else 'stages/'}{stage}"
+
+    def inputs(self, stage: str) -> dict[str, Any]:
+        settings = self.settings(stage)
+        files = [f for source in sources_in(settings) for f in _files_of(Path(source["path"]))]
+        return {name: self.path(name) for name in self.reads(stage)} | {
+            "files": list(dict.fromkeys(files + metric_file(settings)))
+        }
+
+
+def metric_file(settings: dict[str, Any]) -> list[str]:
+    path = settings.get("model", {}).get("metric", "").rpartition(":")[0]
+    return [path] if path else []
+
+
+@dataclass(frozen=True)
+class Task:
+    """One search, or one plan to score."""
+
+    build: Build
+    settings: dict[str, Any]
+    source: str | None = None  # the plan to score or to start from
+
+    @property
+    def inputs(self) -> dict[str, Any]:
+        given = {"source": self.source} if self.source else {}
+        return {"network": self.build.path("network"), "files": metric_file(self.settings)} | given
+
+
+class Study:
+    def __init__(self, given: dict[str, Any], where: str, raw: str | None = None) -> None:
+        self._given, self._where = given, where
+        self.config = validated(Config, given, where)
+        self.name = self.config.name
+        self._raw = raw or self.name
+        self.build = Build(self.config, self.name, self._raw)
+        self.builds = {self.name: self.build}
+        self._scenarios = {"main": Scenario(), **self.config.scenarios}
+        self.scenarios = {name: self._scenario(name) for name in self._scenarios}
+        self.points: dict[str, Task] = {}
+        self.sweeps = {name: self._sweep(name) for name in self.config.sweeps}
+        if self.config.robustness.scenario not in self.scenarios:
+            raise SampError(
+                f"{where}: robustness.scenario: use one of {', '.join(self.scenarios)}."
+            )
+
+    def plan(self, scenario: str) -> str:
+        return f"results/{self.name}/stages/plans/{scenario}.json"
+
+    def _task(self, changes: dict[str, Any], where: str) -> Task:
+        config = validated(Config, merged(self._given, changes), f"{self._where}, {where}")
+        built = {
+            key: value for key, value in changes.items() if key not in ("model", "limits", "search")
+        }
+        build = self.build
+        if built:
+            folder = f"{self.name}/variants/{_key(built)}"
+            variant = validated(Config, merged(self._given, built), self._where)
+            build = self.builds.setdefault(folder, Build(variant, folder, self._raw, self.build))
+        return Task(build, config.model_dump(mode="json", include=set(Settings.model_fields)))
+
+    def _changes(self, scenario: str) -> dict[str, Any]:
+        return self._scenarios[scenario].model_dump(include={"model", "limits", "search"})
+
+    def _scenario(self, name: str) -> Task:
+        scenario, where = self._scenarios[name], f"scenarios.{name}"
+        task, source = self._task(self._changes(name), where), scenario.plan or scenario.start
+        chain, link = [name], source
+        while link in self._scenarios:
+            if link in chain:
+                raise SampError(f"{self._where}: {where}: depends on itself. Start from another.")
+            chain.append(link)
+            link = self._scenarios[link].plan or self._scenarios[link].start
+        if source in self._scenarios:
+            source = self.plan(source)
+        elif source and not source.lower().endswith(PLAN_SUFFIXES):
+            raise SampError(
+                f"{self._where}: {where}: '{source}' is neither a fleet file, such as plan.csv, "
+                f"nor a scenario. Use one of {', '.join(self._scenarios)}."
+            )
+        return Task(task.build, task.settings | {"score_only": bool(scenario.plan)}, source)
+
+    def description(self, scenario: str) -> str:
+        return self._scenarios[scenario].description
+
+    def _sweep(self, name: str) -> list[dict[str, Any]]:
+        """Its runs. Sweeps that share a point share its job."""
+        sweep, runs = self.config.sweeps[name], []
+        for values in itertools.product(*sweep.vary.values()):
+            point = dict(zip(sweep.vary, values, strict=True))
+            task = self._task(nested(point), f"sweeps.{name}")
+            for seed in range(first := task.settings["search"]["seed"], first + sweep.seeds):
+                settings = merged(task.settings, {"search": {"seed": seed}})
+                key = _key([task.build.folder, settings])
+                self.points[key] = Task(task.build, settings)
+                plan = f"results/{self.name}/stages/points/{key}.json"
+                runs.append({"point": point, "seed": seed, "plan": plan})
+        return runs
+
+    @cached_property
+    def cases(self) -> dict[str, Task]:
+        """The robustness cases, by `setting=value`."""
+        robustness, cases = self.config.robustness, {}
+        real_stops = self.config.generate != "artificial"
+        for setting, values in (
+            ("clusters.seed", robustness.cluster_seeds * real_stops),
+            ("model.beta", robustness.betas),
+            ("model.demand_factor", robustness.demand_factors),
+        ):
+            for value in values:
+                changes = merged(self._changes(robustness.scenario), nested({setting: value}))
+                task = self._task(changes, "robustness")
+                settings = task.settings | {"solve": robustness.solve}
+                cases[f"{setting}={value:g}"] = Task(
+                    task.build, settings, self.plan(robustness.scenario)
+                )
+        return cases
+
+    def require_files(self) -> None:
+        tasks = [*self.scenarios.values(), *self.points.values()]
+        named = [path for task in tasks for path in metric_file(task.settings)]
+        named += [t.source for t in tasks if t.source and t.source.lower().endswith(PLAN_SUFFIXES)]
+        named += filter(None, [self.config.published])
+        missing = [path for build in self.builds.values() for path in build.missing()]
+        raise_all(
+            f"{self._where}: {path}: no such file. Paths are relative to the config file."
+            for path in missing + [path for path in named if not Path(path).exists()]
+        )
+
+
+def load_studies(paths: list[Path], overrides: dict[str, Any] | None = None) -> dict[str, Study]:
+    """The config's own study first, then its `studies`."""
+    where = ", ".join(path.name for path in paths)
+    given = merged(read_files(paths), anchored(overrides or {}, Path.cwd()))
+    first = Study(given, where)
+    shared = {key: value for key, value in given.items() if key not in _OWN_WORK}
+    return {first.name: first} | {
+        name: Study(
+            merged(shared, changes) | {"name": name}, f"{where}, studies.{name}", first.name
+        )
+        for name, changes in first.config.studies.items()
+    }

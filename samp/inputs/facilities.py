@@ -1,0 +1,42 @@
+"""Clinics, or whatever else people should reach."""
+
+import pandas as pd
+
+from samp.config.sources import Facilities
+from samp.errors import SampError
+from samp.inputs.formats import read_table
+from samp.inputs.places import identified, near_stops
+from samp.notes import Notes
+from samp.sizes import require_size
+
+
+def _read(source: Facilities, stops: pd.DataFrame, too_far: float, notes: Notes) -> pd.DataFrame:
+    table, places = identified(read_table(source, notes), source)
+    if column := table.find(source.capacity, ["capacity"]):
+        places["capacity"] = table.counts(column)
+    else:
+        places["capacity"] = 1.0
+        notes.assume(table.name, "every facility has capacity 1; set `capacity` to use a column.")
+    places["type"] = source.type
+    if kind := table.find(source.type_column):
+        places["type"] = table.text(kind)
+        table.refuse(places["type"] == "", None, f"{kind} is blank. Give every facility a type.")
+    if not (used := places["capacity"] > 0).any():
+        raise SampError(f"{table.name}: {column} is 0 in every row. Set `capacity` to another.")
+    if not used.all():
+        notes.read(table.name, f"{(~used).sum():,} rows where {column} is 0 are left out.")
+    places = places[used][near_stops(table.rows(used), places[used], source, stops, too_far)]
+    require_size(table.name, "facilities", len(places), "Keep fewer with `where`")
+    notes.read(table.name, f"{len(places):,} facilities, capacity {places['capacity'].sum():,.0f}.")
+    return places.rename(columns={"id": "facility"}).drop(columns="shape")
+
+
+def read_facilities(
+    sources: list[Facilities], stops: pd.DataFrame, too_far: float, notes: Notes
+) -> pd.DataFrame:
+    parts = [_read(source, stops, too_far, notes) for source in sources]
+    if pd.concat(parts)["facility"].duplicated().any():
+        parts = [
+            part.assign(facility=f"{n}:" + part["facility"]) for n, part in enumerate(parts, 1)
+        ]
+    return pd.concat(parts, ignore_index=True)

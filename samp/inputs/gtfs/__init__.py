@@ -1,0 +1,1 @@
+"""GTFS feeds in, one `Timetable` out."""

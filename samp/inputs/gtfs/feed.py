@@ -1,0 +1,117 @@
+"""The small tables of one feed, checked."""
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from samp.config.sources import Source
+from samp.errors import SampError, some
+from samp.inputs.gtfs.archive import Archive, convert, number, seconds
+from samp.notes import Notes
+from samp.sizes import require_size
+
+_MODES = {0: "tram", 1: "metro", 2: "rail", 3: "bus", 4: "ferry", 5: "cable", 6: "cable"}
+_MODES |= {7: "cable", 11: "trolleybus", 12: "metro"}
+# Extended route types, by their hundreds.
+_HUNDREDS = {1: "rail", 2: "coach", 3: "rail", 4: "metro", 5: "metro", 6: "metro", 7: "bus"}
+_HUNDREDS |= {8: "trolleybus", 9: "tram", 10: "ferry", 12: "ferry", 13: "cable", 14: "cable"}
+
+
+def _keyed(archive: Archive, file: str, required: list[str], optional: list[str]) -> pd.DataFrame:
+    table = archive.table(file, required, optional)
+    if table.empty:
+        raise SampError(f"{archive.name}: {file} is missing or empty. A GTFS feed needs it.")
+    ids = table[required[0]]
+    archive.refuse(file, ids == "", f"has no {ids.name}")
+    archive.refuse(file, ids.duplicated(), f"has a duplicate {ids.name} with other values", ids)
+    return table
+
+
+def _stops(archive: Archive) -> pd.DataFrame:
+    optional = ["stop_name", "parent_station", "location_type"]
+    table = _keyed(archive, "stops.txt", ["stop_id", "stop_lat", "stop_lon"], optional)
+    require_size(f"{archive.name}/stops.txt", "stops", len(table), "Cut the feed to one region")
+    stops = pd.DataFrame({"stop_id": table["stop_id"], "parent_station": table["parent_station"]})
+    stops["name"] = table["stop_name"].where(table["stop_name"] != "", table["stop_id"])
+    for axis, most in (("lat", 90), ("lon", 180)):
+        text = table[f"stop_{axis}"]
+        values = convert(text, number)
+        problem = f"needs degrees up to {most} in {text.name} (are latitude and longitude swapped?)"
+        archive.refuse("stops.txt", (text != "") & ~(values.abs() <= most), problem, text)
+        stops[axis] = values
+    stops.loc[(stops["lat"] == 0) & (stops["lon"] == 0), ["lat", "lon"]] = np.nan
+    for axis in ("lat", "lon"):
+        of_station = stops["parent_station"].map(stops.set_index("stop_id")[axis])
+        stops[axis] = stops[axis].fillna(of_station)
+    return stops
+
+
+def _routes(archive: Archive) -> pd.DataFrame:
+    names = ["route_short_name", "route_long_name"]
+    table = _keyed(archive, "routes.txt", ["route_id", "route_type"], names)
+    kind = convert(table["route_type"], number)
+    archive.refuse("routes.txt", kind.isna(), "needs a number in route_type", table["route_type"])
+    name = [" ".join(dict.fromkeys(filter(None, parts))) for parts in table[names].to_numpy()]
+    mode = [_MODES.get(code) or _HUNDREDS.get(code // 100, "other") for code in kind]
+    routes = table[["route_id"]].assign(name=name, mode=mode)
+    return routes.assign(name=routes["name"].where(routes["name"] != "", routes["route_id"]))
+
+
+def frequency_starts(archive: Archive, trip_ids: pd.Index) -> pd.DataFrame:
+    """A row (trip, start_min) for each departure that frequencies.txt stands for."""
+    file = "frequencies.txt"
+    table = archive.table(file, ["trip_id", "start_time", "end_time", "headway_secs"])
+    start, end = (convert(table[column], seconds) for column in ("start_time", "end_time"))
+    archive.refuse(file, ~((start >= 0) & (end >= 0)), "needs its two times as HH:MM:SS")
+    headway = convert(table["headway_secs"], number)
+    archive.refuse(file, ~(headway > 0), "needs headway_secs above 0", table["headway_secs"])
+    end = end.where(end >= start, end + 86400)
+    trip = trip_ids.get_indexer(table["trip_id"])
+    if (trip < 0).any():
+        unknown = some(table["trip_id"][trip < 0].unique())
+        archive.notes.warn(
+            f"{archive.name}/{file}", f"trip {unknown} is not in trips.txt; skipped."
+        )
+    count = np.where(trip >= 0, np.ceil((end - start) / headway).clip(lower=1), 0)
+    require_size(f"{archive.name}/{file}", "departures", count.sum(), "Check headway_secs")
+    row = np.repeat(np.arange(len(table)), count.astype(int))
+    nth = np.arange(len(row)) - np.searchsorted(row, row)
+    start_min = (start.to_numpy(float)[row] + nth * headway.to_numpy(float)[row]) / 60
+    return pd.DataFrame({"trip": trip[row], "start_min": start_min}).drop_duplicates()
+
+
+class Feed:
+    def __init__(self, source: Source, notes: Notes) -> None:
+        self.archive = archive = Archive(source, notes)
+        self.stops, self.routes = _stops(archive), _routes(archive)
+        optional = ["direction_id", "shape_id"]
+        trips = _keyed(archive, "trips.txt", ["trip_id", "route_id", "service_id"], optional)
+        trips["route"] = pd.Index(self.routes["route_id"]).get_indexer(trips["route_id"])
+        archive.refuse(
+            "trips.txt",
+            trips["route"] < 0,
+            "has a route_id that is not in routes.txt",
+            trips["route_id"],
+        )
+        self.trips = trips.reset_index(drop=True)
+        self.starts = frequency_starts(archive, pd.Index(trips["trip_id"]))
+        self.departures = np.bincount(self.starts["trip"], minlength=len(trips)).clip(1)
+
+    def shapes(self, wanted: set[str]) -> dict[str, shapely.LineString]:
+        """Shapes only draw the map, so a faulty file costs a warning and no more."""
+        columns = ["shape_pt_sequence", "shape_pt_lon", "shape_pt_lat"]
+        try:
+            chunks = self.archive.chunks("shapes.txt", ["shape_id", *columns]) if wanted else ()
+            parts = [chunk[chunk["shape_id"].isin(wanted)].astype(object) for chunk in chunks]
+        except SampError as error:
+            self.archive.notes.warn(self.archive.name, f"routes are drawn stop to stop: {error}")
+            return {}
+        if not parts:
+            return {}
+        points = pd.concat(parts)
+        points = points.assign(**{c: convert(points[c], number) for c in columns}).dropna()
+        return {
+            str(shape): shapely.LineString(rows[columns[1:]].to_numpy())
+            for shape, rows in points.sort_values(columns[0], kind="stable").groupby("shape_id")
+            if len(rows) > 1
+        }

@@ -1,0 +1,192 @@
+"""stop_times.txt, streamed into compact arrays, with a time at every stop."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from samp.errors import SampError, some
+from samp.inputs.gtfs.archive import convert, number, seconds
+from samp.inputs.gtfs.feed import Feed
+from samp.inputs.positions import on_sphere
+from samp.sizes import require_size
+
+FILE = "stop_times.txt"
+_DAY_S = 86400
+_BATCH_ROWS = 2_000_000
+
+
+@dataclass(frozen=True)
+class StopTimes:
+    """Trip by trip, in the order of travel."""
+
+    trip: np.ndarray
+    sequence: np.ndarray
+    stop: np.ndarray
+    arrival: np.ndarray  # seconds
+    departure: np.ndarray
+    board: np.ndarray
+    alight: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.trip)
+
+    def __getitem__(self, rows: np.ndarray | slice) -> "StopTimes":
+        return StopTimes(*(getattr(self, part.name)[rows] for part in fields(self)))
+
+    @property
+    def first(self) -> np.ndarray:
+        return np.diff(self.trip, prepend=-1) != 0
+
+    @property
+    def last(self) -> np.ndarray:
+        return np.diff(self.trip, append=-1) != 0
+
+
+def _parsed(feed: Feed, chunk: pd.DataFrame, trip: np.ndarray, stop_ids: pd.Index) -> list:
+    refuse = feed.archive.refuse
+    stop = convert(chunk["stop_id"], stop_ids.get_indexer)
+    refuse(FILE, stop < 0, "has a stop_id that is not in stops.txt", chunk["stop_id"])
+    unplaced = pd.Series(feed.stops[["lat", "lon"]].isna().any(axis=1).to_numpy()[stop], stop.index)
+    refuse(FILE, unplaced, "calls at a stop that has no position in stops.txt", chunk["stop_id"])
+    sequence = convert(chunk["stop_sequence"], number)
+    refuse(
+        FILE,
+        ~sequence.between(0, 2**32 - 1),
+        "needs a number in stop_sequence",
+        chunk["stop_sequence"],
+    )
+    times = [convert(chunk[column], seconds) for column in ("arrival_time", "departure_time")]
+    for time, column in zip(times, ("arrival_time", "departure_time"), strict=True):
+        refuse(FILE, time < 0, f"needs {column} as HH:MM:SS", chunk[column])
+    arrival, departure = times[0].fillna(times[1]), times[1].fillna(times[0])
+    return [
+        trip.astype(np.int32), sequence.to_numpy(np.uint32), stop.to_numpy(np.int32),
+        arrival.to_numpy(np.float32), departure.to_numpy(np.float32),
+        *(convert(chunk[c], number).to_numpy() != 1 for c in ("pickup_type", "drop_off_type")),
+    ]  # fmt: skip
+
+
+def _read(feed: Feed, wanted: np.ndarray) -> StopTimes:
+    archive, source = feed.archive, f"{feed.archive.name}/{FILE}"
+    trip_ids, stop_ids = pd.Index(feed.trips["trip_id"]), pd.Index(feed.stops["stop_id"])
+    required = ["trip_id", "stop_id", "stop_sequence"]
+    optional = ["arrival_time", "departure_time", "pickup_type", "drop_off_type"]
+    columns: list[list[np.ndarray]] = [[] for _ in fields(StopTimes)]
+    unknown: dict[str, None] = {}
+    rows = flexible = 0
+    for chunk in archive.chunks(FILE, required, optional):
+        require_size(source, "stop times", rows := rows + len(chunk), "Cut the feed to one region")
+        trip = convert(chunk["trip_id"], trip_ids.get_indexer).to_numpy(int)
+        unknown |= dict.fromkeys(chunk["trip_id"][trip < 0].unique())
+        flexible += int((no_stop := chunk["stop_id"] == "").sum())
+        keep = (trip >= 0) & wanted[trip] & ~no_stop
+        for column, values in zip(
+            columns, _parsed(feed, chunk[keep], trip[keep], stop_ids), strict=True
+        ):
+            column.append(values)
+    if not rows:
+        raise SampError(f"{archive.name}: {FILE} is missing or empty. A GTFS feed needs it.")
+    if unknown:
+        archive.notes.warn(source, f"trip {some(unknown)} is not in trips.txt; skipped.")
+    if flexible:
+        archive.notes.warn(source, f"{flexible:,} rows with no stop_id (on demand) are skipped.")
+    order = np.lexsort((np.concatenate(columns[1]), np.concatenate(columns[0])))
+    return StopTimes(*(np.concatenate(columns.pop(0))[order] for _ in fields(StopTimes)))
+
+
+class _Repairs:
+    """Mends batches of whole trips, and keeps count for the notes."""
+
+    def __init__(self, feed: Feed) -> None:
+        self._feed, self._points = feed, on_sphere(feed.stops["lon"], feed.stops["lat"])
+        self._rows: dict[str, int] = {}
+        self._trips: dict[str, list[int]] = {}
+
+    def _count(self, what: str, rows: np.ndarray) -> None:
+        self._rows[what] = self._rows.get(what, 0) + int(rows.sum())
+
+    def _flag(self, what: str, trips: np.ndarray) -> None:
+        self._trips.setdefault(what, []).extend(np.unique(trips).tolist())
+
+    def _without_repeats(self, times: StopTimes) -> StopTimes:
+        repeat = ~times.first & (times.sequence == np.roll(times.sequence, 1))
+        if (clash := repeat & (times.stop != np.roll(times.stop, 1))).any():
+            trip = self._feed.trips["trip_id"][times.trip[clash][0]]
+            raise SampError(
+                f"{self._feed.archive.name}/{FILE}: trip {trip} has stop_sequence "
+                f"{times.sequence[clash][0]} twice, at different stops. Renumber them."
+            )
+        self._count("repeated rows are counted once", repeat)
+        return times[~repeat]
+
+    def _timed_part(self, times: StopTimes) -> StopTimes:
+        """From each trip's first time to its last, if those go forwards."""
+        timed = np.flatnonzero(~np.isnan(times.departure))
+        trip, within = times.trip[timed], np.diff(times.trip[timed], prepend=-1) == 0
+        # Some feeds start again at 00:00 where they should go on to 24:00.
+        wraps = within & (np.diff(times.departure[timed], prepend=0) < -_DAY_S / 2)
+        days = pd.Series(wraps).groupby(trip).cumsum().to_numpy()
+        times.departure[timed] += _DAY_S * days
+        dwell = (times.departure[timed] - times.arrival[timed]) % _DAY_S
+        times.arrival[timed] = times.departure[timed] - np.where(dwell < _DAY_S / 2, dwell, 0)
+        self._count("times that start again at 00:00 are read as past 24:00", days > 0)
+        backwards = within & (times.departure[timed] < np.roll(times.departure[timed], 1))
+        self._flag("goes back in time; dropped", trip[backwards])
+        rows = np.arange(len(times))
+        after, before = np.searchsorted(timed, rows), np.searchsorted(timed, rows, "right") - 1
+        inside = (np.r_[trip, -1][after] == times.trip) & (np.r_[trip, -1][before] == times.trip)
+        self._flag(
+            "has no time at its first or last stop; cut to its timed part", times.trip[~inside]
+        )
+        times = times[inside & ~np.isin(times.trip, trip[backwards])]
+        return times[~(times.first & times.last)]
+
+    def _interpolated(self, times: StopTimes) -> StopTimes:
+        first, last = times.first, times.last
+        time = np.where(last, times.arrival, times.departure).astype(float)
+        self._count("blank times are interpolated by distance", np.isnan(time))
+        # Times rounded to the minute repeat. Only the first of each is kept, or the trip's end.
+        end = time[last][np.cumsum(first) - 1]
+        known = ~np.isnan(time)
+        before = np.roll(pd.Series(time).ffill().to_numpy(), 1)
+        repeated = known & ~first & ~last & ((time <= before) | (time >= end))
+        self._count("equal consecutive times are spread out by distance", repeated)
+        self._flag(
+            "has zero travel time; its hops take the least time allowed",
+            times.trip[first & (time >= end)],
+        )
+        steps = np.linalg.norm(np.diff(self._points[times.stop], axis=0), axis=1)
+        along, known = np.r_[0, np.cumsum(steps + 1)], known & ~repeated
+        time = np.interp(along, along[known], time[known])
+        return StopTimes(
+            times.trip, times.sequence, times.stop, time, time, times.board, times.alight
+        )
+
+    def __call__(self, times: StopTimes) -> StopTimes:
+        times = self._timed_part(self._without_repeats(times))
+        return self._interpolated(times) if len(times) else times
+
+    def report(self, missing: np.ndarray) -> None:
+        notes, source = self._feed.archive.notes, f"{self._feed.archive.name}/{FILE}"
+        named = [trip for trips in self._trips.values() for trip in trips]
+        self._flag("has fewer than two stops; dropped", np.setdiff1d(missing, named))
+        for what, rows in self._rows.items():
+            if rows:
+                notes.assume(source, f"{rows:,} {what}.")
+        for what, trips in self._trips.items():
+            if trips:
+                notes.warn(source, f"trip {some(self._feed.trips['trip_id'][trips])} {what}.")
+
+
+def read_stop_times(feed: Feed, wanted: np.ndarray) -> Iterator[StopTimes]:
+    """The wanted trips, in batches. Arrival and departure are one time: on leaving, or at the end."""
+    times, repairs, missing = _read(feed, wanted), _Repairs(feed), wanted.copy()
+    cuts = np.unique(np.searchsorted(times.trip, times.trip[::_BATCH_ROWS]))
+    for start, end in pairwise([*cuts, len(times)]):
+        if len(batch := repairs(times[start:end])):
+            missing[batch.trip] = False
+            yield batch
+    repairs.report(np.flatnonzero(missing))

@@ -1,0 +1,52 @@
+"""What communities and facilities have in common: an ID, a name and a position near the stops."""
+
+import numpy as np
+import pandas as pd
+
+from samp.config.sources import PlaceSource
+from samp.errors import SampError
+from samp.inputs.positions import centres, metres_from_stops, need_shapes
+from samp.inputs.table import Table
+
+IDS = ("id", "geoid", "geoid20", "geoid10", "community_id", "facility_id", "zone_id", "area_id")
+IDS += ("tract_id", "hex_id", "clinic_id", "code", "zone", "tract")
+NAMES = ("name", "nome", "nombre", "nom", "community", "neighbourhood", "neighborhood", "facility")
+NAMES += ("facility_name", "clinic", "clinic_name", "namelsad", "label")
+
+
+def identified(table: Table, source: PlaceSource) -> tuple[Table, pd.DataFrame]:
+    """The table without its repeats, and each row's id, name, lon, lat and shape."""
+    if key := table.find(source.id, IDS):
+        table = table.unique(key)
+        ids = table.text(key)
+    else:
+        table.notes.assume(table.name, "has no ID column, so its rows are numbered from 1.")
+        ids = pd.Series(np.arange(1, len(table) + 1).astype(str), table.cells.index, object)
+    label = table.find(source.name, NAMES)
+    names = table.text(label).str.replace(r"\s+", " ", regex=True) if label else ids
+    shapes = need_shapes(table, source)
+    places = centres(shapes).assign(id=ids, name=names.where(names != "", ids))
+    return table, places.assign(shape=shapes.to_numpy())
+
+
+def near_stops(
+    table: Table, places: pd.DataFrame, source: PlaceSource, stops: pd.DataFrame, too_far: float
+) -> np.ndarray:
+    """Which rows to keep. Each of the others gets a warning."""
+    label = table.find(source.name, NAMES) or table.find(source.id, IDS)
+    metres = metres_from_stops(table, places, stops, too_far, label)
+    near, unplaced = metres <= too_far, np.isinf(metres)
+    if not near.any():
+        raise SampError(
+            f"{table.name}: no place is within {too_far / 1000:g} km of a stop. Check that it is "
+            "the feed's city, and the `lat`, `lon` and `crs` settings."
+        )
+    if unplaced.any():
+        table.notes.warn(table.name, f"{table.where(unplaced, label)}: no position; dropped.")
+    if (far := ~near & ~unplaced).any():
+        table.notes.warn(
+            table.name,
+            f"{table.where(far, label)}: far outside the network, {metres[far].min() / 1000:,.0f} "
+            "km or more from any stop; dropped. Correct the position, or raise walking.too_far.",
+        )
+    return near

@@ -1,0 +1,78 @@
+"""Bytes to rows of text, however the file was saved."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from itertools import islice
+
+from samp.errors import SampError
+from samp.notes import Notes
+
+SEPARATORS = ",;\t|"
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32", codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16",
+}  # fmt: skip
+LEGACY_NOTE = (
+    "is not UTF-8, so it was read as Windows-1252. If names look wrong, set its `encoding`."
+)
+
+
+def marked_encoding(start: bytes) -> str | None:
+    """What a byte-order mark says, or UTF-16's zero bytes."""
+    for mark, encoding in _MARKS.items():
+        if start.startswith(mark):
+            return encoding
+    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if len(start) > 7 and not any(start[offset:8:2]) and all(start[1 - offset : 8 : 2]):
+            return encoding
+    return None
+
+
+def decode(content: bytes, name: str, encoding: str | None, notes: Notes) -> str:
+    encoding = marked_encoding(content) or encoding
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeError as error:
+        if encoding:
+            raise SampError(f"{name}: is not {encoding} text. Save it as UTF-8.") from error
+        notes.warn(name, LEGACY_NOTE)
+        text = content.decode("cp1252", "replace")
+    if "\0" in (text := text.rstrip("\0\x1a")):
+        raise SampError(
+            f"{name}: is not a text table. Give it its right extension, or save as CSV."
+        )
+    return text
+
+
+def _reader(text: str, separator: str) -> "csv.Reader":  # type: ignore[name-defined]
+    csv.field_size_limit(2**31 - 1)  # a polygon in WKT can be long
+    lines = io.StringIO(text, newline=None)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=separator != " ")
+
+
+def _fit(text: str, separator: str) -> tuple[int, bool, int]:
+    """How many rows have one width, whether the first has it too, and that width."""
+    rows = islice(_reader(text[:2_000_000], separator), 60)
+    widths = [len(row) for row in rows if len(row) > 1 and any(row)]
+    width, count = Counter(widths).most_common(1)[0] if widths else (1, 0)
+    return count, widths[:1] == [width], width
+
+
+def split_rows(text: str, name: str, separator: str | None) -> tuple[dict[int, list[str]], str]:
+    """Cells by the line that each row starts on, and the separator."""
+    if hint := re.match(r'"?sep=(.)"?[ \t]*(?=[\r\n])', text, re.IGNORECASE):
+        separator, text = separator or hint[1], text[hint.end() :]
+    rows, line = {}, 1
+    try:
+        separator = separator or max(SEPARATORS, key=lambda option: _fit(text, option))
+        for row in (reader := _reader(text, separator)):
+            rows[line], line = row, reader.line_num + 1
+    except (csv.Error, ValueError) as error:
+        raise SampError(f"{name}, row {line}: {error}. Correct its quotes.") from error
+    last = max(rows, default=1)
+    if line - last > 1 and text.count('"') % 2:
+        raise SampError(f"{name}, row {last}: a quote is never closed. Close or remove it.")
+    return rows, separator

@@ -1,0 +1,169 @@
+"""Everyday trips between stops: the riders whom a plan must not slow down."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from samp.config.building import Demand
+from samp.errors import SampError
+from samp.network.graph import Network
+from samp.notes import Notes
+from samp.sizes import require_size
+
+Minutes = Callable[[np.ndarray, np.ndarray], np.ndarray]  # between stops, without waiting
+ESTIMATED = (
+    "There is no ridership file, so boardings are estimated from population and service. "
+    "Every figure on riders, their time and crowding rests on that estimate."
+)
+_FITTED, _MOST_SWEEPS = 1e-4, 300
+
+
+def fit_margins(seed: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """Iterative proportional fitting. The rows are exact, wherever the seed allows any trip."""
+
+    def ratio(wanted: np.ndarray, have: np.ndarray) -> np.ndarray:
+        return np.divide(wanted, have, out=np.zeros(len(have)), where=have > 0)
+
+    by_column = np.ones(len(columns))
+    for _ in range(_MOST_SWEEPS):
+        by_row = ratio(rows, seed @ by_column)
+        arriving = by_row @ seed
+        if abs(arriving * by_column - columns).sum() <= _FITTED * columns.sum():
+            break
+        # Margins that cannot be met would drive the factors to overflow.
+        by_column = ratio(columns, arriving)
+        by_column = np.maximum(by_column / (by_column.max() or 1), 1e-100)
+    return ratio(rows, seed @ by_column)[:, None] * seed * by_column
+
+
+def gamma_seed(minutes: np.ndarray, mean: float, deviation: float) -> np.ndarray:
+    """The gamma density up to a factor; zero for a trip to the same stop, or with no path."""
+    possible = np.isfinite(minutes) & (minutes > 0)
+    scaled = np.where(possible, minutes / mean, 1)
+    shape = (mean / deviation) ** 2
+    return possible * np.exp(((shape - 1) * np.log(scaled) - shape * (scaled - 1)).clip(-40, 40))
+
+
+def _zones(stops: pd.DataFrame, volume: np.ndarray, most: int, notes: Notes) -> np.ndarray:
+    """For each stop, the stop that stands in for it as a destination."""
+    used = np.flatnonzero(volume > 0)
+    zone = np.arange(len(stops))
+    if len(used) > most:
+        from sklearn.cluster import KMeans
+        from threadpoolctl import threadpool_limits
+
+        with threadpool_limits(1):
+            means = KMeans(most, n_init=1, random_state=0)
+            label = means.fit_predict(
+                stops[["x", "y"]].to_numpy()[used], sample_weight=volume[used]
+            )
+        zone[used] = used[pd.Series(volume[used]).groupby(label).transform("idxmax")]
+        notes.assume(
+            "demand.zones", f"trips to {len(used):,} stops end at the busiest in {most:,} zones."
+        )
+    return zone
+
+
+def estimate_boardings(network: Network) -> np.ndarray:
+    """Shares by stop: half follow the departures alone, half the residents who can walk to them."""
+    lines, calls, communities = network.lines, network.calls, network.communities
+    departures = (lines["fleet"] * lines["span_min"] / lines["circuit_min"]).to_numpy()
+    service = np.bincount(
+        calls["stop"], departures[calls["line"]] * calls["board"], len(network.stops)
+    )
+    served = np.flatnonzero(service)
+    count = range(1, min(6, len(served)) + 1)
+    tree = KDTree(network.stops[["x", "y"]].to_numpy()[served])
+    metres, near = tree.query(communities[["x", "y"]], list(count), p=1)
+    pull = service[served[near]] / (metres + 200) ** 2
+    people = communities["population"].to_numpy()[:, None] * pull / pull.sum(axis=1, keepdims=True)
+    residents = np.bincount(served[near].ravel(), people.ravel(), len(service))
+    return (service / service.sum() + residents / residents.sum()) / 2
+
+
+def _place_minutes(network: Network) -> float:
+    lines, hops = network.lines, network.hops
+    places = (lines["seats"] * lines["fleet"] * lines["span_min"] / lines["circuit_min"]).to_numpy()
+    return float(places[hops["line"]] @ (hops["minutes"] * hops["share"]))
+
+
+def _table(
+    origin: np.ndarray, destination: np.ndarray, trips: np.ndarray, whole: bool, notes: Notes
+) -> pd.DataFrame:
+    if whole:
+        total, trips = trips.sum(), np.rint(trips)
+        notes.assume(
+            "demand.whole_trips", f"rounding changes the trips by {trips.sum() / total - 1:+.1%}."
+        )
+    if not (used := trips > 0).any():
+        raise SampError("demand: no trips are left. Check the ridership and demand.whole_trips.")
+    notes.read("demand", f"{trips.sum():,.0f} trips between {used.sum():,} pairs of stops.")
+    ends = {
+        "origin": origin[used].astype(np.int32),
+        "destination": destination[used].astype(np.int32),
+    }
+    return pd.DataFrame({**ends, "trips": trips[used]})
+
+
+def from_boardings(
+    network: Network,
+    counted: np.ndarray | None,
+    minutes_between: Minutes,
+    settings: Demand,
+    notes: Notes,
+) -> pd.DataFrame:
+    """As many alight at a stop as board there, and trip times follow a gamma distribution."""
+    boardings = estimate_boardings(network) if counted is None else counted
+    zone = _zones(network.stops, boardings, settings.zones, notes)
+    origins = np.flatnonzero(boardings > 0)
+    targets = np.unique(zone[origins])
+    require_size(
+        "demand",
+        "stop-zone pairs",
+        len(origins) * len(targets),
+        "Lower demand.zones or clusters.count",
+    )
+    leaving, arriving = boardings[origins], np.bincount(zone, boardings)[targets]
+    minutes = minutes_between(origins, targets)
+    possible = np.isfinite(minutes) & (minutes > 0)
+    if not possible.any():
+        raise SampError("demand: no two stops with boardings are connected. Check the ridership.")
+    finite = np.where(possible, minutes, 0)
+    mean = settings.mean_trip_min or 0.6 * (leaving @ finite @ arriving) / (
+        leaving @ possible @ arriving
+    )
+    deviation = settings.sd_trip_min or 0.45 * mean
+    if not (settings.mean_trip_min and settings.sd_trip_min):
+        notes.assume("demand.mean_trip_min", f"{mean:.1f}, with a deviation of {deviation:.1f}.")
+    trips = fit_margins(gamma_seed(minutes, mean, deviation), leaving, arriving)
+    if (cut_off := ~possible.any(axis=1)).any():
+        share = leaving[cut_off].sum() / leaving.sum()
+        notes.warn(
+            "demand", f"{cut_off.sum()} stops lead nowhere; their {share:.1%} of trips are dropped."
+        )
+    if (misfit := abs(trips.sum(axis=0) - arriving).sum() / arriving.sum() / 2) > 0.01:
+        notes.warn("demand", f"{misfit:.0%} of trips end elsewhere than the boardings imply.")
+    if counted is None:
+        trips *= settings.occupancy * _place_minutes(network) / np.vdot(trips, finite)
+        notes.label("demand", ESTIMATED)
+    else:
+        notes.assume(
+            "demand", "trips between stops are estimated from the boardings (gamma seed, IPF)."
+        )
+    origin, destination = np.repeat(origins, len(targets)), np.tile(targets, len(origins))
+    return _table(origin, destination, trips.ravel(), settings.whole_trips, notes)
+
+
+def from_matrix(
+    network: Network, given: pd.DataFrame, settings: Demand, notes: Notes
+) -> pd.DataFrame:
+    arriving = np.bincount(given["destination"], given["trips"], len(network.stops))
+    given = given.assign(
+        destination=_zones(network.stops, arriving, settings.zones, notes)[given["destination"]]
+    )
+    if inside := given["trips"][(same := given["origin"] == given["destination"])].sum():
+        notes.warn("demand", f"{inside:,.0f} trips start and end in one stop cluster; dropped.")
+    summed = given[~same].groupby(["origin", "destination"], as_index=False)["trips"].sum()
+    return _table(*(summed[column].to_numpy() for column in summed), settings.whole_trips, notes)

@@ -1,0 +1,116 @@
+"""Express runs: lines that follow an existing one and skip most of its stops."""
+
+import numpy as np
+import pandas as pd
+
+from samp.config.building import Express
+from samp.network.graph import UNBOUNDED, Network
+from samp.network.lines import SHORTEST_HOP_MIN, passes
+
+ExpressStops = dict[int, list[int]]  # by the row of the line that each run follows
+
+
+def choose_stops(network: Network, access: np.ndarray, settings: Express) -> ExpressStops:
+    """On each long line, the stops with the highest and the lowest access."""
+    lines, chosen = network.lines, {}
+    for line, run in network.runs.groupby("line"):
+        stops = run["stop"].unique()
+        if len(stops) >= settings.min_stops and lines["min_fleet"][line] < lines["max_fleet"][line]:
+            ranked = stops[np.argsort(access[stops], kind="stable")]
+            count = max(1, int(settings.keep * len(stops) + 0.5))
+            chosen[int(line)] = sorted({*ranked[:count].tolist(), *ranked[-count:].tolist()})
+    return chosen
+
+
+def stops_of(network: Network) -> ExpressStops:
+    parents, calls = network.lines["parent"], network.calls
+    return {
+        int(parents[line]): sorted(calls["stop"][calls["line"] == line].tolist())
+        for line in np.flatnonzero(network.is_express)
+    }
+
+
+def _hops(run: pd.DataFrame, stops: list[int], seconds_saved: float) -> pd.DataFrame:
+    """Between the kept stops; `saved` is the time that skipping gains."""
+    kept = run[run["stop"].isin(stops)]
+    tail, head = kept.iloc[:-1], kept.iloc[1:]
+    along = (tail["direction"].to_numpy() == head["direction"]) & (
+        tail["stop"].to_numpy() != head["stop"]
+    )
+    minutes = head["minutes"].to_numpy() - tail["minutes"].to_numpy()
+    saved = np.minimum((np.diff(kept.index) - 1) * seconds_saved / 60, minutes / 2)
+    return pd.DataFrame({
+        "direction": tail["direction"].to_numpy(), "tail": tail["stop"].to_numpy(),
+        "head": head["stop"].to_numpy(), "saved": saved,
+        "minutes": np.maximum(minutes - saved, SHORTEST_HOP_MIN),
+    })[along.to_numpy()]  # fmt: skip
+
+
+def _circuit(parent_circuit: float, run: pd.DataFrame, hops: pd.DataFrame) -> float:
+    """A run that serves both directions turns at its last stops; any other goes the whole way.
+
+    It lays over in the same proportion as its line.
+    """
+    whole = max(run.groupby("direction")["minutes"].max().sum(), SHORTEST_HOP_MIN)
+    each_way = hops.groupby("direction")["minutes"].sum()
+    running = 2 * each_way.max() if len(each_way) == 2 else whole - hops["saved"].sum()
+    return running * max(parent_circuit / whole, 1)
+
+
+def with_express(network: Network, chosen: ExpressStops) -> Network:
+    """The network with these runs, all closed, in place of any it had for the same lines."""
+    settings = network.info["express"]
+    lines = network.lines.to_dict("records")
+    existing = {line["parent"]: row for row, line in enumerate(lines) if line["parent"] >= 0}
+    taken, built = set(network.lines["line"]), {}
+    for parent, stops in chosen.items():
+        run = passes(network.runs[network.runs["line"] == parent], "direction")
+        if (steps := _hops(run, stops, settings["seconds_saved"])).empty:
+            continue
+        hops = steps.groupby(["tail", "head"], as_index=False)["minutes"].mean()
+        own = lines[parent]
+        circuit = (
+            hops["minutes"].sum()
+            if settings["arc_sum"]
+            else _circuit(own["circuit_min"], run, steps)
+        )
+        if (row := existing.get(parent)) is None:
+            name, row = own["line"] + "X", len(lines)
+            while name in taken:
+                name += "X"
+            taken.add(name)
+            lines.append(own | {
+                "line": name, "name": f"{own['name']} express", "fleet": 0, "min_fleet": 0,
+                "max_fleet": UNBOUNDED, "parent": parent, "geometry": None,
+                "timetable_headway_min": np.nan, "timetable_vehicle_hours": 0.0,
+            })  # fmt: skip
+        lines[row]["circuit_min"], built[row] = circuit, hops
+
+    stays = ~network.calls["line"].isin(built).to_numpy()
+    number = np.cumsum(stays) - 1
+    old = network.hops[~network.hops["line"].isin(built)]
+    calls, all_hops = (
+        [network.calls[stays]],
+        [old.assign(tail=number[old["tail"]], head=number[old["head"]])],
+    )
+    for row, hops in built.items():
+        stops_served, first = np.unique(hops[["tail", "head"]]), sum(map(len, calls))
+        calls.append(
+            pd.DataFrame({"line": row, "stop": stops_served, "board": 1.0, "alight": True})
+        )
+        ends = {end: first + np.searchsorted(stops_served, hops[end]) for end in ("tail", "head")}
+        all_hops.append(hops.assign(**ends, line=row, share=1.0))
+    return network._with(
+        lines=pd.DataFrame(lines),
+        calls=pd.concat(calls, ignore_index=True),
+        hops=pd.concat(all_hops, ignore_index=True),
+    )
+
+
+def replayed(network: Network, stored: dict[str, list[int]]) -> Network:
+    """The network with the express stops that a plan's record names."""
+    if not stored:
+        return network
+    own = stops_of(network)
+    changed = {int(parent): stops for parent, stops in stored.items() if own[int(parent)] != stops}
+    return with_express(network, changed) if changed else network

@@ -1,0 +1,27 @@
+"""What was read, assumed and dropped. Notes are printed, and travel with the results."""
+
+import logging
+
+log = logging.getLogger("samp")
+
+
+class Notes(list[dict[str, str]]):
+    def _add(self, level: str, source: str, text: str) -> None:
+        note = {"level": level, "source": source, "text": text}
+        if note not in self:
+            self.append(note)
+            serious = level in ("warning", "label")
+            log.log(logging.WARNING if serious else logging.INFO, f"{level}: {source}: {text}")
+
+    def read(self, source: str, text: str) -> None:
+        self._add("read", source, text)
+
+    def assume(self, source: str, text: str) -> None:
+        self._add("assumed", source, text)
+
+    def warn(self, source: str, text: str) -> None:
+        self._add("warning", source, text)
+
+    def label(self, source: str, text: str) -> None:
+        """A caveat that must stand beside every result."""
+        self._add("label", source, text)

@@ -1,0 +1,1 @@
+"""A plan in; tables, figures, pages and feeds out. Private."""

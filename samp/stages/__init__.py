@@ -1,0 +1,1 @@
+"""What each Snakemake rule does: read its files, call the library, write its files."""

@@ -1,0 +1,85 @@
+"""Files into clean tables."""
+
+
+rule timetable:
+    message:
+        "{wildcards.build}: read the GTFS feeds"
+    input:
+        unpack(launch.stage_inputs("timetable")),
+    output:
+        directory("results/{build}/stages/timetable"),
+    params:
+        settings=launch.stage_settings("timetable"),
+    log:
+        "results/{build}/logs/timetable.log",
+    benchmark:
+        "results/{build}/logs/timetable.tsv"
+    threads: 1
+    resources:
+        mem_mb=4000,
+        runtime=15,
+    script:
+        STAGE
+
+
+rule communities:
+    message:
+        "{wildcards.build}: read the communities"
+    input:
+        unpack(launch.stage_inputs("communities")),
+    output:
+        directory("results/{build}/stages/communities"),
+    params:
+        settings=launch.stage_settings("communities"),
+    log:
+        "results/{build}/logs/communities.log",
+    benchmark:
+        "results/{build}/logs/communities.tsv"
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
+    script:
+        STAGE
+
+
+rule facilities:
+    message:
+        "{wildcards.build}: read the facilities"
+    input:
+        unpack(launch.stage_inputs("facilities")),
+    output:
+        directory("results/{build}/stages/facilities"),
+    params:
+        settings=launch.stage_settings("facilities"),
+    log:
+        "results/{build}/logs/facilities.log",
+    benchmark:
+        "results/{build}/logs/facilities.tsv"
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
+    script:
+        STAGE
+
+
+rule ridership:
+    message:
+        "{wildcards.build}: read the ridership"
+    input:
+        unpack(launch.stage_inputs("ridership")),
+    output:
+        directory("results/{build}/stages/ridership"),
+    params:
+        settings=launch.stage_settings("ridership"),
+    log:
+        "results/{build}/logs/ridership.log",
+    benchmark:
+        "results/{build}/logs/ridership.tsv"
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
+    script:
+        STAGE

@@ -1,0 +1,169 @@
+"""Tables into the network."""
+
+
+rule clusters:
+    message:
+        "{wildcards.build}: cluster the stops"
+    input:
+        unpack(launch.stage_inputs("clusters")),
+    output:
+        directory("results/{build}/stages/clusters"),
+    params:
+        settings=launch.stage_settings("clusters"),
+    log:
+        "results/{build}/logs/clusters.log",
+    benchmark:
+        "results/{build}/logs/clusters.tsv"
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
+    script:
+        STAGE
+
+
+rule lines:
+    message:
+        "{wildcards.build}: build the lines"
+    input:
+        unpack(launch.stage_inputs("lines")),
+    output:
+        directory("results/{build}/stages/lines"),
+    params:
+        settings=launch.stage_settings("lines"),
+    log:
+        "results/{build}/logs/lines.log",
+    benchmark:
+        "results/{build}/logs/lines.tsv"
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
+    script:
+        STAGE
+
+
+rule walking:
+    message:
+        "{wildcards.build}: link the stops on foot"
+    input:
+        unpack(launch.stage_inputs("walking")),
+    output:
+        directory("results/{build}/stages/walking"),
+    params:
+        settings=launch.stage_settings("walking"),
+    log:
+        "results/{build}/logs/walking.log",
+    benchmark:
+        "results/{build}/logs/walking.tsv"
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
+    script:
+        STAGE
+
+
+rule access_arcs:
+    message:
+        "{wildcards.build}: link communities and facilities to stops"
+    input:
+        unpack(launch.stage_inputs("access_arcs")),
+    output:
+        directory("results/{build}/stages/access_arcs"),
+    params:
+        settings=launch.stage_settings("access_arcs"),
+    log:
+        "results/{build}/logs/access_arcs.log",
+    benchmark:
+        "results/{build}/logs/access_arcs.tsv"
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
+    script:
+        STAGE
+
+
+rule demand:
+    message:
+        "{wildcards.build}: estimate the trips between stops"
+    input:
+        unpack(launch.stage_inputs("demand")),
+    output:
+        directory("results/{build}/stages/demand"),
+    params:
+        settings=launch.stage_settings("demand"),
+    log:
+        "results/{build}/logs/demand.log",
+    benchmark:
+        "results/{build}/logs/demand.tsv"
+    threads: 2
+    resources:
+        mem_mb=3000,
+        runtime=10,
+    script:
+        STAGE
+
+
+rule express:
+    message:
+        "{wildcards.build}: propose express runs"
+    input:
+        unpack(launch.stage_inputs("express")),
+    output:
+        directory("results/{build}/stages/express"),
+    params:
+        settings=launch.stage_settings("express"),
+    log:
+        "results/{build}/logs/express.log",
+    benchmark:
+        "results/{build}/logs/express.tsv"
+    threads: 2
+    resources:
+        mem_mb=1000,
+        runtime=5,
+    script:
+        STAGE
+
+
+rule artificial:
+    message:
+        "{wildcards.build}: generate the artificial network"
+    input:
+        unpack(launch.stage_inputs("artificial")),
+    output:
+        directory("results/{build}/stages/artificial"),
+    params:
+        settings=launch.stage_settings("artificial"),
+    log:
+        "results/{build}/logs/artificial.log",
+    benchmark:
+        "results/{build}/logs/artificial.tsv"
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
+    script:
+        STAGE
+
+
+rule assemble:
+    message:
+        "{wildcards.build}: write the network"
+    input:
+        unpack(launch.stage_inputs("network")),
+    output:
+        directory("results/{build}/network"),
+    params:
+        settings=launch.stage_settings("network"),
+    log:
+        "results/{build}/logs/network.log",
+    benchmark:
+        "results/{build}/logs/network.tsv"
+    threads: 2
+    resources:
+        mem_mb=2000,
+        runtime=5,
+    script:
+        STAGE

@@ -1,0 +1,44 @@
+"""The files under raw/."""
+
+
+rule download:
+    message:
+        "Fetch {output}"
+    output:
+        "raw/{download}",
+    wildcard_constraints:
+        download=launch.one_of(path.removeprefix("raw/") for path in launch.downloads),
+    params:
+        settings=launch.download,
+    log:
+        "raw/logs/{download}.log",
+    benchmark:
+        "raw/logs/{download}.tsv"
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=500,
+        runtime=60,
+    script:
+        STAGE
+
+
+rule generate:
+    message:
+        "Generate the raw files of a small city"
+    output:
+        expand("raw/{{generated}}/{file}", file=launch.generated_files),
+    wildcard_constraints:
+        generated=launch.one_of(launch.generated),
+    params:
+        settings="null",
+    log:
+        "raw/logs/{generated}/generate.log",
+    benchmark:
+        "raw/logs/{generated}/generate.tsv"
+    threads: 1
+    resources:
+        mem_mb=500,
+        runtime=5,
+    script:
+        STAGE

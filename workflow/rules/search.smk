@@ -1,0 +1,86 @@
+"""Searches. Their checkpoints are no declared outputs, so a failed job keeps them."""
+
+
+rule solve:
+    message:
+        "{wildcards.study}: find and check the plan for {wildcards.scenario}"
+    input:
+        unpack(lambda w: launch.study(w).scenarios[w.scenario].inputs),
+    output:
+        "results/{study}/stages/plans/{scenario}.json",
+    params:
+        settings=lambda w: launch.text(launch.study(w).scenarios[w.scenario].settings),
+    log:
+        "results/{study}/logs/solve/{scenario}.log",
+    benchmark:
+        "results/{study}/logs/solve/{scenario}.tsv"
+    threads: 8
+    resources:
+        mem_mb=4000,
+        runtime=120,
+    script:
+        STAGE
+
+
+rule point:
+    message:
+        "{wildcards.study}: solve the sweep point {wildcards.key}"
+    input:
+        unpack(lambda w: launch.study(w).points[w.key].inputs),
+    output:
+        "results/{study}/stages/points/{key}.json",
+    params:
+        settings=lambda w: launch.text(launch.study(w).points[w.key].settings),
+    log:
+        "results/{study}/logs/point/{key}.log",
+    benchmark:
+        "results/{study}/logs/point/{key}.tsv"
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=120,
+    script:
+        STAGE
+
+
+rule case:
+    message:
+        "{wildcards.study}: test the plan with {wildcards.case}"
+    input:
+        unpack(lambda w: launch.study(w).cases[w.case].inputs),
+        home=lambda w: launch.study(w).build.path("network"),
+    output:
+        "results/{study}/stages/cases/{case}.json",
+    params:
+        settings=lambda w: launch.text(launch.study(w).cases[w.case].settings),
+    log:
+        "results/{study}/logs/case/{case}.log",
+    benchmark:
+        "results/{study}/logs/case/{case}.tsv"
+    threads: 8
+    resources:
+        mem_mb=4000,
+        runtime=60,
+    script:
+        STAGE
+
+
+rule curve:
+    message:
+        "{wildcards.study}: trace the gain against {wildcards.limit}"
+    input:
+        unpack(lambda w: launch.study(w).scenarios["main"].inputs),
+    output:
+        "results/{study}/stages/curves/{limit}.json",
+    params:
+        settings=launch.curve,
+    log:
+        "results/{study}/logs/curve/{limit}.log",
+    benchmark:
+        "results/{study}/logs/curve/{limit}.tsv"
+    threads: 8
+    resources:
+        mem_mb=4000,
+        runtime=120,
+    script:
+        STAGE
