@@ -6,6 +6,8 @@ log = logging.getLogger("samp")
 
 
 class Notes(list[dict[str, str]]):
+    problems: list[str] | None = None  # given a list, bad rows are added to it and reading goes on
+
     def _add(self, level: str, source: str, text: str) -> None:
         note = {"level": level, "source": source, "text": text}
         if note not in self:

@@ -75,7 +75,7 @@ def _merged(
 
 
 def read_communities(
-    source: Communities, stops: pd.DataFrame, too_far: float, notes: Notes
+    source: Communities, stops: pd.DataFrame | None, too_far: float, notes: Notes
 ) -> pd.DataFrame:
     table, places = identified(read_table(source, notes), source)
     column = table.need(source.population, POPULATIONS, "population")

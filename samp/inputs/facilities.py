@@ -10,7 +10,9 @@ from samp.notes import Notes
 from samp.sizes import require_size
 
 
-def _read(source: Facilities, stops: pd.DataFrame, too_far: float, notes: Notes) -> pd.DataFrame:
+def _read(
+    source: Facilities, stops: pd.DataFrame | None, too_far: float, notes: Notes
+) -> pd.DataFrame:
     table, places = identified(read_table(source, notes), source)
     if column := table.find(source.capacity, ["capacity"]):
         places["capacity"] = table.counts(column)
@@ -32,7 +34,7 @@ def _read(source: Facilities, stops: pd.DataFrame, too_far: float, notes: Notes)
 
 
 def read_facilities(
-    sources: list[Facilities], stops: pd.DataFrame, too_far: float, notes: Notes
+    sources: list[Facilities], stops: pd.DataFrame | None, too_far: float, notes: Notes
 ) -> pd.DataFrame:
     parts = [_read(source, stops, too_far, notes) for source in sources]
     if pd.concat(parts)["facility"].duplicated().any():

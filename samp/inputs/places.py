@@ -30,9 +30,15 @@ def identified(table: Table, source: PlaceSource) -> tuple[Table, pd.DataFrame]:
 
 
 def near_stops(
-    table: Table, places: pd.DataFrame, source: PlaceSource, stops: pd.DataFrame, too_far: float
+    table: Table,
+    places: pd.DataFrame,
+    source: PlaceSource,
+    stops: pd.DataFrame | None,
+    too_far: float,
 ) -> np.ndarray:
     """Which rows to keep. Each of the others gets a warning."""
+    if stops is None:  # the feeds could not be read, and `samp check` goes on without them
+        return np.full(len(places), True)
     label = table.find(source.name, NAMES) or table.find(source.id, IDS)
     metres = metres_from_stops(table, places, stops, too_far, label)
     near, unplaced = metres <= too_far, np.isinf(metres)

@@ -101,7 +101,10 @@ class Table:
 
     def refuse(self, bad: Any, column: str | None, problem: str) -> None:
         if np.any(bad):
-            raise SampError(f"{self.name}, {self.where(bad, column)}: {problem}")
+            message = f"{self.name}, {self.where(bad, column)}: {problem}"
+            if self.notes.problems is None:
+                raise SampError(message)
+            self.notes.problems.append(message)
 
     def _decimal_mark(self, column: str, texts: list[str], whole: bool) -> str:
         doubtful = [text for text in texts if numerals.is_ambiguous(text)]
@@ -160,5 +163,6 @@ class Table:
         repeat = whole.duplicated()
         clash = ids.isin(ids[ids.duplicated() & ~repeat])
         self.refuse(clash, column, f"duplicate ID in {column}. Make IDs unique, or set `id`.")
-        self.notes.warn(self.name, f"{self.where(repeat, column)}: dropped as a duplicate row.")
+        if repeat.any():
+            self.notes.warn(self.name, f"{self.where(repeat, column)}: dropped as a duplicate row.")
         return self.rows(~repeat)

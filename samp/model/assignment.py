@@ -16,6 +16,7 @@ from samp.model.mixture import Mixture
 from samp.network.graph import Network
 
 _MOST_LOADINGS = 2000
+_SMOOTHING_ONSET, _MOST_SMOOTHING, _PROMISING = 10, 0.85, 0.8
 # The nudge to congestion from which `cost_slopes` learns how riders divert.
 _NUDGE, _NUDGE_LOADINGS = 0.5, 4
 
@@ -78,29 +79,44 @@ class Assignment:
             return self._flows(mixture, self._congestion(frequency), 0.0, 1)
 
     def _improve(
-        self, mixture: Mixture, frequency: np.ndarray, congestion: Congestion, target: float
-    ) -> float:
-        """One loading. Returns the relative gap, and mixes the loading in if that is too wide."""
+        self, mixture: Mixture, frequency: np.ndarray, congestion: Congestion, target: float,
+        prices: np.ndarray | None = None,
+    ) -> float:  # fmt: skip
+        """One loading, at the current hop costs or at other `prices`.
+
+        Returns how much less it costs than the mixture, relatively: at the current costs, that is
+        the relative gap. Unless that meets the target, the loading is mixed in.
+        """
         self.before_loading()
         flow = mixture.total("flow")
         cost = congestion.cost(flow)
-        best = self._load(frequency, cost)
+        best = self._load(frequency, cost if prices is None else prices)
         now = float(flow @ cost + mixture.total("walking") + mixture.total("waiting"))
         excess = now - float((best.flow @ cost + best.walking + best.waiting).sum())
-        if excess > target * now:
+        if excess > target * now or prices is not None:
             mixture.add(best)
-            mixture.rebalance(congestion, excess / 30)
+            mixture.rebalance(congestion, max(excess, target * now) / 10)
         return max(excess, 0.0) / now if now else 0.0
 
     def __call__(self, fleet: np.ndarray) -> Flows:
-        """The equilibrium, always from a cold start, so that it depends on the fleet alone."""
-        frequency, target = fleet / self._circuit, self._model.gap
-        congestion = self._congestion(frequency)
+        """The equilibrium, always from a cold start, so that it depends on the fleet alone.
+
+        On a crowded network the costs swing from loading to loading, and their running mean finds
+        better strategies. The gap is only ever measured at the costs themselves.
+        """
+        frequency, target, gap = fleet / self._circuit, self._model.gap, np.inf
+        congestion, prices, measure = self._congestion(frequency), self._minutes, True
         with self._threads.serial_blas():
             mixture = Mixture(self._load(frequency, self._minutes))
             for loadings in range(2, _MOST_LOADINGS + 1):
-                if (gap := self._improve(mixture, frequency, congestion, target)) <= target:
+                memory = min(loadings / (loadings + _SMOOTHING_ONSET), _MOST_SMOOTHING)
+                prices = memory * prices + (1 - memory) * congestion.cost(mixture.total("flow"))
+                gap = self._improve(
+                    mixture, frequency, congestion, target, None if measure else prices
+                )
+                if measure and gap <= target:
                     return self._flows(mixture, congestion, gap, loadings)
+                measure = not measure and gap <= _PROMISING * target
         raise SampError(
             f"The assignment is at a gap of {gap:.1e} after {_MOST_LOADINGS} loadings: demand is "
             "far above capacity. Check the ridership column, lines.capacity and service.window."
@@ -124,7 +140,7 @@ class Assignment:
             return by_line - mixture.total("by_line")[:, SAVING]
 
         with self._threads.serial_blas():
-            for _ in range(min(_NUDGE_LOADINGS, flows.loadings)):
+            for _ in range(min(_NUDGE_LOADINGS + flows.loadings // 30, flows.loadings)):
                 self._improve(nudged, frequency, stronger, 0.0)
             here, there = slope(flows._mixture, congestion), slope(nudged, stronger)
             by_line = flows._mixture.total("by_line")

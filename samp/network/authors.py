@@ -187,6 +187,8 @@ def read_instance(folder: Path) -> Network:
     )
     if (folder / EXTRAS).exists():
         _add_extras(network, folder / EXTRAS)
+    else:  # the lower bounds are the folder's own
+        info["settings"]["limits"]["longest_headway_min"] = None
     return network
 
 

@@ -41,7 +41,7 @@ def _hops(run: pd.DataFrame, stops: list[int], seconds_saved: float) -> pd.DataF
     saved = np.minimum((np.diff(kept.index) - 1) * seconds_saved / 60, minutes / 2)
     return pd.DataFrame({
         "direction": tail["direction"].to_numpy(), "tail": tail["stop"].to_numpy(),
-        "head": head["stop"].to_numpy(), "saved": saved,
+        "head": head["stop"].to_numpy(), "saved": saved, "row": tail.index, "next_row": head.index,
         "minutes": np.maximum(minutes - saved, SHORTEST_HOP_MIN),
     })[along.to_numpy()]  # fmt: skip
 
@@ -114,3 +114,21 @@ def replayed(network: Network, stored: dict[str, list[int]]) -> Network:
     own = stops_of(network)
     changed = {int(parent): stops for parent, stops in stored.items() if own[int(parent)] != stops}
     return with_express(network, changed) if changed else network
+
+
+def real_stops(network: Network, line: int) -> pd.DataFrame:
+    """Where an express run calls: direction, GTFS stop, and minutes since its line's first stop."""
+    parent = network.lines["parent"][line]
+    run = passes(network.runs[network.runs["line"] == parent], "direction")
+    hops = _hops(run, stops_of(network)[parent], network.info["express"]["seconds_saved"])
+    visits = network.runs[network.runs["line"] == parent]
+    calls = []
+    for direction, steps in hops.groupby("direction"):
+        at = run.loc[[*steps["row"], steps["next_row"].iloc[-1]]]
+        minutes = at["minutes"].iloc[0] + np.r_[0, steps["minutes"].cumsum()]
+        for (stop, time), arrival in zip(at[["stop", "minutes"]].to_numpy(), minutes, strict=True):
+            within = visits[(visits["direction"] == direction) & (visits["stop"] == stop)]
+            calls.append(
+                (direction, within["stop_id"][(within["minutes"] - time).abs().idxmin()], arrival)
+            )
+    return pd.DataFrame(calls, columns=["direction", "stop_id", "minutes"])

@@ -9,6 +9,7 @@ import numpy as np
 from samp.model.assignment import Flows
 from samp.network.express import stops_of
 from samp.outputs.network_tables import labels_of
+from samp.search.problem import Problem
 from samp.search.result import Result
 
 Record = dict[str, Any]
@@ -17,6 +18,10 @@ EVERY_ARC = (
     "Waiting is charged on every arc of a line, as in the paper. That rewards frequency far more "
     "than riders feel it, so gains and minutes are larger than they would see."
 )
+
+
+def caveats(problem: Problem) -> list[str]:
+    return labels_of(problem.network) + [EVERY_ARC] * (problem._model.waiting == "every_arc")
 
 
 def _flows(flows: Flows) -> dict[str, Any]:
@@ -60,7 +65,7 @@ def record_of(result: Result, notes: Iterable[dict[str, str]] = ()) -> Record:
     }
     return {
         "summary": summary,
-        "labels": labels_of(network) + [EVERY_ARC] * (problem._model.waiting == "every_arc"),
+        "labels": caveats(problem),
         "lines": network.lines["line"].tolist(),
         "initial": today.tolist(),
         "fleet": fleet.tolist(),

@@ -16,6 +16,10 @@ _LAZY_ROUNDS = 4
 _CORE = 50  # options that the MILP weighs beside those that its relaxation takes
 
 
+def _worse(estimate: np.ndarray, caution: float) -> np.ndarray:
+    return estimate + caution * np.abs(estimate)
+
+
 class Choice:
     """The sum of the K lowest scores is the largest `K t - sum(max(t - score, 0))` over t.
 
@@ -24,9 +28,15 @@ class Choice:
     """
 
     def __init__(
-        self, problem: Problem, screen: Screen, moves: Moves, effects: np.ndarray, caution: float
+        self,
+        problem: Problem,
+        screen: Screen,
+        fleet: np.ndarray,
+        moves: Moves,
+        effects: np.ndarray,
+        caution: float,
     ) -> None:
-        fleet, objective, budgets = screen.anchor, problem._objective, problem._budgets
+        objective, budgets = problem._objective, problem._budgets
         self._fleet, self._moves, self._tiers = fleet, moves, objective.tiers
         line, size, today = moves.line, moves.size, problem.network.fleet
         access = problem._access(fleet)
@@ -43,14 +53,15 @@ class Choice:
         self._hard = budgets.terms(line, size) - budgets.terms(line, fleet[line])
         self._hard_room = budgets.room(fleet)
 
-        # Estimated rows count each change as a little worse than it seems.
         floored = np.flatnonzero(np.isfinite(problem._access_floor) & (access != 0))
         scale = 100 / np.abs(np.r_[screen.ceiling, access[floored]]).clip(1e-300)
-        soft = np.r_[screen.terms(line, size), -effects[:, floored].T] * scale[:, None]
-        self._soft = soft + caution * np.abs(soft)
-        room = np.r_[screen.room, (access - problem._access_floor)[floored]] * scale
+        costs = _worse(screen.terms(np.arange(len(fleet)), fleet), caution)
+        rises = _worse(screen.terms(line, size), caution) - costs[:, line]
+        self._soft = np.r_[rises, _worse(-effects[:, floored].T, caution)] * scale[:, None]
+        spare = (access - problem._access_floor)[floored]
+        room = np.r_[screen.room - costs.sum(axis=1), spare] * scale
         # A plan that is past a limit aims a little inside it.
-        self._soft_room = np.where(room < 0, room * (1 + 5 * caution) - caution / 50, room)
+        self._soft_room = np.where(room < 0, room * (1 + caution) - caution / 20, room)
         self._watched = np.arange(len(room)) < len(screen.ceiling)
         self._watched[np.argsort(room, kind="stable")[:_WINDOW]] = True
 

@@ -49,7 +49,7 @@ def _advance(run: Run) -> bool:
         return False
     if not phases[state.phase](run):
         run.check_hopefuls()
-        state.phase, state.memory = state.phase + 1, {}
+        state.phase, state.memory, state.doubts = state.phase + 1, {}, 0
         if state.best is not None:
             state.fleet = state.best
             run.anchor_at(run.fleet)

@@ -11,11 +11,12 @@ from samp.search.options import options
 from samp.search.run import Run, better
 from samp.search.start import nearest_allowed
 
-_FIRST_RADIUS, _RESTART_RADIUS, _LAST_RADIUS = 1.0, 0.5, 0.04
-_CAUTION = 0.04
-_MOST_REPAIRS = 4
+_FIRST_RADIUS, _RESTART_RADIUS, _CHECKED_RADIUS, _LAST_RADIUS = 1.0, 0.5, 0.15, 0.04
+_CAUTION = 0.03
 _TRIES = 4  # smaller regions tried on the same options
 _STALLED = 3e-4  # a step that gains less, relatively, halves the region
+_WORTH_A_CHECK, _LEAP = 1e-4, 0.03  # relative gains: enough to check at all, and at once
+_STEPS_PER_CHECK, _MOST_REPAIRS = 6, 4
 
 
 @dataclass
@@ -23,7 +24,8 @@ class Descent:
     radius: float = _FIRST_RADIUS
     number: int = 0
     step: int = 0
-    repairs: int = 0  # infeasible plans in a row
+    unchecked: int = 0  # steps taken on estimated costs
+    repairs: int = 0  # checks failed in a row
     last_feasible: list[int] | None = None
 
 
@@ -31,12 +33,10 @@ def _propose(run: Run, descent: Descent, feasible: bool) -> np.ndarray | None:
     """A plan that raises the exact objective or, from an infeasible one, may repair it."""
     problem, fleet = run.problem, run.fleet
     moves, effects = options(problem, fleet, descent.radius)
-    caution = _CAUTION * 2**descent.repairs
-    choice = Choice(problem, run.anchor_at(fleet), moves, effects, caution)
+    choice = Choice(problem, run.screen, fleet, moves, effects, _CAUTION * 2**descent.repairs)
     now = fleet[moves.line]
     ratio = np.maximum(moves.size, now) / np.maximum(np.minimum(moves.size, now), 1)
-    jumps = (moves.size == 0) | (now == 0)
-    small = abs(moves.size - now) == 1
+    jumps, small = (moves.size == 0) | (now == 0), abs(moves.size - now) == 1
     value = problem._objective(problem._access(fleet) + effects)
     current, offered = problem.objective(fleet), np.full(len(moves), True)
     for attempt in range(_TRIES):
@@ -46,7 +46,7 @@ def _propose(run: Run, descent: Descent, feasible: bool) -> np.ndarray | None:
         if not feasible or better(problem.objective(plan), current):
             return plan
         # The changes interfered with each other: make them smaller and fewer.
-        descent.radius /= 2
+        descent.radius *= 0.6
         taken = plan[moves.line] == moves.size
         offered &= np.where(jumps, taken, small | (ratio <= 1 + descent.radius))
         for rough in (taken & jumps, taken & small & (attempt > 0)):
@@ -55,38 +55,66 @@ def _propose(run: Run, descent: Descent, feasible: bool) -> np.ndarray | None:
     return None
 
 
-def _step(run: Run, descent: Descent) -> bool:
-    """Returns whether the descent goes on."""
-    problem, state = run.problem, run.state
-    feasible, before = run.feasible(run.fleet), problem.objective(run.fleet)
-    if feasible:
-        run.offer(run.fleet, before)
-        descent.last_feasible, descent.repairs = state.fleet, 0
-    steps = run.settings.guided.steps
-    if feasible and (descent.step >= steps or descent.radius < _LAST_RADIUS):
-        return False
-    if descent.step >= steps + 2 * _MOST_REPAIRS:
-        return False
-    descent.step += 1
-    plan = _propose(run, descent, feasible)
-    if plan is None and feasible:
-        return False
-    if plan is None or (descent.repairs >= _MOST_REPAIRS and descent.last_feasible):
-        if descent.last_feasible is None:
-            return False
-        state.fleet, descent.repairs = descent.last_feasible, 0
-        descent.radius /= 3
-        return True
-
-    objective = problem.objective(plan)
-    if run.feasible(plan):
-        run.offer(plan, objective)
+def _check(run: Run, descent: Descent) -> bool:
+    """Check the plan exactly, and estimate from there on. Returns whether it is feasible."""
+    descent.unchecked = 0
+    run.anchor_at(run.fleet)
+    if feasible := run.feasible(run.fleet):
+        run.offer(run.fleet, run.problem.objective(run.fleet))
+        descent.last_feasible, descent.repairs = run.state.fleet, 0
     else:
         descent.repairs += 1
-    if descent.last_feasible:
-        stalled = not better(objective, before, _STALLED)
+    return feasible
+
+
+def _move(run: Run, descent: Descent) -> bool:
+    """One step on the cost estimates. Returns whether there was one to take."""
+    problem, fleet, steps = run.problem, run.fleet, run.settings.guided.steps
+    before = float(scored(problem, problem._access(fleet)))
+    if descent.unchecked:
+        feasible = before > -np.inf and run.screen.judge(fleet)[0]
+    else:
+        feasible = run.feasible(fleet)
+    if descent.step >= steps + (0 if feasible else 2 * _MOST_REPAIRS):
+        return False
+    if feasible and descent.radius < _LAST_RADIUS:
+        return False
+    descent.step += 1
+    if (plan := _propose(run, descent, feasible)) is None:
+        return False
+    if feasible:
+        stalled = not better(problem.objective(plan), before, _STALLED)
         descent.radius *= 0.5 if stalled else (_LAST_RADIUS / _FIRST_RADIUS) ** (1 / steps)
-    state.fleet = plan.tolist()
+    run.state.fleet, descent.unchecked = plan.tolist(), descent.unchecked + 1
+    return True
+
+
+def _step(run: Run, descent: Descent) -> bool:
+    """Returns whether the descent goes on.
+
+    An assignment costs far more than a step, so the first descent is checked every few steps,
+    and a restart only once it has beaten the best plan.
+    """
+    problem = run.problem
+    moved = _move(run, descent)
+    objective = problem.objective(run.fleet)
+    free = run.tiny or not verdict.needs_flows(problem, run.fleet)
+    promising = better(objective, run.record, _WORTH_A_CHECK)
+    leap = better(objective, run.record, _LEAP)
+    due = leap or descent.repairs or descent.unchecked >= _STEPS_PER_CHECK or not moved
+    if descent.unchecked and (free or (due and promising)):
+        feasible = _check(run, descent)
+        if not moved or not feasible:
+            descent.radius = max(descent.radius, _CHECKED_RADIUS)
+    elif not moved and (descent.unchecked or not descent.repairs):
+        return False
+    elif not moved:
+        descent.repairs = _MOST_REPAIRS + 1
+    if descent.repairs > _MOST_REPAIRS:
+        if descent.last_feasible is None:
+            return False
+        run.state.fleet, descent.radius = descent.last_feasible, descent.radius / 3
+        _check(run, descent)
     run.note("guided", objective)
     return True
 
@@ -95,7 +123,7 @@ def _shaken(run: Run) -> np.ndarray:
     """The best plan, with some of its changes undone and a few other lines boosted."""
     problem, today = run.problem, run.problem.network.fleet
     fleet, bounds = np.array(run.state.best), problem._bounds
-    undone = run.rng.random(len(fleet)) < np.where(fleet > today, 0.3, 0.05)
+    undone = run.rng.random(len(fleet)) < np.where(fleet > today, 0.15, 0.05)
     target = np.where(undone, today, fleet)
     free = np.flatnonzero(bounds.lower < bounds.upper)
     boosted = run.rng.choice(free, min(len(free), 1 + len(free) // 40), replace=False)
@@ -103,12 +131,20 @@ def _shaken(run: Run) -> np.ndarray:
     return nearest_allowed(problem, target, run.rng.uniform(1, 2, len(fleet)))
 
 
+def _resumed(run: Run) -> Descent:
+    if run.state.memory:
+        return Descent(**run.state.memory)
+    _check(run, descent := Descent())
+    return descent
+
+
 def descend(run: Run) -> bool:
-    descent = Descent(**run.state.memory)
+    descent = _resumed(run)
     if not _step(run, descent):
         if descent.number >= run.settings.guided.restarts or run.state.best is None:
             return False
-        descent = Descent(_RESTART_RADIUS, descent.number + 1)
+        descent = Descent(_RESTART_RADIUS, descent.number + 1, unchecked=1)
+        run.anchor_at(np.array(run.state.best))
         run.state.fleet = _shaken(run).tolist()
     run.state.memory = asdict(descent)
     return True
@@ -116,7 +152,7 @@ def descend(run: Run) -> bool:
 
 def repair(run: Run) -> bool:
     """Descend only as far as the first feasible plan."""
-    descent = Descent(**run.state.memory)
+    descent = _resumed(run)
     more = run.state.best is None and _step(run, descent)
     run.state.memory = asdict(descent)
     return more

@@ -6,13 +6,13 @@ import numpy as np
 
 from samp.search.moves import Moves, scored, steps, swapped, swaps
 from samp.search.problem import Problem
-from samp.search.run import NOISE, Run, better
+from samp.search.run import Run, better
 
 _SHORTLIST = 48  # SWAPs scored exactly, out of those whose halves promise most
 _BATCH = 4096
 _MOST_REFUSALS = 5
 _WORTHWHILE = 2e-5  # relative gain
-_SCREENED_STEPS = 12
+_SCREENED_STEPS = 30
 
 
 def _affordable(run: Run, adds: Moves, drops: Moves) -> np.ndarray:
@@ -53,19 +53,17 @@ def _candidates(run: Run, every_swap: bool) -> Iterator[tuple[np.ndarray, np.nda
             yield exactly(order[first : first + _BATCH])
 
 
-def _improve(run: Run, every_swap: bool, worthwhile: float) -> bool:
+def _improve(run: Run, every_swap: bool) -> bool:
     current, refusals = run.problem.objective(run.fleet), 0
     for fleets, objectives in _candidates(run, every_swap):
         for row in np.argsort(-objectives, kind="stable"):
-            if not better(objectives[row], current, worthwhile):
+            if not better(objectives[row], current):
                 break
             if not run.seems_feasible(fleets[row]):
                 continue
             # A move in doubt costs an assignment, so it must be worth one.
-            worth_checking = refusals < _MOST_REFUSALS and better(
-                objectives[row], current, _WORTHWHILE
-            )
-            if run.tiny or worth_checking or run.screen.judge(fleets[row])[1]:
+            worth = refusals < _MOST_REFUSALS and better(objectives[row], current, _WORTHWHILE)
+            if run.tiny or worth or run.screen.judge(fleets[row])[1]:
                 if run.try_move(fleets[row], objectives[row]):
                     run.note("local", objectives[row])
                     return True
@@ -74,14 +72,23 @@ def _improve(run: Run, every_swap: bool, worthwhile: float) -> bool:
 
 
 def exhaustive(run: Run) -> bool:
-    return _improve(run, True, NOISE)
+    return _improve(run, True)
 
 
 def screened(run: Run) -> bool:
+    """On estimates alone; the plans that it passes through are checked when it ends."""
     if run.tiny:
         return exhaustive(run)
     taken = run.state.memory["steps"] = run.state.memory.get("steps", 0) + 1
-    return taken <= _SCREENED_STEPS and _improve(run, False, _WORTHWHILE)
+    current = run.problem.objective(run.fleet)
+    fleets, objectives = next(_candidates(run, False))
+    for row in np.argsort(-objectives, kind="stable"):
+        if taken > _SCREENED_STEPS or not better(objectives[row], current, _WORTHWHILE):
+            break
+        if run.seems_feasible(fleets[row]) and run.try_move(fleets[row], objectives[row], taken):
+            run.note("local", objectives[row])
+            return True
+    return False
 
 
 def tidy(run: Run) -> bool:

@@ -13,6 +13,7 @@ from samp.search.screen import Screen
 _TINY_STOPS = 40
 # Smaller relative gains are float32 rounding.
 NOISE = 1e-7
+_NO_TRUST = 10**6
 
 
 @dataclass
@@ -23,6 +24,7 @@ class State:
     anchor: list[int]
     rng: dict[str, Any]
     phase: int = 0
+    doubts: int = 0  # moves made in doubt since the last check
     memory: dict[str, Any] = field(default_factory=dict)  # the phase's own
     best: list[int] | None = None  # checked exactly
     best_objective: float | None = None
@@ -70,19 +72,33 @@ class Run:
     def seems_feasible(self, fleet: np.ndarray) -> bool:
         return self.feasible(fleet) if self.tiny else self._screen.judge(fleet)[0]
 
-    def try_move(self, fleet: np.ndarray, objective: float) -> bool:
-        """Go to a plan that seems feasible, unless there is doubt and the exact check fails."""
-        sure = not self.tiny and self._screen.judge(fleet) == (True, True)
-        if not sure:
+    def try_move(self, fleet: np.ndarray, objective: float, trust: int = 0) -> bool:
+        """Go to a plan that seems feasible, unless there is doubt and the exact check fails.
+
+        Up to `trust` moves in a row may be made in doubt.
+        """
+        state = self.state
+        seems, sure = (False, False) if self.tiny else self._screen.judge(fleet)
+        if checked := not (seems and (sure or state.doubts < trust)):
             if not self.feasible(fleet):
                 return False
             self.anchor_at(fleet)
-        self.state.fleet = fleet.tolist()
-        if not (sure and verdict.needs_flows(self.problem, fleet)):
+        state.fleet, state.doubts = fleet.tolist(), 0 if checked else state.doubts + (not sure)
+        if checked or not verdict.needs_flows(self.problem, fleet):
             self.offer(fleet, objective)
         elif better(objective, self.record):
-            self.state.hopefuls.append((float(objective), fleet.tolist()))
+            state.hopefuls.append((float(objective), fleet.tolist()))
         return True
+
+    def settle_doubts(self) -> None:
+        """Check the current plan. If it fails, go back to the last one that was checked."""
+        fleet, state = self.fleet, self.state
+        if self.feasible(fleet):
+            self.offer(fleet, self.problem.objective(fleet))
+            self.anchor_at(fleet)
+            state.doubts = 0
+        else:
+            state.fleet, state.doubts, state.hopefuls = state.anchor, _NO_TRUST, []
 
     def offer(self, fleet: np.ndarray, objective: float) -> None:
         """Keep a plan that has passed the exact check, if it is the best."""
@@ -92,12 +108,13 @@ class Run:
             state.hopefuls = [plan for plan in state.hopefuls if better(plan[0], objective)]
 
     def check_hopefuls(self) -> None:
-        while self.state.hopefuls:
-            objective, fleet = self.state.hopefuls[-1]
-            passed = self.feasible(np.array(fleet))
-            self.state.hopefuls.pop()
-            if passed:
+        """From the best down, in growing strides."""
+        state, stride = self.state, 1
+        while state.hopefuls:
+            objective, fleet = state.hopefuls[-1]
+            if self.feasible(np.array(fleet)):
                 self.offer(np.array(fleet), objective)
+            state.hopefuls, stride = state.hopefuls[:-stride], 2 * stride
 
     def note(self, phase: str, objective: float) -> None:
         history, record = self.state.history, self.record

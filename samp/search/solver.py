@@ -27,13 +27,23 @@ def solve(
     The problem's `search` settings choose the method, seed and time limit. With a `checkpoint`
     file, an interrupted search resumes and ends on the same plan.
     """
-    settings = problem._settings.search
-    deadline = time.monotonic() + (settings.time_limit_s or np.inf)
+    deadline = time.monotonic() + (problem._settings.search.time_limit_s or np.inf)
     fleet = problem.network.fleet if start is None else problem._valid(start)
     path = None if checkpoint is None else Path(checkpoint)
+    return solve_by(deadline, problem, fleet, stop, path, progress)
+
+
+def solve_by(
+    deadline: float,
+    problem: Problem,
+    fleet: np.ndarray,
+    stop: Stop | None,
+    path: Path | None,
+    progress: bool,
+) -> Result:
     with problem._threads.serial_blas():
         result = search(problem, fleet, deadline, stop, path, progress)
-        if settings.express_stops and result.finished:
+        if problem._settings.search.express_stops and result.finished:
             result = _with_better_stops(result, deadline, path and _second(path), progress)
     return result
 

@@ -12,6 +12,7 @@ from samp.search.run import Run, better
 
 # After this many neighbours have failed the exact check, an iteration stays where it is.
 _MOST_REFUSALS = 4
+_TRUST = 3  # moves made on a doubtful estimate before the next exact check
 
 
 @dataclass
@@ -136,7 +137,10 @@ def _move(run: Run, memory: Memory, neighbours: list[Neighbour]) -> None:
         if chance >= math.exp(-loss / memory.temperature):
             _remember(run, memory, neighbours[rank:])
             break
-        if not run.try_move(plan, objective):
+        if not run.try_move(plan, objective, _TRUST):
+            if (fleet != run.screen.anchor).any() and not run.tiny:
+                run.settle_doubts()  # the estimates have gone stale, and so have the neighbours
+                break
             continue
         if better(objective, current):
             memory.outer, memory.tenure = 0, settings.tenure

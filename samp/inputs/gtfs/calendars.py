@@ -67,7 +67,7 @@ class Calendar:
 
 
 def _typical(calendars: list[Calendar]) -> datetime.date | None:
-    """The first weekday with the commonest full service, of the dates when every feed runs."""
+    """A weekday with the commonest full service, of the dates when every feed runs."""
     first, last = max(c.first for c in calendars), min(c.last for c in calendars)
     likely = sorted({day for c in calendars for day in c.likely if first <= day <= last})
     for weekdays in ((1, 2, 3), (0, 4), (5, 6)):
@@ -77,7 +77,8 @@ def _typical(calendars: list[Calendar]) -> datetime.date | None:
         if totals := {day: sum(count) for day, count in counts.items() if all(count)}:
             full = Counter(n for n in totals.values() if n >= _FULL_SERVICE * max(totals.values()))
             usual = max(full, key=lambda total: (full[total], total))
-            return next(day for day, total in totals.items() if total == usual)
+            alike = [day for day, total in totals.items() if total == usual]
+            return alike[len(alike) // 2]
     return None
 
 

@@ -1,0 +1,142 @@
+# The `standard` defaults, to read and copy from. `make docs` writes this file.
+conventions: standard
+model:
+  waiting: boarding
+  wait_factor: 1
+  pass_through: false
+  shortest_trip_min: 1
+  metric: gravity
+  beta: 1
+  catchment_min: 45
+  facility_weights: {}
+  target_group: null
+  objective: lowest
+  lowest: 10%
+  rank_decay: 0.5
+  neighbours: 4
+  neighbour_weight: 0.5
+  congestion: 4
+  gap: 0.0001
+  demand_factor: 1
+  cost_weights:
+    riding: 1
+    walking: 1
+    waiting: 1
+limits:
+  user_cost: 0.01
+  buses: 0
+  moved: null
+  line_change: 0.5
+  line_change_buses: null
+  shortest_headway_min: 4
+  longest_headway_min: 30
+  express_headway: true
+  crowding: null
+  breaches: keep
+  vehicle_hours: 0
+  operator_cost: null
+  hourly_cost: {}
+  community_loss: null
+  locked: []
+  lines: {}
+  express: free
+search:
+  method: guided
+  seed: 0
+  time_limit_s: null
+  express_stops: false
+  tabu:
+    iterations: 500
+    temperature: 1.0e+16
+    objective_scale: 1000000000.0
+    cooling: 0.999
+    memory: 40
+    add_sample: 50
+    add_keep: 2
+    drop_sample: 50
+    drop_keep: 2
+    swap_keep: 2
+    tenure: 6
+    tenure_growth: 1.15
+    inner_limit: 20
+    outer_limit: 10
+    step: 1
+    local_search: true
+  guided:
+    steps: 25
+    restarts: 4
+    local_search: true
+gtfs: []
+communities: null
+facilities: []
+ridership: []
+od: null
+mirror: null
+label: null
+file_labels: {}
+generate: null
+service:
+  trips: date
+  date: null
+  window: null
+clusters:
+  count: auto
+  stops: served
+  space: metres
+  seed: 0
+  crs: null
+lines:
+  circuits: timetable
+  flexible_modes: null
+  capacity: {}
+walking:
+  speed: 4 ft/s
+  between_stops: 0.75 mi
+  to_places: 1 mi
+  too_far: 10 km
+  direct: true
+  space: metres
+demand:
+  mean_trip_min: null
+  sd_trip_min: null
+  whole_trips: false
+  zones: 2000
+  counts_cover: day
+  occupancy: 0.25
+express:
+  enabled: true
+  min_stops: 18
+  keep: 0.1
+  seconds_saved: 40
+scenarios: {}
+sweeps: {}
+curves:
+  user_cost:
+  - 0
+  - 0.0025
+  - 0.005
+  - 0.0075
+  - 0.01
+  - 0.015
+  - 0.02
+  - 0.03
+  - 0.05
+  - 0.1
+  moved: null
+robustness:
+  scenario: main
+  cluster_seeds:
+  - 1
+  - 2
+  - 3
+  betas:
+  - 0.5
+  - 1.5
+  - 2
+  demand_factors:
+  - 0.8
+  - 1.2
+  solve: true
+also: []
+published: null
+studies: {}

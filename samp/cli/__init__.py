@@ -1,0 +1,100 @@
+"""The `samp` command. A subcommand's module is imported only when it runs."""
+
+import argparse
+import logging
+import sys
+import time
+from importlib import import_module
+from pathlib import Path
+
+from samp.errors import SampError
+
+
+def _instance_options(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("instance", type=Path, help="results/<name>/network, or a folder in the authors' format")
+    add("--waiting", choices=["every_arc", "boarding"], help="where a line's headway is charged")
+    add("--config", type=Path, help="take model, limits and search from this config")
+    add(
+        "--set", action="append", default=[], metavar="KEY=VALUE",
+        help="change one setting, such as limits.user_cost=2%%; may be repeated",
+    )  # fmt: skip
+    add("--threads", type=int, help="default: every core")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="samp",
+        description="Move buses between routes so that the worst-served reach clinics better.",
+    )
+    parser.add_argument("--version", action="store_true", help="print the version")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+
+    def command(name: str, module: str, about: str) -> argparse.ArgumentParser:
+        own = commands.add_parser(name, help=about, description=about)
+        own.set_defaults(module=module)
+        return own
+
+    init = command("init", "init", "write a commented config for the files in a folder")
+    init.add_argument("folder", type=Path, nargs="?", default=Path(), help="default: this one")
+    init.add_argument("--out", type=Path, help="default: city.yaml in that folder")
+
+    check = command(
+        "check", "check", "read a config's files, and report every problem and assumption"
+    )
+    check.add_argument("config", type=Path)
+
+    run = command("run", "run", "run a config, from raw files to reports")
+    run.add_argument("config", type=Path)
+    run.add_argument(
+        "arguments", nargs=argparse.REMAINDER,
+        help="for Snakemake: options, or the targets network, curves and robustness",
+    )  # fmt: skip
+
+    evaluate = command("evaluate", "instance", "score one fleet on a network")
+    _instance_options(evaluate)
+    evaluate.add_argument("--fleet", type=Path, help="a CSV of line,fleet; default: today's")
+    evaluate.add_argument("--json", action="store_true", help="print JSON")
+
+    solve = command("solve", "instance", "run one search on a network, and write a scenario folder")
+    _instance_options(solve)
+    solve.add_argument("--out", type=Path, required=True, help="the scenario folder")
+    solve.add_argument("--method", choices=["tabu", "guided"])
+    solve.add_argument("--seed", type=int)
+    solve.add_argument(
+        "--time-limit", type=float, metavar="S", help="seconds for the whole command"
+    )
+    solve.add_argument("--start", type=Path, help="a fleet file to start from")
+
+    export = command("export", "instance", "write a network in the authors' format")
+    _instance_options(export)
+    export.add_argument("--out", type=Path, required=True, help="gets a folder data/")
+    return parser
+
+
+def main(arguments: list[str] | None = None) -> int:
+    parser, began = _parser(), time.monotonic()
+    options = parser.parse_args(arguments, argparse.Namespace(began=began))
+    if options.version:
+        print(import_module("importlib.metadata").version("samp"))
+        return 0
+    if options.command is None:
+        parser.print_help()
+        return 2
+    log = logging.getLogger("samp")
+    log.setLevel(logging.INFO)
+    log.addHandler(
+        handler := logging.StreamHandler(sys.stdout if options.command == "check" else None)
+    )
+    try:
+        return getattr(import_module(f"samp.cli.{options.module}"), options.command)(options) or 0
+    except SampError as error:
+        print(f"Error: {error}", file=sys.stderr)
+    except MemoryError:
+        print("Error: out of memory. Lower clusters.count or demand.zones.", file=sys.stderr)
+    except KeyboardInterrupt:
+        print("\nInterrupted. Run the same command again to go on.", file=sys.stderr)
+        return 130
+    finally:
+        log.removeHandler(handler)
+    return 1

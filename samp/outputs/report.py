@@ -1,0 +1,90 @@
+"""A scenario's `report.html`, and its figures as files."""
+
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import yaml
+
+from samp._files import atomic, read_json
+from samp.outputs import figures, style
+from samp.outputs.map_data import map_data
+from samp.outputs.outcome import NEAREST, Outcome
+from samp.outputs.pages import data_url, write_page
+from samp.outputs.shapes import Shapes
+from samp.outputs.wording import answer
+
+
+def _draw(outcome: Outcome, shapes: Shapes | None, folder: Path) -> dict[str, str]:
+    """Writes every figure, and returns the charts that the page embeds."""
+    with style.styled(), atomic(folder) as scratch:
+        scratch.mkdir()
+        drawn = {"ranked_access": figures.ranked_access(outcome)}
+        if outcome.record["history"]:
+            drawn["progress"] = figures.progress(outcome)
+        charts = {name: data_url(style.as_svg(chart), "svg+xml") for name, chart in drawn.items()}
+        drawn["fleets"] = figures.fleet_bars(outcome)
+        if shapes:
+            drawn["access"] = figures.access_maps(outcome, shapes)
+            drawn["routes"] = figures.route_map(outcome, shapes)
+        for name, figure in drawn.items():
+            style.save(figure, scratch / f"{name}.png", outcome.record["labels"])
+    return charts
+
+
+def _extra(folder: Path | None) -> dict[str, Any] | None:
+    if folder is None:
+        return None
+    charts = {path.stem: data_url(path.read_bytes(), "svg+xml") for path in folder.glob("*.svg")}
+    return read_json(folder / "summary.json") | {"charts": charts}
+
+
+def _leaflet() -> dict[str, str]:
+    folder = files("xstatic.pkg.leaflet") / "data"
+    texts = {kind: (folder / f"leaflet.{kind}").read_text("utf-8") for kind in ("js", "css")}
+    return texts | {"js": texts["js"].partition("//# sourceMappingURL")[0]}
+
+
+def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return table.astype(object).where(table.notna(), None).to_dict("records")
+
+
+def write_report(
+    outcome: Outcome,
+    folder: Path,
+    description: str = "",
+    curves: Path | None = None,
+    robustness: Path | None = None,
+) -> None:
+    network, fleets, communities = outcome.network, outcome.fleets, outcome.communities
+    shapes = Shapes(network) if Shapes.exist(network) else None
+    notes = network.info.get("notes", []) + outcome.record["notes"]
+    write_page(
+        folder / "report.html",
+        "report.html",
+        summary=outcome.summary,
+        description=description,
+        answer=answer(outcome),
+        charts=_draw(outcome, shapes, folder / "maps"),
+        map=shapes and map_data(outcome, shapes),
+        has_outlines=shapes and shapes.has_outlines,
+        leaflet=shapes and _leaflet(),
+        changes=_rows(
+            fleets[fleets["change"] != 0].sort_values("change", ascending=False, kind="stable")
+        ),
+        lowest=_rows(
+            communities[communities["lowest_initial"] | communities["lowest_final"]].sort_values(
+                "initial"
+            )
+        ),
+        groups=_rows(outcome.equity),
+        nearest=NEAREST,
+        curves=_extra(curves),
+        robustness=_extra(robustness),
+        info=network.info,
+        notes=sorted(
+            (n for n in notes if n["level"] != "label"), key=lambda n: n["level"] != "warning"
+        ),
+        settings=yaml.safe_dump(outcome.record["settings"], sort_keys=False, allow_unicode=True),
+    )

@@ -1,0 +1,83 @@
+// Names reach the page only as text nodes, never as HTML.
+const data = JSON.parse(document.getElementById("map-data").textContent);
+const byId = (id) => document.getElementById(id);
+const element = (tag, className, ...children) => {
+  const made = Object.assign(document.createElement(tag), { className });
+  made.append(...children);
+  return made;
+};
+const factTable = (facts) =>
+  element("table", "", ...facts.map(([name, value]) =>
+    element("tr", "", element("td", "", name), element("td", "n", value))));
+
+const map = L.map("map", {
+  crs: L.CRS.Simple, minZoom: -12, maxZoom: 0, zoomSnap: 0.1, scrollWheelZoom: false,
+  attributionControl: false,
+});
+const bounds = L.latLngBounds(data.communities.flatMap((place) => place.path.flat()));
+const fit = () => map.invalidateSize().fitBounds(bounds, { padding: [12, 12], animate: false });
+fit();
+matchMedia("print").addEventListener("change", fit);
+L.control.scale().addTo(map);
+const panes = ["same", "loss", "gain", "express", "chosen", "places"];
+panes.forEach((name, order) => (map.createPane(name).style.zIndex = 410 + order));
+
+const chosen = L.polyline([], { pane: "chosen", color: "#f2c200", weight: 4, interactive: false }).addTo(map);
+function show(item) {
+  const parts = [element("h3", "", item.name), factTable(item.facts)];
+  if (item.causes?.length) {
+    parts.push(
+      element("h3", "", "What caused it"),
+      factTable(item.causes),
+      element("p", "hint", "Each route's effect, were its change alone undone. Effects overlap, so they need not add up."),
+    );
+  }
+  byId("details").replaceChildren(...parts);
+  chosen.setLatLngs(item.path ?? []);
+}
+const clickable = (layer, item) =>
+  layer.bindTooltip(() => element("span", "", item.name), { sticky: true }).on("click", () => show(item));
+
+const thin = data.communities.length > 300 ? 0.3 : 0.7;
+const areas = data.communities.map((place) => {
+  const edge = place.worst ? { color: "#1c2530", weight: 2 * thin } : { color: "#aab2bb", weight: thin };
+  return clickable(L.polygon(place.path, { className: "community", fillOpacity: 1, ...edge }), place).addTo(map);
+});
+areas.filter((_, n) => data.communities[n].worst).forEach((area) => area.bringToFront());
+
+const layers = Object.fromEntries([...panes, "facilities"].map((name) => [name, L.layerGroup()]));
+const colours = { same: "#8b95a0", loss: "#b3480a", gain: "#0d4a82", express: "#1c2530" };
+for (const route of data.routes) {
+  const express = route.kind === "express";
+  const weight = express ? 2.5 : route.width;
+  const look = { pane: route.kind, weight, color: colours[route.kind], dashArray: express ? "1 6" : null };
+  if (!express && route.kind !== "same") {
+    L.polyline(route.path, { ...look, color: "#fff", weight: weight + 1.2, interactive: false }).addTo(layers[route.kind]);
+  }
+  clickable(L.polyline(route.path, { ...look, className: `route ${route.kind}` }), route).addTo(layers[route.kind]);
+}
+for (const [places, layer, className, color, fillColor] of [
+  [data.facilities, "facilities", "facility", "#1c2530", "#fff"],
+  [data.stops, "express", "stop", "#fff", "#1c2530"],
+]) {
+  const look = { pane: "places", className, radius: 3.5, weight: 1, color, fillColor, fillOpacity: 1 };
+  places.forEach((place) => clickable(L.circleMarker(place.at, look), place).addTo(layers[layer]));
+}
+
+for (const box of document.querySelectorAll("[data-layer]")) {
+  const apply = () => (box.checked ? map.addLayer(layers[box.dataset.layer]) : map.removeLayer(layers[box.dataset.layer]));
+  box.addEventListener("change", apply);
+  apply();
+}
+
+const views = [...document.querySelectorAll("[data-view]")];
+function view(name) {
+  const legend = data.legends[name];
+  views.forEach((button) => button.setAttribute("aria-pressed", button.dataset.view === name));
+  areas.forEach((area, n) => area.setStyle({ fillColor: data.communities[n].fill[name] }));
+  byId("scale").textContent = legend.title;
+  byId("ramp").style.background = `linear-gradient(to right, ${legend.colours})`;
+  byId("ticks").replaceChildren(...legend.ticks.map((tick) => element("span", "", tick)));
+}
+views.forEach((button) => button.addEventListener("click", () => view(button.dataset.view)));
+view("change");
