@@ -9,7 +9,7 @@ import pandas as pd
 from samp.model.access import GROUP_PREFIX
 from samp.network.express import replayed
 from samp.network.graph import Network
-from samp.outputs.equity import spread_of_change, gini, palma
+from samp.outputs.equity import gini, palma, spread_of_change
 from samp.outputs.record import Record, relative
 from samp.search.problem import Problem
 

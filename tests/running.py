@@ -1,0 +1,48 @@
+"""Run samp as a user would."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+ROOT = Path(__file__).parents[1]
+BIN = Path(sys.executable).parent
+
+
+def run(folder, *command, fails=False, **environment):
+    inherited = {key: value for key, value in os.environ.items() if key != "SAMP_MIRROR"}
+    done = subprocess.run(
+        list(map(str, command)), cwd=folder, env=inherited | environment, text=True,
+        stdout=subprocess.PIPE, stderr=subprocess.STDOUT, timeout=900,
+    )  # fmt: skip
+    assert (done.returncode != 0) == fails, done.stdout[-4000:]
+    assert "Traceback" not in done.stdout, done.stdout[-4000:]
+    return done.stdout
+
+
+def samp(folder, *arguments, **options):
+    return run(folder, BIN / "samp", *arguments, **options)
+
+
+def snakemake(folder, *arguments, **options):
+    return run(
+        folder, BIN / "snakemake", "-s", ROOT / "Snakefile", "--cores", 8, *arguments, **options
+    )
+
+
+def pending(folder, *arguments):
+    """The rules that a run would execute."""
+    plan = snakemake(folder, "-n", "--configfile", "city.yaml", *arguments)
+    return set(re.findall(r"^(\w+) +\d+$", plan, re.MULTILINE)) - {"all", "total"}
+
+
+def table(path):
+    return pd.read_csv(path, dtype={"line": str, "community": str, "express_of": str})
+
+
+def summary(folder):
+    return json.loads((folder / "summary.json").read_text())

@@ -1,0 +1,34 @@
+"""The built wheel, outside the checkout."""
+
+import shutil
+import site
+import sys
+from pathlib import Path
+
+from tests.running import ROOT, run, summary
+
+
+def test_the_wheel_runs_the_generated_city_in_a_folder_with_spaces(tmp_path):
+    uv, python = shutil.which("uv") or ROOT / ".tools/bin/uv", tmp_path / "env/bin/python"
+    run(ROOT, uv, "build", "--wheel", "--out-dir", tmp_path)
+    run(tmp_path, uv, "venv", "--python", sys.executable, "env")
+    run(tmp_path, uv, "pip", "install", "--no-deps", "--python", python, *tmp_path.glob("*.whl"))
+    # The dependencies are borrowed. Their .pth files are not read, so the checkout stays unseen.
+    packages = next(tmp_path.glob("env/lib/*/site-packages"))
+    (packages / "borrowed.pth").write_text(site.getsitepackages()[0])
+    (folder := tmp_path / "my city's files").mkdir()
+    assert Path(
+        run(folder, python, "-c", "import samp; print(samp.__file__)").strip()
+    ).is_relative_to(packages)
+    shutil.copy(ROOT / "config/demo.yaml", folder)
+
+    run(folder, python.with_name("samp"), "run", "demo.yaml")
+    plan = summary(folder / "results/demo/main")
+    assert plan["gain"] > 0.03
+    assert plan["user_cost_change"] <= 0.01
+    assert "The city is generated" in (folder / "results/demo/main/report.html").read_text()
+
+    compiled = {path: path.stat().st_mtime_ns for path in packages.rglob("*.nb[ci]")}
+    run(folder, python.with_name("samp"), "evaluate", "results/demo/network")
+    assert compiled
+    assert compiled == {path: path.stat().st_mtime_ns for path in packages.rglob("*.nb[ci]")}
