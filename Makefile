@@ -24,7 +24,7 @@ lint: setup
 	$(BIN)/lint-imports
 
 bench: setup
-	$(BIN)/python -m benchmarks --uv $(UV)
+	$(BIN)/python -m benchmarks $(PARTS)
 
 docs: setup
 	$(BIN)/python -m samp.config.reference

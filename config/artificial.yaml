@@ -2,7 +2,10 @@
 name: artificial
 generate: artificial
 conventions: paper
-model: {lowest: 6}
+model:
+  lowest: 6
+  # In so small a city, cutting through communities beats every bus, and no plan changes anything.
+  pass_through: false
 limits: {longest_headway_min: none}
 
 sweeps:

@@ -50,8 +50,11 @@ def random_network(seed, stops=12, lines=4, communities=5, facilities=3, most=5,
             capacity=rng.integers(1, 4, facilities).astype(float),
             type=np.resize(["clinic", "pharmacy"], facilities),
         ),
-        od=pd.DataFrame({"origin": origin, "destination": destination, "trips": rng.uniform(0, trips, len(origin))}),
+        od=pd.DataFrame({"origin": origin, "destination": destination}).assign(
+            trips=rng.uniform(0, trips, len(origin))
+        ),
         info={"name": "random", "horizon_min": 120.0, "settings": {
-            "conventions": "paper", "model": {"lowest": 2}, "limits": {"longest_headway_min": None},
+            "conventions": "paper", "model": {"lowest": 2, "pass_through": False},
+            "limits": {"longest_headway_min": None},
         }},
     )  # fmt: skip

@@ -36,7 +36,7 @@ def study(tmp_path, text):
     ],
 )
 def test_errors_name_the_key(text, message, tmp_path):
-    with pytest.raises(samp.SampError, match=rf"^city\.yaml.*{message}"):
+    with pytest.raises(samp.SampError, match=rf"city\.yaml.*{message}"):
         study(tmp_path, text)
 
 

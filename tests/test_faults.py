@@ -1,6 +1,7 @@
 """Downloads that go wrong, a disk that fills, and inputs far too large."""
 
 import http.server
+import json
 import resource
 import subprocess
 import sys
@@ -114,7 +115,8 @@ def limited(folder, limit, amount, *command):
 
 def test_a_full_disk_leaves_no_part_of_a_file(serve, tmp_path):
     """A cap on file size fails writes as a full disk does."""
-    code = f"from samp.stages.job import run; run('download', {{}}, ['z.csv'], '{{\"url\": \"{serve('good')}\", \"sha256\": null}}', 1, 'log')"
+    job = "download", {}, ["z.csv"], json.dumps({"url": serve("good"), "sha256": None}), 1, "log"
+    code = f"from samp.stages.job import run; run(*{job!r})"
     assert "z.csv: cannot be written" in limited(
         tmp_path, resource.RLIMIT_FSIZE, 5000, sys.executable, "-B", "-c", code
     )

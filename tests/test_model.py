@@ -55,9 +55,9 @@ def test_access_gradient_matches_finite_differences(seed):
     )
     fleet, circuit = network.fleet, network.lines["circuit_min"].to_numpy()
     gradient = problem._access.gradient(fleet)
-    for line, step in enumerate(0.01 * np.eye(len(fleet))):
+    for line, step in enumerate(-0.003 * np.eye(len(fleet))):
         change = problem._access(circuit / (circuit / fleet + step)) - problem._access(fleet)
-        assert gradient[line] == approx(change / 0.01, abs=0.02 * abs(gradient).max() + 1e-9)
+        assert gradient[line] == approx(change / -0.003, abs=0.02 * abs(gradient).max() + 1e-9)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -88,8 +88,10 @@ def two_lines(trips=100.0):
     network = random_network(0, stops=8, lines=2, communities=2, facilities=1)
     return Network(**vars(network) | {
         "lines": network.lines.assign(fleet=[4, 8], circuit_min=40.0),
-        "calls": pd.DataFrame({"line": [0, 0, 1, 1], "stop": [0, 1, 0, 1], "board": 1.0, "alight": True}),
-        "hops": pd.DataFrame({"line": [0, 1], "tail": [0, 2], "head": [1, 3], "minutes": [20.0, 26], "share": 1.0}),
+        "calls": pd.DataFrame({"line": [0, 0, 1, 1], "stop": [0, 1, 0, 1], "board": 1.0,
+                               "alight": True}),
+        "hops": pd.DataFrame({"line": [0, 1], "tail": [0, 2], "head": [1, 3],
+                              "minutes": [20.0, 26], "share": 1.0}),
         "walks": network.walks.query("tail >= 8 or head >= 8"),
         "od": pd.DataFrame({"origin": [0, 1], "destination": [1, 0], "trips": [trips, 7]}),
     })  # fmt: skip
@@ -154,10 +156,10 @@ def test_flow_is_conserved_and_more_buses_never_cost_time(seed):
 def test_metrics_match_pysal(metric):
     network = random_network(3, 20, 8, 15, 6)
     problem = Problem(
-        network, {"model": {"metric": metric, "catchment_min": 50, "waiting": "boarding"}}
+        network, {"model": {"metric": metric, "catchment_min": 30, "waiting": "boarding"}}
     )
     minutes = problem._access.travel.times(network.fleet)
-    assert 0.2 < (minutes <= 50).mean() < 0.8
+    assert 0.2 < (minutes <= 30).mean() < 0.8
     costs = pd.DataFrame(
         [(o, 100 + d, t) for (o, d), t in np.ndenumerate(minutes)], columns=["o", "d", "t"]
     )
@@ -165,6 +167,7 @@ def test_metrics_match_pysal(metric):
         network.communities[["population"]],
         network.facilities[["capacity"]].rename(lambda n: 100 + n),
     )
+    homes, clinics = homes.rename_axis("home"), clinics.rename_axis("clinic")
     peer = Access(
         homes,
         "population",
@@ -176,9 +179,9 @@ def test_metrics_match_pysal(metric):
         cost_name="t",
     )
     if metric == "cumulative":
-        theirs = peer.weighted_catchment(weight_fn=lambda t: float(t <= 50))
+        theirs = peer.weighted_catchment(weight_fn=lambda t: float(t <= 30))
     elif metric == "2sfca":
-        theirs = peer.two_stage_fca(max_cost=50)
+        theirs = peer.two_stage_fca(max_cost=30)
     else:
         theirs = peer.two_stage_fca(max_cost=1e9, weight_fn=lambda t: 1 / t)
     assert problem.access(network.fleet) == approx(theirs.iloc[:, 0].fillna(0).to_numpy())

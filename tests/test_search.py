@@ -36,8 +36,8 @@ def test_finds_the_optimum(seed, method, monkeypatch):
 @pytest.mark.parametrize(
     "model",
     [
-        {"metric": "2sfca", "catchment_min": 60},
-        {"metric": "cumulative", "catchment_min": 50},
+        {"metric": "2sfca", "catchment_min": 40},
+        {"metric": "cumulative", "catchment_min": 45},
         {"objective": "rank_weighted"},
         {"objective": "neighbours", "neighbours": 2},
         {"target_group": "older", "facility_weights": {"clinic": 2}},
@@ -61,8 +61,8 @@ LIMITS = {
     "buses each": ({"line_change_buses": 2}, lambda p, f, t: (abs(f - t) <= 2).all()),
     "locked": ({"locked": [f"line{n}" for n in range(8)]}, lambda p, f, t: (f == t)[:8].all()),
     "bounds": (
-        {"lines": {"line0": {"min": 7}, "line1": {"max": 1}}},
-        lambda p, f, t: f[0] >= 7 and f[1] == 1,
+        {"lines": {"line1": {"min": 7}, "line3": {"max": 1}}},
+        lambda p, f, t: f[1] >= 7 and f[3] == 1,
     ),
     "shortest": (
         {"shortest_headway_min": 8},
@@ -87,9 +87,9 @@ LIMITS = {
     ),
     "loss": ({"community_loss": "1%"}, lambda p, f, t: (p.access(f) >= 0.99 * p.access(t)).all()),
     "crowding": (
-        {"crowding": "70%"},
+        {"crowding": "30%"},
         lambda p, f, t: (
-            p.flows(f).peak_load <= np.maximum(0.7, 1.02 * p.flows(t).peak_load)
+            p.flows(f).peak_load <= np.maximum(0.3, 1.02 * p.flows(t).peak_load)
         ).all(),
     ),
 }
@@ -165,7 +165,7 @@ def test_a_closure_that_strands_riders_is_no_saving(method):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_threads_do_not_change_the_plan_but_the_seed_changes_the_path(method):
-    network = generate(0)
+    network = random_network(0, 140, 30, 70, 40, most=12, trips=0.3)
     settings = {
         "conventions": "paper",
         "search": search(method, tabu={"iterations": 25, "add_sample": 4}),
@@ -253,7 +253,12 @@ def test_the_artificial_network_follows_the_recipe():
     assert (len(network.lines), len(network.communities), len(network.facilities)) == (18, 30, 12)
     assert network.od["trips"].sum() == approx(0.3 * network.communities["population"].sum())
     assert network._fingerprint() == generate(0)._fingerprint() != generate(1)._fingerprint()
-    problem = Problem(network, {"conventions": "paper", "limits": {"longest_headway_min": None}})
+    assert network.fleet.sum() == 200
+
+
+def test_its_initial_fleet_is_the_cheapest_nearby():
+    problem, unit = Problem(random_network(0, most=9)), np.eye(4, dtype=int)
     fleet = local.least_user_cost(problem)
-    assert fleet.sum() == 200
-    assert problem.user_cost(fleet) < problem.user_cost(network.fleet)
+    swaps = [fleet + more - less for more in unit for less in unit if (fleet - less).min() > 0]
+    assert problem.user_cost(fleet) == min(map(problem.user_cost, swaps))
+    assert problem.user_cost(fleet) < problem.user_cost(problem.network.fleet)

@@ -182,12 +182,13 @@ def test_three_ways_to_group(read, tmp_path):
 
 
 def test_the_census_gazetteer_in_its_real_layout(read, tmp_path):
-    at, pad = town.position("a1"), " " * 90
-    text = f"USPS\tGEOID\tPOP10\tHU10\tALAND\tAWATER\tALAND_SQMI\tAWATER_SQMI\tINTPTLAT\tINTPTLONG{pad}\n"
-    text += (
-        f"IL\t17001000100\t4627\t2180\t23178\t0\t     8.950\t   0.000\t 39.9437\t -91.3601{pad}\n"
+    at = town.position("a1")
+    rows = (
+        "USPS|GEOID|POP10|HU10|ALAND|AWATER|ALAND_SQMI|AWATER_SQMI|INTPTLAT|INTPTLONG",
+        "IL|17001000100|4627|2180|23178|0|     8.950|   0.000| 39.9437| -91.3601",
+        f"IL|17031010100|4854|2619|37951|0|     0.147|   0.000| {at['lat']}|  +{at['lon']}",
     )
-    text += f"IL\t17031010100\t4854\t2619\t37951\t0\t     0.147\t   0.000\t {at['lat']}\t  +{at['lon']}{pad}\n"
+    text = "".join(row.replace("|", "\t") + " " * 90 + "\n" for row in rows)
     (tmp_path / "areas.csv").write_text("geoid10,commarea\n17031010100,1\n")
     table, notes = read(
         Communities,

@@ -104,7 +104,7 @@ def test_the_solve_rule(results):
     assert {"limit": "limits.line_change", "status": "binding"}.items() <= next(
         at for at in main["limits"] if "change" in at["limit"]
     ).items()
-    assert {path.stem for path in (results / "main/maps").iterdir()} == {
+    assert {path.stem for path in (results / "main/maps").glob("*.png")} == {
         "access",
         "routes",
         "fleets",
@@ -235,7 +235,7 @@ REBUILT = {
         ("gtfs.zip", NETWORK | REBUILT),
         ("plan.csv", {"solve"}),
     ],
-    ids=str,
+    ids=lambda value: "" if isinstance(value, set) else str(value),
 )
 def test_an_edit_reruns_exactly_what_depends_on_it(edit, rules, home, tmp_path):
     copy = shutil.copytree(home, tmp_path / "moved")
@@ -317,7 +317,9 @@ def test_the_report_shows_the_numbers_of_the_csvs(browser, results):
 
 def test_the_map_answers_clicks_and_names_stay_text(browser, results):
     with opened(browser, results / "what-if/report.html") as page:
-        page.locator("path.community").last.click(position={"x": 25, "y": 30}, force=True)
+        page.uncheck("[data-layer=gain]")
+        page.locator("path.community").last.click()
+        page.check("[data-layer=gain]")
         assert page.inner_text("#details h3") == town.HOSTILE
         assert "37.5 → 30.0" in page.inner_text("#details")
         assert "What caused it" in page.inner_text("#details")

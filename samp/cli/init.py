@@ -23,7 +23,7 @@ _HEALTH = re.compile(r"(?i)clinic|health|hospital|facilit|doctor|saude|salud")
 _ABOUT = {
     "gtfs": "GTFS feeds: zips or folders.",
     "communities": "Where people live: points or polygons, with a population column.",
-    "facilities": "What they should reach. `capacity` names a column; without it, each counts as 1.",
+    "facilities": "What they should reach. Without a `capacity` column, each counts as 1.",
     "ridership": "Boardings by stop. Without them they are estimated, and the results say so.",
     "od": "A ready origin-destination matrix.",
 }

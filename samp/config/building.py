@@ -95,7 +95,7 @@ class Demand(Section):
     counts_cover: Literal["day", "window"] = "day"
     """What ridership or OD counts cover. A day's are scaled to the window's share of service."""
     occupancy: Annotated[Fraction, Field(gt=0)] = 0.25
-    """With no ridership: the mean share of capacity in use, which sets the estimate's total."""
+    """With no ridership: all time aboard, as a share of the flexible modes' capacity."""
 
 
 class Express(Section):

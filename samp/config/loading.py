@@ -21,7 +21,7 @@ PLAN_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet")
 
 
 class _TextLoader(yaml.SafeLoader):
-    """Leaves scalars as text for the schema to convert: YAML reads route 010 as 8, `no` as false."""
+    """Leaves scalars as text for the schema: YAML would read route 010 as 8, `no` as false."""
 
     yaml_implicit_resolvers = {  # noqa: RUF012
         first: [rule for rule in rules if rule[0].endswith((":null", ":merge"))]

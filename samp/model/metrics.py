@@ -12,7 +12,7 @@ from samp.errors import SampError
 
 
 class Metric(Protocol):
-    """Each community's access. `minutes[community, facility]` is infinite where there is no path."""
+    """Access by community. `minutes[community, facility]` is infinite where there is no path."""
 
     def __call__(
         self, minutes: np.ndarray, population: np.ndarray, capacity: np.ndarray

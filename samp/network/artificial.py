@@ -10,6 +10,7 @@ from scipy.spatial.distance import cdist
 
 from samp.network.demand import fit_margins, gamma_seed
 from samp.network.graph import Network
+from samp.network.walking import unblocked
 
 _MILE_M, _WALK_MILES_PER_MIN = 1609.344, 4 * 60 / 5280
 _COLUMNS, _ROWS, _BLOCK_MILES = 11, 7, 0.15
@@ -48,6 +49,8 @@ def _walks(stops: np.ndarray, places: np.ndarray) -> pd.DataFrame:
     rank = np.argsort(np.argsort(miles[:count, :count], kind="stable"))
     linked[:count, :count] = (rank >= 1) & (rank <= 5) & (miles[:count, :count] <= 0.12)
     linked[count:, :count] = miles[count:, :count] <= 0.25
+    for row, point in zip(linked, np.r_[stops, places], strict=True):
+        row[row] = unblocked((stops[row[:count]] - point).round(9))
     tail, head = np.nonzero(linked | linked.T)
     return pd.DataFrame(
         {"tail": tail, "head": head, "minutes": miles[tail, head] / _WALK_MILES_PER_MIN}

@@ -42,12 +42,20 @@ def _require(good: Any, path: Path, problem: str) -> None:
         raise SampError(f"{path}, row {row}: {problem}. Correct that row.")
 
 
+def _numbers(text: pd.Series) -> pd.Series:
+    """Exactly as written, which pandas' own parser is not; NaN for what is no number."""
+    try:
+        return text.astype(float)
+    except ValueError:
+        return pd.to_numeric(text, errors="coerce").astype(float)
+
+
 def _read(path: Path, names: list[str]) -> pd.DataFrame:
     try:
         table = pd.read_csv(
             io.StringIO(path.read_text(encoding="utf-8-sig")), sep="\t", skiprows=1, header=None,
-            names=names, usecols=range(len(names)), dtype={"Name": str}, keep_default_na=False,
-            quoting=csv.QUOTE_NONE, float_precision="round_trip", low_memory=False,
+            names=names, usecols=range(len(names)), dtype=str, keep_default_na=False,
+            quoting=csv.QUOTE_NONE, low_memory=False,
         )  # fmt: skip
     except (OSError, ValueError) as error:
         raise SampError(
@@ -55,7 +63,7 @@ def _read(path: Path, names: list[str]) -> pd.DataFrame:
             f"row and the columns {', '.join(names)}."
         ) from error
     for name in set(names) - {"Name"}:
-        values = pd.to_numeric(table[name], errors="coerce").astype(float)
+        values = _numbers(table[name])
         _require(np.isfinite(values), path, f"{name} is not a number")
         if name not in _DECIMALS:
             _require((values % 1 == 0) & (values.abs() < 1e9), path, f"{name} is not whole")

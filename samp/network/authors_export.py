@@ -86,7 +86,7 @@ def _parameters(settings: Settings, horizon: float, lowest: int, cost: float) ->
             "FW_Cutoff": 100, "Elements": 2, "alpha": alpha,
             "beta": (2 * alpha - 1) / (2 * alpha - 2),
         },
-        "search_parameters": {n: search.get(row, 0) for row, n in enumerate(_SEARCH_FIELDS.split())},
+        "search_parameters": {n: search.get(r, 0) for r, n in enumerate(_SEARCH_FIELDS.split())},
     }  # fmt: skip
 
 
@@ -102,11 +102,11 @@ def write_instance(
     kind, modes = pd.factorize(lines["mode"])
     by_mode, frequency = lines.groupby(kind), lines["fleet"] / lines["circuit_min"]
     caps = dict(zip(modes, by_mode["fleet"].sum(), strict=True)) | network.info.get("vehicles", {})
-    times = today["times"]
+    times, od = today["times"], network.od.set_axis(["Origin", "Destination", "Volume"], axis=1)
     tables = {
         "node_data": _nodes(network),
         "arc_data": _arcs(network),
-        "od_data": network.od.set_axis(["Origin", "Destination", "Volume"], axis=1).reset_index(names="ID"),
+        "od_data": od.reset_index(names="ID"),
         "transit_data": _numbered([{
             "Name": lines["line"], "Type": kind, "Fleet": lines["fleet"],
             "Circuit": lines["circuit_min"], "Scaling": lines["span_min"] / horizon,

@@ -84,8 +84,10 @@ def estimate_boardings(network: Network) -> np.ndarray:
 
 
 def _place_minutes(network: Network) -> float:
+    """Of the flexible modes only: one all-day railway would swamp a bus network's."""
     lines, hops = network.lines, network.hops
     places = (lines["seats"] * lines["fleet"] * lines["span_min"] / lines["circuit_min"]).to_numpy()
+    places = places * (lines["min_fleet"] < lines["max_fleet"]).to_numpy()
     return float(places[hops["line"]] @ (hops["minutes"] * hops["share"]))
 
 

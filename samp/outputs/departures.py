@@ -7,7 +7,7 @@ from samp.network.headways import is_break
 
 
 def _spell(starts: np.ndarray, ratio: float, headway: float) -> np.ndarray:
-    """One unbroken spell of service at `ratio` times its frequency, peaks staying where they are."""
+    """An unbroken spell of service at `ratio` times its frequency. Peaks stay where they are."""
     count = max(round(len(starts) * ratio), min(len(starts), 2))
     gap = np.ptp(starts) / (len(starts) - 1) if np.ptp(starts) else headway
     # Each departure stands for the half gap either side of it.
@@ -36,7 +36,7 @@ def rescaled(
 
 
 def with_templates(departures: pd.DataFrame, times: np.ndarray) -> pd.DataFrame:
-    """For each new time, the nearest departure of a pattern, such that patterns keep their shares."""
+    """For each new time, the nearest departure of a pattern. Patterns keep their shares."""
     pattern, old = pd.factorize(departures["pattern"])[0], departures["start_min"].to_numpy()
     so_far = np.cumsum(np.eye(pattern.max() + 1)[pattern], axis=0) * len(times) / len(old)
     given, rows = np.zeros(so_far.shape[1]), []

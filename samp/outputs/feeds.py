@@ -191,7 +191,7 @@ def _changed_files(
     copied = copied.assign(trip_id=copied["new_id"]).drop(
         columns=["block_id", "trip_short_name"], errors="ignore"
     )
-    files = {
+    files: dict[str, Iterable[pd.DataFrame]] = {
         "routes.txt": [routes, new_routes],
         "trips.txt": [trips[~trips["trip_id"].isin(gone)], copied, run_trips],
         "stop_times.txt": chain(_stop_times(archive, gone, copies), [run_times]),
@@ -203,7 +203,7 @@ def _changed_files(
             refers &= table["table_name"].isin(["trips", "stop_times"])
         if refers.any():
             files[file] = [table[~refers]]
-    return files  # type: ignore[return-value]
+    return files
 
 
 def write_feeds(

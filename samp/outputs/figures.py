@@ -81,7 +81,9 @@ def access_maps(outcome: Outcome, shapes: Shapes) -> Figure:
 
 
 def line_widths(change: np.ndarray) -> np.ndarray:
-    return 0.8 + 3.2 * np.sqrt(abs(change) / max(abs(change).max(), 1))
+    """Thinner where many lines change, so that the communities show through."""
+    widest = 4.0 if np.count_nonzero(change) < 40 else 2.8
+    return 0.6 + (widest - 0.6) * (abs(change) / max(abs(change).max(), 1)) ** 0.75
 
 
 def route_map(outcome: Outcome, shapes: Shapes) -> Figure:
@@ -89,6 +91,7 @@ def route_map(outcome: Outcome, shapes: Shapes) -> Figure:
     axes, change = figure.subplots(), outcome.fleets["change"].to_numpy()
     _areas(axes, shapes, facecolors="#f3f4f6", edgecolors="white")
     express, widths, handles = outcome.network.is_express, line_widths(change), []
+    dashes: Any
     for label, lines, colour, dashes in (
         ("Unchanged", (change == 0) & ~express, style.PALE, "solid"),
         ("Loses vehicles", change < 0, style.LOSS, "solid"),
@@ -161,7 +164,10 @@ def ranked_access(outcome: Outcome) -> Figure:
         xlabel="Communities, from worst to best served", ylabel="Access (today's average = 100)"
     )
     axes.set(
-        ylim=(min(0, *map(np.min, index.values())), 1.05 * style.level_scale(*index.values()).vmax),
+        ylim=(
+            min(0, *map(np.min, index.values())),
+            1.05 * (style.level_scale(*index.values()).vmax or 1),
+        ),
         title="Access by rank",
     )
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))

@@ -1,5 +1,6 @@
 """What the report's interactive map draws and says."""
 
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -29,59 +30,42 @@ def _paths(shapes: np.ndarray) -> list[list]:
     ]
 
 
-def _then(before: str, after: str) -> str:
-    return f"{before} \u2192 {after}"
+def _then(show: Callable[..., str], values: Iterable[Any], *digits: int) -> str:
+    return " \u2192 ".join(show(value, *digits) for value in values)
+
+
+def _legend(title: str, colours: Any, scale: Any, show: Callable[[float], str]) -> dict[str, Any]:
+    ramp = [to_hex(colour) for colour in colours(np.linspace(0, 1, 9))]
+    return {"title": title, "colours": ramp, "ticks": [*map(show, scale.inverse([0, 0.5, 1]))]}
 
 
 def _communities(outcome: Outcome, shapes: Shapes) -> tuple[list[dict], dict[str, Any]]:
-    table, index = outcome.communities, access_index(outcome)
-    levels, changes = (
-        style.level_scale(*index.values()),
-        style.change_scale(table["change"].to_numpy()),
-    )
-    lines, causes = (
-        outcome.fleets.set_index("line"),
-        dict(list(outcome.causes.groupby("community"))),
-    )
-    places = []
-    for n, (row, path) in enumerate(
-        zip(table.to_dict("records"), _paths(shapes.communities), strict=True)
-    ):
+    table, index, lines = outcome.communities, access_index(outcome), outcome.fleets
+    levels = style.level_scale(*index.values())
+    changes = style.change_scale(table["change"].to_numpy())
+    titles = {row.line: f"{row.name} ({signed(row.change)})" for row in lines.itertuples()}
+    causes: dict[str, list] = {key: [] for key in table["community"]}
+    for cause in outcome.causes.itertuples():
+        causes[cause.community].append((titles[cause.line], change(cause.effect)))
+    places, paths = [], _paths(shapes.communities)
+    for n, row in enumerate(table.to_dict("records")):
+        nearest, several = ([row[f"nearest{k}_{when}_min"] for when in WHEN] for k in ("", NEAREST))
         facts = [
             ("People", number(row["population"])),
-            ("Access", _then(*(figure(row[when]) for when in WHEN))),
-            ("Index (average 100)", _then(*(number(index[when][n]) for when in WHEN))),
+            ("Access", _then(figure, (row[when] for when in WHEN))),
+            ("Index (mean 100)", _then(number, (index[when][n] for when in WHEN))),
             ("Change", change(row["change"])),
-            (
-                "Nearest facility, min",
-                _then(*(number(row[f"nearest_{when}_min"], 1) for when in WHEN)),
-            ),
-            (
-                f"Nearest {NEAREST}, min",
-                _then(*(number(row[f"nearest{NEAREST}_{when}_min"], 1) for when in WHEN)),
-            ),
+            ("Nearest, min", _then(number, nearest, 1)),
+            (f"Nearest {NEAREST}, min", _then(number, several, 1)),
         ]
-        own = causes[row["community"]].itertuples() if row["community"] in causes else ()
         fill = {when: to_hex(style.LEVELS(levels(index[when][n]))) for when in WHEN}
         fill["change"] = to_hex(style.CHANGES(changes(np.nan_to_num(row["change"], nan=1e9))))
         places.append({
-            "name": row["name"], "path": path, "fill": fill, "facts": facts, "worst": row["lowest_initial"],
-            "causes": [
-                (f"{lines['name'][c.line]} ({signed(lines['change'][c.line])})", change(c.effect)) for c in own
-            ],
+            "name": row["name"], "path": paths[n], "fill": fill, "facts": facts,
+            "worst": row["lowest_initial"], "causes": causes[row["community"]],
         })  # fmt: skip
-
-    def legend(title: str, colours: Any, ticks: list[str]) -> dict[str, Any]:
-        return {
-            "title": title,
-            "colours": [*map(to_hex, colours(np.linspace(0, 1, 9)))],
-            "ticks": ticks,
-        }
-
-    level = legend(
-        "Access (today's average = 100)", style.LEVELS, [*map(number, levels.inverse([0, 0.5, 1]))]
-    )
-    moved = legend("Change in access", style.CHANGES, [*map(change, changes.inverse([0, 0.5, 1]))])
+    level = _legend("Access (today's average = 100)", style.LEVELS, levels, number)
+    moved = _legend("Change in access", style.CHANGES, changes, change)
     return places, {"initial": level, "final": level, "change": moved}
 
 
@@ -97,10 +81,10 @@ def _routes(outcome: Outcome, shapes: Shapes) -> list[dict]:
             "line": row["line"], "name": row["name"], "path": path, "kind": kind,
             "width": round(1.2 * widths[line], 1),
             "facts": [
-                ("Vehicles", _then(number(row["initial"]), number(row["fleet"]))),
-                ("Headway, min", _then(number(row["headway_initial_min"], 1), number(row["headway_min"], 1))),
-                (f"Boardings{estimated}", _then(number(row["boardings_initial"]), number(row["boardings"]))),
-                (f"Peak load{estimated}", _then(share(row["peak_load_initial"]), share(row["peak_load"]))),
+                ("Vehicles", _then(number, row[["initial", "fleet"]])),
+                ("Headway, min", _then(number, row.filter(like="headway"), 1)),
+                (f"Boardings{estimated}", _then(number, row.filter(like="boardings"))),
+                (f"Peak load{estimated}", _then(share, row.filter(like="peak_load"))),
             ],
         })  # fmt: skip
     return sorted(
@@ -108,22 +92,19 @@ def _routes(outcome: Outcome, shapes: Shapes) -> list[dict]:
     )
 
 
+def _point(place: Any, fact: str, value: str) -> dict[str, Any]:
+    at = [round(place["y"]), round(place["x"])]
+    return {"name": place["name"], "at": at, "facts": [(fact, value)]}
+
+
 def map_data(outcome: Outcome, shapes: Shapes) -> dict[str, Any]:
     communities, legends = _communities(outcome, shapes)
-    stops = outcome.network.stops
+    facilities, stops = outcome.network.facilities.to_dict("records"), outcome.network.stops
+    runs = outcome.express.groupby("stop")["line"]
     return {
         "communities": communities,
         "legends": legends,
         "routes": _routes(outcome, shapes),
-        "facilities": [
-            {"name": f.name, "at": [round(f.y), round(f.x)], "facts": [("Capacity", figure(f.capacity))]}
-            for f in outcome.network.facilities.itertuples()
-        ],
-        "stops": [
-            {
-                "name": stops["name"][stop], "at": [round(stops["y"][stop]), round(stops["x"][stop])],
-                "facts": [("Express stop of", ", ".join(lines))],
-            }
-            for stop, lines in outcome.express.groupby("stop")["line"]
-        ],
-    }  # fmt: skip
+        "facilities": [_point(f, "Capacity", figure(f["capacity"])) for f in facilities],
+        "stops": [_point(stops.loc[n], "Express stop of", ", ".join(own)) for n, own in runs],
+    }

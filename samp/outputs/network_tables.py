@@ -39,7 +39,7 @@ def _check_reach(problem: Problem, notes: Notes) -> None:
             notes.warn(
                 places,
                 f"{some(getattr(network, places)['name'][cut_off])}: unreachable, with no path to "
-                f"any {other}, so no plan can help. Add a missing feed, or raise walking.to_places.",
+                f"any {other}, so no plan helps. Add a missing feed, or raise walking.to_places.",
             )
     if (short := (minutes < model.shortest_trip_min).any(axis=1)).any():
         notes.warn(

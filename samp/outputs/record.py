@@ -93,10 +93,11 @@ def relative(before: Any, after: Any) -> np.ndarray:
 def headline(record: Record) -> str:
     summary = record["summary"]
     gain = "from zero" if summary["gain"] is None else f"{summary['gain']:+.2%}"
+    hours = relative(summary["vehicle_hours_initial"], summary["vehicle_hours_final"])
     lines = [
-        f"Objective {summary['objective_initial']:.6g} -> {summary['objective_final']:.6g} ({gain}); "
-        f"user cost {summary['user_cost_change']:+.3%}; {summary['buses_moved']} vehicles moved; "
-        f"vehicle hours {relative(summary['vehicle_hours_initial'], summary['vehicle_hours_final']):+.2%}."
+        f"Objective {summary['objective_initial']:.6g} -> {summary['objective_final']:.6g} "
+        f"({gain}); user cost {summary['user_cost_change']:+.3%}; "
+        f"{summary['buses_moved']} vehicles moved; vehicle hours {hours:+.2%}."
     ]
     lines += [
         f"  {at['status']}: {at['limit']}: {at['detail']}"

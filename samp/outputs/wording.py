@@ -60,8 +60,8 @@ def answer(outcome: Outcome) -> list[str]:
     trip = trip.format(*minutes) if NONE not in minutes else "cannot be made at all"
     gains = (
         f"For the {number(worst['people'])} people in today's "
-        f"{_count(summary['lowest'], 'worst-served community', 'worst-served communities')}, access "
-        f"{_moves(worst['change'])} and the average trip to the "
+        f"{_count(summary['lowest'], 'worst-served community', 'worst-served communities')}, "
+        f"access {_moves(worst['change'])} and the average trip to the "
         f"{_count(nearest, 'nearest facility', 'nearest facilities')} {trip}; in all, "
         f"{number(everyone['better_off'])} people are better off."
     )
@@ -76,12 +76,15 @@ def answer(outcome: Outcome) -> list[str]:
     flows = summary["assignment"]
     seconds = 60 * (flows["final"]["total"] - flows["initial"]["total"]) / max(trips, 1)
     hours = summary["vehicle_hours_initial"], summary["vehicle_hours_final"]
+    extra = round(hours[1] - hours[0])
+    more_hours = f"{abs(extra):,} {'more' if extra > 0 else 'fewer'}" if extra else "the same"
+    more_hours += " vehicle hour" + "s" * (abs(extra) != 1)
     added = summary["buses_added"]
     fleet = f"adds {added:,}" if added > 0 else f"frees {-added:,}" if added else "adds none"
     costs = (
         f"Riders' total travel time {_moves(summary['user_cost_change'], 2)} ({signed(seconds)} "
         f"seconds a trip{', on estimated ridership' * outcome.estimated}), and the operator moves "
-        f"{summary['buses_moved']:,} of {_count(summary['buses'], 'vehicle', 'vehicles')}, {fleet}, "
-        f"and runs {signed(hours[1] - hours[0])} vehicle hours ({change(float(relative(*hours)))})."
+        f"{summary['buses_moved']:,} of {_count(summary['buses'], 'vehicle', 'vehicles')}, "
+        f"{fleet}, and runs {more_hours} ({change(float(relative(*hours)))})."
     )
     return [gains, losses, costs]

@@ -38,7 +38,7 @@ class Choice:
     ) -> None:
         objective, budgets = problem._objective, problem._budgets
         self._fleet, self._moves, self._tiers = fleet, moves, objective.tiers
-        line, size, today = moves.line, moves.size, problem.network.fleet
+        line, size, today = moves.line, moves.size, problem._initial
         access = problem._access(fleet)
         unit = (abs(objective(access)) or np.abs(effects).max(initial=0) or 1) / 100
         self._scores = objective.scores(access) / unit

@@ -27,7 +27,7 @@ class OutOfTime(Exception):
 def _phases(run: Run) -> list[Callable[[Run], bool]]:
     settings = run.settings
     if settings.method == "tabu":
-        return [guided.repair, tabu.iterate] + [local.exhaustive] * settings.tabu.local_search
+        return [guided.repair, tabu.iterate, *[local.exhaustive] * settings.tabu.local_search]
     finish = [local.screened] * settings.guided.local_search
     return [guided.descend, guided.enumerate_all, *finish, local.tidy]
 
@@ -90,12 +90,12 @@ def search(
     progress: bool,
 ) -> Result:
     began = saved = time.monotonic()
-    problem.flows(problem.network.fleet)  # the baseline is needed, however short the time
+    problem.flows(problem._initial)  # the baseline is needed, however short the time
     store = checkpoint and Checkpoint(checkpoint, problem, start)
     run = Run(problem, kept) if (kept := store and store.load()) else _begin(problem, start)
     state, earlier = run.state, run.state.seconds
     run.seconds = lambda: earlier + time.monotonic() - began
-    today, finished = problem.objective(problem.network.fleet), False
+    today, finished = problem.objective(problem._initial), False
     bar = tqdm(
         desc=run.settings.method, initial=len(state.history) - 1, unit=" steps",
         disable=not progress, mininterval=1,

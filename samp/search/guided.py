@@ -121,7 +121,7 @@ def _step(run: Run, descent: Descent) -> bool:
 
 def _shaken(run: Run) -> np.ndarray:
     """The best plan, with some of its changes undone and a few other lines boosted."""
-    problem, today = run.problem, run.problem.network.fleet
+    problem, today = run.problem, run.problem._initial
     fleet, bounds = np.array(run.state.best), problem._bounds
     undone = run.rng.random(len(fleet)) < np.where(fleet > today, 0.15, 0.05)
     target = np.where(undone, today, fleet)

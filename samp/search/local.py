@@ -93,7 +93,7 @@ def screened(run: Run) -> bool:
 
 def tidy(run: Run) -> bool:
     """Undo the changes that earn nothing, so that no vehicle moves or stands idle in vain."""
-    problem, fleet, today = run.problem, run.fleet, run.problem.network.fleet
+    problem, fleet, today = run.problem, run.fleet, run.problem._initial
     objective = problem.objective(fleet)
     for _ in range(2):  # a vehicle that one line gives up lets another be restored
         for line in np.argsort(today - fleet, kind="stable"):
@@ -114,7 +114,7 @@ def tidy(run: Run) -> bool:
 
 def least_user_cost(problem: Problem) -> np.ndarray:
     """Swap vehicles between lines until no SWAP lowers the user cost."""
-    fleet = problem.network.fleet
+    fleet = problem._initial
     while True:
         adds, drops = steps(problem, fleet, 1), steps(problem, fleet, -1)
         more, less = (np.array([*map(problem.user_cost, m.fleets(fleet))]) for m in (adds, drops))

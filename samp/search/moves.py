@@ -34,8 +34,7 @@ def steps(problem: Problem, fleet: np.ndarray, step: int) -> Moves:
 
 def swaps(problem: Problem, fleet: np.ndarray, adds: Moves, drops: Moves) -> np.ndarray:
     """`[add, drop]`: whether the two are different lines of one mode, and fit the budgets."""
-    budgets = problem._budgets
-    mode = problem.network.lines["mode"].to_numpy()
+    budgets, mode = problem._budgets, problem._mode
     fits = (mode[adds.line, None] == mode[drops.line]) & (adds.line[:, None] != drops.line)
     more, less = (
         budgets.terms(m.line, m.size) - budgets.terms(m.line, fleet[m.line]) for m in (adds, drops)

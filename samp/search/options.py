@@ -10,7 +10,7 @@ _OPENINGS = (1, 2, 4, 8, 16)  # multiples of the size at which a closed line fir
 
 
 def _sizes(problem: Problem, fleet: np.ndarray, radius: float) -> Moves:
-    bounds, today = problem._bounds, problem.network.fleet
+    bounds, today = problem._bounds, problem._initial
     # The region is a ratio of fleets, since headway is what riders feel.
     ratios = [(1 + radius * rung) ** sign for rung in _RUNGS for sign in (1, -1)]
     columns = [np.rint(fleet * ratio) for ratio in ratios]
@@ -51,7 +51,7 @@ def options(problem: Problem, fleet: np.ndarray, radius: float) -> tuple[Moves, 
     ends = np.unique(widest)
     effects[ends] = _exact(problem, fleet, moves[ends])
     # Where the largest change does nothing, the smaller ones do nothing either.
-    rest = (widest != np.arange(len(moves))) & effects.any(axis=1)[widest]
+    rest = (widest != np.arange(len(moves))) & (np.count_nonzero(effects, axis=1) > 0)[widest]
     if (rough := rest & ~smooth).any():
         effects[rough] = _exact(problem, fleet, moves[rough])
     if (rest := rest & smooth).any():

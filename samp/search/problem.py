@@ -44,7 +44,8 @@ class Problem:
         operator_cost: Callable[[np.ndarray, Flows], float] | None = None,
         threads: int | None = None,
     ) -> None:
-        self.network = network
+        self.network, self._initial = network, network.fleet
+        self._mode = network.lines["mode"].factorize()[0]
         given = merged(network.info.get("settings", {}), settings or {})
         self._settings = validated(Settings, given, "settings")
         self._parts: dict[str, Any] = {
@@ -71,7 +72,7 @@ class Problem:
     def flows(self, fleet: np.ndarray) -> Flows:
         """The congested assignment, from a cold start."""
         fleet = self._valid(fleet)
-        return self._today if (fleet == self.network.fleet).all() else self._flows(fleet)
+        return self._today if (fleet == self._initial).all() else self._flows(fleet)
 
     def user_cost(self, fleet: np.ndarray) -> float:
         flows, weights = self.flows(fleet), self._model.cost_weights
@@ -110,7 +111,7 @@ class Problem:
 
     @cached_property
     def _today(self) -> Flows:
-        return self._flows(self.network.fleet)
+        return self._flows(self._initial)
 
     @cached_property
     def _access_floor(self) -> np.ndarray:
@@ -118,7 +119,7 @@ class Problem:
         loss, floor = self._limits.community_loss, np.full(len(self.network.communities), -np.inf)
         if loss is not None:
             counted = self._objective.counted
-            today = self._access(self.network.fleet)[counted]
+            today = self._access(self._initial)[counted]
             floor[counted] = today - (loss + 1e-12) * np.abs(today)
         return floor
 
@@ -140,7 +141,7 @@ class Problem:
         if self._parts["operator_cost"]:
             costs["operator_cost"] = (self._operator_cost, self._limits.operator_cost)
         return {
-            name: (cost, (1 + growth) * cost(self.network.fleet))
+            name: (cost, (1 + growth) * cost(self._initial))
             for name, (cost, growth) in costs.items()
             if growth is not None
         }

@@ -72,5 +72,5 @@ class Screen:
         doubt = _ERROR * np.abs(terms).sum(axis=1) + self._problem._model.gap * self.ceiling
         if (room < 0).any() or overload > 1:
             return False, bool((room < -doubt).any() or overload > 1 + _ERROR)
-        closes = ((fleet == 0) & (self.anchor > 0) & (self._problem.network.fleet > 0)).any()
+        closes = ((fleet == 0) & (self.anchor > 0) & (self._problem._initial > 0)).any()
         return True, bool((room > doubt).all() and overload < 1 - _ERROR / 2 and not closes)

@@ -65,9 +65,8 @@ def _with_better_stops(
     if problem is first.problem:
         return replace(first, finished=time.monotonic() < deadline)
     brief = {"guided": {"restarts": 0}, "tabu": {"iterations": 0}}
-    result = search(
-        problem._on(problem.network, {"search": brief}), first.fleet, deadline, None, checkpoint, progress
-    )  # fmt: skip
+    briefly = problem._on(problem.network, {"search": brief})
+    result = search(briefly, first.fleet, deadline, None, checkpoint, progress)
     last = first.history[-1]
     later = [
         step | {

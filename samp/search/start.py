@@ -22,7 +22,7 @@ def _nearest(
     blocks = [
         ([one, -diags_array(1.0 * bounds.upper), none, none], zeros),
         ([-one, diags_array(1.0 * bounds.opening), none, none], zeros),
-        ([-one, none, -one, none], -problem.network.fleet),
+        ([-one, none, -one, none], -problem._initial),
         ([one, none, none, -one], target),
         ([-one, none, none, -one], -target),
         ([per_vehicle, unused, per_removal, unused], budgets.limit[rows]),
@@ -51,7 +51,7 @@ def _conflict(problem: Problem, target: np.ndarray) -> SampError:
         else "limits.express"
         for row in np.flatnonzero(rows)
     ]
-    today = problem.network.fleet
+    today = problem._initial
     forced = {*bounds.lower_by[bounds.lower > today], *bounds.upper_by[bounds.upper < today]}
     if not forced and rows.sum() == 1:
         forced = set(bounds.lower_by[bounds.flexible & (bounds.lower > 0)])

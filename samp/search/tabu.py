@@ -86,7 +86,8 @@ def _swaps(run: Run, sides: list[tuple[Moves, np.ndarray]]) -> list[Neighbour]:
 
 
 def _neighbours(run: Run, memory: Memory, limited: bool) -> list[Neighbour]:
-    settings, sampled, kept, found = run.settings.tabu, _sampled(run, memory, limited), [], []
+    settings, sampled, kept = run.settings.tabu, _sampled(run, memory, limited), []
+    found: list[Neighbour] = []
     for (moves, objectives), keep in zip(
         sampled, (settings.add_keep, settings.drop_keep), strict=True
     ):

@@ -24,7 +24,7 @@ def _status(broken: bool, binding: bool) -> str:
 
 def _bounds(problem: Problem, fleet: np.ndarray) -> list[Finding]:
     bounds, names = problem._bounds, problem.network.lines["line"].to_numpy()
-    changed, found = fleet != problem.network.fleet, []
+    changed, found = fleet != problem._initial, []
     unopened = (fleet > 0) & (fleet < bounds.opening)
     lower = np.where(unopened, bounds.opening, bounds.lower)
     lower_by = np.where(unopened, "limits.longest_headway_min", bounds.lower_by)
@@ -62,7 +62,7 @@ def _community_loss(problem: Problem, fleet: np.ndarray) -> list[Finding]:
     if (allowed := problem._limits.community_loss) is None:
         return []
     counted = problem._objective.counted
-    before, after = (problem.access(f)[counted] for f in (problem.network.fleet, fleet))
+    before, after = (problem.access(f)[counted] for f in (problem._initial, fleet))
     loss = np.divide(before - after, np.abs(before), out=0 * before, where=before != 0)
     past = (after < problem._access_floor[counted]).sum()
     name = problem.network.communities["name"].iloc[counted[loss.argmax()]]
@@ -75,20 +75,20 @@ def _community_loss(problem: Problem, fleet: np.ndarray) -> list[Finding]:
 def _riders(problem: Problem, fleet: np.ndarray) -> list[Finding]:
     flows, found = problem.flows(fleet), []
     for name, (cost, ceiling) in problem._cost_limits.items():
-        before, after = cost(problem.network.fleet), cost(fleet)
+        before, after = cost(problem._initial), cost(fleet)
         growth, allowed = after / before - 1 if before else 0, getattr(problem._limits, name)
         status = _status(after > ceiling, allowed - growth <= max((1 - _NEARLY) * allowed, 1e-4))
         detail = f"{growth:+.3%} against a limit of {allowed:+.3%}"
         found.append(Finding(f"limits.{name}", status, detail))
     if problem._limits.crowding is not None and flows.peak_load is not None:
-        load, ceiling = flows.peak_load, problem._load_ceiling
-        order, past = np.argsort(-load / ceiling), int((load > ceiling).sum())
+        load, most = flows.peak_load, problem._load_ceiling
+        order, past = np.argsort(-load / most), int((load > most).sum())
         detail = some(
             f"line {problem.network.lines['line'].iloc[line]} carries {load[line]:.0%} of "
-            f"capacity against a limit of {ceiling[line]:.0%}"
+            f"capacity against a limit of {most[line]:.0%}"
             for line in order[: max(past, 1)]
         )
-        status = _status(past > 0, (load >= _NEARLY * ceiling).any())
+        status = _status(past > 0, bool((load >= _NEARLY * most).any()))
         found.append(Finding("limits.crowding", status, detail))
     # A trip that cannot be made costs no time, so without this a closure would look like a saving.
     if (lost := flows.stranded - problem._today.stranded) > 1e-3 + 1e-6 * flows.stranded:
@@ -107,7 +107,7 @@ def allowed(problem: Problem, fleet: np.ndarray) -> bool:
 
 
 def needs_flows(problem: Problem, fleet: np.ndarray) -> bool:
-    closes = ((fleet == 0) & (problem.network.fleet > 0)).any()
+    closes = ((fleet == 0) & (problem._initial > 0)).any()
     return bool(problem._cost_limits or problem._limits.crowding is not None or closes)
 
 

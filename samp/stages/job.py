@@ -16,7 +16,8 @@ _MODULES = {
     "reading": "timetable communities facilities ridership",
     "building": "clusters lines walking access_arcs demand express artificial assemble",
     "searching": "solve point case curve",
-    "writing": "tables report layers feeds sweep_table curve_table robustness_table reproduction index",
+    "writing": "tables report layers feeds sweep_table curve_table robustness_table "
+    "reproduction index",
 }
 
 

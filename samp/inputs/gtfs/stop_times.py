@@ -182,7 +182,7 @@ class _Repairs:
 
 
 def read_stop_times(feed: Feed, wanted: np.ndarray) -> Iterator[StopTimes]:
-    """The wanted trips, in batches. Arrival and departure are one time: on leaving, or at the end."""
+    """The wanted trips, in batches, with one time per stop: on leaving it, or on ending there."""
     times, repairs, missing = _read(feed, wanted), _Repairs(feed), wanted.copy()
     cuts = np.unique(np.searchsorted(times.trip, times.trip[::_BATCH_ROWS]))
     for start, end in pairwise([*cuts, len(times)]):

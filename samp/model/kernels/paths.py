@@ -225,7 +225,7 @@ def headway_terms(
     legs = [0.0][:0]
     for lane in np.flatnonzero(block >= 0):
         for origin in range(len(origins.start) - 1):
-            best, stop = np.inf, -1
+            best, stop = np.inf, np.int64(-1)
             for door in span(origins.start, origin):
                 time = label[origins.node[door], lane] + origins.minutes[door]
                 if time < best:
@@ -233,7 +233,7 @@ def headway_terms(
             while stop >= 0:
                 walk, hop = int(walk_on[stop, lane]), int(board[stop, lane])
                 if walk >= 0 or hop < 0:
-                    stop = np.int64(g.walk_head[walk]) if walk >= 0 else -1
+                    stop = np.int64(g.walk_head[walk]) if walk >= 0 else np.int64(-1)
                     continue
                 line, waited = hop_line[hop], g.hop_board[hop] + per_hop
                 while True:

@@ -11,14 +11,16 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import njit, types
-from numba.core.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba import extending, njit, types
+from numba.core.extending import lower_builtin, models, register_model, type_callable
 
 _INDEX = ir.IntType(32)
 
-kernel = njit(cache=True, nogil=True, error_model="numpy")
+# To a type checker, what these decorate has another signature than it has when compiled.
+intrinsic: Any = extending.intrinsic
+kernel: Any = njit(cache=True, nogil=True, error_model="numpy")
 # Inner steps allocate nothing, so they can skip numba's reference counting.
-step = njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
+step: Any = njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
 
 
 class _Lanes(types.Type):
