@@ -20,6 +20,11 @@ from samp.config.values import (
 Mode = Literal["bus", "coach", "trolleybus", "tram", "metro", "rail", "ferry", "cable", "other"]
 
 
+def _written(default: str) -> Any:
+    """A default with its unit, which is parsed as a user's value would be."""
+    return default
+
+
 class Service(Section):
     trips: Literal["date", "pooled"] = "date"
     """Count the trips of one date, or pool all of the feed's trips into one day."""
@@ -69,13 +74,13 @@ class Lines(Section):
 
 
 class Walking(Section):
-    speed: MetresPerMinute = Field("4 ft/s")
+    speed: MetresPerMinute = _written("4 ft/s")
     """In `km/h`, `mph`, `m/s` or `ft/s`."""
-    between_stops: Metres = Field("0.75 mi")
+    between_stops: Metres = _written("0.75 mi")
     """Longest walk between two stops. Lengths are in `m`, `km`, `ft` or `mi`."""
-    to_places: Metres = Field("1 mi")
+    to_places: Metres = _written("1 mi")
     """Longest walk to a community or facility; doubled for a place until it reaches a stop."""
-    too_far: Metres = Field("10 km")
+    too_far: Metres = _written("10 km")
     """A place farther than this from every stop is dropped, with a warning."""
     direct: bool = True
     """Allow walking straight from a community to a facility within `to_places`."""

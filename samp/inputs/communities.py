@@ -14,9 +14,9 @@ from samp.inputs.table import Table, join_key
 from samp.notes import Notes
 from samp.sizes import require_size
 
-POPULATIONS = ("population", "pop", "pop10", "pop20", "pop2010", "pop2020", "total_population")
-POPULATIONS += ("total_pop", "pop_total", "totpop", "residents", "inhabitants", "people")
-POPULATIONS += ("populacao", "poblacion", "einwohner")
+POPULATIONS = ["population", "pop", "pop10", "pop20", "pop2010", "pop2020", "total_population"]
+POPULATIONS += ["total_pop", "pop_total", "totpop", "residents", "inhabitants", "people"]
+POPULATIONS += ["populacao", "poblacion", "einwohner"]
 
 
 def _outlines(source: PlaceSource, notes: Notes) -> pd.DataFrame:

@@ -8,10 +8,10 @@ from samp.errors import SampError
 from samp.inputs.positions import centres, metres_from_stops, need_shapes
 from samp.inputs.table import Table
 
-IDS = ("id", "geoid", "geoid20", "geoid10", "community_id", "facility_id", "zone_id", "area_id")
-IDS += ("tract_id", "hex_id", "clinic_id", "code", "zone", "tract")
-NAMES = ("name", "nome", "nombre", "nom", "community", "neighbourhood", "neighborhood", "facility")
-NAMES += ("facility_name", "clinic", "clinic_name", "namelsad", "label")
+IDS = ["id", "geoid", "geoid20", "geoid10", "community_id", "facility_id", "zone_id", "area_id"]
+IDS += ["tract_id", "hex_id", "clinic_id", "code", "zone", "tract"]
+NAMES = ["name", "nome", "nombre", "nom", "community", "neighbourhood", "neighborhood", "facility"]
+NAMES += ["facility_name", "clinic", "clinic_name", "namelsad", "label"]
 
 
 def identified(table: Table, source: PlaceSource) -> tuple[Table, pd.DataFrame]:

@@ -14,10 +14,10 @@ from samp.errors import SampError
 from samp.inputs.table import Table
 
 WGS84 = "EPSG:4326"
-LATITUDES = ("lat", "latitude", "intptlat", "intptlat10", "intptlat20", "stop_lat", "latitud")
-LATITUDES += ("y", "point_y", "ycoord", "northing")
-LONGITUDES = ("lon", "long", "lng", "longitude", "intptlong", "intptlon", "intptlon10")
-LONGITUDES += ("intptlon20", "stop_lon", "longitud", "x", "point_x", "xcoord", "easting")
+LATITUDES = ["lat", "latitude", "intptlat", "intptlat10", "intptlat20", "stop_lat", "latitud"]
+LATITUDES += ["y", "point_y", "ycoord", "northing"]
+LONGITUDES = ["lon", "long", "lng", "longitude", "intptlong", "intptlon", "intptlon10"]
+LONGITUDES += ["intptlon20", "stop_lon", "longitud", "x", "point_x", "xcoord", "easting"]
 _EARTH_RADIUS_M = 6_371_000
 _NUMBER = r"\s*([-+\u2212]?\d{1,3}\.\d+)\s*"
 _PAIR = re.compile(rf"\({_NUMBER}[,;]{_NUMBER}\)|^{_NUMBER}[,;]{_NUMBER}$")
@@ -54,7 +54,9 @@ def _as_written(table: Table, source: PlaceSource) -> gpd.GeoSeries | None:
         x, y = table.numbers(lon), table.numbers(lat)
         return gpd.GeoSeries.from_xy(x, y).where(x.notna() & y.notna())
     sample = table.rows(np.arange(len(table)) < 50)
-    for column in [table.find(source.geometry)] if source.geometry else table.cells.columns:
+    for column in (
+        [table.need(source.geometry, (), "geometry")] if source.geometry else table.cells.columns
+    ):
         if source.geometry or sample.text(column).map(_from_text).notna().mean() >= 0.5:
             return gpd.GeoSeries(table.text(column).map(_from_text).tolist(), table.cells.index)
     return None

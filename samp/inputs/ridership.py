@@ -10,13 +10,13 @@ from samp.inputs.positions import centres, metres_from_stops, nearest, on_sphere
 from samp.inputs.table import Table, join_key
 from samp.notes import Notes
 
-STOP_IDS = ("stop_id", "station_id", "stop", "id", "stop_code")
-BOARDINGS = ("boardings", "ons", "riders", "ridership", "entries", "avg_weekday_rides", "rides")
-BOARDINGS += ("weekday_boardings", "daily_boardings", "passengers", "embarques")
-ORIGINS = ("origin", "from", "o", "origin_id", "from_id", "from_stop_id", "origin_stop_id")
-DESTINATIONS = ("destination", "to", "d", "dest", "destination_id", "to_id", "to_stop_id")
-DESTINATIONS += ("destination_stop_id",)
-TRIPS = ("trips", "volume", "demand", "flow", "passengers", "riders", "count")
+STOP_IDS = ["stop_id", "station_id", "stop", "id", "stop_code"]
+BOARDINGS = ["boardings", "ons", "riders", "ridership", "entries", "avg_weekday_rides", "rides"]
+BOARDINGS += ["weekday_boardings", "daily_boardings", "passengers", "embarques"]
+ORIGINS = ["origin", "from", "o", "origin_id", "from_id", "from_stop_id", "origin_stop_id"]
+DESTINATIONS = ["destination", "to", "d", "dest", "destination_id", "to_id", "to_stop_id"]
+DESTINATIONS += ["destination_stop_id"]
+TRIPS = ["trips", "volume", "demand", "flow", "passengers", "riders", "count"]
 _SAME_STOP_M = 500.0
 _UNKNOWN, _AMBIGUOUS = -1, -2
 

@@ -88,7 +88,8 @@ def generate(seed: int) -> Network:
     """With its buses in proportion to each line's demand."""
     rng = np.random.default_rng(seed)
     stops, streets = _streets(rng)
-    calls, hops, circuits = [], [], []
+    calls: list[tuple[int, int]] = []
+    hops, circuits = [], []
     for line, street in enumerate(streets.values()):
         miles = np.linalg.norm(np.diff(stops[street], axis=0), axis=1)
         minutes = miles / rng.uniform(0.3, 0.6, len(miles)) + rng.uniform(0.5, 0.75, len(miles))

@@ -135,8 +135,8 @@ def _graph(path: Path, node: pd.DataFrame, arc: pd.DataFrame, lines: int) -> dic
         {"line": 0, "stop": 0, "board": 0.0, "alight": False},
         index=range(int((kind == BOARDING).sum())),
     )
-    for end in ("tail", "head"):
-        calls.loc[hops[end], "line"] = hops["line"].to_numpy()
+    for side in ("tail", "head"):
+        calls.loc[hops[side], "line"] = hops["line"].to_numpy()
     for arcs, call, stop in ((board, "head", "tail"), (alight, "tail", "head")):
         calls.loc[arcs[call], "stop"] = arcs[stop].to_numpy()
         calls.loc[arcs[call], "line"] = arcs["line"].to_numpy()

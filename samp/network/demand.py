@@ -168,4 +168,5 @@ def from_matrix(
     if inside := given["trips"][(same := given["origin"] == given["destination"])].sum():
         notes.warn("demand", f"{inside:,.0f} trips start and end in one stop cluster; dropped.")
     summed = given[~same].groupby(["origin", "destination"], as_index=False)["trips"].sum()
-    return _table(*(summed[column].to_numpy() for column in summed), settings.whole_trips, notes)
+    origin, destination, trips = (summed[column].to_numpy() for column in summed)
+    return _table(origin, destination, trips, settings.whole_trips, notes)

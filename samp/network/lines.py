@@ -84,7 +84,9 @@ def _with_vehicles(lines: pd.DataFrame, settings: Lines, notes: Notes) -> pd.Dat
     if unset := [f"{mode} {CAPACITY[mode]}" for mode in modes if mode not in settings.capacity]:
         notes.assume("lines.capacity", f"riders per vehicle: {some(unset, 9)}.")
     return lines.assign(
-        seats=lines["mode"].map({**CAPACITY, **settings.capacity}).astype(float),
+        seats=lines["mode"]
+        .map(lambda mode: settings.capacity.get(mode, CAPACITY[mode]))
+        .astype(float),
         min_fleet=np.where(free, 1, lines["fleet"]),
         max_fleet=np.where(free, UNBOUNDED, lines["fleet"]),
         parent=-1,

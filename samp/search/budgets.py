@@ -69,4 +69,4 @@ class Budgets:
         return self.limit + _ROUNDING - self.used(fleets)
 
     def allow(self, fleets: np.ndarray) -> np.ndarray:
-        return (self.room(fleets) >= 0).all(axis=-1)
+        return self.room(fleets).min(axis=-1) >= 0

@@ -34,8 +34,8 @@ class Calendar:
         self.name, self._departures = archive.name, departures
         weekly = archive.table("calendar.txt", ["service_id", *WEEKDAYS, "start_date", "end_date"])
         single = archive.table("calendar_dates.txt", ["service_id", "date", "exception_type"])
-        for day in WEEKDAYS:
-            weekly[day] = _flags(archive, "calendar.txt", weekly[day], ["0", "1"])
+        for name in WEEKDAYS:
+            weekly[name] = _flags(archive, "calendar.txt", weekly[name], ["0", "1"])
         for end in ("start_date", "end_date"):
             weekly[end] = _dates(archive, "calendar.txt", weekly[end])
         single["date"] = _dates(archive, "calendar_dates.txt", single["date"])

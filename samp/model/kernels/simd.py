@@ -20,7 +20,7 @@ _INDEX = ir.IntType(32)
 intrinsic: Any = extending.intrinsic
 kernel: Any = njit(cache=True, nogil=True, error_model="numpy")
 # Inner steps allocate nothing, so they can skip numba's reference counting.
-step: Any = njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
+step: Any = njit(cache=True, nogil=True, error_model="numpy", _nrt=False)  # type: ignore[call-overload]
 
 
 class _Lanes(types.Type):
