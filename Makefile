@@ -10,6 +10,7 @@ BIN := .venv/bin
 
 setup: $(UV)
 	$(UV) sync --frozen --all-extras --compile-bytecode
+	$(BIN)/python -m samp.search.warm_up
 
 run: setup
 	$(BIN)/samp run config/demo.yaml

@@ -262,9 +262,11 @@ def test_faulty_trips_are_named(tmp_path):
     times.loc[2, ["arrival_time", "departure_time"]] = "05:00:00"
     times.loc[times["trip_id"] == "t2", ["arrival_time", "departure_time"]] = "06:10:00"
     tables["stop_times"] = times[times["trip_id"] != "t3"]
+    tables["trips"].loc[5, "service_id"] = "lost"
     notes = timetable(write_feed(tmp_path / "f.zip", tables))[2]
     for said in ("t1 goes back in time", "t2 has zero travel time", "t3 has fewer than two stops"):
         assert said in notes
+    assert "service lost is in no calendar" in notes
 
 
 @pytest.mark.parametrize("what", ["unzipped bytes", "stop times", "stops", "bytes in one table"])

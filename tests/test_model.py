@@ -217,3 +217,16 @@ def test_objectives_by_hand(settings, value):
     network.communities[["x", "y"]] = [[n * n, 0.0] for n in range(5)]
     objective = objective_of(network, np.ones(5), Problem(network, {"model": settings})._model)
     assert objective(np.array([4.0, 1, 16, 2, 8])) == approx(value)
+
+
+def test_a_metric_from_a_file(tmp_path):
+    code = "import numpy as np\ndef near(t, p, s): return -np.min(t, axis=1)\ndef bad(*_): 1 / 0"
+    (path := tmp_path / "mine.py").write_text(code)
+    network = random_network(0)
+    network.facilities["type"] = "all"
+    minutes = reference.travel_times(network, network.fleet, True, False)
+    problem = Problem(network, {"model": {"metric": f"{path}:near"}})
+    assert problem.access(network.fleet) == approx(-minutes.min(axis=1), rel=1e-5)
+    for name, fault in (("bad", "ZeroDivisionError"), ("gone", "KeyError")):
+        with pytest.raises(SampError, match=rf"{name} in .*mine\.py fails \({fault}"):
+            Problem(network, {"model": {"metric": f"{path}:{name}"}}).access(network.fleet)

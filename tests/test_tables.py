@@ -289,3 +289,21 @@ def test_plans(text, outcome, tmp_path):
             read_plan(path, LINES, Notes())
     else:
         assert read_plan(path, LINES, Notes()).tolist() == outcome
+
+
+def test_one_stray_byte_does_not_garble_the_rest(read):
+    content = zones().to_csv(index=False).encode().replace(b"East", b"\xc9ast")
+    table, notes = read(Communities, content)
+    assert table["name"].tolist() == ["Nørth, upper", "Éast", "São Sul"]
+    assert "not UTF-8" in notes
+
+
+def test_a_repeated_row_is_never_silent(read):
+    twice = pd.concat([zones(), zones()[:1]])
+    for table, rows, said in (
+        (twice, 3, "dropped"),
+        (twice.drop(columns="id"), 4, "counted again"),
+    ):
+        facilities, notes = read(Facilities, table)
+        assert len(facilities) == rows
+        assert said in notes

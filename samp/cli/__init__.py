@@ -90,6 +90,8 @@ def main(arguments: list[str] | None = None) -> int:
         return getattr(import_module(f"samp.cli.{options.module}"), options.command)(options) or 0
     except SampError as error:
         print(f"Error: {error}", file=sys.stderr)
+    except OSError as error:
+        print(f"Error: {error}. Check the disk's space and permissions.", file=sys.stderr)
     except MemoryError:
         print("Error: out of memory. Lower clusters.count or demand.zones.", file=sys.stderr)
     except KeyboardInterrupt:

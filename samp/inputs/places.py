@@ -21,6 +21,8 @@ def identified(table: Table, source: PlaceSource) -> tuple[Table, pd.DataFrame]:
         ids = table.text(key)
     else:
         table.notes.assume(table.name, "has no ID column, so its rows are numbered from 1.")
+        if table.shapes is None and (repeat := table.cells.astype(str).duplicated()).any():
+            table.notes.warn(table.name, f"{table.where(repeat)}: a duplicate row, counted again.")
         ids = pd.Series(np.arange(1, len(table) + 1).astype(str), table.cells.index, object)
     label = table.find(source.name, NAMES)
     names = table.text(label).str.replace(r"\s+", " ", regex=True) if label else ids

@@ -81,7 +81,7 @@ def read_shapes(table: Table, source: PlaceSource) -> gpd.GeoSeries | None:
     )  # fmt: skip
     table.refuse(
         (extent[["miny", "maxy"]] > 90).any(axis=1), None,
-        "the latitude is past 90, so latitude and longitude look swapped. Swap them.",
+        "the latitude is past 90. Correct it: latitude and longitude may be swapped.",
     )  # fmt: skip
     return shapes.make_valid()
 

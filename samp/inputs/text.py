@@ -16,8 +16,18 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16",
 }  # fmt: skip
 LEGACY_NOTE = (
-    "is not UTF-8, so it was read as Windows-1252. If names look wrong, set its `encoding`."
+    "has bytes that are not UTF-8; read as Windows-1252. If names look wrong, set its `encoding`."
 )
+
+
+def _as_legacy(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+# Only the bytes that are not UTF-8, so that one stray byte does not garble every other name.
+LEGACY_BYTES = "samp-legacy"
+codecs.register_error(LEGACY_BYTES, _as_legacy)
 
 
 def marked_encoding(start: bytes) -> str | None:
@@ -39,7 +49,7 @@ def decode(content: bytes, name: str, encoding: str | None, notes: Notes) -> str
         if encoding:
             raise SampError(f"{name}: is not {encoding} text. Save it as UTF-8.") from error
         notes.warn(name, LEGACY_NOTE)
-        text = content.decode("cp1252", "replace")
+        text = content.decode("utf-8", LEGACY_BYTES)
     if "\0" in (text := text.rstrip("\0\x1a")):
         raise SampError(
             f"{name}: is not a text table. Give it its right extension, or save as CSV."

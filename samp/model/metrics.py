@@ -1,6 +1,8 @@
 """Access metrics: travel times in, one number per community out."""
 
 import runpy
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -91,10 +93,18 @@ def metric_of(model: Model) -> Metric:
     }
     if model.metric in built_in:
         return built_in[model.metric]
-    path, _, name = model.metric.rpartition(":")
-    try:
-        return runpy.run_path(path)[name]
-    except Exception as error:  # whatever the user's file raises
-        raise SampError(
-            f"model.metric: cannot take '{name}' from {path} ({error!r}). Correct that file."
-        ) from error
+    return _from_file(*model.metric.rsplit(":", 1))
+
+
+def _from_file(path: str, name: str) -> Metric:
+    @contextmanager
+    def blamed() -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:  # whatever the user's code raises
+            raise SampError(
+                f"model.metric: {name} in {path} fails ({error!r}). Correct it."
+            ) from error
+
+    with blamed():
+        return blamed()(runpy.run_path(path)[name])

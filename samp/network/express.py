@@ -80,7 +80,7 @@ def with_express(network: Network, chosen: ExpressStops) -> Network:
                 name += "X"
             taken.add(name)
             lines.append(own | {
-                "line": name, "name": f"{own['name']} express", "fleet": 0, "min_fleet": 0,
+                "line": name, "name": f"{own['name']} (express run)", "fleet": 0, "min_fleet": 0,
                 "max_fleet": UNBOUNDED, "parent": parent, "geometry": None,
                 "timetable_headway_min": np.nan, "timetable_vehicle_hours": 0.0,
             })  # fmt: skip

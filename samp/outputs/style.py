@@ -63,4 +63,4 @@ def save(figure: Figure, path: Path, labels: list[str]) -> None:
     if labels:
         text = textwrap.fill(" ".join(labels), int(17 * figure.get_figwidth()))
         figure.supxlabel(text, fontsize=7.5, color=GREY, x=0.01, ha="left")
-    figure.savefig(path, dpi=150)
+    figure.savefig(path, dpi=150, bbox_inches="tight", pad_inches=0.15)

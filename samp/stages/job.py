@@ -69,6 +69,9 @@ def run(
     except SampError as error:
         log.error(f"Error: {error}")
         sys.exit(1)
+    except OSError as error:
+        log.error(f"Error: {outputs[0]}: {error}. Check the disk's space and permissions.")
+        sys.exit(1)
     except MemoryError:
         log.error(f"Error: {outputs[0]}: out of memory. Lower clusters.count or demand.zones.")
         sys.exit(1)

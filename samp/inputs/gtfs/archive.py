@@ -15,7 +15,7 @@ import pandas as pd
 
 from samp.config.sources import Source
 from samp.errors import SampError, some
-from samp.inputs.text import LEGACY_NOTE, SEPARATORS, marked_encoding
+from samp.inputs.text import LEGACY_BYTES, LEGACY_NOTE, SEPARATORS, marked_encoding
 from samp.notes import Notes
 from samp.sizes import require_size
 
@@ -84,7 +84,6 @@ class Archive:
                     block = stream.read(1 << 20)
             except UnicodeDecodeError:
                 self.notes.warn(f"{self.name}/{file}", LEGACY_NOTE)
-                return "cp1252"
         return "utf-8"
 
     def chunks(
@@ -95,7 +94,7 @@ class Archive:
             return
         encoding, required = self._encoding_of(file), list(required)
         with self.open(file) as stream:
-            text, header, row = io.TextIOWrapper(stream, encoding, "replace"), "", 0
+            text, header, row = io.TextIOWrapper(stream, encoding, LEGACY_BYTES), "", 0
             while not header.strip(SEPARATORS + " \r\n\x1a") and (header := text.readline(1 << 16)):
                 row += 1
             if not header:
@@ -105,7 +104,8 @@ class Archive:
             names = [n if n and n not in names[:i] else f" {i}" for i, n in enumerate(names)]
             if missing := [name for name in required if name not in names]:
                 raise SampError(
-                    f"{self.name}/{file}, row {row}: the header has no {some(missing)}. Add it."
+                    f"{self.name}/{file}, row {row}: the header has no {some(missing)}. "
+                    "The first row must name the columns as GTFS does."
                 )
             wanted = (
                 [n for n in names if n[0] != " "] if optional is None else [*required, *optional]

@@ -6,7 +6,7 @@ from collections import Counter
 import gtfs_kit as gk
 import pandas as pd
 
-from samp.errors import SampError
+from samp.errors import SampError, some
 from samp.inputs.gtfs.archive import Archive
 from samp.notes import Notes
 
@@ -47,6 +47,11 @@ class Calendar:
                 f"{self.name}: has no service in calendar.txt or calendar_dates.txt. "
                 "Add one of them, or set service.trips: pooled."
             )
+        if unknown := sorted(
+            set(departures.index) - {*weekly["service_id"], *single["service_id"]}
+        ):
+            lost = f"its {departures[unknown].sum():,} trips never run"
+            archive.notes.warn(self.name, f"service {some(unknown)} is in no calendar; {lost}.")
         tables = (table if len(table) else None for table in (weekly, single))
         self._feed = gk.Feed("m", **dict(zip(("calendar", "calendar_dates"), tables, strict=True)))
         day = datetime.date.fromisoformat

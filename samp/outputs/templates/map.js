@@ -60,7 +60,7 @@ for (const [places, layer, className, color, fillColor] of [
   [data.facilities, "facilities", "facility", "#1c2530", "#fff"],
   [data.stops, "express", "stop", "#fff", "#1c2530"],
 ]) {
-  const look = { pane: "places", className, radius: 3.5, weight: 1, color, fillColor, fillOpacity: 1 };
+  const look = { pane: "places", className, radius: innerWidth < 600 ? 2.4 : 3.5, weight: 1, color, fillColor, fillOpacity: 1 };
   places.forEach((place) => clickable(L.circleMarker(place.at, look), place).addTo(layers[layer]));
 }
 
