@@ -5,7 +5,7 @@ from samp.errors import SampError
 MOST = {
     "unzipped bytes": 20_000_000_000,
     "bytes in one table": 500_000_000,
-    "stop times": 100_000_000,
+    "rows": 100_000_000,
     "departures": 5_000_000,
     "stops": 200_000,
     "communities": 50_000,

@@ -8,7 +8,7 @@ import threading
 import numpy as np
 import pytest
 
-from samp import MaxIterations, Problem, load_network, solve
+from samp import MaxIterations, Problem, SampError, load_network, solve
 from samp.search import engine
 from tests.networks import random_network
 from tests.running import ROOT
@@ -91,3 +91,10 @@ def test_format_1_still_opens(tmp_path, caplog):
     )
     assert "at iteration 3" in caplog.text
     assert result.gain > 0
+
+
+@pytest.mark.parametrize("method", ["tabu", "guided"])
+def test_a_search_that_found_no_plan_says_so_again(method, tmp_path):
+    for _ in range(2):
+        with pytest.raises(SampError, match="No plan was found"):
+            solve(problem(method, limits={"user_cost": "-60%"}), checkpoint=tmp_path / "c.json")

@@ -269,8 +269,14 @@ def test_faulty_trips_are_named(tmp_path):
     assert "service lost is in no calendar" in notes
 
 
-@pytest.mark.parametrize("what", ["unzipped bytes", "stop times", "stops", "bytes in one table"])
+@pytest.mark.parametrize("what", ["unzipped bytes", "rows", "stops", "bytes in one table"])
 def test_an_oversized_feed_is_refused(what, tmp_path, monkeypatch):
     monkeypatch.setitem(sizes.MOST, what, 10)
     with pytest.raises(SampError, match=f"{what}; samp takes at most 10"):
         timetable(write_feed(tmp_path / "f.zip", feed()))
+
+
+def test_an_endless_row_is_refused(tmp_path):
+    tables = feed() | {"stop_times": b"trip_id,stop_id,stop_sequence\n" + b"x" * 3_000_000}
+    with pytest.raises(SampError, match="has a row of over 1 MB"):
+        timetable(write_feed(tmp_path / "f.zip", tables))

@@ -12,6 +12,7 @@ from samp.inputs.table import join_key
 from samp.notes import Notes
 
 _MOST_VEHICLES = 100_000
+_ROUNDED_MIN = 0.051  # a spreadsheet may have saved the headway to one decimal
 
 
 def read_plan(path: Path, lines: pd.DataFrame, notes: Notes) -> np.ndarray:
@@ -48,15 +49,19 @@ def read_plan(path: Path, lines: pd.DataFrame, notes: Notes) -> np.ndarray:
 
     circuit = lines["circuit_min"].to_numpy()[row]
     for_headway = np.maximum(np.rint(circuit / headway), 1)
+
+    def agrees(fleet: np.ndarray) -> np.ndarray:
+        shown = abs(circuit / np.where(fleet > 0, fleet, np.nan) - headway) <= _ROUNDED_MIN
+        return shown | (for_headway == fleet)
+
     use_headway = np.isnan(size)
-    if (torn := ~use_headway & ~np.isnan(headway) & (for_headway != size)).any():
+    if (torn := ~use_headway & ~np.isnan(headway) & ~agrees(size)).any():
         # samp's own fleets.csv has both, and a third column that shows which one was edited.
         change, initial = table.find(None, ["change"]), lines["fleet"].to_numpy()[row]
-        written = initial + table.numbers(change).to_numpy() if change else np.nan
+        written = initial + (table.numbers(change).to_numpy() if change else np.nan)
         use_headway |= torn & (size == written)
         problem = "its fleet and headway disagree. Leave one of them blank."
-        was_closed = written == 0
-        table.refuse(torn & ~use_headway & ((for_headway != written) | was_closed), key, problem)
+        table.refuse(torn & ~use_headway & ~agrees(written), key, problem)
     for n in np.flatnonzero(use_headway):
         notes.assume(
             table.name,

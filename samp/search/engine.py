@@ -47,14 +47,15 @@ def _advance(run: Run) -> bool:
     state, phases = run.state, _phases(run)
     if state.phase >= len(phases):
         return False
-    if not phases[state.phase](run):
+    phase = phases[state.phase]
+    if state.best is None and state.phase and phase is not guided.enumerate_all:
+        return False  # nothing feasible to go on from
+    if not phase(run):
         run.check_hopefuls()
         state.phase, state.memory, state.doubts = state.phase + 1, {}, 0
         if state.best is not None:
             state.fleet = state.best
             run.anchor_at(run.fleet)
-        elif phases[state.phase] is not guided.enumerate_all:
-            return False
     state.rng, state.seconds = dict(run.rng.bit_generator.state), run.seconds()
     return True
 

@@ -19,7 +19,7 @@ from samp.inputs.text import LEGACY_BYTES, LEGACY_NOTE, SEPARATORS, marked_encod
 from samp.notes import Notes
 from samp.sizes import require_size
 
-_CHUNK_ROWS = 500_000
+_CHUNK_ROWS, _BLOCK = 500_000, 1 << 20
 _DAMAGE = (OSError, EOFError, zipfile.BadZipFile, zlib.error, RuntimeError, ValueError)
 
 
@@ -73,15 +73,25 @@ class Archive:
                 "Correct the file, or download the feed again."
             ) from error
 
+    def _rows_in(self, file: str, block: bytes) -> int:
+        rows = block.count(b"\n") or block.count(b"\r")
+        if len(block) == _BLOCK and not rows:
+            raise SampError(f"{self.name}/{file}: has a row of over 1 MB. Export the feed again.")
+        return rows
+
     def _encoding_of(self, file: str) -> str:
+        """Also refuses, from its first block, a file that could not be read in reasonable time."""
         with self.open(file) as stream:
-            block, decoder = stream.read(1 << 20), codecs.getincrementaldecoder("utf-8")()
+            block, decoder = stream.read(_BLOCK), codecs.getincrementaldecoder("utf-8")()
+            if len(block) == _BLOCK:
+                rows = self._sizes[file] / _BLOCK * self._rows_in(file, block)
+                require_size(f"{self.name}/{file}", "rows", rows, "Cut the feed to one region")
             if known := marked_encoding(block) or self._encoding:
                 return known
             try:
                 while block:
                     decoder.decode(block)
-                    block = stream.read(1 << 20)
+                    self._rows_in(file, block := stream.read(_BLOCK))
             except UnicodeDecodeError:
                 self.notes.warn(f"{self.name}/{file}", LEGACY_NOTE)
         return "utf-8"

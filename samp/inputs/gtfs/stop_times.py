@@ -78,7 +78,7 @@ def _read(feed: Feed, wanted: np.ndarray) -> StopTimes:
     unknown: dict[str, None] = {}
     rows = flexible = 0
     for chunk in archive.chunks(FILE, required, optional):
-        require_size(source, "stop times", rows := rows + len(chunk), "Cut the feed to one region")
+        require_size(source, "rows", rows := rows + len(chunk), "Cut the feed to one region")
         trip = convert(chunk["trip_id"], trip_ids.get_indexer).to_numpy(int)
         unknown |= dict.fromkeys(chunk["trip_id"][trip < 0].unique())
         flexible += int((no_stop := chunk["stop_id"] == "").sum())
