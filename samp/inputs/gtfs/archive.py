@@ -12,6 +12,8 @@ from typing import IO, Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from samp.config.sources import Source
 from samp.errors import SampError, some
@@ -20,6 +22,7 @@ from samp.notes import Notes
 from samp.sizes import require_size
 
 _CHUNK_ROWS, _BLOCK = 500_000, 1 << 20
+_TIME = r"^(?P<h>\d{1,3}):(?P<m>[0-5]?\d)(?::(?P<s>[0-5]?\d))?$"
 _DAMAGE = (OSError, EOFError, zipfile.BadZipFile, zlib.error, RuntimeError, ValueError)
 
 
@@ -122,7 +125,7 @@ class Archive:
             )
             # One more name catches the rows that an unquoted separator has lengthened.
             reader = pd.read_csv(
-                text, sep=separator, names=[*names, " extra"], dtype="category", na_filter=False,
+                text, sep=separator, names=[*names, " extra"], dtype=object, na_filter=False,
                 skipinitialspace=True, skip_blank_lines=False, index_col=False, low_memory=False,
                 chunksize=_CHUNK_ROWS,
             )  # fmt: skip
@@ -156,8 +159,9 @@ class Archive:
 
 
 def _trimmed(column: pd.Series) -> pd.Series:
-    codes, values = pd.factorize(column.cat.categories.astype(str).str.strip(" \t\r\n\x1a\xa0"))
-    return pd.Series(pd.Categorical.from_codes(codes[column.cat.codes], values), column.index)
+    codes, written = pd.factorize(column)
+    merged, values = pd.factorize(written.astype(str).str.strip(" \t\r\n\x1a\xa0"))
+    return pd.Series(pd.Categorical.from_codes(merged[codes], values), column.index)
 
 
 def convert(column: pd.Series, parse: Any) -> pd.Series:
@@ -174,6 +178,9 @@ def number(text: pd.Series) -> pd.Series:
 
 def seconds(text: pd.Series) -> pd.Series:
     """NaN for a blank, and -1 for what is not a time."""
-    parts = text.str.extract(r"^([0-9]{1,3}):([0-5]?[0-9])(?::([0-5]?[0-9]))?$")
-    hours, minutes, rest = (pd.to_numeric(parts[part]).astype(float) for part in range(3))
-    return (3600 * hours + 60 * minutes + rest.fillna(0)).fillna(-1).where(text != "")
+    parts = pc.extract_regex(pa.array(text, pa.string()), _TIME)
+    hours, minutes, rest = (
+        pc.utf8_lpad(pc.struct_field(parts, part), 1, "0").cast(pa.float64()).to_numpy(False)
+        for part in "hms"
+    )
+    return pd.Series(3600 * hours + 60 * minutes + rest, text.index).fillna(-1).where(text != "")
