@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import extending, njit, types
+from numba.core import cgutils
 from numba.core.extending import lower_builtin, models, register_model, type_callable
 
 _INDEX = ir.IntType(32)
@@ -115,8 +116,15 @@ def where(_: Any, mask: Any, yes: Any, no: Any) -> Any:
 
 @intrinsic
 def least(_: Any, a: Any, b: Any) -> Any:
+    """Of numbers that are not NaN.
+
+    Not a compare and select: LLVM folds that into a masked store, which is very slow on AMD's AVX2.
+    """
+
     def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
-        return builder.select(builder.fcmp_ordered("<", *values), *values)
+        kind = ir.FunctionType(values[0].type, [value.type for value in values])
+        minimum = cgutils.get_or_insert_function(builder.module, kind, f"llvm.minnum.v{a.width}f32")
+        return builder.call(minimum, values, fastmath=("nnan", "nsz"))
 
     return a(a, b), emit
 
