@@ -9,7 +9,7 @@ from pytest import approx
 
 from samp import MaxIterations, Problem, load_network, solve
 from samp.cli import main
-from tests.running import ROOT, run, samp, snakemake, summary, table
+from tests.running import BIN, ROOT, run, samp, snakemake, summary, table
 
 
 @pytest.mark.parametrize("fleet", ["initial", "shuffled", "shuffled_more"])
@@ -86,7 +86,7 @@ def test_porto_alegre_from_four_lines(data, tmp_path):
 def test_the_contract_s_word_order_means_the_target_network():
     plan = run(
         ROOT,
-        ROOT / ".venv/bin/snakemake",
+        BIN / "snakemake",
         "-nF",
         "--cores",
         8,
