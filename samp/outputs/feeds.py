@@ -123,6 +123,8 @@ def _express(
         for column, suffix in (("route_short_name", "X"), ("route_long_name", " Express")):
             if column in route:
                 route[column] = route[column].where(route[column] == "", route[column] + suffix)
+        for column in route.filter(like="_color"):  # a faulty colour is not passed on
+            route[column] = route[column].where(route[column].str.fullmatch("[0-9a-fA-F]{6}"), "")
         departures = departures[departures["direction"].isin(stops["direction"])]
         rows = departures[["new_id", "direction", "start_min"]].merge(stops)
         clock = _clock(60 * (rows["start_min"] + rows["minutes"]))
