@@ -17,9 +17,11 @@ ip address add 127.0.0.2/8 dev lo
 work=$(mktemp -d)
 chmod 755 "$work"
 cd "$work"
-mkdir state spool local cluster
-export PATH="$root/.venv/bin:$PATH" SLURM_CONF="$work/slurm.conf"
-cat > slurm.conf <<CONF
+mkdir etc state spool local cluster
+export PATH="$root/.venv/bin:$PATH"
+# The plugin clears SLURM_CONF, so the config must be at its usual place, in this namespace only.
+mount --bind etc /etc/slurm
+cat > etc/slurm.conf <<CONF
 ClusterName=test
 SlurmctldHost=localhost(127.0.0.1)
 SlurmUser=root
