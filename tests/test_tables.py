@@ -110,6 +110,7 @@ SAVED = {
         .rename(columns=lambda c: f"{c.upper()}   ")
         .to_csv(index=False, sep="\t")
     ),
+    "comments.csv": lambda t: f"# from: a, b, c\n{t.to_csv(index=False)}# the end\n",
     "index.csv": lambda t: t.to_csv(),
     "book.xlsx": excel,
     "table.parquet": lambda t: t.to_parquet(),
@@ -121,6 +122,11 @@ SAVED = {
 def test_however_it_was_saved(kind, name, read):
     table = TABLES[kind]()
     pd.testing.assert_frame_equal(read(kind, SAVED[name](table), name)[0], read(kind, table)[0])
+
+
+def test_a_row_that_begins_like_a_comment_is_kept(read):
+    table = zones().assign(id=["# 1", "# 2", "3"])
+    assert read(Communities, table)[0]["community"].tolist() == ["# 1", "# 2", "3"]
 
 
 def as_map(table, crs=4326):

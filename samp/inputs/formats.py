@@ -43,7 +43,9 @@ def _with_header(rows: dict[int, list[Any]], name: str) -> pd.DataFrame:
     earlier = [n for n in lines if n < top and filled[n] > 2 and filled[n] >= usual - 1]
     top = earlier[-1] if earlier else top
     header = [as_text(cell) for cell in rows[top]]
-    body = {line: rows[line] for line in lines if line > top}
+    # Below the header, "# 1 Clinic" may well begin a row of data; a comment has not its shape.
+    shaped = [n for n, row in rows.items() if filled[n] > 1 and len(row) == len(header)]
+    body = {line: rows[line] for line in sorted({*lines, *shaped}) if line > top}
     for line, row in body.items():
         if any(as_text(cell) for cell in row[len(header) :]):
             raise SampError(
