@@ -8,14 +8,14 @@ from samp.search import verdict
 from samp.search.choice import Choice
 from samp.search.moves import scored
 from samp.search.options import options
-from samp.search.run import Run, better
+from samp.search.run import WORTHWHILE, Run, better
 from samp.search.start import nearest_allowed
 
 _FIRST_RADIUS, _RESTART_RADIUS, _CHECKED_RADIUS, _LAST_RADIUS = 1.0, 0.5, 0.15, 0.04
 _CAUTION = 0.03
 _TRIES = 4  # smaller regions tried on the same options
 _STALLED = 3e-4  # a step that gains less, relatively, halves the region
-_WORTH_A_CHECK, _LEAP = 1e-4, 0.03  # relative gains: enough to check at all, and at once
+_LEAP = 0.03  # a relative gain that is checked at once
 _STEPS_PER_CHECK, _MOST_REPAIRS = 6, 4
 
 
@@ -99,7 +99,7 @@ def _step(run: Run, descent: Descent) -> bool:
     moved = _move(run, descent)
     objective = problem.objective(run.fleet)
     free = run.tiny or not verdict.needs_flows(problem, run.fleet)
-    promising = better(objective, run.record, _WORTH_A_CHECK)
+    promising = better(objective, run.record, WORTHWHILE)
     leap = better(objective, run.record, _LEAP)
     due = leap or descent.repairs or descent.unchecked >= _STEPS_PER_CHECK or not moved
     if descent.unchecked and (free or (due and promising)):

@@ -6,12 +6,11 @@ import numpy as np
 
 from samp.search.moves import Moves, scored, steps, swapped, swaps
 from samp.search.problem import Problem
-from samp.search.run import Run, better
+from samp.search.run import WORTHWHILE, Run, better
 
 _SHORTLIST = 48  # SWAPs scored exactly, out of those whose halves promise most
 _BATCH = 4096
 _MOST_REFUSALS = 5
-_WORTHWHILE = 2e-5  # relative gain
 _SCREENED_STEPS = 30
 
 
@@ -62,7 +61,7 @@ def _improve(run: Run, every_swap: bool) -> bool:
             if not run.seems_feasible(fleets[row]):
                 continue
             # A move in doubt costs an assignment, so it must be worth one.
-            worth = refusals < _MOST_REFUSALS and better(objectives[row], current, _WORTHWHILE)
+            worth = refusals < _MOST_REFUSALS and better(objectives[row], current, WORTHWHILE)
             if run.tiny or worth or run.screen.judge(fleets[row])[1]:
                 if run.try_move(fleets[row], objectives[row]):
                     run.note("local", objectives[row])
@@ -83,7 +82,7 @@ def screened(run: Run) -> bool:
     current = run.problem.objective(run.fleet)
     fleets, objectives = next(_candidates(run, False))
     for row in np.argsort(-objectives, kind="stable"):
-        if taken > _SCREENED_STEPS or not better(objectives[row], current, _WORTHWHILE):
+        if taken > _SCREENED_STEPS or not better(objectives[row], current, WORTHWHILE):
             break
         if run.seems_feasible(fleets[row]) and run.try_move(fleets[row], objectives[row], taken):
             run.note("local", objectives[row])

@@ -13,6 +13,8 @@ from samp.search.screen import Screen
 _TINY_STOPS = 40
 # Smaller relative gains are float32 rounding.
 NOISE = 1e-7
+# A smaller relative gain is not worth the assignment that would check it.
+WORTHWHILE = 2e-5
 _NO_TRUST = 10**6
 
 
