@@ -59,4 +59,5 @@ def measure() -> str:
             axes.yaxis.set_major_formatter(style.percent())
             axes.legend(loc="lower right")
         style.save(figure, ROOT / "docs/img/race.png", [_NOTE])
-    return table("City|Tabu|Guided|Guided matches tabu after", rows)
+    picture = "![Best gain against time, for both searches](img/race.png)"
+    return f"{table('City|Tabu|Guided|Guided matches tabu after', rows)}\n\n{picture}"
