@@ -3,21 +3,37 @@
 import pandas as pd
 
 from benchmarks.tools import ROOT, WORK, duration, porto_alegre, snakemake, table
-from samp import Problem, Result, load_network, solve
+from samp import Network, Problem, load_network, solve
 from samp.outputs import style
 
 _NOTE = (
     "Chicago's timetable is rebuilt; Porto Alegre's ridership is estimated; the demo is generated."
 )
+_SEEDS = 5  # of the guided optimizer; the tabu search is slow, and runs once
 
 
-def _best(result: Result) -> pd.Series:
+def _best_by_second(network: Network, method: str, seed: int) -> pd.Series:
+    result = solve(Problem(network, {"search": {"method": method, "seed": seed}}))
     history = pd.DataFrame(result.history)
-    return (
-        (history["best"] / result.objective_initial - 1)
-        .clip(upper=result.gain)
-        .set_axis(history["seconds"])
-    )
+    best = (history["best"] / result.objective_initial - 1).clip(upper=result.gain)
+    print(f"{method}, seed {seed}: {result.gain:+.3%}, {history['seconds'].max()} s", flush=True)
+    return best.set_axis(history["seconds"])
+
+
+def _summary(tabu: pd.Series, guided: list[pd.Series]) -> list[str]:
+    matched = [run.index[run >= tabu.iloc[-1] - 1e-7] for run in guided]
+    if missed := sum(times.empty for times in matched):
+        share = f"never, with {missed} of {len(guided)} seeds"
+    else:
+        slowest = max(times[0] for times in matched)
+        share = f"{duration(slowest)}, **{slowest / tabu.index[-1]:.1%}** of its time"
+    return [
+        *(
+            f"{min(r.iloc[-1] for r in runs):+.2%} in {duration(max(r.index[-1] for r in runs))}"
+            for runs in ([tabu], guided)
+        ),
+        share,
+    ]
 
 
 def measure() -> str:
@@ -32,32 +48,17 @@ def measure() -> str:
         for axes, (city, configs) in zip(figure.subplots(1, 3), cities.items(), strict=True):
             snakemake(f"results/{city}/network", configs=configs)
             network = load_network(WORK / "results" / city / "network")
-            tabu, guided = (
-                _best(solve(Problem(network, {"search": {"method": m}})))
-                for m in ("tabu", "guided")
-            )
-            matched = guided.index[guided >= tabu.iloc[-1] - 1e-7]
-            share = (
-                f"{duration(matched[0])}, **{matched[0] / tabu.index[-1]:.1%}** of its time"
-                if len(matched)
-                else "never"
-            )
-            rows.append(
-                [
-                    city,
-                    *(f"{b.iloc[-1]:+.2%} in {duration(b.index[-1])}" for b in (tabu, guided)),
-                    share,
-                ]
-            )
+            tabu = _best_by_second(network, "tabu", 0)
+            guided = [_best_by_second(network, "guided", seed) for seed in range(_SEEDS)]
+            rows.append([city, *_summary(tabu, guided)])
             print(rows[-1], flush=True)
-            for best, label, colour, dashes in (
-                (tabu, "Tabu", style.LOSS, "--"),
-                (guided, "Guided", style.GAIN, "-"),
-            ):
-                axes.step(best.index, best, dashes, where="post", color=colour, label=label)
+            axes.step(tabu.index, tabu, "--", where="post", color=style.LOSS, label="Tabu")
+            for seed, best in enumerate(guided):
+                label = None if seed else f"Guided, {_SEEDS} seeds"
+                axes.step(best.index, best, where="post", color=style.GAIN, label=label)
             axes.set(title=city, xlabel="Seconds", ylabel="Best gain so far")
             axes.yaxis.set_major_formatter(style.percent())
             axes.legend(loc="lower right")
         style.save(figure, ROOT / "docs/img/race.png", [_NOTE])
     picture = "![Best gain against time, for both searches](img/race.png)"
-    return f"{table('City|Tabu|Guided|Guided matches tabu after', rows)}\n\n{picture}"
+    return f"{table('City|Tabu|Guided, at worst|Matches tabu within', rows)}\n\n{picture}"

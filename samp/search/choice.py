@@ -1,7 +1,7 @@
 """One guided step: choose at most one new size for each line, by MILP."""
 
 import numpy as np
-from scipy.sparse import csc_array, eye_array, hstack, vstack
+from scipy.sparse import csc_array, vstack
 
 from samp.search.highs import Programme
 from samp.search.moves import Moves
@@ -69,7 +69,6 @@ class Choice:
         """Its columns: the options; a breach for each soft row; a shortfall per row; each t."""
         line, effects = self._moves.line[columns], self._effects[:, columns]
         _, group = np.unique(line, return_inverse=True)
-        one_each = csc_array((np.ones(len(line)), (group, np.arange(len(line)))))
         gain, breaches = self._gain[columns].copy(), int(self._watched.sum())
         rows, tier, shortfall_gain, threshold_gain = [], [], [], []
         for number, (count, weight) in enumerate(self._tiers.items()):
@@ -84,14 +83,18 @@ class Choice:
         elastic[np.abs(elastic) < 1e-6] = 0
         thresholds = np.zeros((len(elastic), len(self._tiers)))
         thresholds[breaches + np.arange(len(rows)), tier] = 1
-        fixed = vstack([one_each, csc_array(self._hard[:, columns])])
         extra = len(elastic) + len(self._tiers)
+        one_each = csc_array(
+            (np.ones(len(line)), (group, np.arange(len(line)))),
+            shape=(group.max() + 1, len(line) + extra),
+        )
+        dense = np.block([
+            [self._hard[:, columns], np.zeros((len(self._hard), extra))],
+            [elastic, -np.eye(len(elastic)), thresholds],
+        ])  # fmt: skip
         return Programme(
             gain=np.r_[gain, np.full(breaches, -_BREACH), shortfall_gain, threshold_gain],
-            matrix=vstack([
-                hstack([fixed, csc_array((fixed.shape[0], extra))]),
-                hstack([csc_array(elastic), -eye_array(len(elastic)), csc_array(thresholds)]),
-            ]),
+            matrix=vstack([one_each, csc_array(dense)]),
             limit=np.r_[
                 np.ones(one_each.shape[0]), self._hard_room, self._soft_room[self._watched],
                 self._scores[rows],
