@@ -1,6 +1,7 @@
 """Both searches, on networks small enough to enumerate and on larger random ones."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
@@ -8,6 +9,7 @@ from samp import Flows, MaxIterations, Problem, SampError, TargetObjective, eval
 from samp.network.artificial import generate
 from samp.search import engine, guided, local
 from samp.search.experiments import trade_off
+from samp.search.screen import Screen
 from tests.networks import random_network
 from tests.reference import best_by_enumeration
 
@@ -268,3 +270,24 @@ def test_its_initial_fleet_is_the_cheapest_nearby():
     swaps = [fleet + more - less for more in unit for less in unit if (fleet - less).min() > 0]
     assert problem.user_cost(fleet) == min(map(problem.user_cost, swaps))
     assert problem.user_cost(fleet) < problem.user_cost(problem.network.fleet)
+
+
+@pytest.mark.parametrize(("trips", "crowded"), [(1.0, False), (60.0, True)])
+def test_an_express_run_is_expected_to_save_time_only_beside_a_crowded_line(trips, crowded):
+    network = random_network(0, trips=trips)
+    calls, hops = (table.query("line == 0") for table in (network.calls, network.hops))
+    offset = len(network.calls)
+    twin = network.lines.iloc[[0]].assign(line="express", parent=0, fleet=0, min_fleet=0)
+    hops = hops.assign(line=4, tail=hops["tail"] + offset, head=hops["head"] + offset)
+    network = network._with(
+        lines=pd.concat([network.lines, twin], ignore_index=True),
+        calls=pd.concat([network.calls, calls.assign(line=4)], ignore_index=True),
+        hops=pd.concat([network.hops, hops], ignore_index=True),
+    )
+    problem = Problem(network, {"search": search("guided"), "model": {"waiting": "boarding"}})
+    assert (problem.flows(network.fleet).peak_load[0] > 1) == crowded
+    estimate = Screen(problem, network.fleet).terms(np.array([4]), np.array([1])).item()
+    exact = problem.user_cost(network.fleet + np.array([0, 0, 0, 0, 1])) - problem.user_cost(
+        network.fleet
+    )
+    assert exact < estimate < 0 if crowded else estimate == 0

@@ -10,6 +10,8 @@ from samp.search.verdict import needs_flows
 
 # An estimated change of cost is trusted to within this share of its parts' sizes.
 _ERROR = 0.3
+# The share of a crowded line's slope that its express run is credited with, at most.
+_MOST_RELIEF = 0.5
 
 
 class Screen:
@@ -35,6 +37,19 @@ class Screen:
             slope[line] = change * (1 + 1 / reach[line]) * self._circuit[line]
         return slope, reach / self._circuit
 
+    def _with_openings(self, slope: np.ndarray, reach: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """A closed express run has no riders to give it a slope, so it borrows its parent's.
+
+        Only a parent over capacity is sure to lose riders to it. A repair counts on no such relief.
+        """
+        network, load = self._problem.network, self._problem.flows(self.anchor).peak_load
+        if load is None or (self.room < 0).any():
+            return slope, reach
+        parent = network.lines["parent"].to_numpy()
+        share = np.clip(load[parent] - 1, 0, _MOST_RELIEF) * (slope[parent] < 0)
+        lent = network.is_express & (self.anchor == 0) & (share > 0)
+        return np.where(lent, share * slope[parent], slope), np.where(lent, reach[parent], reach)
+
     @cached_property
     def _curves(self) -> list[tuple[np.ndarray, np.ndarray]]:
         problem, curves = self._problem, []
@@ -43,6 +58,10 @@ class Screen:
             if name == "user_cost" and built_in:
                 flows = problem.flows(self.anchor)
                 slope, reach = problem._assignment.cost_slopes(self.anchor, flows)
+                # Under every-arc waiting, runs open for access alone; the credit only misleads.
+                guided = problem._settings.search.method == "guided"
+                if guided and problem._model.waiting == "boarding":
+                    slope, reach = self._with_openings(slope, reach)
                 # Frequency acts mostly through waiting.
                 weight = problem._model.cost_weights.waiting or 1
                 curves.append((weight * slope, np.where(reach > 0, reach, np.inf)))
