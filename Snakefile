@@ -42,6 +42,7 @@ include: "workflow/rules/raw.smk"
 include: "workflow/rules/inputs.smk"
 include: "workflow/rules/network.smk"
 include: "workflow/rules/search.smk"
+include: "workflow/rules/check.smk"
 include: "workflow/rules/outputs.smk"
 
 

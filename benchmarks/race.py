@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from benchmarks.tools import ROOT, WORK, duration, porto_alegre, snakemake, table
+from benchmarks.cities import porto_alegre
+from benchmarks.tools import ROOT, WORK, config_file, duration, snakemake, table
 from samp import Network, Problem, load_network, solve
 from samp.outputs import style
 
@@ -39,7 +40,9 @@ def _summary(tabu: pd.Series, guided: list[pd.Series]) -> list[str]:
 def measure() -> str:
     cities = {
         "demo": [ROOT / "config/demo.yaml"],
-        "porto-alegre": [porto_alegre()],
+        "porto-alegre": [
+            config_file(porto_alegre() | {"conventions": "standard", "streets": None})
+        ],
         "chicago-standard": [],
     }
     rows = []

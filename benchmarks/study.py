@@ -17,11 +17,14 @@ def _scenarios() -> str:
         ):
             plan, name = read_json(path.with_name("summary.json")), path.parent.name
             rows.append([
-                f"{study}/{name}", f"{plan['gain']:+.1%}", f"{plan['user_cost_change']:+.2%}",
+                f"{study}/{name}", f"{plan['gain']:+.1%}", f"{plan['timetable_gain']:+.1%}",
+                f"{plan['user_cost_change']:+.2%}",
                 plan["buses_moved"], plan["express_buses"],
                 duration(usage(study, f"solve/{name}")[0]),
             ])  # fmt: skip
-    return table("Scenario|Gain|User cost|Buses moved|On express runs|Search", rows)
+    return table(
+        "Scenario|Model's gain|On the timetable|User cost|Buses moved|On express runs|Search", rows
+    )
 
 
 def measure() -> str:

@@ -67,15 +67,6 @@ def config_file(content: dict[str, Any], base: Path | None = None, without: str 
     return path
 
 
-def porto_alegre() -> Path:
-    city = DATA / "porto-alegre"
-    zones = str(city / "poa_hexgrid.csv")
-    return config_file({
-        "name": "porto-alegre", "gtfs": [str(city / f"poa_{n}.zip") for n in ("eptc", "trensurb")],
-        "communities": {"path": zones}, "facilities": {"path": zones, "capacity": "healthcare"},
-    })  # fmt: skip
-
-
 def usage(study: str, log: str) -> tuple[float, float]:
     """Seconds and peak megabytes of one job, as Snakemake recorded them."""
     row = pd.read_csv(WORK / "results" / study / "logs" / f"{log}.tsv", sep="\t").iloc[-1]

@@ -17,10 +17,11 @@ if TYPE_CHECKING:
     from samp.search.result import Result, evaluate
     from samp.search.solver import solve
     from samp.search.stopping import MaxIterations, TargetObjective
+    from samp.stages.times import travel_times
 
 __all__ = [
     "Flows", "MaxIterations", "Network", "Problem", "Result", "SampError", "TargetObjective",
-    "evaluate", "load_network", "solve", "write_result",
+    "evaluate", "load_network", "solve", "travel_times", "write_result",
 ]  # fmt: skip
 _HOMES = {
     "errors": "SampError",
@@ -32,6 +33,7 @@ _HOMES = {
     "search.result": "Result evaluate",
     "search.solver": "solve",
     "search.stopping": "MaxIterations TargetObjective",
+    "stages.times": "travel_times",
 }
 
 

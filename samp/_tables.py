@@ -1,5 +1,6 @@
 """A folder of Parquet tables with a versioned `info.json`: how every stage stores its work."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -19,10 +20,14 @@ def write_tables(folder: Path, tables: dict[str, pd.DataFrame], info: dict[str, 
     write_json(folder / INFO, {"tables": list(tables), **info})
 
 
-def read_tables(folder: Path) -> tuple[dict[str, pd.DataFrame], dict[str, Any]]:
+def read_tables(
+    folder: Path, only: Iterable[str] | None = None
+) -> tuple[dict[str, pd.DataFrame], dict[str, Any]]:
     info = read_json(folder / INFO)
     try:
-        return {n: pd.read_parquet(folder / f"{n}.parquet") for n in info.pop("tables")}, info
+        stored = info.pop("tables")
+        names = stored if only is None else only
+        return {name: pd.read_parquet(folder / f"{name}.parquet") for name in names}, info
     except (OSError, ValueError, KeyError) as error:
         raise SampError(
             f"{folder}: a table is missing or damaged ({error}). Delete the folder and run again."

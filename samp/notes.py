@@ -8,12 +8,18 @@ log = logging.getLogger("samp")
 class Notes(list[dict[str, str]]):
     problems: list[str] | None = None  # given a list, bad rows are added to it and reading goes on
 
+    def __init__(self, quiet: bool = False) -> None:
+        """`quiet` notes are kept but not printed, for files that have been read before."""
+        super().__init__()
+        self._quiet = quiet
+
     def _add(self, level: str, source: str, text: str) -> None:
         note = {"level": level, "source": source, "text": text}
         if note not in self:
             self.append(note)
             serious = level in ("warning", "label")
-            log.log(logging.WARNING if serious else logging.INFO, f"{level}: {source}: {text}")
+            if not self._quiet:
+                log.log(logging.WARNING if serious else logging.INFO, f"{level}: {source}: {text}")
 
     def read(self, source: str, text: str) -> None:
         self._add("read", source, text)

@@ -29,9 +29,9 @@ HOSTILE = "</script><img src=x onerror=alert(1)><script>alert(2)</script>"
 _to_degrees = pyproj.Transformer.from_crs(32631, 4326, always_xy=True).transform
 
 
-def position(stop, north_m=0):
+def position(stop, north_m=0, east_m=0):
     east, north = GRID[stop]
-    lon, lat = _to_degrees(500_000 + 1500 * east, 5_000_000 + 1500 * north + north_m)
+    lon, lat = _to_degrees(500_000 + 1500 * east + east_m, 5_000_000 + 1500 * north + north_m)
     return {"lat": round(lat, 9), "lon": round(lon, 9)}
 
 

@@ -51,6 +51,16 @@ def _parser() -> argparse.ArgumentParser:
         help="for Snakemake: options, or the targets network, curves and robustness",
     )  # fmt: skip
 
+    times = command("times", "times", "write today's door-to-door minutes to each facility")
+    times.add_argument("config", type=Path)
+    times.add_argument("--out", type=Path, required=True, help="a CSV file")
+    times.add_argument("--window", metavar="HH:MM-HH:MM", help="default: the facilities' hours")
+    times.add_argument(
+        "--arrive-by", action="store_true", help="be there by each minute, as for an appointment"
+    )
+    times.add_argument("--home", action="store_true", help="from the facility to the community")
+    times.add_argument("--threads", type=int, help="default: every core")
+
     evaluate = command("evaluate", "instance", "score one fleet on a network")
     _instance_options(evaluate)
     evaluate.add_argument("--fleet", type=Path, help="a CSV of line,fleet; default: today's")

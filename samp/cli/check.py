@@ -1,6 +1,5 @@
 """`samp check`: read every input as a run would, and report all that is wrong at once."""
 
-import os
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
@@ -8,20 +7,20 @@ from typing import Any
 
 from samp.config.loading import PLAN_SUFFIXES
 from samp.config.schema import Config
-from samp.config.study import SOURCES, Study, load_studies
+from samp.config.study import load_studies
 from samp.errors import SampError, raise_all
 from samp.inputs.communities import read_communities
-from samp.inputs.demo import write_city
-from samp.inputs.download import fetch
 from samp.inputs.facilities import read_facilities
 from samp.inputs.formats import read_table
 from samp.inputs.gtfs.timetable import read_timetable
 from samp.inputs.ridership import read_boardings, read_trips
+from samp.inputs.streets import read_streets
 from samp.model.objective import lowest_count
 from samp.network.clusters import cluster_stops
 from samp.network.demand import ESTIMATED
 from samp.network.lines import build_lines
 from samp.notes import Notes
+from samp.stages.raw import with_local_files
 
 
 class _Checks:
@@ -40,19 +39,6 @@ class _Checks:
             if len(self.problems) == known:  # else it tripped over a row already reported
                 raise
         return result if len(self.problems) == known else None
-
-
-def _fetched(study: Study, attempt: _Checks) -> Config:
-    """The config, with its URLs replaced by the files under raw/."""
-    mirror = os.environ.get("SAMP_MIRROR") or study.config.mirror
-    for path, source in study.build.downloads.items():
-        if not Path(path).exists():
-            attempt(fetch, source["url"], Path(path), mirror and Path(mirror), source["sha256"])
-    raise_all(attempt.problems)
-    if study.config.generate == "demo" and not (raw := Path("raw", study.name)).exists():
-        write_city(raw)
-    local = Config.model_validate(study.build.values)
-    return study.config.model_copy(update={key: getattr(local, key) for key in SOURCES})
 
 
 def _check_files(config: Config, attempt: _Checks) -> None:
@@ -81,6 +67,8 @@ def _check_files(config: Config, attempt: _Checks) -> None:
         )
     for source in config.facilities:
         attempt(read_facilities, [source], served, too_far, notes)
+    if config.streets and served is not None:
+        attempt(read_streets, Path(config.streets.path), served, notes)
     for table in [*config.ridership, *filter(None, [config.od])]:
         if stops is None or (table is config.od and communities is None):
             attempt(read_table, table, notes)
@@ -96,7 +84,7 @@ def check(options: Namespace) -> None:
     attempt = _Checks()
     for study in load_studies([options.config]).values():
         if study.config.generate != "artificial":
-            _check_files(_fetched(study, attempt), attempt)
+            _check_files(with_local_files(study), attempt)
         for name, task in study.scenarios.items():
             if (
                 task.source

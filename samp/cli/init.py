@@ -25,6 +25,7 @@ _ABOUT = {
     "communities": "Where people live: points or polygons, with a population column.",
     "facilities": "What they should reach. Without a `capacity` column, each counts as 1.",
     "ridership": "Boardings by stop. Without them they are estimated, and the results say so.",
+    "streets": "An OpenStreetMap extract, for walks to follow.",
     "od": "A ready origin-destination matrix.",
 }
 _OPTIONAL = """\
@@ -77,6 +78,8 @@ def _survey(folder: Path, home: Path) -> tuple[dict[str, list[Any]], list[str]]:
             continue
         if (path.is_dir() or path.suffix.lower() == ".zip") and _is_feed(path):
             found["gtfs"].append(name)
+        elif path.suffix.lower() in (".pbf", ".osm") and not found["streets"]:
+            found["streets"].append(name)
         elif path.suffix.lower() in SUFFIXES:
             try:
                 table = read_table(source := PlaceSource(path=str(path)), Notes())

@@ -14,6 +14,7 @@ from samp.config.values import (
     Off,
     OneOrMore,
     Section,
+    Window,
     window_minutes,
 )
 
@@ -30,20 +31,13 @@ class Service(Section):
     """Count the trips of one date, or pool all of the feed's trips into one day."""
     date: datetime.date | None = None
     """Service date, `YYYY-MM-DD`. Default: a typical weekday that the feeds share."""
-    window: Annotated[str | None, Off] = None
+    window: Annotated[Window | None, Off] = None
     """Count only trips that start in this window, such as `07:00-09:00`."""
 
     @field_validator("date", mode="before")
     @classmethod
     def _gtfs_date(cls, value: Any) -> Any:
         return re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", str(value)) if value else None
-
-    @field_validator("window")
-    @classmethod
-    def _two_times(cls, window: str | None) -> str | None:
-        if window is not None:
-            window_minutes(window)
-        return window
 
     @property
     def horizon_min(self) -> float:
@@ -83,9 +77,16 @@ class Walking(Section):
     too_far: Metres = _written("10 km")
     """A place farther than this from every stop is dropped, with a warning."""
     direct: bool = True
-    """Allow walking straight from a community to a facility within `to_places`."""
+    """In the frequency model, allow walking straight to a facility within `to_places`."""
     space: Literal["metres", "degrees"] = "metres"
     """Coordinates of the bounding box that decides whether a stop lies between two others."""
+
+
+class Routing(Section):
+    transfer_slack_min: float = Field(2, ge=0, le=60)
+    """Time to spare at a change of vehicle, on top of the walk, unless `transfers.txt` rules."""
+    longest_trip_min: int = Field(180, ge=1, le=360)
+    """A longer trip, waiting included, is not made. In a mean it counts as this long."""
 
 
 class Demand(Section):

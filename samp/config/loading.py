@@ -17,6 +17,8 @@ from samp.errors import SampError
 
 SectionT = TypeVar("SectionT", bound=BaseModel)
 GENERATED = "generated:"
+SOURCES = ("gtfs", "communities", "facilities", "ridership", "od", "streets")
+_OTHER_PATHS = ("lookup", "polygons", "path", "mirror", "published")
 PLAN_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet")
 
 
@@ -65,8 +67,7 @@ def _is_path(trail: tuple[str, ...], value: str) -> bool:
     if trail[0] == "scenarios":
         is_plan = len(trail) == 2 or key in ("plan", "start")
         return is_plan and value.lower().endswith(PLAN_SUFFIXES)
-    sources = ("gtfs", "communities", "facilities", "ridership", "od", "lookup", "polygons")
-    return "where" not in trail and key in (*sources, "path", "mirror", "published")
+    return "where" not in trail and key in (*SOURCES, *_OTHER_PATHS)
 
 
 def anchored(value: Any, folder: Path, trail: tuple[str, ...] = ()) -> Any:

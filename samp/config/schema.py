@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
 
-from samp.config.building import Clusters, Demand, Express, Lines, Service, Walking
+from samp.config.building import Clusters, Demand, Express, Lines, Routing, Service, Walking
 from samp.config.solving import Settings
 from samp.config.sources import Communities, Facilities, Ridership, Source, Trips
 from samp.config.values import Name, OneOrMore, Section, Share
@@ -82,6 +82,10 @@ class Config(Settings):
     """Boardings by stop, in one or more files. With neither this nor `od`, they are estimated."""
     od: Trips | None = None
     """A ready origin-destination matrix, in place of `ridership`."""
+    streets: Source | None = None
+    """An OpenStreetMap extract (`.osm.pbf`) for walks to follow. Default: L1 distance."""
+    facility_noun: str = Field("clinics", min_length=1)
+    """What the report calls the facilities, in the plural."""
     mirror: str | None = None
     """Folder that stands in for every URL. `SAMP_MIRROR` overrides it."""
     label: str | None = None
@@ -94,6 +98,7 @@ class Config(Settings):
     clusters: Clusters = Field(default_factory=Clusters)
     lines: Lines = Field(default_factory=Lines)
     walking: Walking = Field(default_factory=Walking)
+    routing: Routing = Field(default_factory=Routing)
     demand: Demand = Field(default_factory=Demand)
     express: Express = Field(default_factory=Express)
     scenarios: dict[Name, Scenario] = Field(default_factory=dict)

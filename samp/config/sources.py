@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator, model_validator
 
-from samp.config.values import Name, OneOrMore, Section
+from samp.config.values import Name, OneOrMore, Section, Window
 
 
 def is_url(path: str) -> bool:
@@ -96,6 +96,8 @@ class Facilities(PlaceSource):
     """Type of all the file's facilities, for `model.facility_weights`."""
     type_column: str | None = None
     """Column that gives each facility's type instead."""
+    hours: Window = "07:00-19:00"
+    """When the file's facilities are open. On the timetable, trips that start then count."""
 
 
 class Ridership(PlaceSource):

@@ -12,25 +12,25 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
-from samp.config.loading import GENERATED, PLAN_SUFFIXES, anchored, read_files, validated
+from samp.config.loading import GENERATED, PLAN_SUFFIXES, SOURCES, anchored, read_files, validated
 from samp.config.presets import merged, nested
 from samp.config.schema import Config, Scenario
 from samp.config.solving import Settings
 from samp.config.sources import is_url
 from samp.errors import SampError, raise_all
 
-SOURCES = ("gtfs", "communities", "facilities", "ridership", "od")
 # For each stage of a build: the stages that it reads, and the settings that it takes.
 STAGES = {
     "timetable": ("", "gtfs service"),
     "communities": ("timetable", "communities walking.too_far"),
     "facilities": ("timetable", "facilities walking.too_far"),
     "ridership": ("timetable", "ridership od"),
+    "streets": ("timetable", "streets"),
     "clusters": ("timetable", "clusters"),
     "lines": ("timetable clusters", "lines"),
-    "walking": ("clusters", "walking.speed walking.between_stops walking.space"),
+    "walking": ("clusters streets", "walking.speed walking.between_stops walking.space"),
     "access_arcs": (
-        "clusters communities facilities",
+        "clusters communities facilities streets",
         "walking.speed walking.to_places walking.direct walking.space",
     ),
     "demand": ("timetable ridership clusters lines walking", "demand"),
@@ -39,7 +39,15 @@ STAGES = {
         "express lines.circuits model.waiting model.wait_factor model.pass_through",
     ),
     "artificial": ("", "clusters.seed model.congestion model.cost_weights model.wait_factor"),
-    "network": ("", "name conventions model label file_labels generate"),
+    "network": (
+        "timetable communities facilities ridership streets clusters lines walking access_arcs "
+        "demand express",
+        "name conventions model label file_labels generate",
+    ),
+    "today": (
+        "timetable communities facilities streets clusters",
+        "gtfs routing service.window walking.speed walking.between_stops walking.to_places",
+    ),
 }
 _OWN_WORK = ("scenarios", "sweeps", "also", "published", "studies")
 
@@ -91,10 +99,10 @@ class Build:
         return [path for path in paths if not Path(path).exists()]
 
     def reads(self, stage: str) -> list[str]:
-        config, stages = self.config, STAGES[stage][0].split()
-        if stage == "network":
-            built = [name for name in STAGES if name not in ("network", "artificial")]
-            return ["artificial"] if config.generate == "artificial" else built
+        config = self.config
+        if stage == "network" and config.generate == "artificial":
+            return ["artificial"]
+        stages = [name for name in STAGES[stage][0].split() if name != "streets" or config.streets]
         by_community = stage == "ridership" and config.od
         estimated = stage == "demand" and not (config.od or config.ridership)
         return stages + ["communities"] * bool(by_community or estimated)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer
 
 _METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
 _PER_MINUTE = {
@@ -57,6 +57,11 @@ def window_minutes(window: str) -> tuple[float, float]:
     raise ValueError("must be two different times at most a day apart, such as '07:00-09:00'")
 
 
+def _two_times(window: str) -> str:
+    window_minutes(window)
+    return window
+
+
 def clock(minutes: float) -> str:
     return "{:02d}:{:02d}".format(*divmod(int(minutes), 60))
 
@@ -74,4 +79,5 @@ MetresPerMinute = Annotated[
 Change = Annotated[float, Field(gt=-1), BeforeValidator(_share)]
 Share = Annotated[float, Field(ge=0), BeforeValidator(_share)]
 Fraction = Annotated[float, Field(ge=0, le=1), BeforeValidator(_share)]
+Window = Annotated[str, AfterValidator(_two_times)]
 Name = Annotated[str, Field(pattern=r"^\w[\w.-]*$", max_length=80)]

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from samp.config.sources import Facilities
+from samp.config.values import window_minutes
 from samp.errors import SampError
 from samp.inputs.formats import read_table
 from samp.inputs.places import identified, near_stops
@@ -20,6 +21,7 @@ def _read(
         places["capacity"] = 1.0
         notes.assume(table.name, "every facility has capacity 1; set `capacity` to use a column.")
     places["type"] = source.type
+    places["opens_min"], places["closes_min"] = map(int, window_minutes(source.hours))
     if kind := table.find(source.type_column):
         places["type"] = table.text(kind)
         table.refuse(places["type"] == "", None, f"{kind} is blank. Give every facility a type.")

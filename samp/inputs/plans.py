@@ -8,11 +8,26 @@ import pandas as pd
 from samp.config.sources import TableSource
 from samp.errors import SampError, some
 from samp.inputs.formats import read_table
-from samp.inputs.table import join_key
+from samp.inputs.table import Table, join_key
 from samp.notes import Notes
+from samp.route_names import public_names
 
 _MOST_VEHICLES = 100_000
 _ROUNDED_MIN = 0.051  # a spreadsheet may have saved the headway to one decimal
+
+
+def line_rows(table: Table, key: str, known: list[str], names: np.ndarray) -> np.ndarray:
+    """The line that each row names: by its ID or else its public name, however that was saved."""
+    ids, row = table.text(key), pd.Series(np.nan, table.cells.index)
+    for keys in (known, names):
+        row = row.fillna(ids.map({name: n for n, name in enumerate(keys)}))
+    for keys in (known, names):
+        alike = pd.Series(range(len(keys)), [join_key(name) for name in keys])
+        row = row.fillna(ids.map(join_key).map(alike[~alike.index.duplicated(keep=False)]))
+    table.refuse(
+        row.isna(), key, f"no such line. Use IDs from lines.csv, such as {some(known, 3)}."
+    )
+    return row.to_numpy(int)
 
 
 def read_plan(path: Path, lines: pd.DataFrame, notes: Notes) -> np.ndarray:
@@ -20,16 +35,9 @@ def read_plan(path: Path, lines: pd.DataFrame, notes: Notes) -> np.ndarray:
     sheet = {"sheet": "fleets"} if path.name == "tables.xlsx" else {}
     table = read_table(TableSource(path=str(path), **sheet), notes)
     key = table.need(None, ("line", "route_id", "route"), "line")
-    table, known = table.unique(key), lines["line"].tolist()
-    alike = pd.Series(range(len(known)), [join_key(name) for name in known])
-    alike = alike[~alike.index.duplicated(keep=False)]
-    ids = table.text(key)
-    row = ids.map({name: n for n, name in enumerate(known)}).fillna(ids.map(join_key).map(alike))
-    table.refuse(
-        row.isna(), key, f"no such line. Use IDs from lines.csv, such as {some(known, 3)}."
-    )
-    table.refuse(row.duplicated(), key, "this line is listed twice. Keep one row.")
-    row = row.to_numpy(int)
+    table, names = table.unique(key), public_names(lines)
+    row = line_rows(table, key, lines["line"].tolist(), names)
+    table.refuse(pd.Index(row).duplicated(), key, "this line is listed twice. Keep one row.")
 
     columns = (
         table.find(None, ("fleet", "buses", "vehicles")),
@@ -65,7 +73,7 @@ def read_plan(path: Path, lines: pd.DataFrame, notes: Notes) -> np.ndarray:
     for n in np.flatnonzero(use_headway):
         notes.assume(
             table.name,
-            f"line {ids.iloc[n]}: a headway of {headway[n]:g} min takes {for_headway[n]:.0f} "
+            f"line {names[row[n]]}: a headway of {headway[n]:g} min takes {for_headway[n]:.0f} "
             f"vehicles, which come every {circuit[n] / for_headway[n]:.1f} min.",
         )
     fleet = lines["fleet"].to_numpy(np.int64, copy=True)

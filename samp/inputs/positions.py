@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import pyproj
 import shapely
-from scipy.spatial import KDTree
 
 from samp.config.sources import PlaceSource
 from samp.errors import SampError
+from samp.geodesy import nearest
 from samp.inputs.table import Table
 
 WGS84 = "EPSG:4326"
@@ -18,22 +18,9 @@ LATITUDES = ["lat", "latitude", "intptlat", "intptlat10", "intptlat20", "stop_la
 LATITUDES += ["y", "point_y", "ycoord", "northing"]
 LONGITUDES = ["lon", "long", "lng", "longitude", "intptlong", "intptlon", "intptlon10"]
 LONGITUDES += ["intptlon20", "stop_lon", "longitud", "x", "point_x", "xcoord", "easting"]
-_EARTH_RADIUS_M = 6_371_000
 _NUMBER = r"\s*([-+\u2212]?\d{1,3}\.\d+)\s*"
 _PAIR = re.compile(rf"\({_NUMBER}[,;]{_NUMBER}\)|^{_NUMBER}[,;]{_NUMBER}$")
 _WKT = re.compile(r"(?i)(SRID=\d+;)?\s*((MULTI)?(POINT|POLYGON)\s*[ZM]*\s*\(.*)", re.DOTALL)
-
-
-def on_sphere(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
-    """Points in metres from the Earth's centre; nearby, their distances are those on the ground."""
-    lon, lat = np.radians(np.asarray(lon, float)), np.radians(np.asarray(lat, float))
-    axes = [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
-    return _EARTH_RADIUS_M * np.column_stack(axes)
-
-
-def nearest(among: pd.DataFrame, lon: np.ndarray, lat: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Metres to the nearest row of `among`, and its number."""
-    return KDTree(on_sphere(among["lon"], among["lat"])).query(on_sphere(lon, lat))
 
 
 def _from_text(text: str) -> shapely.Geometry | None:

@@ -5,8 +5,9 @@ import pandas as pd
 
 from samp.config.sources import Ridership, Trips
 from samp.errors import SampError, some
+from samp.geodesy import nearest, on_sphere
 from samp.inputs.formats import read_table
-from samp.inputs.positions import centres, metres_from_stops, nearest, on_sphere, read_shapes
+from samp.inputs.positions import centres, metres_from_stops, read_shapes
 from samp.inputs.table import Table, join_key
 from samp.notes import Notes
 

@@ -24,18 +24,14 @@ def _population(network: Network, group: str | None) -> np.ndarray:
     return network.communities[column].to_numpy(float)
 
 
-class Access:
-    def __init__(
-        self, network: Network, model: Model, threads: Threads, metric: Metric | None = None
-    ) -> None:
+class Formula:
+    """Access from travel times: the metric for each type of facility, added with its weight."""
+
+    def __init__(self, network: Network, model: Model, metric: Metric | None = None) -> None:
         self.metric = metric or metric_of(model)
         self.population = _population(network, model.target_group)
-        self.travel = TravelTimes(
-            network, network.community_nodes, network.facility_nodes, model, threads
-        )
-        self._threads, self._shortest = threads, model.shortest_trip_min
+        self.shortest_min = model.shortest_trip_min
         self._capacity = network.facilities["capacity"].to_numpy(float)
-        self.before_scoring: Callable[[], None] = lambda: None
         types = network.facilities["type"].to_numpy()
         if unknown := set(model.facility_weights) - set(types):
             raise SampError(
@@ -47,11 +43,12 @@ class Access:
         ]
 
     @property
-    def has_gradient(self) -> bool:
-        return isinstance(self.metric, Gravity)
+    def weighted_capacity(self) -> np.ndarray:
+        """The built-in metrics are linear in capacity, so the types' weights can go there."""
+        return self._capacity * sum(weight * of_type for weight, of_type in self._types)
 
-    def from_minutes(self, minutes: np.ndarray) -> np.ndarray:
-        minutes = np.maximum(minutes, self._shortest)
+    def __call__(self, minutes: np.ndarray) -> np.ndarray:
+        minutes = np.maximum(minutes, self.shortest_min)
         access = np.zeros(len(minutes))
         for weight, of_type in self._types:
             columns = slice(None) if len(self._types) == 1 else of_type
@@ -64,28 +61,43 @@ class Access:
             access += weight * np.asarray(part)
         return access
 
+
+class Access:
+    def __init__(
+        self, network: Network, model: Model, threads: Threads, metric: Metric | None = None
+    ) -> None:
+        self.formula, self._threads = Formula(network, model, metric), threads
+        self.travel = TravelTimes(
+            network, network.community_nodes, network.facility_nodes, model, threads
+        )
+        self.before_scoring: Callable[[], None] = lambda: None
+
+    @property
+    def has_gradient(self) -> bool:
+        return isinstance(self.formula.metric, Gravity)
+
     def __call__(self, fleet: np.ndarray) -> np.ndarray:
-        return self.from_minutes(self.travel.times(fleet))
+        return self.formula(self.travel.times(fleet))
 
     def around(self, base: np.ndarray, fleets: Sequence | np.ndarray) -> np.ndarray:
         """`[fleet, community]` for fleets that differ from `base` on few lines, one per thread."""
-        access = np.empty((len(fleets), len(self.population)))
+        access = np.empty((len(fleets), len(self.formula.population)))
         times, unchanged = self.travel.near(base), self(base)
 
         def score(number: int) -> None:
             self.before_scoring()
             minutes = times(fleets[number])
-            access[number] = unchanged if minutes is None else self.from_minutes(minutes)
+            access[number] = unchanged if minutes is None else self.formula(minutes)
 
         self._threads.run(score, len(fleets))
         return access
 
     def gradient(self, fleet: np.ndarray) -> np.ndarray:
         """`[line, community]`: access gained per minute of headway, on today's paths."""
-        assert isinstance(self.metric, Gravity)
-        minutes = self.travel.times(fleet)
-        slopes = self.travel.slopes(fleet).multiply((minutes > self._shortest).ravel())
-        # Gravity is linear in capacity, so the types' weights can go there.
-        capacity = self._capacity * sum(weight * of_type for weight, of_type in self._types)
-        minutes = np.maximum(minutes, self._shortest)
-        return self.metric.gradient(minutes, self.population, capacity, slopes)
+        formula, minutes = self.formula, self.travel.times(fleet)
+        assert isinstance(formula.metric, Gravity)
+        slopes = self.travel.slopes(fleet).multiply((minutes > formula.shortest_min).ravel())
+        minutes = np.maximum(minutes, formula.shortest_min)
+        return formula.metric.gradient(
+            minutes, formula.population, formula.weighted_capacity, slopes
+        )

@@ -4,7 +4,7 @@ import runpy
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -21,13 +21,20 @@ class Metric(Protocol):
     ) -> np.ndarray: ...
 
 
-def _per(amount: np.ndarray, demand: np.ndarray) -> np.ndarray:
+@runtime_checkable
+class Linear(Protocol):
+    """A metric that weighs each facility by the trip to it, and adds them up."""
+
+    def weight(self, minutes: np.ndarray) -> np.ndarray: ...
+
+
+def per(amount: np.ndarray, demand: np.ndarray) -> np.ndarray:
     """A facility that nobody reaches gives nobody access."""
     return np.divide(amount, demand, out=np.zeros(len(demand)), where=demand > 0)
 
 
 def _shared(weight: np.ndarray, population: np.ndarray, capacity: np.ndarray) -> np.ndarray:
-    return weight @ _per(capacity, population @ weight)
+    return weight @ per(capacity, population @ weight)
 
 
 @dataclass(frozen=True)
@@ -36,29 +43,29 @@ class Gravity:
 
     beta: float
 
-    def _weight(self, minutes: np.ndarray) -> np.ndarray:
+    def weight(self, minutes: np.ndarray) -> np.ndarray:
         return 1 / minutes if self.beta == 1 else minutes**-self.beta
 
     def __call__(
         self, minutes: np.ndarray, population: np.ndarray, capacity: np.ndarray
     ) -> np.ndarray:
-        return _shared(self._weight(minutes), population, capacity)
+        return _shared(self.weight(minutes), population, capacity)
 
     def gradient(
         self, minutes: np.ndarray, population: np.ndarray, capacity: np.ndarray, slopes: csr_array
     ) -> np.ndarray:
         """`[line, community]`, given the minutes' own slopes as `[line, pair]`."""
-        weight, legs = self._weight(minutes), slopes.tocoo()
+        weight, legs = self.weight(minutes), slopes.tocoo()
         community, facility = np.divmod(legs.col, minutes.shape[1])
         change = (-self.beta * weight / minutes)[community, facility] * legs.data
         crowd = population @ weight
-        supply = _per(capacity, crowd)
+        supply = per(capacity, crowd)
         lines = slopes.shape[0]
         own = csr_array((change * supply[facility], (legs.row, community)), (lines, len(weight)))
         rivals = csr_array(
             (change * population[community], (legs.row, facility)), (lines, len(crowd))
         )
-        return own.toarray() - rivals @ (weight * _per(supply, crowd)).T
+        return own.toarray() - rivals @ (weight * per(supply, crowd)).T
 
 
 @dataclass(frozen=True)
@@ -67,10 +74,13 @@ class FloatingCatchment:
 
     catchment_min: float
 
+    def weight(self, minutes: np.ndarray) -> np.ndarray:
+        return (minutes <= self.catchment_min).astype(float)
+
     def __call__(
         self, minutes: np.ndarray, population: np.ndarray, capacity: np.ndarray
     ) -> np.ndarray:
-        return _shared((minutes <= self.catchment_min).astype(float), population, capacity)
+        return _shared(self.weight(minutes), population, capacity)
 
 
 @dataclass(frozen=True)
@@ -79,10 +89,13 @@ class Cumulative:
 
     catchment_min: float
 
+    def weight(self, minutes: np.ndarray) -> np.ndarray:
+        return minutes <= self.catchment_min
+
     def __call__(
         self, minutes: np.ndarray, population: np.ndarray, capacity: np.ndarray
     ) -> np.ndarray:
-        return (minutes <= self.catchment_min) @ capacity
+        return self.weight(minutes) @ capacity
 
 
 def metric_of(model: Model) -> Metric:

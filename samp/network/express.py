@@ -84,6 +84,8 @@ def with_express(network: Network, chosen: ExpressStops) -> Network:
                 "max_fleet": UNBOUNDED, "parent": parent, "geometry": None,
                 "timetable_headway_min": np.nan, "timetable_vehicle_hours": 0.0,
             })  # fmt: skip
+            if "short_name" in own:
+                lines[row]["short_name"] += "X"
         lines[row]["circuit_min"], built[row] = circuit, hops
 
     stays = ~network.calls["line"].isin(built).to_numpy()

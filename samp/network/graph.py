@@ -7,8 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from samp.route_names import public_names
+
 TABLES = ("stops", "lines", "calls", "hops", "walks", "communities", "facilities", "od", "runs")
 UNBOUNDED = 9999
+
+
+# Columns that change no plan of the frequency model, and that its checkpoints do not depend on.
+_DESCRIPTIVE = ["geometry", "short_name", "route_type", "agency", "opens_min", "closes_min"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +53,10 @@ class Network:
     def facility_nodes(self) -> np.ndarray:
         return len(self.stops) + len(self.communities) + np.arange(len(self.facilities))
 
+    @property
+    def route_names(self) -> np.ndarray:
+        return public_names(self.lines)
+
     def headways(self, fleet: np.ndarray) -> np.ndarray:
         """Minutes between vehicles; NaN on a line that has none."""
         return self.lines["circuit_min"].to_numpy() / np.where(fleet > 0, fleet, np.nan)
@@ -57,7 +67,7 @@ class Network:
     def _fingerprint(self) -> str:
         digest = hashlib.sha256()
         for name in TABLES:
-            table = getattr(self, name).drop(columns="geometry", errors="ignore")
+            table = getattr(self, name).drop(columns=_DESCRIPTIVE, errors="ignore")
             if not table.empty:
                 digest.update(pd.util.hash_pandas_object(table, index=False).to_numpy().tobytes())
         return digest.hexdigest()

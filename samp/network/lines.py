@@ -8,6 +8,7 @@ from samp.errors import SampError, some
 from samp.network import headways
 from samp.network.graph import UNBOUNDED
 from samp.notes import Notes
+from samp.route_names import public_names
 
 CAPACITY = {"bus": 60, "coach": 50, "trolleybus": 70, "tram": 180, "metro": 800, "rail": 800}
 CAPACITY |= {"ferry": 250, "cable": 40, "other": 60}
@@ -62,7 +63,7 @@ def _report_misfits(lines: pd.DataFrame, notes: Notes) -> None:
         error = values / lines[f"timetable_{column}"].clip(lower=1e-3) - 1
         worst = error[error.abs() > headways.TOLERANCE].sort_values(key=abs, ascending=False)
         if len(worst):
-            listed = some((f"{lines['line'][n]} ({e:+.0%})" for n, e in worst.items()), 8)
+            listed = some((f"{public_names(lines)[n]} ({e:+.0%})" for n, e in worst.items()), 8)
             notes.warn(
                 "lines",
                 f"{len(worst)} of {len(lines)} differ from the timetable by over 15% in {cause}: "
@@ -107,7 +108,9 @@ def build_lines(
     if not (kept := routes.index.isin(hops["route"])).any():
         raise SampError("clusters.count: every route lies within one cluster. Raise it.")
     if not kept.all():
-        notes.warn("lines", f"{some(routes['line'][~kept])}: within one stop cluster; left out.")
+        notes.warn(
+            "lines", f"{some(public_names(routes)[~kept])}: within one stop cluster; left out."
+        )
     departures = timetable["departures"].join(patterns, on="pattern").groupby("route")
     visited = visits.join(patterns, on="pattern")
     per_stop = visited.groupby(["route", "gtfs_stop"])["departures"].sum().groupby("route").mean()

@@ -1,6 +1,5 @@
 """A scenario as GTFS: each input feed again, with the plan's changes and nothing else."""
 
-import logging
 import shutil
 import zipfile
 from collections.abc import Iterable, Iterator
@@ -17,7 +16,7 @@ from samp._files import atomic, write_text
 from samp.config.sources import Source
 from samp.config.values import window_minutes
 from samp.inputs.gtfs.archive import Archive, convert, seconds
-from samp.inputs.gtfs.feed import frequency_starts
+from samp.inputs.gtfs.feed import feed_names, frequency_starts
 from samp.network.express import real_stops
 from samp.network.graph import Network
 from samp.notes import Notes
@@ -215,22 +214,22 @@ def write_feeds(
     sources: list[Source],
     folder: Path,
 ) -> None:
-    logging.getLogger("samp").setLevel(logging.ERROR)  # reading the feeds has had its say
     with atomic(folder) as scratch:
         about = [
             "These feeds are a planning scenario, not a published timetable.",
             *labels_of(network),
         ]
         write_text(scratch / "README.txt", "\n".join(about) + "\n")
-        stems = [Path(source.path).stem for source in sources]
-        for feed, source in enumerate(sources):
-            archive, changes = Archive(source, Notes()), _changes(network, fleet, timetable, feed)
+        for feed, (source, name) in enumerate(zip(sources, feed_names(sources), strict=True)):
+            archive, changes = (
+                Archive(source, Notes(quiet=True)),
+                _changes(network, fleet, timetable, feed),
+            )
             files = (
                 _changed_files(archive, network, changes)
                 if changes.replaced or changes.runs
                 else {}
             )
-            name = stems[feed] if stems.count(stems[feed]) == 1 else f"{stems[feed]}{feed + 1}"
             with zipfile.ZipFile(
                 scratch / f"{name}.zip", "w", zipfile.ZIP_DEFLATED, compresslevel=1
             ) as zipped:

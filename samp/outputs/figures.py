@@ -4,6 +4,7 @@ import textwrap
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import shapely
 from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.figure import Figure
@@ -12,7 +13,7 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
 from samp.outputs import style
-from samp.outputs.outcome import WHEN, Outcome
+from samp.outputs.outcome import WHEN, Outcome, indexed
 from samp.outputs.record import relative
 from samp.outputs.shapes import Shapes, rings
 
@@ -38,16 +39,10 @@ def _height(shapes: Shapes, width: float) -> float:
     return width * float(np.clip((north - south) / (east - west), 0.5, 1.5))
 
 
-def access_index(outcome: Outcome) -> dict[str, np.ndarray]:
-    """Access with today's average resident at 100."""
-    mean = np.average(outcome.access["initial"], weights=outcome.population)
-    return {when: 100 * access / (abs(mean) or 1) for when, access in outcome.access.items()}
-
-
 def access_maps(outcome: Outcome, shapes: Shapes) -> Figure:
     figure = style.new_figure(11, _height(shapes, 3.5) + 1.7)
     before, after, difference = figure.subplots(1, 3)
-    index, change = access_index(outcome), outcome.communities["change"].to_numpy()
+    index, change, worst, source = outcome.mapped
     scale, facilities = style.level_scale(*index.values()), outcome.network.facilities
     for axes, when, title in (
         (before, "initial", "Access today"),
@@ -62,18 +57,16 @@ def access_maps(outcome: Outcome, shapes: Shapes) -> Figure:
         axes.set_title(title)
     bar: dict[str, Any] = {"location": "bottom", "pad": 0.01}
     extend = "max" if max(map(np.max, index.values())) > scale.vmax else "neither"
-    label = "Access (today's average = 100). Dots are facilities."
+    label = f"Access {source} (today's average = 100). Dots are facilities."
     figure.colorbar(
         areas, ax=[before, after], label=label, shrink=0.5, aspect=30, extend=extend, **bar
     )
     look = {"cmap": style.CHANGES.with_extremes(bad=style.GAIN), "norm": style.change_scale(change)}
     areas = _areas(difference, shapes, array=change, edgecolors=style.GREY, **look)
-    worst = shapely.union_all(
-        shapely.buffer(shapes.communities[outcome.communities["lowest_initial"]], 5)
-    )
+    worst = shapely.union_all(shapely.buffer(shapes.communities[worst], 5))
     difference.add_collection(LineCollection(rings(worst), colors=style.INK, linewidths=1))
     difference.set_title("Change")
-    label = f"Outlined: today's {outcome.summary['lowest']} worst-served."
+    label = "Outlined: today's worst-served."
     figure.colorbar(
         areas, ax=difference, format=style.percent(), label=label, shrink=0.9, aspect=26, **bar
     )
@@ -151,7 +144,7 @@ def fleet_bars(outcome: Outcome) -> Figure:
 
 
 def ranked_access(outcome: Outcome) -> Figure:
-    figure, index = style.new_figure(), access_index(outcome)
+    figure, index = style.new_figure(), indexed(outcome.access, outcome.population)
     axes, ranks = figure.subplots(), np.arange(1, len(outcome.population) + 1)
     axes.axvspan(
         0.5, outcome.summary["lowest"] + 0.5, color="#eaf1f8", label="Counted in the objective"
@@ -168,11 +161,44 @@ def ranked_access(outcome: Outcome) -> Figure:
             min(0, *map(np.min, index.values())),
             1.05 * (style.level_scale(*index.values()).vmax or 1),
         ),
-        title="Access by rank",
+        title="Access by rank, in the model",
     )
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.grid(axis="y")
     axes.legend(loc="lower right")
+    return figure
+
+
+def by_hour(hours: pd.DataFrame, nearest: str) -> Figure:
+    """`nearest` names the facilities that the trips go to."""
+    figure = style.new_figure(11, 3.6)
+    for axes, column, title in zip(
+        figure.subplots(1, 2),
+        ("{}_{}_min", "{}_access_{}"),
+        (f"Minutes to the {nearest}", "Access (today's average = 100)"),
+        strict=True,
+    ):
+        scale = 100 / (hours["everyone_access_initial"].mean() or 1) if "access" in column else 1
+        for who, label, colour in (
+            ("lowest", "Worst-served", style.GAIN),
+            ("everyone", "Everyone", style.GREY),
+        ):
+            for when, words, dashes in zip(
+                WHEN, ("today", "with the plan"), ("--", "-"), strict=True
+            ):
+                values = scale * hours[column.format(who, when)]
+                axes.plot(
+                    hours["hour"] + 0.5,
+                    values,
+                    dashes,
+                    marker=".",
+                    color=colour,
+                    label=f"{label}, {words}",
+                )
+        axes.set(title=title, xlabel="Hour of leaving", ylim=(0, None))
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.grid(axis="y")
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=4)
     return figure
 
 

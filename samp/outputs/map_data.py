@@ -1,14 +1,16 @@
 """What the report's interactive map draws and says."""
 
+import base64
 from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 import shapely
-from matplotlib.colors import to_hex
+from matplotlib.colors import Normalize, to_hex
 
 from samp.outputs import style
-from samp.outputs.figures import access_index, line_widths
+from samp.outputs.check import TimetableCheck
+from samp.outputs.figures import line_widths
 from samp.outputs.outcome import NEAREST, WHEN, Outcome
 from samp.outputs.shapes import Shapes, rings
 from samp.outputs.wording import change, figure, number, share, signed
@@ -35,14 +37,18 @@ def _then(show: Callable[..., str], values: Iterable[Any], *digits: int) -> str:
 
 
 def _legend(title: str, colours: Any, scale: Any, show: Callable[[float], str]) -> dict[str, Any]:
-    ramp = [to_hex(colour) for colour in colours(np.linspace(0, 1, 9))]
+    ramp = [to_hex(colour) for colour in colours(np.linspace(0, 1, 21))]
     return {"title": title, "colours": ramp, "ticks": [*map(show, scale.inverse([0, 0.5, 1]))]}
 
 
 def _communities(outcome: Outcome, shapes: Shapes) -> tuple[list[dict], dict[str, Any]]:
-    table, index, lines = outcome.communities, access_index(outcome), outcome.fleets
+    table, lines, (index, moved, worst, source) = (
+        outcome.communities,
+        outcome.fleets,
+        outcome.mapped,
+    )
     levels = style.level_scale(*index.values())
-    changes = style.change_scale(table["change"].to_numpy())
+    changes = style.change_scale(moved)
     titles = {row.line: f"{row.name} ({signed(row.change)})" for row in lines.itertuples()}
     causes: dict[str, list] = {key: [] for key in table["community"]}
     for cause in outcome.causes.itertuples():
@@ -50,23 +56,27 @@ def _communities(outcome: Outcome, shapes: Shapes) -> tuple[list[dict], dict[str
     places, paths = [], _paths(shapes.communities)
     for n, row in enumerate(table.to_dict("records")):
         nearest, several = ([row[f"nearest{k}_{when}_min"] for when in WHEN] for k in ("", NEAREST))
-        facts = [
-            ("People", number(row["population"])),
-            ("Access", _then(figure, (row[when] for when in WHEN))),
+        facts = [("People", number(row["population"]))]
+        if outcome.check:
+            timed = [outcome.check.nearest[when][n] for when in WHEN]
+            facts.append((f"Nearest {NEAREST} on the timetable, min", _then(number, timed, 1)))
+            facts.append(("Access on the timetable", change(moved[n])))
+        facts += [
             ("Index (mean 100)", _then(number, (index[when][n] for when in WHEN))),
-            ("Change", change(row["change"])),
-            ("Nearest, min", _then(number, nearest, 1)),
-            (f"Nearest {NEAREST}, min", _then(number, several, 1)),
+            ("Model: access", _then(figure, (row[when] for when in WHEN))),
+            ("Model: change", change(row["change"])),
+            ("Model: nearest, min", _then(number, nearest, 1)),
+            (f"Model: nearest {NEAREST}, min", _then(number, several, 1)),
         ]
         fill = {when: to_hex(style.LEVELS(levels(index[when][n]))) for when in WHEN}
-        fill["change"] = to_hex(style.CHANGES(changes(np.nan_to_num(row["change"], nan=1e9))))
+        fill["change"] = to_hex(style.CHANGES(changes(np.nan_to_num(moved[n], nan=1e9))))
         places.append({
             "name": row["name"], "path": paths[n], "fill": fill, "facts": facts,
-            "worst": row["lowest_initial"], "causes": causes[row["community"]],
+            "worst": bool(worst[n]), "causes": causes[row["community"]],
         })  # fmt: skip
-    level = _legend("Access (today's average = 100)", style.LEVELS, levels, number)
-    moved = _legend("Change in access", style.CHANGES, changes, change)
-    return places, {"initial": level, "final": level, "change": moved}
+    level = _legend(f"Access {source} (today's average = 100)", style.LEVELS, levels, number)
+    difference = _legend(f"Change in access {source}", style.CHANGES, changes, change)
+    return places, {"initial": level, "final": level, "change": difference}
 
 
 def _routes(outcome: Outcome, shapes: Shapes) -> list[dict]:
@@ -97,6 +107,35 @@ def _point(place: Any, fact: str, value: str) -> dict[str, Any]:
     return {"name": place["name"], "at": at, "facts": [(fact, value)]}
 
 
+def _packed(minutes: dict[str, np.ndarray]) -> dict[str, str]:
+    """A byte for each whole minute."""
+    whole = {
+        when: np.rint(values).clip(0, 255).astype(np.uint8) for when, values in minutes.items()
+    }
+    return {when: base64.b64encode(values.tobytes()).decode() for when, values in whole.items()}
+
+
+def _trips(check: TimetableCheck) -> dict[str, Any]:
+    """The times from each community, for the map that a click on it opens."""
+    between = {when: measures.neighbours for when, measures in check.measures.items()}
+    longest = 30 * np.ceil(np.quantile(check.minutes["initial"], 0.98) / 30).clip(1)
+    legends = {}
+    for name, title, colours, low, high, show in (
+        ("initial", "Minutes from here, today", style.LEVELS.reversed(), 0, longest, number),
+        ("final", "Minutes from here, with the plan", style.LEVELS.reversed(), 0, longest, number),
+        ("change", "Change in minutes from here", style.CHANGES.reversed(), -10, 10, signed),
+    ):
+        legends[name] = _legend(title, colours, Normalize(low, high), show) | {
+            "low": low,
+            "high": high,
+        }
+    return {
+        "communities": _packed(between),
+        "facilities": _packed(check.minutes),
+        "legends": legends,
+    }
+
+
 def map_data(outcome: Outcome, shapes: Shapes) -> dict[str, Any]:
     communities, legends = _communities(outcome, shapes)
     facilities, stops = outcome.network.facilities.to_dict("records"), outcome.network.stops
@@ -104,6 +143,7 @@ def map_data(outcome: Outcome, shapes: Shapes) -> dict[str, Any]:
     return {
         "communities": communities,
         "legends": legends,
+        "trips": outcome.check and _trips(outcome.check),
         "routes": _routes(outcome, shapes),
         "facilities": [_point(f, "Capacity", figure(f["capacity"])) for f in facilities],
         "stops": [_point(stops.loc[n], "Express stop of", ", ".join(own)) for n, own in runs],

@@ -1,26 +1,53 @@
 """A plan's record as tables: the one source of the CSVs, the workbook, the maps and the report."""
 
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from samp.model.access import GROUP_PREFIX
+from samp.config.solving import Model
+from samp.model.access import GROUP_PREFIX, Formula
+from samp.model.held import NEAREST, worst_share
 from samp.network.express import replayed
 from samp.network.graph import Network
+from samp.outputs.check import TimetableCheck
 from samp.outputs.equity import gini, palma, spread_of_change
 from samp.outputs.record import Record, relative
+from samp.routing.measures import Measures
+from samp.routing.trips import open_hours
 from samp.search.problem import Problem
 
-NEAREST = 3  # the facilities whose mean travel time is reported
+NOTICEABLE_MIN = 1  # a smaller change of the mean trip leaves nobody better or worse off
 NOTICEABLE = 0.001  # a smaller relative change of access counts as none
+ON_THE_TIMETABLE = "worst-served on the timetable"
 _CAUSES = 5
 WHEN = ("initial", "final")
 
 
+class Mapped(NamedTuple):
+    levels: dict[str, np.ndarray]
+    change: np.ndarray
+    worst: np.ndarray
+    source: str
+
+
+def indexed(access: dict[str, np.ndarray], population: np.ndarray) -> dict[str, np.ndarray]:
+    """Access with today's average resident at 100."""
+    mean = np.average(access["initial"], weights=population)
+    return {when: 100 * values / (abs(mean) or 1) for when, values in access.items()}
+
+
 class Outcome:
-    def __init__(self, network: Network, record: Record, scenario: str) -> None:
+    def __init__(
+        self,
+        network: Network,
+        record: Record,
+        scenario: str,
+        timetables: tuple[Measures, Measures] | None = None,
+    ) -> None:
+        """`timetables` are today's and the plan's, where it has been exported."""
+        self._timetables = timetables
         self.network = network = replayed(network, record["express_stops"])
         self.record, self.scenario = record, scenario
         self.name = network.info.get("name", "")
@@ -32,6 +59,15 @@ class Outcome:
     @cached_property
     def problem(self) -> Problem:
         return Problem(self.network._with(info={}), self.record["settings"], threads=1)
+
+    @cached_property
+    def check(self) -> TimetableCheck | None:
+        if self._timetables is None:
+            return None
+        model = Model(**self.record["settings"]["model"])
+        hours = open_hours(self.network.facilities, self.network.info["window"])
+        formula = Formula(self.network, model)
+        return TimetableCheck(*self._timetables, hours, formula, worst_share(model))
 
     def _by_line(self, what: str, when: str) -> np.ndarray:
         values = self.record["flows"][when][what]
@@ -65,7 +101,31 @@ class Outcome:
             table[f"lowest_{when}"] = table.index.isin(
                 self.problem._objective.worst(self.access[when])
             )
+        if check := self.check:
+            for when in WHEN:
+                table[f"timetable_{when}"] = check.access[when]
+                table[f"timetable_nearest{NEAREST}_{when}_min"] = check.nearest[when].round(2)
+            table["timetable_change"] = relative(*check.access.values())
+            table["timetable_lowest_people"] = check.worst_served.round(1)
         return table
+
+    @cached_property
+    def mapped(self) -> Mapped:
+        """What the maps show: the timetable's access where there is one, else the model's."""
+        if self.check:
+            access, worst = self.check.access, self.check.worst_served > 0
+        else:
+            access, worst = self.access, self.communities["lowest_initial"].to_numpy()
+        source = "on the timetable" if self.check else "in the model"
+        return Mapped(indexed(access, self.population), relative(*access.values()), worst, source)
+
+    @cached_property
+    def minutes_saved(self) -> np.ndarray:
+        """By community, on the mean trip to its nearest facilities: on the timetable, if any."""
+        if self.check:
+            return self.check.nearest["initial"] - self.check.nearest["final"]
+        before, after = (self.communities[f"nearest{NEAREST}_{w}_min"].fillna(1e9) for w in WHEN)
+        return (before - after).to_numpy()
 
     @cached_property
     def express(self) -> pd.DataFrame:
@@ -108,12 +168,20 @@ class Outcome:
             )
 
         minutes = [f"nearest{count}_{when}_min" for count in ("", NEAREST) for when in WHEN]
+        timed = {}
+        if self.check:
+            timed["timetable_change"] = float(relative(*(mean(f"timetable_{w}") for w in WHEN)))
+            minutes += [f"timetable_nearest{NEAREST}_{when}_min" for when in WHEN]
+        saved = self.minutes_saved.round(6)
         return {
             "people": people.sum(), **{when: mean(when) for when in WHEN},
             "change": float(relative(*map(mean, WHEN))),
-            "better_off": people[noticed & (gain > 0)].sum(),
-            "worse_off": people[noticed & (gain < 0)].sum(),
+            "better_off": people[saved >= NOTICEABLE_MIN].sum(),
+            "worse_off": people[saved <= -NOTICEABLE_MIN].sum(),
             **{column: round(mean(column), 2) for column in minutes},
+            "more_access": people[noticed & (gain > 0)].sum(),
+            "less_access": people[noticed & (gain < 0)].sum(),
+            **timed,
         }  # fmt: skip
 
     @cached_property
@@ -123,6 +191,8 @@ class Outcome:
         groups["worst-served"] = self.population * self.communities["lowest_initial"].to_numpy()
         for column, people in self.network.communities.filter(regex=f"^{GROUP_PREFIX}").items():
             groups[column.removeprefix(GROUP_PREFIX)] = people.to_numpy()
+        if self.check:
+            groups[ON_THE_TIMETABLE] = self.check.worst_served
         return pd.DataFrame(
             {"group": name, **self._of_people(people)} for name, people in groups.items()
         )
@@ -152,11 +222,12 @@ class Outcome:
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
         steps = ["iteration", "phase", "seconds", "objective", "best"]
+        hours = {"hours": self.check.by_hour(self.population)} if self.check else {}
         return {
             "fleets": self.fleets, "access": self.communities, "express": self.express,
             "statistics": self.statistics, "equity": self.equity, "causes": self.causes,
             "limits": pd.DataFrame(self.record["limits"], columns=["limit", "status", "detail"]),
-            "history": pd.DataFrame(self.record["history"], columns=steps),
+            "history": pd.DataFrame(self.record["history"], columns=steps), **hours,
         }  # fmt: skip
 
     @cached_property
@@ -172,6 +243,8 @@ class Outcome:
             for key in (*WHEN, "change")
         }
         figures |= {f"people_{name}": everyone[f"{name}_off"] for name in ("better", "worse")}
+        if self.check:
+            figures = self.check.figures(self.population) | figures
         return {
             "name": self.name, "scenario": self.scenario, "labels": record["labels"],
             **record["summary"], "user_cost_estimated": self.estimated, **figures,

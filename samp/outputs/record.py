@@ -67,6 +67,7 @@ def record_of(result: Result, notes: Iterable[dict[str, str]] = ()) -> Record:
         "summary": summary,
         "labels": caveats(problem),
         "lines": network.lines["line"].tolist(),
+        "routes": network.route_names.tolist(),
         "initial": today.tolist(),
         "fleet": fleet.tolist(),
         "express_stops": {}

@@ -8,21 +8,24 @@ import pandas as pd
 import yaml
 
 from samp._files import atomic, read_json
+from samp.config.values import clock
 from samp.outputs import figures, style
 from samp.outputs.map_data import map_data
 from samp.outputs.outcome import NEAREST, Outcome
 from samp.outputs.pages import data_url, write_page
 from samp.outputs.shapes import Shapes
-from samp.outputs.wording import answer
+from samp.outputs.wording import answer, headline, nearest_ones
 
 
-def _draw(outcome: Outcome, shapes: Shapes | None, folder: Path) -> dict[str, str]:
+def _draw(outcome: Outcome, shapes: Shapes | None, nearest: str, folder: Path) -> dict[str, str]:
     """Writes every figure, and returns the charts that the page embeds."""
     with style.styled(), atomic(folder) as scratch:
         scratch.mkdir()
         drawn = {"ranked_access": figures.ranked_access(outcome)}
         if outcome.record["history"]:
             drawn["progress"] = figures.progress(outcome)
+        if len(hours := outcome.tables.get("hours", ())):
+            drawn["by_hour"] = figures.by_hour(hours, nearest)
         charts = {name: data_url(style.as_svg(chart), "svg+xml") for name, chart in drawn.items()}
         drawn["fleets"] = figures.fleet_bars(outcome)
         if shapes:
@@ -54,19 +57,26 @@ def write_report(
     outcome: Outcome,
     folder: Path,
     description: str = "",
+    noun: str = "clinics",
     curves: Path | None = None,
     robustness: Path | None = None,
 ) -> None:
     network, fleets, communities = outcome.network, outcome.fleets, outcome.communities
     shapes = Shapes(network) if Shapes.exist(network) else None
     notes = network.info.get("notes", []) + outcome.record["notes"]
+    nearest, timed = nearest_ones(len(network.facilities), noun), None
+    if outcome.check:
+        span = outcome.check.hours.span
+        timed = {"hours": f"{clock(span.start)} to {clock(span.stop)}", "nearest": nearest}
     write_page(
         folder / "report.html",
         "report.html",
         summary=outcome.summary,
         description=description,
-        answer=answer(outcome),
-        charts=_draw(outcome, shapes, folder / "maps"),
+        headline=headline(outcome.summary, nearest),
+        answer=answer(outcome, nearest),
+        timed=timed,
+        charts=_draw(outcome, shapes, nearest, folder / "maps"),
         map=shapes and map_data(outcome, shapes),
         has_outlines=shapes and shapes.has_outlines,
         leaflet=shapes and _leaflet(),

@@ -49,6 +49,7 @@ def _recurrence(plan: Record, solved: list[Record]) -> pd.DataFrame:
         "smallest_change": others.min(), "largest_change": others.max(),
     })  # fmt: skip
     order = np.lexsort((-own.abs(), -table["recurs"]))
+    table["route"] = pd.Series(plan["routes"], plan["lines"])
     return table.iloc[order].rename_axis("line").reset_index()
 
 

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from samp.outputs.outcome import NEAREST, Outcome
+from samp.outputs.outcome import NEAREST, WHEN, Outcome
 from samp.outputs.record import relative
 
 NONE = "\u2013"
@@ -50,41 +50,101 @@ def _count(count: int, one: str, many: str) -> str:
     return f"{count:,} {one if count == 1 else many}"
 
 
-def answer(outcome: Outcome) -> list[str]:
-    """Who gains, who loses, and what it costs."""
-    summary, communities = outcome.summary, outcome.communities
-    everyone, worst = outcome.equity.iloc[0], outcome.equity.iloc[1]
-    nearest = min(NEAREST, len(outcome.network.facilities))
-    minutes = [number(worst[f"nearest{NEAREST}_{when}_min"], 1) for when in ("initial", "final")]
-    trip = "stays at {} minutes" if minutes[0] == minutes[1] else "goes from {} to {} minutes"
-    trip = trip.format(*minutes) if NONE not in minutes else "cannot be made at all"
-    gains = (
-        f"For the {number(worst['people'])} people in today's "
-        f"{_count(summary['lowest'], 'worst-served community', 'worst-served communities')}, "
-        f"access {_moves(worst['change'])} and the average trip to the "
-        f"{_count(nearest, 'nearest facility', 'nearest facilities')} {trip}; in all, "
-        f"{number(everyone['better_off'])} people are better off."
+def nearest_ones(facilities: int, noun: str) -> str:
+    return {1: "nearest facility", 2: f"two nearest {noun}"}.get(
+        facilities, f"three nearest {noun}"
     )
-    losses = "Nobody is worse off."
-    if everyone["worse_off"]:
-        most = communities.loc[communities["change"].idxmin()]
+
+
+def headline(summary: dict[str, Any], nearest: str) -> str:
+    """What the worst-served get on the timetable, in a rider's words."""
+    if "timetable_gain" not in summary:
+        return "What the plan does for access, in the model"
+    minutes = summary["lowest_minutes_initial"], summary["lowest_minutes_final"]
+    before, after = (number(value, int(abs(minutes[1] - minutes[0]) < 2)) for value in minutes)
+    people = number(float(f"{summary['lowest_people']:.2g}"))
+    sentence = f"The {people} worst-served residents reach their {nearest} in {after} min"
+    if before == after:
+        return f"{sentence}, as they do today."
+    return f"{sentence}, not {before}" + (
+        ": slower than today." if minutes[1] > minutes[0] else "."
+    )
+
+
+def _trip(before: float, after: float) -> str:
+    minutes = number(before, 1), number(after, 1)
+    trip = "stays at {} minutes" if minutes[0] == minutes[1] else "goes from {} to {} minutes"
+    return trip.format(*minutes) if NONE not in minutes else "cannot be made at all"
+
+
+def _in_the_model(outcome: Outcome, nearest: str) -> str:
+    summary, worst = outcome.summary, outcome.equity.iloc[1]
+    trip = _trip(*(worst[f"nearest{NEAREST}_{when}_min"] for when in WHEN))
+    return (
+        f"On average headways, for the {number(worst['people'])} people in today's "
+        f"{_count(summary['lowest'], 'worst-served community', 'worst-served communities')}, "
+        f"access {_moves(worst['change'])} and the average trip to the {nearest} {trip}."
+    )
+
+
+def _gains(outcome: Outcome, nearest: str) -> str:
+    summary = outcome.summary
+    better = f"{number(summary['people_better'])} people are better off by a minute or more."
+    if not outcome.check:
+        return f"{_in_the_model(outcome, nearest)} In all, {better}"
+    return (
+        f"On the timetable, the access of the worst-served {100 * outcome.check.share:g}% of "
+        f"people {_moves(summary['timetable_gain'])}. In all, {better}"
+    )
+
+
+def _losses(outcome: Outcome) -> str:
+    summary, losses = outcome.summary, "Nobody's trips get a minute longer."
+    if summary["people_worse"]:
+        most = outcome.minutes_saved.argmin()
         losses = (
-            f"{number(everyone['worse_off'])} people are worse off, most of all in {most['name']}, "
-            f"where access {_moves(most['change'])}."
+            f"{number(summary['people_worse'])} people are worse off by a minute or more, most of "
+            f"all in {outcome.communities['name'].iloc[most]}."
         )
+    if outcome.check:
+        trip = _trip(*(summary[f"everyone_minutes_{when}"] for when in WHEN))
+        losses += f" Everyone's average trip {trip}."
+    return losses
+
+
+def _costs(outcome: Outcome) -> str:
+    summary = outcome.summary
     trips = outcome.network.od["trips"].sum() * outcome.problem._model.demand_factor
     flows = summary["assignment"]
     seconds = 60 * (flows["final"]["total"] - flows["initial"]["total"]) / max(trips, 1)
-    hours = summary["vehicle_hours_initial"], summary["vehicle_hours_final"]
+    hours = [summary[f"{'timetable' if outcome.check else 'vehicle'}_hours_{w}"] for w in WHEN]
     extra = round(hours[1] - hours[0])
     more_hours = f"{abs(extra):,} {'more' if extra > 0 else 'fewer'}" if extra else "the same"
     more_hours += " vehicle hour" + "s" * (abs(extra) != 1)
     added = summary["buses_added"]
     fleet = f"adds {added:,}" if added > 0 else f"frees {-added:,}" if added else "adds none"
     costs = (
-        f"Riders' total travel time {_moves(summary['user_cost_change'], 2)} ({signed(seconds)} "
-        f"seconds a trip{', on estimated ridership' * outcome.estimated}), and the operator moves "
-        f"{summary['buses_moved']:,} of {_count(summary['buses'], 'vehicle', 'vehicles')}, "
+        f"In the model, riders' total travel time {_moves(summary['user_cost_change'], 2)} "
+        f"({signed(seconds)} seconds a trip{', on estimated ridership' * outcome.estimated}). The "
+        f"operator moves {summary['buses_moved']:,} of "
+        f"{_count(summary['buses'], 'vehicle', 'vehicles')}, "
         f"{fleet}, and runs {more_hours} ({change(float(relative(*hours)))})."
     )
-    return [gains, losses, costs]
+    if outcome.check:
+        today, planned = (summary[f"peak_vehicles_{when}"] for when in WHEN)
+        costs += (
+            f" At its busiest the timetable has {planned:,} in service, against {today:,} today."
+        )
+    return costs
+
+
+def answer(outcome: Outcome, nearest: str) -> dict[str, str]:
+    sentences = {
+        "Who gains": _gains(outcome, nearest),
+        "Who loses": _losses(outcome),
+        "What it costs": _costs(outcome),
+    }
+    if outcome.check:
+        gain = f"The frequency model's own gain is {change(outcome.summary['gain'])}."
+        sentences["The model"] = f"{gain} {_in_the_model(outcome, nearest)}"
+    return sentences

@@ -14,7 +14,7 @@ class Bounds:
 
     def __init__(self, network: Network, limits: Limits) -> None:
         lines, today, express = network.lines, network.fleet, network.is_express
-        self._names = lines["line"].to_numpy()
+        self._ids, self._names = lines["line"].to_numpy(), network.route_names
         self.lower, self.upper = (lines[f"{e}_fleet"].to_numpy(int, True) for e in ("min", "max"))
         self.lower_by, self.upper_by = (np.full(len(today), "the network", object) for _ in "lu")
         self.flexible = flexible = self.lower < self.upper
@@ -60,12 +60,14 @@ class Bounds:
         self.upper[(self.upper < self.opening) & (self.lower == 0)] = 0
 
     def _named(self, names: list[str], setting: str) -> np.ndarray:
-        if unknown := [name for name in names if name not in self._names]:
+        """A name is a line's ID or, failing that, its public name."""
+        public = [name for name in names if name not in self._ids]
+        if unknown := [name for name in public if name not in self._names]:
             raise SampError(
                 f"{setting}: there is no line {some(unknown)}. "
-                f"Use IDs from the network's lines.csv, such as {some(self._names, 3)}."
+                f"Use IDs from the network's lines.csv, such as {some(self._ids, 3)}."
             )
-        return np.isin(self._names, names)
+        return np.isin(self._ids, names) | np.isin(self._names, public)
 
     def _at_least(self, size: np.ndarray, where: np.ndarray, setting: str) -> None:
         tighter = where & (size > self.lower)

@@ -48,7 +48,7 @@ class Budgets:
         parents = network.lines["parent"].to_numpy()
         for run in np.flatnonzero(parents >= 0) if limits.express == "own_line" else ():
             pair = 1.0 * np.isin(np.arange(len(today)), [run, parents[run]])
-            what = f"vehicles of line {network.lines['line'].iloc[parents[run]]} and its run"
+            what = f"vehicles of line {network.route_names[parents[run]]} and its run"
             rows += [("limits.express", what, s * pair, none, s * pair @ today) for s in (1, -1)]
 
         self.settings, self.names = [row[0] for row in rows], [row[1] for row in rows]

@@ -55,7 +55,7 @@ class Problem:
         self._model, self._limits = self._settings.model, self._settings.limits
         self._threads = Threads(threads)
         self._access = Access(network, self._model, self._threads, metric)
-        self._objective = objective_of(network, self._access.population, self._model)
+        self._objective = objective_of(network, self._access.formula.population, self._model)
         self._bounds = Bounds(network, self._limits)
         linear = self._limits.model_copy(update={"operator_cost": None} if operator_cost else {})
         self._budgets = Budgets(network, linear, self._bounds.flexible)

@@ -23,7 +23,7 @@ def _status(broken: bool, binding: bool) -> str:
 
 
 def _bounds(problem: Problem, fleet: np.ndarray) -> list[Finding]:
-    bounds, names = problem._bounds, problem.network.lines["line"].to_numpy()
+    bounds, names = problem._bounds, problem.network.route_names
     changed, found = fleet != problem._initial, []
     unopened = (fleet > 0) & (fleet < bounds.opening)
     lower = np.where(unopened, bounds.opening, bounds.lower)
@@ -84,7 +84,7 @@ def _riders(problem: Problem, fleet: np.ndarray) -> list[Finding]:
         load, most = flows.peak_load, problem._load_ceiling
         order, past = np.argsort(-load / most), int((load > most).sum())
         detail = some(
-            f"line {problem.network.lines['line'].iloc[line]} carries {load[line]:.0%} of "
+            f"line {problem.network.route_names[line]} carries {load[line]:.0%} of "
             f"capacity against a limit of {most[line]:.0%}"
             for line in order[: max(past, 1)]
         )

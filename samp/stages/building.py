@@ -54,10 +54,24 @@ def lines(job: Job) -> None:
     job.save(build_lines(timetable, _cluster(job), settings, service["horizon_min"], job.notes))
 
 
+def _on_streets(walks: pd.DataFrame, nodes: list[pd.DataFrame], crs: str, job: Job) -> pd.DataFrame:
+    if "streets" not in job.inputs:
+        return walks
+    from samp.stages.on_foot import along_streets, streets_in
+
+    points, streets = (
+        pd.concat(nodes)[["x", "y"]].to_numpy(),
+        streets_in(crs, **job.load("streets")[0]),
+    )
+    return along_streets(walks, points, streets, Walking(**job.settings["walking"]).speed)
+
+
 def walking(job: Job) -> None:
     from samp.network.walking import between_stops
 
-    job.save({"walks": between_stops(_so_far(job).stops, Walking(**job.settings["walking"]))})
+    network = _so_far(job)
+    walks = between_stops(network.stops, Walking(**job.settings["walking"]))
+    job.save({"walks": _on_streets(walks, [network.stops], network.info["crs"], job)})
 
 
 def access_arcs(job: Job) -> None:
@@ -68,9 +82,9 @@ def access_arcs(job: Job) -> None:
     places = {
         n: project(getattr(network, n), network.info["crs"]) for n in ("communities", "facilities")
     }
-    job.save(
-        {"walks": to_places(network.stops, **places, settings=settings, notes=job.notes), **places}
-    )
+    walks = to_places(network.stops, **places, settings=settings, notes=job.notes)
+    nodes = [network.stops, *places.values()]
+    job.save({"walks": _on_streets(walks, nodes, network.info["crs"], job), **places})
 
 
 def demand(job: Job) -> None:

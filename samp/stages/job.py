@@ -13,9 +13,10 @@ from samp.notes import Notes, log
 
 _MODULES = {
     "raw": "download generate",
-    "reading": "timetable communities facilities ridership",
+    "reading": "timetable communities facilities ridership streets",
     "building": "clusters lines walking access_arcs demand express artificial assemble",
     "searching": "solve point case curve",
+    "checking": "today check",
     "writing": "tables report layers feeds sweep_table curve_table robustness_table "
     "reproduction index",
 }

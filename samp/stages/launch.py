@@ -96,8 +96,18 @@ class Launch:
         points = getattr(study.config.curves, wildcards.limit)
         return self.text(study.scenarios["main"].settings | {"points": points})
 
-    def description(self, wildcards: Any) -> str:
-        return self.text(self.study(wildcards).description(wildcards.scenario))
+    def wording(self, wildcards: Any) -> str:
+        study = self.study(wildcards)
+        description = study.description(wildcards.scenario)
+        return self.text({"description": description, "noun": study.config.facility_noun})
+
+    def outcome_inputs(self, wildcards: Any) -> dict[str, str]:
+        study = self.study(wildcards)
+        found = {"network": study.build.path("network"), "plan": study.plan(wildcards.scenario)}
+        if study.config.generate != "artificial":
+            found["today"] = study.build.path("today")
+            found["check"] = f"results/{study.name}/stages/checks/{wildcards.scenario}"
+        return found
 
     def report_inputs(self, wildcards: Any) -> dict[str, str]:
         """The curves and the robustness tests, if they are asked for or were run before."""

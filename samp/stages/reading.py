@@ -10,6 +10,7 @@ from samp.config.study import sources_in
 from samp.inputs.communities import read_communities
 from samp.inputs.facilities import read_facilities
 from samp.inputs.ridership import read_boardings, read_trips
+from samp.inputs.streets import read_streets
 from samp.stages.job import Job
 
 
@@ -53,6 +54,12 @@ def facilities(job: Job) -> None:
     too_far = Walking(**job.settings["walking"]).too_far
     table = read_facilities(sources, _stops(job).query("served"), too_far, job.notes)
     job.save({"facilities": table}, sources=_sources(job))
+
+
+def streets(job: Job) -> None:
+    path = Path(job.settings["streets"]["path"])
+    corners, pieces = read_streets(path, _stops(job).query("served"), job.notes)
+    job.save({"corners": corners, "pieces": pieces}, sources=_sources(job))
 
 
 def ridership(job: Job) -> None:

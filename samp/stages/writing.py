@@ -11,12 +11,16 @@ if TYPE_CHECKING:
 
 
 def _outcome(job: Job) -> "Outcome":
+    from samp._tables import INFO
     from samp.network.store import load_network
     from samp.outputs.outcome import Outcome
+    from samp.routing.measures import load_measures
 
-    return Outcome(
-        load_network(job.path("network")), read_json(job.path("plan")), job.path("plan").stem
-    )
+    network, timetables = load_network(job.path("network")), None
+    if "check" in job.inputs:
+        timetables = load_measures(job.path("today")), load_measures(job.path("check"))
+        network.info["notes"] += read_json(job.path("today") / INFO)["notes"]
+    return Outcome(network, read_json(job.path("plan")), job.path("plan").stem, timetables)
 
 
 def _paths(job: Job, name: str) -> list[Path]:
@@ -33,7 +37,7 @@ def report(job: Job) -> None:
     from samp.outputs.report import write_report
 
     extras = {name: job.path(name) for name in ("curves", "robustness") if name in job.inputs}
-    write_report(_outcome(job), job.output.parent, job.settings, **extras)
+    write_report(_outcome(job), job.output.parent, **job.settings, **extras)
 
 
 def layers(job: Job) -> None:

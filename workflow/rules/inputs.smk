@@ -83,3 +83,24 @@ rule ridership:
         runtime=5,
     script:
         STAGE
+
+
+rule streets:
+    message:
+        "{wildcards.build}: read the streets"
+    input:
+        unpack(launch.stage_inputs("streets")),
+    output:
+        directory("results/{build}/stages/streets"),
+    params:
+        settings=launch.stage_settings("streets"),
+    log:
+        "results/{build}/logs/streets.log",
+    benchmark:
+        "results/{build}/logs/streets.tsv"
+    threads: 1
+    resources:
+        mem_mb=4000,
+        runtime=20,
+    script:
+        STAGE

@@ -5,8 +5,7 @@ rule tables:
     message:
         "{wildcards.study}: tabulate {wildcards.scenario}"
     input:
-        network="results/{study}/network",
-        plan="results/{study}/stages/plans/{scenario}.json",
+        unpack(launch.outcome_inputs),
     output:
         "results/{study}/{scenario}/summary.json",
         expand("results/{{study}}/{{scenario}}/{file}", file=launch.table_files),
@@ -29,13 +28,12 @@ rule report:
         "{wildcards.study}: draw the maps and the report for {wildcards.scenario}"
     input:
         unpack(launch.report_inputs),
-        network="results/{study}/network",
-        plan="results/{study}/stages/plans/{scenario}.json",
+        unpack(launch.outcome_inputs),
     output:
         "results/{study}/{scenario}/report.html",
         directory("results/{study}/{scenario}/maps"),
     params:
-        settings=launch.description,
+        settings=launch.wording,
     log:
         "results/{study}/logs/report/{scenario}.log",
     benchmark:
@@ -52,8 +50,7 @@ rule layers:
     message:
         "{wildcards.study}: write {wildcards.scenario} as a GeoPackage"
     input:
-        network="results/{study}/network",
-        plan="results/{study}/stages/plans/{scenario}.json",
+        unpack(launch.outcome_inputs),
     output:
         "results/{study}/{scenario}/layers.gpkg",
     params:

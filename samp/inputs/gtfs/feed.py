@@ -1,5 +1,7 @@
 """The small tables of one feed, checked."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import shapely
@@ -48,13 +50,15 @@ def _stops(archive: Archive) -> pd.DataFrame:
 
 def _routes(archive: Archive) -> pd.DataFrame:
     names = ["route_short_name", "route_long_name"]
-    table = _keyed(archive, "routes.txt", ["route_id", "route_type"], names)
+    table = _keyed(archive, "routes.txt", ["route_id", "route_type"], [*names, "agency_id"])
     kind = convert(table["route_type"], number)
     archive.refuse("routes.txt", kind.isna(), "needs a number in route_type", table["route_type"])
     name = [" ".join(dict.fromkeys(filter(None, parts))) for parts in table[names].to_numpy()]
     mode = [_MODES.get(code) or _HUNDREDS.get(code // 100, "other") for code in kind]
-    routes = table[["route_id"]].assign(name=name, mode=mode)
-    return routes.assign(name=routes["name"].where(routes["name"] != "", routes["route_id"]))
+    routes = table[["route_id"]].assign(name=name, mode=mode, route_type=kind.astype(int))
+    routes["name"] = routes["name"].where(routes["name"] != "", routes["route_id"])
+    routes["short_name"] = table[names[0]].where(table[names[0]] != "", routes["name"])
+    return routes.assign(agency=table["agency_id"])
 
 
 def frequency_starts(archive: Archive, trip_ids: pd.Index) -> pd.DataFrame:
@@ -84,7 +88,7 @@ class Feed:
     def __init__(self, source: Source, notes: Notes) -> None:
         self.archive = archive = Archive(source, notes)
         self.stops, self.routes = _stops(archive), _routes(archive)
-        optional = ["direction_id", "shape_id"]
+        optional = ["direction_id", "shape_id", "block_id"]
         trips = _keyed(archive, "trips.txt", ["trip_id", "route_id", "service_id"], optional)
         trips["route"] = pd.Index(self.routes["route_id"]).get_indexer(trips["route_id"])
         archive.refuse(
@@ -96,6 +100,10 @@ class Feed:
         self.trips = trips.reset_index(drop=True)
         self.starts = frequency_starts(archive, pd.Index(trips["trip_id"]))
         self.departures = np.bincount(self.starts["trip"], minlength=len(trips)).clip(1)
+
+    @property
+    def departures_by_service(self) -> pd.Series:
+        return pd.Series(self.departures).groupby(self.trips["service_id"]).sum()
 
     def shapes(self, wanted: set[str]) -> dict[str, shapely.LineString]:
         """Shapes only draw the map, so a faulty file costs a warning and no more."""
@@ -115,3 +123,9 @@ class Feed:
             for shape, rows in points.sort_values(columns[0], kind="stable").groupby("shape_id")
             if len(rows) > 1
         }
+
+
+def feed_names(sources: list[Source]) -> list[str]:
+    """Each feed's file name, numbered where two have the same."""
+    stems = [Path(source.path).stem for source in sources]
+    return [stem if stems.count(stem) == 1 else f"{stem}{n}" for n, stem in enumerate(stems, 1)]

@@ -5,9 +5,9 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from samp.config.values import DAY_MIN
+from samp.geodesy import on_sphere
 from samp.inputs.gtfs.feed import Feed
 from samp.inputs.gtfs.stop_times import StopTimes, read_stop_times
-from samp.inputs.positions import on_sphere
 
 
 def _departures(feed: Feed, times: StopTimes) -> pd.DataFrame:

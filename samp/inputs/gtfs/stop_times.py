@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from samp.errors import SampError, some
+from samp.geodesy import on_sphere
 from samp.inputs.gtfs.archive import convert, number, seconds
 from samp.inputs.gtfs.feed import Feed
-from samp.inputs.positions import on_sphere
 from samp.sizes import require_size
 
 FILE = "stop_times.txt"
@@ -100,8 +100,9 @@ def _read(feed: Feed, wanted: np.ndarray) -> StopTimes:
 class _Repairs:
     """Mends batches of whole trips, and keeps count for the notes."""
 
-    def __init__(self, feed: Feed) -> None:
+    def __init__(self, feed: Feed, as_written: bool) -> None:
         self._feed, self._points = feed, on_sphere(feed.stops["lon"], feed.stops["lat"])
+        self._finish = self._blanks_filled if as_written else self._interpolated
         self._rows: dict[str, int] = {}
         self._trips: dict[str, list[int]] = {}
 
@@ -144,6 +145,25 @@ class _Repairs:
         times = times[inside & ~np.isin(times.trip, trip[backwards])]
         return times[~(times.first & times.last)]
 
+    def _along(self, times: StopTimes) -> np.ndarray:
+        """Metres so far, and one more at each stop, so that it always grows."""
+        steps = np.linalg.norm(np.diff(self._points[times.stop], axis=0), axis=1)
+        return np.r_[0, np.cumsum(steps + 1)]
+
+    def _blanks_filled(self, times: StopTimes) -> StopTimes:
+        """Each blank lies between leaving one timed stop and reaching the next."""
+        timed, arrival, departure = ~np.isnan(times.departure), times.arrival, times.departure
+        rows = np.flatnonzero(timed)
+        left = np.where(times.first[rows], 0, np.roll(departure[rows], 1))
+        arrival[rows] = np.maximum(arrival[rows], left)
+        if len(blank := np.flatnonzero(~timed)):
+            along, place = self._along(times), np.searchsorted(rows, blank)
+            before, after = rows[place - 1], rows[place]
+            share = (along[blank] - along[before]) / (along[after] - along[before])
+            ride = arrival[after] - departure[before]
+            arrival[blank] = departure[blank] = departure[before] + np.rint(share * ride)
+        return times
+
     def _interpolated(self, times: StopTimes) -> StopTimes:
         first, last = times.first, times.last
         time = np.where(last, times.arrival, times.departure).astype(float)
@@ -158,8 +178,7 @@ class _Repairs:
             "has zero travel time; its hops take the least time allowed",
             times.trip[first & (time >= end)],
         )
-        steps = np.linalg.norm(np.diff(self._points[times.stop], axis=0), axis=1)
-        along, known = np.r_[0, np.cumsum(steps + 1)], known & ~repeated
+        along, known = self._along(times), known & ~repeated
         time = np.interp(along, along[known], time[known])
         return StopTimes(
             times.trip, times.sequence, times.stop, time, time, times.board, times.alight
@@ -167,7 +186,7 @@ class _Repairs:
 
     def __call__(self, times: StopTimes) -> StopTimes:
         times = self._timed_part(self._without_repeats(times))
-        return self._interpolated(times) if len(times) else times
+        return self._finish(times) if len(times) else times
 
     def report(self, missing: np.ndarray) -> None:
         notes, source = self._feed.archive.notes, f"{self._feed.archive.name}/{FILE}"
@@ -181,9 +200,14 @@ class _Repairs:
                 notes.warn(source, f"trip {some(self._feed.trips['trip_id'][trips])} {what}.")
 
 
-def read_stop_times(feed: Feed, wanted: np.ndarray) -> Iterator[StopTimes]:
-    """The wanted trips, in batches, with one time per stop: on leaving it, or on ending there."""
-    times, repairs, missing = _read(feed, wanted), _Repairs(feed), wanted.copy()
+def read_stop_times(
+    feed: Feed, wanted: np.ndarray, as_written: bool = False
+) -> Iterator[StopTimes]:
+    """The wanted trips, in batches, with one time per stop: on leaving it, or on ending there.
+
+    `as_written` keeps both of a stop's times, and hops that take no time, and only fills blanks.
+    """
+    times, repairs, missing = _read(feed, wanted), _Repairs(feed, as_written), wanted.copy()
     cuts = np.unique(np.searchsorted(times.trip, times.trip[::_BATCH_ROWS]))
     for start, end in pairwise([*cuts, len(times)]):
         if len(batch := repairs(times[start:end])):

@@ -1,5 +1,7 @@
 """All the feeds' service on one day, in one set of tables."""
 
+import datetime
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,10 +13,10 @@ from samp.config.building import Service
 from samp.config.sources import Source
 from samp.config.values import clock, window_minutes
 from samp.errors import SampError, some
+from samp.geodesy import nearest, on_sphere
 from samp.inputs.gtfs.calendars import Calendar, service_dates
-from samp.inputs.gtfs.feed import Feed
+from samp.inputs.gtfs.feed import Feed, feed_names
 from samp.inputs.gtfs.patterns import find_patterns
-from samp.inputs.positions import nearest, on_sphere
 from samp.notes import Notes
 
 _STRAY_M = 300_000  # a stop this far from the middle of its feed is reported
@@ -26,7 +28,7 @@ class Timetable:
     """Tables that refer to each other by row number."""
 
     stops: pd.DataFrame  # stop, feed, feed_name, stop_id, name, lon, lat, parent, served
-    routes: pd.DataFrame  # line, feed, route_id, name, mode, geometry
+    routes: pd.DataFrame  # line, feed, route_id, name, short_name, mode, geometry, ...
     patterns: pd.DataFrame  # route, direction, departures
     visits: pd.DataFrame  # pattern, stop, minutes, board, alight
     # pattern, minutes, trip_id, service_id, and three starts: within the window (start_min), as
@@ -64,7 +66,9 @@ def _one_feed(feed: Feed, wanted: np.ndarray, service: Service) -> tuple[Timetab
     stops, routes = feed.stops.reset_index(drop=True), feed.routes.reset_index(drop=True)
     routes["geometry"] = _drawn(feed, patterns, visits)
     if (idle := routes["geometry"].isna()).any():
-        notes.read(name, f"route {some(routes['route_id'][idle])} has no trips then; left out.")
+        notes.read(
+            name, f"route {some(routes['short_name'][idle].unique())} has no trips then; left out."
+        )
     patterns["route"] = (np.cumsum(~idle.to_numpy()) - 1)[patterns["route"]]
     placed = stops[["lon", "lat"]].notna().all(axis=1).to_numpy()
     visits["stop"] = (np.cumsum(placed) - 1)[visits["stop"]]
@@ -137,14 +141,26 @@ def _compare(parts: dict[int, Timetable], feeds: list[Feed], notes: Notes) -> No
             )
 
 
+def routing_dates(
+    feeds: list[Feed], service: Service, notes: Notes
+) -> Sequence[datetime.date | None]:
+    """Even where trips are pooled the router needs a real day, if the feeds have calendars."""
+    try:
+        calendars = [Calendar(feed.archive, feed.departures_by_service) for feed in feeds]
+        return service_dates(calendars, service.date, notes)
+    except SampError:
+        if service.trips == "date":
+            raise
+        return [None] * len(feeds)
+
+
 def read_timetable(
     sources: list[Source], service: Service, notes: Notes
 ) -> tuple[Timetable, dict[str, Any]]:
     feeds = [Feed(source, notes) for source in sources]
     wanted, dates = [np.full(len(feed.trips), True) for feed in feeds], []
     if service.trips == "date":
-        counts = [pd.Series(f.departures).groupby(f.trips["service_id"]).sum() for f in feeds]
-        calendars = [Calendar(f.archive, count) for f, count in zip(feeds, counts, strict=True)]
+        calendars = [Calendar(feed.archive, feed.departures_by_service) for feed in feeds]
         dates = service_dates(calendars, service.date, notes)
         wanted = [
             feed.trips["service_id"].isin(calendar.services(date)).to_numpy()
@@ -159,12 +175,12 @@ def read_timetable(
             "Check the warnings above, service.date and service.window."
         )
     _compare(parts, feeds, notes)
-    stems = [feed.archive.path.stem for feed in feeds]
-    names = [stem if stems.count(stem) == 1 else f"{stem}{n}" for n, stem in enumerate(stems, 1)]
-    timetable = _joined(parts, names)
+    timetable = _joined(parts, feed_names(sources))
+    routed = dates or routing_dates(feeds, service, Notes(quiet=True))
     counted = timetable.patterns["departures"].to_numpy()[timetable.visits["pattern"]].sum()
     return timetable, {
         "service_dates": [str(date) for date in dates],
+        "check_dates": [date and str(date) for date in routed],
         "window": service.window,
         "horizon_min": service.horizon_min,
         "window_share": float(counted / sum(all_day for _, all_day in read)),

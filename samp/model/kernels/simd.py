@@ -56,7 +56,7 @@ _define(operator.lt, lambda builder, a, b: builder.fcmp_ordered("<", a, b), comp
 _define(operator.eq, lambda builder, a, b: builder.fcmp_ordered("==", a, b), compares=True)
 
 
-def _address(context: Any, builder: Any, signature: Any, values: Any, floats: Any) -> Any:
+def row_address(context: Any, builder: Any, signature: Any, values: Any, floats: Any) -> Any:
     data = context.make_array(signature.args[0])(context, builder, values[0]).data
     row = context.cast(builder, values[1], signature.args[1], types.int64)
     first = builder.gep(data, [builder.mul(row, row.type(floats.count))])
@@ -67,7 +67,7 @@ def _is_rows(rows: Any) -> bool:
     return rows.dtype == types.float32 and rows.ndim == 2 and rows.layout == "C"
 
 
-def _shuffle(builder: Any, vector: Any, lanes: Any) -> Any:
+def shuffle(builder: Any, vector: Any, lanes: Any) -> Any:
     order = ir.Constant(ir.VectorType(_INDEX, len(lanes)), list(lanes))
     return builder.shuffle_vector(vector, vector, order)
 
@@ -81,7 +81,7 @@ def vectors(width: int) -> tuple[Any, Any]:
         """One row of a C-ordered `[node, lane]` array."""
 
         def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            return builder.load(_address(context, builder, signature, values, floats), align=4)
+            return builder.load(row_address(context, builder, signature, values, floats), align=4)
 
         return (_Lanes(width)(rows, row), emit) if _is_rows(rows) else None
 
@@ -92,7 +92,7 @@ def vectors(width: int) -> tuple[Any, Any]:
         def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             single = context.cast(builder, values[0], signature.args[0], types.float32)
             first = builder.insert_element(ir.Constant(floats, None), single, _INDEX(0))
-            return _shuffle(builder, first, [0] * width)
+            return shuffle(builder, first, [0] * width)
 
         return _Lanes(width)(number), emit
 
@@ -102,7 +102,7 @@ def vectors(width: int) -> tuple[Any, Any]:
 @intrinsic
 def store(_: Any, rows: Any, row: Any, vector: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        address = _address(context, builder, signature, values, values[2].type)
+        address = row_address(context, builder, signature, values, values[2].type)
         builder.store(values[2], address, align=4)
         return context.get_dummy_value()
 
@@ -147,7 +147,7 @@ def total(_: Any, vector: Any) -> Any:
         while width > 1:
             width //= 2
             low, high = range(width), range(width, 2 * width)
-            part = builder.fadd(_shuffle(builder, part, low), _shuffle(builder, part, high))
+            part = builder.fadd(shuffle(builder, part, low), shuffle(builder, part, high))
         return builder.fpext(builder.extract_element(part, _INDEX(0)), ir.DoubleType())
 
     return types.float64(vector), emit

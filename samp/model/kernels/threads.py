@@ -1,13 +1,16 @@
 """Run kernels side by side. They release the GIL, so plain threads are enough."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from functools import cache
+from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
 
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
 _libraries = cache(ThreadpoolController)  # finding them takes milliseconds
 
 
@@ -25,6 +28,11 @@ class Threads:
     def serial_blas(self) -> AbstractContextManager:
         """BLAS rounds differently on more threads, and its idle ones spin on our cores."""
         return _libraries().limit(limits=1, user_api="blas")
+
+    def map(self, task: Callable[[Item], Answer], items: Sequence[Item]) -> list[Answer]:
+        answers: dict[int, Answer] = {}
+        self.run(lambda number: answers.update({number: task(items[number])}), len(items))
+        return [answers[number] for number in range(len(items))]
 
     def run(self, task: Callable[[int], object], tasks: int) -> None:
         queue = iter(range(tasks))  # next() on a range is atomic

@@ -1,5 +1,7 @@
 // Names reach the page only as text nodes, never as HTML.
 const data = JSON.parse(document.getElementById("map-data").textContent);
+{% include "trips.js" %}
+
 const byId = (id) => document.getElementById(id);
 const element = (tag, className, ...children) => {
   const made = Object.assign(document.createElement(tag), { className });
@@ -23,20 +25,38 @@ const panes = ["same", "loss", "gain", "express", "chosen", "places"];
 panes.forEach((name, order) => (map.createPane(name).style.zIndex = 410 + order));
 
 const chosen = L.polyline([], { pane: "chosen", color: "#f2c200", weight: 4, interactive: false }).addTo(map);
+let origin = null; // the community whose travel times the map shows
+let overview = "change"; // the view to go back to
 function show(item) {
   const parts = [element("h3", "", item.name), factTable(item.facts)];
+  const community = data.trips ? data.communities.indexOf(item) : -1;
+  if (community >= 0) {
+    parts.push(element("h3", "", "Its nearest facilities, min"), factTable(nearestTrips(community)));
+  }
   if (item.causes?.length) {
     parts.push(
-      element("h3", "", "What caused it"),
+      element("h3", "", "What caused it, in the model"),
       factTable(item.causes),
       element("p", "hint", "Each route's effect, were its change alone undone. Effects overlap, so they need not add up."),
     );
   }
   byId("details").replaceChildren(...parts);
   chosen.setLatLngs(item.path ?? []);
+  tripsFrom(community >= 0 ? community : null);
+}
+function tripsFrom(community) {
+  const opens = origin === null && community !== null;
+  origin = community;
+  byId("back").hidden = origin === null;
+  view(origin === null ? overview : opens ? "initial" : shown);
+}
+function tooltip(item) {
+  const to = ["communities", "facilities"].find((kind) => data[kind].includes(item));
+  const minutes = origin !== null && to ? tripText(to, origin, data[to].indexOf(item)) : "";
+  return element("span", "", minutes ? `${item.name}: ${minutes} min` : item.name);
 }
 const clickable = (layer, item) =>
-  layer.bindTooltip(() => element("span", "", item.name), { sticky: true }).on("click", () => show(item));
+  (item.layer = layer).bindTooltip(() => tooltip(item), { sticky: true }).on("click", () => show(item));
 
 const thin = data.communities.length > 300 ? 0.3 : 0.7;
 const areas = data.communities.map((place) => {
@@ -71,13 +91,21 @@ for (const box of document.querySelectorAll("[data-layer]")) {
 }
 
 const views = [...document.querySelectorAll("[data-view]")];
+let shown;
 function view(name) {
-  const legend = data.legends[name];
+  shown = name;
+  if (origin === null) overview = name;
+  const legend = (origin === null ? data : data.trips).legends[name];
+  const colour = (to, n) => tripColour(tripMinutes(to, origin, n, name), name);
   views.forEach((button) => button.setAttribute("aria-pressed", button.dataset.view === name));
-  areas.forEach((area, n) => area.setStyle({ fillColor: data.communities[n].fill[name] }));
+  data.communities.forEach((place, n) =>
+    place.layer.setStyle({ fillColor: origin === null ? place.fill[name] : colour("communities", n) }));
+  data.facilities.forEach((place, n) =>
+    place.layer.setStyle({ fillColor: origin === null ? "#fff" : colour("facilities", n) }));
   byId("scale").textContent = legend.title;
   byId("ramp").style.background = `linear-gradient(to right, ${legend.colours})`;
   byId("ticks").replaceChildren(...legend.ticks.map((tick) => element("span", "", tick)));
 }
 views.forEach((button) => button.addEventListener("click", () => view(button.dataset.view)));
-view("change");
+byId("back").addEventListener("click", () => tripsFrom(null));
+view(overview);

@@ -1,0 +1,30 @@
+"""The frequency model's plans, scored by the router on the timetables that they export."""
+
+import yaml
+
+from benchmarks import cities
+from benchmarks.tools import ROOT, WORK, config_file, snakemake, table
+from samp._files import read_json
+
+
+def measure() -> str:
+    demo, rows = yaml.safe_load((ROOT / "config/demo.yaml").read_text()), []
+    for city in (demo, cities.las_palmas(), cities.madison(), cities.porto_alegre()):
+        snakemake(configs=[config_file(city | {"conventions": "standard"})])
+        plan = read_json(WORK / "results" / city["name"] / "main/summary.json")
+        pairs = [
+            f"{plan[f'{key}_initial']:,.{digits}f} to {plan[f'{key}_final']:,.{digits}f}"
+            for key, digits in (
+                ("lowest_minutes", 1),
+                ("everyone_minutes", 1),
+                ("timetable_hours", 0),
+                ("peak_vehicles", 0),
+            )
+        ]
+        rows.append(
+            [city["name"], f"{plan['gain']:+.1%}", f"**{plan['timetable_gain']:+.1%}**", *pairs]
+        )
+    headings = (
+        "City|Model's gain|On the timetable|Worst-served, min|Everyone, min|Hours|Peak vehicles"
+    )
+    return table(headings, rows)

@@ -1,0 +1,52 @@
+"""The configs of the real cities in the test data."""
+
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from benchmarks.tools import CHICAGO, DATA
+
+
+def porto_alegre(city: Path = DATA / "porto-alegre") -> dict[str, Any]:
+    zones = str(city / "poa_hexgrid.csv")
+    return {
+        "name": "porto-alegre",
+        "gtfs": [str(city / f"poa_{feed}.zip") for feed in ("eptc", "trensurb")],
+        "communities": {"path": zones},
+        "facilities": {"path": zones, "capacity": "healthcare"},
+        "streets": str(city / "poa_osm.pbf"),
+    }
+
+
+def las_palmas(city: Path = DATA / "las-palmas") -> dict[str, Any]:
+    return {
+        "name": "las-palmas",
+        "gtfs": [str(city / "guaguas_gtfs.zip")],
+        "communities": {"path": str(city / "population_1km.csv")},
+        "facilities": str(city / "health_centres.csv"),
+        "streets": str(city / "streets.osm.pbf"),
+        "label": "The population grid is model-transcribed from Eurostat's GEOSTAT 2018.",
+    }
+
+
+def madison(city: Path = DATA / "madison") -> dict[str, Any]:
+    return {
+        "name": "madison",
+        "gtfs": [str(city / "metro_gtfs.zip")],
+        "communities": {"path": str(city / "wards.csv")},
+        "facilities": str(city / "clinics.csv"),
+        "ridership": {"path": str(city / "boardings_by_stop.csv"), "boardings": "Weekday"},
+        "label": "The wards' populations are estimated, and the clinics are model-placed.",
+    }
+
+
+def chicago() -> dict[str, Any]:
+    """One weekday, with none of the paper's trials."""
+    study = yaml.safe_load(CHICAGO.read_text())
+    own = {key: study[key] for key in study if key not in ("scenarios", "published", "studies")}
+    return own | {
+        "name": "chicago-weekday",
+        "conventions": "standard",
+        "mirror": str(DATA / "chicago"),
+    }

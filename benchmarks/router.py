@@ -1,0 +1,137 @@
+"""The timetable router: beside R5's answers, beside cafein's speed, and over a whole day."""
+
+import json
+import resource
+import shutil
+import subprocess
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import yaml
+
+from benchmarks import cities
+from benchmarks.tools import BIN, DATA, ROOT, WORK, duration, fastest, table, timed
+from samp import travel_times
+from samp.model.kernels.threads import Threads
+from samp.routing.trips import whole_window
+from samp.stages.times import read_city
+
+_R5_WALK = {"speed": "3.6 km/h"}
+_ORIGINS, _HOUR = 100, "14:00-15:00"
+
+
+def _saved(config: dict[str, Any], folder: Path) -> Path:
+    folder.mkdir(parents=True, exist_ok=True)
+    (path := folder / f"{config['name']}-router.yaml").write_text(yaml.safe_dump(config))
+    return path
+
+
+def beside_r5(city: Path, folder: Path) -> pd.DataFrame:
+    """R5's `travel_time` and our `minutes`, for the pairs that both reach."""
+    r5 = pd.read_csv(city / "r5_travel_times.csv")
+    hexagons = pd.read_csv(city / "poa_hexgrid.csv").assign(population=1, healthcare=1)
+    folder.mkdir(parents=True, exist_ok=True)
+    hexagons[hexagons["id"].isin(r5["from_id"])].to_csv(folder / "hexagons.csv", index=False)
+    config = cities.porto_alegre(city) | {
+        "communities": "hexagons.csv",
+        "facilities": "hexagons.csv",
+        "service": {"date": "2019-05-13"},
+        "walking": _R5_WALK,
+    }
+    ours = travel_times(_saved(config, folder), "14:00-14:01", percentiles=()).dropna()
+    return ours.merge(r5, left_on=["community", "facility"], right_on=["from_id", "to_id"])
+
+
+def _agreement() -> str:
+    pairs = beside_r5(DATA / "porto-alegre", WORK)
+    error = pairs["minutes"] - pairs["travel_time"]
+    figures = [
+        f"{len(pairs):,}",
+        f"**{pairs['minutes'].corr(pairs['travel_time']):.3f}**",
+        f"**{error.abs().mean():.1f} min**",
+        f"{error.mean():+.1f} min",
+        f"{(error.abs() > 15).mean():.1%}",
+    ]
+    return table(
+        "Pairs|Correlation|Mean absolute difference|Mean difference|Over 15 min", [figures]
+    )
+
+
+def _cafein() -> Path:
+    python = WORK / "cafein" / "bin" / "python"
+    if not python.exists():
+        uv = shutil.which("uv") or ROOT / ".tools/bin/uv"
+        timed(uv, "venv", "--python", BIN / "python", python.parents[1])
+        timed(uv, "pip", "install", "--python", python, "cafein==0.29.0")
+    return python
+
+
+def _race(name: str, config: dict[str, Any], date: str) -> list[str]:
+    zones = pd.read_csv(config["communities"]["path"]).query("population > 0")
+    zones.head(_ORIGINS).to_csv(WORK / "origins.csv", index=False)
+    config |= {"communities": "origins.csv", "service": {"date": date}, "walking": _R5_WALK}
+    city = read_city(_saved(config, WORK))
+    hours = whole_window(_HOUR, len(city.facilities))
+    seconds = fastest(lambda: city.trips.statistics(hours, Threads(1), [50]), 5)
+    task = {
+        "gtfs": config["gtfs"],
+        "streets": config["streets"],
+        "departure": f"{date} {_HOUR[:5]}",
+        "origins": city.communities[["lon", "lat"]].to_numpy().tolist(),
+        "destinations": city.facilities[["lon", "lat"]].to_numpy().tolist(),
+    }
+    command = [str(_cafein()), str(ROOT / "benchmarks/peer_router.py")]
+    done = subprocess.run(
+        command, input=json.dumps(task), text=True, stdout=subprocess.PIPE, check=True
+    )
+    peer = json.loads(done.stdout.splitlines()[-1])
+    ours = pd.Series(city.trips.statistics(hours, Threads(1), [50])[..., 1].ravel())
+    theirs = pd.Series(np.array(peer["medians"], float).ravel())
+    return [
+        f"{name}, {len(city.communities)} x {len(city.facilities)}",
+        duration(peer["seconds"]),
+        f"{1000 * seconds:.0f} ms, **{peer['seconds'] / seconds:,.0f}x**",
+        f"{ours.corr(theirs):.3f}; {(ours - theirs).abs().mean():.1f} min",
+    ]
+
+
+def _all_day(name: str, config: Path) -> list[str]:
+    city = read_city(config)
+    router, schedule, day = city.trips.to_facilities(), city.trips.schedule(), np.array([420, 1140])
+    times = [
+        fastest(partial(router.total_seconds, schedule, day, Threads(count)), 20)
+        for count in (1, 2)
+    ]
+    return ["{}, {} x {}".format(name, *router.shape), *(f"{1000 * t:,.1f} ms" for t in times)]
+
+
+def _tracts() -> str:
+    config = ROOT / "config/chicago-unclustered.yaml"
+    seconds = timed(BIN / "samp", "times", config, "--out", "tracts.csv")
+    megabytes = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
+    return (
+        f"`samp times` on Chicago's 797 tracts and 119 clinics, from the raw files, with "
+        f"percentiles: {duration(seconds)} and **{megabytes:,.0f} MB**."
+    )
+
+
+def measure() -> str:
+    tracts = _tracts()  # first, while it is the largest child that there has been
+    races = [
+        _race("Porto Alegre", cities.porto_alegre(), "2019-05-13"),
+        _race("Las Palmas", cities.las_palmas(), "2023-02-21"),
+    ]
+    days = [
+        _all_day("Madison", _saved(cities.madison(), WORK)),
+        _all_day("Chicago", _saved(cities.chicago(), WORK)),
+    ]
+    parts = [
+        _agreement(),
+        table("One hour, one thread|cafein 0.29.0|samp|Medians: correlation; difference", races),
+        table("07:00-19:00, every minute|One thread|Two threads", days),
+        tracts,
+    ]
+    return "\n\n".join(parts)

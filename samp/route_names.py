@@ -1,0 +1,13 @@
+"""Routes by the names that riders know."""
+
+import numpy as np
+import pandas as pd
+
+
+def public_names(lines: pd.DataFrame) -> np.ndarray:
+    """Each line's number; where lines share it, the whole name, and then the ID as well."""
+    names = lines["short_name" if "short_name" in lines else "line"].astype(object)
+    whole = lines.get("name", names)
+    for longer in (whole, whole + " (" + lines["line"] + ")"):
+        names = names.where(~names.duplicated(keep=False), longer)
+    return names.to_numpy()

@@ -1,0 +1,272 @@
+"""The profile connection scan of Dibbelt, Pajor, Strasser and Wagner (2018), on many lanes.
+
+One pass over the rides, latest departure first, finds for every stop and departure the earliest
+arrival at each lane's destination. All times are seconds since the start of the scan's span.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from samp.model.kernels.simd import kernel, span, step
+from samp.routing.kernels.clocks import (
+    GLANCE,
+    NEVER,
+    Width,
+    differ,
+    earlier,
+    load,
+    missed,
+    plus,
+    splat,
+    store,
+)
+
+# The columns of a ride: one vehicle going from one stop to its next.
+LEAVES, ARRIVES, RUN, CALL = 0, 1, 2, 3
+CHANGE = np.dtype([("node", np.uint32), ("seconds", np.uint16), ("saving", np.int16)])
+_NO_WAY = -(2**15)  # the saving of a link that the next node lacks: more than any trip takes
+_FAR_OFF = 4 * NEVER
+at = np.uint64  # an unsigned index spares numba its check for negative ones
+
+
+class Calls(NamedTuple):
+    """The stop times of trips, trip by trip. A *node* is a stop, as the transfer rules see it."""
+
+    arrival: np.ndarray  # seconds after the start of whichever run makes the call
+    departure: np.ndarray
+    board: np.ndarray  # the node, or -1 where nobody may board
+    alight: np.ndarray
+
+
+class Runs(NamedTuple):
+    """Vehicles, each making the calls `first` to `last`."""
+
+    first: np.ndarray
+    last: np.ndarray
+    start: np.ndarray  # seconds since the service day's midnight
+    onward_start: np.ndarray  # each run's rows of `onward`
+    onward: np.ndarray  # the runs that its riders may stay aboard for
+
+
+class Links(NamedTuple):
+    """Walks or changes to nodes. An owner's are the rows `start[owner]` to `start[owner + 1]`."""
+
+    start: np.ndarray
+    node: np.ndarray
+    seconds: np.ndarray
+
+
+class Changes(NamedTuple):
+    """Links from nodes, in one list for each pair of a node and the one that a trip serves next.
+
+    Each list is in order of `saving`: the time by which the link is shorter from that next node.
+    Once the saving covers the ride there, staying aboard does as well, and the list can end.
+    """
+
+    of_call: np.ndarray
+    start: np.ndarray
+    link: np.ndarray  # of type `CHANGE`
+    instant: np.ndarray  # by list: some link takes no time
+
+
+class Profiles(NamedTuple):
+    """By node, its useful departures, earliest first. Each list closes with one at `NEVER`."""
+
+    first: np.ndarray
+    departure: np.ndarray
+    row: np.ndarray  # by departure: its row of `arrival`
+    # [row, lane]: the best from a departure or a later one. Row 0 is `NEVER`; the others stand in
+    # the order in which the scan found them, which keeps those that it looks at close together.
+    arrival: np.ndarray
+
+
+@kernel
+def new_clocks(count: int, lanes: int) -> np.ndarray:
+    """An unset `[row, lane]` array that starts on a cache line."""
+    space = np.empty(count * lanes + 32, np.uint16)
+    skip = (-np.int64(space.ctypes.data) % 64) // 2
+    return space[skip : skip + count * lanes].reshape((count, lanes))
+
+
+@kernel
+def sorted_rides(calls: Calls, runs: Runs, begin: int, length: int) -> np.ndarray:
+    """The rides within a span, latest departure first.
+
+    Of rides that leave together, those that a rider could stay aboard for come first.
+    """
+    opens = (runs.start + calls.departure[runs.first]).astype(np.int64)
+    closes = runs.start + calls.arrival[runs.last]
+    within = np.flatnonzero((closes >= begin) & (opens <= begin + length))
+    order = within[np.argsort((opens[within] << 24) + closes[within], kind="mergesort")]
+    ends = np.zeros(length + 1, np.int64)
+    rides = np.empty((0, 4), np.int32)
+    for placing in (False, True):
+        for run in order:
+            start = runs.start[run] - begin
+            for call in range(at(runs.first[run]), at(runs.last[run])):
+                leaves, arrives = start + calls.departure[call], start + calls.arrival[call + at(1)]
+                if leaves < 0 or arrives > length:
+                    continue
+                slot = at(length - leaves)
+                ends[slot] += -1 if placing else 1
+                if placing:
+                    row = at(ends[slot])
+                    rides[row, LEAVES], rides[row, ARRIVES] = leaves, arrives
+                    rides[row, RUN], rides[row, CALL] = run, call
+        if not placing:
+            ends = np.cumsum(ends)
+            rides = np.empty((ends[-1], 4), np.int32)
+    return rides
+
+
+@kernel
+def _closing_entries(rides: np.ndarray, board: np.ndarray, nodes: int) -> np.ndarray:
+    """With room before each node's for all of its departures."""
+    room = np.ones(nodes, np.int64)
+    for ride in range(len(rides)):
+        node = board[at(rides[ride, CALL])]
+        if node >= 0:
+            room[node] += 1
+    return (np.cumsum(room) - 1).astype(np.uint32)
+
+
+@step
+def _after_changing(
+    changes: Changes, call: int, arrives: int, to_next: int, profiles: Profiles, width: Width
+) -> Any:
+    """The best arrivals for a rider who gets off at a call and takes another vehicle.
+
+    It leaves out what the rider could also catch from the next call, `to_next` seconds on.
+    """
+    best = splat(NEVER, width)
+    for number in span(changes.start, changes.of_call[call]):
+        link = changes.link[number]
+        head_start = to_next - link.saving
+        if head_start <= 0:
+            break
+        ready, entry = arrives + link.seconds, at(profiles.first[link.node])
+        count = at(GLANCE)
+        while count == GLANCE:
+            count = missed(profiles.departure, entry, min(ready, NEVER))
+            entry += count
+        # Multiplied, not tested: row 0 is at hand, and this branch cannot be foreseen.
+        row = profiles.row[entry] * at(profiles.departure[entry] < ready + head_start)
+        best = earlier(best, load(profiles.arrival, row, width))
+    return best
+
+
+@step
+def _offer(profiles: Profiles, node: int, leaves: int, best: Any, row: int, width: Width) -> bool:
+    """Add a departure to a node's profile if it is better, in any lane, than waiting."""
+    entry = at(profiles.first[node])
+    waiting = load(profiles.arrival, profiles.row[entry], width)
+    best = earlier(best, waiting)
+    if not differ(best, waiting):
+        return False
+    if profiles.departure[entry] != leaves:
+        entry -= at(1)
+        profiles.first[node], profiles.departure[entry], profiles.row[entry] = entry, leaves, row
+    store(profiles.arrival, profiles.row[entry], best)
+    return True
+
+
+@step
+def _leaving_together(
+    rides: np.ndarray, begin: int, calls: Calls, changes: Changes
+) -> tuple[int, bool]:
+    """Where the rides of one second end, and whether one of them can lead to another."""
+    leaves, end, circular = rides[begin, LEAVES], begin, False
+    while end < len(rides) and rides[at(end), LEAVES] == leaves:
+        if rides[at(end), ARRIVES] == leaves:
+            call = rides[end, CALL] + 1
+            circular |= calls.alight[call] >= 0 and changes.instant[changes.of_call[call]]
+        end += 1
+    return end, circular
+
+
+def scan(
+    rides: np.ndarray, calls: Calls, runs: Runs, changes: Changes, egress: np.ndarray, width: Width
+) -> Profiles:
+    """`egress[node, lane]` is the walk to the lane's destination, or `NEVER`."""
+    first = _closing_entries(rides, calls.board, len(egress))
+    size = int(first[-1]) + GLANCE
+    # numpy asks for huge pages, as numba does not, and a large city's scan needs them.
+    arrival = new_clocks.py_func(len(rides) + 1, len(width))
+    arrival[0] = NEVER
+    profiles = Profiles(first, np.full(size, NEVER, np.uint16), np.zeros(size, np.uint32), arrival)
+    _sweep(rides, calls, runs, changes, egress, profiles, width)
+    return profiles
+
+
+@kernel
+def _sweep(
+    rides: np.ndarray,
+    calls: Calls,
+    runs: Runs,
+    changes: Changes,
+    egress: np.ndarray,
+    profiles: Profiles,
+    width: Width,
+) -> None:
+    aboard = new_clocks(len(runs.first), len(width))  # the best arrivals for a rider on each run
+    aboard[:] = NEVER
+    before = new_clocks(len(runs.first), len(width))
+    # When each run reaches the call after this one; far off if nobody can get off there.
+    reaches = np.full(len(runs.first), _FAR_OFF, np.int32)
+    begin = 0
+    while begin < len(rides):
+        # Where both a ride and a change take no time, the rides of one second feed each other,
+        # so they are gone over, each time from the same start, until none improves.
+        end, circular = _leaving_together(rides, begin, calls, changes)
+        for ride in range(begin, end if circular else begin):
+            store(before, rides[ride, RUN], load(aboard, rides[ride, RUN], width))
+        while True:
+            improved = False
+            for ride in range(at(begin), at(end)):
+                run, call, arrives = (
+                    at(rides[ride, RUN]),
+                    at(rides[ride, CALL]),
+                    rides[ride, ARRIVES],
+                )
+                best, there = load(aboard, run, width), call + at(1)
+                if there == runs.last[run]:
+                    for seat in span(runs.onward_start, run):
+                        best = earlier(best, load(aboard, runs.onward[seat], width))
+                node = calls.alight[there]
+                if node >= 0:
+                    to_next = _FAR_OFF if circular else reaches[run] - arrives
+                    walking = plus(load(egress, node, width), splat(arrives, width))
+                    changing = _after_changing(changes, there, arrives, to_next, profiles, width)
+                    best = earlier(best, earlier(walking, changing))
+                reaches[run] = arrives if node >= 0 else _FAR_OFF
+                store(aboard, run, best)
+                node, leaves = calls.board[call], rides[ride, LEAVES]
+                if node >= 0:
+                    improved |= _offer(profiles, at(node), leaves, best, ride + at(1), width)
+            if not (circular and improved):
+                break
+            for ride in range(begin, end):
+                store(aboard, rides[ride, RUN], load(before, rides[ride, RUN], width))
+        begin = end
+
+
+@kernel
+def link_lists(links: Links, node: np.ndarray, following: np.ndarray) -> tuple:
+    """The arrays of `Changes`, for these pairs of a node and the one after it."""
+    start = np.zeros(len(node) + 1, np.int64)
+    start[1:] = np.cumsum(links.start[node + 1] - links.start[node])
+    lists, instant = np.empty(start[-1], CHANGE), np.zeros(len(node), np.bool_)
+    from_next = np.full(len(links.start) - 1, _FAR_OFF, np.int32)
+    for pair in range(len(node)):
+        own = slice(links.start[node[pair]], links.start[node[pair] + 1])
+        theirs = slice(links.start[following[pair]], links.start[following[pair] + 1])
+        from_next[links.node[theirs]] = links.seconds[theirs]
+        saved = links.seconds[own] - from_next[links.node[own]]
+        from_next[links.node[theirs]] = _FAR_OFF
+        for place, row in enumerate(np.argsort(saved, kind="mergesort")):
+            link = lists[start[pair] + place]
+            link.node, link.seconds = links.node[own][row], links.seconds[own][row]
+            link.saving = min(max(saved[row], _NO_WAY), -_NO_WAY - 1)
+            instant[pair] |= link.seconds == 0
+    return start, lists, instant

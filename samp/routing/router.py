@@ -1,0 +1,184 @@
+"""Door-to-door times between two sets of places, for every minute of a window."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from samp.model.kernels.threads import Threads
+from samp.routing.changes import Interchanges, as_links, at_nodes, change_lists
+from samp.routing.kernels import doors
+from samp.routing.kernels.clocks import NEVER, WIDTHS, Width
+from samp.routing.kernels.scan import Calls, Changes, Profiles, Runs, scan, sorted_rides
+from samp.service_day import ServiceDay
+
+_MOST_MINUTES = 720  # of one scan: with the longest trip after it, what 16 bits of seconds hold
+_MOST_CELLS = 4_000_000  # times held at once for percentiles
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """What moves, and how one changes between it."""
+
+    calls: Calls
+    runs: Runs
+    changes: Changes
+
+
+def runs_of(first: np.ndarray, last: np.ndarray, start: np.ndarray, seats: np.ndarray) -> Runs:
+    """`seats` has a row (from, to) for each pair of runs that riders may stay aboard between."""
+    seats = seats[np.argsort(seats[:, 0], kind="stable")]
+    onward_start = np.searchsorted(seats[:, 0], np.arange(len(first) + 1))
+    return Runs(
+        *(
+            np.ascontiguousarray(a, np.int32)
+            for a in (first, last, start, onward_start, seats[:, 1])
+        )
+    )
+
+
+def schedule_of(day: ServiceDay, changes: Interchanges, backwards: bool = False) -> Schedule:
+    """`backwards` runs time in reverse, so that leaving at `-t` means arriving by `t`."""
+    node, links, seats = changes.of_call, changes.links, day.seats.to_numpy(np.int32)
+    arrival, departure = (
+        day.calls[time].to_numpy(np.int32, copy=True) for time in ("arrival", "departure")
+    )
+    board, alight = (np.where(day.calls[may], node, -1) for may in ("board", "alight"))
+    first, last = (day.trips[end].to_numpy()[day.runs["trip"]] for end in ("first", "last"))
+    calls, start = Calls(arrival, departure, board, alight), day.runs["start"].to_numpy()
+    if backwards:
+        calls = Calls(*(part[::-1].copy() for part in (-departure, -arrival, alight, board)))
+        first, last, start = len(node) - 1 - last[::-1], len(node) - 1 - first[::-1], -start[::-1]
+        node, seats = node[::-1], len(start) - 1 - seats[:, ::-1]
+        links = links.rename(columns={"tail": "head", "head": "tail"})
+    lists = change_lists(as_links(links, len(changes.nodes)), node)
+    return Schedule(calls, runs_of(first, last, start, seats), lists)
+
+
+@dataclass(frozen=True)
+class _Block:
+    """The destinations that share a scan, one to a lane."""
+
+    columns: slice
+    egress: np.ndarray  # [node, lane]
+    on_foot: np.ndarray  # [origin, lane]
+    width: Width
+
+    @property
+    def size(self) -> int:
+        return self.columns.stop - self.columns.start
+
+
+def _lanes(walks: pd.DataFrame, rows: int, columns: slice, lanes: int) -> np.ndarray:
+    walks = walks[walks["tail"].between(columns.start, columns.stop - 1)]
+    seconds = np.full((rows, lanes), NEVER, np.uint16)
+    seconds[walks["head"], walks["tail"] - columns.start] = walks["seconds"].clip(upper=NEVER)
+    return seconds
+
+
+class Router:
+    """Trips from origins to destinations. A trip that takes over `longest_s` is not made.
+
+    `access` leads from origins to stops, `egress` from destinations to stops, and `on_foot` from
+    destinations to origins; each has `tail`, `head` and `seconds`.
+    """
+
+    def __init__(
+        self,
+        nodes: pd.DataFrame,
+        access: pd.DataFrame,
+        egress: pd.DataFrame,
+        on_foot: pd.DataFrame,
+        longest_s: int,
+    ) -> None:
+        # Every place has a walk to a stop.
+        self.shape = shape = int(access["tail"].max()) + 1, int(egress["tail"].max()) + 1
+        self.longest_s = longest_s
+        self._access = as_links(at_nodes(access, nodes, "head"), shape[0])
+        egress, self._blocks = at_nodes(egress, nodes, "head"), list[_Block]()
+        for first in range(0, shape[1], len(WIDTHS[-1])):
+            columns = slice(first, min(first + len(WIDTHS[-1]), shape[1]))
+            width = next(width for width in WIDTHS if len(width) >= columns.stop - first)
+            walks = [
+                _lanes(w, n, columns, len(width))
+                for w, n in ((egress, len(nodes)), (on_foot, shape[0]))
+            ]
+            self._blocks.append(_Block(columns, walks[0], walks[1], width))
+
+    def _rides(self, schedule: Schedule, minutes: range) -> np.ndarray:
+        length = 60 * (len(minutes) - 1) + self.longest_s
+        return sorted_rides(schedule.calls, schedule.runs, 60 * minutes.start, length)
+
+    @staticmethod
+    def _scan(schedule: Schedule, rides: np.ndarray, block: _Block) -> Profiles:
+        return scan(
+            rides, schedule.calls, schedule.runs, schedule.changes, block.egress, block.width
+        )
+
+    def total_seconds(self, schedule: Schedule, edges: np.ndarray, threads: Threads) -> np.ndarray:
+        """`[origin, destination, period]`: the sum over a period's minutes of the trip's seconds.
+
+        `edges` are the minutes between the periods, and at either end. A trip that is not made
+        counts as the longest one.
+        """
+        window = range(edges[0], edges[-1])
+        spans = _split(window, threads.count // len(self._blocks))
+
+        def add_up(task: tuple[_Block, int]) -> np.ndarray:
+            block, span = task
+            period = np.searchsorted(edges, np.arange(spans[span].start, spans[span].stop), "right")
+            profiles = self._scan(schedule, self._rides(schedule, spans[span]), block)
+            return doors.totals(
+                profiles,
+                self._access,
+                block.on_foot,
+                period - 1,
+                len(edges) - 1,
+                self.longest_s,
+                block.width,
+            )
+
+        tasks = [(block, span) for block in self._blocks for span in range(len(spans))]
+        totals = np.zeros((*self.shape, len(edges) - 1), np.uint32)
+        for (block, _), sums in zip(tasks, threads.map(add_up, tasks), strict=True):
+            totals[:, block.columns] += sums[:, :, : block.size].transpose(0, 2, 1)
+        return totals
+
+    def each_minute(
+        self,
+        schedule: Schedule,
+        window: range,
+        take: Callable[[slice, slice, np.ndarray], None],
+        threads: Threads,
+    ) -> None:
+        """Hand `take` the trips piece by piece: origins, destinations, and their seconds as
+        `[origin, destination, minute]`, which are `NEVER` where no trip is made."""
+        spans = _split(window, 1)
+        rides = [self._rides(schedule, minutes) for minutes in spans]
+
+        def route(block: _Block) -> None:
+            scans = [self._scan(schedule, own, block) for own in rides]
+            batch = max(_MOST_CELLS // (len(window) * len(block.width)), 1)
+            for first in range(0, self.shape[0], batch):
+                origins = np.arange(first, min(first + batch, self.shape[0]))
+                parts = [
+                    doors.every_minute(
+                        profiles, self._access, origins, block.on_foot, len(minutes), block.width
+                    )
+                    for profiles, minutes in zip(scans, spans, strict=True)
+                ]
+                seconds = (
+                    np.concatenate(parts, axis=1)[:, :, : block.size].transpose(0, 2, 1).copy()
+                )
+                seconds[seconds > self.longest_s] = NEVER
+                take(slice(first, first + len(origins)), block.columns, seconds)
+
+        threads.map(route, self._blocks)
+
+
+def _split(window: range, parts: int) -> list[range]:
+    parts = min(max(parts, -(-len(window) // _MOST_MINUTES)), len(window))
+    cuts = [window.start + len(window) * part // parts for part in range(parts + 1)]
+    return [range(begin, end) for begin, end in pairwise(cuts)]

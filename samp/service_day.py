@@ -1,0 +1,30 @@
+"""One date's timetable, as the feeds' reader hands it to the router."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+DAY_S = 86400
+# The kinds of rule, numbered as GTFS's `transfer_type`.
+RECOMMENDED, TIMED, MINIMUM, FORBIDDEN, STAY_ABOARD, GET_OFF = range(6)
+
+
+@dataclass(frozen=True)
+class ServiceDay:
+    """Tables that refer to each other by row number. Times are whole seconds."""
+
+    stops: pd.DataFrame  # feed, stop_id, name, lon, lat: every stop that has a position
+    routes: pd.DataFrame  # feed, route_id, name, short_name, mode, route_type, agency
+    trips: pd.DataFrame  # route, trip_id, service_id, block_id, direction_id; calls first to last
+    calls: pd.DataFrame  # stop, board, alight; arrival and departure since the trip's start
+    runs: pd.DataFrame  # trip, day (0: the date's own), start since the date's midnight
+    rules: pd.DataFrame  # kind, seconds; from_ and to_ stop, route and trip (-1: any)
+    seats: pd.DataFrame  # from_run, to_run: riders may stay aboard
+
+    @property
+    def served(self) -> np.ndarray:
+        """By stop: whether one of the date's own trips calls there."""
+        own = np.isin(self.trips.index, self.runs["trip"][self.runs["day"] == 0])
+        calls = np.repeat(own, self.trips["last"] - self.trips["first"] + 1)
+        return np.bincount(self.calls["stop"][calls], minlength=len(self.stops)) > 0

@@ -1,0 +1,67 @@
+"""Walks for a city's tables, which are in degrees: the step between its files and the router."""
+
+import numpy as np
+import pandas as pd
+
+from samp.config.building import Routing, Walking
+from samp.errors import some
+from samp.network.projection import project
+from samp.notes import Notes
+from samp.routing.streets import Streets, Walker, main_component
+from samp.routing.walks import Walks, find_walks
+from samp.service_day import ServiceDay
+
+
+def _plane(table: pd.DataFrame, crs: str) -> np.ndarray:
+    return project(table[["lon", "lat"]], crs)[["x", "y"]].to_numpy()
+
+
+def streets_in(crs: str, corners: pd.DataFrame, pieces: pd.DataFrame) -> Streets:
+    ends = pieces[["tail", "head"]].to_numpy()
+    return main_component(Streets(_plane(corners, crs), ends, pieces["doorstep"].to_numpy()))
+
+
+def _report_off_street(places: dict[str, pd.Series], on_street: np.ndarray, notes: Notes) -> None:
+    """`places` holds names, by the walker's points."""
+    off = {kind: names[~on_street[names.index]] for kind, names in places.items()}
+    counts = [
+        f"{len(names):,} of {len(places[kind]):,} {kind} ({some(names, 3)})"
+        for kind, names in off.items()
+        if len(names)
+    ]
+    if counts:
+        notes.warn(
+            "streets",
+            f"the extract does not reach {'; '.join(counts)}. Their walks are at L1 distance. "
+            "Use a larger extract to cover them.",
+        )
+
+
+def city_walks(
+    day: ServiceDay,
+    communities: pd.DataFrame,
+    facilities: pd.DataFrame,
+    crs: str,
+    streets: Streets | None,
+    walking: Walking,
+    routing: Routing,
+    notes: Notes,
+    neighbours: bool = False,
+) -> Walks:
+    """`neighbours` adds the walks from community to community."""
+    tables = {"stops": day.stops, "communities": communities, "facilities": facilities}
+    points = pd.concat(tables, names=["kind"])[["name", "lon", "lat"]].reset_index("kind")
+    points = points.reset_index(drop=True)
+    walker = Walker(_plane(points, crs), streets)
+    if streets is not None:
+        in_use = points.drop(np.flatnonzero(~day.served))
+        _report_off_street(dict(list(in_use.groupby("kind")["name"])), walker.on_street, notes)
+    return find_walks(walker, day, len(communities), walking, routing.longest_trip_min, neighbours)
+
+
+def along_streets(
+    walks: pd.DataFrame, points: np.ndarray, streets: Streets, speed: float
+) -> pd.DataFrame:
+    """The frequency model's walks between these points, timed along the streets."""
+    metres = Walker(points, streets).metres(walks["tail"].to_numpy(), walks["head"].to_numpy())
+    return walks.assign(minutes=metres / speed)

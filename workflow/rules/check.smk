@@ -1,0 +1,46 @@
+"""Timetables through the router."""
+
+
+rule today:
+    message:
+        "{wildcards.build}: route today's timetable"
+    input:
+        unpack(launch.stage_inputs("today")),
+    output:
+        directory("results/{build}/stages/today"),
+    params:
+        settings=launch.stage_settings("today"),
+    log:
+        "results/{build}/logs/today.log",
+    benchmark:
+        "results/{build}/logs/today.tsv"
+    threads: 2
+    resources:
+        mem_mb=4000,
+        runtime=20,
+    script:
+        STAGE
+
+
+rule check:
+    message:
+        "{wildcards.study}: route the timetable of {wildcards.scenario}"
+    input:
+        gtfs="results/{study}/{scenario}/gtfs",
+        today="results/{study}/stages/today",
+        timetable="results/{study}/stages/timetable",
+        facilities="results/{study}/stages/facilities",
+    output:
+        directory("results/{study}/stages/checks/{scenario}"),
+    params:
+        settings=lambda w: launch.text(launch.study(w).build.settings("today")),
+    log:
+        "results/{study}/logs/check/{scenario}.log",
+    benchmark:
+        "results/{study}/logs/check/{scenario}.tsv"
+    threads: 2
+    resources:
+        mem_mb=4000,
+        runtime=20,
+    script:
+        STAGE
