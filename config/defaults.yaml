@@ -71,6 +71,8 @@ communities: null
 facilities: []
 ridership: []
 od: null
+streets: null
+facility_noun: clinics
 mirror: null
 label: null
 file_labels: {}
@@ -96,6 +98,9 @@ walking:
   too_far: 10 km
   direct: true
   space: metres
+routing:
+  transfer_slack_min: 2
+  longest_trip_min: 180
 demand:
   mean_trip_min: null
   sd_trip_min: null

@@ -12,10 +12,14 @@ import yaml
 from playwright.sync_api import sync_playwright
 from pytest import approx
 
-from samp import Problem, evaluate, load_network, solve
+from samp import Problem, evaluate, load_network, solve, travel_times
 from samp._files import unescape_cell, write_csv
 from samp._tables import read_tables
 from samp.config.presets import merged
+from samp.config.solving import Model
+from samp.model.access import Formula
+from samp.model.held import HeldAccess, worst_served
+from samp.model.metrics import Gravity
 from samp.outputs.equity import gini, palma
 from samp.outputs.robustness import _verdict
 from tests import town
@@ -23,6 +27,7 @@ from tests.conftest import unavailable
 from tests.running import pending, samp, snakemake, summary, table
 
 CONFIG = {
+    "facilities": {"path": "clinics.csv", "hours": "07:00-09:00"},
     "scenarios": {"what-if": "plan.csv"},
     "sweeps": {"beta": {"vary": {"model.beta": [1, 2]}}},
     "curves": {"user_cost": [0, 0.05], "moved": [1, 3]},
@@ -110,6 +115,7 @@ def test_the_solve_rule(results):
         "fleets",
         "progress",
         "ranked_access",
+        "by_hour",
     }
 
 
@@ -124,6 +130,43 @@ def test_a_what_if_is_scored_and_its_broken_limits_spelled_out(results):
         table(results / "what-if/causes.csv").query("community == @east.community")["line"].iloc[0]
         == "B"
     )
+
+
+def test_the_check_scores_the_feed_as_it_was_written(results):
+    # The what-if doubles B, and cuts C, which no trip to a clinic needs.
+    numbers, access = summary(results / "what-if"), table(results / "what-if/access.csv")
+    config = yaml.safe_load((results.parents[1] / "city.yaml").read_text())
+    minutes = []
+    for feed in ("gtfs.zip", "results/town/what-if/gtfs/gtfs.zip"):
+        (path := results.parents[1] / "alone.yaml").write_text(
+            yaml.safe_dump(config | {"gtfs": feed})
+        )
+        minutes.append(travel_times(path)["minutes"].to_numpy().reshape(3, 2))
+    people = np.array([1200, 2500, 800])
+    before, after = ((1 / m) @ (1 / (people @ (1 / minutes[0]))) for m in minutes)
+    assert access["timetable_final"].tolist() == approx(after)
+    assert numbers["timetable_gain"] == approx(after.min() / before.min() - 1)
+    assert numbers["lowest_people"] == 450
+    assert numbers["lowest_minutes_final"] == approx(minutes[1][before.argmin()].mean())
+    assert numbers["everyone_minutes_initial"] == approx(people @ minutes[0].mean(axis=1) / 4500)
+    assert (numbers["people_better"], numbers["people_worse"]) == (2500, 0)
+    assert numbers["timetable_hours_initial"] == 2 * (24 * 30 + 16 * 15 + 48 * 15) / 60
+    assert numbers["peak_vehicles_initial"] == 14
+    hours = table(results / "what-if/hours.csv").set_index("hour")
+    assert hours["everyone_initial_min"][7] == approx(people @ [32, 38.25, 22] / 4500, abs=0.01)
+
+
+def test_only_a_shorter_trip_earns_access(results):
+    network = load_network(results / "network")
+    today = np.array([[30.0, 20], [50, 40], [10, 20]])
+    slower = today * [[2], [1], [1]]
+    for metric in (None, lambda *given: Gravity(1)(*given)):
+        formula = Formula(network, Model(), metric)
+        held = HeldAccess(formula, today)
+        assert held(today) == approx(formula(today))
+        assert formula(slower)[1] > formula(today)[1] == approx(held(slower)[1])
+        assert held(slower)[0] < held(today)[0]
+    assert worst_served(np.array([2, 3, 1]), np.array([50, 40, 10]), 0.25).tolist() == [15, 0, 10]
 
 
 def test_series_rules(results):
@@ -300,7 +343,10 @@ def test_the_report_shows_the_numbers_of_the_csvs(browser, results):
     with opened(browser, results / "what-if/report.html") as page:
         assert page.inner_text("#gain").replace("\u2212", "-") == f"{numbers['gain']:+.1%}"
         assert "2,500 people in today's 1 worst-served community" in page.inner_text("#answer")
-        assert f"{numbers['people_worse']:,.0f} people are worse off" in page.inner_text("#answer")
+        assert "2,500 people are better off" in page.inner_text("#answer")
+        assert page.inner_text("#headline").startswith(
+            "The 450 worst-served residents reach their two nearest clinics in "
+        )
         assert "line C has 1 vehicles" in page.inner_text("#broken")
         for row in fleets.itertuples():
             cells = page.locator(f"#changes tr[data-line='{row.line}'] td").all_inner_texts()
@@ -323,6 +369,9 @@ def test_the_map_answers_clicks_and_names_stay_text(browser, results):
         assert page.inner_text("#details h3") == town.HOSTILE
         assert "37.5 → 30.0" in page.inner_text("#details")
         assert "What caused it" in page.inner_text("#details")
+        assert page.inner_text("#scale") == "Minutes from here, today"
+        page.get_by_role("button", name="With the plan", exact=True).click()
+        assert page.inner_text("#scale") == "Minutes from here, with the plan"
         page.locator("path.route.gain").click(force=True)
         assert "15.0 → 7.5" in page.inner_text("#details")
         page.locator("path.stop").last.click()

@@ -45,14 +45,14 @@ def _nodes(day: ServiceDay) -> tuple[pd.DataFrame, np.ndarray]:
 
 def _ruled(day: ServiceDay, nodes: pd.DataFrame) -> pd.DataFrame:
     """For each pair of nodes that a rule covers, the most specific rule."""
-    rules, rank = day.rules.reset_index(names="order"), 0
+    rules = day.rules.reset_index(names="order")
     for side, end in zip(_SIDES, ("tail", "head"), strict=True):
         rules = rules.merge(nodes.reset_index(names=end), left_on=f"{side}_stop", right_on="stop")
         trip, route = rules[f"{side}_trip"], rules[f"{side}_route"]
         fits = np.where(trip >= 0, trip == rules["trip"], (route < 0) | (route == rules["route"]))
         rules = rules[fits].drop(columns=nodes.columns)
-    for side in _SIDES:  # GTFS ranks one trip above two routes
-        rank = rank + np.where(rules[f"{side}_trip"] >= 0, 3, rules[f"{side}_route"] >= 0)
+    # GTFS ranks one trip above two routes.
+    rank = sum(np.where(rules[f"{s}_trip"] >= 0, 3, rules[f"{s}_route"] >= 0) for s in _SIDES)
     ranked = rules.assign(rank=rank).sort_values(["rank", "order"])
     return ranked.drop_duplicates(["tail", "head"], keep="last")
 

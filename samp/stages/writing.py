@@ -1,7 +1,7 @@
 """The stages that write what people read. Each imports what it alone needs, to start quickly."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from samp._files import read_json
 from samp.stages.job import Job
@@ -36,7 +36,9 @@ def tables(job: Job) -> None:
 def report(job: Job) -> None:
     from samp.outputs.report import write_report
 
-    extras = {name: job.path(name) for name in ("curves", "robustness") if name in job.inputs}
+    extras: dict[str, Any] = {
+        name: job.path(name) for name in ("curves", "robustness") if name in job.inputs
+    }
     write_report(_outcome(job), job.output.parent, **job.settings, **extras)
 
 

@@ -26,7 +26,7 @@ def _by_minute(
         while profiles.departure[entry] < NEVER:
             leaves = profiles.departure[entry]
             if leaves >= walk:
-                minute = min(np.int64(at(leaves - walk) // at(60)), last)
+                minute = min((leaves - walk) // 60, last)
                 arrival = load(profiles.arrival, profiles.row[entry], width)
                 store(seconds, minute, earlier(load(seconds, minute, width), arrival))
                 if minute == last:
