@@ -10,7 +10,10 @@ BIN := .venv/bin
 
 setup: $(UV)
 	$(UV) sync --frozen --all-extras --compile-bytecode
-	$(BIN)/python -m samp.search.warm_up
+	$(BIN)/python -m samp.warm_up
+	@# Snakemake takes every word after --configfile for a file. With this one, the command
+	@# `snakemake --configfile city.yaml network` means the target `network`.
+	@echo '{}' > network
 
 run: setup
 	$(BIN)/samp run config/demo.yaml

@@ -1,6 +1,7 @@
 """Raw files to plans and reports. With no --configfile, the Chicago study."""
 
 from samp.stages.launch import Launch
+from samp.stages.runner import Runner
 
 launch = Launch(
     configfiles=workflow.overwrite_configfiles,
@@ -8,7 +9,7 @@ launch = Launch(
     targets=lambda: workflow.dag_settings.targets,
     default=f"{workflow.basedir}/config/chicago.yaml",
 )
-STAGE = f"{workflow.basedir}/workflow/scripts/stage.py"
+runner = Runner(workflow)
 
 
 wildcard_constraints:
@@ -47,8 +48,13 @@ include: "workflow/rules/outputs.smk"
 
 
 onstart:
-    launch.lock()
+    runner.start(launch.studies)
+    launch.keep_replaced_downloads()
+
+
+onsuccess:
+    runner.finish()
 
 
 onerror:
-    launch.repeat_errors()
+    runner.finish()

@@ -5,7 +5,7 @@ import re
 from importlib import import_module
 
 from benchmarks.tools import ROOT, processor
-from samp._files import write_text
+from samp.files import write_text
 
 PARTS = ("kernels", "router", "checked", "study", "series", "guided", "race", "scale", "feed")
 

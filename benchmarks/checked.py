@@ -4,7 +4,7 @@ import yaml
 
 from benchmarks import cities
 from benchmarks.tools import ROOT, WORK, config_file, snakemake, table
-from samp._files import read_json
+from samp.files import read_json
 
 
 def measure() -> str:

@@ -12,27 +12,32 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from benchmarks.tools import DATA, ROOT, WORK, fastest, processor, table
-from samp import Problem, load_network
+from samp import load_network
 from samp.model.kernels.threads import available_cores
-from samp.search.moves import steps
+from samp.search.problem.assembly import Assembly, settings_for
 
 INSTANCE = DATA / "chicago-instance" / "data"
 
 
+def _problem(threads: int | None) -> Assembly:
+    network = load_network(INSTANCE)
+    return Assembly(network, settings_for(network), threads)
+
+
 def _ours() -> dict[str, float]:
     network = load_network(INSTANCE)
-    problem, alone, fleet = Problem(network), Problem(network, threads=1), network.fleet
-    near = np.concatenate([steps(problem, fleet, step).fleets(fleet) for step in (1, -1)])
-    with problem._threads.serial_blas():
+    problem, alone, fleet = _problem(None), _problem(1), network.fleet
+    near = np.concatenate([problem.space.steps(fleet, step).fleets(fleet) for step in (1, -1)])
+    with problem.threads.serial_blas():
         return {
             "access": fastest(lambda: problem.access(fleet), 200),
             "access alone": fastest(lambda: alone.access(fleet), 200),
-            "candidate": fastest(lambda: problem._access.around(fleet, near), 10) / len(near),
-            "loading": fastest(lambda: problem._assignment.uncongested(fleet), 40),
-            "loading alone": fastest(lambda: alone._assignment.uncongested(fleet), 20),
-            "equilibrium": fastest(lambda: problem._assignment(fleet), 2),
-            "loadings": problem.flows(fleet).loadings,
-            "cost": problem.user_cost(fleet),
+            "candidate": fastest(lambda: problem.access.around(fleet, near), 10) / len(near),
+            "loading": fastest(lambda: problem.riders.assignment.uncongested(fleet), 40),
+            "loading alone": fastest(lambda: alone.riders.assignment.uncongested(fleet), 20),
+            "equilibrium": fastest(lambda: problem.riders.assignment(fleet), 2),
+            "loadings": problem.riders.flows(fleet).loadings,
+            "cost": problem.riders.cost(fleet),
         }
 
 
@@ -42,17 +47,17 @@ def _open_arcs() -> pd.DataFrame:
     return arcs[arcs["headway"] < np.inf]
 
 
-def _scipy(problem: Problem) -> float:
+def _scipy(problem: Assembly) -> float:
     """The search alone, on a graph that is already built."""
     arcs, kind = _open_arcs(), pd.read_csv(INSTANCE / "node_data.txt", sep="\t")["Type"].to_numpy()
     ends = tuple(arcs[end].to_numpy(np.int32) for end in ("Tail", "Head"))
     graph = csr_array((arcs["Time"] + arcs["headway"], ends), shape=(len(kind),) * 2)
-    origins, ours = np.flatnonzero(kind == 2), problem._access.travel.times(problem.network.fleet)
+    origins, ours = np.flatnonzero(kind == 2), problem.access.travel.times(problem.network.fleet)
     np.testing.assert_allclose(dijkstra(graph, indices=origins)[:, kind == 3], ours, rtol=1e-4)
     return fastest(lambda: dijkstra(graph, indices=origins), 20)
 
 
-def _assignment_peers(problem: Problem) -> dict[str, float]:
+def _assignment_peers(problem: Assembly) -> dict[str, float]:
     uv, python = shutil.which("uv") or ROOT / ".tools/bin/uv", WORK / "peers/bin/python"
     subprocess.run([uv, "venv", "-q", "--allow-existing", WORK / "peers"], check=True)
     # Built from source, since Edsger's wheel needs AVX-512.
@@ -71,7 +76,7 @@ def _assignment_peers(problem: Problem) -> dict[str, float]:
         str(available_cores()),
     ]
     peers = json.loads(subprocess.check_output(script, cwd=WORK))
-    ours = problem._assignment.uncongested(problem.network.fleet)
+    ours = problem.riders.assignment.uncongested(problem.network.fleet)
     for _, moving in peers.values():
         np.testing.assert_allclose(moving, ours.riding + ours.walking, rtol=1e-3)
     return {name: seconds for name, (seconds, _) in peers.items()}
@@ -87,7 +92,7 @@ def measure() -> str:
         json.loads(subprocess.check_output(command, cwd=ROOT, env=os.environ | env))
         for env in builds.values()
     ]
-    problem = Problem(load_network(INSTANCE))
+    problem = _problem(None)
     peers = {"scipy": _scipy(problem), **_assignment_peers(problem)}
     names = {
         "scipy": "scipy `dijkstra`",

@@ -5,7 +5,7 @@ import pandas as pd
 from benchmarks.cities import porto_alegre
 from benchmarks.tools import ROOT, WORK, config_file, duration, snakemake, table
 from samp import Network, Problem, load_network, solve
-from samp.outputs import style
+from samp.outputs.figures import style
 
 _NOTE = (
     "Chicago's timetable is rebuilt; Porto Alegre's ridership is estimated; the demo is generated."

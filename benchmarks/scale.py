@@ -5,10 +5,11 @@ import shutil
 import numpy as np
 
 from benchmarks.tools import ROOT, WORK, config_file, duration, snakemake, table, usage
-from samp import Problem, load_network
-from samp._files import read_json
+from samp import load_network
 from samp.config.study import STAGES
-from samp.search.experiments import rescore
+from samp.files import read_json
+from samp.search.problem.assembly import Assembly, settings_for
+from samp.search.studies.series import rescore
 
 SIZES = {"clustered": {"clusters": {"count": 1000}}, "unclustered": {}}
 JOBS = [stage for stage in STAGES if stage != "artificial"]
@@ -37,7 +38,7 @@ def measure() -> str:
     )
 
     access = np.array([plan["access"]["initial"] for plan in plans])
-    moved = rescore(Problem(fine), coarse, np.array(plans[0]["fleet"]))
+    moved = rescore(Assembly(fine, settings_for(fine), None), coarse, np.array(plans[0]["fleet"]))
     return (
         table(f"Stage|{len(coarse.stops):,} stops|{len(fine.stops):,} stops", rows)
         + f"\n\nWhat clustering costs: the {access.shape[1]} tracts' access correlates "

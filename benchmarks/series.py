@@ -6,7 +6,7 @@ import pandas as pd
 
 from benchmarks.tools import CHICAGO, ROOT, WORK, duration, snakemake, table
 from samp import Problem, load_network, solve
-from samp._files import read_json
+from samp.files import read_json
 
 RESULTS = WORK / "results"
 
@@ -21,7 +21,7 @@ def _curve(limit: str, shown: str) -> list[str]:
 def _express_stops() -> list[str]:
     network = load_network(RESULTS / "chicago/network")
     result = solve(Problem(network, {"search": {"method": "guided", "express_stops": True}}))
-    fixed = max(step["best"] for step in result.history if step["phase"] != "express stops")
+    fixed = max(step["best"] or 0 for step in result.history if step["phase"] != "express stops")
     gains = f"{fixed / result.objective_initial - 1:+.1%} with the heuristic's stops, "
     gains += f"{result.gain:+.1%} with its own"
     return ["Express stops chosen by the search", "", gains]

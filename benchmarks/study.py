@@ -3,8 +3,8 @@
 import shutil
 
 from benchmarks.tools import BIN, CHICAGO, ROOT, WORK, duration, snakemake, table, timed, usage
-from samp._files import read_json
 from samp.config.study import STAGES
+from samp.files import read_json
 
 RESULTS = WORK / "results"
 
@@ -16,12 +16,17 @@ def _scenarios() -> str:
             (RESULTS / study).glob("*/fleets.csv"), key=lambda p: (p.parent.name != "main", p)
         ):
             plan, name = read_json(path.with_name("summary.json")), path.parent.name
-            rows.append([
-                f"{study}/{name}", f"{plan['gain']:+.1%}", f"{plan['timetable_gain']:+.1%}",
-                f"{plan['user_cost_change']:+.2%}",
-                plan["buses_moved"], plan["express_buses"],
-                duration(usage(study, f"solve/{name}")[0]),
-            ])  # fmt: skip
+            rows.append(
+                [
+                    f"{study}/{name}",
+                    f"{plan['gain']:+.1%}",
+                    f"{plan['timetable_gain']:+.1%}",
+                    f"{plan['user_cost_change']:+.2%}",
+                    plan["buses_moved"],
+                    plan["express_buses"],
+                    duration(usage(study, f"solve/{name}")[0]),
+                ]
+            )
     return table(
         "Scenario|Model's gain|On the timetable|User cost|Buses moved|On express runs|Search", rows
     )

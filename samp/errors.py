@@ -18,3 +18,15 @@ def some(items: Iterable[object], most: int = 5) -> str:
     names = [str(item) for item in items]
     rest = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(names[:most]) + rest
+
+
+INTERRUPTED = "Interrupted. Run the same command again to go on."
+EXPECTED = (SampError, OSError, MemoryError)
+
+
+def explained(error: Exception) -> str:
+    """One of the `EXPECTED` errors, with its remedy."""
+    if isinstance(error, MemoryError):
+        return "out of memory. Lower clusters.count or demand.zones."
+    remedy = ". Check the disk's space and permissions." if isinstance(error, OSError) else ""
+    return f"{error}{remedy}"

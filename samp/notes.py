@@ -1,11 +1,18 @@
 """What was read, assumed and dropped. Notes are printed, and travel with the results."""
 
 import logging
+from typing import TypedDict
 
 log = logging.getLogger("samp")
 
 
-class Notes(list[dict[str, str]]):
+class Note(TypedDict):
+    level: str  # read, assumed, warning or label
+    source: str
+    text: str
+
+
+class Notes(list[Note]):
     problems: list[str] | None = None  # given a list, bad rows are added to it and reading goes on
 
     def __init__(self, quiet: bool = False) -> None:
@@ -14,7 +21,7 @@ class Notes(list[dict[str, str]]):
         self._quiet = quiet
 
     def _add(self, level: str, source: str, text: str) -> None:
-        note = {"level": level, "source": source, "text": text}
+        note = Note(level=level, source=source, text=text)
         if note not in self:
             self.append(note)
             serious = level in ("warning", "label")

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from samp import Network
+from samp.search.problem.assembly import Assembly, settings_for
 
 
 def random_network(seed, stops=12, lines=4, communities=5, facilities=3, most=5, trips=12.0):
@@ -34,9 +35,16 @@ def random_network(seed, stops=12, lines=4, communities=5, facilities=3, most=5,
 
     return Network(
         stops=places("name", stops),
-        lines=places("line", lines).drop(columns=["x", "y"]).assign(
-            mode="bus", fleet=rng.integers(2, 5, lines), circuit_min=rng.uniform(15, 45, lines),
-            span_min=rng.choice([60.0, 120.0], lines), seats=30.0, min_fleet=1, max_fleet=most,
+        lines=places("line", lines)
+        .drop(columns=["x", "y"])
+        .assign(
+            mode="bus",
+            fleet=rng.integers(2, 5, lines),
+            circuit_min=rng.uniform(15, 45, lines),
+            span_min=rng.choice([60.0, 120.0], lines),
+            seats=30.0,
+            min_fleet=1,
+            max_fleet=most,
             parent=-1,
         ),
         calls=pd.DataFrame(calls, columns=["line", "stop", "board", "alight"]),
@@ -53,8 +61,18 @@ def random_network(seed, stops=12, lines=4, communities=5, facilities=3, most=5,
         od=pd.DataFrame({"origin": origin, "destination": destination}).assign(
             trips=rng.uniform(0, trips, len(origin))
         ),
-        info={"name": "random", "horizon_min": 120.0, "settings": {
-            "conventions": "paper", "model": {"lowest": 2, "pass_through": False},
-            "limits": {"longest_headway_min": None},
-        }},
-    )  # fmt: skip
+        info={
+            "name": "random",
+            "horizon_min": 120.0,
+            "settings": {
+                "conventions": "paper",
+                "model": {"lowest": 2, "pass_through": False},
+                "limits": {"longest_headway_min": None},
+            },
+        },
+    )
+
+
+def assembled(network, settings=None):
+    """The parts that a `Problem` covers."""
+    return Assembly(network, settings_for(network, settings), None)

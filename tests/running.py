@@ -16,9 +16,14 @@ BIN = Path(sys.executable).parent
 def run(folder, *command, fails=False, **environment):
     inherited = {key: value for key, value in os.environ.items() if key != "SAMP_MIRROR"}
     done = subprocess.run(
-        list(map(str, command)), cwd=folder, env=inherited | environment, text=True,
-        stdout=subprocess.PIPE, stderr=subprocess.STDOUT, timeout=900,
-    )  # fmt: skip
+        list(map(str, command)),
+        cwd=folder,
+        env=inherited | environment,
+        text=True,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        timeout=900,
+    )
     assert (done.returncode != 0) == fails, done.stdout[-4000:]
     assert "Traceback" not in done.stdout, done.stdout[-4000:]
     return done.stdout

@@ -145,10 +145,14 @@ def write_town(folder, **config):
         folder / "riders.csv", index=False
     )
     given = {
-        "name": "town", "gtfs": "gtfs.zip", "communities": {"path": "zones.csv", "groups": "older"},
-        "facilities": "clinics.csv", "ridership": "riders.csv",
+        "name": "town",
+        "gtfs": "gtfs.zip",
+        "communities": {"path": "zones.csv", "groups": "older"},
+        "facilities": "clinics.csv",
+        "ridership": "riders.csv",
         "walking": {"speed": "60 m/min", "to_places": "500 m"},
-        "express": {"min_stops": 7, "keep": 0.25}, "limits": {"user_cost": "5%"},
-    }  # fmt: skip
+        "express": {"min_stops": 7, "keep": 0.25},
+        "limits": {"user_cost": "5%"},
+    }
     (folder / "city.yaml").write_text(yaml.safe_dump(given | config))
     return folder

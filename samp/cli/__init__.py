@@ -4,10 +4,11 @@ import argparse
 import logging
 import sys
 import time
-from importlib import import_module
+from collections.abc import Callable
 from pathlib import Path
 
-from samp.errors import SampError
+from samp.errors import EXPECTED, INTERRUPTED, explained
+from samp.notes import log
 
 
 def _instance_options(command: argparse.ArgumentParser) -> None:
@@ -16,9 +17,12 @@ def _instance_options(command: argparse.ArgumentParser) -> None:
     add("--waiting", choices=["every_arc", "boarding"], help="where a line's headway is charged")
     add("--config", type=Path, help="take model, limits and search from this config")
     add(
-        "--set", action="append", default=[], metavar="KEY=VALUE",
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
         help="change one setting, such as limits.user_cost=2%%; may be repeated",
-    )  # fmt: skip
+    )
     add("--threads", type=int, help="default: every core")
 
 
@@ -30,28 +34,28 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="store_true", help="print the version")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
 
-    def command(name: str, module: str, about: str) -> argparse.ArgumentParser:
-        own = commands.add_parser(name, help=about, description=about)
-        own.set_defaults(module=module)
-        return own
+    def command(name: str, about: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=about, description=about)
 
-    init = command("init", "init", "write a commented config for the files in a folder")
+    init = command("init", "write a commented config for the files in a folder")
     init.add_argument("folder", type=Path, nargs="?", default=Path(), help="default: this one")
     init.add_argument("--out", type=Path, help="default: city.yaml in that folder")
 
-    check = command(
-        "check", "check", "read a config's files, and report every problem and assumption"
-    )
+    check = command("check", "read a config's files, and report every problem and assumption")
     check.add_argument("config", type=Path)
 
-    run = command("run", "run", "run a config, from raw files to reports")
+    run = command("run", "run a config, from raw files to reports")
+    run.add_argument(
+        "--verbose", action="store_true", help="show all that Snakemake and the jobs say"
+    )
     run.add_argument("config", type=Path)
     run.add_argument(
-        "arguments", nargs=argparse.REMAINDER,
+        "arguments",
+        nargs=argparse.REMAINDER,
         help="for Snakemake: options, or the targets network, curves and robustness",
-    )  # fmt: skip
+    )
 
-    times = command("times", "times", "write today's door-to-door minutes to each facility")
+    times = command("times", "write today's door-to-door minutes to each facility")
     times.add_argument("config", type=Path)
     times.add_argument("--out", type=Path, required=True, help="a CSV file")
     times.add_argument("--window", metavar="HH:MM-HH:MM", help="default: the facilities' hours")
@@ -61,12 +65,12 @@ def _parser() -> argparse.ArgumentParser:
     times.add_argument("--home", action="store_true", help="from the facility to the community")
     times.add_argument("--threads", type=int, help="default: every core")
 
-    evaluate = command("evaluate", "instance", "score one fleet on a network")
+    evaluate = command("evaluate", "score one fleet on a network")
     _instance_options(evaluate)
     evaluate.add_argument("--fleet", type=Path, help="a CSV of line,fleet; default: today's")
     evaluate.add_argument("--json", action="store_true", help="print JSON")
 
-    solve = command("solve", "instance", "run one search on a network, and write a scenario folder")
+    solve = command("solve", "run one search on a network, and write a scenario folder")
     _instance_options(solve)
     solve.add_argument("--out", type=Path, required=True, help="the scenario folder")
     solve.add_argument("--method", choices=["tabu", "guided"])
@@ -76,36 +80,55 @@ def _parser() -> argparse.ArgumentParser:
     )
     solve.add_argument("--start", type=Path, help="a fleet file to start from")
 
-    export = command("export", "instance", "write a network in the authors' format")
+    export = command("export", "write a network in the authors' format")
     _instance_options(export)
     export.add_argument("--out", type=Path, required=True, help="gets a folder data/")
     return parser
+
+
+def _command(name: str) -> Callable[[argparse.Namespace], int | None]:
+    if name == "run":
+        from samp.cli.run import run
+
+        return run
+    if name == "init":
+        from samp.cli.init import init
+
+        return init
+    if name == "check":
+        from samp.cli.check import check
+
+        return check
+    if name == "times":
+        from samp.cli.times import times
+
+        return times
+    from samp.cli.instance import evaluate, export, solve
+
+    return {"evaluate": evaluate, "solve": solve, "export": export}[name]
 
 
 def main(arguments: list[str] | None = None) -> int:
     parser, began = _parser(), time.monotonic()
     options = parser.parse_args(arguments, argparse.Namespace(began=began))
     if options.version:
-        print(import_module("importlib.metadata").version("samp"))
+        from importlib.metadata import version
+
+        print(version("samp"))
         return 0
     if options.command is None:
         parser.print_help()
         return 2
-    log = logging.getLogger("samp")
+    handler = logging.StreamHandler(sys.stdout if options.command == "check" else None)
     log.setLevel(logging.INFO)
-    log.addHandler(
-        handler := logging.StreamHandler(sys.stdout if options.command == "check" else None)
-    )
+    if options.command != "run":  # it has a console of its own
+        log.addHandler(handler)
     try:
-        return getattr(import_module(f"samp.cli.{options.module}"), options.command)(options) or 0
-    except SampError as error:
-        print(f"Error: {error}", file=sys.stderr)
-    except OSError as error:
-        print(f"Error: {error}. Check the disk's space and permissions.", file=sys.stderr)
-    except MemoryError:
-        print("Error: out of memory. Lower clusters.count or demand.zones.", file=sys.stderr)
+        return _command(options.command)(options) or 0
+    except EXPECTED as error:
+        print(f"Error: {explained(error)}", file=sys.stderr)
     except KeyboardInterrupt:
-        print("\nInterrupted. Run the same command again to go on.", file=sys.stderr)
+        print(f"\n{INTERRUPTED}", file=sys.stderr)
         return 130
     finally:
         log.removeHandler(handler)

@@ -8,9 +8,9 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from samp._files import write_text
 from samp.config.sources import PlaceSource, Source
 from samp.errors import SampError
+from samp.files import write_text
 from samp.inputs import ridership
 from samp.inputs.communities import POPULATIONS
 from samp.inputs.formats import SUFFIXES, read_table

@@ -5,22 +5,24 @@ import time
 from argparse import Namespace
 from typing import Any
 
-from samp._files import atomic
 from samp.config.loading import read_files
 from samp.config.presets import merged, nested
 from samp.errors import SampError
+from samp.files import atomic
 from samp.network.store import load_network
 from samp.notes import Notes
-from samp.search.problem import Problem
+from samp.search.problem.assembly import Assembly, settings_for
 
 _FLAGS = {
-    "waiting": "model.waiting", "method": "search.method", "seed": "search.seed",
+    "waiting": "model.waiting",
+    "method": "search.method",
+    "seed": "search.seed",
     "time_limit": "search.time_limit_s",
-}  # fmt: skip
+}
 _WRITING_S = 5.0  # of a time limit, kept for the tables and the report
 
 
-def _problem(options: Namespace) -> Problem:
+def _problem(options: Namespace) -> Assembly:
     given = read_files([options.config]) if options.config else {}
     settings = {key: given[key] for key in ("model", "limits", "search") if given.get(key)}
     changes: dict[str, Any] = {}
@@ -31,12 +33,13 @@ def _problem(options: Namespace) -> Problem:
     changes |= {
         key: v for flag, key in _FLAGS.items() if (v := vars(options).get(flag)) is not None
     }
-    return Problem(
-        load_network(options.instance), merged(settings, nested(changes)), threads=options.threads
+    network = load_network(options.instance)
+    return Assembly(
+        network, settings_for(network, merged(settings, nested(changes))), options.threads
     )
 
 
-def _plan(path: Any, problem: Problem) -> Any:
+def _plan(path: Any, problem: Assembly) -> Any:
     if path is None:
         return problem.network.fleet
     from samp.inputs.plans import read_plan
@@ -45,23 +48,23 @@ def _plan(path: Any, problem: Problem) -> Any:
 
 
 def evaluate(options: Namespace) -> None:
-    from samp.outputs.record import caveats
+    from samp.outputs.plan.record import caveats
 
     problem = _problem(options)
     fleet = _plan(options.fleet, problem)
-    flows = problem.flows(fleet)
+    flows = problem.riders.flows(fleet)
     costs = {
-        "uncongested": problem._assignment.uncongested(fleet)._times(),
-        "congested": flows._times(),
+        "uncongested": problem.riders.assignment.uncongested(fleet).minutes(),
+        "congested": flows.minutes(),
     }
-    objective, labels = problem.objective(fleet), caveats(problem)
+    objective, labels = problem.scorer(fleet), caveats(problem)
     if options.json:
         costs["congested"] |= {"relative_gap": flows.relative_gap, "loadings": flows.loadings}
         access = problem.access(fleet).tolist()
         extra = {"stranded_trips": flows.stranded, "labels": labels}
         print(json.dumps({"objective": objective, "access": access, **costs, **extra}))
         return
-    print(f"objective {objective:.6g} (K = {problem._objective.lowest})")
+    print(f"objective {objective:.6g} (K = {problem.scorer.objective.lowest})")
     for name, times in costs.items():
         print(f"{name} minutes:", ", ".join(f"{part} {time:,.0f}" for part, time in times.items()))
     for label in [f"{flows.stranded:,.0f} trips have no path."] * (flows.stranded > 0) + labels:
@@ -69,19 +72,19 @@ def evaluate(options: Namespace) -> None:
 
 
 def solve(options: Namespace) -> None:
-    from samp.outputs.record import headline, record_of
-    from samp.outputs.scenario import write_result
-    from samp.search import solver
+    from samp.outputs.plan.record import headline, record_of
+    from samp.outputs.scenario import write_scenario
+    from samp.search.run import solver
 
     problem = _problem(options)
     start, checkpoint = _plan(options.start, problem), options.out / "checkpoint.json"
     with atomic(probe := options.out / ".writable") as scratch:  # find out before the search
         scratch.touch()
     probe.unlink()
-    limit = problem._settings.search.time_limit_s or float("inf")
+    limit = problem.settings.search.time_limit_s or float("inf")
     deadline = max(options.began + limit - min(_WRITING_S, limit / 3), time.monotonic())
-    result = solver.solve_by(deadline, problem, start, None, checkpoint, True)
-    write_result(result, options.out)
+    result = solver.solve(problem, start, None, checkpoint, True, deadline)
+    write_scenario(result, options.out)
     solver.discard_checkpoints(checkpoint)
     print(headline(record_of(result)), f"Written to {options.out}", sep="\n")
 
@@ -93,13 +96,15 @@ def export(options: Namespace) -> None:
     if (folder := options.out / "data").exists() and not (folder / EXTRAS).exists():
         raise SampError(f"{folder}: exists, and is no earlier export. Choose another --out.")
     problem = _problem(options)
-    fleet, bounds = problem.network.fleet, problem._bounds
+    fleet, bounds = problem.network.fleet, problem.space.bounds
     today = {
-        "lowest": problem._objective.lowest, "objective": problem.objective(fleet),
-        "user_cost": problem.user_cost(fleet), "times": problem.flows(fleet)._times(),
-    }  # fmt: skip
+        "lowest": problem.scorer.objective.lowest,
+        "objective": problem.scorer(fleet),
+        "user_cost": problem.riders.cost(fleet),
+        "times": problem.riders.flows(fleet).minutes(),
+    }
     with atomic(folder) as scratch:
         write_instance(
-            problem.network, problem._settings, (bounds.lower, bounds.upper), today, scratch
+            problem.network, problem.settings, (bounds.lower, bounds.upper), today, scratch
         )
     print(f"Written to {folder}")

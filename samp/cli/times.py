@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from samp._files import write_csv
+from samp.files import write_csv
 from samp.stages.times import travel_times
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
 
 from samp.config.building import Clusters, Demand, Express, Lines, Routing, Service, Walking
-from samp.config.solving import Settings
+from samp.config.solving import Model, Settings
 from samp.config.sources import Communities, Facilities, Ridership, Source, Trips
 from samp.config.values import Name, OneOrMore, Section, Share
 
@@ -129,3 +129,41 @@ class Config(Settings):
         if self.service.trips == "pooled" and self.service.date:
             raise ValueError("service.date has no effect on pooled trips; set service.trips: date")
         return self
+
+
+class BuildSettings(Section):
+    """A config as a stage of a build gets it: only the keys that `study.STAGES` lists are set."""
+
+    name: str = ""
+    conventions: str = ""
+    gtfs: list[Source] = Field(default_factory=list)
+    communities: Communities | None = None
+    facilities: list[Facilities] = Field(default_factory=list)
+    ridership: list[Ridership] = Field(default_factory=list)
+    od: Trips | None = None
+    streets: Source | None = None
+    label: str | None = None
+    file_labels: dict[str, str] = Field(default_factory=dict)
+    generate: str | None = None
+    service: Service = Field(default_factory=Service)
+    clusters: Clusters = Field(default_factory=Clusters)
+    lines: Lines = Field(default_factory=Lines)
+    walking: Walking = Field(default_factory=Walking)
+    routing: Routing = Field(default_factory=Routing)
+    demand: Demand = Field(default_factory=Demand)
+    express: Express = Field(default_factory=Express)
+    model: Model = Field(default_factory=Model)
+
+
+class SearchSettings(Settings):
+    """With what a job is to do, which is no part of the plan's record."""
+
+    score_only: bool = Field(False, exclude=True)
+    solve: bool = Field(False, exclude=True)
+    points: list[int | float] | None = Field(None, exclude=True)
+
+
+class PageSettings(Section):
+    descriptions: dict[str, str]  # by scenario
+    noun: str
+    published: bool

@@ -12,6 +12,8 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
+from typing_extensions import TypedDict  # pydantic needs this one before Python 3.12
+
 from samp.config.loading import GENERATED, PLAN_SUFFIXES, SOURCES, anchored, read_files, validated
 from samp.config.presets import merged, nested
 from samp.config.schema import Config, Scenario
@@ -52,6 +54,17 @@ STAGES = {
 _OWN_WORK = ("scenarios", "sweeps", "also", "published", "studies")
 
 
+class Download(TypedDict):
+    url: str
+    sha256: str | None
+
+
+class SweepRun(TypedDict):
+    point: dict[str, Any]
+    seed: int
+    plan: str
+
+
 def _key(content: Any) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:12]
 
@@ -80,13 +93,13 @@ class Build:
     def __init__(self, config: Config, folder: str, raw: str, base: "Build | None" = None) -> None:
         self.config, self.folder, self._base = config, folder, base
         self.values = config.model_dump(mode="json")
-        self.downloads: dict[str, dict[str, Any]] = {}
+        self.downloads: dict[str, Download] = {}
         for source in sources_in([self.values[key] for key in SOURCES]):
             if is_url(url := source["path"]):
                 last = unquote(PurePosixPath(urlsplit(url).path).name)
                 name = source["file"] or re.sub(r"[^\w.-]|^\W", "_", last) or "download"
                 source["path"] = f"raw/{raw}/{name}"
-                wanted = {"url": url, "sha256": source["sha256"]}
+                wanted = Download(url=url, sha256=source["sha256"])
                 if self.downloads.setdefault(source["path"], wanted)["url"] != url:
                     raise SampError(f"{url}: another URL is also saved as {name}. Set its `file`.")
             elif url.startswith(GENERATED):
@@ -109,10 +122,12 @@ class Build:
 
     def settings(self, stage: str) -> dict[str, Any]:
         keys = [(key, *key.split(".")) for key in STAGES[stage][1].split()]
-        return nested({
-            key: self.values[section][inner[0]] if inner else self.values[section]
-            for key, section, *inner in keys
-        })  # fmt: skip
+        return nested(
+            {
+                key: self.values[section][inner[0]] if inner else self.values[section]
+                for key, section, *inner in keys
+            }
+        )
 
     def _shares(self, stage: str) -> bool:
         base = self._base
@@ -207,7 +222,7 @@ class Study:
     def description(self, scenario: str) -> str:
         return self._scenarios[scenario].description
 
-    def _sweep(self, name: str) -> list[dict[str, Any]]:
+    def _sweep(self, name: str) -> list[SweepRun]:
         """Its runs. Sweeps that share a point share its job."""
         sweep, runs = self.config.sweeps[name], []
         for values in itertools.product(*sweep.vary.values()):
@@ -218,7 +233,7 @@ class Study:
                 key = _key([task.build.folder, settings])
                 self.points[key] = Task(task.build, settings)
                 plan = f"results/{self.name}/stages/points/{key}.json"
-                runs.append({"point": point, "seed": seed, "plan": plan})
+                runs.append(SweepRun(point=point, seed=seed, plan=plan))
         return runs
 
     @cached_property

@@ -8,16 +8,25 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 _METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
 _PER_MINUTE = {
-    "m/min": 1.0, "m/s": 60.0, "km/h": 1000 / 60, "ft/s": 0.3048 * 60, "mph": 1609.344 / 60,
-}  # fmt: skip
+    "m/min": 1.0,
+    "m/s": 60.0,
+    "km/h": 1000 / 60,
+    "ft/s": 0.3048 * 60,
+    "mph": 1609.344 / 60,
+}
 DAY_MIN = 1440.0
 
 
 class Section(BaseModel):
     model_config = ConfigDict(
-        extra="forbid", frozen=True, coerce_numbers_to_str=True, allow_inf_nan=False,
-        validate_default=True, use_attribute_docstrings=True, defer_build=True,
-    )  # fmt: skip
+        extra="forbid",
+        frozen=True,
+        coerce_numbers_to_str=True,
+        allow_inf_nan=False,
+        validate_default=True,
+        use_attribute_docstrings=True,
+        defer_build=True,
+    )
 
 
 def _with_unit(units: dict[str, float], example: str) -> Callable[[Any], float]:

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from samp._files import atomic, write_csv
+from samp.files import atomic, write_csv
 
 _COLUMNS, _ROWS, _BLOCK_M = 25, 19, 450
 _ORIGIN = (-30.0, 40.0)  # longitude and latitude: in the open Atlantic, so no real place
@@ -87,15 +87,30 @@ def write_city(folder: Path) -> None:
     people = np.rint(rng.uniform(0.7, 1.3, len(zones)) * (1500 + 6000 * _bustle(zones))).astype(int)
     older = np.rint(people * (0.3 - 0.2 * _bustle(zones))).astype(int)
     names = [f"Zone {'ABCDEFGH'[n // 10]}{n % 10 + 1}" for n in range(len(zones))]
-    write_csv(folder / "zones.csv", pd.DataFrame({
-        "id": range(1, len(zones) + 1), "name": names, "population": people, "over_65": older,
-        **_degrees(zones),
-    }))  # fmt: skip
+    write_csv(
+        folder / "zones.csv",
+        pd.DataFrame(
+            {
+                "id": range(1, len(zones) + 1),
+                "name": names,
+                "population": people,
+                "over_65": older,
+                **_degrees(zones),
+            }
+        ),
+    )
     clinics = np.clip(rng.normal(_CENTRE, 3.5, (12, 2)), 0, (_COLUMNS - 1, _ROWS - 1))
-    write_csv(folder / "clinics.csv", pd.DataFrame({
-        "id": range(1, 13), "name": [f"Clinic {n}" for n in range(1, 13)],
-        "capacity": rng.integers(2, 9, 12), **_degrees(clinics),
-    }))  # fmt: skip
+    write_csv(
+        folder / "clinics.csv",
+        pd.DataFrame(
+            {
+                "id": range(1, 13),
+                "name": [f"Clinic {n}" for n in range(1, 13)],
+                "capacity": rng.integers(2, 9, 12),
+                **_degrees(clinics),
+            }
+        ),
+    )
     boardings = np.rint(rng.uniform(0.5, 1.5, len(stops)) * 350 * _bustle(stops)).astype(int)
     write_csv(
         folder / "boardings.csv",

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import requests
 import tenacity
-from tqdm import tqdm
 
-from samp._files import atomic, checksum, write_json
 from samp.errors import SampError
+from samp.files import atomic, checksum, record_path, write_json
+from samp.progress import progress_bar
 
 _ATTEMPTS, _TIMEOUT_S, _LONGEST_PAUSE_S = 4, 60, 120
 _pause = tenacity.wait_exponential(multiplier=0.5)
@@ -57,7 +57,7 @@ def _download(url: str, into: Path, name: str) -> None:
                 raise _Refused(status)
             length = answer.headers.get("Content-Length", "")
             size = int(length) if length.isdecimal() else None
-            bar = tqdm(desc=name, total=size, unit="B", unit_scale=True, mininterval=1)
+            bar = progress_bar(name, "B", total=size, unit_scale=True)
             with into.open("wb") as file, bar:
                 for chunk in answer.iter_content(1 << 16):
                     bar.update(file.write(chunk))
@@ -93,4 +93,4 @@ def fetch(url: str, target: Path, mirror: Path | None = None, sha256: str | None
                 "change, update its sha256 in the config."
             )
         record = {"url": url, "from_mirror": mirror is not None, "sha256": digest}
-        write_json(target.with_name(f"{target.name}.source.json"), record)
+        write_json(record_path(target), record)

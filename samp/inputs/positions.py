@@ -63,13 +63,15 @@ def read_shapes(table: Table, source: PlaceSource) -> gpd.GeoSeries | None:
         ) from error
     extent = shapes.bounds.abs()
     table.refuse(
-        (extent > 360).any(axis=1), None,
+        (extent > 360).any(axis=1),
+        None,
         "the coordinates are not degrees. If they are projected, set `crs`, such as EPSG:3435.",
-    )  # fmt: skip
+    )
     table.refuse(
-        (extent[["miny", "maxy"]] > 90).any(axis=1), None,
+        (extent[["miny", "maxy"]] > 90).any(axis=1),
+        None,
         "the latitude is past 90. Correct it: latitude and longitude may be swapped.",
-    )  # fmt: skip
+    )
     return shapes.make_valid()
 
 
@@ -95,8 +97,9 @@ def metres_from_stops(
     lon, lat = at["lon"][known], at["lat"][known]
     metres[known], swapped[known] = nearest(stops, lon, lat)[0], nearest(stops, lat, lon)[0]
     table.refuse(
-        (metres > too_far) & (swapped <= too_far), label,
+        (metres > too_far) & (swapped <= too_far),
+        label,
         "latitude and longitude look swapped: the other way round, the place is near the stops. "
         "Swap them, or the `lat` and `lon` settings.",
-    )  # fmt: skip
+    )
     return metres

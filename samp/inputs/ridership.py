@@ -61,10 +61,11 @@ def _refuse_repeats(table: Table, key: str, count: str) -> None:
         same = table.cells[ids == ids[repeated].iloc[0]].astype(str)
         differing = [c for c in same if same[c].nunique() > 1 and c != count] or ["no other column"]
         table.refuse(
-            repeated, key,
+            repeated,
+            key,
             f"duplicate ID; the rows differ in {some(differing)}. Keep one period with `where`, "
             "or set `repeats: sum` if they should be added up.",
-        )  # fmt: skip
+        )
 
 
 def _boardings(source: Ridership, stops: pd.DataFrame, notes: Notes) -> np.ndarray:

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from samp._files import unescape_cell
 from samp.errors import SampError, some
+from samp.files import unescape_cell
 from samp.inputs import numerals
 from samp.notes import Notes
 
@@ -122,9 +122,10 @@ class Table:
         # 1.234 residents are likelier to be a thousand, whatever the coordinates look like.
         if len(shown) != 1 or (whole and any(mark in t for mark in shown for t in doubtful)):
             self.refuse(
-                self.text(column).isin(doubtful), column,
+                self.text(column).isin(doubtful),
+                column,
                 f"{column} could hold decimals or thousands. Set `decimal` to '.' or ','.",
-            )  # fmt: skip
+            )
         return shown.pop()
 
     def numbers(self, column: str, whole: bool = False) -> pd.Series:

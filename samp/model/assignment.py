@@ -33,20 +33,21 @@ class Flows:
     loadings: int = 0
     boardings: np.ndarray | None = None  # by line
     peak_load: np.ndarray | None = None  # by line: riders over capacity on its fullest hop
-    _mixture: Mixture | None = field(default=None, repr=False, compare=False)
+    mixture: Mixture | None = field(default=None, repr=False, compare=False)
 
     @property
     def total(self) -> float:
         return self.riding + self.walking + self.waiting
 
-    def _times(self) -> dict[str, float]:
+    def minutes(self) -> dict[str, float]:
         return {part: getattr(self, part) for part in ("riding", "walking", "waiting", "total")}
 
 
 class Assignment:
     def __init__(self, network: Network, model: Model, threads: Threads) -> None:
         self._load, self._model, self._threads = Loader(network, model, threads), model, threads
-        hops, lines = network.hops.iloc[self._load.layout.hop_row], network.lines
+        self.hop_rows = self._load.layout.hop_row  # the order that flows are in
+        hops, lines = network.hops.iloc[self.hop_rows], network.lines
         self._line, self._minutes = hops["line"].to_numpy(), hops["minutes"].to_numpy(float)
         self._circuit = lines["circuit_min"].to_numpy(float)
         places = (lines["seats"] * lines["span_min"]).to_numpy(float)
@@ -68,9 +69,16 @@ class Assignment:
         )
         boardings = mixture.total("by_line")[:, BOARDINGS]
         return Flows(
-            float(flow @ self._minutes), walking, waiting, stranded, gap, loadings, boardings,
-            peak_load, mixture,
-        )  # fmt: skip
+            float(flow @ self._minutes),
+            walking,
+            waiting,
+            stranded,
+            gap,
+            loadings,
+            boardings,
+            peak_load,
+            mixture,
+        )
 
     def uncongested(self, fleet: np.ndarray) -> Flows:
         frequency = fleet / self._circuit
@@ -79,9 +87,13 @@ class Assignment:
             return self._flows(mixture, self._congestion(frequency), 0.0, 1)
 
     def _improve(
-        self, mixture: Mixture, frequency: np.ndarray, congestion: Congestion, target: float,
+        self,
+        mixture: Mixture,
+        frequency: np.ndarray,
+        congestion: Congestion,
+        target: float,
         prices: np.ndarray | None = None,
-    ) -> float:  # fmt: skip
+    ) -> float:
         """One loading, at the current hop costs or at other `prices`.
 
         Returns how much less it costs than the mixture, relatively: at the current costs, that is
@@ -128,9 +140,9 @@ class Assignment:
         Riders minimize V = time + s * crowding at s = 1, so dV/df is free (envelope theorem).
         Time alone is V - dV/ds, so its slope needs dV/df at one more s, a few loadings away.
         """
-        assert flows._mixture is not None
+        assert flows.mixture is not None
         frequency = fleet / self._circuit
-        congestion, nudged = self._congestion(frequency), copy(flows._mixture)
+        congestion, nudged = self._congestion(frequency), copy(flows.mixture)
         stronger = replace(congestion, strength=1 + _NUDGE)
 
         def slope(mixture: Mixture, congestion: Congestion) -> np.ndarray:
@@ -142,7 +154,7 @@ class Assignment:
         with self._threads.serial_blas():
             for _ in range(min(_NUDGE_LOADINGS + flows.loadings // 30, flows.loadings)):
                 self._improve(nudged, frequency, stronger, 0.0)
-            here, there = slope(flows._mixture, congestion), slope(nudged, stronger)
-            by_line = flows._mixture.total("by_line")
+            here, there = slope(flows.mixture, congestion), slope(nudged, stronger)
+            by_line = flows.mixture.total("by_line")
         reach = by_line[:, SAVING] / np.maximum(by_line[:, SAVING_DECAY], 1e-12)
         return here - (there - here) / _NUDGE, np.maximum(reach, frequency)

@@ -56,9 +56,17 @@ class Loader:
 
         def load(b: int) -> None:
             strategies.load_block(
-                layout, cost, rates, self._wait, self._destinations[b], self._demand[b],
-                flow[b], walked[b], by_line[b], totals[b],
-            )  # fmt: skip
+                layout,
+                cost,
+                rates,
+                self._wait,
+                self._destinations[b],
+                self._demand[b],
+                flow[b],
+                walked[b],
+                by_line[b],
+                totals[b],
+            )
 
         self._threads.run(load, blocks)
         waiting, stranded = totals[:, strategies.WAITING], totals[:, strategies.STRANDED]

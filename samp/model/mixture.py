@@ -30,10 +30,12 @@ class Mixture:
         used = self._weights > 0
         block = np.r_[self._block[used], np.arange(self._blocks)]
         order = np.argsort(block, kind="stable")
-        self._columns = Loads(*(
-            np.concatenate([getattr(self._columns, part)[used], getattr(loads, part)])[order]
-            for part in _PARTS
-        ))  # fmt: skip
+        self._columns = Loads(
+            *(
+                np.concatenate([getattr(self._columns, part)[used], getattr(loads, part)])[order]
+                for part in _PARTS
+            )
+        )
         self._block = block[order]
         self._weights = np.r_[self._weights[used], np.zeros(self._blocks)][order]
 

@@ -10,6 +10,7 @@ from scipy.spatial.distance import cdist
 
 from samp.network.demand import fit_margins, gamma_seed
 from samp.network.graph import Network
+from samp.network.info import NetworkInfo
 from samp.network.walking import unblocked
 
 _MILE_M, _WALK_MILES_PER_MIN = 1609.344, 4 * 60 / 5280
@@ -111,19 +112,27 @@ def generate(seed: int) -> Network:
 
     network = Network(
         stops=places(stops, "name"),
-        lines=pd.DataFrame({
-            "line": list(streets), "name": list(streets), "mode": "bus", "circuit_min": circuits,
-            "span_min": _HORIZON_MIN, "seats": _SEATS, "min_fleet": _FEWEST, "max_fleet": _MOST,
-            "parent": -1,
-        }),
+        lines=pd.DataFrame(
+            {
+                "line": list(streets),
+                "name": list(streets),
+                "mode": "bus",
+                "circuit_min": circuits,
+                "span_min": _HORIZON_MIN,
+                "seats": _SEATS,
+                "min_fleet": _FEWEST,
+                "max_fleet": _MOST,
+                "parent": -1,
+            }
+        ),
         calls=pd.DataFrame(calls, columns=["line", "stop"]).assign(board=1.0, alight=True),
         hops=pd.DataFrame(hops, columns=["line", "tail", "head", "minutes"]).assign(share=1.0),
         walks=_walks(stops, np.r_[homes, clinics]),
         communities=places(homes, "community").assign(population=population),
         facilities=places(clinics, "facility").assign(capacity=1.0, type="all"),
         od=pd.DataFrame(),
-        info={"horizon_min": _HORIZON_MIN},
-    )  # fmt: skip
+        info=NetworkInfo(horizon_min=_HORIZON_MIN),
+    )
 
     home = cdist(stops, homes).argmin(axis=1)
     boardings = 0.3 * population[home] / np.bincount(home)[home]
@@ -133,7 +142,7 @@ def generate(seed: int) -> Network:
     noisy = np.maximum(trips + rng.uniform(-2, 2, trips.shape), 0) * (minutes > 0)
     trips = fit_margins(noisy, boardings, boardings)
     origin, destination = np.nonzero(trips)
-    return network._with(
+    return network.replaced(
         od=pd.DataFrame({"origin": origin, "destination": destination, "trips": trips[trips > 0]}),
         lines=network.lines.assign(fleet=_apportioned(np.tensordot(trips, taken))),
     )

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from samp._files import read_json, unescape_cell
 from samp.config.presets import merged
 from samp.errors import SampError
+from samp.files import read_json, unescape_cell
 from samp.network.graph import Network
+from samp.network.info import NetworkInfo
 
 STOP, BOARDING, COMMUNITY, FACILITY = range(4)
 LINE, BOARD, ALIGHT, WALK, ACCESS = range(5)
@@ -26,10 +27,22 @@ COLUMNS = {
 _DECIMALS = {"Value", "Time", "Volume", "Circuit", "Scaling", "Capacity", "Cost"}
 # Row of search_parameters.txt for each of our settings.
 SEARCH_ROWS = {
-    "iterations": 1, "temperature": 2, "cooling": 3, "memory": 4, "add_sample": 5, "add_keep": 6,
-    "drop_sample": 7, "drop_keep": 8, "swap_keep": 9, "tenure": 10, "tenure_growth": 11,
-    "inner_limit": 12, "outer_limit": 13, "step": 14, "local_search": 15,
-}  # fmt: skip
+    "iterations": 1,
+    "temperature": 2,
+    "cooling": 3,
+    "memory": 4,
+    "add_sample": 5,
+    "add_keep": 6,
+    "drop_sample": 7,
+    "drop_keep": 8,
+    "swap_keep": 9,
+    "tenure": 10,
+    "tenure_growth": 11,
+    "inner_limit": 12,
+    "outer_limit": 13,
+    "step": 14,
+    "local_search": 15,
+}
 
 
 def find_instance(folder: Path) -> Path | None:
@@ -53,10 +66,17 @@ def _numbers(text: pd.Series) -> pd.Series:
 def _read(path: Path, names: list[str]) -> pd.DataFrame:
     try:
         table = pd.read_csv(
-            io.StringIO(path.read_text(encoding="utf-8-sig")), sep="\t", skiprows=1, header=None,
-            names=names, usecols=range(len(names)), dtype=str, keep_default_na=False,
-            quoting=csv.QUOTE_NONE, low_memory=False,
-        )  # fmt: skip
+            io.StringIO(path.read_text(encoding="utf-8-sig")),
+            sep="\t",
+            skiprows=1,
+            header=None,
+            names=names,
+            usecols=range(len(names)),
+            dtype=str,
+            keep_default_na=False,
+            quoting=csv.QUOTE_NONE,
+            low_memory=False,
+        )
     except (OSError, ValueError) as error:
         raise SampError(
             f"{path}: cannot be read ({error}). It must be tab-separated UTF-8 text with a header "
@@ -106,12 +126,20 @@ def _lines(folder: Path, transit: pd.DataFrame, vehicle: pd.DataFrame) -> pd.Dat
     vehicles = vehicle.set_index("Type").loc[transit.Type]
     # The format has no field for it: an empty line named like another plus X is its express run.
     parent = pd.Index(names).get_indexer(names.str[:-1])
-    return pd.DataFrame({
-        "line": names, "name": names, "mode": vehicles.Name.to_numpy(), "fleet": transit.Fleet,
-        "circuit_min": transit.Circuit, "span_min": transit.Scaling * horizon,
-        "seats": vehicles.Capacity.to_numpy(), "min_fleet": transit.LB, "max_fleet": transit.UB,
-        "parent": np.where(names.str.endswith("X") & (transit.Fleet == 0), parent, -1),
-    })  # fmt: skip
+    return pd.DataFrame(
+        {
+            "line": names,
+            "name": names,
+            "mode": vehicles.Name.to_numpy(),
+            "fleet": transit.Fleet,
+            "circuit_min": transit.Circuit,
+            "span_min": transit.Scaling * horizon,
+            "seats": vehicles.Capacity.to_numpy(),
+            "min_fleet": transit.LB,
+            "max_fleet": transit.UB,
+            "parent": np.where(names.str.endswith("X") & (transit.Fleet == 0), parent, -1),
+        }
+    )
 
 
 def _graph(path: Path, node: pd.DataFrame, arc: pd.DataFrame, lines: int) -> dict[str, Any]:
@@ -176,12 +204,12 @@ def read_instance(folder: Path) -> Network:
         names = rows.Name.map(unescape_cell).to_numpy()
         return pd.DataFrame({key: names, "name": names, value: rows.Value.to_numpy()})
 
-    info: dict[str, Any] = {
-        "name": folder.resolve().parent.name if folder.name == "data" else folder.resolve().name,
-        "settings": _settings(folder),
-        "horizon_min": _parameters(folder / "problem_data.txt", 2)[1],
-        "vehicles": dict(zip(vehicle.Name, vehicle.UB.tolist(), strict=True)),
-    }
+    info = NetworkInfo(
+        name=folder.resolve().parent.name if folder.name == "data" else folder.resolve().name,
+        settings=_settings(folder),
+        horizon_min=_parameters(folder / "problem_data.txt", 2)[1],
+        vehicles=dict(zip(vehicle.Name, vehicle.UB.tolist(), strict=True)),
+    )
     network = Network(
         stops=pd.DataFrame({"name": stops.Name.to_numpy()}),
         lines=_lines(folder, transit, vehicle),
@@ -196,7 +224,7 @@ def read_instance(folder: Path) -> Network:
     if (folder / EXTRAS).exists():
         _add_extras(network, folder / EXTRAS)
     else:  # the lower bounds are the folder's own
-        info["settings"]["limits"]["longest_headway_min"] = None
+        info.settings["limits"]["longest_headway_min"] = None
     return network
 
 
@@ -213,6 +241,7 @@ def _add_extras(network: Network, path: Path) -> None:
                 )
             table[column] = values
     # The authors' files have the last word, so that editing one takes effect.
-    given = {key: value for key, value in network.info["settings"].items() if key != "conventions"}
-    network.info["settings"] = merged(extras["settings"], given)
-    network.info.update(extras["info"])
+    given = {key: value for key, value in network.info.settings.items() if key != "conventions"}
+    network.info.settings = merged(extras["settings"], given)
+    network.info.name = extras["info"].get("name", network.info.name)
+    network.info.notes = extras["info"].get("notes", [])

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from samp._files import escape_cell, write_json
 from samp.config.solving import Settings
+from samp.config.values import DAY_MIN
+from samp.files import escape_cell, write_json
 from samp.network import authors
 from samp.network.graph import Network
 
@@ -75,19 +76,28 @@ def _parameters(settings: Settings, horizon: float, lowest: int, cost: float) ->
     return {
         "problem_data": {"Elements": 1, "Horizon": horizon},
         "objective_data": {
-            "Elements": 3, "Lowest": lowest, "Gravity_Falloff": model.beta,
+            "Elements": 3,
+            "Lowest": lowest,
+            "Gravity_Falloff": model.beta,
             "Multiplier": tabu.objective_scale,
         },
         "user_cost_data": {
-            "Initial": cost, "Percent": -1 if limit is None else limit, "Elements": 3, **weights,
+            "Initial": cost,
+            "Percent": -1 if limit is None else limit,
+            "Elements": 3,
+            **weights,
         },
         "assignment_data": {
-            "FW_Error_Epsilon": model.gap * cost, "FW_Flow_Epsilon": 1, "FW_Waiting_Epsilon": 1,
-            "FW_Cutoff": 100, "Elements": 2, "alpha": alpha,
+            "FW_Error_Epsilon": model.gap * cost,
+            "FW_Flow_Epsilon": 1,
+            "FW_Waiting_Epsilon": 1,
+            "FW_Cutoff": 100,
+            "Elements": 2,
+            "alpha": alpha,
             "beta": (2 * alpha - 1) / (2 * alpha - 2),
         },
         "search_parameters": {n: search.get(r, 0) for r, n in enumerate(_SEARCH_FIELDS.split())},
-    }  # fmt: skip
+    }
 
 
 def write_instance(
@@ -98,32 +108,56 @@ def write_instance(
     folder: Path,
 ) -> None:
     """`today` holds K (`lowest`), and the initial `objective`, `user_cost` and `times`."""
-    lines, horizon = network.lines, network.info["horizon_min"]
+    lines, horizon = network.lines, network.info.horizon_min or DAY_MIN
     kind, modes = pd.factorize(lines["mode"])
     by_mode, frequency = lines.groupby(kind), lines["fleet"] / lines["circuit_min"]
-    caps = dict(zip(modes, by_mode["fleet"].sum(), strict=True)) | network.info.get("vehicles", {})
+    caps = dict(zip(modes, by_mode["fleet"].sum(), strict=True)) | (network.info.vehicles or {})
     times, od = today["times"], network.od.set_axis(["Origin", "Destination", "Volume"], axis=1)
     tables = {
         "node_data": _nodes(network),
         "arc_data": _arcs(network),
         "od_data": od.reset_index(names="ID"),
-        "transit_data": _numbered([{
-            "Name": lines["line"], "Type": kind, "Fleet": lines["fleet"],
-            "Circuit": lines["circuit_min"], "Scaling": lines["span_min"] / horizon,
-            "LB": bounds[0], "UB": bounds[1], "Fare": 0, "Frequency": frequency,
-            "Capacity": lines["span_min"] * lines["seats"] * frequency,
-        }]),
-        "vehicle_data": pd.DataFrame({
-            "Type": range(len(modes)), "Name": modes, "UB": [int(caps[mode]) for mode in modes],
-            "Capacity": by_mode["seats"].first(), "Cost": 0,
-        }),
-        "initial_solution_log": pd.DataFrame([{
-            "Solution": "_".join(map(str, network.fleet)), "Feasible": 1,
-            **{f"UC_{part.title()}": times[part] for part in ("riding", "walking", "waiting")},
-            "Con_Time": 0, "Objective": -today["objective"] * settings.search.tabu.objective_scale,
-            "Obj_Time": 0,
-        }]),
-    }  # fmt: skip
+        "transit_data": _numbered(
+            [
+                {
+                    "Name": lines["line"],
+                    "Type": kind,
+                    "Fleet": lines["fleet"],
+                    "Circuit": lines["circuit_min"],
+                    "Scaling": lines["span_min"] / horizon,
+                    "LB": bounds[0],
+                    "UB": bounds[1],
+                    "Fare": 0,
+                    "Frequency": frequency,
+                    "Capacity": lines["span_min"] * lines["seats"] * frequency,
+                }
+            ]
+        ),
+        "vehicle_data": pd.DataFrame(
+            {
+                "Type": range(len(modes)),
+                "Name": modes,
+                "UB": [int(caps[mode]) for mode in modes],
+                "Capacity": by_mode["seats"].first(),
+                "Cost": 0,
+            }
+        ),
+        "initial_solution_log": pd.DataFrame(
+            [
+                {
+                    "Solution": "_".join(map(str, network.fleet)),
+                    "Feasible": 1,
+                    **{
+                        f"UC_{part.title()}": times[part]
+                        for part in ("riding", "walking", "waiting")
+                    },
+                    "Con_Time": 0,
+                    "Objective": -today["objective"] * settings.search.tabu.objective_scale,
+                    "Obj_Time": 0,
+                }
+            ]
+        ),
+    }
     for name, values in _parameters(settings, horizon, today["lowest"], today["user_cost"]).items():
         tables[name] = pd.DataFrame(list(values.items()), columns=["Field", "Value"], dtype=object)
     folder.mkdir(parents=True)
@@ -134,6 +168,6 @@ def write_instance(
         for name, wanted in _EXTRA_COLUMNS.items()
         for table in [getattr(network, name)]
     }
-    info = {key: network.info[key] for key in ("name", "notes") if key in network.info}
+    info = {"name": network.info.name, "notes": network.info.notes}
     extras = {"columns": columns, "settings": settings.model_dump(mode="json"), "info": info}
     write_json(folder / authors.EXTRAS, extras, indent=None)

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from sklearn.cluster import KMeans
 from threadpoolctl import threadpool_limits
 
 from samp.config.building import Clusters
@@ -33,6 +32,8 @@ def cluster_stops(
         label = np.arange(len(points))
         notes.assume("clusters.count", f"none; all {len(points):,} stops are kept apart.")
     else:
+        from sklearn.cluster import KMeans  # slow to import, and a small city needs none
+
         with threadpool_limits(1):  # threads would add up the centres in a varying order
             label = KMeans(count, n_init=1, random_state=settings.seed).fit_predict(points)
         label = pd.factorize(label)[0]

@@ -39,11 +39,17 @@ def _hops(run: pd.DataFrame, stops: list[int], seconds_saved: float) -> pd.DataF
     )
     minutes = head["minutes"].to_numpy() - tail["minutes"].to_numpy()
     saved = np.minimum((np.diff(kept.index) - 1) * seconds_saved / 60, minutes / 2)
-    return pd.DataFrame({
-        "direction": tail["direction"].to_numpy(), "tail": tail["stop"].to_numpy(),
-        "head": head["stop"].to_numpy(), "saved": saved, "row": tail.index, "next_row": head.index,
-        "minutes": np.maximum(minutes - saved, SHORTEST_HOP_MIN),
-    })[along.to_numpy()]  # fmt: skip
+    return pd.DataFrame(
+        {
+            "direction": tail["direction"].to_numpy(),
+            "tail": tail["stop"].to_numpy(),
+            "head": head["stop"].to_numpy(),
+            "saved": saved,
+            "row": tail.index,
+            "next_row": head.index,
+            "minutes": np.maximum(minutes - saved, SHORTEST_HOP_MIN),
+        }
+    )[along.to_numpy()]
 
 
 def _circuit(parent_circuit: float, run: pd.DataFrame, hops: pd.DataFrame) -> float:
@@ -59,7 +65,8 @@ def _circuit(parent_circuit: float, run: pd.DataFrame, hops: pd.DataFrame) -> fl
 
 def with_express(network: Network, chosen: ExpressStops) -> Network:
     """The network with these runs, all closed, in place of any it had for the same lines."""
-    settings = network.info["express"]
+    settings = network.info.express
+    assert settings is not None
     lines = network.lines.to_dict("records")
     existing = {line["parent"]: row for row, line in enumerate(lines) if line["parent"] >= 0}
     taken, built = set(network.lines["line"]), {}
@@ -79,11 +86,20 @@ def with_express(network: Network, chosen: ExpressStops) -> Network:
             while name in taken:
                 name += "X"
             taken.add(name)
-            lines.append(own | {
-                "line": name, "name": f"{own['name']} (express run)", "fleet": 0, "min_fleet": 0,
-                "max_fleet": UNBOUNDED, "parent": parent, "geometry": None,
-                "timetable_headway_min": np.nan, "timetable_vehicle_hours": 0.0,
-            })  # fmt: skip
+            lines.append(
+                own
+                | {
+                    "line": name,
+                    "name": f"{own['name']} (express run)",
+                    "fleet": 0,
+                    "min_fleet": 0,
+                    "max_fleet": UNBOUNDED,
+                    "parent": parent,
+                    "geometry": None,
+                    "timetable_headway_min": np.nan,
+                    "timetable_vehicle_hours": 0.0,
+                }
+            )
             if "short_name" in own:
                 lines[row]["short_name"] += "X"
         lines[row]["circuit_min"], built[row] = circuit, hops
@@ -102,7 +118,7 @@ def with_express(network: Network, chosen: ExpressStops) -> Network:
         )
         ends = {end: first + np.searchsorted(stops_served, hops[end]) for end in ("tail", "head")}
         all_hops.append(hops.assign(**ends, line=row, share=1.0))
-    return network._with(
+    return network.replaced(
         lines=pd.DataFrame(lines),
         calls=pd.concat(calls, ignore_index=True),
         hops=pd.concat(all_hops, ignore_index=True),
@@ -122,7 +138,8 @@ def real_stops(network: Network, line: int) -> pd.DataFrame:
     """Where an express run calls: direction, GTFS stop, and minutes since its line's first stop."""
     parent = network.lines["parent"][line]
     run = passes(network.runs[network.runs["line"] == parent], "direction")
-    hops = _hops(run, stops_of(network)[parent], network.info["express"]["seconds_saved"])
+    assert network.info.express is not None
+    hops = _hops(run, stops_of(network)[parent], network.info.express["seconds_saved"])
     visits = network.runs[network.runs["line"] == parent]
     calls = []
     for direction, steps in hops.groupby("direction"):

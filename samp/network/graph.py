@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from samp.network.info import NetworkInfo
 from samp.route_names import public_names
 
 TABLES = ("stops", "lines", "calls", "hops", "walks", "communities", "facilities", "od", "runs")
@@ -34,7 +35,11 @@ class Network:
     facilities: pd.DataFrame
     od: pd.DataFrame
     runs: pd.DataFrame = field(default_factory=pd.DataFrame)
-    info: dict[str, Any] = field(default_factory=dict)
+    info: NetworkInfo = field(default_factory=NetworkInfo)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.info, NetworkInfo):  # a program may give a plain dictionary
+            object.__setattr__(self, "info", NetworkInfo.of(self.info))
 
     @property
     def fleet(self) -> np.ndarray:
@@ -61,10 +66,10 @@ class Network:
         """Minutes between vehicles; NaN on a line that has none."""
         return self.lines["circuit_min"].to_numpy() / np.where(fleet > 0, fleet, np.nan)
 
-    def _with(self, **tables: Any) -> "Network":
+    def replaced(self, **tables: Any) -> "Network":
         return replace(self, **tables)
 
-    def _fingerprint(self) -> str:
+    def fingerprint(self) -> str:
         digest = hashlib.sha256()
         for name in TABLES:
             table = getattr(self, name).drop(columns=_DESCRIPTIVE, errors="ignore")

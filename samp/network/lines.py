@@ -20,9 +20,13 @@ def passes(visits: pd.DataFrame, key: str) -> pd.DataFrame:
     """Merge a run of visits to one cluster. The time inside it goes to the hops either side."""
     run = (visits[[key, "stop"]].diff() != 0).any(axis=1).cumsum()
     merged = visits.groupby(run).agg(
-        **{key: (key, "first")}, stop=("stop", "first"), enter=("minutes", "first"),
-        leave=("minutes", "last"), board=("board", "any"), alight=("alight", "any"),
-    )  # fmt: skip
+        **{key: (key, "first")},
+        stop=("stop", "first"),
+        enter=("minutes", "first"),
+        leave=("minutes", "last"),
+        board=("board", "any"),
+        alight=("alight", "any"),
+    )
     first, last = merged[key].diff() != 0, merged[key].diff(-1) != 0
     middle = (merged["enter"] + merged["leave"]) / 2
     minutes = np.select([first, last], [merged["enter"], merged["leave"]], middle)

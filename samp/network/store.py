@@ -3,14 +3,15 @@
 from os import PathLike
 from pathlib import Path
 
-from samp._tables import INFO, read_tables, write_tables
 from samp.errors import SampError
 from samp.network.authors import find_instance, read_instance
 from samp.network.graph import TABLES, Network
+from samp.network.info import NetworkInfo
+from samp.tables import INFO, read_tables, write_tables
 
 
 def save_network(network: Network, folder: Path) -> None:
-    write_tables(folder, {name: getattr(network, name) for name in TABLES}, network.info)
+    write_tables(folder, {name: getattr(network, name) for name in TABLES}, dict(network.info))
 
 
 def load_network(folder: str | PathLike) -> Network:
@@ -22,7 +23,7 @@ def load_network(folder: str | PathLike) -> Network:
         if (home / INFO).is_file() and (home / "walks.parquet").is_file():
             tables, info = read_tables(home)
             if set(tables) == set(TABLES):
-                return Network(**tables, info=info)
+                return Network(**tables, info=NetworkInfo.of(info))
     raise SampError(
         f"{folder}: is not a network. Give results/<name>/network, which `samp run CONFIG network` "
         "builds, or a folder with the authors' node_data.txt."

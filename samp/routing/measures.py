@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from samp._tables import read_tables
 from samp.config.values import window_minutes
 from samp.model.kernels.threads import Threads
 from samp.routing.trips import Hours, Trips
 from samp.service_day import ServiceDay
+from samp.tables import read_tables
 
 _CHARTED_HOURS = (5, 23)
 

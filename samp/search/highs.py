@@ -6,6 +6,11 @@ import highspy
 import numpy as np
 from scipy.sparse import csc_array
 
+from samp.errors import SampError
+
+_STATUS = highspy.HighsModelStatus
+# There is none, or none within the nodes allowed. Any other ending without one is a failure.
+_NO_SOLUTION = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible, _STATUS.kSolutionLimit)
 _MOST_NODES = 60  # a count, not a time, so that the answer does not depend on the machine
 
 
@@ -41,12 +46,18 @@ class Programme:
                 options["mip_pscost_minreliable"] = 0
                 for slow in ("rins", "rens", "root_reduced_cost", "feasibility_jump"):
                     options[f"mip_heuristic_run_{slow}"] = False
+        # HiGHS refuses a count of threads other than that of its first use in this thread.
+        highspy.Highs.resetGlobalScheduler(True)
         solver = highspy.Highs()
         for name, value in options.items():
             solver.setOptionValue(name, value)
-        solver.passModel(lp)
-        solver.run()
-        if solver.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
-            return None
+        failed = highspy.HighsStatus.kError in (solver.passModel(lp), solver.run())
+        if solver.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible or failed:
+            if solver.getModelStatus() in _NO_SOLUTION and not failed:
+                return None
+            raise SampError(
+                f"The solver HiGHS failed ({solver.modelStatusToString(solver.getModelStatus())}). "
+                "Try another search.seed or search.method: tabu, and please report this."
+            )
         solution = solver.getSolution()
         return np.array(solution.col_value), np.array(solution.col_dual)

@@ -1,12 +1,11 @@
 """Local search: take the best ADD, DROP or SWAP until none improves the plan."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from samp.search.moves import Moves, scored, steps, swapped, swaps
-from samp.search.problem import Problem
-from samp.search.run import WORTHWHILE, Run, better
+from samp.search.problem.space import Moves, Space, swapped
+from samp.search.run.state import WORTHWHILE, Run, better
 
 _SHORTLIST = 48  # SWAPs scored exactly, out of those whose halves promise most
 _BATCH = 4096
@@ -28,32 +27,32 @@ def _affordable(run: Run, adds: Moves, drops: Moves) -> np.ndarray:
 
 def _candidates(run: Run, every_swap: bool) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Plans with their exact objectives: the likeliest moves, then all the other SWAPs."""
-    problem, fleet, step = run.problem, run.fleet, run.settings.tabu.step
-    adds, drops = steps(problem, fleet, step), steps(problem, fleet, -step)
+    space, scorer, fleet, step = run.space, run.scorer, run.fleet, run.settings.tabu.step
+    adds, drops = space.steps(fleet, step), space.steps(fleet, -step)
     singles = np.concatenate([adds.fleets(fleet), drops.fleets(fleet)])
-    access = problem._access.around(fleet, singles)
-    gains, after_drop = access[: len(adds)] - problem._access(fleet), access[len(adds) :]
-    possible = swaps(problem, fleet, adds, drops) & _affordable(run, adds, drops)
+    access = scorer.access.around(fleet, singles)
+    gains, after_drop = access[: len(adds)] - scorer.access(fleet), access[len(adds) :]
+    possible = space.swaps(fleet, adds, drops) & _affordable(run, adds, drops)
     add, drop = np.nonzero(possible)
     promise = [
-        scored(problem, gain + after_drop[row]) for gain, row in zip(gains, possible, strict=True)
+        scorer.if_fair(gain + after_drop[row]) for gain, row in zip(gains, possible, strict=True)
     ]
     order = np.argsort(-np.concatenate([[], *promise]), kind="stable")
 
     def exactly(pairs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         fleets = swapped(fleet, adds[add[pairs]], drops[drop[pairs]])
-        return fleets, scored(problem, problem._access.around(fleet, fleets))
+        return fleets, scorer.around(fleet, fleets)
 
-    within = problem._budgets.allow(singles)
+    within = space.budgets.allow(singles)
     fleets, objectives = exactly(order[:_SHORTLIST])
-    yield np.r_[singles[within], fleets], np.r_[scored(problem, access[within]), objectives]
+    yield np.r_[singles[within], fleets], np.r_[scorer.if_fair(access[within]), objectives]
     if every_swap or run.tiny:
         for first in range(_SHORTLIST, len(order), _BATCH):
             yield exactly(order[first : first + _BATCH])
 
 
 def _improve(run: Run, every_swap: bool) -> bool:
-    current, refusals = run.problem.objective(run.fleet), 0
+    current, refusals = run.scorer(run.fleet), 0
     for fleets, objectives in _candidates(run, every_swap):
         for row in np.argsort(-objectives, kind="stable"):
             if not better(objectives[row], current):
@@ -79,7 +78,7 @@ def screened(run: Run) -> bool:
     if run.tiny:
         return exhaustive(run)
     taken = run.state.memory["steps"] = run.state.memory.get("steps", 0) + 1
-    current = run.problem.objective(run.fleet)
+    current = run.scorer(run.fleet)
     fleets, objectives = next(_candidates(run, False))
     for row in np.argsort(-objectives, kind="stable"):
         if taken > _SCREENED_STEPS or not better(objectives[row], current, WORTHWHILE):
@@ -92,16 +91,16 @@ def screened(run: Run) -> bool:
 
 def tidy(run: Run) -> bool:
     """Undo the changes that earn nothing, so that no vehicle moves or stands idle in vain."""
-    problem, fleet, today = run.problem, run.fleet, run.problem._initial
-    objective = problem.objective(fleet)
+    space, scorer, fleet, today = run.space, run.scorer, run.fleet, run.space.today
+    objective = scorer(fleet)
     for _ in range(2):  # a vehicle that one line gives up lets another be restored
         for line in np.argsort(today - fleet, kind="stable"):
             while fleet[line] != today[line]:
                 plan = fleet.copy()
-                plan[line] = problem._bounds.stepped(fleet, np.sign(today - fleet)[line])[line]
-                if not (problem._bounds.allow(line, plan[line]) and problem._budgets.allow(plan)):
+                plan[line] = space.bounds.stepped(fleet, np.sign(today - fleet)[line])[line]
+                if not (space.bounds.allow(line, plan[line]) and space.budgets.allow(plan)):
                     break
-                value = float(scored(problem, problem._access(plan)))
+                value = scorer.one(plan)
                 if value < objective or not run.seems_feasible(plan):
                     break
                 fleet, objective = plan, value
@@ -111,15 +110,15 @@ def tidy(run: Run) -> bool:
     return False
 
 
-def least_user_cost(problem: Problem) -> np.ndarray:
+def least_user_cost(space: Space, user_cost: Callable[[np.ndarray], float]) -> np.ndarray:
     """Swap vehicles between lines until no SWAP lowers the user cost."""
-    fleet = problem._initial
+    fleet = space.today
     while True:
-        adds, drops = steps(problem, fleet, 1), steps(problem, fleet, -1)
-        more, less = (np.array([*map(problem.user_cost, m.fleets(fleet))]) for m in (adds, drops))
-        add, drop = np.nonzero(swaps(problem, fleet, adds, drops))
-        order, cost = np.argsort(more[add] + less[drop], kind="stable"), problem.user_cost(fleet)
+        adds, drops = space.steps(fleet, 1), space.steps(fleet, -1)
+        more, less = (np.array([*map(user_cost, m.fleets(fleet))]) for m in (adds, drops))
+        add, drop = np.nonzero(space.swaps(fleet, adds, drops))
+        order, cost = np.argsort(more[add] + less[drop], kind="stable"), user_cost(fleet)
         plans = swapped(fleet, adds[add[order]], drops[drop[order]])
-        if (cheaper := next((p for p in plans if problem.user_cost(p) < cost), None)) is None:
+        if (cheaper := next((p for p in plans if user_cost(p) < cost), None)) is None:
             return fleet
         fleet = cheaper

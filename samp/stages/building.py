@@ -1,168 +1,169 @@
-"""The stages that build the network. Each imports what it alone needs, to start quickly."""
+"""The stages that build the network."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from samp._files import atomic
-from samp.config.building import Clusters, Demand, Express, Lines, Walking
-from samp.config.solving import Model
+from samp.config.schema import BuildSettings
+from samp.config.solving import Model, Settings
+from samp.files import atomic
+from samp.model.kernels.threads import Threads
+from samp.model.metrics import Gravity
+from samp.model.travel import TravelTimes
+from samp.network.artificial import LABEL, generate
+from samp.network.clusters import cluster_stops
+from samp.network.demand import from_boardings, from_matrix
+from samp.network.express import choose_stops, with_express
 from samp.network.graph import TABLES, Network
+from samp.network.info import ExpressRecipe, NetworkInfo
+from samp.network.lines import build_lines
+from samp.network.projection import project
+from samp.network.store import save_network
+from samp.network.walking import between_stops, to_places
+from samp.outputs.tables.network import describe_network, label_network
+from samp.search.local import least_user_cost
+from samp.search.problem.assembly import Assembly
 from samp.stages.job import Job
+from samp.stages.on_foot import along_streets, streets_in
+from samp.tables import read_info, read_table, read_tables
 
 
-def _so_far(job: Job) -> Network:
-    """The network as far as this job's inputs have built it."""
+def _so_far(*stages: Path | None) -> Network:
+    """The network as far as these stages have built it."""
     tables: dict[str, Any] = {}
     info: dict[str, Any] = {"notes": [], "sources": []}
-    for stage in (name for name in job.inputs if name != "files"):
-        own, facts = job.load(stage)
+    for stage in filter(None, stages):
+        own, facts = read_tables(stage, set(TABLES) & set(read_info(stage)["tables"]))
         if "walks" in own and "walks" in tables:
             own["walks"] = pd.concat([tables["walks"], own["walks"]], ignore_index=True)
         tables |= own
         info |= facts | {key: info[key] + facts.get(key, []) for key in ("notes", "sources")}
-    return Network(**{name: tables.get(name, pd.DataFrame()) for name in TABLES}, info=info)
+    whole = {name: tables.get(name, pd.DataFrame()) for name in TABLES}
+    return Network(**whole, info=NetworkInfo.of(info))
 
 
-def _cluster(job: Job) -> np.ndarray:
-    return job.load("clusters")[0]["members"]["cluster"].to_numpy()
+def _cluster_of_stops(clusters: Path) -> np.ndarray:
+    return read_table(clusters, "members")["cluster"].to_numpy()
 
 
-def _minutes(
-    network: Network, ends: tuple, model: Model, fleet: np.ndarray, job: Job
-) -> np.ndarray:
-    from samp.model.kernels.threads import Threads
-    from samp.model.travel import TravelTimes
-
-    return TravelTimes(network, ends[0], ends[1], model, Threads(job.threads)).times(fleet)
-
-
-def clusters(job: Job) -> None:
-    from samp.network.clusters import cluster_stops
-
-    gtfs_stops = job.load("timetable")[0]["stops"]
-    stops, cluster, crs = cluster_stops(gtfs_stops, Clusters(**job.settings["clusters"]), job.notes)
+def clusters(job: Job, settings: BuildSettings, timetable: Path) -> None:
+    gtfs_stops = read_table(timetable, "stops")
+    stops, cluster, crs = cluster_stops(gtfs_stops, settings.clusters, job.notes)
     members = gtfs_stops[["stop", "name"]].assign(cluster=cluster)
     job.save({"stops": stops, "members": members}, crs=crs)
 
 
-def lines(job: Job) -> None:
-    from samp.network.lines import build_lines
-
-    (timetable, service), settings = job.load("timetable"), Lines(**job.settings["lines"])
-    job.save(build_lines(timetable, _cluster(job), settings, service["horizon_min"], job.notes))
+def lines(job: Job, settings: BuildSettings, timetable: Path, clusters: Path) -> None:
+    (tables, service), cluster = read_tables(timetable), _cluster_of_stops(clusters)
+    job.save(build_lines(tables, cluster, settings.lines, service["horizon_min"], job.notes))
 
 
-def _on_streets(walks: pd.DataFrame, nodes: list[pd.DataFrame], crs: str, job: Job) -> pd.DataFrame:
-    if "streets" not in job.inputs:
+def _on_streets(
+    walks: pd.DataFrame, nodes: list[pd.DataFrame], streets: Path | None, crs: str, speed: float
+) -> pd.DataFrame:
+    if streets is None:
         return walks
-    from samp.stages.on_foot import along_streets, streets_in
-
-    points, streets = (
-        pd.concat(nodes)[["x", "y"]].to_numpy(),
-        streets_in(crs, **job.load("streets")[0]),
-    )
-    return along_streets(walks, points, streets, Walking(**job.settings["walking"]).speed)
+    points = pd.concat(nodes)[["x", "y"]].to_numpy()
+    return along_streets(walks, points, streets_in(crs, **read_tables(streets)[0]), speed)
 
 
-def walking(job: Job) -> None:
-    from samp.network.walking import between_stops
-
-    network = _so_far(job)
-    walks = between_stops(network.stops, Walking(**job.settings["walking"]))
-    job.save({"walks": _on_streets(walks, [network.stops], network.info["crs"], job)})
+def walking(job: Job, settings: BuildSettings, clusters: Path, streets: Path | None = None) -> None:
+    stops, crs = read_table(clusters, "stops"), read_info(clusters)["crs"]
+    walks = between_stops(stops, settings.walking)
+    job.save({"walks": _on_streets(walks, [stops], streets, crs, settings.walking.speed)})
 
 
-def access_arcs(job: Job) -> None:
-    from samp.network.projection import project
-    from samp.network.walking import to_places
+def access_arcs(
+    job: Job,
+    settings: BuildSettings,
+    clusters: Path,
+    communities: Path,
+    facilities: Path,
+    streets: Path | None = None,
+) -> None:
+    stops, crs = read_table(clusters, "stops"), read_info(clusters)["crs"]
+    homes = project(read_table(communities, "communities"), crs)
+    clinics = project(read_table(facilities, "facilities"), crs)
+    walks = to_places(stops, homes, clinics, settings.walking, job.notes)
+    walks = _on_streets(walks, [stops, homes, clinics], streets, crs, settings.walking.speed)
+    job.save({"walks": walks, "communities": homes, "facilities": clinics})
 
-    network, settings = _so_far(job), Walking(**job.settings["walking"])
-    places = {
-        n: project(getattr(network, n), network.info["crs"]) for n in ("communities", "facilities")
-    }
-    walks = to_places(network.stops, **places, settings=settings, notes=job.notes)
-    nodes = [network.stops, *places.values()]
-    job.save({"walks": _on_streets(walks, nodes, network.info["crs"], job), **places})
 
-
-def demand(job: Job) -> None:
-    from samp.network.demand import from_boardings, from_matrix
-    from samp.network.projection import project
-
-    network, settings, cluster = _so_far(job), Demand(**job.settings["demand"]), _cluster(job)
-    counts, scale = job.load("ridership")[0], 1.0
-    if counts and network.info["window"] and settings.counts_cover == "day":
-        scale = network.info["window_share"]
+def demand(
+    job: Job,
+    settings: BuildSettings,
+    timetable: Path,
+    ridership: Path,
+    clusters: Path,
+    lines: Path,
+    walking: Path,
+    communities: Path | None = None,
+) -> None:
+    network = _so_far(timetable, clusters, lines, walking, communities)
+    cluster, counts, scale = _cluster_of_stops(clusters), read_tables(ridership)[0], 1.0
+    if counts and network.info.window and settings.demand.counts_cover == "day":
+        scale = network.info.window_share or 0.0
         job.notes.assume(
             "demand.counts_cover", f"the window has {scale:.0%} of the day's service and riders."
         )
 
-    def minutes_between(*ends: np.ndarray) -> np.ndarray:
-        return _minutes(network, ends, Model(), np.full(len(network.lines), 1e9), job)
+    def minutes_between(origins: np.ndarray, targets: np.ndarray) -> np.ndarray:
+        no_waiting = np.full(len(network.lines), 1e9)
+        return TravelTimes(network, origins, targets, Model(), Threads(job.threads)).times(
+            no_waiting
+        )
 
     if (trips := counts.get("trips")) is not None:
         ends = {end: cluster[trips[end]] for end in ("origin", "destination")}
-        od = from_matrix(
-            network, trips.assign(**ends, trips=scale * trips["trips"]), settings, job.notes
-        )
+        trips = trips.assign(**ends, trips=scale * trips["trips"])
+        od = from_matrix(network, trips, settings.demand, job.notes)
     elif counts:
         by_stop = scale * counts["boardings"]["boardings"].to_numpy()
         boardings = np.bincount(cluster.clip(0), by_stop, len(network.stops))
-        od = from_boardings(network, boardings, minutes_between, settings, job.notes)
+        od = from_boardings(network, boardings, minutes_between, settings.demand, job.notes)
     else:
-        network = network._with(communities=project(network.communities, network.info["crs"]))
-        od = from_boardings(network, None, minutes_between, settings, job.notes)
+        homes = project(network.communities, read_info(clusters)["crs"])
+        network = network.replaced(communities=homes)
+        od = from_boardings(network, None, minutes_between, settings.demand, job.notes)
     job.save({"od": od}, demand_estimated=not counts)
 
 
-def express(job: Job) -> None:
-    from samp.model.metrics import Gravity
-    from samp.network.express import choose_stops, with_express
-
-    network, settings = _so_far(job), Express(**job.settings["express"])
-    recipe = {
-        "seconds_saved": settings.seconds_saved,
-        "arc_sum": job.settings["lines"]["circuits"] == "arc_sum",
-    }
-    network.info["express"] = recipe
-    if settings.enabled:
-        ends = np.arange(len(network.stops)), network.facility_nodes
-        minutes = _minutes(network, ends, Model(**job.settings["model"]), network.fleet, job).clip(
-            0.01
-        )
-        access = Gravity(1)(
-            minutes, np.ones(len(minutes)), network.facilities["capacity"].to_numpy()
-        )
-        network = with_express(network, choose_stops(network, access, settings))
+def express(
+    job: Job, settings: BuildSettings, clusters: Path, lines: Path, walking: Path, access_arcs: Path
+) -> None:
+    network = _so_far(clusters, lines, walking, access_arcs)
+    network.info.express = recipe = ExpressRecipe(
+        seconds_saved=settings.express.seconds_saved, arc_sum=settings.lines.circuits == "arc_sum"
+    )
+    if settings.express.enabled:
+        stops, threads = np.arange(len(network.stops)), Threads(job.threads)
+        travel = TravelTimes(network, stops, network.facility_nodes, settings.model, threads)
+        minutes = travel.times(network.fleet).clip(0.01)
+        access = Gravity(1)(minutes, np.ones(len(stops)), network.facilities["capacity"].to_numpy())
+        network = with_express(network, choose_stops(network, access, settings.express))
         job.notes.read("express", f"{network.is_express.sum()} candidate runs.")
     job.save({name: getattr(network, name) for name in ("lines", "calls", "hops")}, express=recipe)
 
 
-def artificial(job: Job) -> None:
-    from samp.network.artificial import LABEL, generate
-    from samp.search.local import least_user_cost
-    from samp.search.problem import Problem
-
-    network = generate(job.settings["clusters"]["seed"])
-    problem = Problem(
-        network, {"conventions": "paper", "model": job.settings["model"]}, threads=job.threads
-    )
-    network.lines["fleet"] = least_user_cost(problem)
+def artificial(job: Job, settings: BuildSettings) -> None:
+    network = generate(settings.clusters.seed)
+    given = {"conventions": "paper", "model": settings.model.model_dump(exclude_unset=True)}
+    problem = Assembly(network, Settings.model_validate(given), job.threads)
+    network.lines["fleet"] = least_user_cost(problem.space, problem.riders.cost)
     job.notes.label("network", LABEL)
-    job.save({name: getattr(network, name) for name in TABLES}, **network.info)
+    job.save(
+        {name: getattr(network, name) for name in TABLES}, horizon_min=network.info.horizon_min
+    )
 
 
-def assemble(job: Job) -> None:
-    from samp.network.store import save_network
-    from samp.outputs.network_tables import describe_network, label_network
-
-    network, settings = _so_far(job), job.settings
-    network.info["name"] = settings["name"]
-    network.info["settings"] = {key: settings[key] for key in ("conventions", "model")}
+def assemble(job: Job, settings: BuildSettings, **stages: Path) -> None:
+    network = _so_far(*stages.values())
+    network.info.name = settings.name
+    network.info.settings = settings.model_dump(mode="json", include={"conventions", "model"})
     label_network(network, settings, job.notes)
-    members = job.load("clusters")[0]["members"] if "clusters" in job.inputs else None
+    members = read_table(stages["clusters"], "members") if "clusters" in stages else None
     with atomic(job.output) as scratch:
         describe_network(network, members, scratch, job.notes, job.threads)
         save_network(network, scratch)

@@ -2,13 +2,12 @@
 
 import datetime
 from dataclasses import fields
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from samp._files import read_json
-from samp._tables import INFO, read_tables
-from samp.config.building import Routing, Walking
+from samp.config.schema import BuildSettings
 from samp.config.sources import Source
 from samp.errors import some
 from samp.inputs.gtfs.day import read_day
@@ -22,23 +21,23 @@ from samp.routing.walks import Walks
 from samp.service_day import ServiceDay
 from samp.stages.job import Job
 from samp.stages.on_foot import city_walks, streets_in
+from samp.tables import read_info, read_table, read_tables
 
 _MOST_NEIGHBOURS = 1500  # communities up to which the report maps the times between them
 
 
-def _day(job: Job, sources: list[Source]) -> tuple[ServiceDay, Notes]:
+def _day(sources: list[Source], timetable: Path) -> tuple[ServiceDay, Notes]:
     """The notes are not printed: the timetable stage has reported most of them."""
-    dates = read_json(job.path("timetable") / INFO)["check_dates"]
-    notes = Notes(quiet=True)
+    dates, notes = read_info(timetable)["check_dates"], Notes(quiet=True)
     feeds = [Feed(source, notes) for source in sources]
     return read_day(feeds, [date and datetime.date.fromisoformat(date) for date in dates]), notes
 
 
-def _measured(job: Job, day: ServiceDay, walks: Walks) -> Measures:
-    routing = Routing(**job.settings["routing"])
-    window = job.settings["service"]["window"]
-    hours = open_hours(job.load("facilities")[0]["facilities"], window)
-    return measure(day, Trips(day, walks, routing), hours, window, Threads(job.threads))
+def _measured(
+    day: ServiceDay, walks: Walks, facilities: pd.DataFrame, settings: BuildSettings, threads: int
+) -> Measures:
+    window, trips = settings.service.window, Trips(day, walks, settings.routing)
+    return measure(day, trips, open_hours(facilities, window), window, Threads(threads))
 
 
 def _report_cut_off(names: pd.Series, measures: Measures, longest_min: int, notes: Notes) -> None:
@@ -51,30 +50,40 @@ def _report_cut_off(names: pd.Series, measures: Measures, longest_min: int, note
         )
 
 
-def today(job: Job) -> None:
-    day, remarks = _day(job, [Source(**feed) for feed in job.settings["gtfs"]])
+def today(
+    job: Job,
+    settings: BuildSettings,
+    timetable: Path,
+    communities: Path,
+    facilities: Path,
+    clusters: Path,
+    streets: Path | None = None,
+) -> None:
+    day, remarks = _day(settings.gtfs, timetable)
     for note in remarks:
         if note["source"].endswith(TRANSFERS) and note["level"] == "warning":
             job.notes.warn(note["source"], note["text"])
-    communities, facilities = (job.load(name)[0][name] for name in ("communities", "facilities"))
-    crs, routing = job.load("clusters")[1]["crs"], Routing(**job.settings["routing"])
-    streets = streets_in(crs, **job.load("streets")[0]) if "streets" in job.inputs else None
-    walking, neighbours = Walking(**job.settings["walking"]), len(communities) <= _MOST_NEIGHBOURS
+    homes, clinics = read_table(communities, "communities"), read_table(facilities, "facilities")
+    crs, routing = read_info(clusters)["crs"], settings.routing
+    ways = streets_in(crs, **read_tables(streets)[0]) if streets else None
+    neighbours = len(homes) <= _MOST_NEIGHBOURS
     walks = city_walks(
-        day, communities, facilities, crs, streets, walking, routing, job.notes, neighbours
+        day, homes, clinics, crs, ways, settings.walking, routing, job.notes, neighbours
     )
-    measures = _measured(job, day, walks)
-    _report_cut_off(communities["name"], measures, routing.longest_trip_min, job.notes)
+    measures = _measured(day, walks, clinics, settings, job.threads)
+    _report_cut_off(homes["name"], measures, routing.longest_trip_min, job.notes)
     tables, info = measures.stored()
     job.save(tables | vars(walks), **info)
 
 
-def check(job: Job) -> None:
-    sources = [Source(**feed) for feed in job.settings["gtfs"]]
+def check(
+    job: Job, settings: BuildSettings, gtfs: Path, today: Path, timetable: Path, facilities: Path
+) -> None:
     written = [
-        source.model_copy(update={"path": str(job.path("gtfs") / f"{name}.zip")})
-        for source, name in zip(sources, feed_names(sources), strict=True)
+        source.model_copy(update={"path": str(gtfs / f"{name}.zip")})
+        for source, name in zip(settings.gtfs, feed_names(settings.gtfs), strict=True)
     ]
-    walks = Walks(**read_tables(job.path("today"), [part.name for part in fields(Walks)])[0])
-    tables, info = _measured(job, _day(job, written)[0], walks).stored()
+    walks = Walks(**read_tables(today, [part.name for part in fields(Walks)])[0])
+    day, clinics = _day(written, timetable)[0], read_table(facilities, "facilities")
+    tables, info = _measured(day, walks, clinics, settings, job.threads).stored()
     job.save(tables, **info)

@@ -1,84 +1,76 @@
-"""One job of the workflow: its files and settings, its log, and how it fails."""
+"""One job of the workflow: its outputs, its log, and how it fails.
 
-import importlib
-import json
+A stage is a function of its `Job`, its `settings` if it has any, and its input files by name.
+"""
+
 import logging
-import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, get_type_hints
 
-from samp.errors import SampError
+import pandas as pd
+from pydantic import TypeAdapter
+
+from samp.errors import EXPECTED, explained
+from samp.files import atomic
 from samp.notes import Notes, log
-
-_MODULES = {
-    "raw": "download generate",
-    "reading": "timetable communities facilities ridership streets",
-    "building": "clusters lines walking access_arcs demand express artificial assemble",
-    "searching": "solve point case curve",
-    "checking": "today check",
-    "writing": "tables report layers feeds sweep_table curve_table robustness_table "
-    "reproduction index",
-}
+from samp.tables import write_tables
 
 
-@dataclass
+@dataclass(frozen=True)
 class Job:
-    inputs: dict[str, Any]
-    outputs: list[str]
-    settings: Any
+    output: Path  # the first
     threads: int = 1
     notes: Notes = field(default_factory=Notes)
 
-    @property
-    def output(self) -> Path:
-        return Path(self.outputs[0])
-
-    def path(self, name: str) -> Path:
-        return Path(self.inputs[name])
-
-    def load(self, stage: str) -> tuple[dict[str, Any], dict[str, Any]]:
-        from samp._tables import read_tables
-
-        return read_tables(self.path(stage))
-
-    def save(self, tables: dict[str, Any], **info: Any) -> None:
-        from samp._files import atomic
-        from samp._tables import write_tables
-
+    def save(self, tables: dict[str, pd.DataFrame], **info: Any) -> None:
         with atomic(self.output) as scratch:
             write_tables(scratch, tables, {"notes": self.notes, **info})
 
 
-def run(
-    rule: str,
-    inputs: dict[str, Any],
-    outputs: list[str],
-    settings: str,
-    threads: int,
-    log_file: str,
-) -> None:
+@dataclass(frozen=True)
+class Order:
+    """What Snakemake asks of a stage."""
+
+    stage: Callable[..., None]
+    inputs: dict[str, Path | list[Path]]
+    output: Path
+    settings: str  # JSON
+    threads: int
+    log_file: Path
+
+
+@contextmanager
+def _logged(path: Path) -> Iterator[None]:
+    """Jobs share a process, so a log takes only what its own thread says."""
     logging.raiseExceptions = False  # a full disk is reported once, by the write that needs it
+    handler, thread = logging.FileHandler(path, "w", encoding="utf-8"), threading.get_ident()
+    handler.addFilter(lambda record: record.thread == thread)
     log.setLevel(logging.INFO)
-    log.addHandler(logging.StreamHandler())
-    log.addHandler(logging.FileHandler(log_file, "w", encoding="utf-8"))
-    module = next(name for name, rules in _MODULES.items() if rule in rules.split())
+    log.addHandler(handler)
     try:
-        log.info(f"Making {outputs[0]}")
-        stage = getattr(importlib.import_module(f"samp.stages.{module}"), rule)
-        stage(Job(inputs, outputs, json.loads(settings), threads))
-    except SampError as error:
-        log.error(f"Error: {error}")
-        sys.exit(1)
-    except OSError as error:
-        log.error(f"Error: {outputs[0]}: {error}. Check the disk's space and permissions.")
-        sys.exit(1)
-    except MemoryError:
-        log.error(f"Error: {outputs[0]}: out of memory. Lower clusters.count or demand.zones.")
-        sys.exit(1)
-    except KeyboardInterrupt:
-        log.error("Interrupted. Run the same command again to go on.")
-        sys.exit(130)
-    except Exception:
-        log.exception("This is a fault in samp. Please report it, with this log.")
-        sys.exit(1)
+        yield
+    finally:
+        log.removeHandler(handler)
+        handler.close()
+
+
+def carry_out(order: Order) -> str | None:
+    """Returns the error, in a user's words, if there is one."""
+    arguments: dict[str, Any] = dict(order.inputs)
+    with _logged(order.log_file):
+        log.info(f"Making {order.output}")
+        try:
+            if kind := get_type_hints(order.stage).get("settings"):
+                arguments["settings"] = TypeAdapter(kind).validate_json(order.settings)
+            order.stage(Job(order.output, order.threads), **arguments)
+        except EXPECTED as error:
+            log.error(f"Error: {explained(error)}")
+            return explained(error)
+        except Exception as error:
+            log.exception("This is a fault in samp.")
+            return f"a fault in samp ({error!r}). Please report it, with {order.log_file}."
+    return None

@@ -1,27 +1,43 @@
 """What the Snakefile asks of a config. Light to import, so that an idle run ends at once."""
 
+import hashlib
 import json
 import os
 import re
-import sys
-import time
+import shutil
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-from samp.config.study import Study, load_studies
+from samp.config.study import Download, Study, load_studies
 from samp.errors import SampError
+from samp.files import checksum, read_json, record_path
+from samp.stages.runner import leave
 
-TARGET_FILE = "network"  # the file of that name says why
-ERROR_MARK = "Error: "
+TARGET_FILE = "network"  # see the Makefile
+
+
+def code_version() -> str:
+    """A digest of the library, so that a new version reruns what the old one made."""
+    digest, package = hashlib.sha256(), Path(__file__).parents[1]
+    for path in sorted(package.rglob("*.*")):
+        if path.suffix in (".py", ".html", ".js", ".css", ".md") and "_bundled" not in path.parts:
+            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()[:12]
+
+
+def _is_wanted(path: Path, download: Download) -> bool:
+    """A raw file stays, unless it was fetched from another URL or fails a new checksum."""
+    if not (path.exists() and record_path(path).exists()):
+        return not path.exists()
+    record = read_json(record_path(path))
+    asked = record["url"] != download["url"] or download["sha256"] not in (None, record["sha256"])
+    return asked and checksum(path) == record["sha256"]  # else it was put there by hand
 
 
 class Launch:
     generated_files = ("gtfs.zip", "zones.csv", "clinics.csv", "boardings.csv")
-    table_files = (
-        "fleets.csv", "access.csv", "express.csv", "statistics.csv", "equity.csv", "causes.csv",
-        "limits.csv", "history.csv", "tables.xlsx",
-    )  # fmt: skip
+    tables = ("fleets", "access", "express", "statistics", "equity", "causes", "limits", "history")
 
     def __init__(
         self,
@@ -33,22 +49,28 @@ class Launch:
         given = [Path(file) for file in configfiles or ()]
         files = [file for file in given if file.name != TARGET_FILE]
         self._stop_at_network, self._targets = len(files) < len(given), targets
-        self._began, self._locks = time.time(), list[Any]()
         try:
             self.studies = load_studies(files or [Path(default)], dict(overrides or {}))
             for study in self.studies.values():
                 study.require_files()
                 study.cases  # noqa: B018  (adds their networks to its builds)
+            self.builds = {k: b for s in self.studies.values() for k, b in s.builds.items()}
+            named = {k: d for b in self.builds.values() for k, d in b.downloads.items()}
+            # A file that no rule can make is one that Snakemake never deletes.
+            self.downloads = {path: d for path, d in named.items() if _is_wanted(Path(path), d)}
         except SampError as error:
-            print(f"{ERROR_MARK}{error}", file=sys.stderr, flush=True)
-            os._exit(1)  # Snakemake would follow any exception with a traceback
+            leave(f"Error: {error}")
+        self.version = code_version()
         self._first = first = next(iter(self.studies.values()))
-        self.builds = {k: b for study in self.studies.values() for k, b in study.builds.items()}
-        self.downloads = {k: d for b in self.builds.values() for k, d in b.downloads.items()}
-        self.generated = [first.name] * (first.config.generate == "demo")
+        whole = all(Path("raw", first.name, file).exists() for file in self.generated_files)
+        self.generated = [first.name] * (first.config.generate == "demo" and not whole)
         # Not a parameter: where a file came from is no reason to fetch it again.
         if first.config.mirror and not os.environ.get("SAMP_MIRROR"):
             os.environ["SAMP_MIRROR"] = first.config.mirror
+
+    def keep_replaced_downloads(self) -> None:
+        for path in filter(Path.exists, map(Path, self.downloads)):
+            shutil.copy2(path, path.with_name(f"{path.name}.{checksum(path)[:8]}.old"))
 
     @staticmethod
     def one_of(names: Iterable[str]) -> str:
@@ -96,10 +118,13 @@ class Launch:
         points = getattr(study.config.curves, wildcards.limit)
         return self.text(study.scenarios["main"].settings | {"points": points})
 
-    def wording(self, wildcards: Any) -> str:
+    def pages(self, wildcards: Any) -> str:
+        """For one scenario's pages, or for the index of them all."""
         study = self.study(wildcards)
-        description = study.description(wildcards.scenario)
-        return self.text({"description": description, "noun": study.config.facility_noun})
+        shown = [wildcards.scenario] if hasattr(wildcards, "scenario") else study.scenarios
+        descriptions = {scenario: study.description(scenario) for scenario in shown}
+        noun, published = study.config.facility_noun, bool(study.config.published)
+        return self.text({"descriptions": descriptions, "noun": noun, "published": published})
 
     def outcome_inputs(self, wildcards: Any) -> dict[str, str]:
         study = self.study(wildcards)
@@ -130,39 +155,5 @@ class Launch:
             "sweeps": [f"{folder}/sweeps/{sweep}" for sweep in study.sweeps],
         }
 
-    def index(self, wildcards: Any) -> str:
-        study = self.study(wildcards)
-        descriptions = {scenario: study.description(scenario) for scenario in study.scenarios}
-        return self.text({"descriptions": descriptions, "published": bool(study.config.published)})
-
     def published(self, wildcards: Any) -> list[str]:
         return sorted(map(str, Path(self.study(wildcards).config.published or "").glob("*.csv")))
-
-    def lock(self) -> None:
-        if sys.platform == "win32":
-            return
-        import fcntl
-
-        for name in self.studies:
-            (folder := Path("results", name)).mkdir(parents=True, exist_ok=True)
-            self._locks.append(lock := (folder / ".lock").open("w"))
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                print(
-                    f"{ERROR_MARK}{folder}: another run is writing here. Wait for it.",
-                    file=sys.stderr,
-                )
-                os._exit(1)
-            except OSError:  # some cluster file systems have no locks
-                continue
-
-    def repeat_errors(self) -> None:
-        """Snakemake's own report of a failed job buries ours, so ours comes last too."""
-        folders = [Path("raw/logs"), *(Path("results", build, "logs") for build in self.builds)]
-        logs = (log for folder in folders for log in folder.rglob("*.log"))
-        texts = (log.read_text("utf-8") for log in logs if log.stat().st_mtime >= self._began)
-        for error in sorted(
-            {text.partition(f"\n{ERROR_MARK}")[2].strip() for text in texts} - {""}
-        ):
-            print(f"\n{ERROR_MARK}{error}", file=sys.stderr)

@@ -1,74 +1,67 @@
 """The stages that read the user's files."""
 
 from pathlib import Path
-from typing import Any
+from typing import cast
 
-from samp._files import checksum, read_json
-from samp.config.building import Service, Walking
-from samp.config.sources import Communities, Facilities, Ridership, Source, Trips
+from samp.config.schema import BuildSettings
 from samp.config.study import sources_in
+from samp.files import checksum, read_json, record_path
 from samp.inputs.communities import read_communities
 from samp.inputs.facilities import read_facilities
+from samp.inputs.gtfs.timetable import read_timetable
 from samp.inputs.ridership import read_boardings, read_trips
 from samp.inputs.streets import read_streets
+from samp.network.info import InputFile
 from samp.stages.job import Job
+from samp.tables import read_table
 
 
-def _sources(job: Job) -> list[dict[str, Any]]:
+def _sources(settings: BuildSettings) -> list[InputFile]:
     found = []
-    for source in sources_in(job.settings):
+    for source in sources_in(settings.model_dump()):
         path = Path(source["path"])
-        record = path.with_name(f"{path.name}.source.json")
-        digest, fetched = checksum(path), read_json(record) if record.exists() else {}
+        digest = checksum(path)
+        fetched = read_json(record_path(path)) if record_path(path).exists() else {}
         # A file that was replaced by hand no longer comes from its URL.
-        found.append(
-            {"file": path.name, "sha256": digest}
-            | (fetched if fetched.get("sha256") == digest else {})
-        )
+        origin = fetched if fetched.get("sha256") == digest else {}
+        found.append(cast(InputFile, {"file": path.name, "sha256": digest} | origin))
     return found
 
 
-def _stops(job: Job) -> Any:
-    return job.load("timetable")[0]["stops"]
+def timetable(job: Job, settings: BuildSettings) -> None:
+    tables, service = read_timetable(settings.gtfs, settings.service, job.notes)
+    job.save(vars(tables), sources=_sources(settings), **service)
 
 
-def timetable(job: Job) -> None:
-    from samp.inputs.gtfs.timetable import read_timetable  # gtfs-kit is slow to import
-
-    feeds = [Source(**feed) for feed in job.settings["gtfs"]]
-    tables, service = read_timetable(feeds, Service(**job.settings["service"]), job.notes)
-    job.save(vars(tables), sources=_sources(job), **service)
-
-
-def communities(job: Job) -> None:
-    source, too_far = (
-        Communities(**job.settings["communities"]),
-        Walking(**job.settings["walking"]).too_far,
-    )
-    table = read_communities(source, _stops(job).query("served"), too_far, job.notes)
-    job.save({"communities": table}, sources=_sources(job))
+def communities(job: Job, settings: BuildSettings, timetable: Path) -> None:
+    assert settings.communities is not None
+    served = read_table(timetable, "stops").query("served")
+    table = read_communities(settings.communities, served, settings.walking.too_far, job.notes)
+    job.save({"communities": table}, sources=_sources(settings))
 
 
-def facilities(job: Job) -> None:
-    sources = [Facilities(**source) for source in job.settings["facilities"]]
-    too_far = Walking(**job.settings["walking"]).too_far
-    table = read_facilities(sources, _stops(job).query("served"), too_far, job.notes)
-    job.save({"facilities": table}, sources=_sources(job))
+def facilities(job: Job, settings: BuildSettings, timetable: Path) -> None:
+    served = read_table(timetable, "stops").query("served")
+    table = read_facilities(settings.facilities, served, settings.walking.too_far, job.notes)
+    job.save({"facilities": table}, sources=_sources(settings))
 
 
-def streets(job: Job) -> None:
-    path = Path(job.settings["streets"]["path"])
-    corners, pieces = read_streets(path, _stops(job).query("served"), job.notes)
-    job.save({"corners": corners, "pieces": pieces}, sources=_sources(job))
+def streets(job: Job, settings: BuildSettings, timetable: Path) -> None:
+    assert settings.streets is not None
+    served = read_table(timetable, "stops").query("served")
+    corners, pieces = read_streets(Path(settings.streets.path), served, job.notes)
+    job.save({"corners": corners, "pieces": pieces}, sources=_sources(settings))
 
 
-def ridership(job: Job) -> None:
-    tables = {}
-    if matrix := job.settings["od"]:
-        places = job.load("communities")[0]["communities"]
-        tables["trips"] = read_trips(Trips(**matrix), _stops(job), places, job.notes)
-    elif sources := [Ridership(**source) for source in job.settings["ridership"]]:
-        tables["boardings"] = read_boardings(sources, _stops(job), job.notes)
+def ridership(
+    job: Job, settings: BuildSettings, timetable: Path, communities: Path | None = None
+) -> None:
+    stops, tables = read_table(timetable, "stops"), {}
+    if settings.od and communities:
+        places = read_table(communities, "communities")
+        tables["trips"] = read_trips(settings.od, stops, places, job.notes)
+    elif settings.ridership:
+        tables["boardings"] = read_boardings(settings.ridership, stops, job.notes)
     else:
         job.notes.assume("ridership", "none is given, so boardings are estimated.")
-    job.save(tables, sources=_sources(job))
+    job.save(tables, sources=_sources(settings))

@@ -5,76 +5,73 @@ from typing import Any
 
 import numpy as np
 
-from samp._files import read_json, write_json
-from samp.config.solving import Settings
+from samp.config.schema import SearchSettings
+from samp.files import read_json, write_json
+from samp.inputs.plans import read_plan
 from samp.network.express import replayed
+from samp.network.graph import Network
 from samp.network.store import load_network
-from samp.notes import log
-from samp.outputs.record import headline, record_of
-from samp.search import experiments, solver
-from samp.search.problem import Problem
-from samp.search.result import evaluate
+from samp.notes import Notes, log
+from samp.outputs.plan.record import headline, record_of
+from samp.search.problem.assembly import Assembly
+from samp.search.run import solver
+from samp.search.run.solution import evaluate
+from samp.search.studies import series
 from samp.stages.job import Job
 
 
-def _problem(job: Job) -> Problem:
-    settings = {key: job.settings[key] for key in Settings.model_fields}
-    network = load_network(job.path("network"))
-    del network.info["settings"]  # the job's own are complete
-    return Problem(network, settings, threads=job.threads)
+def _with_plan(network: Network, source: Path, notes: Notes) -> tuple[Network, np.ndarray]:
+    """The plan in a fleet file or another scenario's record, and the network that it runs on."""
+    if source.suffix != ".json":
+        return network, read_plan(source, network.lines, notes)
+    record = read_json(source)
+    return replayed(network, record["express_stops"]), np.array(record["fleet"])
 
 
-def _with_source(job: Job) -> tuple[Problem, np.ndarray | None]:
-    """The problem, and the plan that the job names."""
-    problem = _problem(job)
-    if "source" not in job.inputs:
-        return problem, None
-    if job.path("source").suffix != ".json":
-        from samp.inputs.plans import read_plan
-
-        return problem, read_plan(job.path("source"), problem.network.lines, job.notes)
-    record = read_json(job.path("source"))
-    return problem._on(replayed(problem.network, record["express_stops"])), np.array(
-        record["fleet"]
-    )
+def checkpoint_of(output: Path) -> Path:
+    return output.parent.with_name("checkpoints") / output.parent.name / output.name
 
 
-def _checkpoint(job: Job) -> Path:
-    return job.output.parent.with_name("checkpoints") / job.output.parent.name / job.output.name
-
-
-def solve(job: Job, progress: bool = True) -> None:
-    problem, fleet = _with_source(job)
-    if job.settings.get("score_only") and fleet is not None:
+def solve(
+    job: Job,
+    settings: SearchSettings,
+    network: Path,
+    source: Path | None = None,
+    progress: bool = True,
+) -> None:
+    built, fleet, checkpoint = load_network(network), None, checkpoint_of(job.output)
+    if source:
+        built, fleet = _with_plan(built, source, job.notes)
+    problem = Assembly(built, settings, job.threads)
+    if settings.score_only and fleet is not None:
         result = evaluate(problem, fleet)
     else:
-        result = solver.solve(problem, start=fleet, checkpoint=_checkpoint(job), progress=progress)
+        result = solver.solve(problem, fleet, checkpoint=checkpoint, progress=progress)
     record = record_of(result, job.notes)
     write_json(job.output, record, indent=None)
-    solver.discard_checkpoints(_checkpoint(job))
+    solver.discard_checkpoints(checkpoint)
     log.info(headline(record))
 
 
-def point(job: Job) -> None:
-    solve(job, progress=False)
+def point(job: Job, settings: SearchSettings, network: Path) -> None:
+    solve(job, settings, network, progress=False)
 
 
-def case(job: Job) -> None:
-    problem, record = _problem(job), read_json(job.path("source"))
-    home = replayed(load_network(job.path("home")), record["express_stops"])
+def case(job: Job, settings: SearchSettings, network: Path, source: Path, home: Path) -> None:
+    problem = Assembly(load_network(network), settings, job.threads)
+    original, fleet = _with_plan(load_network(home), source, job.notes)
     records: dict[str, Any] = {"case": job.output.stem, "solved": None}
-    records["rescored"] = record_of(experiments.rescore(problem, home, np.array(record["fleet"])))
-    records["same_network"] = problem.network.stops.equals(home.stops)
-    if job.settings["solve"]:
-        records["solved"] = record_of(experiments.solve_quickly(problem))
+    records["rescored"] = record_of(series.rescore(problem, original, fleet))
+    records["same_network"] = problem.network.stops.equals(original.stops)
+    if settings.solve:
+        records["solved"] = record_of(series.solve_quickly(problem))
     write_json(job.output, records, indent=None)
 
 
-def curve(job: Job) -> None:
-    points = []
-    for value, result in experiments.trade_off(
-        _problem(job), job.output.stem, job.settings["points"]
-    ):
+def curve(job: Job, settings: SearchSettings, network: Path, source: Path | None = None) -> None:
+    """Its points start from today's service, whatever the main scenario starts from."""
+    problem, points = Assembly(load_network(network), settings, job.threads), []
+    for value, result in series.trade_off(problem, job.output.stem, settings.points):
         record = None if isinstance(result, str) else record_of(result)
         log.info(f"{job.output.stem} {value:g}: {headline(record) if record else result}")
         points.append({"value": value, "record": record})

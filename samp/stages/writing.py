@@ -1,94 +1,80 @@
-"""The stages that write what people read. Each imports what it alone needs, to start quickly."""
+"""The stages that write what people read."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
-from samp._files import read_json
+from samp.config.schema import BuildSettings, PageSettings
+from samp.config.study import SweepRun
+from samp.files import read_json
+from samp.network.express import replayed
+from samp.network.store import load_network
+from samp.outputs.feed.rescaling import write_feeds
+from samp.outputs.page.index import write_index
+from samp.outputs.page.report import write_report
+from samp.outputs.plan.outcome import Outcome
+from samp.outputs.studies.curves import write_curves
+from samp.outputs.studies.reproduction import write_reproduction
+from samp.outputs.studies.robustness import write_robustness
+from samp.outputs.studies.sweeps import write_sweep
+from samp.outputs.tables.layers import write_layers
+from samp.outputs.tables.workbook import write_tables
+from samp.routing.measures import load_measures
 from samp.stages.job import Job
-
-if TYPE_CHECKING:
-    from samp.outputs.outcome import Outcome
+from samp.tables import read_info, read_tables
 
 
-def _outcome(job: Job) -> "Outcome":
-    from samp._tables import INFO
-    from samp.network.store import load_network
-    from samp.outputs.outcome import Outcome
-    from samp.routing.measures import load_measures
-
-    network, timetables = load_network(job.path("network")), None
-    if "check" in job.inputs:
-        timetables = load_measures(job.path("today")), load_measures(job.path("check"))
-        network.info["notes"] += read_json(job.path("today") / INFO)["notes"]
-    return Outcome(network, read_json(job.path("plan")), job.path("plan").stem, timetables)
+def _outcome(
+    network: Path, plan: Path, today: Path | None = None, check: Path | None = None
+) -> Outcome:
+    built, timetables = load_network(network), None
+    if today and check:
+        timetables = load_measures(today), load_measures(check)
+        built.info.notes += read_info(today)["notes"]
+    return Outcome(built, read_json(plan), plan.stem, timetables)
 
 
-def _paths(job: Job, name: str) -> list[Path]:
-    return [Path(path) for path in job.inputs.get(name, [])]
+def tables(job: Job, settings: PageSettings, **outcome: Path) -> None:
+    write_tables(_outcome(**outcome), job.output.parent, settings.noun)
 
 
-def tables(job: Job) -> None:
-    from samp.outputs.workbook import write_tables
-
-    write_tables(_outcome(job), job.output.parent)
-
-
-def report(job: Job) -> None:
-    from samp.outputs.report import write_report
-
-    extras: dict[str, Any] = {
-        name: job.path(name) for name in ("curves", "robustness") if name in job.inputs
-    }
-    write_report(_outcome(job), job.output.parent, **job.settings, **extras)
+def report(
+    job: Job,
+    settings: PageSettings,
+    curves: Path | None = None,
+    robustness: Path | None = None,
+    **outcome: Path,
+) -> None:
+    shown, folder = _outcome(**outcome), job.output.parent
+    description = settings.descriptions[shown.scenario]
+    write_report(shown, folder, description, settings.noun, curves, robustness)
 
 
-def layers(job: Job) -> None:
-    from samp.outputs.layers import write_layers
-
-    write_layers(_outcome(job), job.output)
+def layers(job: Job, **outcome: Path) -> None:
+    write_layers(_outcome(**outcome), job.output)
 
 
-def feeds(job: Job) -> None:
-    from samp.config.sources import Source
-    from samp.network.express import replayed
-    from samp.network.store import load_network
-    from samp.outputs.feeds import write_feeds
-
-    record = read_json(job.path("plan"))
-    network = replayed(load_network(job.path("network")), record["express_stops"])
-    sources = [Source(**feed) for feed in job.settings["gtfs"]]
-    write_feeds(network, record["fleet"], job.load("timetable")[0], sources, job.output)
+def feeds(job: Job, settings: BuildSettings, network: Path, plan: Path, timetable: Path) -> None:
+    record = read_json(plan)
+    built = replayed(load_network(network), record["express_stops"])
+    write_feeds(built, record["fleet"], read_tables(timetable)[0], settings.gtfs, job.output)
 
 
-def sweep_table(job: Job) -> None:
-    from samp.outputs.sweeps import write_sweep
-
-    write_sweep(
-        [run | {"record": read_json(Path(run["plan"]))} for run in job.settings], job.output
-    )
+def sweep_table(job: Job, settings: list[SweepRun], plans: list[Path]) -> None:
+    write_sweep([{**run, "record": read_json(Path(run["plan"]))} for run in settings], job.output)
 
 
-def curve_table(job: Job) -> None:
-    from samp.outputs.curves import write_curves
-
-    write_curves({limit: read_json(job.path(limit))["points"] for limit in job.inputs}, job.output)
+def curve_table(job: Job, **curves: Path) -> None:
+    write_curves({limit: read_json(path)["points"] for limit, path in curves.items()}, job.output)
 
 
-def robustness_table(job: Job) -> None:
-    from samp.outputs.robustness import write_robustness
-
-    write_robustness(
-        read_json(job.path("plan")), list(map(read_json, _paths(job, "cases"))), job.output
-    )
+def robustness_table(job: Job, plan: Path, cases: list[Path]) -> None:
+    write_robustness(read_json(plan), [*map(read_json, cases)], job.output)
 
 
-def reproduction(job: Job) -> None:
-    from samp.outputs.reproduction import write_reproduction
-
-    write_reproduction(job.output.parent, _paths(job, "published")[0].parent, job.output)
+def reproduction(job: Job, published: list[Path], **results: Path) -> None:
+    write_reproduction(job.output.parent, published[0].parent, job.output)
 
 
-def index(job: Job) -> None:
-    from samp.outputs.index import write_index
-
-    write_index(job.output, _paths(job, "summaries"), _paths(job, "sweeps"), **job.settings)
+def index(
+    job: Job, settings: PageSettings, network: Path, summaries: list[Path], sweeps: list[Path]
+) -> None:
+    write_index(job.output, summaries, sweeps, settings.descriptions, settings.published)

@@ -10,6 +10,7 @@ rule today:
         directory("results/{build}/stages/today"),
     params:
         settings=launch.stage_settings("today"),
+        version=launch.version,
     log:
         "results/{build}/logs/today.log",
     benchmark:
@@ -18,8 +19,10 @@ rule today:
     resources:
         mem_mb=4000,
         runtime=20,
-    script:
-        STAGE
+    run:
+        from samp.stages import checking
+
+        runner.run(checking.today, locals())
 
 
 rule check:
@@ -34,6 +37,7 @@ rule check:
         directory("results/{study}/stages/checks/{scenario}"),
     params:
         settings=lambda w: launch.text(launch.study(w).build.settings("today")),
+        version=launch.version,
     log:
         "results/{study}/logs/check/{scenario}.log",
     benchmark:
@@ -42,5 +46,7 @@ rule check:
     resources:
         mem_mb=4000,
         runtime=20,
-    script:
-        STAGE
+    run:
+        from samp.stages import checking
+
+        runner.run(checking.check, locals())

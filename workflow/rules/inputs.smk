@@ -10,6 +10,7 @@ rule timetable:
         directory("results/{build}/stages/timetable"),
     params:
         settings=launch.stage_settings("timetable"),
+        version=launch.version,
     log:
         "results/{build}/logs/timetable.log",
     benchmark:
@@ -18,8 +19,10 @@ rule timetable:
     resources:
         mem_mb=4000,
         runtime=15,
-    script:
-        STAGE
+    run:
+        from samp.stages import reading
+
+        runner.run(reading.timetable, locals())
 
 
 rule communities:
@@ -31,6 +34,7 @@ rule communities:
         directory("results/{build}/stages/communities"),
     params:
         settings=launch.stage_settings("communities"),
+        version=launch.version,
     log:
         "results/{build}/logs/communities.log",
     benchmark:
@@ -39,8 +43,10 @@ rule communities:
     resources:
         mem_mb=1000,
         runtime=5,
-    script:
-        STAGE
+    run:
+        from samp.stages import reading
+
+        runner.run(reading.communities, locals())
 
 
 rule facilities:
@@ -52,6 +58,7 @@ rule facilities:
         directory("results/{build}/stages/facilities"),
     params:
         settings=launch.stage_settings("facilities"),
+        version=launch.version,
     log:
         "results/{build}/logs/facilities.log",
     benchmark:
@@ -60,8 +67,10 @@ rule facilities:
     resources:
         mem_mb=1000,
         runtime=5,
-    script:
-        STAGE
+    run:
+        from samp.stages import reading
+
+        runner.run(reading.facilities, locals())
 
 
 rule ridership:
@@ -73,6 +82,7 @@ rule ridership:
         directory("results/{build}/stages/ridership"),
     params:
         settings=launch.stage_settings("ridership"),
+        version=launch.version,
     log:
         "results/{build}/logs/ridership.log",
     benchmark:
@@ -81,8 +91,10 @@ rule ridership:
     resources:
         mem_mb=1000,
         runtime=5,
-    script:
-        STAGE
+    run:
+        from samp.stages import reading
+
+        runner.run(reading.ridership, locals())
 
 
 rule streets:
@@ -94,6 +106,7 @@ rule streets:
         directory("results/{build}/stages/streets"),
     params:
         settings=launch.stage_settings("streets"),
+        version=launch.version,
     log:
         "results/{build}/logs/streets.log",
     benchmark:
@@ -102,5 +115,7 @@ rule streets:
     resources:
         mem_mb=4000,
         runtime=20,
-    script:
-        STAGE
+    run:
+        from samp.stages import reading
+
+        runner.run(reading.streets, locals())

@@ -10,6 +10,7 @@ rule clusters:
         directory("results/{build}/stages/clusters"),
     params:
         settings=launch.stage_settings("clusters"),
+        version=launch.version,
     log:
         "results/{build}/logs/clusters.log",
     benchmark:
@@ -18,8 +19,10 @@ rule clusters:
     resources:
         mem_mb=1000,
         runtime=5,
-    script:
-        STAGE
+    run:
+        from samp.stages import building
+
+        runner.run(building.clusters, locals())
 
 
 rule lines:
@@ -31,6 +34,7 @@ rule lines:
         directory("results/{build}/stages/lines"),
     params:
         settings=launch.stage_settings("lines"),
+        version=launch.version,
     log:
         "results/{build}/logs/lines.log",
     benchmark:
@@ -39,8 +43,10 @@ rule lines:
     resources:
         mem_mb=1000,
         runtime=5,
-    script:
-        STAGE
+    run:
+        from samp.stages import building
+
+        runner.run(building.lines, locals())
 
 
 rule walking:
@@ -52,6 +58,7 @@ rule walking:
         directory("results/{build}/stages/walking"),
     params:
         settings=launch.stage_settings("walking"),
+        version=launch.version,
     log:
         "results/{build}/logs/walking.log",
     benchmark:
@@ -60,8 +67,10 @@ rule walking:
     resources:
         mem_mb=1000,
         runtime=5,
-    script:
-        STAGE
+    run:
+        from samp.stages import building
+
+        runner.run(building.walking, locals())
 
 
 rule access_arcs:
@@ -73,6 +82,7 @@ rule access_arcs:
         directory("results/{build}/stages/access_arcs"),
     params:
         settings=launch.stage_settings("access_arcs"),
+        version=launch.version,
     log:
         "results/{build}/logs/access_arcs.log",
     benchmark:
@@ -81,8 +91,10 @@ rule access_arcs:
     resources:
         mem_mb=1000,
         runtime=5,
-    script:
-        STAGE
+    run:
+        from samp.stages import building
+
+        runner.run(building.access_arcs, locals())
 
 
 rule demand:
@@ -94,6 +106,7 @@ rule demand:
         directory("results/{build}/stages/demand"),
     params:
         settings=launch.stage_settings("demand"),
+        version=launch.version,
     log:
         "results/{build}/logs/demand.log",
     benchmark:
@@ -102,8 +115,10 @@ rule demand:
     resources:
         mem_mb=3000,
         runtime=10,
-    script:
-        STAGE
+    run:
+        from samp.stages import building
+
+        runner.run(building.demand, locals())
 
 
 rule express:
@@ -115,6 +130,7 @@ rule express:
         directory("results/{build}/stages/express"),
     params:
         settings=launch.stage_settings("express"),
+        version=launch.version,
     log:
         "results/{build}/logs/express.log",
     benchmark:
@@ -123,8 +139,10 @@ rule express:
     resources:
         mem_mb=1000,
         runtime=5,
-    script:
-        STAGE
+    run:
+        from samp.stages import building
+
+        runner.run(building.express, locals())
 
 
 rule artificial:
@@ -136,6 +154,7 @@ rule artificial:
         directory("results/{build}/stages/artificial"),
     params:
         settings=launch.stage_settings("artificial"),
+        version=launch.version,
     log:
         "results/{build}/logs/artificial.log",
     benchmark:
@@ -144,8 +163,10 @@ rule artificial:
     resources:
         mem_mb=1000,
         runtime=5,
-    script:
-        STAGE
+    run:
+        from samp.stages import building
+
+        runner.run(building.artificial, locals())
 
 
 rule assemble:
@@ -157,6 +178,7 @@ rule assemble:
         directory("results/{build}/network"),
     params:
         settings=launch.stage_settings("network"),
+        version=launch.version,
     log:
         "results/{build}/logs/network.log",
     benchmark:
@@ -165,5 +187,7 @@ rule assemble:
     resources:
         mem_mb=2000,
         runtime=5,
-    script:
-        STAGE
+    run:
+        from samp.stages import building
+
+        runner.run(building.assemble, locals())

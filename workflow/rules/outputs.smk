@@ -8,9 +8,11 @@ rule tables:
         unpack(launch.outcome_inputs),
     output:
         "results/{study}/{scenario}/summary.json",
-        expand("results/{{study}}/{{scenario}}/{file}", file=launch.table_files),
+        expand("results/{{study}}/{{scenario}}/{table}.csv", table=launch.tables),
+        "results/{study}/{scenario}/tables.xlsx",
     params:
-        settings="null",
+        settings=launch.pages,
+        version=launch.version,
     log:
         "results/{study}/logs/tables/{scenario}.log",
     benchmark:
@@ -19,8 +21,10 @@ rule tables:
     resources:
         mem_mb=2000,
         runtime=5,
-    script:
-        STAGE
+    run:
+        from samp.stages import writing
+
+        runner.run(writing.tables, locals())
 
 
 rule report:
@@ -33,7 +37,8 @@ rule report:
         "results/{study}/{scenario}/report.html",
         directory("results/{study}/{scenario}/maps"),
     params:
-        settings=launch.wording,
+        settings=launch.pages,
+        version=launch.version,
     log:
         "results/{study}/logs/report/{scenario}.log",
     benchmark:
@@ -42,8 +47,10 @@ rule report:
     resources:
         mem_mb=2000,
         runtime=5,
-    script:
-        STAGE
+    run:
+        from samp.stages import writing
+
+        runner.run(writing.report, locals())
 
 
 rule layers:
@@ -55,6 +62,7 @@ rule layers:
         "results/{study}/{scenario}/layers.gpkg",
     params:
         settings="null",
+        version=launch.version,
     log:
         "results/{study}/logs/layers/{scenario}.log",
     benchmark:
@@ -63,8 +71,10 @@ rule layers:
     resources:
         mem_mb=2000,
         runtime=5,
-    script:
-        STAGE
+    run:
+        from samp.stages import writing
+
+        runner.run(writing.layers, locals())
 
 
 rule feeds:
@@ -78,6 +88,7 @@ rule feeds:
         directory("results/{study}/{scenario}/gtfs"),
     params:
         settings=lambda w: launch.text(launch.study(w).build.settings("timetable")),
+        version=launch.version,
     log:
         "results/{study}/logs/feeds/{scenario}.log",
     benchmark:
@@ -86,8 +97,10 @@ rule feeds:
     resources:
         mem_mb=4000,
         runtime=20,
-    script:
-        STAGE
+    run:
+        from samp.stages import writing
+
+        runner.run(writing.feeds, locals())
 
 
 rule sweep_table:
@@ -99,6 +112,7 @@ rule sweep_table:
         directory("results/{study}/sweeps/{sweep}"),
     params:
         settings=lambda w: launch.text(launch.study(w).sweeps[w.sweep]),
+        version=launch.version,
     log:
         "results/{study}/logs/sweep_table/{sweep}.log",
     benchmark:
@@ -107,8 +121,10 @@ rule sweep_table:
     resources:
         mem_mb=1000,
         runtime=5,
-    script:
-        STAGE
+    run:
+        from samp.stages import writing
+
+        runner.run(writing.sweep_table, locals())
 
 
 rule curve_table:
@@ -121,6 +137,7 @@ rule curve_table:
         directory("results/{study}/curves"),
     params:
         settings="null",
+        version=launch.version,
     log:
         "results/{study}/logs/curve_table.log",
     benchmark:
@@ -129,8 +146,10 @@ rule curve_table:
     resources:
         mem_mb=1000,
         runtime=5,
-    script:
-        STAGE
+    run:
+        from samp.stages import writing
+
+        runner.run(writing.curve_table, locals())
 
 
 rule robustness_table:
@@ -143,6 +162,7 @@ rule robustness_table:
         directory("results/{study}/robustness"),
     params:
         settings="null",
+        version=launch.version,
     log:
         "results/{study}/logs/robustness_table.log",
     benchmark:
@@ -151,8 +171,10 @@ rule robustness_table:
     resources:
         mem_mb=1000,
         runtime=5,
-    script:
-        STAGE
+    run:
+        from samp.stages import writing
+
+        runner.run(writing.robustness_table, locals())
 
 
 rule reproduction:
@@ -165,6 +187,7 @@ rule reproduction:
         directory("results/{study}/reproduction"),
     params:
         settings="null",
+        version=launch.version,
     log:
         "results/{study}/logs/reproduction.log",
     benchmark:
@@ -173,8 +196,10 @@ rule reproduction:
     resources:
         mem_mb=1000,
         runtime=5,
-    script:
-        STAGE
+    run:
+        from samp.stages import writing
+
+        runner.run(writing.reproduction, locals())
 
 
 rule index:
@@ -185,7 +210,8 @@ rule index:
     output:
         "results/{study}/index.html",
     params:
-        settings=launch.index,
+        settings=launch.pages,
+        version=launch.version,
     log:
         "results/{study}/logs/index.log",
     benchmark:
@@ -194,5 +220,7 @@ rule index:
     resources:
         mem_mb=1000,
         runtime=5,
-    script:
-        STAGE
+    run:
+        from samp.stages import writing
+
+        runner.run(writing.index, locals())

@@ -19,8 +19,10 @@ rule download:
     resources:
         mem_mb=500,
         runtime=60,
-    script:
-        STAGE
+    run:
+        from samp.stages import raw
+
+        runner.run(raw.download, locals())
 
 
 rule generate:
@@ -40,5 +42,7 @@ rule generate:
     resources:
         mem_mb=500,
         runtime=5,
-    script:
-        STAGE
+    run:
+        from samp.stages import raw
+
+        runner.run(raw.generate, locals())

@@ -10,6 +10,7 @@ rule solve:
         "results/{study}/stages/plans/{scenario}.json",
     params:
         settings=lambda w: launch.text(launch.study(w).scenarios[w.scenario].settings),
+        version=launch.version,
     log:
         "results/{study}/logs/solve/{scenario}.log",
     benchmark:
@@ -18,8 +19,10 @@ rule solve:
     resources:
         mem_mb=4000,
         runtime=120,
-    script:
-        STAGE
+    run:
+        from samp.stages import searching
+
+        runner.run(searching.solve, locals())
 
 
 rule point:
@@ -31,6 +34,7 @@ rule point:
         "results/{study}/stages/points/{key}.json",
     params:
         settings=lambda w: launch.text(launch.study(w).points[w.key].settings),
+        version=launch.version,
     log:
         "results/{study}/logs/point/{key}.log",
     benchmark:
@@ -39,8 +43,10 @@ rule point:
     resources:
         mem_mb=2000,
         runtime=120,
-    script:
-        STAGE
+    run:
+        from samp.stages import searching
+
+        runner.run(searching.point, locals(), apart=True)
 
 
 rule case:
@@ -53,6 +59,7 @@ rule case:
         "results/{study}/stages/cases/{case}.json",
     params:
         settings=lambda w: launch.text(launch.study(w).cases[w.case].settings),
+        version=launch.version,
     log:
         "results/{study}/logs/case/{case}.log",
     benchmark:
@@ -61,8 +68,10 @@ rule case:
     resources:
         mem_mb=4000,
         runtime=60,
-    script:
-        STAGE
+    run:
+        from samp.stages import searching
+
+        runner.run(searching.case, locals())
 
 
 rule curve:
@@ -74,6 +83,7 @@ rule curve:
         "results/{study}/stages/curves/{limit}.json",
     params:
         settings=launch.curve,
+        version=launch.version,
     log:
         "results/{study}/logs/curve/{limit}.log",
     benchmark:
@@ -82,5 +92,7 @@ rule curve:
     resources:
         mem_mb=4000,
         runtime=120,
-    script:
-        STAGE
+    run:
+        from samp.stages import searching
+
+        runner.run(searching.curve, locals())

@@ -125,10 +125,17 @@ class Archive:
             )
             # One more name catches the rows that an unquoted separator has lengthened.
             reader = pd.read_csv(
-                text, sep=separator, names=[*names, " extra"], dtype=object, na_filter=False,
-                skipinitialspace=True, skip_blank_lines=False, index_col=False, low_memory=False,
+                text,
+                sep=separator,
+                names=[*names, " extra"],
+                dtype=object,
+                na_filter=False,
+                skipinitialspace=True,
+                skip_blank_lines=False,
+                index_col=False,
+                low_memory=False,
                 chunksize=_CHUNK_ROWS,
-            )  # fmt: skip
+            )
             for chunk in reader:
                 kept = {n: _trimmed(chunk[n]) for n in chunk if n in wanted or n == " extra"}
                 chunk = pd.DataFrame(kept).set_axis(chunk.index + row + 1)

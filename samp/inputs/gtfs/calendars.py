@@ -3,7 +3,6 @@
 import datetime
 from collections import Counter
 
-import gtfs_kit as gk
 import pandas as pd
 
 from samp.errors import SampError, some
@@ -52,8 +51,10 @@ class Calendar:
         ):
             lost = f"its {departures[unknown].sum():,} trips never run"
             archive.notes.warn(self.name, f"service {some(unknown)} is in no calendar; {lost}.")
-        tables = (table if len(table) else None for table in (weekly, single))
-        self._feed = gk.Feed("m", **dict(zip(("calendar", "calendar_dates"), tables, strict=True)))
+        self._weekly = weekly.to_dict("records")
+        self._exceptions = (
+            single.groupby(["date", "exception_type"])["service_id"].agg(set).to_dict()
+        )
         day = datetime.date.fromisoformat
         self.last = day(max([*weekly["end_date"], *added]))
         self.first = day(min([*weekly["start_date"], *added]))
@@ -65,7 +66,14 @@ class Calendar:
         }
 
     def services(self, date: datetime.date) -> list[str]:
-        return gk.trips.get_active_services(self._feed, date.isoformat().replace("-", ""))
+        day, weekday = date.isoformat().replace("-", ""), WEEKDAYS[date.weekday()]
+        usual = {
+            row["service_id"]
+            for row in self._weekly
+            if row[weekday] and row["start_date"] <= day <= row["end_date"]
+        }
+        added, removed = (self._exceptions.get((day, kind), set()) for kind in (1, 2))
+        return sorted((usual | added) - removed)
 
     def departures(self, date: datetime.date) -> int:
         return int(self._departures.reindex(self.services(date)).sum())

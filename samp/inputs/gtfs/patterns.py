@@ -77,9 +77,16 @@ def find_patterns(
     patterns["departures"] = count = np.bincount(leaving["pattern"])
     points = on_sphere(feed.stops["lon"], feed.stops["lat"])
     patterns["direction"] = _directions(patterns, [first.stop for first in firsts], points)
-    visits = pd.DataFrame({
-        "pattern": np.repeat(patterns.index, [len(first) for first in firsts]),
-        **{c: np.concatenate([getattr(f, c) for f in firsts]) for c in ("stop", "board", "alight")},
-        "minutes": np.concatenate([total / n / 60 for total, n in zip(totals, count, strict=True)]),
-    })  # fmt: skip
+    visits = pd.DataFrame(
+        {
+            "pattern": np.repeat(patterns.index, [len(first) for first in firsts]),
+            **{
+                c: np.concatenate([getattr(f, c) for f in firsts])
+                for c in ("stop", "board", "alight")
+            },
+            "minutes": np.concatenate(
+                [total / n / 60 for total, n in zip(totals, count, strict=True)]
+            ),
+        }
+    )
     return patterns[["route", "direction", "departures", "shape_id"]], visits, leaving, all_day

@@ -63,10 +63,13 @@ def _parsed(feed: Feed, chunk: pd.DataFrame, trip: np.ndarray, stop_ids: pd.Inde
         refuse(FILE, time < 0, f"needs {column} as HH:MM:SS", chunk[column])
     arrival, departure = times[0].fillna(times[1]), times[1].fillna(times[0])
     return [
-        trip.astype(np.int32), sequence.to_numpy(np.uint32), stop.to_numpy(np.int32),
-        arrival.to_numpy(np.float32), departure.to_numpy(np.float32),
+        trip.astype(np.int32),
+        sequence.to_numpy(np.uint32),
+        stop.to_numpy(np.int32),
+        arrival.to_numpy(np.float32),
+        departure.to_numpy(np.float32),
         *(convert(chunk[c], number).to_numpy() != 1 for c in ("pickup_type", "drop_off_type")),
-    ]  # fmt: skip
+    ]
 
 
 def _read(feed: Feed, wanted: np.ndarray) -> StopTimes:

@@ -1,0 +1,107 @@
+"""Atomic writes, versioned JSON, and CSV that spreadsheets treat as text."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+import shutil
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from samp.errors import SampError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT = 1
+# The apostrophe is escaped too, so that escaping can be undone.
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+
+
+def _remove(path: Path) -> None:
+    if path.is_dir():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
+
+
+@contextmanager
+def atomic(path: Path) -> Iterator[Path]:
+    """Yield a scratch path for a file or folder, which becomes `path` only once it is whole."""
+    scratch = path.with_name(f".part{os.getpid()}-{path.name}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield scratch
+        if scratch.is_dir():
+            _remove(path)
+        else:
+            with scratch.open("rb+") as written:
+                os.fsync(written.fileno())
+        scratch.replace(path)
+    except OSError as error:
+        raise SampError(
+            f"{path}: cannot be written ({error.strerror or error}). "
+            "Free some disk space or check the folder's permissions, then run again."
+        ) from error
+    finally:
+        if scratch.exists():
+            _remove(scratch)
+
+
+def write_text(path: Path, text: str) -> None:
+    with atomic(path) as scratch:
+        scratch.write_text(text, encoding="utf-8")
+
+
+def write_json(path: Path, content: Mapping[str, Any], indent: int | None = 1) -> None:
+    versioned = {"format": FORMAT, **content}
+    write_text(
+        path, json.dumps(versioned, indent=indent, ensure_ascii=False, allow_nan=False) + "\n"
+    )
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    try:
+        content = json.loads(path.read_text(encoding="utf-8"))
+        version = content.pop("format")
+    except (OSError, ValueError, KeyError, AttributeError, TypeError) as error:
+        raise SampError(
+            f"{path}: is missing or damaged ({error}). Delete it and run again to rebuild it."
+        ) from error
+    if version != FORMAT:
+        raise SampError(f"{path}: has format {version}; this samp reads {FORMAT}. Upgrade samp.")
+    return content
+
+
+def escape_cell(value: Any) -> Any:
+    return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value
+
+
+def unescape_cell(text: str) -> str:
+    return text[1:] if text.startswith("'") and text[1:].startswith(_FORMULA_STARTS) else text
+
+
+def write_csv(path: Path, table: pd.DataFrame) -> None:
+    safe = table.copy()
+    for column in safe.select_dtypes(exclude=["number", "bool"]):
+        safe[column] = safe[column].map(escape_cell)
+    with atomic(path) as scratch:
+        safe.rename(columns=escape_cell).to_csv(scratch, index=False, lineterminator="\n")
+
+
+def record_path(download: Path) -> Path:
+    """Of the record of where a file came from."""
+    return download.with_name(f"{download.name}.source.json")
+
+
+def checksum(path: Path) -> str:
+    """SHA-256 of a file, or of a folder's file names and checksums."""
+    if path.is_dir():
+        files = sorted(file for file in path.rglob("*") if file.is_file())
+        listing = "".join(f"{file.relative_to(path)} {checksum(file)}\n" for file in files)
+        return hashlib.sha256(listing.encode()).hexdigest()
+    with path.open("rb") as content:
+        return hashlib.file_digest(content, "sha256").hexdigest()

@@ -1,0 +1,161 @@
+"""What the report's interactive map draws and says."""
+
+import base64
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.colors import Normalize, to_hex
+
+from samp.outputs.figures import style
+from samp.outputs.figures.charts import line_widths
+from samp.outputs.figures.shapes import Shapes, rings
+from samp.outputs.page.wording import change, figure, number, share, signed
+from samp.outputs.plan.check import TimetableCheck
+from samp.outputs.plan.outcome import NEAREST, WHEN, Outcome
+
+_DETAIL_M = 10
+_MOST_POINTS = 150_000
+
+
+def _paths(shapes: np.ndarray) -> list[list]:
+    """North first, as Leaflet wants it, and no finer than the page can afford."""
+    detail = _DETAIL_M
+    while (
+        shapely.get_num_coordinates(simple := shapely.simplify(shapes, detail)).sum() > _MOST_POINTS
+        and detail < 300
+    ):
+        detail *= 2
+    return [
+        [ring[:, ::-1].round().astype(int).tolist() for ring in rings(shape)] for shape in simple
+    ]
+
+
+def _then(show: Callable[..., str], values: Iterable[Any], *digits: int) -> str:
+    return " \u2192 ".join(show(value, *digits) for value in values)
+
+
+def _legend(title: str, colours: Any, scale: Any, show: Callable[[float], str]) -> dict[str, Any]:
+    ramp = [to_hex(colour) for colour in colours(np.linspace(0, 1, 21))]
+    return {"title": title, "colours": ramp, "ticks": [*map(show, scale.inverse([0, 0.5, 1]))]}
+
+
+def _communities(outcome: Outcome, shapes: Shapes) -> tuple[list[dict], dict[str, Any]]:
+    table, lines, (index, moved, worst, source) = (
+        outcome.communities,
+        outcome.fleets,
+        outcome.mapped,
+    )
+    levels = style.level_scale(*index.values())
+    changes = style.change_scale(moved)
+    titles = {row.line: f"{row.name} ({signed(row.change)})" for row in lines.itertuples()}
+    causes: dict[str, list] = {key: [] for key in table["community"]}
+    for cause in outcome.causes.itertuples():
+        causes[cause.community].append((titles[cause.line], change(cause.effect)))
+    places, paths = [], _paths(shapes.communities)
+    for n, row in enumerate(table.to_dict("records")):
+        nearest, several = ([row[f"nearest{k}_{when}_min"] for when in WHEN] for k in ("", NEAREST))
+        facts = [("People", number(row["population"]))]
+        if outcome.check:
+            timed = [outcome.check.nearest[when][n] for when in WHEN]
+            facts.append((f"Nearest {NEAREST} on the timetable, min", _then(number, timed, 1)))
+            facts.append(("Access on the timetable", change(moved[n])))
+        facts += [
+            ("Index (mean 100)", _then(number, (index[when][n] for when in WHEN))),
+            ("Model: access", _then(figure, (row[when] for when in WHEN))),
+            ("Model: change", change(row["change"])),
+            ("Model: nearest, min", _then(number, nearest, 1)),
+            (f"Model: nearest {NEAREST}, min", _then(number, several, 1)),
+        ]
+        fill = {when: to_hex(style.LEVELS(levels(index[when][n]))) for when in WHEN}
+        fill["change"] = to_hex(style.CHANGES(changes(np.nan_to_num(moved[n], nan=1e9))))
+        places.append(
+            {
+                "name": row["name"],
+                "path": paths[n],
+                "fill": fill,
+                "facts": facts,
+                "worst": bool(worst[n]),
+                "causes": causes[row["community"]],
+            }
+        )
+    level = _legend(f"Access {source} (today's average = 100)", style.LEVELS, levels, number)
+    difference = _legend(f"Change in access {source}", style.CHANGES, changes, change)
+    return places, {"initial": level, "final": level, "change": difference}
+
+
+def _routes(outcome: Outcome, shapes: Shapes) -> list[dict]:
+    fleets, express = outcome.fleets, outcome.network.is_express
+    shown = np.flatnonzero(fleets["initial"] + fleets["fleet"])
+    widths, routes = line_widths(fleets["change"].to_numpy()), []
+    estimated = " (estimated)" * outcome.estimated
+    for line, path in zip(shown, _paths(shapes.routes[shown]), strict=True):
+        row = fleets.iloc[line]
+        kind = "express" if express[line] else ("loss", "same", "gain")[np.sign(row["change"]) + 1]
+        routes.append(
+            {
+                "line": row["line"],
+                "name": row["name"],
+                "path": path,
+                "kind": kind,
+                "width": round(1.2 * widths[line], 1),
+                "facts": [
+                    ("Vehicles", _then(number, row[["initial", "fleet"]])),
+                    ("Headway, min", _then(number, row.filter(like="headway"), 1)),
+                    (f"Boardings{estimated}", _then(number, row.filter(like="boardings"))),
+                    (f"Peak load{estimated}", _then(share, row.filter(like="peak_load"))),
+                ],
+            }
+        )
+    return sorted(
+        routes, key=lambda route: ["same", "loss", "gain", "express"].index(route["kind"])
+    )
+
+
+def _point(place: Any, fact: str, value: str) -> dict[str, Any]:
+    at = [round(place["y"]), round(place["x"])]
+    return {"name": place["name"], "at": at, "facts": [(fact, value)]}
+
+
+def _packed(minutes: dict[str, np.ndarray]) -> dict[str, str]:
+    """A byte for each whole minute."""
+    whole = {
+        when: np.rint(values).clip(0, 255).astype(np.uint8) for when, values in minutes.items()
+    }
+    return {when: base64.b64encode(values.tobytes()).decode() for when, values in whole.items()}
+
+
+def _trips(check: TimetableCheck) -> dict[str, Any]:
+    """The times from each community, for the map that a click on it opens."""
+    between = {when: measures.neighbours for when, measures in check.measures.items()}
+    longest = 30 * np.ceil(np.quantile(check.minutes["initial"], 0.98) / 30).clip(1)
+    legends = {}
+    for name, title, colours, low, high, show in (
+        ("initial", "Minutes from here, today", style.LEVELS.reversed(), 0, longest, number),
+        ("final", "Minutes from here, with the plan", style.LEVELS.reversed(), 0, longest, number),
+        ("change", "Change in minutes from here", style.CHANGES.reversed(), -10, 10, signed),
+    ):
+        legends[name] = _legend(title, colours, Normalize(low, high), show) | {
+            "low": low,
+            "high": high,
+        }
+    return {
+        "communities": _packed(between),
+        "facilities": _packed(check.minutes),
+        "legends": legends,
+    }
+
+
+def map_data(outcome: Outcome, shapes: Shapes) -> dict[str, Any]:
+    communities, legends = _communities(outcome, shapes)
+    facilities, stops = outcome.network.facilities.to_dict("records"), outcome.network.stops
+    runs = outcome.express.groupby("stop")["line"]
+    return {
+        "communities": communities,
+        "legends": legends,
+        "trips": outcome.check and _trips(outcome.check),
+        "routes": _routes(outcome, shapes),
+        "facilities": [_point(f, "Capacity", figure(f["capacity"])) for f in facilities],
+        "stops": [_point(stops.loc[n], "Express stop of", ", ".join(own)) for n, own in runs],
+    }

@@ -1,0 +1,27 @@
+"""HTML pages that need nothing but themselves. Everything put into them is escaped."""
+
+import base64
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from samp.files import write_text
+from samp.outputs.page import wording
+
+
+def data_url(content: bytes, kind: str) -> str:
+    return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
+
+
+def write_page(path: Path, template: str, **values: Any) -> None:
+    pages = jinja2.Environment(
+        loader=jinja2.PackageLoader("samp.outputs.page"),
+        undefined=jinja2.StrictUndefined,
+        autoescape=template.endswith(".html"),
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    for name in ("number", "signed", "share", "change", "figure"):
+        pages.filters[name] = getattr(wording, name)
+    write_text(path, pages.get_template(template).render(values) + "\n")

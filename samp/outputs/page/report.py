@@ -1,0 +1,100 @@
+"""A scenario's `report.html`, and its figures as files."""
+
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import yaml
+
+from samp.config.values import clock
+from samp.files import atomic, read_json
+from samp.outputs.figures import charts, style
+from samp.outputs.figures.shapes import Shapes
+from samp.outputs.page.map_data import map_data
+from samp.outputs.page.pages import data_url, write_page
+from samp.outputs.page.wording import answer, headline, nearest_ones
+from samp.outputs.plan.outcome import NEAREST, Outcome
+
+
+def _draw(outcome: Outcome, shapes: Shapes | None, nearest: str, folder: Path) -> dict[str, str]:
+    """Writes every figure, and returns the charts that the page embeds."""
+    with style.styled(), atomic(folder) as scratch:
+        scratch.mkdir()
+        drawn = {"ranked_access": charts.ranked_access(outcome)}
+        if outcome.record["history"]:
+            drawn["progress"] = charts.progress(outcome)
+        if len(hours := outcome.tables.get("hours", ())):
+            drawn["by_hour"] = charts.by_hour(hours, nearest)
+        embedded = {name: data_url(style.as_svg(chart), "svg+xml") for name, chart in drawn.items()}
+        drawn["fleets"] = charts.fleet_bars(outcome)
+        if shapes:
+            drawn["access"] = charts.access_maps(outcome, shapes)
+            drawn["routes"] = charts.route_map(outcome, shapes)
+        for name, figure in drawn.items():
+            style.save(figure, scratch / f"{name}.png", outcome.record["labels"])
+    return embedded
+
+
+def _extra(folder: Path | None) -> dict[str, Any] | None:
+    if folder is None:
+        return None
+    pictures = {path.stem: data_url(path.read_bytes(), "svg+xml") for path in folder.glob("*.svg")}
+    return read_json(folder / "summary.json") | {"charts": pictures}
+
+
+def _leaflet() -> dict[str, str]:
+    folder = files("xstatic.pkg.leaflet") / "data"
+    texts = {kind: (folder / f"leaflet.{kind}").read_text("utf-8") for kind in ("js", "css")}
+    return texts | {"js": texts["js"].partition("//# sourceMappingURL")[0]}
+
+
+def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return table.astype(object).where(table.notna(), None).to_dict("records")
+
+
+def write_report(
+    outcome: Outcome,
+    folder: Path,
+    description: str = "",
+    noun: str = "clinics",
+    curves: Path | None = None,
+    robustness: Path | None = None,
+) -> None:
+    network, fleets, communities = outcome.network, outcome.fleets, outcome.communities
+    shapes = Shapes(network) if Shapes.exist(network) else None
+    notes = network.info.notes + outcome.record["notes"]
+    nearest, timed = nearest_ones(len(network.facilities), noun), None
+    if outcome.check:
+        span = outcome.check.hours.span
+        timed = {"hours": f"{clock(span.start)} to {clock(span.stop)}", "nearest": nearest}
+    write_page(
+        folder / "report.html",
+        "report.html",
+        summary=outcome.summary,
+        description=description,
+        headline=headline(outcome.summary, nearest),
+        answer=answer(outcome, nearest),
+        timed=timed,
+        charts=_draw(outcome, shapes, nearest, folder / "maps"),
+        map=shapes and map_data(outcome, shapes),
+        has_outlines=shapes and shapes.has_outlines,
+        leaflet=shapes and _leaflet(),
+        changes=_rows(
+            fleets[fleets["change"] != 0].sort_values("change", ascending=False, kind="stable")
+        ),
+        lowest=_rows(
+            communities[communities["lowest_initial"] | communities["lowest_final"]].sort_values(
+                "initial"
+            )
+        ),
+        groups=_rows(outcome.equity),
+        nearest=NEAREST,
+        curves=_extra(curves),
+        robustness=_extra(robustness),
+        info=network.info,
+        notes=sorted(
+            (n for n in notes if n["level"] != "label"), key=lambda n: n["level"] != "warning"
+        ),
+        settings=yaml.safe_dump(outcome.record["settings"], sort_keys=False, allow_unicode=True),
+    )

@@ -1,0 +1,1 @@
+"""A plan as numbers: the one source of its tables, figures and page."""

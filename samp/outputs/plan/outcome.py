@@ -1,0 +1,279 @@
+"""A plan's record as tables: the one source of the CSVs, the workbook, the maps and the report."""
+
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from samp.config.solving import Model, Settings
+from samp.model.access import GROUP_PREFIX, Formula
+from samp.model.held import NEAREST, worst_share
+from samp.network.express import replayed
+from samp.network.graph import Network
+from samp.outputs.plan.check import TimetableCheck
+from samp.outputs.plan.equity import gini, palma, spread_of_change
+from samp.outputs.plan.record import Record, relative
+from samp.routing.measures import Measures
+from samp.routing.trips import open_hours
+from samp.search.problem.assembly import Assembly
+
+NOTICEABLE_MIN = 1  # a smaller change of the mean trip leaves nobody better or worse off
+NOTICEABLE = 0.001  # a smaller relative change of access counts as none
+ON_THE_TIMETABLE = "worst-served on the timetable"
+_CAUSES = 5
+WHEN = ("initial", "final")
+
+
+class Mapped(NamedTuple):
+    levels: dict[str, np.ndarray]
+    change: np.ndarray
+    worst: np.ndarray
+    source: str
+
+
+def indexed(access: dict[str, np.ndarray], population: np.ndarray) -> dict[str, np.ndarray]:
+    """Access with today's average resident at 100."""
+    mean = np.average(access["initial"], weights=population)
+    return {when: 100 * values / (abs(mean) or 1) for when, values in access.items()}
+
+
+class Outcome:
+    def __init__(
+        self,
+        network: Network,
+        record: Record,
+        scenario: str,
+        timetables: tuple[Measures, Measures] | None = None,
+    ) -> None:
+        """`timetables` are today's and the plan's, where it has been exported."""
+        self._timetables = timetables
+        self.network = network = replayed(network, record["express_stops"])
+        self.record, self.scenario = record, scenario
+        self.name = network.info.name
+        self.fleet = dict(zip(WHEN, (network.fleet, np.array(record["fleet"])), strict=True))
+        self.access = {when: np.array(record["access"][when]) for when in WHEN}
+        self.population = network.communities["population"].to_numpy()
+        self.estimated = bool(network.info.demand_estimated)
+
+    @cached_property
+    def problem(self) -> Assembly:
+        return Assembly(self.network, Settings(**self.record["settings"]), threads=1)
+
+    @cached_property
+    def check(self) -> TimetableCheck | None:
+        if self._timetables is None:
+            return None
+        model = Model(**self.record["settings"]["model"])
+        hours = open_hours(self.network.facilities, self.network.info.window)
+        formula = Formula(self.network, model)
+        return TimetableCheck(*self._timetables, hours, formula, worst_share(model))
+
+    def _by_line(self, what: str, when: str) -> np.ndarray:
+        values = self.record["flows"][when][what]
+        return np.full(len(self.network.lines), np.nan) if values is None else np.array(values)
+
+    @cached_property
+    def fleets(self) -> pd.DataFrame:
+        lines, (before, after) = self.network.lines, self.fleet.values()
+        return pd.DataFrame(
+            {
+                "line": lines["line"],
+                "initial": before,
+                "fleet": after,
+                "change": after - before,
+                "name": lines["name"],
+                "headway_initial_min": self.network.headways(before).round(3),
+                "headway_min": self.network.headways(after).round(3),
+                "vehicle_hours_change": ((after - before) * lines["span_min"] / 60).round(2),
+                "boardings_initial": self._by_line("boardings", "initial").round(1),
+                "boardings": self._by_line("boardings", "final").round(1),
+                "peak_load_initial": self._by_line("peak_load", "initial").round(4),
+                "peak_load": self._by_line("peak_load", "final").round(4),
+            }
+        )
+
+    @cached_property
+    def communities(self) -> pd.DataFrame:
+        places = self.network.communities
+        table = places[["community"]].assign(**self.access, change=relative(*self.access.values()))
+        table = table.join(places[["name", "population"]])
+        for when in WHEN:
+            minutes = np.sort(self.problem.access.travel.times(self.fleet[when]))[:, :NEAREST]
+            minutes[np.isinf(minutes)] = np.nan
+            table[f"nearest_{when}_min"] = minutes[:, 0].round(2)
+            table[f"nearest{NEAREST}_{when}_min"] = minutes.mean(axis=1).round(2)
+            table[f"lowest_{when}"] = table.index.isin(
+                self.problem.scorer.objective.worst(self.access[when])
+            )
+        if check := self.check:
+            for when in WHEN:
+                table[f"timetable_{when}"] = check.access[when]
+                table[f"timetable_nearest{NEAREST}_{when}_min"] = check.nearest[when].round(2)
+            table["timetable_change"] = relative(*check.access.values())
+            table["timetable_lowest_people"] = check.worst_served.round(1)
+        return table
+
+    @cached_property
+    def mapped(self) -> Mapped:
+        """What the maps show: the timetable's access where there is one, else the model's."""
+        if self.check:
+            access, worst = self.check.access, self.check.worst_served > 0
+        else:
+            access, worst = self.access, self.communities["lowest_initial"].to_numpy()
+        source = "on the timetable" if self.check else "in the model"
+        return Mapped(indexed(access, self.population), relative(*access.values()), worst, source)
+
+    @cached_property
+    def minutes_saved(self) -> np.ndarray:
+        """By community, on the mean trip to its nearest facilities: on the timetable, if any."""
+        if self.check:
+            return self.check.nearest["initial"] - self.check.nearest["final"]
+        before, after = (self.communities[f"nearest{NEAREST}_{w}_min"].fillna(1e9) for w in WHEN)
+        return (before - after).to_numpy()
+
+    @cached_property
+    def express(self) -> pd.DataFrame:
+        """The stops of the express runs that open."""
+        network, lines = self.network, self.network.lines
+        opened = np.flatnonzero(network.is_express & (self.fleet["final"] > 0))
+        calls = network.calls[network.calls["line"].isin(opened)]
+        return pd.DataFrame(
+            {
+                "line": lines["line"].to_numpy()[calls["line"]],
+                "express_of": lines["line"].to_numpy()[lines["parent"].to_numpy()[calls["line"]]],
+                "fleet": self.fleet["final"][calls["line"]],
+                "stop": calls["stop"].to_numpy(),
+                "stop_name": network.stops["name"].to_numpy()[calls["stop"]],
+            }
+        )
+
+    @cached_property
+    def statistics(self) -> pd.DataFrame:
+        measures: dict[str, Any] = {
+            "mean": np.mean,
+            "std": lambda access: np.std(access, ddof=len(access) > 1),
+            "median": np.median,
+            "max": np.max,
+            "min": np.min,
+            "gini": lambda access: gini(access, self.population),
+            "palma": lambda access: palma(access, self.population),
+        }
+        values = {
+            when: [measure(self.access[when]) for measure in measures.values()] for when in WHEN
+        }
+        table = pd.DataFrame({"statistic": list(measures), **values}).astype(
+            dict.fromkeys(WHEN, float)
+        )
+        return table.assign(change=relative(table["initial"], table["final"]))
+
+    def _of_people(self, people: np.ndarray) -> dict[str, float]:
+        table, gain = self.communities, np.subtract(*reversed(self.access.values()))
+        noticed = abs(gain) > NOTICEABLE * abs(self.access["initial"])
+
+        def mean(column: str) -> float:
+            known = table[column].notna().to_numpy() & (people > 0)
+            return (
+                np.average(table[column][known], weights=people[known]) if known.any() else np.nan
+            )
+
+        minutes = [f"nearest{count}_{when}_min" for count in ("", NEAREST) for when in WHEN]
+        timed = {}
+        if self.check:
+            timed["timetable_change"] = float(relative(*(mean(f"timetable_{w}") for w in WHEN)))
+            minutes += [f"timetable_nearest{NEAREST}_{when}_min" for when in WHEN]
+        saved = self.minutes_saved.round(6)
+        return {
+            "people": people.sum(),
+            **{when: mean(when) for when in WHEN},
+            "change": float(relative(*map(mean, WHEN))),
+            "better_off": people[saved >= NOTICEABLE_MIN].sum(),
+            "worse_off": people[saved <= -NOTICEABLE_MIN].sum(),
+            **{column: round(mean(column), 2) for column in minutes},
+            "more_access": people[noticed & (gain > 0)].sum(),
+            "less_access": people[noticed & (gain < 0)].sum(),
+            **timed,
+        }
+
+    @cached_property
+    def equity(self) -> pd.DataFrame:
+        """Means weighted by people: everyone, today's worst-served, and each group."""
+        groups = {"everyone": self.population}
+        groups["worst-served"] = self.population * self.communities["lowest_initial"].to_numpy()
+        for column, people in self.network.communities.filter(regex=f"^{GROUP_PREFIX}").items():
+            groups[column.removeprefix(GROUP_PREFIX)] = people.to_numpy()
+        if self.check:
+            groups[ON_THE_TIMETABLE] = self.check.worst_served
+        return pd.DataFrame(
+            {"group": name, **self._of_people(people)} for name, people in groups.items()
+        )
+
+    @cached_property
+    def causes(self) -> pd.DataFrame:
+        """For each community, the changes whose undoing alone would alter its access most."""
+        before, after = self.fleet.values()
+        changed = np.flatnonzero(before != after)
+        undone = [np.where(np.arange(len(after)) == line, before, after) for line in changed]
+        effects = self.problem.access(after) - self.problem.access.around(after, undone)
+        scale = np.where(
+            self.access["initial"] != 0,
+            abs(self.access["initial"]),
+            abs(effects).max(initial=1e-300),
+        )
+        effects = (effects / scale).T
+        top = np.argsort(-abs(effects), axis=1, kind="stable")[:, :_CAUSES]
+        community = np.repeat(np.arange(len(effects)), top.shape[1])
+        table = pd.DataFrame(
+            {
+                "community": self.network.communities["community"].to_numpy()[community],
+                "line": self.network.lines["line"].to_numpy()[changed[top.ravel()]],
+                "effect": effects[community, top.ravel()].round(5),
+            }
+        )
+        return table[table["effect"].abs() >= NOTICEABLE]
+
+    @cached_property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        steps = ["iteration", "phase", "seconds", "objective", "best"]
+        hours = {"hours": self.check.by_hour(self.population)} if self.check else {}
+        return {
+            "fleets": self.fleets,
+            "access": self.communities,
+            "express": self.express,
+            "statistics": self.statistics,
+            "equity": self.equity,
+            "causes": self.causes,
+            "limits": pd.DataFrame(self.record["limits"], columns=["limit", "status", "detail"]),
+            "history": pd.DataFrame(self.record["history"], columns=steps),
+            **hours,
+        }
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        record, change, everyone = (
+            self.record,
+            self.communities["change"].to_numpy(),
+            self.equity.iloc[0],
+        )
+        figures = {
+            f"access_{row['statistic']}_{key}": None if np.isnan(row[key]) else row[key]
+            for row in self.statistics.to_dict("records")
+            for key in (*WHEN, "change")
+        }
+        figures |= {f"people_{name}": everyone[f"{name}_off"] for name in ("better", "worse")}
+        if self.check:
+            figures = self.check.figures(self.population) | figures
+        return {
+            "name": self.name,
+            "scenario": self.scenario,
+            "labels": record["labels"],
+            **record["summary"],
+            "user_cost_estimated": self.estimated,
+            **figures,
+            **spread_of_change(self.access["initial"], change),
+            "assignment": {
+                when: {k: v for k, v in flows.items() if k not in ("boardings", "peak_load")}
+                for when, flows in record["flows"].items()
+            },
+            **{key: record[key] for key in ("limits", "notes", "settings", "versions")},
+        }

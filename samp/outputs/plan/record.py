@@ -1,0 +1,110 @@
+"""A result as plain JSON: all that the outputs need without another assignment."""
+
+from collections.abc import Iterable
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+
+from samp.model.assignment import Flows
+from samp.network.express import stops_of
+from samp.notes import Note
+from samp.search.problem.assembly import Assembly
+from samp.search.run.solution import Solution
+
+Record = dict[str, Any]
+_PACKAGES = ("samp", "numpy", "scipy", "numba", "highspy", "scikit-learn", "snakemake")
+EVERY_ARC = (
+    "Waiting is charged on every arc of a line, as in the paper. That rewards frequency far more "
+    "than riders feel it, so gains and minutes are larger than they would see."
+)
+
+
+def caveats(problem: Assembly) -> list[str]:
+    return problem.network.info.labels + [EVERY_ARC] * (
+        problem.settings.model.waiting == "every_arc"
+    )
+
+
+def _flows(flows: Flows) -> dict[str, Any]:
+    by_line = {"boardings": flows.boardings, "peak_load": flows.peak_load}
+    return {
+        **flows.minutes(),
+        **{name: getattr(flows, name) for name in ("stranded", "relative_gap", "loadings")},
+        **{name: None if values is None else values.tolist() for name, values in by_line.items()},
+    }
+
+
+def record_of(result: Solution, notes: Iterable[Note] = ()) -> Record:
+    problem, fleet = result.problem, result.fleet
+    network, today = problem.network, problem.network.fleet
+    plans, change = {"initial": today, "final": fleet}, fleet - today
+    figures = (
+        "objective_initial",
+        "objective_final",
+        "gain",
+        "user_cost_initial",
+        "user_cost_final",
+    )
+    summary = {name: getattr(result, name) for name in (*figures, "user_cost_change", "feasible")}
+    for when, plan in plans.items():
+        summary[f"vehicle_hours_{when}"] = problem.operator.hours(plan)
+        summary[f"operator_cost_{when}"] = problem.operator.cost(plan)
+    summary |= {
+        "buses": int(today[problem.space.bounds.flexible].sum()),
+        "buses_moved": int(-change[change < 0].sum()),
+        "buses_added": int(change.sum()),
+        "lines_gaining": int((change[~network.is_express] > 0).sum()),
+        "lines_losing": int((change[~network.is_express] < 0).sum()),
+        "express_runs": int((fleet[network.is_express] > 0).sum()),
+        "express_buses": int(fleet[network.is_express].sum()),
+        "lowest": problem.scorer.objective.lowest,
+        "method": problem.settings.search.method if result.history else "what-if",
+        "seed": problem.settings.search.seed,
+        "iterations": max(len(result.history) - 1, 0),
+        "seconds": result.history[-1]["seconds"] if result.history else 0.0,
+        "finished": result.finished,
+    }
+    return {
+        "summary": summary,
+        "labels": caveats(problem),
+        "lines": network.lines["line"].tolist(),
+        "routes": network.route_names.tolist(),
+        "initial": today.tolist(),
+        "fleet": fleet.tolist(),
+        "express_stops": {}
+        if network.runs.empty
+        else {str(p): s for p, s in stops_of(network).items()},
+        "communities": network.communities["community"].tolist(),
+        "access": {when: problem.access(plan).tolist() for when, plan in plans.items()},
+        "flows": {when: _flows(problem.riders.flows(plan)) for when, plan in plans.items()},
+        "limits": result.limits,
+        "history": result.history,
+        "notes": list(notes),
+        "settings": problem.settings.model_dump(mode="json"),
+        "versions": {package: version(package) for package in _PACKAGES},
+    }
+
+
+def relative(before: Any, after: Any) -> np.ndarray:
+    """The change as a share of `before`; NaN for a change from zero."""
+    before, after = np.asarray(before, float), np.asarray(after, float)
+    from_zero = np.where(before == after, 0.0, np.nan)
+    return np.divide(after - before, np.abs(before), out=from_zero, where=before != 0)
+
+
+def headline(record: Record) -> str:
+    summary = record["summary"]
+    gain = "from zero" if summary["gain"] is None else f"{summary['gain']:+.2%}"
+    hours = relative(summary["vehicle_hours_initial"], summary["vehicle_hours_final"])
+    lines = [
+        f"Objective {summary['objective_initial']:.6g} -> {summary['objective_final']:.6g} "
+        f"({gain}); user cost {summary['user_cost_change']:+.3%}; "
+        f"{summary['buses_moved']} vehicles moved; vehicle hours {hours:+.2%}."
+    ]
+    lines += [
+        f"  {at['status']}: {at['limit']}: {at['detail']}"
+        for at in record["limits"]
+        if at["status"] != "met"
+    ]
+    return "\n".join(lines + [f"  note: {label}" for label in record["labels"]])

@@ -1,0 +1,102 @@
+"""How a plan holds up under other clusterings and assumptions."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from samp.files import atomic, write_csv, write_json
+from samp.outputs.page.wording import change
+from samp.outputs.plan.record import Record
+
+_HOLDS, _ARTEFACT = 0.8, 0.5  # shares of the gain that other clusterings leave
+_FIGURES = ["gain", "user_cost_change", "solved_gain"]
+
+
+def _verdict(gain: float | None, reclustered: pd.Series) -> tuple[str, str]:
+    if reclustered.dropna().empty:
+        return (
+            "untested",
+            "No other clustering of the stops was tried, or the stops are not clustered.",
+        )
+    if not gain or gain < 0:
+        return "untested", "The plan has no gain to test."
+    kept = reclustered.mean() / gain
+    text = (
+        f"Under other clusterings of the stops, the gain of {change(gain)} becomes "
+        f"{change(reclustered.min())} to {change(reclustered.max())}, on average {kept:.0%} of it. "
+    )
+    if kept < _ARTEFACT:
+        return "artefact", text + "It is mostly an artefact of the clustering."
+    if kept < _HOLDS:
+        return "partly", text + "Part of it is an artefact of the clustering."
+    return "holds", text + "It holds up."
+
+
+def _changes(record: Record) -> pd.Series:
+    return pd.Series(np.subtract(record["fleet"], record["initial"]), record["lines"])
+
+
+def _recurrence(plan: Record, solved: list[Record]) -> pd.DataFrame:
+    """For each line that the plan changes: how many fresh plans change it the same way."""
+    own = _changes(plan).loc[lambda change: change != 0]
+    others = pd.DataFrame(
+        [_changes(record).reindex(own.index, fill_value=0) for record in solved], columns=own.index
+    )
+    table = pd.DataFrame(
+        {
+            "change": own,
+            "recurs": (np.sign(others) == np.sign(own)).sum(),
+            "cases": len(solved),
+            "smallest_change": others.min(),
+            "largest_change": others.max(),
+        }
+    )
+    order = np.lexsort((-own.abs(), -table["recurs"]))
+    table["route"] = pd.Series(plan["routes"], plan["lines"])
+    return table.iloc[order].rename_axis("line").reset_index()
+
+
+def write_robustness(plan: Record, cases: list[dict[str, Any]], folder: Path) -> None:
+    rows = []
+    for case in cases:
+        setting, _, value = case["case"].partition("=")
+        summary = case["rescored"]["summary"]
+        rows.append(
+            {
+                "setting": setting,
+                "value": value,
+                "same_network": case["same_network"],
+                **{key: summary[key] for key in ("gain", "user_cost_change", "feasible")},
+                "solved_gain": case["solved"] and case["solved"]["summary"]["gain"],
+            }
+        )
+    table = pd.DataFrame(rows, columns=["setting", "value", *_FIGURES, "feasible", "same_network"])
+    table = table.astype(dict.fromkeys(_FIGURES, float) | {"same_network": bool})
+    spread = table.groupby("setting")[_FIGURES[:2]].agg(["min", "mean", "max"])
+    spread.columns = ["_".join(column) for column in spread.columns]
+    solved = [case["solved"] for case in cases if case["solved"]]
+    recurrence = _recurrence(plan, solved)
+    verdict, text = _verdict(plan["summary"]["gain"], table["gain"][~table["same_network"]])
+
+    def plain(content: pd.DataFrame) -> list[dict[str, Any]]:
+        return content.astype(object).where(content.notna(), None).to_dict("records")
+
+    with atomic(folder) as scratch:
+        for name, content in (
+            ("cases", table),
+            ("spread", spread.reset_index()),
+            ("recurrence", recurrence),
+        ):
+            write_csv(scratch / f"{name}.csv", content)
+        write_json(
+            scratch / "summary.json",
+            {
+                "labels": plan["labels"],
+                "verdict": verdict,
+                "text": text,
+                "cases": plain(table),
+                "recurrence": plain(recurrence) if solved else [],
+            },
+        )

@@ -1,0 +1,49 @@
+"""A scenario's tables, as CSV files and as one Excel workbook."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from openpyxl import Workbook
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.styles import Font
+
+from samp.files import atomic, write_csv, write_json
+from samp.outputs.page.wording import headline, nearest_ones
+from samp.outputs.plan.outcome import Outcome
+
+
+def _add_sheet(book: Workbook, name: str, table: pd.DataFrame) -> None:
+    sheet = book.create_sheet(name)
+    rows: list[Any] = [
+        list(table.columns),
+        *table.astype(object).where(table.notna(), None).to_numpy(),
+    ]
+    for row, values in enumerate(rows, 1):
+        for column, value in enumerate(values, 1):
+            is_text = isinstance(value, str)
+            cell = sheet.cell(
+                row, column, ILLEGAL_CHARACTERS_RE.sub(" ", value) if is_text else value
+            )
+            if is_text:  # openpyxl would store text that begins with = as a formula
+                cell.data_type, cell.quotePrefix = "s", value.startswith(("=", "+", "-", "@"))
+    for column in sheet.columns:
+        column[0].font = Font(bold=True)
+        longest = max(len(cell.value) for cell in column if isinstance(cell.value, str))
+        sheet.column_dimensions[column[0].column_letter].width = min(max(longest + 2, 11), 70)
+    sheet.freeze_panes = "A2"
+
+
+def write_tables(outcome: Outcome, folder: Path, noun: str = "clinics") -> None:
+    nearest = nearest_ones(len(outcome.network.facilities), noun)
+    book, summary = Workbook(), {"headline": headline(outcome.summary, nearest), **outcome.summary}
+    book.remove(book.active)
+    about = [("caveat", label) for label in summary["labels"]]
+    about += [(key, value) for key, value in summary.items() if not isinstance(value, list | dict)]
+    _add_sheet(book, "summary", pd.DataFrame(about, columns=["figure", "value"]))
+    for name, table in outcome.tables.items():
+        write_csv(folder / f"{name}.csv", table)
+        _add_sheet(book, name, table)
+    with atomic(folder / "tables.xlsx") as scratch:
+        book.save(scratch)
+    write_json(folder / "summary.json", summary)

@@ -1,0 +1,1 @@
+"""What scores a plan, what limits it, and what changes it."""

@@ -1,0 +1,72 @@
+"""Limits on sums over the lines: vehicles, vehicles moved, hours and operating cost."""
+
+import numpy as np
+
+from samp.config.solving import Limits
+from samp.errors import SampError, some
+from samp.network.graph import Network
+
+_ROUNDING = 1e-7
+
+
+def hourly_costs(network: Network, limits: Limits) -> np.ndarray:
+    lines, cost = network.lines, limits.hourly_cost
+    if unknown := set(cost) - set(lines["line"]) - set(lines["mode"]):
+        raise SampError(
+            f"limits.hourly_cost: {some(sorted(unknown))} is neither a line nor a mode. "
+            "Use names from the network's lines.csv."
+        )
+    pairs = zip(lines["line"], lines["mode"], strict=True)
+    return np.array([cost.get(line, cost.get(mode, 1.0)) for line, mode in pairs])
+
+
+class Budgets:
+    """Row by row: `per_vehicle @ fleet + per_removal @ max(today - fleet, 0) <= limit`."""
+
+    def __init__(self, network: Network, limits: Limits, flexible: np.ndarray) -> None:
+        self._today = today = network.fleet
+        mode, none = network.lines["mode"].to_numpy(), np.zeros(len(today))
+        rows: list[tuple[str, str, np.ndarray, np.ndarray, float]] = []
+
+        modes = sorted(set(mode), key=lambda m: (-today[flexible & (mode == m)].sum(), m))
+        for name in modes:
+            cap = (network.info.vehicles or {}).get(name, today[mode == name].sum())
+            cap += limits.buses * (name == modes[0])
+            if flexible[mode == name].any() or name == modes[0] or limits.lines:
+                rows.append(("limits.buses", f"{name} vehicles", mode == name, none, cap))
+        if limits.moved is not None:
+            rows.append(("limits.moved", "vehicles moved", none, none + 1, limits.moved))
+        hours = flexible * network.lines["span_min"].to_numpy() / 60
+        for setting, what, weight, growth in (
+            ("vehicle_hours", "vehicle hours", hours, limits.vehicle_hours),
+            ("operator_cost", "cost", hours * hourly_costs(network, limits), limits.operator_cost),
+        ):
+            if growth is not None:
+                rows.append(
+                    (f"limits.{setting}", what, weight, none, (1 + growth) * weight @ today)
+                )
+        parents = network.lines["parent"].to_numpy()
+        for run in np.flatnonzero(parents >= 0) if limits.express == "own_line" else ():
+            pair = 1.0 * np.isin(np.arange(len(today)), [run, parents[run]])
+            what = f"vehicles of line {network.route_names[parents[run]]} and its run"
+            rows += [("limits.express", what, s * pair, none, s * pair @ today) for s in (1, -1)]
+
+        self.settings, self.names = [row[0] for row in rows], [row[1] for row in rows]
+        self.per_vehicle, self.per_removal, self.limit = (
+            np.array([row[part] for row in rows], float) for part in (2, 3, 4)
+        )
+
+    def terms(self, line: np.ndarray, size: np.ndarray) -> np.ndarray:
+        """`[row, option]`: what each line counts for at each size."""
+        removed = np.maximum(self._today[line] - size, 0)
+        return self.per_vehicle[:, line] * size + self.per_removal[:, line] * removed
+
+    def used(self, fleets: np.ndarray) -> np.ndarray:
+        removed = np.maximum(self._today - fleets, 0)
+        return fleets @ self.per_vehicle.T + removed @ self.per_removal.T
+
+    def room(self, fleets: np.ndarray) -> np.ndarray:
+        return self.limit + _ROUNDING - self.used(fleets)
+
+    def allow(self, fleets: np.ndarray) -> np.ndarray:
+        return self.room(fleets).min(axis=-1) >= 0

@@ -1,0 +1,1 @@
+"""A search from start to finish: its state, phases, checkpoints and result."""

@@ -1,0 +1,62 @@
+"""A search's state on disk."""
+
+import hashlib
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, Generic, Protocol, TypeVar
+
+from samp.config.solving import Settings
+from samp.errors import SampError
+from samp.files import FORMAT, checksum, write_json
+from samp.notes import log
+
+
+class _State(Protocol):
+    history: list
+
+
+StateT = TypeVar("StateT", bound=_State)
+
+
+def _digest(content: Any) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+def settings_that_matter(settings: Settings) -> tuple[dict[str, Any], str]:
+    """Those that differ from the defaults, but for the time limit; and the metric's checksum."""
+    given = settings.model_dump(mode="json", exclude_defaults=True)
+    given.get("search", {}).pop("time_limit_s", None)
+    metric = settings.model.metric.rpartition(":")[0]
+    return {key: value for key, value in given.items() if value}, metric and checksum(Path(metric))
+
+
+class Checkpoint(Generic[StateT]):
+    def __init__(self, path: Path, identity: list, kind: Callable[..., StateT]) -> None:
+        """A stored state is used only by a search of the same `identity`, which is plain JSON."""
+        self.path, self._search, self._kind = path, _digest(identity), kind
+
+    def save(self, state: StateT) -> None:
+        content = {"search": self._search, "state": vars(state)}
+        write_json(self.path, {**content, "sha256": _digest(content)}, indent=None)
+
+    def load(self) -> StateT | None:
+        if not self.path.exists():
+            return None
+        try:
+            content = json.loads(self.path.read_text(encoding="utf-8"))
+            version, digest = content.pop("format"), content.pop("sha256")
+            if version > FORMAT:
+                raise SampError(f"{self.path}: is from a newer samp. Upgrade samp, or delete it.")
+            problem = "is damaged" if digest != _digest(content) else ""
+            if not problem and content["search"] != self._search:
+                problem = "is from other inputs or settings"
+        except (ValueError, KeyError, AttributeError, TypeError):
+            problem = "is damaged"
+        if problem:
+            aside = self.path.replace(self.path.with_suffix(".unused.json"))
+            log.warning(f"{self.path} {problem}. Starting afresh; it is kept as {aside.name}.")
+            return None
+        state = self._kind(**content["state"])
+        log.info(f"Resuming from {self.path} at iteration {len(state.history) - 1}.")
+        return state

@@ -1,0 +1,55 @@
+"""What a run says on the screen."""
+
+import logging
+import sys
+from typing import TextIO
+
+from tqdm import tqdm
+
+from samp.notes import log
+from samp.progress import Screen
+
+
+class Console(logging.Handler):
+    """Under `samp run`, each stage and each warning once; otherwise all that the jobs log."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.INFO)
+        self.errors: list[str] = []
+        self._said: set[str] = set()
+        self._stream: TextIO | None = None
+
+    @property
+    def brief(self) -> bool:
+        return self._stream is not None
+
+    def keep_brief(self, stream: TextIO) -> None:
+        self._stream = Screen.stream = stream
+
+    def listen(self) -> None:
+        log.propagate = False
+        log.addHandler(self)
+
+    def say(self, text: str) -> None:
+        tqdm.write(text, file=self._stream or sys.stderr)
+        (self._stream or sys.stderr).flush()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        text = record.getMessage()
+        if not self.brief:
+            self.say(self.format(record))
+        elif record.levelno == logging.WARNING and text not in self._said:
+            self._said.add(text)
+            if not text.startswith("label: "):  # labels stand beside the result instead
+                self.say(f"  {text}")
+
+    def fail(self, error: str) -> None:
+        if error not in self.errors:
+            self.errors.append(error)
+
+    def say_errors(self) -> None:
+        for error in self.errors:
+            self.say(f"\nError: {error}")
+
+
+console = Console()

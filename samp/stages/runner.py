@@ -1,0 +1,113 @@
+"""Run the workflow's jobs in Snakemake's own process: starting Python costs more than most do."""
+
+import multiprocessing
+import os
+import shutil
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from pathlib import Path
+from typing import Any, NoReturn
+
+from filelock import FileLock, Timeout
+
+from samp.errors import INTERRUPTED, SampError
+from samp.stages.console import console
+
+
+def leave(message: str, status: int = 1) -> NoReturn:
+    """At once: Snakemake would wait for the jobs, and follow an exception with a traceback."""
+    console.say(message)
+    os._exit(status)
+
+
+def _interrupted(*_: Any) -> None:
+    leave(f"\n{INTERRUPTED}", 130)
+
+
+def _serve_until_orphaned() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+class Runner:
+    def __init__(self, workflow: Any) -> None:
+        self._workflow, self._locks = workflow, list[FileLock]()
+        self._workers: ProcessPoolExecutor | None = None
+        # BLAS rounds differently on more threads, and jobs that share a process share its count.
+        os.environ |= dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+        console.listen()
+        execute = workflow.execute
+
+        def execute_our_way(**options: Any) -> Any:
+            """Snakemake makes these settings only after it has read the Snakefile."""
+            workflow.execution_settings.use_threads = True
+            # Outputs are atomic and samp's lock dies with its process, so a killed run can go on.
+            workflow.execution_settings.lock = False
+            workflow.dag_settings.force_incomplete = True
+            return execute(**options)
+
+        workflow.execute = execute_our_way
+
+    def start(self, studies: Iterable[str]) -> None:
+        for name in studies:
+            self._lock(Path("results", name))
+        if self._workflow.local_exec:
+            if threading.current_thread() is threading.main_thread():
+                signal.signal(signal.SIGINT, _interrupted)
+            # Threads that import at the same time can be handed half a module.
+            from samp.stages import building, checking, reading, searching, writing  # noqa: F401
+
+            context = multiprocessing.get_context("spawn")
+            self._workers = ProcessPoolExecutor(None, context, _serve_until_orphaned)
+
+    def _lock(self, folder: Path) -> None:
+        folder.mkdir(parents=True, exist_ok=True)
+        self._locks.append(lock := FileLock(folder / ".lock", thread_local=False))
+        try:
+            lock.acquire(timeout=0)
+        except Timeout:
+            leave(f"Error: {folder}: another run is writing here. Wait for it.")
+        except (OSError, NotImplementedError):  # some cluster file systems have no locks
+            return
+        for scratch in list(folder.rglob(".part[0-9]*-*")):  # of a run that was killed
+            shutil.rmtree(scratch) if scratch.is_dir() else scratch.unlink(missing_ok=True)
+
+    def run(self, stage: Callable[..., None], job: dict[str, Any], apart: bool = False) -> None:
+        """`job` is a rule's `locals()`. Jobs that would queue for Python's lock run `apart`."""
+        from samp.stages.job import Order, carry_out
+
+        if console.brief:
+            console.say(self._workflow.get_rule(job["rule"]).message.format(**job))
+        inputs = {
+            name: Path(given) if isinstance(given, str) else [*map(Path, given)]
+            for name, given in job["input"].items()
+            if name != "files"  # the settings name those; Snakemake only watches them
+        }
+        settings, output, log_file = job["params"].settings, job["output"][0], job["log"][0]
+        order = Order(stage, inputs, Path(output), settings, job["threads"], Path(log_file))
+        try:
+            workers = self._workers if apart else None
+            error = workers.submit(carry_out, order).result() if workers else carry_out(order)
+        except BrokenProcessPool:
+            error = f"{output}: its process was killed, perhaps for memory. Use fewer --cores."
+        if error:
+            console.fail(error)
+            raise SampError(f"see {log_file}")
+
+    def finish(self) -> None:
+        """Snakemake's own report of a failed job buries ours, so ours comes last too."""
+        if self._workers:
+            self._workers.shutdown()
+        if not console.brief:
+            console.say_errors()
+        sys.stderr.flush()

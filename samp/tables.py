@@ -1,0 +1,42 @@
+"""A folder of Parquet tables with a versioned `info.json`: how every stage stores its work."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from samp.errors import SampError
+from samp.files import read_json, write_json
+
+INFO = "info.json"
+
+
+def write_tables(folder: Path, tables: dict[str, pd.DataFrame], info: dict[str, Any]) -> None:
+    """Into a folder that the caller makes atomic."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, table in tables.items():
+        table.to_parquet(folder / f"{name}.parquet", index=False)
+    write_json(folder / INFO, {"tables": list(tables), **info})
+
+
+def read_tables(
+    folder: Path, only: Iterable[str] | None = None
+) -> tuple[dict[str, pd.DataFrame], dict[str, Any]]:
+    info = read_json(folder / INFO)
+    try:
+        stored = info.pop("tables")
+        names = stored if only is None else only
+        return {name: pd.read_parquet(folder / f"{name}.parquet") for name in names}, info
+    except (OSError, ValueError, KeyError) as error:
+        raise SampError(
+            f"{folder}: a table is missing or damaged ({error}). Delete the folder and run again."
+        ) from error
+
+
+def read_table(folder: Path, name: str) -> pd.DataFrame:
+    return read_tables(folder, [name])[0][name]
+
+
+def read_info(folder: Path) -> dict[str, Any]:
+    return read_json(folder / INFO)

@@ -1,0 +1,40 @@
+"""Compile the kernels into numba's cache ahead of their first use. `make setup` runs this."""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from samp.inputs.demo import write_city
+from samp.model.kernels.threads import Threads
+from samp.network.artificial import generate
+from samp.routing.streets import Streets, Walker
+from samp.routing.trips import whole_window
+from samp.search.problem.assembly import Assembly, settings_for
+from samp.stages.times import read_city
+
+_CITY = "{name: warm, gtfs: gtfs.zip, communities: zones.csv, facilities: clinics.csv}"
+
+
+def _model() -> None:
+    network = generate(0)
+    problem = Assembly(network, settings_for(network), None)
+    problem.access.around(network.fleet, [network.fleet + 1])
+    problem.riders.flows(network.fleet)
+
+
+def _router(folder: Path) -> None:
+    write_city(folder)
+    (folder / "city.yaml").write_text(_CITY)
+    trips = read_city(folder / "city.yaml").trips
+    trips.statistics(whole_window("08:00-08:01", trips.to_facilities().shape[1]), Threads())
+    for router in (trips.to_facilities(), trips.from_facilities()):
+        router.total_seconds(trips.schedule(), np.array([480, 481]), Threads())
+    ends = np.array([[0, 1]])
+    Walker(np.eye(2), Streets(np.eye(2), ends, np.full(1, True))).metres(*ends.T)
+
+
+if __name__ == "__main__":
+    _model()
+    with tempfile.TemporaryDirectory() as scratch:
+        _router(Path(scratch))

@@ -1,0 +1,99 @@
+"""A scenario as GTFS, read back by samp, by gtfs-kit and by an independent validator."""
+
+import json
+import zipfile
+
+import gtfs_kit as gk
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+from samp import Network
+from samp.config.sources import Source
+from samp.network.express import with_express
+from samp.outputs.feed.rescaling import write_feeds
+from tests import town
+from tests.inputs.feeds import SHAPES, as_frequencies
+from tests.running import BIN, run
+
+
+def export(folder, tables, fleet, express=None, **service):
+    path = town.write_feed(folder / "f.zip", tables)
+    (timetable, info, _), built = town.timetable(path, **service), town.lines(path, **service)
+    empty = dict.fromkeys(["stops", "walks", "communities", "facilities", "od"], pd.DataFrame())
+    info["express"] = {"seconds_saved": 40, "arc_sum": False}
+    network = with_express(
+        Network(**empty, **{k: v for k, v in built.items() if k != "notes"}, info=info),
+        express or {},
+    )
+    write_feeds(network, fleet, vars(timetable), [Source(path=str(path))], folder / "out")
+    return network, folder / "out" / "f.zip"
+
+
+def headways(path, **service):
+    lines = town.lines(path, **service)["lines"].set_index("line")
+    return (lines["circuit_min"] / lines["fleet"]).to_dict()
+
+
+@pytest.mark.parametrize("frequencies", [False, True])
+def test_changed_lines_and_express_runs(frequencies, tmp_path):
+    tables = town.feed()
+    if frequencies:
+        as_frequencies(tables)
+    network, path = export(tmp_path, tables, [4, 3, 6, 2], {0: [0, 3, 6]})
+    # Each way, two hops of 15 min that skip two stops each and save 40 s for each.
+    assert network.lines["circuit_min"][3] == approx(4 * (15 - 80 / 60))
+    assert headways(path) == approx({"A": 15, "B": 10, "C": 5, "AX": 2 * (15 - 80 / 60)}, rel=0.01)
+
+    feed = gk.read_feed(path, dist_units="km")
+    run_trips = feed.trips.query("route_id == 'AX'")["trip_id"]
+    assert set(feed.stop_times["stop_id"][feed.stop_times["trip_id"].isin(run_trips)]) == {
+        "a0",
+        "a3",
+        "a6",
+    }
+    kept = tables["stop_times"][
+        tables["stop_times"]["trip_id"].isin(tables["trips"].query("route_id == 'C'")["trip_id"])
+    ]
+    assert len(feed.stop_times.astype(str).merge(kept)) == len(kept)
+    assert zipfile.ZipFile(path).read("stops.txt") == zipfile.ZipFile(tmp_path / "f.zip").read(
+        "stops.txt"
+    )
+
+    run(tmp_path, BIN / "gtfs-validator", "-i", path, "-o", "checked", "-d", "2024-01-16", "-svu")
+    notices = json.loads((tmp_path / "checked" / "report.json").read_text())["notices"]
+    assert [notice["code"] for notice in notices if notice["severity"] == "ERROR"] == []
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("ratio", [0.5, 1.7])
+def test_any_shape_of_route_keeps_its_planned_headway_and_its_patterns(shape, ratio, tmp_path):
+    tables = town.feed(SHAPES[shape])
+    before = town.lines(town.write_feed(tmp_path / "f.zip", tables))
+    fleet = [round(ratio * before["lines"]["fleet"][0])]
+    network, path = export(tmp_path, tables, fleet)
+    assert headways(path)["A"] == approx(network.headways(np.array(fleet))[0], rel=0.02)
+    assert town.lines(path)["calls"]["board"].tolist() == approx(
+        before["calls"]["board"].tolist(), abs=0.03
+    )
+
+
+def test_the_peak_stays_a_peak(tmp_path):
+    path = export(tmp_path, town.feed(SHAPES["peaks"]), [12])[1]
+    assert headways(path, window="06:30-08:30")["A"] == approx(2.5, rel=0.03)
+    assert headways(path, window="11:00-18:00")["A"] == approx(7.5, rel=0.03)
+
+
+@pytest.mark.parametrize("frequencies", [False, True])
+def test_service_outside_the_window_is_untouched(frequencies, tmp_path):
+    tables = town.feed()
+    if frequencies:
+        as_frequencies(tables)
+    path = export(tmp_path, tables, [9, 2, 3], window="07:00-08:30")[1]
+    assert headways(path, window="07:00-08:30") == approx({"A": 60 / 9, "B": 15, "C": 10}, rel=0.04)
+    assert (
+        headways(path, window="08:30-12:00")
+        == headways(path, window="05:00-07:00")
+        == {"A": 10, "B": 15, "C": 5}
+    )

@@ -1,0 +1,148 @@
+"""Downloads that go wrong, a disk that fills, and inputs far too large."""
+
+import http.server
+import json
+import resource
+import subprocess
+import sys
+import threading
+import zipfile
+
+import pytest
+
+from samp import SampError
+from samp.files import checksum, read_json
+from samp.inputs import download
+from tests import town
+from tests.running import BIN, ROOT, snakemake
+
+BODY = b"id,population\n" + b"a,1\n" * 50_000
+
+
+class Handler(http.server.BaseHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+    def do_GET(self):
+        kind = self.server.script.pop(0) if len(self.server.script) > 1 else self.server.script[0]
+        status, headers, body = {
+            "good": (200, {}, BODY),
+            "cut": (200, {"Content-Length": len(BODY)}, BODY[:1000]),
+            "moved": (302, {"Location": "/elsewhere"}, b""),
+            "limited": (429, {"Retry-After": 0}, b"slow down"),
+            "page": (200, {}, b"\n<!DOCTYPE html><html>Please sign in</html>"),
+            "missing": (404, {}, b"not here"),
+            "empty": (200, {}, b""),
+        }[kind]
+        self.send_response(status)
+        for name, value in ({"Content-Length": len(body)} | headers).items():
+            self.send_header(name, value)
+        self.end_headers()
+        self.wfile.write(body)
+
+
+@pytest.fixture
+def serve(monkeypatch):
+    monkeypatch.setattr(download, "_pause", lambda state: 0)
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    server = http.server.HTTPServer(("127.0.0.1", 0), Handler)
+    threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+
+    def serve(*script):
+        server.script = list(script)
+        return f"http://127.0.0.1:{server.server_port}/zones.csv"
+
+    yield serve
+    server.shutdown()
+    server.server_close()
+
+
+@pytest.mark.parametrize("first", ["good", "cut", "moved", "limited", "empty"])
+def test_a_download_recovers(first, serve, tmp_path):
+    download.fetch(serve(first, "good"), path := tmp_path / "zones.csv")
+    assert path.read_bytes() == BODY
+    assert read_json(tmp_path / "zones.csv.source.json")["sha256"] == checksum(path)
+
+
+@pytest.mark.parametrize(
+    ("script", "reason"),
+    [
+        ("cut", "connection failed"),
+        ("moved", "circle"),
+        ("limited", "429"),
+        ("moved page", "web page"),
+        ("missing", "404"),
+    ],
+)
+def test_a_failed_download_leaves_nothing(script, reason, serve, tmp_path):
+    with pytest.raises(SampError, match=rf"^http://127.*{reason}.* save it as .*zones\.csv"):
+        download.fetch(serve(*script.split()), tmp_path / "zones.csv")
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_wrong_checksum_a_broken_zip_and_an_empty_mirror(serve, tmp_path):
+    for name, options, message in (
+        ("a.csv", {"sha256": "0" * 64}, "has the checksum"),
+        ("a.zip", {}, "not a whole zip"),
+        ("a.csv", {"mirror": tmp_path}, "is not in the mirror"),
+    ):
+        with pytest.raises(SampError, match=message):
+            download.fetch(serve("good"), tmp_path / "raw" / name, **options)
+    assert not list((tmp_path / "raw").iterdir())
+
+
+def test_the_download_rule(serve, tmp_path):
+    town.write_town(tmp_path, communities=serve("missing", "good"))
+    command, raw = (
+        (tmp_path, "raw/town/zones.csv", "--configfile", "city.yaml"),
+        tmp_path / "raw/town/zones.csv",
+    )
+    assert "save it as raw/town/zones.csv" in snakemake(*command, fails=True)
+    assert not raw.exists()
+    snakemake(*command)
+    assert raw.read_bytes() == BODY
+
+
+def limited(folder, limit, amount, *command):
+    done = subprocess.run(
+        list(map(str, command)),
+        cwd=folder,
+        text=True,
+        capture_output=True,
+        timeout=200,
+        preexec_fn=lambda: resource.setrlimit(limit, (amount, amount)),
+    )
+    assert done.returncode == 1
+    assert "Traceback" not in done.stderr, done.stderr
+    return done.stderr
+
+
+def test_a_full_disk_leaves_no_part_of_a_file(serve, tmp_path):
+    """A cap on file size fails writes as a full disk does."""
+    job = "download", {}, ["z.csv"], json.dumps({"url": serve("good"), "sha256": None}), 1, "log"
+    code = f"from samp.stages.job import run; run(*{job!r})"
+    assert "z.csv: cannot be written" in limited(
+        tmp_path, resource.RLIMIT_FSIZE, 5000, sys.executable, "-B", "-c", code
+    )
+    assert [path.name for path in tmp_path.iterdir()] == ["log"]
+
+    command = BIN / "samp", "solve", ROOT / "tests/data/format-1/network", "--out", "plan"
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    report = (tmp_path / "plan/report.html").read_bytes()
+    assert "report.html: cannot be written" in limited(
+        tmp_path, resource.RLIMIT_FSIZE, 150_000, *command
+    )
+    assert (tmp_path / "plan/report.html").read_bytes() == report
+    assert not list(tmp_path.rglob(".part*"))
+
+
+def test_huge_inputs_are_refused_within_a_cap_on_memory(tmp_path):
+    town.write_town(tmp_path)
+    with (tmp_path / "zones.csv").open("wb") as sparse:
+        sparse.truncate(3 * 10**9)
+    with zipfile.ZipFile(tmp_path / "gtfs.zip", "a") as archive:
+        archive.writestr("shapes.txt", "x")
+        archive.getinfo("shapes.txt").file_size = 10**12
+    said = limited(tmp_path, resource.RLIMIT_DATA, 2 * 10**9, BIN / "samp", "check", "city.yaml")
+    assert "unzipped bytes; samp takes at most" in said
+    assert "zones.csv: has 3,000,000,000 bytes" in said

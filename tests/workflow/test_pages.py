@@ -1,0 +1,108 @@
+"""The report and the other pages, in a browser."""
+
+import shutil
+from contextlib import contextmanager
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from samp.files import unescape_cell
+from tests import town
+from tests.conftest import unavailable
+from tests.running import summary, table
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (
+        path := next(
+            filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+        )
+    ):
+        unavailable("Chromium is not installed")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@contextmanager
+def opened(browser, path, width=1200):
+    page, faults = browser.new_page(viewport={"width": width, "height": 900}), []
+    page.on(
+        "console",
+        lambda message: message.type in ("error", "warning") and faults.append(message.text),
+    )
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+    page.on(
+        "request",
+        lambda r: r.url == path.as_uri() or r.url.startswith("data:") or faults.append(r.url),
+    )
+    page.goto(path.as_uri())
+    yield page
+    assert faults == []
+    page.close()
+
+
+def test_the_report_shows_the_numbers_of_the_csvs(browser, results):
+    fleets, numbers = (
+        table(results / "what-if/fleets.csv").query("change != 0"),
+        summary(results / "what-if"),
+    )
+    with opened(browser, results / "what-if/report.html") as page:
+        assert page.inner_text("#gain").replace("\u2212", "-") == f"{numbers['gain']:+.1%}"
+        assert "2,500 people in today's 1 worst-served community" in page.inner_text("#answer")
+        assert "2,500 people are better off" in page.inner_text("#answer")
+        assert page.inner_text("#headline").startswith(
+            "The 450 worst-served residents reach their two nearest clinics in "
+        )
+        assert "line C has 1 vehicles" in page.inner_text("#broken")
+        for row in fleets.itertuples():
+            cells = page.locator(f"#changes tr[data-line='{row.line}'] td").all_inner_texts()
+            assert cells[0] == unescape_cell(row.name)
+            assert cells[2] == f"{row.initial} → {row.fleet}"
+            assert cells[3].endswith(f"→ {row.headway_min:.1f}")
+            assert cells[5] == f"{row.boardings_initial:,.0f} → {row.boardings:,.0f}"
+        for order in (["C", "AX", "B"], ["B", "AX", "C"]):
+            page.get_by_role("button", name="Vehicles").click()
+            assert [
+                r.get_attribute("data-line") for r in page.locator("#changes tbody tr").all()
+            ] == order
+
+
+def test_the_map_answers_clicks_and_names_stay_text(browser, results):
+    with opened(browser, results / "what-if/report.html") as page:
+        page.uncheck("[data-layer=gain]")
+        page.locator("path.community").last.click()
+        page.check("[data-layer=gain]")
+        assert page.inner_text("#details h3") == town.HOSTILE
+        assert "37.5 → 30.0" in page.inner_text("#details")
+        assert "What caused it" in page.inner_text("#details")
+        assert page.inner_text("#scale") == "Minutes from here, today"
+        page.get_by_role("button", name="With the plan", exact=True).click()
+        assert page.inner_text("#scale") == "Minutes from here, with the plan"
+        page.locator("path.route.gain").click(force=True)
+        assert "15.0 → 7.5" in page.inner_text("#details")
+        page.locator("path.stop").last.click()
+        assert page.inner_text("#details h3").endswith(town.HOSTILE)
+        assert town.HOSTILE in page.locator(".leaflet-tooltip").last.inner_text()
+        assert page.locator("img[src='x']").count() == 0
+        low, middle, high = page.locator("#ticks span").all_inner_texts()
+        assert (low[1:], middle) == (high[1:], "0.0%")
+        fill = page.locator("path.community").first.get_attribute("fill")
+        page.get_by_role("button", name="Today", exact=True).click()
+        assert page.locator("path.community").first.get_attribute("fill") != fill
+
+
+@pytest.mark.parametrize("name", ["main/report.html", "index.html", "reproduction/index.html"])
+def test_pages_fit_a_phone_and_print(name, browser, results):
+    with opened(browser, results / name, 375) as page:
+        assert page.evaluate("document.documentElement.scrollWidth") <= 375
+        assert page.evaluate("[...document.images].every((image) => image.naturalWidth > 0)")
+        assert page.pdf().startswith(b"%PDF")
+        if name == "main/report.html":
+            assert (
+                page.locator("#curves img").count(),
+                page.locator("#cases tbody tr").count(),
+            ) == (2, 2)
+        if name == "index.html":
+            assert page.locator("#scenarios a").all_inner_texts() == ["main", "what-if"]

@@ -1,0 +1,105 @@
+"""Chicago and Porto Alegre, at full size."""
+
+import json
+
+import pandas as pd
+import pytest
+import yaml
+from pytest import approx
+
+from samp import MaxIterations, Problem, load_network, solve
+from samp.cli import main
+from tests.running import BIN, ROOT, run, samp, snakemake, summary, table
+
+
+@pytest.mark.parametrize("fleet", ["initial", "shuffled", "shuffled_more"])
+@pytest.mark.parametrize("waiting", ["every_arc", "boarding"])
+def test_evaluate_matches_the_reference(fleet, waiting, data, capsys):
+    instance = data / "chicago-instance"
+    known = json.loads((instance / "reference/values.json").read_text())[fleet]
+    main(
+        [
+            "evaluate",
+            str(instance),
+            "--fleet",
+            str(instance / f"reference/fleet_{fleet}.csv"),
+            "--waiting",
+            waiting,
+            "--json",
+        ]
+    )
+    ours = json.loads(capsys.readouterr().out)
+    assert ours["access"] == approx(
+        pd.read_csv(instance / "reference/access.csv")[f"{fleet}_{waiting}"].tolist(), rel=1e-5
+    )
+    assert ours["objective"] == approx(known[f"objective_{waiting}"], rel=1e-5)
+    assert ours["uncongested"]["total"] == approx(known["uncongested"]["total"], rel=1e-5)
+    assert ours["congested"]["total"] == approx(known["congested"]["total"], rel=2e-4)
+    assert ours["congested"]["loadings"] <= 35
+
+
+def test_guided_reaches_forty_percent(data):
+    problem = Problem(load_network(data / "chicago-instance"), {"search": {"method": "guided"}})
+    result = solve(
+        problem, stop=lambda _, __, best: best >= 1.4 * problem.objective(problem.network.fleet)
+    )
+    assert result.gain >= 0.4
+    assert result.user_cost_change <= 0.01
+
+
+def test_chicago_from_raw_files(data, tmp_path):
+    snakemake(tmp_path, "network", SAMP_MIRROR=str(data / "chicago"))
+    folder = tmp_path / "results/chicago/network"
+    network, published = summary(folder), pd.read_csv(data / "paper/community_access.csv")
+    assert (network["communities"], network["facilities"], network["stops"]) == (77, 119, 1000)
+    assert 55 <= network["express_runs"] <= 70
+    assert network["buses"] == approx(1668, rel=0.1)
+    assert network["objective"] == approx(1.873e-4, rel=0.04)
+    assert table(folder / "access.csv")["access"].corr(published["initial_access"]) >= 0.97
+    assert "timetable is rebuilt" in network["labels"][0]
+    assert "TCA Health" in (folder / "notes.csv").read_text()
+    result = solve(Problem(load_network(folder)), stop=MaxIterations(15))
+    assert result.gain > 0.02
+    assert result.user_cost_change <= 0.01
+
+    crowded = load_network(tmp_path / "results/chicago-standard/network")
+    assert Problem(crowded).flows(crowded.fleet).relative_gap <= 1e-4
+
+
+def test_porto_alegre_from_four_lines(data, tmp_path):
+    city = data / "porto-alegre"
+    zones = str(city / "poa_hexgrid.csv")
+    (tmp_path / "city.yaml").write_text(
+        yaml.safe_dump(
+            {
+                "name": "poa",
+                "gtfs": [str(city / "poa_eptc.zip"), str(city / "poa_trensurb.zip")],
+                "communities": {"path": zones},
+                "facilities": {"path": zones, "capacity": "healthcare"},
+                "search": {"guided": {"steps": 2, "restarts": 0, "local_search": False}},
+            }
+        )
+    )
+    assert "set service.window to '11:20-16:01'" in samp(tmp_path, "run", "city.yaml")
+    plan = summary(tmp_path / "results/poa/main")
+    assert plan["gain"] > 0.02
+    assert plan["user_cost_change"] <= 0.01
+    assert plan["vehicle_hours_final"] <= plan["vehicle_hours_initial"] + 1e-6
+    assert plan["user_cost_estimated"]
+    assert "rests on that estimate" in (tmp_path / "results/poa/main/report.html").read_text()
+
+
+def test_the_contract_s_word_order_means_the_target_network():
+    plan = run(
+        ROOT,
+        BIN / "snakemake",
+        "-nF",
+        "--cores",
+        8,
+        "--configfile",
+        "config/demo.yaml",
+        "network",
+    )
+    assert "\nassemble " in plan
+    assert "\nsolve " not in plan
+    assert "chicago" not in plan

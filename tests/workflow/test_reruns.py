@@ -1,0 +1,69 @@
+"""What an edit reruns, and how a run fails."""
+
+import shutil
+
+import pytest
+import yaml
+
+from samp.config.presets import merged
+from tests import town
+from tests.running import pending, samp, snakemake
+
+NETWORK = {"assemble", "solve", "point", "case", "curve"}
+
+
+REBUILT = {
+    "timetable",
+    "communities",
+    "facilities",
+    "ridership",
+    "clusters",
+    "lines",
+    "walking",
+    "access_arcs",
+    "demand",
+    "express",
+}
+
+
+@pytest.mark.parametrize(
+    ("edit", "rules"),
+    [
+        ({}, set()),
+        ({"limits": {"user_cost": "2%"}}, NETWORK - {"assemble"}),
+        ({"model": {"beta": 1.5}}, NETWORK),
+        ({"demand": {"mean_trip_min": 20}}, NETWORK | {"demand"}),
+        ({"walking": {"to_places": "600 m"}}, NETWORK | {"access_arcs", "express"}),
+        (
+            {"clusters": {"count": 9}},
+            NETWORK | {"clusters", "lines", "walking", "access_arcs", "demand", "express"},
+        ),
+        ("clinics.csv", NETWORK | {"facilities", "access_arcs", "express"}),
+        ("riders.csv", NETWORK | {"ridership", "demand"}),
+        ("gtfs.zip", NETWORK | REBUILT),
+        ("plan.csv", {"solve"}),
+    ],
+    ids=lambda value: "" if isinstance(value, set) else str(value),
+)
+def test_an_edit_reruns_exactly_what_depends_on_it(edit, rules, home, tmp_path):
+    copy = shutil.copytree(home, tmp_path / "moved")
+    if isinstance(edit, str):
+        (copy / edit).write_bytes((copy / edit).read_bytes() + b"\n")
+    else:
+        (copy / "city.yaml").write_text(
+            yaml.safe_dump(merged(yaml.safe_load((copy / "city.yaml").read_text()), edit))
+        )
+    found = pending(copy)
+    assert found & (NETWORK | REBUILT) == rules
+    assert ("report" in found) == bool(rules)
+
+
+def test_bad_input_ends_with_one_clear_error(tmp_path):
+    town.write_town(tmp_path, limits={"moved": -1})
+    assert "city.yaml: limits.moved" in snakemake(tmp_path, "--configfile", "city.yaml", fails=True)
+    assert not (tmp_path / "results").exists()
+    town.write_town(tmp_path, service={"date": "2030-01-01"})
+    assert (
+        "\nError: service.date: there is no service on 2030-01-01"
+        in samp(tmp_path, "run", "city.yaml", fails=True)[-700:]
+    )
