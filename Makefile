@@ -19,7 +19,7 @@ run: setup
 	$(BIN)/samp run config/demo.yaml
 
 test: setup
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadgroup
 
 lint: setup
 	$(BIN)/ruff check .

@@ -3,7 +3,6 @@
 import shutil
 
 from benchmarks.tools import BIN, CHICAGO, ROOT, WORK, duration, snakemake, table, timed, usage
-from samp.config.study import STAGES
 from samp.files import read_json
 
 RESULTS = WORK / "results"
@@ -32,11 +31,17 @@ def _scenarios() -> str:
     )
 
 
+def _demo() -> float:
+    for folder in (WORK / "raw/demo", RESULTS / "demo"):
+        shutil.rmtree(folder, ignore_errors=True)
+    return timed(BIN / "samp", "run", ROOT / "config/demo.yaml")
+
+
 def measure() -> str:
     for folder in (WORK / "raw", RESULTS / "chicago", RESULTS / "chicago-standard"):
         shutil.rmtree(folder, ignore_errors=True)
     network = snakemake("results/chicago/network")
-    peak = max(usage("chicago", stage)[1] for stage in STAGES if stage != "artificial")
+    peak = max(usage("chicago", stage)[1] for stage in ("express", "network"))
     whole, idle, scenarios = network + snakemake(), min(snakemake() for _ in range(3)), _scenarios()
     shutil.copy(RESULTS / "chicago/reproduction/index.md", ROOT / "docs/reproduction-chicago.md")
     shutil.copy(RESULTS / "chicago-standard/main/maps/access.png", ROOT / "docs/img/chicago.png")
@@ -44,9 +49,10 @@ def measure() -> str:
     (WORK / "plan.csv").write_text("line,fleet\n66,20\n20,25\n")
     (what_if := WORK / "what-if.yaml").write_text("scenarios: {what-if: plan.csv}\n")
     rows = [
-        ["Raw files to network", f"{duration(network)}; {peak:,.0f} MB in the largest job"],
+        ["Raw files to network", f"{duration(network)}; {peak:,.0f} MB"],
         ["The bare `snakemake --cores 8`, all scenarios", duration(whole)],
         ["The same again, with nothing to do", duration(idle)],
+        ["The demo, from nothing to its report", duration(min(_demo() for _ in range(3)))],
         ["`samp --help`", duration(min(timed(BIN / "samp", "--help") for _ in range(3)))],
         ["A what-if, with its report and exports", duration(snakemake(configs=[CHICAGO, what_if]))],
         [

@@ -39,9 +39,9 @@ def snakemake(folder, *arguments, **options):
     )
 
 
-def pending(folder, *arguments):
+def pending(folder, *arguments, **environment):
     """The rules that a run would execute."""
-    plan = snakemake(folder, "-n", "--configfile", "city.yaml", *arguments)
+    plan = snakemake(folder, "-n", "--configfile", "city.yaml", *arguments, **environment)
     return set(re.findall(r"^(\w+) +\d+$", plan, re.MULTILINE)) - {"all", "total"}
 
 

@@ -27,3 +27,24 @@ jobs:
           echo "::warning::SAMP_DATA_URL is not set, so the tests on real cities are left out."
           echo "PYTEST_ADDOPTS=-m 'not real_data'" >> "$GITHUB_ENV"
       - run: .ci/run
+
+  # The README's commands, which need no make. These jobs have not been seen to run.
+  elsewhere:
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          - {os: windows-latest, python: "3.13"}
+          - {os: macos-latest, python: "3.13"}
+          # uv must then pick a Python for which every dependency has a wheel.
+          - {os: ubuntu-latest, python: "3.x"}
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 25
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: ${{ matrix.python }}
+      - run: pip install uv
+      - run: uv run samp run config/demo.yaml
+      - run: uv run pytest -m "not real_data" tests/config tests/inputs tests/network tests/model tests/routing

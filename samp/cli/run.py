@@ -1,5 +1,6 @@
 """`samp run`: the workflow, in any folder, told in a planner's words."""
 
+import gc
 import sys
 from argparse import Namespace
 from contextlib import redirect_stderr
@@ -21,6 +22,7 @@ def _snakefile() -> Path:
 
 
 def _snakemake(config: Path, arguments: list[str]) -> int:
+    gc.set_threshold(100_000)  # importing makes many objects, and no garbage
     from snakemake.cli import main
 
     # The greedy scheduler needs no solver to be started for each choice. Last comes an option with

@@ -19,6 +19,7 @@ _MOST_LOADINGS = 2000
 _SMOOTHING_ONSET, _MOST_SMOOTHING, _PROMISING = 10, 0.85, 0.8
 # The nudge to congestion from which `cost_slopes` learns how riders divert.
 _NUDGE, _NUDGE_LOADINGS = 0.5, 4
+_CRACK = 1e-5  # vehicles a minute: too few to matter, enough for float32
 
 
 @dataclass(frozen=True)
@@ -134,6 +135,18 @@ class Assignment:
             "far above capacity. Check the ridership column, lines.capacity and service.window."
         )
 
+    def _openings(self, frequency: np.ndarray, cost: np.ndarray) -> np.ndarray:
+        """`[line, (SAVING, SAVING_DECAY)]` for the first vehicles on each closed line.
+
+        A closed line has no riders to give it a slope, so one loading opens all of them a crack.
+        A line that more would board than it can carry saves only the share that fits.
+        """
+        loads = self._load(np.where(frequency > 0, frequency, _CRACK), cost)
+        fullest = np.ones(len(frequency))
+        crowding = loads.flow.sum(axis=0) / (_CRACK * self._capacity_per_frequency)
+        np.maximum.at(fullest, self._line, crowding)
+        return loads.by_line.sum(axis=0)[:, [SAVING, SAVING_DECAY]] / fullest[:, None]
+
     def cost_slopes(self, fleet: np.ndarray, flows: Flows) -> tuple[np.ndarray, np.ndarray]:
         """By line: d(total time) / d(frequency), and the frequency at which that slope fades.
 
@@ -141,20 +154,21 @@ class Assignment:
         Time alone is V - dV/ds, so its slope needs dV/df at one more s, a few loadings away.
         """
         assert flows.mixture is not None
-        frequency = fleet / self._circuit
+        frequency, closed = fleet / self._circuit, fleet == 0
         congestion, nudged = self._congestion(frequency), copy(flows.mixture)
         stronger = replace(congestion, strength=1 + _NUDGE)
 
-        def slope(mixture: Mixture, congestion: Congestion) -> np.ndarray:
+        def slope(mixture: Mixture, congestion: Congestion) -> tuple[np.ndarray, np.ndarray]:
             flow = mixture.total("flow")
             relief = congestion.delay_integral(flow) - flow * congestion.delay(flow)
             by_line = np.bincount(self._line, relief, len(fleet)) / np.maximum(frequency, 1e-9)
-            return by_line - mixture.total("by_line")[:, SAVING]
+            saving = mixture.total("by_line")[:, [SAVING, SAVING_DECAY]]
+            if closed.any():
+                saving[closed] = self._openings(frequency, congestion.cost(flow))[closed]
+            return by_line - saving[:, 0], saving[:, 0] / np.maximum(saving[:, 1], 1e-12)
 
         with self._threads.serial_blas():
             for _ in range(min(_NUDGE_LOADINGS + flows.loadings // 30, flows.loadings)):
                 self._improve(nudged, frequency, stronger, 0.0)
-            here, there = slope(flows.mixture, congestion), slope(nudged, stronger)
-            by_line = flows.mixture.total("by_line")
-        reach = by_line[:, SAVING] / np.maximum(by_line[:, SAVING_DECAY], 1e-12)
+            (here, reach), (there, _) = slope(flows.mixture, congestion), slope(nudged, stronger)
         return here - (there - here) / _NUDGE, np.maximum(reach, frequency)

@@ -4,7 +4,9 @@ A stage is a function of its `Job`, its `settings` if it has any, and its input 
 """
 
 import logging
+import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -58,15 +60,28 @@ def _logged(path: Path) -> Iterator[None]:
         handler.close()
 
 
+def _record_use(path: Path, seconds: float) -> None:
+    """Seconds, and the most megabytes that the process has held, earlier jobs included."""
+    megabytes = ""
+    if sys.platform != "win32":
+        import resource
+
+        unit = 2**20 if sys.platform == "darwin" else 2**10
+        megabytes = f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit:.0f}"
+    path.write_text(f"s\tmax_rss\n{seconds:.2f}\t{megabytes}\n", encoding="utf-8")
+
+
 def carry_out(order: Order) -> str | None:
     """Returns the error, in a user's words, if there is one."""
     arguments: dict[str, Any] = dict(order.inputs)
+    started = time.monotonic()
     with _logged(order.log_file):
         log.info(f"Making {order.output}")
         try:
             if kind := get_type_hints(order.stage).get("settings"):
                 arguments["settings"] = TypeAdapter(kind).validate_json(order.settings)
             order.stage(Job(order.output, order.threads), **arguments)
+            _record_use(order.log_file.with_suffix(".tsv"), time.monotonic() - started)
         except EXPECTED as error:
             log.error(f"Error: {explained(error)}")
             return explained(error)

@@ -1,5 +1,6 @@
 """Run the workflow's jobs in Snakemake's own process: starting Python costs more than most do."""
 
+import gc
 import multiprocessing
 import os
 import shutil
@@ -67,6 +68,7 @@ class Runner:
             # Threads that import at the same time can be handed half a module.
             from samp.stages import building, checking, reading, searching, writing  # noqa: F401
 
+            gc.freeze()  # the collector would go through all those modules again and again
             context = multiprocessing.get_context("spawn")
             self._workers = ProcessPoolExecutor(None, context, _serve_until_orphaned)
 

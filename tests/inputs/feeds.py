@@ -35,7 +35,7 @@ SHAPES = {
 
 
 def essence(path, **service):
-    built = lines(path, **service)
+    built = town.lines(path, **service)
     kept = (
         built["lines"][["line", "fleet", "circuit_min", "span_min"]],
         built["calls"],

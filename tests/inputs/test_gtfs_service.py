@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from samp import SampError
-from tests.inputs.feeds import DAY, SHAPES, A
+from tests.inputs.feeds import DAY, SHAPES, A, essence
 from tests.town import feed, lines, timetable, write_feed
 
 

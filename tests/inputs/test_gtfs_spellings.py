@@ -5,7 +5,9 @@ import zipfile
 import pandas as pd
 import pytest
 
-from tests.inputs.feeds import as_frequencies
+from samp import SampError
+from samp.inputs.gtfs import archive as reader
+from tests.inputs.feeds import as_frequencies, essence, with_times
 from tests.town import feed, timetable, write_feed
 
 
@@ -93,3 +95,18 @@ SPELLED = {
 def test_the_same_service_spelled_otherwise(way, clean, tmp_path):
     SPELLED[way](tables := feed())
     assert essence(write_feed(tmp_path / "f.zip", tables)) == clean
+
+
+def test_the_tolerant_reader_takes_over_in_the_middle_of_a_file(clean, tmp_path, monkeypatch):
+    monkeypatch.setattr(reader, "_BATCH_BYTES", 500)
+    tables = feed()
+    rows = tables["stop_times"].to_csv(index=False).splitlines()
+    rows[400] = ", ".join(f'"{cell}"' for cell in rows[400].split(",")) + ","
+    rows.insert(100, "")
+    tables["stop_times"] = "\n".join(rows).encode()
+    assert essence(write_feed(tmp_path / "f.zip", tables)) == clean
+    for row in (200, 600):
+        faulty = [*rows[: row - 1], "t1,6:00:00,6:00:00,a0,x", *rows[row:]]
+        tables["stop_times"] = "\n".join(faulty).encode()
+        with pytest.raises(SampError, match=f"stop_times.txt, row {row} "):
+            essence(write_feed(tmp_path / "f.zip", tables))

@@ -4,10 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
+from scipy.sparse import csc_array
 
 from samp import Problem, SampError, evaluate, solve
+from samp.search.highs import Programme
 from samp.search.problem.screen import Screen
-from tests.networks import random_network
+from tests.networks import assembled, random_network
 from tests.search.cases import METHODS, medium, search
 
 LIMITS = {
@@ -118,8 +120,8 @@ def test_a_closure_that_strands_riders_is_no_saving(method):
     )
 
 
-@pytest.mark.parametrize(("trips", "crowded"), [(1.0, False), (60.0, True)])
-def test_an_express_run_is_expected_to_save_time_only_beside_a_crowded_line(trips, crowded):
+@pytest.mark.parametrize("trips", [1.0, 60.0])
+def test_opening_a_closed_line_is_expected_to_save_time(trips):
     network = random_network(0, trips=trips)
     calls, hops = (table.query("line == 0") for table in (network.calls, network.hops))
     offset = len(network.calls)
@@ -130,10 +132,16 @@ def test_an_express_run_is_expected_to_save_time_only_beside_a_crowded_line(trip
         calls=pd.concat([network.calls, calls.assign(line=4)], ignore_index=True),
         hops=pd.concat([network.hops, hops], ignore_index=True),
     )
-    problem = Problem(network, {"search": search("guided"), "model": {"waiting": "boarding"}})
-    assert (problem.flows(network.fleet).peak_load[0] > 1) == crowded
-    estimate = Screen(problem, network.fleet).terms(np.array([4]), np.array([1])).item()
-    exact = problem.user_cost(network.fleet + np.array([0, 0, 0, 0, 1])) - problem.user_cost(
-        network.fleet
-    )
-    assert exact < estimate < 0 if crowded else estimate == 0
+    problem, today = assembled(network), network.fleet
+    screen = Screen(problem.judge, problem.space, today)
+    estimate = screen.terms(np.array([4]), np.array([1])).item()
+    exact = problem.riders.cost(today + np.array([0, 0, 0, 0, 1])) - problem.riders.cost(today)
+    assert exact < 0
+    assert estimate == approx(exact, rel=0.15 if trips == 1 else 0.9)
+
+
+def test_a_failure_of_highs_is_not_taken_for_no_solution():
+    one = np.ones(1)
+    assert Programme(one, csc_array([[1.0]]), -one, 0 * one, one).solve() is None
+    with pytest.raises(SampError, match="HiGHS failed"):
+        Programme(one, csc_array([[np.inf]]), one, 0 * one, one).solve()

@@ -119,8 +119,11 @@ def limited(folder, limit, amount, *command):
 
 def test_a_full_disk_leaves_no_part_of_a_file(serve, tmp_path):
     """A cap on file size fails writes as a full disk does."""
-    job = "download", {}, ["z.csv"], json.dumps({"url": serve("good"), "sha256": None}), 1, "log"
-    code = f"from samp.stages.job import run; run(*{job!r})"
+    wanted = json.dumps({"url": serve("good"), "sha256": None})
+    code = (
+        "import sys, pathlib; from samp.stages import job, raw; P = pathlib.Path; "
+        f"sys.exit(job.carry_out(job.Order(raw.download, {{}}, P('z.csv'), {wanted!r}, 1, P('log'))))"
+    )
     assert "z.csv: cannot be written" in limited(
         tmp_path, resource.RLIMIT_FSIZE, 5000, sys.executable, "-B", "-c", code
     )

@@ -9,12 +9,12 @@ from tests.running import ROOT, run, summary
 
 
 def test_the_wheel_runs_the_generated_city_in_a_folder_with_spaces(tmp_path):
-    uv, python = shutil.which("uv") or ROOT / ".tools/bin/uv", tmp_path / "env/bin/python"
+    uv, python = shutil.which("uv") or ROOT / ".tools/bin/uv", tmp_path / "my env/bin/python"
     run(ROOT, uv, "build", "--wheel", "--out-dir", tmp_path)
-    run(tmp_path, uv, "venv", "--python", sys.executable, "env")
+    run(tmp_path, uv, "venv", "--python", sys.executable, "my env")
     run(tmp_path, uv, "pip", "install", "--no-deps", "--python", python, *tmp_path.glob("*.whl"))
     # The dependencies are borrowed. Their .pth files are not read, so the checkout stays unseen.
-    packages = next(tmp_path.glob("env/lib/*/site-packages"))
+    packages = next(tmp_path.glob("my env/lib/*/site-packages"))
     (packages / "borrowed.pth").write_text(site.getsitepackages()[0])
     (folder := tmp_path / "my city's files").mkdir()
     assert Path(

@@ -63,7 +63,6 @@ def test_bad_input_ends_with_one_clear_error(tmp_path):
     assert "city.yaml: limits.moved" in snakemake(tmp_path, "--configfile", "city.yaml", fails=True)
     assert not (tmp_path / "results").exists()
     town.write_town(tmp_path, service={"date": "2030-01-01"})
-    assert (
-        "\nError: service.date: there is no service on 2030-01-01"
-        in samp(tmp_path, "run", "city.yaml", fails=True)[-700:]
-    )
+    said = samp(tmp_path, "run", "city.yaml", fails=True).splitlines()
+    assert said[-1].startswith("Error: service.date: there is no service on 2030-01-01")
+    assert said[:-1] == ["town: read the GTFS feeds", ""]

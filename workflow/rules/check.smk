@@ -13,8 +13,6 @@ rule today:
         version=launch.version,
     log:
         "results/{build}/logs/today.log",
-    benchmark:
-        "results/{build}/logs/today.tsv"
     threads: 2
     resources:
         mem_mb=4000,
@@ -40,8 +38,6 @@ rule check:
         version=launch.version,
     log:
         "results/{study}/logs/check/{scenario}.log",
-    benchmark:
-        "results/{study}/logs/check/{scenario}.tsv"
     threads: 2
     resources:
         mem_mb=4000,

@@ -13,8 +13,6 @@ rule timetable:
         version=launch.version,
     log:
         "results/{build}/logs/timetable.log",
-    benchmark:
-        "results/{build}/logs/timetable.tsv"
     threads: 1
     resources:
         mem_mb=4000,
@@ -37,8 +35,6 @@ rule communities:
         version=launch.version,
     log:
         "results/{build}/logs/communities.log",
-    benchmark:
-        "results/{build}/logs/communities.tsv"
     threads: 1
     resources:
         mem_mb=1000,
@@ -61,8 +57,6 @@ rule facilities:
         version=launch.version,
     log:
         "results/{build}/logs/facilities.log",
-    benchmark:
-        "results/{build}/logs/facilities.tsv"
     threads: 1
     resources:
         mem_mb=1000,
@@ -85,8 +79,6 @@ rule ridership:
         version=launch.version,
     log:
         "results/{build}/logs/ridership.log",
-    benchmark:
-        "results/{build}/logs/ridership.tsv"
     threads: 1
     resources:
         mem_mb=1000,
@@ -109,8 +101,6 @@ rule streets:
         version=launch.version,
     log:
         "results/{build}/logs/streets.log",
-    benchmark:
-        "results/{build}/logs/streets.tsv"
     threads: 1
     resources:
         mem_mb=4000,

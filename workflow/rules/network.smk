@@ -13,8 +13,6 @@ rule clusters:
         version=launch.version,
     log:
         "results/{build}/logs/clusters.log",
-    benchmark:
-        "results/{build}/logs/clusters.tsv"
     threads: 1
     resources:
         mem_mb=1000,
@@ -37,8 +35,6 @@ rule lines:
         version=launch.version,
     log:
         "results/{build}/logs/lines.log",
-    benchmark:
-        "results/{build}/logs/lines.tsv"
     threads: 1
     resources:
         mem_mb=1000,
@@ -61,8 +57,6 @@ rule walking:
         version=launch.version,
     log:
         "results/{build}/logs/walking.log",
-    benchmark:
-        "results/{build}/logs/walking.tsv"
     threads: 1
     resources:
         mem_mb=1000,
@@ -85,8 +79,6 @@ rule access_arcs:
         version=launch.version,
     log:
         "results/{build}/logs/access_arcs.log",
-    benchmark:
-        "results/{build}/logs/access_arcs.tsv"
     threads: 1
     resources:
         mem_mb=1000,
@@ -109,8 +101,6 @@ rule demand:
         version=launch.version,
     log:
         "results/{build}/logs/demand.log",
-    benchmark:
-        "results/{build}/logs/demand.tsv"
     threads: 2
     resources:
         mem_mb=3000,
@@ -133,8 +123,6 @@ rule express:
         version=launch.version,
     log:
         "results/{build}/logs/express.log",
-    benchmark:
-        "results/{build}/logs/express.tsv"
     threads: 2
     resources:
         mem_mb=1000,
@@ -157,8 +145,6 @@ rule artificial:
         version=launch.version,
     log:
         "results/{build}/logs/artificial.log",
-    benchmark:
-        "results/{build}/logs/artificial.tsv"
     threads: 1
     resources:
         mem_mb=1000,
@@ -181,8 +167,6 @@ rule assemble:
         version=launch.version,
     log:
         "results/{build}/logs/network.log",
-    benchmark:
-        "results/{build}/logs/network.tsv"
     threads: 2
     resources:
         mem_mb=2000,

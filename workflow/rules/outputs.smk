@@ -15,8 +15,6 @@ rule tables:
         version=launch.version,
     log:
         "results/{study}/logs/tables/{scenario}.log",
-    benchmark:
-        "results/{study}/logs/tables/{scenario}.tsv"
     threads: 1
     resources:
         mem_mb=2000,
@@ -41,8 +39,6 @@ rule report:
         version=launch.version,
     log:
         "results/{study}/logs/report/{scenario}.log",
-    benchmark:
-        "results/{study}/logs/report/{scenario}.tsv"
     threads: 1
     resources:
         mem_mb=2000,
@@ -65,8 +61,6 @@ rule layers:
         version=launch.version,
     log:
         "results/{study}/logs/layers/{scenario}.log",
-    benchmark:
-        "results/{study}/logs/layers/{scenario}.tsv"
     threads: 1
     resources:
         mem_mb=2000,
@@ -91,8 +85,6 @@ rule feeds:
         version=launch.version,
     log:
         "results/{study}/logs/feeds/{scenario}.log",
-    benchmark:
-        "results/{study}/logs/feeds/{scenario}.tsv"
     threads: 1
     resources:
         mem_mb=4000,
@@ -115,8 +107,6 @@ rule sweep_table:
         version=launch.version,
     log:
         "results/{study}/logs/sweep_table/{sweep}.log",
-    benchmark:
-        "results/{study}/logs/sweep_table/{sweep}.tsv"
     threads: 1
     resources:
         mem_mb=1000,
@@ -140,8 +130,6 @@ rule curve_table:
         version=launch.version,
     log:
         "results/{study}/logs/curve_table.log",
-    benchmark:
-        "results/{study}/logs/curve_table.tsv"
     threads: 1
     resources:
         mem_mb=1000,
@@ -165,8 +153,6 @@ rule robustness_table:
         version=launch.version,
     log:
         "results/{study}/logs/robustness_table.log",
-    benchmark:
-        "results/{study}/logs/robustness_table.tsv"
     threads: 1
     resources:
         mem_mb=1000,
@@ -190,8 +176,6 @@ rule reproduction:
         version=launch.version,
     log:
         "results/{study}/logs/reproduction.log",
-    benchmark:
-        "results/{study}/logs/reproduction.tsv"
     threads: 1
     resources:
         mem_mb=1000,
@@ -214,8 +198,6 @@ rule index:
         version=launch.version,
     log:
         "results/{study}/logs/index.log",
-    benchmark:
-        "results/{study}/logs/index.tsv"
     threads: 1
     resources:
         mem_mb=1000,

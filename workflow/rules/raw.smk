@@ -12,8 +12,6 @@ rule download:
         settings=launch.download,
     log:
         "raw/logs/{download}.log",
-    benchmark:
-        "raw/logs/{download}.tsv"
     localrule: True
     threads: 1
     resources:
@@ -36,8 +34,6 @@ rule generate:
         settings="null",
     log:
         "raw/logs/{generated}/generate.log",
-    benchmark:
-        "raw/logs/{generated}/generate.tsv"
     threads: 1
     resources:
         mem_mb=500,

@@ -13,8 +13,6 @@ rule solve:
         version=launch.version,
     log:
         "results/{study}/logs/solve/{scenario}.log",
-    benchmark:
-        "results/{study}/logs/solve/{scenario}.tsv"
     threads: 8
     resources:
         mem_mb=4000,
@@ -37,8 +35,6 @@ rule point:
         version=launch.version,
     log:
         "results/{study}/logs/point/{key}.log",
-    benchmark:
-        "results/{study}/logs/point/{key}.tsv"
     threads: 1
     resources:
         mem_mb=2000,
@@ -62,8 +58,6 @@ rule case:
         version=launch.version,
     log:
         "results/{study}/logs/case/{case}.log",
-    benchmark:
-        "results/{study}/logs/case/{case}.tsv"
     threads: 8
     resources:
         mem_mb=4000,
@@ -86,8 +80,6 @@ rule curve:
         version=launch.version,
     log:
         "results/{study}/logs/curve/{limit}.log",
-    benchmark:
-        "results/{study}/logs/curve/{limit}.tsv"
     threads: 8
     resources:
         mem_mb=4000,

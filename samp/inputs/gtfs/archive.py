@@ -6,14 +6,15 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+import pyarrow.csv
 
 from samp.config.sources import Source
 from samp.errors import SampError, some
@@ -21,9 +22,19 @@ from samp.inputs.text import LEGACY_BYTES, LEGACY_NOTE, SEPARATORS, marked_encod
 from samp.notes import Notes
 from samp.sizes import require_size
 
-_CHUNK_ROWS, _BLOCK = 500_000, 1 << 20
+_CHUNK_ROWS, _BATCH_BYTES, _BLOCK = 500_000, 32 << 20, 1 << 20
 _TIME = r"^(?P<h>\d{1,3}):(?P<m>[0-5]?\d)(?::(?P<s>[0-5]?\d))?$"
 _DAMAGE = (OSError, EOFError, zipfile.BadZipFile, zlib.error, RuntimeError, ValueError)
+
+
+class _Header(NamedTuple):
+    names: list[str]
+    separator: str
+    row: int
+
+
+class _Irregular(Exception):
+    """Rows that the quick reader leaves to the tolerant one."""
 
 
 class Archive:
@@ -82,7 +93,7 @@ class Archive:
             raise SampError(f"{self.name}/{file}: has a row of over 1 MB. Export the feed again.")
         return rows
 
-    def _encoding_of(self, file: str) -> str:
+    def _encoding_of(self, file: str, thoroughly: bool) -> str:
         """Also refuses, from its first block, a file that could not be read in reasonable time."""
         with self.open(file) as stream:
             block, decoder = stream.read(_BLOCK), codecs.getincrementaldecoder("utf-8")()
@@ -92,42 +103,51 @@ class Archive:
             if known := marked_encoding(block) or self._encoding:
                 return known
             try:
-                while block:
+                while block and thoroughly:
                     decoder.decode(block)
                     self._rows_in(file, block := stream.read(_BLOCK))
             except UnicodeDecodeError:
                 self.notes.warn(f"{self.name}/{file}", LEGACY_NOTE)
         return "utf-8"
 
-    def chunks(
-        self, file: str, required: Iterable[str] = (), optional: Iterable[str] | None = ()
-    ) -> Iterator[pd.DataFrame]:
-        """Categorical columns of trimmed text, by row number. `optional=None`: every column."""
-        if file not in self.members:
-            return
-        encoding, required = self._encoding_of(file), list(required)
-        with self.open(file) as stream:
-            text, header, row = io.TextIOWrapper(stream, encoding, LEGACY_BYTES), "", 0
-            while not header.strip(SEPARATORS + " \r\n\x1a") and (header := text.readline(1 << 16)):
-                row += 1
-            if not header:
-                return
-            separator = max(SEPARATORS, key=header.count)
-            names = [name.strip("\"' \t\r\n\ufeff").lower() for name in header.split(separator)]
-            names = [n if n and n not in names[:i] else f" {i}" for i, n in enumerate(names)]
-            if missing := [name for name in required if name not in names]:
-                raise SampError(
-                    f"{self.name}/{file}, row {row}: the header has no {some(missing)}. "
-                    "The first row must name the columns as GTFS does."
-                )
-            wanted = (
-                [n for n in names if n[0] != " "] if optional is None else [*required, *optional]
+    def _header(self, file: str, text: IO[str], required: list[str]) -> _Header | None:
+        line, row = "", 0
+        while not line.strip(SEPARATORS + " \r\n\x1a") and (line := text.readline(1 << 16)):
+            row += 1
+        if not line:
+            return None
+        separator = max(SEPARATORS, key=line.count)
+        names = [name.strip("\"' \t\r\n\ufeff").lower() for name in line.split(separator)]
+        names = [n if n and n not in names[:i] else f" {i}" for i, n in enumerate(names)]
+        if missing := [name for name in required if name not in names]:
+            raise SampError(
+                f"{self.name}/{file}, row {row}: the header has no {some(missing)}. "
+                "The first row must name the columns as GTFS does."
             )
-            # One more name catches the rows that an unquoted separator has lengthened.
-            reader = pd.read_csv(
+        return _Header(names, separator, row)
+
+    def _regular(self, file: str, header: _Header, wanted: list[str]) -> Iterator[pd.DataFrame]:
+        """Quickly, as long as the rows are regular UTF-8; then `_Irregular`."""
+        with self.open(file) as stream:
+            skip = header.row
+            while block := stream.read(_BATCH_BYTES) + stream.readline(_BLOCK):
+                if len(block) == _BATCH_BYTES + _BLOCK:
+                    raise _Irregular  # it ends in the middle of a row
+                yield _parsed(block, header, wanted, skip)
+                skip = 0
+
+    def _any_rows(
+        self, file: str, header: _Header, wanted: list[str], done: int
+    ) -> Iterator[pd.DataFrame]:
+        """However the rows are written, after the first `done` of them."""
+        encoding = self._encoding_of(file, thoroughly=True)
+        with self.open(file) as stream:
+            text = io.TextIOWrapper(stream, encoding, LEGACY_BYTES)
+            self._header(file, text, [])
+            for chunk in pd.read_csv(
                 text,
-                sep=separator,
-                names=[*names, " extra"],
+                sep=header.separator,
+                names=[*header.names, " extra"],  # for rows that a stray separator has lengthened
                 dtype=object,
                 na_filter=False,
                 skipinitialspace=True,
@@ -135,14 +155,46 @@ class Archive:
                 index_col=False,
                 low_memory=False,
                 chunksize=_CHUNK_ROWS,
-            )
-            for chunk in reader:
-                kept = {n: _trimmed(chunk[n]) for n in chunk if n in wanted or n == " extra"}
-                chunk = pd.DataFrame(kept).set_axis(chunk.index + row + 1)
-                self.refuse(file, chunk.pop(" extra") != "", "has more fields than the header")
-                chunk = chunk[(chunk != "").any(axis=1)]
-                absent = pd.Categorical.from_codes(np.zeros(len(chunk), np.int8), [""])
-                yield chunk.assign(**{name: absent for name in wanted if name not in names})
+            ):
+                rows = chunk.loc[done:]
+                columns = {n: _trimmed(*pd.factorize(rows[n])) for n in (*wanted, " extra")}
+                table = pd.DataFrame(columns, rows.index + header.row + 1)
+                self.refuse(file, table.pop(" extra") != "", "has more fields than the header")
+                yield table
+
+    def _rows(
+        self, file: str, header: _Header, wanted: list[str], plain: bool
+    ) -> Iterator[pd.DataFrame]:
+        done = 0
+        if plain:
+            with suppress(_Irregular):
+                for chunk in self._regular(file, header, wanted):
+                    yield chunk.set_axis(chunk.index + done + header.row + 1)
+                    done += len(chunk)
+                if done:
+                    return
+        yield from self._any_rows(file, header, wanted, done)
+
+    def chunks(
+        self, file: str, required: Iterable[str] = (), optional: Iterable[str] | None = ()
+    ) -> Iterator[pd.DataFrame]:
+        """Categorical columns of trimmed text, by row number. `optional=None`: every column."""
+        if file not in self.members:
+            return
+        encoding, required = self._encoding_of(file, thoroughly=False), list(required)
+        with self.open(file) as stream:
+            header = self._header(file, io.TextIOWrapper(stream, encoding, LEGACY_BYTES), required)
+        if header is None:
+            return
+        names = header.names
+        wanted = [n for n in names if n[0] != " "] if optional is None else [*required, *optional]
+        present = [name for name in names if name in wanted]
+        plain = bool(present) and encoding in ("utf-8", "utf-8-sig")
+        for chunk in self._rows(file, header, present, plain):
+            filled = (chunk != "").any(axis=1)
+            chunk = chunk if filled.all() else chunk[filled]
+            absent = pd.Categorical.from_codes(np.zeros(len(chunk), np.int8), [""])
+            yield chunk.assign(**{name: absent for name in wanted if name not in names})
 
     def table(
         self, file: str, required: Iterable[str] = (), optional: Iterable[str] | None = ()
@@ -165,10 +217,34 @@ class Archive:
             raise SampError(f"{self.name}/{file}, row {row}{value}: {problem}{more}. Correct it.")
 
 
-def _trimmed(column: pd.Series) -> pd.Series:
-    codes, written = pd.factorize(column)
-    merged, values = pd.factorize(written.astype(str).str.strip(" \t\r\n\x1a\xa0"))
-    return pd.Series(pd.Categorical.from_codes(merged[codes], values), column.index)
+def _parsed(block: bytes, header: _Header, wanted: list[str], skip: int) -> pd.DataFrame:
+    if b'"' in block and (block.count(b'"') % 2 or re.search(rb'[,;|\t\n] +"', block)):
+        raise _Irregular  # Arrow would end a quoted value early, or take its quotes for text
+    text = dict.fromkeys(wanted, pa.dictionary(pa.int32(), pa.string()))
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(block),
+            pyarrow.csv.ReadOptions(
+                use_threads=False,
+                block_size=len(block) + 1,
+                skip_rows=skip,
+                column_names=header.names,
+            ),
+            pyarrow.csv.ParseOptions(delimiter=header.separator, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(column_types=text, include_columns=wanted),
+        )
+    except pa.ArrowInvalid:
+        raise _Irregular from None
+    columns = {name: table[name].combine_chunks() for name in wanted}
+    return pd.DataFrame(
+        {n: _trimmed(c.indices.to_numpy(), c.dictionary) for n, c in columns.items()}
+    )
+
+
+def _trimmed(codes: np.ndarray, written: Any) -> pd.Categorical:
+    values = pc.utf8_trim(pa.array(written, pa.string()), " \t\r\n\x1a\xa0").dictionary_encode()
+    categories = pd.Index(values.dictionary, dtype="str")
+    return pd.Categorical.from_codes(values.indices.to_numpy()[codes], categories, validate=False)
 
 
 def convert(column: pd.Series, parse: Any) -> pd.Series:

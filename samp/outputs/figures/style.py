@@ -12,6 +12,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import PercentFormatter
 
 GAIN, LOSS, INK, GREY, PALE = "#1763a6", "#c8540e", "#1c2530", "#66717d", "#d5dae0"
@@ -50,7 +51,7 @@ def styled() -> Iterator[None]:
 
 
 def new_figure(width: float = 6.4, height: float = 3.6) -> Figure:
-    return Figure((width, height), layout="constrained")
+    return Figure((width, height), layout=ConstrainedLayoutEngine(w_pad=0.1, h_pad=0.1))
 
 
 def percent() -> PercentFormatter:
@@ -79,4 +80,4 @@ def save(figure: Figure, path: Path, labels: list[str]) -> None:
     if labels:
         text = textwrap.fill(" ".join(labels), int(17 * figure.get_figwidth()))
         figure.supxlabel(text, fontsize=7.5, color=GREY, x=0.01, ha="left")
-    figure.savefig(path, dpi=150, bbox_inches="tight", pad_inches=0.15)
+    figure.savefig(path, dpi=150, pil_kwargs={"compress_level": 3})

@@ -43,23 +43,6 @@ class Assembly:
         operator = self.operator if own.operator_cost else None
         names = network.communities["name"].to_numpy()
         self.judge = Judge(limits, self.space, self.scorer, self.riders, operator, names, model.gap)
-        self.riders.credit = None
-        if settings.search.method == "guided" and model.waiting == "boarding":
-
-            def credit(fleet, slope, reach):
-                import numpy as np
-
-                load = self.riders.flows(fleet).peak_load
-                if any(c.ceiling < c.of(fleet) for c in self.judge.costs):
-                    return slope, reach
-                parent = network.lines["parent"].to_numpy()
-                share = np.clip(load[parent] - 1, 0, 0.5) * (slope[parent] < 0)
-                lent = network.is_express & (fleet == 0) & (share > 0)
-                return np.where(lent, share * slope[parent], slope), np.where(
-                    lent, reach[parent], reach
-                )
-
-            self.riders.credit = credit
 
     def on(self, network: Network, changes: dict[str, Any] | None = None) -> "Assembly":
         """The same problem on another network, or with changes to its settings."""

@@ -71,8 +71,6 @@ class Riders:
     def slopes(self, fleet: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """By line: the cost's slope in its frequency, and the frequency at which that fades."""
         slope, reach = self.assignment.cost_slopes(fleet, self.flows(fleet))
-        if self.credit:
-            slope, reach = self.credit(fleet, slope, reach)
         # Frequency acts mostly through waiting.
         weight = self._model.cost_weights.waiting or 1
         return weight * slope, np.where(reach > 0, reach, np.inf)
