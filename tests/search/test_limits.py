@@ -136,8 +136,9 @@ def test_opening_a_closed_line_is_expected_to_save_time(trips):
     screen = Screen(problem.judge, problem.space, today)
     estimate = screen.terms(np.array([4]), np.array([1])).item()
     exact = problem.riders.cost(today + np.array([0, 0, 0, 0, 1])) - problem.riders.cost(today)
-    assert exact < 0
-    assert estimate == approx(exact, rel=0.15 if trips == 1 else 0.9)
+    assert estimate < 0
+    # On a crowded network it counts only the riders who fit, and so promises too little.
+    assert estimate == approx(exact, rel=0.15) if trips == 1 else exact < estimate
 
 
 def test_a_failure_of_highs_is_not_taken_for_no_solution():

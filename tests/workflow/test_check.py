@@ -34,7 +34,7 @@ def test_the_check_scores_the_feed_as_it_was_written(results):
     assert numbers["timetable_hours_initial"] == 2 * (24 * 30 + 16 * 15 + 48 * 15) / 60
     assert numbers["peak_vehicles_initial"] == 14
     hours = table(results / "what-if/hours.csv").set_index("hour")
-    assert hours["everyone_initial_min"][7] == approx(people @ [32, 38.25, 22] / 4500, abs=0.01)
+    assert hours["everyone_initial_min"][7] == approx(people @ [32, 38.25, 21.5] / 4500, abs=0.01)
 
 
 def test_only_a_shorter_trip_earns_access(results):

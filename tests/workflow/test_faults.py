@@ -122,7 +122,8 @@ def test_a_full_disk_leaves_no_part_of_a_file(serve, tmp_path):
     wanted = json.dumps({"url": serve("good"), "sha256": None})
     code = (
         "import sys, pathlib; from samp.stages import job, raw; P = pathlib.Path; "
-        f"sys.exit(job.carry_out(job.Order(raw.download, {{}}, P('z.csv'), {wanted!r}, 1, P('log'))))"
+        f"order = job.Order(raw.download, {{}}, P('z.csv'), {wanted!r}, 1, P('log')); "
+        "sys.exit(job.carry_out(order))"
     )
     assert "z.csv: cannot be written" in limited(
         tmp_path, resource.RLIMIT_FSIZE, 5000, sys.executable, "-B", "-c", code
