@@ -21,6 +21,16 @@ from samp.config.values import (
 Mode = Literal["bus", "coach", "trolleybus", "tram", "metro", "rail", "ferry", "cable", "other"]
 
 
+PERIODS = {
+    "early": "04:00-07:00",
+    "morning peak": "07:00-09:00",
+    "midday": "09:00-15:00",
+    "afternoon peak": "15:00-19:00",
+    "evening": "19:00-22:00",
+    "night": "22:00-04:00",
+}
+
+
 def _written(default: str) -> Any:
     """A default with its unit, which is parsed as a user's value would be."""
     return default
@@ -34,10 +44,40 @@ class Service(Section):
     window: Annotated[Window | None, Off] = None
     """Count only trips that start in this window, such as `07:00-09:00`."""
 
+    periods: dict[str, Window] = Field(default_factory=lambda: dict(PERIODS), min_length=1)
+    """`timetable`: the periods, by name, that a line's trips are planned in. Other trips stay."""
+    days: Annotated[list[Literal["weekday", "saturday", "sunday"]], OneOrMore] = Field(["weekday"])
+    """`timetable`: add `saturday` or `sunday` to plan those too, each within its own limits."""
+
+    @field_validator("periods")
+    @classmethod
+    def _apart(cls, periods: dict[str, str]) -> dict[str, str]:
+        taken: dict[int, str] = {}
+        for name, window in periods.items():
+            for minute in range(*map(int, window_minutes(window))):
+                if (other := taken.setdefault(minute % int(DAY_MIN), name)) != name:
+                    raise ValueError(f"'{name}' overlaps '{other}'; end one where the other begins")
+        return periods
+
     @field_validator("date", mode="before")
     @classmethod
     def _gtfs_date(cls, value: Any) -> Any:
         return re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", str(value)) if value else None
+
+    @property
+    def planned_periods(self) -> dict[str, tuple[float, float]]:
+        """In minutes, each cut to the window."""
+        periods = {name: window_minutes(window) for name, window in self.periods.items()}
+        if not self.window:
+            return periods
+        first, last = window_minutes(self.window)
+        cut = {
+            name: (max(begin + days, first), min(end + days, last))
+            for name, (begin, end) in periods.items()
+            for days in (-DAY_MIN, DAY_MIN, 0)
+            if max(begin + days, first) < min(end + days, last)
+        }
+        return cut or {self.window: (first, last)}
 
     @property
     def horizon_min(self) -> float:

@@ -54,6 +54,8 @@ class Curves(Section):
     """Points of the curve of gain against `limits.user_cost`."""
     moved: list[NonNegativeInt] | None = Field(None, min_length=1)
     """Points of the curve against `limits.moved`. Default: ten, from 0.5% to 25% of the buses."""
+    buses: list[Share] = Field([0.01, 0.02, 0.05, 0.1], min_length=1)
+    """Points of the curve against more buses, with as many more hours, as shares of today's."""
 
 
 class Robustness(Section):
@@ -70,6 +72,8 @@ class Robustness(Section):
 
 
 class Config(Settings):
+    conventions: Literal["timetable", "standard", "paper"] = "timetable"
+    """Plan trips on the timetable; or fleets in the frequency model, by its two conventions."""
     name: Name
     """Names the folders `raw/<name>` and `results/<name>`."""
     gtfs: Annotated[list[Source], OneOrMore] = Field(default_factory=list)
@@ -113,6 +117,14 @@ class Config(Settings):
     """Folder of published figures to set the results beside, on a reproduction page."""
     studies: dict[Name, dict[str, Any]] = Field(default_factory=dict)
     """More studies of the same files, by name, each a set of changes to this config."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _no_timetable(cls, given: Any) -> Any:
+        made_up = isinstance(given, dict) and given.get("generate") == "artificial"
+        if made_up and given.get("conventions", "timetable") == "timetable":
+            return given | {"conventions": "standard"}
+        return given
 
     @model_validator(mode="after")
     def _complete(self) -> "Config":
@@ -158,6 +170,7 @@ class BuildSettings(Section):
 class SearchSettings(Settings):
     """With what a job is to do, which is no part of the plan's record."""
 
+    city: BuildSettings = Field(default_factory=BuildSettings, exclude=True)
     score_only: bool = Field(False, exclude=True)
     solve: bool = Field(False, exclude=True)
     points: list[int | float] | None = Field(None, exclude=True)

@@ -97,6 +97,10 @@ class Limits(Section):
     """No line runs less often than this."""
     express_headway: bool = True
     """Hold an express run that opens to the longest headway too."""
+    retiming_min: Annotated[Annotated[int, Field(ge=0, le=30)] | None, Off] = 10
+    """`timetable`: most that a line's departures may be shifted. `none` or 0 forbids re-timing."""
+    first_and_last: Literal["keep", "free"] = "keep"
+    """`timetable`: whether each branch's first and last trips must stay exactly as they are."""
     crowding: Annotated[Annotated[Share, Field(gt=0)] | None, Off] = None
     """Most riders on a line's busiest hop, as a share of its capacity."""
     breaches: Literal["keep", "fix"] = "keep"
@@ -169,11 +173,13 @@ class Guided(Section):
 
 class Search(Section):
     method: Literal["guided", "tabu"] = "guided"
-    """The guided optimizer, or the paper's tabu search with annealing."""
+    """For the frequency model: the guided optimizer, or the paper's tabu search."""
     seed: NonNegativeInt = 0
     """Seed of the search."""
     time_limit_s: Annotated[PositiveFloat | None, Off] = None
     """Return the best checked plan by then. A search that is cut short is not reproducible."""
+    effort: PositiveFloat = 1
+    """`timetable`: how many changes are tried, as a multiple of the usual."""
     express_stops: bool = False
     """Then let the search add and skip stops on the express runs that it opened."""
     tabu: Tabu = Field(default_factory=Tabu)
@@ -183,7 +189,7 @@ class Search(Section):
 class Settings(Section):
     """All that decides the plan for a given network."""
 
-    conventions: Literal["standard", "paper"] = "standard"
+    conventions: Literal["timetable", "standard", "paper"] = "standard"
     """The preset that fills in whatever is not set."""
     model: Model = Field(default_factory=Model)
     limits: Limits = Field(default_factory=Limits)

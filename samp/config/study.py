@@ -23,7 +23,7 @@ from samp.errors import SampError, raise_all
 
 # For each stage of a build: the stages that it reads, and the settings that it takes.
 STAGES = {
-    "timetable": ("", "gtfs service"),
+    "timetable": ("", "gtfs service.trips service.date service.window"),
     "communities": ("timetable", "communities walking.too_far"),
     "facilities": ("timetable", "facilities walking.too_far"),
     "ridership": ("timetable", "ridership od"),
@@ -46,6 +46,8 @@ STAGES = {
         "demand express",
         "name conventions model label file_labels generate",
     ),
+    # No stage: what planning trips needs to know of the city.
+    "planning": ("", "gtfs routing service walking.speed"),
     "today": (
         "timetable communities facilities streets clusters",
         "gtfs routing service.window walking.speed walking.between_stops walking.to_places",
@@ -163,6 +165,8 @@ class Task:
     @property
     def inputs(self) -> dict[str, Any]:
         given = {"source": self.source} if self.source else {}
+        if self.settings["conventions"] == "timetable":
+            given["today"] = self.build.path("today")
         return {"network": self.build.path("network"), "files": metric_file(self.settings)} | given
 
 
@@ -196,7 +200,9 @@ class Study:
             folder = f"{self.name}/variants/{_key(built)}"
             variant = validated(Config, merged(self._given, built), self._where)
             build = self.builds.setdefault(folder, Build(variant, folder, self._raw, self.build))
-        return Task(build, config.model_dump(mode="json", include=set(Settings.model_fields)))
+        settings = config.model_dump(mode="json", include=set(Settings.model_fields))
+        city = {"city": build.settings("planning")} if config.conventions == "timetable" else {}
+        return Task(build, settings | city)
 
     def _changes(self, scenario: str) -> dict[str, Any]:
         return self._scenarios[scenario].model_dump(include={"model", "limits", "search"})

@@ -1,12 +1,17 @@
 """Access with each facility's competition held at today's, so that only a shorter trip earns."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from samp.config.solving import Model
 from samp.model.access import Formula
 from samp.model.metrics import Cumulative, Linear, per
+from samp.model.objective import Objective, objective_of
+from samp.network.graph import Network
 
 NEAREST = 3  # the facilities whose mean travel time is reported
+_MOST_TIERS = 20
 _WORST_SERVED = 0.1  # of the people, where `model.lowest` is no share
 
 
@@ -56,3 +61,44 @@ def lowest_mean(access: np.ndarray, people: np.ndarray, share: float) -> float:
 def to_nearest(minutes: np.ndarray, count: int = NEAREST) -> np.ndarray:
     """By community: the mean minutes to the facilities that it reaches soonest."""
     return np.sort(minutes)[:, :count].mean(axis=1)
+
+
+@dataclass(frozen=True)
+class PeopleObjective:
+    """A weighted mean of the access of the worst-served shares of the people."""
+
+    people: np.ndarray
+    tiers: dict[float, float]  # the mean of this share has this weight
+    counted: Objective  # which communities have a score, and how it follows from access
+
+    @property
+    def share(self) -> float:
+        return min(self.tiers)
+
+    @property
+    def reach(self) -> float:
+        """The share of the people whose access matters to it."""
+        return 1.0 if self.counted.blend is not None else max(self.tiers)
+
+    def __call__(self, access: np.ndarray) -> float:
+        scores, people = self.counted.scores(access), self.people[self.counted.counted]
+        return sum(w * lowest_mean(scores, people, share) for share, w in self.tiers.items())
+
+
+def lowest_share(people: np.ndarray, share: float) -> PeopleObjective:
+    return PeopleObjective(people, {share: 1.0}, Objective(np.arange(len(people)), {}))
+
+
+def people_objective(
+    network: Network, people: np.ndarray, today: np.ndarray, model: Model
+) -> PeopleObjective:
+    """Where `model.lowest` counts communities, the share is that of today's K lowest."""
+    counted, share = objective_of(network, people, model), worst_share(model)
+    if isinstance(model.lowest, int):
+        share = people[counted.worst(today)].sum() / people.sum()
+    tiers = {share: 1.0}
+    if model.objective == "rank_weighted":
+        shares = np.minimum(share * np.arange(1, np.ceil(1 / share - 1e-9) + 1), 1)[:_MOST_TIERS]
+        weights = -np.diff(model.rank_decay ** np.arange(len(shares)), append=0) * shares
+        tiers = dict(zip(shares.tolist(), (weights / weights.sum()).tolist(), strict=True))
+    return PeopleObjective(people, tiers, counted)

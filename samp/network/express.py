@@ -135,7 +135,10 @@ def replayed(network: Network, stored: dict[str, list[int]]) -> Network:
 
 
 def real_stops(network: Network, line: int) -> pd.DataFrame:
-    """Where an express run calls: direction, GTFS stop, and minutes since its line's first stop."""
+    """Where an express run calls: direction, GTFS stop, and minutes since its line's first stop.
+
+    `local_minutes` are its line's own.
+    """
     parent = network.lines["parent"][line]
     run = passes(network.runs[network.runs["line"] == parent], "direction")
     assert network.info.express is not None
@@ -147,7 +150,11 @@ def real_stops(network: Network, line: int) -> pd.DataFrame:
         minutes = at["minutes"].iloc[0] + np.r_[0, steps["minutes"].cumsum()]
         for (stop, time), arrival in zip(at[["stop", "minutes"]].to_numpy(), minutes, strict=True):
             within = visits[(visits["direction"] == direction) & (visits["stop"] == stop)]
-            calls.append(
-                (direction, within["stop_id"][(within["minutes"] - time).abs().idxmin()], arrival)
-            )
-    return pd.DataFrame(calls, columns=["direction", "stop_id", "minutes"])
+            if (open_to_all := within["board"] & within["alight"]).any():
+                within = within[open_to_all]
+            visit = within.loc[(within["minutes"] - time).abs().idxmin()]
+            rules = visit["board"], visit["alight"]
+            calls.append((direction, visit["stop_id"], arrival, time, *rules))
+    return pd.DataFrame(
+        calls, columns=["direction", "stop_id", "minutes", "local_minutes", "board", "alight"]
+    )

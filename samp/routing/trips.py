@@ -57,21 +57,21 @@ class Trips:
     def schedule(self, backwards: bool = False) -> Schedule:
         return schedule_of(self._day, self.interchanges, backwards)
 
-    def _router(self, access: pd.DataFrame, egress: pd.DataFrame, on_foot: pd.DataFrame) -> Router:
+    def router(self, access: pd.DataFrame, egress: pd.DataFrame, on_foot: pd.DataFrame) -> Router:
         return Router(self.interchanges.nodes, access, egress, on_foot, self._longest_s)
 
     def to_facilities(self) -> Router:
         walks = self._walks
-        return self._router(walks.from_communities, walks.from_facilities, walks.all_the_way)
+        return self.router(walks.from_communities, walks.from_facilities, walks.all_the_way)
 
     def from_facilities(self) -> Router:
         walks = self._walks
         on_foot = walks.all_the_way.rename(columns={"tail": "head", "head": "tail"})
-        return self._router(walks.from_facilities, walks.from_communities, on_foot)
+        return self.router(walks.from_facilities, walks.from_communities, on_foot)
 
     def between_communities(self) -> Router:
         walks = self._walks
-        return self._router(walks.from_communities, walks.from_communities, walks.to_neighbours)
+        return self.router(walks.from_communities, walks.from_communities, walks.to_neighbours)
 
     def statistics(
         self,

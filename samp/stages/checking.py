@@ -73,7 +73,7 @@ def today(
     measures = _measured(day, walks, clinics, settings, job.threads)
     _report_cut_off(homes["name"], measures, routing.longest_trip_min, job.notes)
     tables, info = measures.stored()
-    job.save(tables | vars(walks), **info)
+    job.save(tables | vars(walks) | vars(day), **info)
 
 
 def check(

@@ -113,6 +113,17 @@ class Launch:
     def download(self, wildcards: Any) -> str:
         return self.text(self.downloads[f"raw/{wildcards.download}"])
 
+    def curve_inputs(self, wildcards: Any) -> dict[str, Any]:
+        study = self.study(wildcards)
+        inputs = {k: path for k, path in study.scenarios["main"].inputs.items() if k != "source"}
+        return inputs | ({"main": study.plan("main")} if "today" in inputs else {})
+
+    def feed_inputs(self, wildcards: Any) -> dict[str, str]:
+        study = self.study(wildcards)
+        day = "today" if study.config.conventions == "timetable" else "timetable"
+        found = {"network": study.build.path("network"), "plan": study.plan(wildcards.scenario)}
+        return found | {"day": study.build.path(day)}
+
     def curve(self, wildcards: Any) -> str:
         study = self.study(wildcards)
         points = getattr(study.config.curves, wildcards.limit)

@@ -17,6 +17,7 @@ from samp.search.problem.assembly import Assembly
 from samp.search.run import solver
 from samp.search.run.solution import evaluate
 from samp.search.studies import series
+from samp.stages import planning
 from samp.stages.job import Job
 
 
@@ -37,8 +38,13 @@ def solve(
     settings: SearchSettings,
     network: Path,
     source: Path | None = None,
+    today: Path | None = None,
     progress: bool = True,
 ) -> None:
+    """`today` is given for a plan on the timetable, here and below."""
+    if today:
+        planning.solve(job, settings, network, today, source, checkpoint_of(job.output), progress)
+        return
     built, fleet, checkpoint = load_network(network), None, checkpoint_of(job.output)
     if source:
         built, fleet = _with_plan(built, source, job.notes)
@@ -53,11 +59,21 @@ def solve(
     log.info(headline(record))
 
 
-def point(job: Job, settings: SearchSettings, network: Path) -> None:
-    solve(job, settings, network, progress=False)
+def point(job: Job, settings: SearchSettings, network: Path, today: Path | None = None) -> None:
+    solve(job, settings, network, today=today, progress=False)
 
 
-def case(job: Job, settings: SearchSettings, network: Path, source: Path, home: Path) -> None:
+def case(
+    job: Job,
+    settings: SearchSettings,
+    network: Path,
+    source: Path,
+    home: Path,
+    today: Path | None = None,
+) -> None:
+    if today:
+        planning.case(job, settings, network, today, source, home)
+        return
     problem = Assembly(load_network(network), settings, job.threads)
     original, fleet = _with_plan(load_network(home), source, job.notes)
     records: dict[str, Any] = {"case": job.output.stem, "solved": None}
@@ -68,8 +84,16 @@ def case(job: Job, settings: SearchSettings, network: Path, source: Path, home: 
     write_json(job.output, records, indent=None)
 
 
-def curve(job: Job, settings: SearchSettings, network: Path, source: Path | None = None) -> None:
-    """Its points start from today's service, whatever the main scenario starts from."""
+def curve(
+    job: Job,
+    settings: SearchSettings,
+    network: Path,
+    today: Path | None = None,
+    main: Path | None = None,
+) -> None:
+    if today and main:
+        planning.curve(job, settings, network, today, main)
+        return
     problem, points = Assembly(load_network(network), settings, job.threads), []
     for value, result in series.trade_off(problem, job.output.stem, settings.points):
         record = None if isinstance(result, str) else record_of(result)

@@ -18,6 +18,7 @@ from samp.outputs.studies.sweeps import write_sweep
 from samp.outputs.tables.layers import write_layers
 from samp.outputs.tables.workbook import write_tables
 from samp.routing.measures import load_measures
+from samp.stages import planning
 from samp.stages.job import Job
 from samp.tables import read_info, read_tables
 
@@ -52,10 +53,13 @@ def layers(job: Job, **outcome: Path) -> None:
     write_layers(_outcome(**outcome), job.output)
 
 
-def feeds(job: Job, settings: BuildSettings, network: Path, plan: Path, timetable: Path) -> None:
+def feeds(job: Job, settings: BuildSettings, network: Path, plan: Path, day: Path) -> None:
     record = read_json(plan)
     built = replayed(load_network(network), record["express_stops"])
-    write_feeds(built, record["fleet"], read_tables(timetable)[0], settings.gtfs, job.output)
+    if "trips" in record:
+        planning.feeds(job, settings, built, record, day)
+    else:
+        write_feeds(built, record["fleet"], read_tables(day)[0], settings.gtfs, job.output)
 
 
 def sweep_table(job: Job, settings: list[SweepRun], plans: list[Path]) -> None:

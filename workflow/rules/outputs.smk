@@ -75,13 +75,11 @@ rule feeds:
     message:
         "{wildcards.study}: write {wildcards.scenario} as GTFS"
     input:
-        network="results/{study}/network",
-        plan="results/{study}/stages/plans/{scenario}.json",
-        timetable="results/{study}/stages/timetable",
+        unpack(launch.feed_inputs),
     output:
         directory("results/{study}/{scenario}/gtfs"),
     params:
-        settings=lambda w: launch.text(launch.study(w).build.settings("timetable")),
+        settings=lambda w: launch.text(launch.study(w).build.settings("planning")),
         version=launch.version,
     log:
         "results/{study}/logs/feeds/{scenario}.log",
@@ -122,6 +120,7 @@ rule curve_table:
         "{wildcards.study}: tabulate the trade-off curves"
     input:
         user_cost="results/{study}/stages/curves/user_cost.json",
+        buses="results/{study}/stages/curves/buses.json",
         moved="results/{study}/stages/curves/moved.json",
     output:
         directory("results/{study}/curves"),

@@ -72,7 +72,7 @@ rule curve:
     message:
         "{wildcards.study}: trace the gain against {wildcards.limit}"
     input:
-        unpack(lambda w: launch.study(w).scenarios["main"].inputs),
+        unpack(launch.curve_inputs),
     output:
         "results/{study}/stages/curves/{limit}.json",
     params:

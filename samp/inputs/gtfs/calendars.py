@@ -137,3 +137,22 @@ def service_dates(
         f"own: {', '.join(map(str, dates))}. Use feeds of one period, and set service.date.",
     )
     return dates
+
+
+def dates_like(
+    calendars: list[Calendar], near: list[datetime.date], day: str
+) -> list[datetime.date]:
+    """For each feed: that day of the week, with its commonest service in the weeks around a date."""
+    found = []
+    for calendar, date in zip(calendars, near, strict=True):
+        first = date + datetime.timedelta((WEEKDAYS.index(day) - date.weekday()) % 7)
+        dates = [first + datetime.timedelta(weeks=n) for n in (0, -1, 1, -2, 2, -3, 3)]
+        counts = Counter(n for n in map(calendar.departures, dates) if n).most_common(1)
+        found.append(
+            next((d for d in dates if counts and calendar.departures(d) == counts[0][0]), first)
+        )
+    if not any(calendar.departures(date) for calendar, date in zip(calendars, found, strict=True)):
+        raise SampError(
+            f"service.days: no trip runs on a {day.title()} near {near[0]}. Leave it out."
+        )
+    return found

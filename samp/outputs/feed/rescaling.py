@@ -1,34 +1,29 @@
-"""A scenario as GTFS: each input feed again, with the plan's changes and nothing else."""
+"""A plan of fleets as GTFS: each changed line's trips, spaced anew at its planned headway."""
 
-import shutil
-import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.csv
 
 from samp.config.sources import Source
 from samp.config.values import window_minutes
-from samp.files import atomic, write_text
 from samp.inputs.gtfs.archive import Archive, convert, seconds
-from samp.inputs.gtfs.feed import feed_names, frequency_starts
+from samp.inputs.gtfs.feed import frequency_starts
 from samp.network.express import real_stops
 from samp.network.graph import Network
-from samp.notes import Notes
 from samp.outputs.feed.departures import rescaled, with_templates
-
-_TIMES = ("arrival_time", "departure_time")
-_TRIP_REFERENCES = {
-    "frequencies.txt": ["trip_id"],
-    "transfers.txt": ["from_trip_id", "to_trip_id"],
-    "attributions.txt": ["trip_id"],
-    "translations.txt": ["record_id"],
-}
+from samp.outputs.feed.writer import (
+    TIMES,
+    Files,
+    clock,
+    express_route,
+    unused_prefix,
+    without_trips,
+    write_scenario_feeds,
+)
 
 
 @dataclass
@@ -36,15 +31,6 @@ class _Changes:
     replaced: list[pd.DataFrame] = field(default_factory=list)  # departures that go
     copies: list[pd.DataFrame] = field(default_factory=list)  # of a trip, at another start
     runs: list[pd.DataFrame] = field(default_factory=list)  # of an express run
-
-
-def _clock(values: pd.Series) -> pd.Series:
-    whole = values.round()
-    texts = {
-        s: "{:02d}:{:02d}:{:02d}".format(int(s) // 3600, *divmod(int(s) % 3600, 60))
-        for s in whole.dropna().unique()
-    }
-    return whole.map(texts).fillna("")
 
 
 def _changes(
@@ -78,8 +64,7 @@ def _changes(
 
 
 def _named(departures: pd.DataFrame, taken: pd.Series, prefix: str) -> pd.DataFrame:
-    while taken.str.startswith(prefix).any():
-        prefix += "_"
+    prefix = unused_prefix(prefix, taken)
     return departures.reset_index(drop=True).assign(
         new_id=[f"{prefix}{n + 1}" for n in range(len(departures))]
     )
@@ -96,16 +81,16 @@ def _kept_repeats(archive: Archive, trips: pd.DataFrame, replaced: pd.DataFrame)
 
 def _stop_times(archive: Archive, gone: set[str], copies: pd.DataFrame) -> Iterator[pd.DataFrame]:
     templates = []
-    for chunk in archive.chunks("stop_times.txt", _TIMES, None):
+    for chunk in archive.chunks("stop_times.txt", TIMES, None):
         goes = chunk["trip_id"].isin(gone)
         templates.append(chunk[goes].astype(object))
         yield chunk[~goes]
     template = pd.concat(templates).drop_duplicates(["trip_id", "stop_sequence"])
-    times = {column: convert(template[column], seconds) for column in _TIMES}
+    times = {column: convert(template[column], seconds) for column in TIMES}
     rows = copies[["trip_id", "new_id", "start_min", "own_min"]].merge(template.assign(**times))
-    for column in _TIMES:
+    for column in TIMES:
         moved = rows[column] + (60 * (rows["start_min"] - rows["own_min"])).round()
-        rows[column] = _clock(moved.clip(lower=0))
+        rows[column] = clock(moved.clip(lower=0))
     yield rows.assign(trip_id=rows["new_id"])
 
 
@@ -116,27 +101,19 @@ def _express(
     new_routes, trips, times = [], [], []
     for line, departures in runs.groupby("row"):
         own, stops = network.lines.iloc[line], real_stops(network, line)
-        route_id = own["line"]
-        while route_id in routes["route_id"].to_numpy():
-            route_id += "X"
-        route = routes[routes["route_id"] == own["route_id"]].assign(route_id=route_id)
-        for column, suffix in (("route_short_name", "X"), ("route_long_name", " Express")):
-            if column in route:
-                route[column] = route[column].where(route[column] == "", route[column] + suffix)
-        for column in route.filter(like="_color"):  # a faulty colour is not passed on
-            route[column] = route[column].where(route[column].str.fullmatch("[0-9a-fA-F]{6}"), "")
+        route = express_route(routes, own["route_id"], own["line"])
         departures = departures[departures["direction"].isin(stops["direction"])]
         rows = departures[["new_id", "direction", "start_min"]].merge(stops)
-        clock = _clock(60 * (rows["start_min"] + rows["minutes"]))
+        times_there = clock(60 * (rows["start_min"] + rows["minutes"]))
         sequence = rows.groupby("new_id").cumcount() + 1
         times.append(
             rows.assign(
-                trip_id=rows["new_id"], stop_sequence=sequence, **dict.fromkeys(_TIMES, clock)
+                trip_id=rows["new_id"], stop_sequence=sequence, **dict.fromkeys(TIMES, times_there)
             )
         )
         trips.append(
             departures.assign(
-                route_id=route_id,
+                route_id=route["route_id"].iloc[0],
                 trip_id=departures["new_id"],
                 direction_id=departures["direction"],
             )
@@ -147,38 +124,7 @@ def _express(
     )
 
 
-def _write(zipped: zipfile.ZipFile, file: str, parts: Iterable[pd.DataFrame]) -> None:
-    """The first part decides the columns."""
-    columns: list[str] = []
-    with zipped.open(file, "w", force_zip64=file == "stop_times.txt") as stream:
-        for part in parts:
-            if not columns:
-                stream.write((",".join(columns := list(part.columns)) + "\n").encode())
-            texts = [
-                pa.array(part[c]).cast(pa.string())
-                if c in part and len(part)
-                else pa.nulls(len(part), pa.string())
-                for c in columns
-            ]
-            table, sink = pa.table(texts, columns), pa.BufferOutputStream()
-            try:
-                pyarrow.csv.write_csv(
-                    table,
-                    sink,
-                    pyarrow.csv.WriteOptions(include_header=False, quoting_style="none"),
-                )
-                stream.write(sink.getvalue())
-            except pa.ArrowInvalid:  # some text needs quotes
-                stream.write(
-                    table.to_pandas()
-                    .to_csv(header=False, index=False, lineterminator="\n")
-                    .encode()
-                )
-
-
-def _changed_files(
-    archive: Archive, network: Network, changes: _Changes
-) -> dict[str, Iterable[pd.DataFrame]]:
+def _changed_files(archive: Archive, network: Network, changes: _Changes) -> Files:
     trips, routes = (archive.table(file, (), None) for file in ("trips.txt", "routes.txt"))
     none = (changes.replaced + changes.runs)[0].iloc[:0].assign(row=0)
     replaced, copies, runs = (pd.concat([none, *parts]) for parts in vars(changes).values())
@@ -193,19 +139,12 @@ def _changed_files(
     copied = copied.assign(trip_id=copied["new_id"]).drop(
         columns=["block_id", "trip_short_name"], errors="ignore"
     )
-    files: dict[str, Iterable[pd.DataFrame]] = {
+    files: Files = {
         "routes.txt": [routes, new_routes],
         "trips.txt": [trips[~trips["trip_id"].isin(gone)], copied, run_trips],
         "stop_times.txt": chain(_stop_times(archive, gone, copies), [run_times]),
     }
-    for file, columns in _TRIP_REFERENCES.items():
-        table = archive.table(file, (), None)
-        refers = table.filter(columns).isin(gone).any(axis=1)
-        if "table_name" in table:
-            refers &= table["table_name"].isin(["trips", "stop_times"])
-        if refers.any():
-            files[file] = [table[~refers]]
-    return files
+    return files | without_trips(archive, gone)
 
 
 def write_feeds(
@@ -215,31 +154,8 @@ def write_feeds(
     sources: list[Source],
     folder: Path,
 ) -> None:
-    with atomic(folder) as scratch:
-        about = [
-            "These feeds are a planning scenario, not a published timetable.",
-            *network.info.labels,
-        ]
-        write_text(scratch / "README.txt", "\n".join(about) + "\n")
-        for feed, (source, name) in enumerate(zip(sources, feed_names(sources), strict=True)):
-            archive, changes = (
-                Archive(source, Notes(quiet=True)),
-                _changes(network, fleet, timetable, feed),
-            )
-            files = (
-                _changed_files(archive, network, changes)
-                if changes.replaced or changes.runs
-                else {}
-            )
-            with zipfile.ZipFile(
-                scratch / f"{name}.zip", "w", zipfile.ZIP_DEFLATED, compresslevel=1
-            ) as zipped:
-                for file in archive.members:
-                    if file in files:
-                        _write(zipped, file, files[file])
-                        continue
-                    with (
-                        zipped.open(file, "w", force_zip64=file == "stop_times.txt") as copy,
-                        archive.open(file) as original,
-                    ):
-                        shutil.copyfileobj(original, copy)
+    def changed(feed: int, archive: Archive) -> Files:
+        changes = _changes(network, fleet, timetable, feed)
+        return _changed_files(archive, network, changes) if changes.replaced or changes.runs else {}
+
+    write_scenario_feeds(sources, changed, network.info.labels, folder)

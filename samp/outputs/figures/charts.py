@@ -81,14 +81,14 @@ def line_widths(change: np.ndarray) -> np.ndarray:
 
 def route_map(outcome: Outcome, shapes: Shapes) -> Figure:
     figure = style.new_figure(7, _height(shapes, 6.5) + 1.3)
-    axes, change = figure.subplots(), outcome.fleets["change"].to_numpy()
+    axes, change = figure.subplots(), outcome.direction
     _areas(axes, shapes, facecolors="#f3f4f6", edgecolors="white")
     express, widths, handles = outcome.network.is_express, line_widths(change), []
     dashes: Any
     for label, lines, colour, dashes in (
         ("Unchanged", (change == 0) & ~express, style.PALE, "solid"),
-        ("Loses vehicles", change < 0, style.LOSS, "solid"),
-        ("Gains vehicles", (change > 0) & ~express, style.GAIN, "solid"),
+        ("Loses service", change < 0, style.LOSS, "solid"),
+        ("Gains service", (change > 0) & ~express, style.GAIN, "solid"),
         ("New express run", (change > 0) & express, style.INK, "dotted"),
     ):
         for line in np.flatnonzero(lines):
@@ -114,7 +114,8 @@ def route_map(outcome: Outcome, shapes: Shapes) -> Figure:
 
 
 def fleet_bars(outcome: Outcome) -> Figure:
-    changed = outcome.fleets[outcome.fleets["change"] != 0].sort_values("change", kind="stable")
+    changed = outcome.fleets.assign(change=outcome.direction).query("change != 0")
+    changed = changed.sort_values("change", kind="stable")
     rank = np.arange(len(changed))
     shown = changed[(rank < _BARS) | (rank >= len(changed) - _BARS)]
     figure = style.new_figure(7, 1.8 + 0.22 * len(shown))
@@ -126,7 +127,10 @@ def fleet_bars(outcome: Outcome) -> Figure:
     )
     axes.bar_label(
         bars,
-        [f"{row.initial} \u2192 {row.fleet}" for row in shown.itertuples()],
+        [
+            f"{row.change:+.1f}" if outcome.trips else f"{row.initial} \u2192 {row.fleet}"
+            for row in shown.itertuples()
+        ],
         padding=3,
         fontsize=8,
     )
@@ -138,7 +142,7 @@ def fleet_bars(outcome: Outcome) -> Figure:
     axes.margins(x=0.18, y=0.01)
     axes.set(
         title="The largest changes" if len(shown) else "No line changes",
-        xlabel="Vehicles gained or lost",
+        xlabel=f"{'Vehicle hours' if outcome.trips else 'Vehicles'} gained or lost",
     )
     return figure
 
@@ -146,9 +150,7 @@ def fleet_bars(outcome: Outcome) -> Figure:
 def ranked_access(outcome: Outcome) -> Figure:
     figure, index = style.new_figure(), indexed(outcome.access, outcome.population)
     axes, ranks = figure.subplots(), np.arange(1, len(outcome.population) + 1)
-    axes.axvspan(
-        0.5, outcome.summary["lowest"] + 0.5, color="#eaf1f8", label="Counted in the objective"
-    )
+    axes.axvspan(0.5, outcome.summary["lowest"] + 0.5, color="#eaf1f8", label="The worst-served")
     for when, label, colour, dashes in zip(
         WHEN, ("Today", "With the plan"), (style.GREY, style.GAIN), ("--", "-"), strict=True
     ):
@@ -161,7 +163,7 @@ def ranked_access(outcome: Outcome) -> Figure:
             min(0, *map(np.min, index.values())),
             1.05 * (style.level_scale(*index.values()).vmax or 1),
         ),
-        title="Access by rank, in the model",
+        title="Access by rank" + ", in the model" * (not outcome.trips),
     )
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.grid(axis="y")

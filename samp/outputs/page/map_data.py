@@ -49,7 +49,11 @@ def _communities(outcome: Outcome, shapes: Shapes) -> tuple[list[dict], dict[str
     )
     levels = style.level_scale(*index.values())
     changes = style.change_scale(moved)
-    titles = {row.line: f"{row.name} ({signed(row.change)})" for row in lines.itertuples()}
+    unit = " h" if outcome.trips else ""
+    titles = {
+        row.line: f"{row.name} ({signed(size)}{unit})"
+        for row, size in zip(lines.itertuples(), outcome.direction, strict=True)
+    }
     causes: dict[str, list] = {key: [] for key in table["community"]}
     for cause in outcome.causes.itertuples():
         causes[cause.community].append((titles[cause.line], change(cause.effect)))
@@ -61,13 +65,14 @@ def _communities(outcome: Outcome, shapes: Shapes) -> tuple[list[dict], dict[str
             timed = [outcome.check.nearest[when][n] for when in WHEN]
             facts.append((f"Nearest {NEAREST} on the timetable, min", _then(number, timed, 1)))
             facts.append(("Access on the timetable", change(moved[n])))
-        facts += [
+        in_the_model = [
             ("Index (mean 100)", _then(number, (index[when][n] for when in WHEN))),
             ("Model: access", _then(figure, (row[when] for when in WHEN))),
             ("Model: change", change(row["change"])),
             ("Model: nearest, min", _then(number, nearest, 1)),
             (f"Model: nearest {NEAREST}, min", _then(number, several, 1)),
         ]
+        facts += in_the_model[: 1 if outcome.trips else None]
         fill = {when: to_hex(style.LEVELS(levels(index[when][n]))) for when in WHEN}
         fill["change"] = to_hex(style.CHANGES(changes(np.nan_to_num(moved[n], nan=1e9))))
         places.append(
@@ -87,12 +92,16 @@ def _communities(outcome: Outcome, shapes: Shapes) -> tuple[list[dict], dict[str
 
 def _routes(outcome: Outcome, shapes: Shapes) -> list[dict]:
     fleets, express = outcome.fleets, outcome.network.is_express
-    shown = np.flatnonzero(fleets["initial"] + fleets["fleet"])
-    widths, routes = line_widths(fleets["change"].to_numpy()), []
+    shown = np.flatnonzero((fleets["initial"] > 0) | (outcome.direction > 0))
+    widths, routes = line_widths(outcome.direction), []
     estimated = " (estimated)" * outcome.estimated
     for line, path in zip(shown, _paths(shapes.routes[shown]), strict=True):
         row = fleets.iloc[line]
-        kind = "express" if express[line] else ("loss", "same", "gain")[np.sign(row["change"]) + 1]
+        kind = (
+            "express"
+            if express[line]
+            else ("loss", "same", "gain")[int(np.sign(outcome.direction[line])) + 1]
+        )
         routes.append(
             {
                 "line": row["line"],
@@ -101,6 +110,7 @@ def _routes(outcome: Outcome, shapes: Shapes) -> list[dict]:
                 "kind": kind,
                 "width": round(1.2 * widths[line], 1),
                 "facts": [
+                    ("Vehicle hours", signed(row["vehicle_hours_change"], 1)),
                     ("Vehicles", _then(number, row[["initial", "fleet"]])),
                     ("Headway, min", _then(number, row.filter(like="headway"), 1)),
                     (f"Boardings{estimated}", _then(number, row.filter(like="boardings"))),

@@ -7,12 +7,13 @@ from typing import Any
 import pandas as pd
 import yaml
 
-from samp.config.values import clock
+from samp.config.values import DAY_MIN, clock
 from samp.files import atomic, read_json
 from samp.outputs.figures import charts, style
 from samp.outputs.figures.shapes import Shapes
 from samp.outputs.page.map_data import map_data
 from samp.outputs.page.pages import data_url, write_page
+from samp.outputs.page.periods import headway_tables
 from samp.outputs.page.wording import answer, headline, nearest_ones
 from samp.outputs.plan.outcome import NEAREST, Outcome
 
@@ -68,6 +69,7 @@ def write_report(
     if outcome.check:
         span = outcome.check.hours.span
         timed = {"hours": f"{clock(span.start)} to {clock(span.stop)}", "nearest": nearest}
+    periods = outcome.trips["periods"] if outcome.trips else {}
     write_page(
         folder / "report.html",
         "report.html",
@@ -76,12 +78,18 @@ def write_report(
         headline=headline(outcome.summary, nearest),
         answer=answer(outcome, nearest),
         timed=timed,
+        periods={
+            name: "-".join(clock(m % DAY_MIN) for m in span) for name, span in periods.items()
+        },
+        headways=headway_tables(outcome.periods, list(periods)) if periods else {},
         charts=_draw(outcome, shapes, nearest, folder / "maps"),
         map=shapes and map_data(outcome, shapes),
         has_outlines=shapes and shapes.has_outlines,
         leaflet=shapes and _leaflet(),
         changes=_rows(
-            fleets[fleets["change"] != 0].sort_values("change", ascending=False, kind="stable")
+            fleets.assign(size=outcome.direction)
+            .query("size != 0")
+            .sort_values("size", ascending=False, kind="stable")
         ),
         lowest=_rows(
             communities[communities["lowest_initial"] | communities["lowest_final"]].sort_values(

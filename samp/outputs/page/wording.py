@@ -115,8 +115,7 @@ def _losses(outcome: Outcome) -> str:
 def _costs(outcome: Outcome) -> str:
     summary = outcome.summary
     trips = outcome.network.od["trips"].sum() * outcome.problem.settings.model.demand_factor
-    flows = summary["assignment"]
-    seconds = 60 * (flows["final"]["total"] - flows["initial"]["total"]) / max(trips, 1)
+    seconds = 60 * (summary["user_cost_final"] - summary["user_cost_initial"]) / max(trips, 1)
     hours = [summary[f"{'timetable' if outcome.check else 'vehicle'}_hours_{w}"] for w in WHEN]
     extra = round(hours[1] - hours[0])
     more_hours = f"{abs(extra):,} {'more' if extra > 0 else 'fewer'}" if extra else "the same"
@@ -124,7 +123,8 @@ def _costs(outcome: Outcome) -> str:
     added = summary["buses_added"]
     fleet = f"adds {added:,}" if added > 0 else f"frees {-added:,}" if added else "adds none"
     costs = (
-        f"In the model, riders' total travel time {_moves(summary['user_cost_change'], 2)} "
+        f"{'On the timetable' if outcome.trips else 'In the model'}, riders' total "
+        f"travel time {_moves(summary['user_cost_change'], 2)} "
         f"({signed(seconds)} seconds a trip{', on estimated ridership' * outcome.estimated}). The "
         f"operator moves {summary['buses_moved']:,} of "
         f"{_count(summary['buses'], 'vehicle', 'vehicles')}, "
@@ -138,13 +138,35 @@ def _costs(outcome: Outcome) -> str:
     return costs
 
 
+def _how(summary: dict[str, Any]) -> dict[str, str]:
+    """What a plan on the timetable owes its gain to, and what holds it back."""
+    sentences = {}
+    if "gain_from_retiming" in summary:
+        moving, retiming, late = (
+            change(summary[f"gain_{part}"])
+            for part in ("from_moving_buses", "from_retiming", "with_late_buses")
+        )
+        sentences["How"] = (
+            f"Moving buses gives {moving}, and re-timing {retiming}. With every bus late at random, "
+            f"by 2 minutes on average, the whole gain is {late}."
+        )
+    if eased := [
+        f"{at['limit']} eased to {at['eased']}, {change(at['gain'])}"
+        for at in summary.get("eased", [])
+    ]:
+        sentences["What binds"] = f"The gain would be at least: with {'; with '.join(eased)}."
+    return sentences
+
+
 def answer(outcome: Outcome, nearest: str) -> dict[str, str]:
     sentences = {
         "Who gains": _gains(outcome, nearest),
         "Who loses": _losses(outcome),
         "What it costs": _costs(outcome),
     }
-    if outcome.check:
+    if outcome.trips:
+        sentences |= _how(outcome.summary)
+    elif outcome.check:
         gain = f"The frequency model's own gain is {change(outcome.summary['gain'])}."
         sentences["The model"] = f"{gain} {_in_the_model(outcome, nearest)}"
     return sentences

@@ -4,33 +4,32 @@ import numpy as np
 import pandas as pd
 
 from samp.model.access import Formula
-from samp.model.held import HeldAccess, lowest_mean, to_nearest, worst_served
+from samp.model.held import HeldAccess, PeopleObjective, to_nearest, worst_served
 from samp.routing.measures import Measures
 from samp.routing.trips import Hours
 
 
 class TimetableCheck:
     def __init__(
-        self, today: Measures, plan: Measures, hours: Hours, formula: Formula, share: float
+        self,
+        today: Measures,
+        plan: Measures,
+        hours: Hours,
+        formula: Formula,
+        objective: PeopleObjective,
     ) -> None:
         self.measures = {"initial": today, "final": plan}
-        self.hours, self.share, self._people = hours, share, formula.population
+        self.hours, self.share = hours, objective.share
         self.minutes = {when: found.minutes(hours) for when, found in self.measures.items()}
         self._held = HeldAccess(formula, self.minutes["initial"])
         self.access = {when: self._held(minutes) for when, minutes in self.minutes.items()}
         self.nearest = {when: to_nearest(minutes) for when, minutes in self.minutes.items()}
-        self.worst_served = worst_served(self.access["initial"], self._people, share)
+        self.worst_served = worst_served(self.access["initial"], objective.people, self.share)
+        self.objective = {f"objective_{w}": objective(access) for w, access in self.access.items()}
 
     def figures(self, population: np.ndarray) -> dict[str, float | None]:
-        lowest = {
-            when: lowest_mean(access, self._people, self.share)
-            for when, access in self.access.items()
-        }
-        gain = (
-            lowest["final"] / abs(before) - np.sign(before)
-            if (before := lowest["initial"])
-            else None
-        )
+        before, after = self.objective.values()
+        gain = (after - before) / abs(before) if before else None
         figures = {"timetable_gain": gain, "lowest_people": float(self.worst_served.sum())}
         for when, measures in self.measures.items():
             nearest = self.nearest[when]

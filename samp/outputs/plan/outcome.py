@@ -8,7 +8,7 @@ import pandas as pd
 
 from samp.config.solving import Model, Settings
 from samp.model.access import GROUP_PREFIX, Formula
-from samp.model.held import NEAREST, worst_share
+from samp.model.held import NEAREST, lowest_share, people_objective, worst_share
 from samp.network.express import replayed
 from samp.network.graph import Network
 from samp.outputs.plan.check import TimetableCheck
@@ -17,6 +17,7 @@ from samp.outputs.plan.record import Record, relative
 from samp.routing.measures import Measures
 from samp.routing.trips import open_hours
 from samp.search.problem.assembly import Assembly
+from samp.service.plan import Extra
 
 NOTICEABLE_MIN = 1  # a smaller change of the mean trip leaves nobody better or worse off
 NOTICEABLE = 0.001  # a smaller relative change of access counts as none
@@ -53,6 +54,7 @@ class Outcome:
         self.name = network.info.name
         self.fleet = dict(zip(WHEN, (network.fleet, np.array(record["fleet"])), strict=True))
         self.access = {when: np.array(record["access"][when]) for when in WHEN}
+        self.trips: dict[str, Any] | None = record.get("trips")  # of a plan on the timetable
         self.population = network.communities["population"].to_numpy()
         self.estimated = bool(network.info.demand_estimated)
 
@@ -67,7 +69,12 @@ class Outcome:
         model = Model(**self.record["settings"]["model"])
         hours = open_hours(self.network.facilities, self.network.info.window)
         formula = Formula(self.network, model)
-        return TimetableCheck(*self._timetables, hours, formula, worst_share(model))
+        objective = lowest_share(formula.population, worst_share(model))
+        if self.trips:
+            objective = people_objective(
+                self.network, formula.population, self.access["initial"], model
+            )
+        return TimetableCheck(*self._timetables, hours, formula, objective)
 
     def _by_line(self, what: str, when: str) -> np.ndarray:
         values = self.record["flows"][when][what]
@@ -76,6 +83,9 @@ class Outcome:
     @cached_property
     def fleets(self) -> pd.DataFrame:
         lines, (before, after) = self.network.lines, self.fleet.values()
+        hours, running = (after - before) * lines["span_min"] / 60, after
+        if self.trips:
+            hours, running = pd.Series(self.trips["hours_change"]), np.array(self.trips["fleet"])
         return pd.DataFrame(
             {
                 "line": lines["line"],
@@ -84,8 +94,8 @@ class Outcome:
                 "change": after - before,
                 "name": lines["name"],
                 "headway_initial_min": self.network.headways(before).round(3),
-                "headway_min": self.network.headways(after).round(3),
-                "vehicle_hours_change": ((after - before) * lines["span_min"] / 60).round(2),
+                "headway_min": self.network.headways(running).round(3),
+                "vehicle_hours_change": hours.round(2),
                 "boardings_initial": self._by_line("boardings", "initial").round(1),
                 "boardings": self._by_line("boardings", "final").round(1),
                 "peak_load_initial": self._by_line("peak_load", "initial").round(4),
@@ -93,13 +103,40 @@ class Outcome:
             }
         )
 
+    def minutes(self, when: str) -> np.ndarray:
+        """`[community, facility]`, as whatever made the plan has them."""
+        if self.trips and self.check:
+            return self.check.minutes[when]
+        return self.problem.access.travel.times(self.fleet[when])
+
+    @cached_property
+    def direction(self) -> np.ndarray:
+        """By line: how much it gains or loses, in vehicles or, on the timetable, in hours."""
+        return self.fleets["vehicle_hours_change" if self.trips else "change"].to_numpy()
+
+    @cached_property
+    def periods(self) -> pd.DataFrame:
+        assert self.trips is not None
+        days = {day: pd.DataFrame(own["periods"]) for day, own in self.trips["days"].items()}
+        table = pd.concat(days, names=["day"]).reset_index("day").reset_index(drop=True)
+        series = [f"extra_{name}" for name in Extra._fields]
+        table = table.reindex(
+            columns=list(dict.fromkeys([*table, *series, "extra_from", "extra_to"]))
+        )
+        table.insert(2, "route", self.network.route_names[table["line"]])
+        table["line"] = self.network.lines["line"].to_numpy()[table["line"]]
+        figures = dict.fromkeys(
+            ["headway_initial_min", "headway_min", "hours_initial", "hours"], float
+        )
+        return table.astype(dict.fromkeys(series, "Int64") | figures).round(2)
+
     @cached_property
     def communities(self) -> pd.DataFrame:
         places = self.network.communities
         table = places[["community"]].assign(**self.access, change=relative(*self.access.values()))
         table = table.join(places[["name", "population"]])
         for when in WHEN:
-            minutes = np.sort(self.problem.access.travel.times(self.fleet[when]))[:, :NEAREST]
+            minutes = np.sort(self.minutes(when))[:, :NEAREST]
             minutes[np.isinf(minutes)] = np.nan
             table[f"nearest_{when}_min"] = minutes[:, 0].round(2)
             table[f"nearest{NEAREST}_{when}_min"] = minutes.mean(axis=1).round(2)
@@ -136,7 +173,7 @@ class Outcome:
     def express(self) -> pd.DataFrame:
         """The stops of the express runs that open."""
         network, lines = self.network, self.network.lines
-        opened = np.flatnonzero(network.is_express & (self.fleet["final"] > 0))
+        opened = np.flatnonzero(network.is_express & (self.direction > 0))
         calls = network.calls[network.calls["line"].isin(opened)]
         return pd.DataFrame(
             {
@@ -212,9 +249,15 @@ class Outcome:
     def causes(self) -> pd.DataFrame:
         """For each community, the changes whose undoing alone would alter its access most."""
         before, after = self.fleet.values()
-        changed = np.flatnonzero(before != after)
-        undone = [np.where(np.arange(len(after)) == line, before, after) for line in changed]
-        effects = self.problem.access(after) - self.problem.access.around(after, undone)
+        if self.trips:
+            changed = np.array([*map(int, self.trips["causes"])], int)
+            effects = np.reshape(
+                [*self.trips["causes"].values()], (len(changed), len(self.population))
+            )
+        else:
+            changed = np.flatnonzero(before != after)
+            undone = [np.where(np.arange(len(after)) == line, before, after) for line in changed]
+            effects = self.problem.access(after) - self.problem.access.around(after, undone)
         scale = np.where(
             self.access["initial"] != 0,
             abs(self.access["initial"]),
@@ -246,6 +289,7 @@ class Outcome:
             "limits": pd.DataFrame(self.record["limits"], columns=["limit", "status", "detail"]),
             "history": pd.DataFrame(self.record["history"], columns=steps),
             **hours,
+            **({"periods": self.periods} if self.trips else {}),
         }
 
     @cached_property
@@ -263,6 +307,12 @@ class Outcome:
         figures |= {f"people_{name}": everyone[f"{name}_off"] for name in ("better", "worse")}
         if self.check:
             figures = self.check.figures(self.population) | figures
+        if self.trips and self.check:  # the files as written have the last word
+            figures |= self.check.objective | {"gain": figures["timetable_gain"]}
+            figures["days"] = {
+                day: {"dates": own["dates"], **own["figures"]}
+                for day, own in self.trips["days"].items()
+            }
         return {
             "name": self.name,
             "scenario": self.scenario,

@@ -36,6 +36,20 @@ def _flows(flows: Flows) -> dict[str, Any]:
 
 
 def record_of(result: Solution, notes: Iterable[Note] = ()) -> Record:
+    problem = result.problem
+    plans = {"initial": problem.network.fleet, "final": result.fleet}
+    return outline(result, notes) | {
+        "access": {when: problem.access(plan).tolist() for when, plan in plans.items()},
+        "flows": assignments(problem, result.fleet),
+    }
+
+
+def assignments(problem: Assembly, fleet: np.ndarray) -> dict[str, Any]:
+    return {"initial": _flows(problem.riders.today), "final": _flows(problem.riders.flows(fleet))}
+
+
+def outline(result: Solution, notes: Iterable[Note]) -> Record:
+    """The part of a record that does not depend on how the plan was scored."""
     problem, fleet = result.problem, result.fleet
     network, today = problem.network, problem.network.fleet
     plans, change = {"initial": today, "final": fleet}, fleet - today
@@ -76,8 +90,6 @@ def record_of(result: Solution, notes: Iterable[Note] = ()) -> Record:
         if network.runs.empty
         else {str(p): s for p, s in stops_of(network).items()},
         "communities": network.communities["community"].tolist(),
-        "access": {when: problem.access(plan).tolist() for when, plan in plans.items()},
-        "flows": {when: _flows(problem.riders.flows(plan)) for when, plan in plans.items()},
         "limits": result.limits,
         "history": result.history,
         "notes": list(notes),

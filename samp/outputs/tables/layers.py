@@ -25,13 +25,13 @@ def write_layers(outcome: Outcome, path: Path) -> None:
     runs = outcome.express.groupby("stop")["line"].agg(" ".join)
     stops["express_runs"] = stops["stop"].map(runs).fillna("").astype(str)
     facilities = network.facilities[["facility", "name", "type", "capacity"]].copy()
-    for when, fleet in outcome.fleet.items():
-        minutes = outcome.problem.access.travel.times(fleet)
+    for when in outcome.fleet:
+        minutes = outcome.minutes(when)
         reached = np.isfinite(minutes) * outcome.population[:, None]
         facilities[f"mean_trip_{when}_min"] = pd.Series(
             (np.nan_to_num(minutes, posinf=0) * reached).sum(axis=0)
         ) / reached.sum(axis=0)
-    running = (outcome.fleets["initial"] + outcome.fleets["fleet"] > 0).to_numpy()
+    running = (network.fleet > 0) | (outcome.direction > 0)
     layers = {
         "communities": (
             outcome.communities,

@@ -54,7 +54,10 @@ class Bounds:
             fixed["limits.express"] = express
         elif limits.express == "own_line":
             fixed["limits.express"] = ~express & ~np.isin(np.arange(len(today)), lines["parent"])
+        # By line: why it may not change.
+        self.fixed = dict.fromkeys(np.flatnonzero(~flexible).tolist(), "lines.flexible_modes")
         for setting, where in fixed.items():
+            self.fixed |= dict.fromkeys(np.flatnonzero(where).tolist(), setting)
             self._at_least(today, where, setting)
             self._at_most(today, where, setting)
         self.upper[(self.upper < self.opening) & (self.lower == 0)] = 0

@@ -1,10 +1,12 @@
 """Series of searches: trade-off curves, and a plan put to the test on other assumptions."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from samp.config.solving import Limits
 from samp.errors import SampError
 from samp.network.express import stops_of, with_express
 from samp.network.graph import Network
@@ -16,10 +18,21 @@ _ONE_DESCENT = {"method": "guided", "express_stops": False, "guided": {"restarts
 _MOVED_SHARES = (0.005, 0.01, 0.02, 0.035, 0.05, 0.075, 0.1, 0.15, 0.2, 0.25)
 
 
-def solve_quickly(problem: Assembly, start: np.ndarray | None = None, **limits: float) -> Solution:
+def solve_quickly(problem: Assembly, start: np.ndarray | None = None, **limits: Any) -> Solution:
     return solve(
         problem.on(problem.network, {"search": _ONE_DESCENT, "limits": limits}), start=start
     )
+
+
+def default_points(buses: int) -> list[float]:
+    """Of the curve against vehicles moved."""
+    return [max(round(share * buses), n) for n, share in enumerate(_MOVED_SHARES, 1)]
+
+
+def more_buses(limits: Limits, buses: int, share: float) -> dict[str, Any]:
+    """The limits for a fleet that is larger by this share, and works that much longer."""
+    hours = None if limits.vehicle_hours is None else limits.vehicle_hours + share
+    return {"buses": limits.buses + round(share * buses), "vehicle_hours": hours}
 
 
 def trade_off(
@@ -29,13 +42,15 @@ def trade_off(
 
     A point that has no plan comes with the reason.
     """
-    if points is None:
-        buses = problem.network.fleet[problem.space.bounds.flexible].sum()
-        points = [max(round(share * buses), n) for n, share in enumerate(_MOVED_SHARES, 1)]
-    start = None
-    for value in sorted(set(points)):
+    buses, start = int(problem.network.fleet[problem.space.bounds.flexible].sum()), None
+    for value in sorted(set(points or default_points(buses))):
+        limits = (
+            more_buses(problem.settings.limits, buses, value)
+            if limit == "buses"
+            else {limit: value}
+        )
         try:
-            result = solve_quickly(problem, start, **{limit: value})
+            result = solve_quickly(problem, start, **limits)
         except SampError as error:
             yield value, str(error)
         else:

@@ -35,7 +35,7 @@ function show(item) {
   }
   if (item.causes?.length) {
     parts.push(
-      element("h3", "", "What caused it, in the model"),
+      element("h3", "", "What caused it"),
       factTable(item.causes),
       element("p", "hint", "Each route's effect, were its change alone undone. Effects overlap, so they need not add up."),
     );

@@ -1,0 +1,108 @@
+"""An input feed written out again, with some of its files replaced."""
+
+import shutil
+import zipfile
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
+
+from samp.config.sources import Source
+from samp.files import atomic, write_text
+from samp.inputs.gtfs.archive import Archive
+from samp.inputs.gtfs.feed import feed_names
+from samp.notes import Notes
+
+Files = dict[str, Iterable[pd.DataFrame]]  # each in parts, of which the first decides the columns
+TIMES = ("arrival_time", "departure_time")
+TRIP_REFERENCES = {
+    "frequencies.txt": ["trip_id"],
+    "transfers.txt": ["from_trip_id", "to_trip_id"],
+    "attributions.txt": ["trip_id"],
+    "translations.txt": ["record_id"],
+}
+SCENARIO = "These feeds are a planning scenario, not a published timetable."
+
+
+def clock(values: pd.Series) -> pd.Series:
+    whole = values.round()
+    texts = {
+        s: "{:02d}:{:02d}:{:02d}".format(int(s) // 3600, *divmod(int(s) % 3600, 60))
+        for s in whole.dropna().unique()
+    }
+    return whole.map(texts).fillna("")
+
+
+def unused_prefix(prefix: str, taken: pd.Series) -> str:
+    while taken.str.startswith(prefix).any():
+        prefix += "_"
+    return prefix
+
+
+def without_trips(archive: Archive, gone: set[str]) -> Files:
+    """The files that refer to one of these trips, without those rows."""
+    files: Files = {}
+    for file, columns in TRIP_REFERENCES.items():
+        table = archive.table(file, (), None)
+        refers = table.filter(columns).isin(gone).any(axis=1)
+        if "table_name" in table:
+            refers &= table["table_name"].isin(["trips", "stop_times"])
+        if refers.any():
+            files[file] = [table[~refers]]
+    return files
+
+
+def express_route(routes: pd.DataFrame, parent: str, route_id: str) -> pd.DataFrame:
+    while route_id in routes["route_id"].to_numpy():
+        route_id += "X"
+    route = routes[routes["route_id"] == parent].assign(route_id=route_id)
+    for column, suffix in (("route_short_name", "X"), ("route_long_name", " Express")):
+        if column in route:
+            route[column] = route[column].where(route[column] == "", route[column] + suffix)
+    for column in route.filter(like="_color"):  # a faulty colour is not passed on
+        route[column] = route[column].where(route[column].str.fullmatch("[0-9a-fA-F]{6}"), "")
+    return route
+
+
+def _as_csv(part: pd.DataFrame, columns: list[str]) -> bytes:
+    texts = [
+        pa.array(part[c]).cast(pa.string())
+        if c in part and len(part)
+        else pa.nulls(len(part), pa.string())
+        for c in columns
+    ]
+    table, sink = pa.table(texts, columns), pa.BufferOutputStream()
+    try:
+        pyarrow.csv.write_csv(
+            table, sink, pyarrow.csv.WriteOptions(include_header=False, quoting_style="none")
+        )
+    except pa.ArrowInvalid:  # some text needs quotes
+        return table.to_pandas().to_csv(header=False, index=False, lineterminator="\n").encode()
+    return sink.getvalue()
+
+
+def _write_feed(archive: Archive, files: Files, path: Path) -> None:
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as zipped:
+        for file in dict.fromkeys([*archive.members, *files]):
+            with zipped.open(file, "w", force_zip64=file == "stop_times.txt") as stream:
+                if file not in files:
+                    with archive.open(file) as original:
+                        shutil.copyfileobj(original, stream)
+                columns: list[str] = []
+                for part in files.get(file, ()):
+                    if not columns:
+                        stream.write((",".join(columns := list(part.columns)) + "\n").encode())
+                    stream.write(_as_csv(part, columns))
+
+
+def write_scenario_feeds(
+    sources: list[Source], changed: Callable[[int, Archive], Files], about: list[str], folder: Path
+) -> None:
+    """`changed` gives, for a feed's number, the files that differ."""
+    with atomic(folder) as scratch:
+        write_text(scratch / "README.txt", "\n".join([SCENARIO, *about]) + "\n")
+        for feed, (source, name) in enumerate(zip(sources, feed_names(sources), strict=True)):
+            archive = Archive(source, Notes(quiet=True))
+            _write_feed(archive, changed(feed, archive), scratch / f"{name}.zip")

@@ -1,0 +1,1 @@
+"""The search on the timetable: which trips run, period by period."""

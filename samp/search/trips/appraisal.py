@@ -1,0 +1,105 @@
+"""Where a plan stands, and what one more change would do to that."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from samp.search.trips.problem import TripProblem
+from samp.search.trips.scorer import Score
+from samp.service.plan import UNCHANGED, Plan, with_changes
+
+_SPARE = 0.002  # of a budget: with less than this left, its price stops rising
+_UPHEAVAL = 1e-4  # of the objective: what changing one more line and period must at least earn
+_PER_VEHICLE = 0.002  # a vehicle past a limit is as bad as this share past a budget
+
+
+class Effect(NamedTuple):
+    gain: float  # as a share of today's objective
+    room: list[float]  # change in what is left of riders' time, then of each budget
+    excess: float  # change in how far the plan is past the other limits
+    hours: float = 0.0  # in service, as a share of today's
+    against: str = ""  # the limit that it would break
+
+
+def worth(room: np.ndarray, caution: float) -> np.ndarray:
+    """Of what is left of the budgets, along the last axis: the less of one, the dearer it is."""
+    spare = room / _SPARE
+    return caution * (np.log1p(np.maximum(spare, 0)) + np.minimum(spare, 0)).sum(axis=-1)
+
+
+def violation(room: np.ndarray, excess: np.ndarray | float) -> np.ndarray:
+    return np.maximum(-room, 0).sum(axis=-1) + _PER_VEHICLE * excess
+
+
+@dataclass(frozen=True)
+class Anchor:
+    """What the exact score adds to the estimates, at the plan where both were last taken."""
+
+    minutes: np.ndarray
+    riders: float
+
+
+def anchor_at(problem: TripProblem, plan: Plan, score: Score) -> Anchor:
+    minutes, riders = problem.quick.stand_at(problem.timetable.runs(plan), problem.threads)
+    return Anchor(problem.quick.widened(score.minutes, -minutes), score.riders - riders)
+
+
+class Standing:
+    """The problem's quick scorer stands at this plan until another `Standing` is made."""
+
+    def __init__(self, problem: TripProblem, plan: Plan, anchor: Anchor) -> None:
+        self._problem, self.plan = problem, plan
+        runs = problem.timetable.runs(plan)
+        minutes, riders = problem.quick.stand_at(runs, problem.threads)
+        self._minutes = problem.quick.widened(anchor.minutes, minutes)
+        self.gain, self._loss = problem.gain_and_loss(self._minutes)
+        spent = problem.resources.spending(runs)
+        left = problem.riders_room(anchor.riders + riders)
+        self.room = np.array([left, *problem.resources.room(spent)])
+        self._hours = problem.resources.hours(spent)
+        self._over = sum(problem.resources.excess(spent).values())
+        self.excess = self._over + self._loss + problem.rules.excess(problem.timetable.lines, plan)
+
+    def effect(self, move: Plan, caution: float | None = None) -> Effect:
+        """With `caution`, riders are not timed for a change that could hardly pay anyway."""
+        problem, plan, line = self._problem, with_changes(self.plan, move), next(iter(move)).line
+        nothing = [0.0] * len(self.room)
+        before, after = (problem.rules.breaches(line, p) for p in (self.plan, plan))
+        if worse := after - before:
+            return Effect(0, nothing, np.inf, against=min(worse))
+        runs = problem.timetable.runs(plan)
+        spent = problem.resources.spending(runs)
+        over = problem.resources.excess(spent)
+        excess = after.total() - before.total() + sum(over.values()) - self._over
+        if excess > 1e-9:
+            return Effect(0, nothing, excess, against=max(over, key=over.__getitem__))
+
+        old, new = (
+            np.concatenate(
+                [problem.timetable.of_cell(cell, p.get(cell, UNCHANGED)) for cell in move]
+            )
+            for p in (self.plan, plan)
+        )
+        quick = problem.quick
+        schedule, span = quick.schedule(runs), quick.span(old, new)
+        gain, loss = problem.gain_and_loss(
+            quick.widened(self._minutes, quick.residents_change(schedule, span))
+        )
+        room = np.array([self.room[0], *problem.resources.room(spent)])
+        hopeless = (
+            caution is not None
+            and gain - self.gain + 0.5 * (worth(room, caution) - worth(self.room, caution)) <= 0
+        )
+        if hopeless and not self.excess:
+            return Effect(0, nothing, np.inf)
+        room[0] -= problem.riders_share(quick.riders_change(schedule, span))
+        gain -= _UPHEAVAL * (len(plan) - len(self.plan))
+        against = "limits.community_loss" * (loss > self._loss)
+        return Effect(
+            gain - self.gain,
+            (room - self.room).tolist(),
+            excess + loss - self._loss,
+            problem.resources.hours(spent) - self._hours,
+            against,
+        )

@@ -1,0 +1,85 @@
+"""Today's riders as trips between zones, hour by hour, for the router to time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from samp.geodesy import on_sphere
+from samp.network.graph import Network
+from samp.service.runs import FIRST, LAST, START
+from samp.service.timetable import Timetable
+
+_WALK_S = 600  # the farthest that a rider who is counted at one stop goes to use another
+
+
+@dataclass(frozen=True)
+class Demand:
+    """Each zone's trips begin or end at one stop. The walks are as a `Router` takes them."""
+
+    access: pd.DataFrame
+    egress: pd.DataFrame
+    on_foot: pd.DataFrame
+    trips: np.ndarray  # [origin, destination, period]
+
+
+def _zones(points: np.ndarray, riders: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]:
+    """Centres, each where riders are farthest from the earlier ones; and each point's zone."""
+    centres, apart = [], np.full(len(points), 1e9)
+    while len(centres) < most and (riders * apart).max() > 0:
+        centres.append((riders * apart).argmax())
+        apart = np.minimum(apart, np.linalg.norm(points - points[centres[-1]], axis=1))
+    return np.array(centres), KDTree(points[centres]).query(points)[1]
+
+
+def _service(timetable: Timetable, edges: np.ndarray) -> np.ndarray:
+    """`[stop, period]`: today's calls."""
+    runs, clock = timetable.own_day(timetable.today), timetable.clock
+    sizes = runs[:, LAST] - runs[:, FIRST] + 1
+    call = np.arange(sizes.sum()) + np.repeat(runs[:, FIRST] - np.cumsum(sizes) + sizes, sizes)
+    minute = (np.repeat(runs[:, START], sizes) + clock.departure[call]) / 60
+    stops = np.arange(len(timetable.points) + 1)
+    return np.histogram2d(clock.stop[call], minute, [stops, edges])[0]
+
+
+def demand_of(
+    network: Network,
+    timetable: Timetable,
+    walks: pd.DataFrame,
+    edges: np.ndarray,
+    most: tuple[int, int],
+    speed: float,
+) -> Demand:
+    """With `most` origins and destinations. A pair's trips follow the service at its two ends."""
+    service, od = _service(timetable, edges), network.od
+    served = np.flatnonzero(service.any(axis=1))
+    clusters = on_sphere(network.stops["lon"], network.stops["lat"])
+    stop = served[KDTree(timetable.points[served]).query(clusters)[1]]
+    zone, hourly, doors, plane = [], [], [], []
+    for end, count in zip(("origin", "destination"), most, strict=True):
+        centres, own = _zones(clusters, np.bincount(od[end], od["trips"], len(clusters)), count)
+        zone.append(own[od[end]])
+        hourly.append(
+            pd.DataFrame(service[stop])
+            .groupby(own)
+            .sum()
+            .reindex(range(len(centres)))
+            .fillna(0)
+            .to_numpy()
+        )
+        near = pd.DataFrame({"zone": range(len(centres)), "tail": stop[centres]})
+        near = near.merge(walks[walks["seconds"] <= _WALK_S])
+        doors.append(near.assign(tail=near["zone"]))
+        plane.append(network.stops[["x", "y"]].to_numpy()[centres])
+    daily = np.zeros((len(plane[0]), len(plane[1])))
+    np.add.at(daily, (zone[0], zone[1]), od["trips"].to_numpy())
+    profile = np.sqrt(hourly[0][:, None] * hourly[1]) + 1e-9
+    metres = abs(plane[1][:, None] - plane[0]).sum(axis=2)
+    tail, head = np.indices(metres.shape).reshape(2, -1)
+    on_foot = pd.DataFrame(
+        {"tail": tail, "head": head, "seconds": (60 * metres.ravel() / speed).astype(int)}
+    )
+    return Demand(
+        doors[0], doors[1], on_foot, daily[..., None] * profile / profile.sum(axis=2, keepdims=True)
+    )

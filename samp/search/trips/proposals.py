@@ -1,0 +1,226 @@
+"""Changes worth trying: where the worst-served walk and wait, and where hours can be spared."""
+
+from collections.abc import Sequence
+from typing import TypeVar
+
+import numpy as np
+
+from samp.config.solving import Limits
+from samp.search.trips.rules import Rules
+from samp.service.plan import UNCHANGED, Cell, Change, Extra, Plan, tidy
+from samp.service.timetable import Timetable
+
+Option = TypeVar("Option")
+_HEADWAYS_MIN = (15, 20, 30, 60)  # of a series that has no trips of the line's own to fall between
+_FEWEST_HOPS, _FEWEST_TRIPS, _FEWEST_EXPRESS = 3, 2, 4
+
+
+def _pick(
+    options: Sequence[Option], weights: np.ndarray | list, rng: np.random.Generator
+) -> Option:
+    running = np.cumsum(np.asarray(weights, float) + 1e-12)
+    return options[np.searchsorted(running, rng.random() * running[-1])]
+
+
+class Proposer:
+    def __init__(
+        self,
+        timetable: Timetable,
+        rules: Rules,
+        limits: Limits,
+        need: np.ndarray,
+        draw: np.ndarray,
+        open_min: range,
+    ) -> None:
+        """By stop: the `need` of the worst-served who walk to it, and its `draw` for them."""
+        self._timetable, self._rules, self._limits = timetable, rules, limits
+        self._need, self._draw, self._open = need, draw, open_min
+        self._periods = [*timetable.periods.values()]
+        self.cells = [cell for cell in rules.cells if self._trips(cell) or self._while_open(cell)]
+        lines = timetable.lines
+        near = {
+            n: max(need[p.stops].max() for p in trips.line.patterns) for n, trips in lines.items()
+        }
+        self._open_share = np.array([self._while_open(cell) for cell in self.cells])
+        self._near = np.array([near[cell.line] * self._while_open(cell) for cell in self.cells])
+        self._hours = np.array(
+            [timetable.clock.hours(timetable.of_cell(c)).sum() for c in self.cells]
+        )
+
+    def _trips(self, cell: Cell) -> int:
+        return self._timetable.lines[cell.line].line.trips(cell.period)
+
+    def _open_part(self, cell: Cell) -> range:
+        begin, end = self._periods[cell.period]
+        return range(max(int(begin), self._open.start), min(int(end), self._open.stop))
+
+    def _while_open(self, cell: Cell) -> float:
+        return len(self._open_part(cell)) / len(self._open)
+
+    def around(self, cell: Cell, plan: Plan) -> list[Plan]:
+        """The plain steps from a period's present state: more trips, fewer, and today's again."""
+        now, (fewest, most) = plan.get(cell, UNCHANGED), self._rules.trip_range(cell)
+        step = max(self._trips(cell) // 8, 1)
+        counts = {min(max(now.trips + sign * step, fewest), most) for sign in (1, -1)}
+        # Hours are saved a whole vehicle at a time, so deep cuts can pay where small ones do not.
+        counts |= {
+            count for count in (fewest, fewest + 1, (now.trips + fewest) // 2) if count < now.trips
+        }
+        counts.add(now.trips - np.sign(now.trips).item())
+        changes = [now._replace(trips=count) for count in sorted(counts)]
+        changes += [c._replace(spaced=not c.spaced) for c in changes if c.trips < 0]
+        changes += [now._replace(extra=None), now._replace(extended=False), UNCHANGED]
+        return [{cell: c} for c in dict.fromkeys(map(tidy, changes)) if c != now]
+
+    def survey(
+        self, plan: Plan, most: int, rng: np.random.Generator, additions: bool
+    ) -> list[Plan]:
+        """Plain steps: the likelier the more hours a cut saves, or the more an addition is needed."""
+        steps, weights = [], []
+        for cell, hours, near in zip(self.cells, self._hours, self._near, strict=True):
+            for step in self.around(cell, plan):
+                cut = plan.get(cell, UNCHANGED).trips - step[cell].trips
+                if cut > 0 or additions or cell in plan:
+                    saved = hours / (self._hours.mean() or 1) * cut / max(self._trips(cell), 1)
+                    steps.append(step)
+                    weights.append(
+                        4 * saved if cut > 0 else near / (self._near.mean() or 1) + (cell in plan)
+                    )
+        order = np.argsort(rng.exponential(size=len(steps)) / (np.array(weights) + 1e-6))
+        return [steps[row] for row in order[:most]]
+
+    def _resized(self, cell: Cell, now: Change, rng: np.random.Generator) -> Plan:
+        (fewest, most), today = self._rules.trip_range(cell), self._trips(cell)
+        # Twice the trips, or half of them, keep today's times.
+        jumps = [today + 1, today // 2, *rng.integers(min(fewest, 0), 1, 3)]
+        count = (
+            rng.choice(jumps)
+            if rng.random() < 0.6
+            else now.trips + rng.choice([-3, -2, -1, 1, 2, 3])
+        )
+        return {
+            cell: tidy(
+                now._replace(trips=int(min(max(count, fewest), most)), spaced=rng.random() < 0.5)
+            )
+        }
+
+    def _retimed(self, cell: Cell, plan: Plan, rng: np.random.Generator) -> Plan:
+        """One period, or the line's whole day, so that its gaps stay as they are."""
+        most = int(self._limits.retiming_min or 0)
+        minutes, sides = int(rng.integers(-most, most + 1)), [(0,), (1,), (0, 1)][rng.integers(3)]
+        whole_day = [other for other in self.cells if other.line == cell.line]
+        move = {}
+        for other in filter(self._trips, whole_day if rng.random() < 0.35 else [cell]):
+            now, ways = plan.get(other, UNCHANGED), len(self._timetable.lines[cell.line].line.sides)
+            out, back = (
+                minutes if side in sides and side < ways else now.shifts[side] for side in (0, 1)
+            )
+            move[other] = now._replace(shifts=(out, back))
+        return move
+
+    def _stretch(self, cell: Cell, rng: np.random.Generator) -> tuple[int, int, int]:
+        """A pattern, from near the worst-served to a facility or an interchange, or all of it."""
+        line = self._timetable.lines[cell.line].line
+        numbers = range(len(line.patterns))
+        number = _pick(
+            numbers,
+            [self._need[p.stops].max() * len(p.examples) ** 0.5 for p in line.patterns],
+            rng,
+        )
+        stops = line.patterns[number].stops
+        places = range(len(stops))
+        first, last = sorted(
+            _pick(places, pull[stops] ** 2, rng) for pull in (self._need, self._draw)
+        )
+        if not line.sides or rng.random() < 0.15 or last - first < _FEWEST_HOPS:
+            return number, 0, len(stops) - 1
+        return number, first * (rng.random() < 0.7), last if rng.random() < 0.7 else len(stops) - 1
+
+    def _series(self, cell: Cell, now: Change, rng: np.random.Generator) -> Plan:
+        """Halfway between the line's own trips, or at a round headway where it has none."""
+        if not (minutes := self._open_part(cell)):
+            return {}
+        trips, (number, first, last) = self._timetable.lines[cell.line], self._stretch(cell, rng)
+        passing = trips.passing(cell.period, now, number, first) // 60
+        if len(passing) > 1 and (headway := round(float(np.median(np.diff(passing))))) in range(
+            8, 91
+        ):
+            start = int(passing[0]) + headway // 2 - headway * int(rng.integers(2))
+            start += headway * (start < minutes.start - 20)
+        else:
+            headway = int(rng.choice(_HEADWAYS_MIN, p=(0.1, 0.1, 0.35, 0.45)))
+            start = minutes.start + int(rng.integers(headway))
+        count = max((minutes.stop - start - 1) // headway + 1, 1)
+        if rng.random() < 0.4:
+            skipped = int(rng.integers(count))
+            start, count = start + skipped * headway, int(rng.integers(count - skipped)) + 1
+        return self._with_series(cell, now, Extra(number, first, last, start, headway, count))
+
+    def _with_series(self, cell: Cell, now: Change, extra: Extra) -> Plan:
+        """Nothing, if it is too short to be worth a rider's knowing of it."""
+        fewest = _FEWEST_TRIPS if self._timetable.lines[cell.line].line.sides else _FEWEST_EXPRESS
+        return {cell: now._replace(extra=extra)} if extra.trips >= fewest else {}
+
+    def _tuned(self, cell: Cell, plan: Plan, rng: np.random.Generator) -> Plan:
+        """A series a little longer, shorter, earlier or later; or the same in the next period."""
+        extra = plan[cell].extra
+        assert extra is not None
+        stops = len(self._timetable.lines[cell.line].line.patterns[extra.pattern].stops)
+        sign, size = int(rng.choice([-1, 1])), int(rng.integers(1, 8))
+        other = Cell(cell.line, cell.period + sign)
+        if rng.random() < 0.15 and other in self.cells and (minutes := self._open_part(other)):
+            start = minutes.start + (extra.start_min - minutes.start) % extra.headway_min
+            count = (minutes.stop - start - 1) // extra.headway_min + 1
+            cell, extra = other, extra._replace(start_min=start, trips=count)
+        else:
+            options = [
+                extra._replace(start_min=extra.start_min + sign * size),
+                extra._replace(wait_min=min(max(extra.wait_min + sign * size, 0), 20)),
+                extra._replace(trips=extra.trips + sign),
+                extra._replace(
+                    trips=extra.trips + sign, start_min=extra.start_min - sign * extra.headway_min
+                ),
+                extra._replace(first=max(extra.first + sign * size, 0)),
+                extra._replace(last=min(extra.last + sign * size, stops - 1)),
+            ]
+            extra = options[
+                rng.integers(len(options) if self._timetable.lines[cell.line].line.sides else 4)
+            ]
+        begin, end = self._periods[cell.period]
+        inside = (
+            begin - 30 <= extra.start_min
+            and extra.start_min + (extra.trips - 1) * extra.headway_min < end + 30
+        )
+        if extra.last - extra.first < min(_FEWEST_HOPS, stops - 1) or not inside:
+            return {}
+        return self._with_series(cell, plan.get(cell, UNCHANGED), extra)
+
+    def propose(
+        self, plan: Plan, interest: list[float], rng: np.random.Generator
+    ) -> tuple[Plan, bool]:
+        """A change, and whether it is meant to spare hours or riders' time.
+
+        `interest`, by line, is how much its changes have been seen to move the objective.
+        """
+        lines = [cell.line for cell in self.cells]
+        felt = np.array(interest)[lines] ** 0.75 * (self._open_share + 0.03)
+        weights = felt / (felt.sum() or 1) + 0.5 * self._near / (self._near.sum() or 1)
+        with_series = [cell for cell in sorted(plan) if plan[cell].extra]
+        retiming = bool(self._limits.retiming_min)
+        kind = _pick(
+            ("retime", "retime for riders", "series", "tune", "resize", "spare", "extend"),
+            [30 * retiming, 8 * retiming, 27, 2.5 * min(len(with_series), 8), 8, 8, 1],
+            rng,
+        )
+        if kind == "tune" and with_series:
+            return self._tuned(with_series[rng.integers(len(with_series))], plan, rng), False
+        sparing = kind in ("spare", "retime for riders")
+        cell = _pick(self.cells, self._hours if sparing else weights, rng)
+        now = plan.get(cell, UNCHANGED)
+        if kind.startswith("retime"):
+            return self._retimed(cell, plan, rng), sparing
+        if kind == "extend":
+            can = self._trips(cell) and self._timetable.lines[cell.line].longer
+            return {cell: now._replace(extended=not now.extended)} if can else {}, False
+        move = self._series(cell, now, rng) if kind == "series" else self._resized(cell, now, rng)
+        return move, kind != "series"
