@@ -5,3 +5,4 @@ gtfs: generated:gtfs.zip
 communities: {path: "generated:zones.csv", groups: [over_65]}
 facilities: generated:clinics.csv
 ridership: generated:boardings.csv
+search: {effort: 0.25}  # a quarter of the usual search, for a quick first run

@@ -33,5 +33,5 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "data" in item.fixturenames:
             item.add_marker("real_data")
-        if "home" in item.fixturenames:  # one worker builds the town for all of these
-            item.add_marker(pytest.mark.xdist_group("home"))
+        for town in {"home", "planned"} & set(item.fixturenames):  # one worker builds each
+            item.add_marker(pytest.mark.xdist_group(town))

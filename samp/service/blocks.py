@@ -42,39 +42,34 @@ def _chain(
     `sealed[run, end]`: one of the agency's blocks begins, or ends, here. Two such are not joined.
     `usual[a, b]`: the agency's own layover between two terminals, and `terminal[run, end]` a run's.
     """
-    followed = np.zeros(len(leaves), np.bool_)
-    followed[before[before >= 0]] = True
-    before = before.copy()
-    block, blocks = np.full(len(leaves), -1, np.int32), 0
-    free, count = np.empty(len(leaves), np.int64), 0
+    taken = np.zeros(len(leaves), np.bool_)
+    taken[before[before >= 0]] = True
+    before, by_end = before.copy(), np.argsort(ends, kind="mergesort")
+    block, blocks, ended = np.full(len(leaves), -1, np.int32), 0, 0
     for run in np.argsort(leaves, kind="mergesort"):
-        previous, least, kept, taken = before[run], np.inf, 0, -1
-        for slot in range(count if previous < 0 else 0):
-            other = free[slot]
+        while ended < len(leaves) and ends[by_end[ended]] <= leaves[run]:
+            ended += 1
+        previous, least = before[run], np.inf
+        for place in range(ended - 1 if previous < 0 else -1, -1, -1):
+            other = np.uint64(by_end[np.uint64(place)])
             wait = leaves[run] - ends[other]
-            if wait > _LONGEST_WAIT_S:
-                continue
-            free[kept], kept = other, kept + 1
-            if wait < 0 or pool[other] != pool[run] or (sealed[other, 1] and sealed[run, 0]):
+            if wait > _LONGEST_WAIT_S or wait >= least:
+                break
+            if taken[other] or pool[other] != pool[run] or (sealed[other, 1] and sealed[run, 0]):
                 continue
             metres = 0.0
             for axis in range(3):
                 metres += (ends_at[other, axis] - begins_at[run, axis]) ** 2
-            needed = min(turnaround_s(metres**0.5), usual[terminal[other, 1], terminal[run, 0]])
-            cost = wait + 2 * needed + _OTHER_LINE_S * (line[other] != line[run])
-            if needed <= wait and cost < least:
-                least, taken = cost, kept - 1
-        if previous < 0:
-            count = kept
-        if taken >= 0:
-            previous, count = free[taken], count - 1
-            free[taken] = free[count]
+            needed = min(turnaround_s(np.sqrt(metres)), usual[terminal[other, 1], terminal[run, 0]])
+            cost = (
+                wait + 2 * max(needed - _LAYOVER_S, 0) + _OTHER_LINE_S * (line[other] != line[run])
+            )
+            if needed <= wait and cost < least and block[other] >= 0:
+                least, previous = cost, np.int64(other)
         if previous >= 0 and block[previous] >= 0:
-            block[run], before[run] = block[previous], previous
+            block[run], before[run], taken[previous] = block[previous], previous, True
         else:
             block[run], before[run], blocks = blocks, -1, blocks + 1
-        if not followed[run]:
-            free[count], count = run, count + 1
     return block, before
 
 

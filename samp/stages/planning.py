@@ -107,7 +107,8 @@ def _note_unused(settings: SearchSettings, notes: Notes) -> None:
     if unused:
         notes.warn(
             ", ".join(unused),
-            "a plan on the timetable does not use this. For the frequency model, set conventions: standard.",
+            "a plan on the timetable does not use this. For the frequency model, set "
+            "conventions: standard.",
         )
 
 

@@ -6,10 +6,11 @@ from tests import town
 from tests.running import samp, snakemake
 
 CONFIG = {
+    "conventions": "standard",
     "facilities": {"path": "clinics.csv", "hours": "07:00-09:00"},
     "scenarios": {"what-if": "plan.csv"},
     "sweeps": {"beta": {"vary": {"model.beta": [1, 2]}}},
-    "curves": {"user_cost": [0, 0.05], "moved": [1, 3]},
+    "curves": {"user_cost": [0, 0.05], "moved": [1, 3], "buses": [0.1]},
     "robustness": {"cluster_seeds": [1], "betas": [2], "demand_factors": []},
     "also": ["curves", "robustness"],
     "published": "published",

@@ -24,7 +24,7 @@ def test_the_wheel_runs_the_generated_city_in_a_folder_with_spaces(tmp_path):
 
     run(folder, python.with_name("samp"), "run", "demo.yaml")
     plan = summary(folder / "results/demo/main")
-    assert plan["gain"] > 0.03
+    assert plan["gain"] == plan["timetable_gain"] > 0.005
     assert plan["user_cost_change"] <= 0.01
     assert "The city is generated" in (folder / "results/demo/main/report.html").read_text()
 

@@ -103,6 +103,6 @@ def test_pages_fit_a_phone_and_print(name, browser, results):
             assert (
                 page.locator("#curves img").count(),
                 page.locator("#cases tbody tr").count(),
-            ) == (2, 2)
+            ) == (3, 2)
         if name == "index.html":
             assert page.locator("#scenarios a").all_inner_texts() == ["main", "what-if"]

@@ -73,6 +73,7 @@ def test_porto_alegre_from_four_lines(data, tmp_path):
         yaml.safe_dump(
             {
                 "name": "poa",
+                "conventions": "standard",
                 "gtfs": [str(city / "poa_eptc.zip"), str(city / "poa_trensurb.zip")],
                 "communities": {"path": zones},
                 "facilities": {"path": zones, "capacity": "healthcare"},

@@ -142,7 +142,7 @@ def service_dates(
 def dates_like(
     calendars: list[Calendar], near: list[datetime.date], day: str
 ) -> list[datetime.date]:
-    """For each feed: that day of the week, with its commonest service in the weeks around a date."""
+    """For each feed: that day of the week, with its commonest service around a date."""
     found = []
     for calendar, date in zip(calendars, near, strict=True):
         first = date + datetime.timedelta((WEEKDAYS.index(day) - date.weekday()) % 7)

@@ -1,9 +1,10 @@
 """Run kernels side by side. They release the GIL, so plain threads are enough."""
 
 import os
-from collections.abc import Callable, Sequence
+import sys
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, contextmanager
 from functools import cache
 from typing import TypeVar
 
@@ -16,6 +17,17 @@ _libraries = cache(ThreadpoolController)  # finding them takes milliseconds
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def quick_turns() -> Iterator[None]:
+    """A thread that returns from a kernel waits for its turn at Python, by default for 5 ms."""
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(1e-4)
+    try:
+        yield
+    finally:
+        sys.setswitchinterval(usual)
 
 
 class Threads:

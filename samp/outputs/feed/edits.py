@@ -16,9 +16,7 @@ class Edits:
 
     gone: pd.DataFrame  # trip_id: does not run on the planned day
     reblocked: pd.DataFrame  # trip_id, block, had_block: runs as today, on another vehicle
-    added: (
-        pd.DataFrame
-    )  # like (a trip_id), whole, express (a line, or -1), direction_id, block, last_stop
+    added: pd.DataFrame  # like (a trip_id), express (a line, or -1), direction_id, block, last_stop
     calls: pd.DataFrame  # of the added: run (its row), stop_id, arrival, departure, board, alight
 
 
@@ -62,7 +60,6 @@ def edits_of(timetable: Timetable, plan: Plan, day: str, express: np.ndarray) ->
     new, like = runs[~untouched], own[~untouched].reset_index(drop=True)
     added = like[["feed", "direction_id"]].assign(
         like=like["trip_id"],
-        whole=(like["first"] == new[:, FIRST]) & (like["last"] == new[:, LAST]),
         express=np.where(express[new[:, LINE]], new[:, LINE], -1),
         block=block[~untouched],
         last_stop=np.where(

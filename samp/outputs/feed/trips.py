@@ -82,9 +82,7 @@ class _Trips:
             self._off[trip] |= {day}
         if len(added):
             rows = self._named(added["like"], day, added["block"])
-            rows = rows.assign(
-                **{c: added[c].to_numpy() for c in ("express", "whole", "last_stop")}
-            )
+            rows = rows.assign(**{c: added[c].to_numpy() for c in ("express", "last_stop")})
             rows["direction_id"] = added["direction_id"].to_numpy()
             self.added.append(rows)
             run = added.index.get_indexer(calls["run"])
@@ -111,7 +109,7 @@ class _Trips:
 def _express(
     archive: Archive, trips: pd.DataFrame, added: pd.DataFrame, lines: pd.DataFrame
 ) -> Files:
-    """New routes with their line's fares. Their trips in `added` get the route and its line's shape."""
+    """New routes with their line's fares. Their trips in `added` get its shape, too."""
     routes, new = archive.table("routes.txt", (), None), {}
     for line, own in added[added["express"] >= 0].groupby("express"):
         parent = lines["route_id"][line]
@@ -193,7 +191,7 @@ def changed_files(
     gone = trips.leave_planned_days()
     if not trips.added and trips.kept.equals(trips.today):
         return {}
-    none = pd.DataFrame(columns=["trip_id", "like", "express", "whole", "last_stop"])
+    none = pd.DataFrame(columns=["trip_id", "like", "express", "last_stop"])
     added, twins, calls = (
         pd.concat(parts or [none], ignore_index=True)
         for parts in (trips.added, trips.twins, trips.calls)

@@ -147,8 +147,8 @@ def _how(summary: dict[str, Any]) -> dict[str, str]:
             for part in ("from_moving_buses", "from_retiming", "with_late_buses")
         )
         sentences["How"] = (
-            f"Moving buses gives {moving}, and re-timing {retiming}. With every bus late at random, "
-            f"by 2 minutes on average, the whole gain is {late}."
+            f"Moving buses gives {moving}, and re-timing {retiming}. With every bus late at "
+            f"random, by 2 minutes on average, the whole gain is {late}."
         )
     if eased := [
         f"{at['limit']} eased to {at['eased']}, {change(at['gain'])}"

@@ -42,7 +42,7 @@ def trade_off(
 
 
 def carried_over(plan: Plan, home: Network, problem: TripProblem) -> Plan:
-    """On another build of its network, whose lines may be others and express runs stop elsewhere."""
+    """On another build of its network, whose express runs may stop elsewhere."""
     rows = pd.Index(problem.network.lines["line"]).get_indexer(home.lines["line"])
     carried = {}
     for cell, change in plan.items():

@@ -11,6 +11,7 @@ from samp.service.plan import UNCHANGED, Plan, with_changes
 
 _SPARE = 0.002  # of a budget: with less than this left, its price stops rising
 _UPHEAVAL = 1e-4  # of the objective: what changing one more line and period must at least earn
+_NEARLY = 3.0  # vehicle hours past the peak: a later cut may make room, so the change is kept
 _PER_VEHICLE = 0.002  # a vehicle past a limit is as bad as this share past a budget
 
 
@@ -19,7 +20,7 @@ class Effect(NamedTuple):
     room: list[float]  # change in what is left of riders' time, then of each budget
     excess: float  # change in how far the plan is past the other limits
     hours: float = 0.0  # in service, as a share of today's
-    against: str = ""  # the limit that it would break
+    strain: float = 0.0  # see `Resources.strain`
 
 
 def worth(room: np.ndarray, caution: float) -> np.ndarray:
@@ -58,22 +59,22 @@ class Standing:
         left = problem.riders_room(anchor.riders + riders)
         self.room = np.array([left, *problem.resources.room(spent)])
         self._hours = problem.resources.hours(spent)
+        self._strain = problem.resources.strain(spent)
         self._over = sum(problem.resources.excess(spent).values())
         self.excess = self._over + self._loss + problem.rules.excess(problem.timetable.lines, plan)
 
-    def effect(self, move: Plan, caution: float | None = None) -> Effect:
-        """With `caution`, riders are not timed for a change that could hardly pay anyway."""
+    def effect(self, move: Plan, with_riders: bool) -> Effect | None:
+        """None if a limit rules it out. Timing the riders costs as much as all the rest."""
         problem, plan, line = self._problem, with_changes(self.plan, move), next(iter(move)).line
-        nothing = [0.0] * len(self.room)
         before, after = (problem.rules.breaches(line, p) for p in (self.plan, plan))
-        if worse := after - before:
-            return Effect(0, nothing, np.inf, against=min(worse))
+        if after - before:
+            return None
         runs = problem.timetable.runs(plan)
         spent = problem.resources.spending(runs)
         over = problem.resources.excess(spent)
         excess = after.total() - before.total() + sum(over.values()) - self._over
-        if excess > 1e-9:
-            return Effect(0, nothing, excess, against=max(over, key=over.__getitem__))
+        if excess > _NEARLY or (excess > 1e-9 and set(over) != {"limits.buses"}):
+            return None
 
         old, new = (
             np.concatenate(
@@ -87,19 +88,13 @@ class Standing:
             quick.widened(self._minutes, quick.residents_change(schedule, span))
         )
         room = np.array([self.room[0], *problem.resources.room(spent)])
-        hopeless = (
-            caution is not None
-            and gain - self.gain + 0.5 * (worth(room, caution) - worth(self.room, caution)) <= 0
-        )
-        if hopeless and not self.excess:
-            return Effect(0, nothing, np.inf)
-        room[0] -= problem.riders_share(quick.riders_change(schedule, span))
+        if with_riders:
+            room[0] -= problem.riders_share(quick.riders_change(schedule, span))
         gain -= _UPHEAVAL * (len(plan) - len(self.plan))
-        against = "limits.community_loss" * (loss > self._loss)
         return Effect(
             gain - self.gain,
             (room - self.room).tolist(),
             excess + loss - self._loss,
             problem.resources.hours(spent) - self._hours,
-            against,
+            problem.resources.strain(spent) - self._strain,
         )

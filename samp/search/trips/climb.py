@@ -11,17 +11,23 @@ from typing import Any
 import numpy as np
 
 from samp.search.run.solution import Step
-from samp.search.trips.appraisal import Effect, Standing, anchor_at, violation, worth
+from samp.search.trips.appraisal import Standing, anchor_at, violation, worth
 from samp.search.trips.problem import TripProblem
+from samp.search.trips.proposals import FOR_RIDERS, KINDS, SPARING, STEP
 from samp.service.plan import Plan, restored, stored, with_changes
 
 # By round: the budgets' weight, against the gain so far. The last rounds only spend what is left.
 _CAUTION = (0.2, 0.2, 0.15, 0.15, 0.1, 0.1, 0.07, 0.07, 0.05, 0.03, 0.02, 0.01, 0.003, 0, 0, 0)
 _LEAST_GAIN = 0.01  # assumed, while less has been found
 _BATCH, _RETRIES, _SHORTLIST, _POOL = 24, 3, 2, 1500
-_NEXT_STEPS = 4  # tried from a period that has just changed
+_NEXT_STEPS = 2  # tried from a period that has just changed
+_PATIENCE = 6  # moves
+_AMPLE = 0.02  # of riders' time: with this much left, it hardly decides anything
+_RULED_OUT = 0.2  # of a try: what a change costs that never reaches the router
+_PRIOR = 60  # tries, at the usual rate, that each kind of change is credited with
+_STRAIN = 0.25  # the weight of a line at its limit, beside that of a budget
 _SHORT = 1000
-_SURVEY = 0.3  # on top of the tries
+_SURVEY = 0.15  # on top of the tries
 _PROMISING = 100
 _WORTHWHILE = 3e-5  # a change that gains less is not worth printing
 _RIDERS_WEIGHT = 0.02  # between equal plans, riders' time decides
@@ -38,11 +44,12 @@ class State:
     rng: dict[str, Any]
     interest: list[float]
     queue: list = field(default_factory=list)  # changes to try before any is drawn
-    pool: list = field(default_factory=list)  # (change, effect, the `moves` made when it was tried)
+    pool: list = field(default_factory=list)  # (change, effect, the `moves` made by then, kind)
     moves: int = 0
     round: int = 0
-    tried: int = 0  # in this round
-    blocked: dict[str, int] = field(default_factory=dict)  # changes that each limit has ruled out
+    tried: float = 0  # in this round
+    earned: dict[str, float] = field(default_factory=dict)  # by kind of change
+    spent: dict[str, float] = field(default_factory=dict)
     best: list | None = None  # checked exactly
     best_objective: float | None = None
     history: list[Step] = field(default_factory=list)
@@ -66,7 +73,7 @@ class Climb:
     def __init__(self, problem: TripProblem, state: State, tries: int) -> None:
         self._problem, self.state = problem, state
         # A short climb has fewer rounds, since each costs an exact check.
-        self._cautions = _CAUTION if tries >= _SHORT else _CAUTION[2::4] + _CAUTION[-1:]
+        self._cautions = _CAUTION if tries >= _SHORT else (*_CAUTION[6::3], 0)
         self._per_round = max(tries // len(self._cautions), _BATCH)
         self._rng = np.random.default_rng()
         self._rng.bit_generator.state = state.rng
@@ -89,8 +96,8 @@ class Climb:
     def _merits(self) -> np.ndarray:
         """Of each change in the pool; minus infinity if it would go past a limit, or farther."""
         at, caution, effects = self._at, self._caution, [entry[1] for entry in self.state.pool]
-        gain, room, excess, hours = (
-            np.array([effect[part] for effect in effects]) for part in range(4)
+        gain, room, excess, hours, strain = (
+            np.array([effect[part] for effect in effects]) for part in range(5)
         )
         merit = (
             gain
@@ -98,8 +105,12 @@ class Climb:
             - worth(at.room, caution)
             + _RIDERS_WEIGHT * room[:, 0]
         )
+        merit -= _STRAIN * caution * strain
         if not caution:
             merit += _SPENDING * hours
+        # The plan has moved on, so there may now be a vehicle for a change that lacked one.
+        age = self.state.moves - np.array([entry[2] for entry in self.state.pool])
+        excess = np.where((excess > 0) & (age > _PATIENCE * (1 + 10 * excess)), 0, excess)
         relief = violation(at.room, at.excess) - violation(
             at.room + room, np.maximum(at.excess + excess, 0)
         )
@@ -111,35 +122,45 @@ class Climb:
             )
         return np.where(relief > -1e-12, merit, -np.inf)
 
-    def _try(self, moves: list[Plan], unscreened: list[Plan]) -> None:
-        """Riders are timed for the `unscreened` even if the worst-served gain nothing."""
+    def _try(self, trials: list[tuple[str, Plan]], thoroughly: bool) -> None:
+        """At first, riders are timed only for the changes that they may have to pay for."""
         state, at = self.state, self._at
+        tight = at.room[0] < _AMPLE
 
-        def effect(move: Plan) -> Effect:
-            return at.effect(move, None if move in unscreened else self._caution)
+        def with_riders(kind: str) -> bool:
+            return thoroughly or (tight and kind in SPARING)
 
-        for move, found in zip(moves, self._problem.threads.map(effect, moves), strict=True):
-            line = next(iter(move)).line
-            state.interest[line] = max(state.interest[line], abs(found.gain))
-            if found.against:
-                state.blocked[found.against] = state.blocked.get(found.against, 0) + 1
-            if np.isfinite(found.excess):
-                state.pool.append([stored(move), list(found[:4]), state.moves])
-        state.tried += len(moves)
+        effects = self._problem.threads.map(lambda t: at.effect(t[1], with_riders(t[0])), trials)
+        for (kind, move), found in zip(trials, effects, strict=True):
+            cost = _RULED_OUT if found is None else 1 + with_riders(kind)
+            state.tried += cost
+            state.spent[kind] = state.spent.get(kind, 0) + cost
+            if found:
+                line, stamp = next(iter(move)).line, state.moves - (not with_riders(kind))
+                state.interest[line] = max(state.interest[line], abs(found.gain))
+                if found.gain > 0 or max(found.room) > 0 or found.excess < 0 or found.hours:
+                    state.pool.append([stored(move), list(found), stamp, kind])
 
     def _explore(self) -> None:
         state, plan = self.state, self._at.plan
-        moves, state.queue = [*map(restored, state.queue[:_BATCH])], state.queue[_BATCH:]
-        unscreened = moves.copy()
-        for _ in range(0 if moves else 4 * _BATCH):
-            move, for_riders = self._problem.proposer.propose(plan, state.interest, self._rng)
-            if with_changes(plan, move) != plan and move not in moves:
-                moves.append(move)
-                unscreened += [move] * for_riders
-            if len(moves) == _BATCH:
+        trials = [(STEP, restored(move)) for move in state.queue[:_BATCH]]
+        state.queue = state.queue[_BATCH:]
+        # Each kind of change is drawn the more, the more it has earned of late for its tries.
+        usual = (sum(state.earned.values()) + 1e-6) / (sum(state.spent.values()) + 1)
+        success = {
+            kind: (state.earned.get(kind, 0) / usual + _PRIOR) / (state.spent.get(kind, 0) + _PRIOR)
+            for kind in KINDS
+        }
+        if self._at.room[0] >= _AMPLE:
+            success[FOR_RIDERS] = 0
+        for _ in range(4 * _BATCH):
+            if len(trials) == _BATCH:
                 break
-        self._try(moves, unscreened)
-        state.tried += _BATCH * (not moves)
+            trial = self._problem.proposer.propose(plan, state.interest, success, self._rng)
+            if with_changes(plan, trial[1]) != plan and trial not in trials:
+                trials.append(trial)
+        self._try(trials, False)
+        state.tried += _BATCH - len(trials)
 
     def _make(self, move: Plan) -> None:
         state, plan = self.state, with_changes(self._at.plan, move)
@@ -167,11 +188,15 @@ class Climb:
             if not best:
                 return False
             if state.pool[best[0]][2] == state.moves:
-                self._make(restored(state.pool[best[0]][0]))
+                move, _, _, kind = state.pool[best[0]]
+                state.earned[kind] = state.earned.get(kind, 0) + float(
+                    min(merits[best[0]], _LEAST_GAIN / 5)
+                )
+                self._make(restored(move))
                 return True
             stale = sorted((row for row in best if state.pool[row][2] != state.moves), reverse=True)
-            moves = [restored(state.pool.pop(row)[0]) for row in stale]
-            self._try(moves, moves)
+            entries = [state.pool.pop(row) for row in stale]
+            self._try([(kind, restored(move)) for move, _, _, kind in entries], True)
         return True
 
     def check(self, phase: str) -> bool:
@@ -208,22 +233,14 @@ class Climb:
         state.round, state.tried = state.round + 1, 0
         if feasible and state.round >= len(self._cautions):
             state.round = len(self._cautions) + _MOST_REPAIRS
+        state.earned, state.spent = (
+            {k: v / 2 for k, v in tally.items()} for tally in (state.earned, state.spent)
+        )
         if len(state.pool) > _POOL:
             kept = np.argsort(
-                [-(gain + 0.3 * sum(room)) for _, (gain, room, *_), _ in state.pool], kind="stable"
+                [-(gain + 0.3 * sum(room)) for _, (gain, room, *_), *_ in state.pool], kind="stable"
             )
             state.pool = [state.pool[row] for row in sorted(kept[:_POOL])]
-        # The plan has moved on, so plain steps that a limit ruled out get another chance.
-        for entry in state.pool:
-            if (
-                entry[1][2] > 0
-                and entry[1][0] == 0
-                and len(state.queue) < self._per_round // 8
-                and self._rng.random() < 0.2
-            ):
-                state.queue.append(entry[0])
-                entry[2] = -1
-        state.pool = [entry for entry in state.pool if entry[2] >= 0]
 
     def promising(self) -> list:
         """The changes that would gain most for what they take, had there been room."""

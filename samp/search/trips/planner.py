@@ -9,6 +9,7 @@ import numpy as np
 
 from samp.config.solving import Settings
 from samp.errors import SampError
+from samp.model.kernels.threads import quick_turns
 from samp.progress import progress_bar
 from samp.search.run.checkpoint import Checkpoint, settings_that_matter
 from samp.search.run.solution import Step
@@ -20,9 +21,9 @@ from samp.service.plan import Plan, restored, stored
 from samp.service.runs import FIRST, LAST
 
 SAVE_EVERY_S = 2.0
-_TRIES_PER_CELL = 16
+_TRIES_PER_CELL, _MOST_TRIES = 32, 11_000
 _MOST_WORK = 5e9  # tries times calls, which count for more with many facilities
-_FOLLOW_UP = 0.06  # of a search's tries, for what easing one limit would buy
+_FOLLOW_UP = 0.05  # of a search's tries, for what easing one limit would buy
 _MOST_EASED = 3
 
 
@@ -45,7 +46,7 @@ def tries_for(problem: TripProblem) -> int:
     runs = problem.timetable.own_day(problem.timetable.today)
     calls = (runs[:, LAST] - runs[:, FIRST]).sum()
     work = calls * (0.75 + np.ceil(len(problem.network.facilities) / 16) / 4) ** 0.5
-    tries = min(_TRIES_PER_CELL * len(problem.proposer.cells), _MOST_WORK / work)
+    tries = min(_TRIES_PER_CELL * len(problem.proposer.cells), _MOST_TRIES, _MOST_WORK / work)
     return round(problem.settings.search.effort * tries)
 
 
@@ -91,7 +92,11 @@ def search(
     store = checkpoint and Checkpoint(checkpoint, _identity(problem, start, tries), State)
     state = (store and store.load()) or first_state(problem, start, tries, promising)
     earlier, finished = state.seconds, False
-    with problem.threads.serial_blas(), progress_bar("timetable", "%", progress, total=100) as bar:
+    with (
+        problem.threads.serial_blas(),
+        quick_turns(),
+        progress_bar("timetable", "%", progress, total=100) as bar,
+    ):
         climb = Climb(problem, state, tries)
         while time.monotonic() - began < limit_s and not (finished := not climb.step()):
             state.seconds = earlier + time.monotonic() - began

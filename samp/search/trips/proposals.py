@@ -11,6 +11,9 @@ from samp.service.plan import UNCHANGED, Cell, Change, Extra, Plan, tidy
 from samp.service.timetable import Timetable
 
 Option = TypeVar("Option")
+STEP, FOR_RIDERS = "step", "shift for riders"
+KINDS = {"series": 25, "tune": 15, "shift": 15, FOR_RIDERS: 5, "add": 10, "cut": 6, "extend": 1}
+SPARING = (STEP, "cut", FOR_RIDERS)  # the kinds that may be made to spare hours or riders' time
 _HEADWAYS_MIN = (15, 20, 30, 60)  # of a series that has no trips of the line's own to fall between
 _FEWEST_HOPS, _FEWEST_TRIPS, _FEWEST_EXPRESS = 3, 2, 4
 
@@ -75,7 +78,7 @@ class Proposer:
     def survey(
         self, plan: Plan, most: int, rng: np.random.Generator, additions: bool
     ) -> list[Plan]:
-        """Plain steps: the likelier the more hours a cut saves, or the more an addition is needed."""
+        """Plain steps: the likelier the more a cut saves, or an addition is needed."""
         steps, weights = [], []
         for cell, hours, near in zip(self.cells, self._hours, self._near, strict=True):
             for step in self.around(cell, plan):
@@ -89,20 +92,18 @@ class Proposer:
         order = np.argsort(rng.exponential(size=len(steps)) / (np.array(weights) + 1e-6))
         return [steps[row] for row in order[:most]]
 
-    def _resized(self, cell: Cell, now: Change, rng: np.random.Generator) -> Plan:
+    def _resized(self, cell: Cell, now: Change, cut: bool, rng: np.random.Generator) -> Plan:
         (fewest, most), today = self._rules.trip_range(cell), self._trips(cell)
-        # Twice the trips, or half of them, keep today's times.
-        jumps = [today + 1, today // 2, *rng.integers(min(fewest, 0), 1, 3)]
-        count = (
-            rng.choice(jumps)
-            if rng.random() < 0.6
-            else now.trips + rng.choice([-3, -2, -1, 1, 2, 3])
-        )
-        return {
-            cell: tidy(
-                now._replace(trips=int(min(max(count, fewest), most)), spaced=rng.random() < 0.5)
+        if cut:
+            count = rng.integers(min(fewest, now.trips), now.trips + 1)
+        else:  # twice the trips keep today's times
+            count = (
+                today + 1
+                if rng.random() < 0.15
+                else now.trips + rng.integers(1, max(today // 2, 2) + 1)
             )
-        }
+        count = int(min(max(count, fewest), most))
+        return {cell: tidy(now._replace(trips=count, spaced=rng.random() < 0.6))}
 
     def _retimed(self, cell: Cell, plan: Plan, rng: np.random.Generator) -> Plan:
         """One period, or the line's whole day, so that its gaps stay as they are."""
@@ -147,6 +148,8 @@ class Proposer:
         ):
             start = int(passing[0]) + headway // 2 - headway * int(rng.integers(2))
             start += headway * (start < minutes.start - 20)
+            if headway >= 40 and headway % 2 == 0 and rng.random() < 0.3:  # two in each gap
+                start, headway = start - headway // 4, headway // 2
         else:
             headway = int(rng.choice(_HEADWAYS_MIN, p=(0.1, 0.1, 0.35, 0.45)))
             start = minutes.start + int(rng.integers(headway))
@@ -154,7 +157,16 @@ class Proposer:
         if rng.random() < 0.4:
             skipped = int(rng.integers(count))
             start, count = start + skipped * headway, int(rng.integers(count - skipped)) + 1
-        return self._with_series(cell, now, Extra(number, first, last, start, headway, count))
+        extra = Extra(number, first, last, start, headway, count)
+        if back := trips.way_back(number, first, last):  # wait, if the way back would bunch
+            own, returns = (
+                trips.passing(cell.period, now, *back[:2]),
+                self._timetable.clock.leaves(trips.extra(extra)[1::2]),
+            )
+            waits = np.arange(0, 16, 2)
+            apart = [abs(returns[:, None] + 60 * wait - own).min(initial=7200) for wait in waits]
+            extra = extra._replace(wait_min=int(waits[np.argmax(np.minimum(apart, 18 * headway))]))
+        return self._with_series(cell, now, extra)
 
     def _with_series(self, cell: Cell, now: Change, extra: Extra) -> Plan:
         """Nothing, if it is too short to be worth a rider's knowing of it."""
@@ -196,31 +208,31 @@ class Proposer:
         return self._with_series(cell, plan.get(cell, UNCHANGED), extra)
 
     def propose(
-        self, plan: Plan, interest: list[float], rng: np.random.Generator
-    ) -> tuple[Plan, bool]:
-        """A change, and whether it is meant to spare hours or riders' time.
+        self, plan: Plan, interest: list[float], success: dict[str, float], rng: np.random.Generator
+    ) -> tuple[str, Plan]:
+        """A kind of change, and one of that kind.
 
-        `interest`, by line, is how much its changes have been seen to move the objective.
+        `interest`, by line, is how much its changes have been seen to move the objective, and
+        `success`, by kind, how well they have paid, with 1 the usual.
         """
-        lines = [cell.line for cell in self.cells]
-        felt = np.array(interest)[lines] ** 0.75 * (self._open_share + 0.03)
-        weights = felt / (felt.sum() or 1) + 0.5 * self._near / (self._near.sum() or 1)
         with_series = [cell for cell in sorted(plan) if plan[cell].extra]
-        retiming = bool(self._limits.retiming_min)
-        kind = _pick(
-            ("retime", "retime for riders", "series", "tune", "resize", "spare", "extend"),
-            [30 * retiming, 8 * retiming, 27, 2.5 * min(len(with_series), 8), 8, 8, 1],
-            rng,
-        )
+        possible = dict.fromkeys(("shift", FOR_RIDERS), bool(self._limits.retiming_min))
+        possible["tune"] = bool(with_series)
+        odds = [share * success[kind] * possible.get(kind, True) for kind, share in KINDS.items()]
+        kind = _pick([*KINDS], odds, rng)
         if kind == "tune" and with_series:
-            return self._tuned(with_series[rng.integers(len(with_series))], plan, rng), False
-        sparing = kind in ("spare", "retime for riders")
-        cell = _pick(self.cells, self._hours if sparing else weights, rng)
+            return kind, self._tuned(with_series[rng.integers(len(with_series))], plan, rng)
+        felt = np.array(interest)[[cell.line for cell in self.cells]] ** 0.75 * (
+            self._open_share + 0.03
+        )
+        needed = felt / (felt.sum() or 1) + 0.5 * self._near / (self._near.sum() or 1)
+        cell = _pick(self.cells, self._hours if kind in SPARING else needed, rng)
         now = plan.get(cell, UNCHANGED)
-        if kind.startswith("retime"):
-            return self._retimed(cell, plan, rng), sparing
+        if kind in ("shift", FOR_RIDERS):
+            return kind, self._retimed(cell, plan, rng)
         if kind == "extend":
             can = self._trips(cell) and self._timetable.lines[cell.line].longer
-            return {cell: now._replace(extended=not now.extended)} if can else {}, False
-        move = self._series(cell, now, rng) if kind == "series" else self._resized(cell, now, rng)
-        return move, kind != "series"
+            return kind, {cell: now._replace(extended=not now.extended)} if can else {}
+        if kind == "series":
+            return kind, self._series(cell, now, rng)
+        return kind, self._resized(cell, now, kind == "cut", rng)

@@ -17,6 +17,7 @@ from samp.service.timetable import Timetable
 _HOURS = ("in service", "with layover", "with layover and garage runs")
 _VEHICLES = ("in service", "out of the garage")
 _ROUNDING = 1e-9
+_NEAR_THE_PEAK, _LONG_DAY_MIN = 2.0, 1080  # vehicles; minutes
 _MOST_IDLED = 0.004
 _NEARLY_SPENT = 0.005
 
@@ -122,9 +123,17 @@ class Resources:
             - spent.usage.hours[:, self.pools] / self.today.usage.hours[:, self.pools]
         )
 
+    def _vehicles_left(self, spent: Spending) -> np.ndarray:
+        """By pool: a soft minimum over the day, so that a cut near the peak counts."""
+        over = spent.usage.out[1, self.pools] - self.most_out[1, self.pools, None]
+        crowded = np.exp(np.minimum(over, 0) / _NEAR_THE_PEAK).sum(axis=1) / _LONG_DAY_MIN
+        return np.maximum(-_NEAR_THE_PEAK * np.log(crowded), 0) / self.most_out[1, self.pools].clip(
+            1
+        )
+
     def room(self, spent: Spending) -> list[float]:
         """What is left of each budget that changes compete for, as a share of today's use."""
-        limits, room = self._limits, []
+        limits, room = self._limits, self._vehicles_left(spent).tolist()
         if limits.vehicle_hours is not None:
             left = self._hours_left(spent, limits.vehicle_hours)
             room += left.min(axis=0).tolist()
@@ -137,6 +146,13 @@ class Resources:
     def hours(self, spent: Spending) -> float:
         """In service, as a share of today's."""
         return float(spent.by_line.sum() / self.today.by_line.sum())
+
+    def strain(self, spent: Spending) -> float:
+        """Rises as lines near the most that they may grow, so that they grow where it pays best."""
+        most = np.min(
+            [np.full(len(spent.by_line), np.inf), *(m for _, m in self._ranges.values())], axis=0
+        )
+        return float(((self.vehicles(spent).clip(0) / most.clip(0.1)) ** 2).sum())
 
     def _past_range(self, setting: str, spent: Spending) -> np.ndarray:
         (least, most), changes = self._ranges[setting], self.vehicles(spent)
