@@ -7,7 +7,18 @@ from importlib import import_module
 from benchmarks.tools import ROOT, processor
 from samp.files import write_text
 
-PARTS = ("kernels", "router", "checked", "study", "series", "guided", "race", "scale", "feed")
+PARTS = (
+    "kernels",
+    "router",
+    "planned",
+    "checked",
+    "study",
+    "series",
+    "guided",
+    "race",
+    "scale",
+    "feed",
+)
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("parts", nargs="*", metavar="PART", help=f"default: all of {', '.join(PARTS)}")

@@ -1,5 +1,6 @@
 # Chicago at full detail: every stop, with its census tracts as communities.
 name: chicago-unclustered
+conventions: standard
 
 gtfs:
   path: https://www.transitchicago.com/downloads/sch_data/google_transit.zip

@@ -1,5 +1,6 @@
 """Progress bars, which appear once a task has proved to be long."""
 
+import sys
 from typing import Any, TextIO
 
 from tqdm import tqdm
@@ -24,7 +25,7 @@ def progress_bar(
         disable=not shown,
         file=Screen.stream,
         delay=_PATIENCE_S,
-        mininterval=1,
+        mininterval=1 if (Screen.stream or sys.stderr).isatty() else 15,
         leave=False,
         **look,
     )

@@ -51,3 +51,9 @@ def table(path):
 
 def summary(folder):
     return json.loads((folder / "summary.json").read_text())
+
+
+def validation_errors(feed, folder):
+    run(folder, BIN / "gtfs-validator", "-i", feed, "-o", "checked", "-d", "2024-01-16", "-svu")
+    notices = json.loads((folder / "checked" / "report.json").read_text())["notices"]
+    return [notice["code"] for notice in notices if notice["severity"] == "ERROR"]

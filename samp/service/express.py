@@ -27,7 +27,7 @@ def with_express_trips(
     stops = pd.MultiIndex.from_frame(day.stops[["feed", "stop_id"]])
     calls, trips, found, route = (
         [day.calls],
-        [],
+        list[dict](),
         dict[int, list[int]](),
         route_of_line(day, network),
     )

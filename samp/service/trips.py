@@ -88,7 +88,9 @@ class LineTrips:
         places = np.linspace(own[0] - before, own[-1] + after, count + before + after)
         keeps_times = len(places) > 1 and _is_whole_ratio(places[1] - places[0])
         if not keeps_times and joined[own[1:]].all():  # evenly by the clock, not by today's gaps
-            times = np.linspace(*side.passes[[own[0] - before, own[-1] + after]], len(places))
+            times = np.linspace(
+                side.passes[own[0] - before], side.passes[own[-1] + after], len(places)
+            )
             places = np.interp(
                 times, side.passes + np.arange(len(side.passes)) / 1e3, np.arange(len(side.passes))
             )

@@ -1,6 +1,7 @@
 """The stages that plan on the timetable, or score a plan of trips."""
 
 import datetime
+from collections.abc import Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -41,7 +42,7 @@ Dates = list[str | None]
 
 
 def _days(
-    city: BuildSettings, network: Network, today: Path, wanted: list[str]
+    city: BuildSettings, network: Network, today: Path, wanted: Sequence[str]
 ) -> dict[str, tuple[Dates, ServiceDay]]:
     dates = network.info.check_dates or []
     stored = read_tables(today, [part.name for part in fields(ServiceDay)])[0]

@@ -1,6 +1,5 @@
 """A scenario as GTFS, read back by samp, by gtfs-kit and by an independent validator."""
 
-import json
 import zipfile
 
 import gtfs_kit as gk
@@ -15,7 +14,7 @@ from samp.network.express import with_express
 from samp.outputs.feed.rescaling import write_feeds
 from tests import town
 from tests.inputs.feeds import SHAPES, as_frequencies
-from tests.running import BIN, run
+from tests.running import validation_errors
 
 
 def export(folder, tables, fleet, express=None, **service):
@@ -61,9 +60,7 @@ def test_changed_lines_and_express_runs(frequencies, tmp_path):
         "stops.txt"
     )
 
-    run(tmp_path, BIN / "gtfs-validator", "-i", path, "-o", "checked", "-d", "2024-01-16", "-svu")
-    notices = json.loads((tmp_path / "checked" / "report.json").read_text())["notices"]
-    assert [notice["code"] for notice in notices if notice["severity"] == "ERROR"] == []
+    assert validation_errors(path, tmp_path) == []
 
 
 @pytest.mark.parametrize("shape", SHAPES)

@@ -42,9 +42,8 @@ class PlannedDays:
             self._running[date] = used.intersection(calendar.services(date))
         taken: set[datetime.date] = set()
         for day, date in dates.items():
-            alike = [
-                d for d, running in self._running.items() if running == self._running.get(date)
-            ]  # type: ignore[arg-type]
+            services_then = self._running.get(date) if date else None
+            alike = [d for d, running in self._running.items() if running == services_then]
             # A service that runs all week is planned for each kind of day by itself.
             self.dates[day] = [d for d in alike if d not in taken and _kind(d) == _kind(date)]
             taken.update(self.dates[day])

@@ -21,7 +21,7 @@ class Edits:
 
 
 def _blocks(timetable: Timetable, runs: np.ndarray, untouched: np.ndarray, day: str) -> np.ndarray:
-    """Each run's block. It keeps the agency's name if it is the first to hold that block's trips."""
+    """Each run's block, under the name of the agency's block that it has most trips of."""
     number, own = (
         timetable.depot.blocks(runs),
         timetable.day.trips["block_id"].to_numpy()[runs[:, TRIP]],

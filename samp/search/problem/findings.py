@@ -14,7 +14,7 @@ class Finding(TypedDict):
     detail: str
 
 
-def finding(limit: str, broken: bool, binding: bool, detail: str) -> Finding:
+def finding(limit: str, broken: bool | np.bool, binding: bool | np.bool, detail: str) -> Finding:
     return Finding(
         limit=limit, status="broken" if broken else "binding" if binding else "met", detail=detail
     )

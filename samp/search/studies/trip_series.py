@@ -23,7 +23,8 @@ def trade_off(
 ) -> Iterator[tuple[float, Found | str]]:
     """From the tightest limit up. Each point starts from the last one's plan or, once the limit
     allows it, from the `main` plan if that is better; so gain never falls."""
-    settings, found = problem.settings, None
+    settings = problem.settings
+    found: Found | None = None
     buses = int(problem.resources.today.usage.peak[0, problem.resources.pools].max(initial=0))
     for value in sorted(set(points or default_points(buses))):
         changes = more_buses(settings.limits, buses, value) if limit == "buses" else {limit: value}
@@ -33,7 +34,10 @@ def trade_off(
             start = main
         try:
             found = search(
-                problem, start, _NEXT_POINT if found else _QUICK, promising=found and found.tried
+                problem,
+                start,
+                _NEXT_POINT if found else _QUICK,
+                promising=found.tried if found else None,
             )
         except SampError as error:
             yield value, str(error)

@@ -12,6 +12,7 @@ from samp.service.plan import UNCHANGED, Plan, with_changes
 _SPARE = 0.002  # of a budget: with less than this left, its price stops rising
 _UPHEAVAL = 1e-4  # of the objective: what changing one more line and period must at least earn
 _NEARLY = 3.0  # vehicle hours past the peak: a later cut may make room, so the change is kept
+_PER_BREACH = 10  # a line's own rules are mended first, even if that takes a vehicle too many
 _PER_VEHICLE = 0.002  # a vehicle past a limit is as bad as this share past a budget
 
 
@@ -61,7 +62,11 @@ class Standing:
         self._hours = problem.resources.hours(spent)
         self._strain = problem.resources.strain(spent)
         self._over = sum(problem.resources.excess(spent).values())
-        self.excess = self._over + self._loss + problem.rules.excess(problem.timetable.lines, plan)
+        self.excess = (
+            self._over
+            + self._loss
+            + _PER_BREACH * problem.rules.excess(problem.timetable.lines, plan)
+        )
 
     def effect(self, move: Plan, with_riders: bool) -> Effect | None:
         """None if a limit rules it out. Timing the riders costs as much as all the rest."""
@@ -72,7 +77,7 @@ class Standing:
         runs = problem.timetable.runs(plan)
         spent = problem.resources.spending(runs)
         over = problem.resources.excess(spent)
-        excess = after.total() - before.total() + sum(over.values()) - self._over
+        excess = _PER_BREACH * (after.total() - before.total()) + sum(over.values()) - self._over
         if excess > _NEARLY or (excess > 1e-9 and set(over) != {"limits.buses"}):
             return None
 

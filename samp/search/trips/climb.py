@@ -14,7 +14,7 @@ from samp.search.run.solution import Step
 from samp.search.trips.appraisal import Standing, anchor_at, violation, worth
 from samp.search.trips.problem import TripProblem
 from samp.search.trips.proposals import FOR_RIDERS, KINDS, SPARING, STEP
-from samp.service.plan import Plan, restored, stored, with_changes
+from samp.service.plan import UNCHANGED, Plan, restored, stored, with_changes
 
 # By round: the budgets' weight, against the gain so far. The last rounds only spend what is left.
 _CAUTION = (0.2, 0.2, 0.15, 0.15, 0.1, 0.1, 0.07, 0.07, 0.05, 0.03, 0.02, 0.01, 0.003, 0, 0, 0)
@@ -26,6 +26,7 @@ _AMPLE = 0.02  # of riders' time: with this much left, it hardly decides anythin
 _RULED_OUT = 0.2  # of a try: what a change costs that never reaches the router
 _PRIOR = 60  # tries, at the usual rate, that each kind of change is credited with
 _STRAIN = 0.25  # the weight of a line at its limit, beside that of a budget
+_CLOSING = 4  # the last rounds, which start from the best plan
 _SHORT = 1000
 _SURVEY = 0.15  # on top of the tries
 _PROMISING = 100
@@ -46,6 +47,7 @@ class State:
     queue: list = field(default_factory=list)  # changes to try before any is drawn
     pool: list = field(default_factory=list)  # (change, effect, the `moves` made by then, kind)
     moves: int = 0
+    moves_before: int = 0  # this round
     round: int = 0
     tried: float = 0  # in this round
     earned: dict[str, float] = field(default_factory=dict)  # by kind of change
@@ -62,10 +64,8 @@ def first_state(problem: TripProblem, start: Plan, tries: int, promising: list |
     survey = problem.proposer.survey(
         start, max(round(_SURVEY * tries), _BATCH), rng, promising is None
     )
-    queue, interest = (
-        (promising or [])[: tries // 4] + [*map(stored, survey)],
-        [0.0] * len(problem.network.lines),
-    )
+    queue = [*(promising or [])[: tries // 4], *map(stored, survey)]
+    interest = [0.0] * len(problem.network.lines)
     return State(stored(start), stored(start), dict(rng.bit_generator.state), interest, queue)
 
 
@@ -125,7 +125,7 @@ class Climb:
     def _try(self, trials: list[tuple[str, Plan]], thoroughly: bool) -> None:
         """At first, riders are timed only for the changes that they may have to pay for."""
         state, at = self.state, self._at
-        tight = at.room[0] < _AMPLE
+        tight = bool(at.room[0] < _AMPLE)
 
         def with_riders(kind: str) -> bool:
             return thoroughly or (tight and kind in SPARING)
@@ -153,6 +153,8 @@ class Climb:
         }
         if self._at.room[0] >= _AMPLE:
             success[FOR_RIDERS] = 0
+        if not self._caution:  # what is left of the hours goes back into service
+            success["add"] = 4.0
         for _ in range(4 * _BATCH):
             if len(trials) == _BATCH:
                 break
@@ -227,6 +229,25 @@ class Climb:
         )
         return feasible
 
+    def _free_a_vehicle(self) -> None:
+        cuts = self._problem.proposer.freeing(self._at.plan, self._per_round // 2, self._rng)
+        self._try([("cut", cut) for cut in cuts], False)
+
+    def _get_unstuck(self, feasible: bool) -> None:
+        """Where every vehicle is out all day, no one change helps: make the best, and then pay."""
+        state = self.state
+        lacking = [entry for entry in state.pool if entry[1][2] > 0 and entry[1][0] > 0]
+        if not feasible and state.best is not None:
+            self._go_back()
+        elif not feasible:
+            self._free_a_vehicle()
+        elif lacking and state.round < len(self._cautions) - _CLOSING:
+            self._make(restored(max(lacking, key=lambda entry: entry[1][0] / (1 + entry[1][2]))[0]))
+            self._free_a_vehicle()
+
+    def _go_back(self) -> None:
+        self._make(dict.fromkeys(self._at.plan, UNCHANGED) | restored(self.state.best or []))
+
     def _end_round(self) -> None:
         state = self.state
         feasible = self.check("timetable")
@@ -236,6 +257,12 @@ class Climb:
         state.earned, state.spent = (
             {k: v / 2 for k, v in tally.items()} for tally in (state.earned, state.spent)
         )
+        stalled, state.moves_before = state.moves - state.moves_before <= 1, state.moves
+        closing, last = state.round == len(self._cautions) - _CLOSING, state.history[-1]
+        if closing and last["best"] is not None and last["best"] > last["objective"]:
+            self._go_back()
+        elif stalled:
+            self._get_unstuck(feasible)
         if len(state.pool) > _POOL:
             kept = np.argsort(
                 [-(gain + 0.3 * sum(room)) for _, (gain, room, *_), *_ in state.pool], kind="stable"

@@ -26,9 +26,9 @@ class Demand:
 
 def _zones(points: np.ndarray, riders: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]:
     """Centres, each where riders are farthest from the earlier ones; and each point's zone."""
-    centres, apart = [], np.full(len(points), 1e9)
+    centres, apart = list[int](), np.full(len(points), 1e9)
     while len(centres) < most and (riders * apart).max() > 0:
-        centres.append((riders * apart).argmax())
+        centres.append(int((riders * apart).argmax()))
         apart = np.minimum(apart, np.linalg.norm(points - points[centres[-1]], axis=1))
     return np.array(centres), KDTree(points[centres]).query(points)[1]
 

@@ -1,5 +1,6 @@
 """The router, set up to time one plan after another: exactly, or quickly to steer by."""
 
+from bisect import bisect_left, bisect_right
 from dataclasses import replace
 
 import numpy as np
@@ -62,8 +63,8 @@ class Meter:
         self, schedule: Schedule, before: np.ndarray, minutes: tuple[int, int]
     ) -> np.ndarray:
         """Of `total`, for a timetable that differs from the one `before` only in those minutes."""
-        first = max(np.searchsorted(self._edges, minutes[0] - _LOOKS_BACK_MIN, "right") - 1, 0)
-        last = min(np.searchsorted(self._edges, minutes[1]), len(self._edges) - 1)
+        first = max(bisect_right(self._edges, minutes[0] - _LOOKS_BACK_MIN) - 1, 0)
+        last = min(bisect_left(self._edges, minutes[1]), len(self._edges) - 1)
         if first >= last:
             return np.zeros(before.shape[:2])
         seconds = self._router.total_seconds(schedule, self._edges[first : last + 1], _ONE_THREAD)

@@ -21,7 +21,7 @@ from samp.service.plan import Plan, restored, stored
 from samp.service.runs import FIRST, LAST
 
 SAVE_EVERY_S = 2.0
-_TRIES_PER_CELL, _MOST_TRIES = 32, 11_000
+_TRIES_PER_CELL, _FEWEST_TRIES, _MOST_TRIES = 32, 1500, 11_000
 _MOST_WORK = 5e9  # tries times calls, which count for more with many facilities
 _FOLLOW_UP = 0.05  # of a search's tries, for what easing one limit would buy
 _MOST_EASED = 3
@@ -47,7 +47,7 @@ def tries_for(problem: TripProblem) -> int:
     calls = (runs[:, LAST] - runs[:, FIRST]).sum()
     work = calls * (0.75 + np.ceil(len(problem.network.facilities) / 16) / 4) ** 0.5
     tries = min(_TRIES_PER_CELL * len(problem.proposer.cells), _MOST_TRIES, _MOST_WORK / work)
-    return round(problem.settings.search.effort * tries)
+    return round(problem.settings.search.effort * max(tries, _FEWEST_TRIES))
 
 
 def _identity(problem: TripProblem, start: Plan, tries: int) -> list:

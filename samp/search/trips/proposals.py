@@ -7,7 +7,7 @@ import numpy as np
 
 from samp.config.solving import Limits
 from samp.search.trips.rules import Rules
-from samp.service.plan import UNCHANGED, Cell, Change, Extra, Plan, tidy
+from samp.service.plan import UNCHANGED, Cell, Change, Extra, Plan, tidy, with_changes
 from samp.service.timetable import Timetable
 
 Option = TypeVar("Option")
@@ -92,18 +92,40 @@ class Proposer:
         order = np.argsort(rng.exponential(size=len(steps)) / (np.array(weights) + 1e-6))
         return [steps[row] for row in order[:most]]
 
+    def freeing(self, plan: Plan, most: int, rng: np.random.Generator) -> list[Plan]:
+        """Cuts that may free a vehicle."""
+        moves = [
+            self._rescaled(_pick(self.cells, self._hours, rng), plan, True, rng)
+            for _ in range(most)
+        ]
+        moves += self.survey(plan, most, rng, False)
+        distinct = {tuple(move.items()): move for move in moves if with_changes(plan, move) != plan}
+        return [*distinct.values()][:most]
+
     def _resized(self, cell: Cell, now: Change, cut: bool, rng: np.random.Generator) -> Plan:
         (fewest, most), today = self._rules.trip_range(cell), self._trips(cell)
         if cut:
-            count = rng.integers(min(fewest, now.trips), now.trips + 1)
-        else:  # twice the trips keep today's times
-            count = (
-                today + 1
-                if rng.random() < 0.15
-                else now.trips + rng.integers(1, max(today // 2, 2) + 1)
-            )
-        count = int(min(max(count, fewest), most))
+            count = int(rng.integers(min(fewest, now.trips), now.trips + 1))
+        elif rng.random() < 0.15:  # twice the trips keep today's times
+            count = today + 1
+        else:
+            count = now.trips + int(rng.integers(1, max(today // 2, 2) + 1))
+        count = min(max(count, fewest), most)
         return {cell: tidy(now._replace(trips=count, spaced=rng.random() < 0.6))}
+
+    def _rescaled(self, cell: Cell, plan: Plan, cut: bool, rng: np.random.Generator) -> Plan:
+        """A vehicle or two more or fewer through several periods, since only that frees one."""
+        own = [other for other in self.cells if other.line == cell.line and self._trips(other)]
+        now = plan.get(cell, UNCHANGED)
+        vehicles = self._hours[self.cells.index(cell)] * 60 / max(self._timetable.span_min(cell), 1)
+        step = int(rng.integers(1, 3)) * (-1 if cut else 1) / max(round(vehicles), 1)
+        growth, move = now.trips / max(self._trips(cell), 1) + step, {}
+        reach = rng.choice([1, len(self._periods)])
+        for other in (other for other in own if abs(other.period - cell.period) <= reach):
+            fewest, most = self._rules.trip_range(other)
+            count = min(max(round(growth * self._trips(other)), fewest), most)
+            move[other] = plan.get(other, UNCHANGED)._replace(trips=count, spaced=True)
+        return move
 
     def _retimed(self, cell: Cell, plan: Plan, rng: np.random.Generator) -> Plan:
         """One period, or the line's whole day, so that its gaps stay as they are."""
@@ -235,4 +257,6 @@ class Proposer:
             return kind, {cell: now._replace(extended=not now.extended)} if can else {}
         if kind == "series":
             return kind, self._series(cell, now, rng)
+        if rng.random() < 0.3:
+            return kind, self._rescaled(cell, plan, kind == "cut", rng)
         return kind, self._resized(cell, now, kind == "cut", rng)

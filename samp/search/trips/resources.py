@@ -18,7 +18,7 @@ _HOURS = ("in service", "with layover", "with layover and garage runs")
 _VEHICLES = ("in service", "out of the garage")
 _ROUNDING = 1e-9
 _NEAR_THE_PEAK, _LONG_DAY_MIN = 2.0, 1080  # vehicles; minutes
-_MOST_IDLED = 0.004
+_MOST_IDLED, _IDLED_HOURS = 0.004, 3.0  # a share, or in a small system that many hours
 _NEARLY_SPENT = 0.005
 
 
@@ -137,8 +137,9 @@ class Resources:
         if limits.vehicle_hours is not None:
             left = self._hours_left(spent, limits.vehicle_hours)
             room += left.min(axis=0).tolist()
+            idled = np.maximum(_MOST_IDLED, _IDLED_HOURS / self.today.usage.hours[0, self.pools])
             # Hours that turn from service into layover are thrown away too.
-            room += (_MOST_IDLED + left.min(axis=0) - left[0]).tolist()
+            room += (idled + left.min(axis=0) - left[0]).tolist()
         if limits.operator_cost is not None and (cost := self.operator_cost(self.today)):
             room.append(1 + limits.operator_cost + _ROUNDING - self.operator_cost(spent) / cost)
         return room

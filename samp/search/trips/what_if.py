@@ -76,7 +76,8 @@ def _change(timetable: Timetable, cell: Cell, row: pd.Series) -> Change:
     if change.trips < -today or (change.trips and not today):
         raise SampError(
             f"{row['where']}: the line has {today} trips in this period today, so that count "
-            "cannot be reached from them. Change a period in which it runs, or use the extra_ columns."
+            "cannot be reached from them. Change a period in which it runs, or use the "
+            "extra_ columns."
         )
     return tidy(change)
 
