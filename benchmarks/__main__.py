@@ -10,6 +10,7 @@ from samp.files import write_text
 PARTS = (
     "kernels",
     "router",
+    "riders",
     "planned",
     "checked",
     "study",

@@ -6,6 +6,7 @@ from typing import Any
 import yaml
 
 from benchmarks.tools import CHICAGO, DATA
+from samp.config.presets import merged
 
 
 def porto_alegre(city: Path = DATA / "porto-alegre") -> dict[str, Any]:
@@ -36,7 +37,7 @@ def madison(city: Path = DATA / "madison") -> dict[str, Any]:
         "gtfs": [str(city / "metro_gtfs.zip")],
         "communities": {"path": str(city / "wards.csv")},
         "facilities": str(city / "clinics.csv"),
-        "ridership": {"path": str(city / "boardings_by_stop.csv"), "boardings": "Weekday"},
+        "ridership": str(city / "boardings_by_stop.csv"),
         "label": "The wards' populations are estimated, and the clinics are model-placed.",
     }
 
@@ -45,8 +46,5 @@ def chicago() -> dict[str, Any]:
     """One weekday, with none of the paper's trials."""
     study = yaml.safe_load(CHICAGO.read_text())
     own = {key: study[key] for key in study if key not in ("scenarios", "published", "studies")}
-    return own | {
-        "name": "chicago-weekday",
-        "conventions": "standard",
-        "mirror": str(DATA / "chicago"),
-    }
+    weekday = merged(own, study["studies"]["chicago-standard"])
+    return weekday | {"name": "chicago-weekday", "mirror": str(DATA / "chicago")}

@@ -75,3 +75,7 @@ published: published/chicago
 studies:
   chicago-standard:
     conventions: standard
+    # With the paper's trip length and seats alone, most lines would be over capacity.
+    demand: {mean_trip_min: null, sd_trip_min: null}
+    lines:
+      capacity: {bus: 60, metro: 480}  # with standing room: samp's usual bus, six cars of 80

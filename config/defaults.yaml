@@ -1,5 +1,5 @@
-# The `standard` defaults, to read and copy from. `make docs` writes this file.
-conventions: standard
+# The defaults, to read and copy from. `make docs` writes this file.
+conventions: timetable
 model:
   waiting: boarding
   wait_factor: 1
@@ -31,6 +31,8 @@ limits:
   shortest_headway_min: 4
   longest_headway_min: 30
   express_headway: true
+  retiming_min: 10
+  first_and_last: keep
   crowding: null
   breaches: keep
   vehicle_hours: 0
@@ -44,6 +46,7 @@ search:
   method: guided
   seed: 0
   time_limit_s: null
+  effort: 1
   express_stops: false
   tabu:
     iterations: 500
@@ -81,6 +84,15 @@ service:
   trips: date
   date: null
   window: null
+  periods:
+    early: 04:00-07:00
+    morning peak: 07:00-09:00
+    midday: 09:00-15:00
+    afternoon peak: 15:00-19:00
+    evening: 19:00-22:00
+    night: 22:00-04:00
+  days:
+  - weekday
 clusters:
   count: auto
   stops: served
@@ -102,6 +114,8 @@ routing:
   transfer_slack_min: 2
   longest_trip_min: 180
 demand:
+  fit: true
+  total_boardings: null
   mean_trip_min: null
   sd_trip_min: null
   whole_trips: false
@@ -128,6 +142,11 @@ curves:
   - 0.05
   - 0.1
   moved: null
+  buses:
+  - 0.01
+  - 0.02
+  - 0.05
+  - 0.1
 robustness:
   scenario: main
   cluster_seeds:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 DAY_S = 86400
+HOURS = [f"riders_{hour:02d}" for hour in range(24)]  # columns: the boardings in each hour
 # The kinds of rule, numbered as GTFS's `transfer_type`.
 RECOMMENDED, TIMED, MINIMUM, FORBIDDEN, STAY_ABOARD, GET_OFF = range(6)
 

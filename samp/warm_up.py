@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from samp.inputs.demo import write_city
+from samp.model.fitting import Counts, Fitter, Targets
 from samp.model.kernels.threads import Threads
 from samp.network.artificial import generate
 from samp.routing.streets import Streets, Walker
@@ -21,6 +22,9 @@ def _model() -> None:
     problem = Assembly(network, settings_for(network), None)
     problem.access.around(network.fleet, [network.fleet + 1])
     problem.riders.flows(network.fleet)
+    stops, lines = np.ones(len(network.stops)), np.ones(len(network.lines))
+    targets = Targets(Counts(stops, stops, lines), 1, lines > 0)
+    Fitter(network, targets, Threads()).fit(network.od["trips"].to_numpy(float), 1)
 
 
 def _router(folder: Path) -> None:

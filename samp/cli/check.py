@@ -5,6 +5,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from samp.config.loading import PLAN_SUFFIXES
 from samp.config.schema import Config
 from samp.config.study import load_studies
@@ -12,15 +14,27 @@ from samp.errors import SampError, raise_all
 from samp.inputs.communities import read_communities
 from samp.inputs.facilities import read_facilities
 from samp.inputs.formats import read_table
-from samp.inputs.gtfs.timetable import read_timetable
-from samp.inputs.ridership import read_boardings, read_trips
+from samp.inputs.gtfs.timetable import Timetable, read_timetable
+from samp.inputs.matrices import read_trips
+from samp.inputs.ridership import read_counts
 from samp.inputs.streets import read_streets
+from samp.model.kernels.threads import Threads
 from samp.model.objective import lowest_count
 from samp.network.clusters import cluster_stops
-from samp.network.demand import ESTIMATED
+from samp.network.counts import Tables
+from samp.network.graph import Network
+from samp.network.info import NetworkInfo
 from samp.network.lines import build_lines
+from samp.network.projection import project
+from samp.network.walking import between_stops
 from samp.notes import Notes
+from samp.outputs.tables.riders import rider_tables
+from samp.stages.on_foot import along_streets, streets_in
 from samp.stages.raw import with_local_files
+from samp.stages.riders import find_riders, with_riders
+
+ReadFeeds = tuple[Timetable, dict[str, Any]]
+_SHOWN_ROWS = 10
 
 
 class _Checks:
@@ -41,43 +55,76 @@ class _Checks:
         return result if len(self.problems) == known else None
 
 
+def _show_riders(network: Network) -> None:
+    for name, table in rider_tables(network).items():
+        shown = table.drop(columns=["line", "stop", "peak_load"], errors="ignore")[:_SHOWN_ROWS]
+        text = shown.to_string(index=False, na_rep="-", float_format="{:,.0f}".format)
+        print(f"\n{name}: the largest differences of {len(table):,}\n{text}\n")
+
+
+def _check_riders(
+    config: Config, feeds: ReadFeeds, homes: pd.DataFrame, counts: Tables, notes: Notes
+) -> None:
+    """As far as a run builds the network before it fits the trips."""
+    tables = vars(feeds[0])
+    stops, cluster, crs = cluster_stops(feeds[0].stops, config.clusters, notes)
+    built = build_lines(tables, cluster, config.lines, config.service.horizon_min, notes)
+    walks = between_stops(stops, config.walking)
+    if config.streets:
+        ways = read_streets(Path(config.streets.path), feeds[0].stops.query("served"), notes)
+        points = stops[["x", "y"]].to_numpy()
+        walks = along_streets(walks, points, streets_in(crs, *ways), config.walking.speed)
+    empty = pd.DataFrame()
+    network = Network(
+        stops,
+        walks=walks,
+        communities=project(homes, crs),
+        facilities=empty,
+        od=empty,
+        info=NetworkInfo.of(feeds[1]),
+        **built,
+    )
+    riders = find_riders(network, tables, cluster, counts, config.demand, notes, Threads())
+    _show_riders(with_riders(network, riders))
+
+
+def _read_counts(
+    config: Config, feeds: ReadFeeds | None, homes: pd.DataFrame | None, attempt: _Checks
+) -> Tables | None:
+    notes = attempt.notes
+    if feeds is None or (config.od and homes is None):
+        for table in [*config.ridership, *filter(None, [config.od])]:
+            attempt(read_table, table, notes)
+        return None
+    stops, routes, dates = feeds[0].stops, feeds[0].routes, feeds[1]["service_dates"]
+    if config.od:
+        trips = attempt(read_trips, config.od, stops, homes, notes)
+        return None if trips is None else {"trips": trips}
+    alone = [attempt(read_counts, [one], stops, routes, dates, notes) for one in config.ridership]
+    if None in alone:
+        return None
+    return read_counts(config.ridership, stops, routes, dates, notes)
+
+
 def _check_files(config: Config, attempt: _Checks) -> None:
-    notes, stops, served = attempt.notes, None, None
-    if read := attempt(read_timetable, config.gtfs, config.service, notes):
-        stops, served = read[0].stops, read[0].stops.query("served")
-        if clustered := attempt(cluster_stops, stops, config.clusters, notes):
-            attempt(
-                build_lines,
-                vars(read[0]),
-                clustered[1],
-                config.lines,
-                config.service.horizon_min,
-                notes,
-            )
-    elif len(config.gtfs) > 1:
+    notes, too_far = attempt.notes, config.walking.too_far
+    feeds = attempt(read_timetable, config.gtfs, config.service, notes)
+    served = feeds[0].stops.query("served") if feeds else None
+    if not feeds and len(config.gtfs) > 1:
         for feed in config.gtfs:
             attempt(read_timetable, [feed], config.service, notes)
-    too_far = config.walking.too_far
-    communities = attempt(read_communities, config.communities, served, too_far, notes)
-    if communities is not None and (
-        lowest := attempt(lowest_count, config.model, len(communities))
-    ):
+    homes = attempt(read_communities, config.communities, served, too_far, notes)
+    if homes is not None and (lowest := attempt(lowest_count, config.model, len(homes))):
         notes.assume(
-            "model.lowest", f"K is the worst-served {lowest} of {len(communities):,} communities."
+            "model.lowest", f"K is the worst-served {lowest} of {len(homes):,} communities."
         )
     for source in config.facilities:
         attempt(read_facilities, [source], served, too_far, notes)
-    if config.streets and served is not None:
+    counts = _read_counts(config, feeds, homes, attempt)
+    if feeds and homes is not None and counts is not None:
+        attempt(_check_riders, config, feeds, homes, counts, notes)
+    elif config.streets and served is not None:
         attempt(read_streets, Path(config.streets.path), served, notes)
-    for table in [*config.ridership, *filter(None, [config.od])]:
-        if stops is None or (table is config.od and communities is None):
-            attempt(read_table, table, notes)
-        elif table is config.od:
-            attempt(read_trips, table, stops, communities, notes)
-        else:
-            attempt(read_boardings, [table], stops, notes)
-    if not (config.ridership or config.od):
-        notes.label("ridership", ESTIMATED)
 
 
 def check(options: Namespace) -> None:

@@ -11,7 +11,7 @@ from typing import Any
 from samp.config.sources import PlaceSource, Source
 from samp.errors import SampError
 from samp.files import write_text
-from samp.inputs import ridership
+from samp.inputs import matrices, ridership
 from samp.inputs.communities import POPULATIONS
 from samp.inputs.formats import SUFFIXES, read_table
 from samp.inputs.gtfs.archive import Archive
@@ -56,9 +56,9 @@ def _is_feed(path: Path) -> bool:
 def _role(table: Table, source: PlaceSource) -> str | None:
     if table.find(None, POPULATIONS):
         return "communities"
-    if table.find(None, ridership.ORIGINS) and table.find(None, ridership.DESTINATIONS):
+    if table.find(None, matrices.ORIGINS) and table.find(None, matrices.DESTINATIONS):
         return "od"
-    if table.find(None, ridership.BOARDINGS):
+    if table.find(None, ridership.usual_names("weekday")):
         return "ridership"
     try:
         shapes = read_shapes(table, source)

@@ -1,4 +1,4 @@
-"""Settings for building the network. Defaults are the `standard` conventions."""
+"""Settings for building the network."""
 
 import datetime
 import re
@@ -130,8 +130,12 @@ class Routing(Section):
 
 
 class Demand(Section):
+    fit: bool = True
+    """Fit the trips to the counts, transfers included. Else each boarding is a whole trip."""
+    total_boardings: PositiveFloat | None = None
+    """The whole system's, on an average weekday. Other counts are scaled to it."""
     mean_trip_min: PositiveFloat | None = None
-    """Mean trip time, waiting aside. Default: 60% of the mean time between two boardings' stops."""
+    """Mean trip time, waiting aside, of the first guess. Default: what fits the counts best."""
     sd_trip_min: PositiveFloat | None = None
     """Its standard deviation. Default: 45% of the mean."""
     whole_trips: bool = False

@@ -1,4 +1,4 @@
-"""What the `paper` conventions change. The schema's own defaults are the `standard` ones."""
+"""What the `paper` conventions change. The others keep the schema's own defaults."""
 
 from collections.abc import Container
 from typing import Any
@@ -8,7 +8,7 @@ PAPER: dict[str, dict[str, Any]] = {
     "clusters": {"stops": "all", "space": "degrees"},
     "lines": {"circuits": "arc_sum"},
     "walking": {"direct": False, "space": "degrees"},
-    "demand": {"whole_trips": True},
+    "demand": {"whole_trips": True, "fit": False},
     "model": {"waiting": "every_arc", "pass_through": True, "shortest_trip_min": 0.01},
     "limits": {
         "line_change": None,

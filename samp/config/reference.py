@@ -80,7 +80,7 @@ def _defaults(schema: type[BaseModel]) -> dict[str, Any]:
 
 
 def defaults() -> str:
-    heading = "# The `standard` defaults, to read and copy from. `make docs` writes this file.\n"
+    heading = "# The defaults, to read and copy from. `make docs` writes this file.\n"
     return heading + yaml.safe_dump(_defaults(Config), sort_keys=False)
 
 

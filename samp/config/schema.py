@@ -83,7 +83,7 @@ class Config(Settings):
     facilities: Annotated[list[Facilities], OneOrMore] = Field(default_factory=list)
     """One or more files of clinics or other facilities. Required."""
     ridership: Annotated[list[Ridership], OneOrMore] = Field(default_factory=list)
-    """Boardings by stop, in one or more files. With neither this nor `od`, they are estimated."""
+    """Counts by stop or by route, in one or more files. Without these or `od`: estimated."""
     od: Trips | None = None
     """A ready origin-destination matrix, in place of `ridership`."""
     streets: Source | None = None

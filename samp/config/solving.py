@@ -1,4 +1,4 @@
-"""Settings for the model, its limits and the search. Defaults are the `standard` conventions."""
+"""Settings for the model, its limits and the search."""
 
 import re
 from typing import Annotated, Any, Literal

@@ -102,7 +102,13 @@ class Facilities(PlaceSource):
 
 class Ridership(PlaceSource):
     boardings: str | None = None
-    """Column of boardings on an average weekday. Default: a usual name."""
+    """Column of boardings on an average day. Default: a usual name, or the day's, as `Weekday`."""
+    alightings: str | None = None
+    """Column of alightings. Default: a usual name, if there is one."""
+    route: str | None = None
+    """Column of route IDs or public names, in a file by route. Default: a usual name."""
+    time: str | None = None
+    """Column of hours, times or spans such as `07:00-09:00`. Default: a usual name, if any."""
     match: Literal["auto", "id", "position"] = "auto"
     """Join to stops by GTFS ID, or to the nearest stop. `auto`: by ID, then by position."""
     repeats: Literal["error", "sum"] = "error"

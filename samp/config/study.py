@@ -119,7 +119,7 @@ class Build:
             return ["artificial"]
         stages = [name for name in STAGES[stage][0].split() if name != "streets" or config.streets]
         by_community = stage == "ridership" and config.od
-        estimated = stage == "demand" and not (config.od or config.ridership)
+        estimated = stage == "demand" and not config.od  # the files may hold no counts by stop
         return stages + ["communities"] * bool(by_community or estimated)
 
     def settings(self, stage: str) -> dict[str, Any]:

@@ -1,64 +1,92 @@
-"""Boardings by stop, or a ready origin-destination matrix."""
+"""Counted riders: by stop, with alightings and times if there are any, or by route."""
+
+import datetime
+import re
 
 import numpy as np
 import pandas as pd
 
-from samp.config.sources import Ridership, Trips
+from samp.config.sources import Ridership
+from samp.config.values import window_minutes
 from samp.errors import SampError, some
 from samp.geodesy import nearest, on_sphere
 from samp.inputs.formats import read_table
 from samp.inputs.positions import centres, metres_from_stops, read_shapes
-from samp.inputs.table import Table, join_key
+from samp.inputs.stop_ids import (
+    AMBIGUOUS,
+    SAME_STOP_M,
+    UNKNOWN,
+    refuse_ambiguous,
+    served_rows,
+    stop_rows,
+)
+from samp.inputs.table import Table, join_key, plain
 from samp.notes import Notes
+from samp.service_day import HOURS
 
 STOP_IDS = ["stop_id", "station_id", "stop", "id", "stop_code"]
 BOARDINGS = ["boardings", "ons", "riders", "ridership", "entries", "avg_weekday_rides", "rides"]
 BOARDINGS += ["weekday_boardings", "daily_boardings", "passengers", "embarques"]
-ORIGINS = ["origin", "from", "o", "origin_id", "from_id", "from_stop_id", "origin_stop_id"]
-DESTINATIONS = ["destination", "to", "d", "dest", "destination_id", "to_id", "to_stop_id"]
-DESTINATIONS += ["destination_stop_id"]
-TRIPS = ["trips", "volume", "demand", "flow", "passengers", "riders", "count"]
-_SAME_STOP_M = 500.0
-_UNKNOWN, _AMBIGUOUS = -1, -2
+ALIGHTINGS = ["alightings", "offs", "exits", "weekday_alightings", "daily_alightings"]
+ALIGHTINGS += ["desembarques"]
+ROUTES = ["route_id", "route_short_name", "route", "route_name", "line"]
+TIMES, DAY_TYPES = ["hour", "time", "time_period", "period"], ["day_type", "service_day", "day"]
 
 
-def _rows_of(ids: pd.Series, *keys: pd.Series) -> np.ndarray:
-    """Each ID's row: as written in the first key that has it, else but for case and zeros."""
-    rows = pd.Series(np.nan, ids.unique())
-    for spell in (str, join_key):
-        for key in keys:
-            known = key.map(spell).reset_index(drop=True)
-            row = pd.Series(known.index.where(~known.duplicated(keep=False), _AMBIGUOUS), known)
-            row = row[~row.index.duplicated() & (row.index != "")]
-            rows = rows.fillna(rows.index.to_series().map(spell).map(row))
-    return ids.map(rows).fillna(_UNKNOWN).to_numpy(int)
+def _day_type(dates: list[str]) -> str:
+    weekday = datetime.date.fromisoformat(dates[0]).weekday() if dates else 0
+    return {5: "saturday", 6: "sunday"}.get(weekday, "weekday")
 
 
-def _stop_rows(ids: pd.Series, stops: pd.DataFrame) -> np.ndarray:
-    return _rows_of(
-        ids, stops["stop"], stops["stop_id"], stops["feed_name"] + ":" + stops["stop_id"]
+def usual_names(day: str) -> list[str]:
+    """Of the column of boardings. The day's own comes first."""
+    forms = ("{}", "{}_boardings", "{}_ons", "{}_ridership", "avg_{}_rides", "avg_{}", "average_{}")
+    return [form.format(day) for form in forms] + BOARDINGS
+
+
+def _of_the_day(table: Table, day: str) -> Table:
+    """Where a column says which kind of day each row is for."""
+    if column := table.find(None, DAY_TYPES):
+        own = table.text(column).map(plain).str.startswith(day).astype(bool)
+        if own.any() and not own.all():
+            table.notes.assume(table.name, f"only the {own.sum():,} rows for a {day} count.")
+            return table.rows(own)
+    return table
+
+
+def _hours(text: str) -> range | None:
+    """`7`, `07:15` or `07:00-09:00`."""
+    if match := re.fullmatch(r"(\d\d?)(:\d\d){0,2}", text):
+        return range(int(match[1]), int(match[1]) + 1) if int(match[1]) < 48 else None
+    try:
+        begin, end = window_minutes(text)
+    except ValueError:
+        return None
+    return range(int(begin // 60), int(np.ceil(end / 60)))
+
+
+def _by_hour(table: Table, source: Ridership) -> tuple[str | None, np.ndarray | None]:
+    """The column of times, and `[row, hour]`: the share of each row's riders."""
+    if not (column := table.find(source.time, TIMES)):
+        return None, None
+    spans = table.text(column).map({text: _hours(text) for text in table.text(column).unique()})
+    if spans.isna().any() and not source.time:
+        table.notes.assume(table.name, f"{column} holds no clock times, so it is not used.")
+        return None, None
+    table.refuse(
+        spans.isna(), column, "is not an hour, a time or a span such as 07:00-09:00. Correct it."
     )
+    shares = {
+        span: np.bincount(np.array(span) % 24, minlength=24) / len(span) for span in set(spans)
+    }
+    return column, np.array([shares[span] for span in spans])
 
 
-def _refuse_ambiguous(table: Table, column: str, bad: np.ndarray, stops: pd.DataFrame) -> None:
-    example = stops["stop"][stops["stop"] != stops["stop_id"]].head(1).tolist() or ["feed:ID"]
-    table.refuse(bad, column, f"several feeds have this stop ID. Write it as in '{example[0]}'.")
-
-
-def _served(stops: pd.DataFrame, row: np.ndarray) -> np.ndarray:
-    """The stop itself, a platform of the station, or else a served stop nearby."""
-    served = np.flatnonzero(stops["served"])
-    metres, near = nearest(stops.iloc[served], stops["lon"], stops["lat"])
-    stand_in = np.where(metres <= _SAME_STOP_M, served[near], _UNKNOWN)
-    parent = stops["parent"].to_numpy()[served]
-    stand_in[parent[parent >= 0]], stand_in[served] = served[parent >= 0], served
-    return np.where(row >= 0, stand_in[row], _UNKNOWN)
-
-
-def _refuse_repeats(table: Table, key: str, count: str) -> None:
+def _refuse_repeats(table: Table, key: str, time: str | None, count: str) -> None:
     ids = table.text(key)
-    if (repeated := ids.duplicated(keep=False) & (ids != "")).any():
-        same = table.cells[ids == ids[repeated].iloc[0]].astype(str)
+    rows = ids + " " + table.text(time) if time else ids
+    if (repeated := rows.duplicated(keep=False) & (ids != "")).any():
+        same = table.cells[rows == rows[repeated].iloc[0]].astype(str)
         differing = [c for c in same if same[c].nunique() > 1 and c != count] or ["no other column"]
         table.refuse(
             repeated,
@@ -68,9 +96,8 @@ def _refuse_repeats(table: Table, key: str, count: str) -> None:
         )
 
 
-def _boardings(source: Ridership, stops: pd.DataFrame, notes: Notes) -> np.ndarray:
-    table = read_table(source, notes)
-    column = table.need(source.boardings, BOARDINGS, "boardings")
+def _by_stop(table: Table, source: Ridership, column: str, stops: pd.DataFrame) -> pd.DataFrame:
+    notes, (time, shares) = table.notes, _by_hour(table, source)
     key = None if source.match == "position" else table.find(source.id, STOP_IDS)
     shapes = None if source.match == "id" else read_shapes(table, source)
     if key is None and shapes is None:
@@ -78,22 +105,22 @@ def _boardings(source: Ridership, stops: pd.DataFrame, notes: Notes) -> np.ndarr
             f"{table.name}: cannot be joined to the stops. Set `id`, or `lat` and `lon`, to its "
             f"columns: {table.headings}."
         )
-    if key and source.repeats == "error":
-        _refuse_repeats(table, key, column)
+    if key and source.repeats == "error" and not source.route:
+        _refuse_repeats(table, key, time, column)
     counts = table.counts(column).to_numpy()
-    row = _stop_rows(table.text(key), stops) if key else np.full(len(table), _UNKNOWN)
+    row = stop_rows(table.text(key), stops) if key else np.full(len(table), UNKNOWN)
     by_id = row >= 0
     if shapes is not None:
         at, served = centres(shapes), np.flatnonzero(stops["served"])
-        metres = metres_from_stops(table, at, stops.iloc[served], 20 * _SAME_STOP_M, key)
+        metres = metres_from_stops(table, at, stops.iloc[served], 20 * SAME_STOP_M, key)
         # An ID that names a stop far from the row's own position is from another numbering.
         ends = (on_sphere(p["lon"], p["lat"]) for p in (at, stops.iloc[row.clip(0)]))
-        by_id &= ~(np.linalg.norm(np.subtract(*ends), axis=1) > 2 * _SAME_STOP_M)
-        row[~by_id], close = _UNKNOWN, ~by_id & (metres <= _SAME_STOP_M)
+        by_id &= ~(np.linalg.norm(np.subtract(*ends), axis=1) > 2 * SAME_STOP_M)
+        row[~by_id], close = UNKNOWN, ~by_id & (metres <= SAME_STOP_M)
         row[close] = served[nearest(stops.iloc[served], at["lon"][close], at["lat"][close])[1]]
     elif key:
-        _refuse_ambiguous(table, key, row == _AMBIGUOUS, stops)
-    row = _served(stops, row)
+        refuse_ambiguous(table, key, row == AMBIGUOUS, stops)
+    row = served_rows(stops, row)
     if not counts[found := row >= 0].sum():
         raise SampError(
             f"{table.name}: no boardings join a stop that is served. Set `id` to a column of GTFS "
@@ -107,67 +134,81 @@ def _boardings(source: Ridership, stops: pd.DataFrame, notes: Notes) -> np.ndarr
     if not found.all():
         lost = f"{counts[~found].sum():,.0f} boardings ({counts[~found].sum() / counts.sum():.1%})"
         notes.warn(table.name, f"{table.where(~found, key)}: at no served stop; {lost} dropped.")
-    return np.bincount(row[found], counts[found], len(stops))
-
-
-def read_boardings(sources: list[Ridership], stops: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-    """One row for each of the timetable's stops."""
-    return pd.DataFrame({"boardings": sum(_boardings(source, stops, notes) for source in sources)})
-
-
-def _as_pairs(table: Table, source: Trips) -> pd.DataFrame:
-    origin, destination = (
-        table.find(source.origin, ORIGINS),
-        table.find(source.destination, DESTINATIONS),
+    offs = table.find(source.alightings, ALIGHTINGS)
+    riders = pd.DataFrame(
+        {"boardings": counts, "alightings": table.counts(offs).to_numpy() if offs else np.nan}
     )
-    if origin and destination:
-        trips = table.counts(table.need(source.trips, TRIPS, "trips"))
-        pairs = {"origin": table.text(origin), "destination": table.text(destination)}
-        if repeats := int(pd.DataFrame(pairs).duplicated().sum()):
-            table.notes.warn(table.name, f"{repeats:,} duplicate pairs are added up.")
-        return pd.DataFrame({**pairs, "trips": trips})
-    first, *others = table.cells.columns
-    if not set(map(join_key, others)) & set(table.text(first).map(join_key)):
-        raise SampError(
-            f"{table.name}: is not a square matrix. Set `origin`, `destination` and `trips` to "
-            f"its columns: {table.headings}."
+    if shares is not None:
+        riders[HOURS] = counts[:, None] * shares
+    by_stop = riders[found].groupby(row[found]).sum(min_count=1).reindex(range(len(stops)))
+    return by_stop.fillna({column: 0.0 for column in by_stop if column != "alightings"})
+
+
+def _by_route(table: Table, key: str, column: str, routes: pd.DataFrame) -> pd.Series:
+    """By line ID. Routes that share a public name share its count equally."""
+    counts, found = table.counts(column), pd.Series(np.nan, routes["line"])
+    lost = np.full(len(table), False)
+    names = table.text(key).reset_index(drop=True)
+    for name, rows in names.groupby(names):
+        matches = (
+            routes[field].map(spell) == spell(name)
+            for spell in (str, join_key)
+            for field in _route_fields(key)
         )
-    columns = (
-        {"origin": table.text(first), "destination": c, "trips": table.counts(c)} for c in others
+        if (match := next((m.to_numpy() for m in matches if m.any()), None)) is None:
+            lost[rows.index] = True
+        else:
+            found[match] = found[match].fillna(0) + counts.iloc[rows.index].sum() / match.sum()
+    if lost.all():
+        raise SampError(
+            f"{table.name}: no route in {key} runs on the day. Use IDs or public names, such as "
+            f"{some(routes['short_name'], 3)}, or set `route` to another column."
+        )
+    if lost.any():
+        dropped = (
+            f"{counts[lost].sum():,.0f} boardings ({counts[lost].sum() / (counts.sum() or 1):.1%})"
+        )
+        table.notes.warn(
+            table.name,
+            f"{table.where(lost, key)}: no such route runs on the day; {dropped} dropped.",
+        )
+    table.notes.read(
+        table.name, f"{found.sum():,.0f} boardings ({column}) on {found.count()} routes."
     )
-    return pd.concat(map(pd.DataFrame, columns))
+    return found.dropna()
 
 
-def read_trips(
-    source: Trips, stops: pd.DataFrame, communities: pd.DataFrame, notes: Notes
-) -> pd.DataFrame:
-    """Trips between rows of the timetable's stops."""
-    table = read_table(source, notes)
-    pairs = _as_pairs(table, source)
-    ids = pd.concat([pairs["origin"], pairs["destination"]])
-    rows = {"stops": _stop_rows(ids, stops), "communities": _rows_of(ids, communities["community"])}
-    fits = {zones: (row != _UNKNOWN).mean() for zones, row in rows.items()}
-    if source.zones == "auto" and min(fits.values()) > 0.9:
-        raise SampError(f"{table.name}: its IDs fit both. Set `zones` to stops or communities.")
-    zones = max(fits, key=fits.__getitem__) if source.zones == "auto" else source.zones
-    if zones == "stops":
-        torn = pairs.index[(rows[zones] == _AMBIGUOUS).reshape(2, -1).any(axis=0)]
-        _refuse_ambiguous(table, table.cells.columns[0], table.cells.index.isin(torn), stops)
-        row = _served(stops, rows[zones])
-    else:
-        served = np.flatnonzero(stops["served"])
-        door = served[nearest(stops.iloc[served], communities["lon"], communities["lat"])[1]]
-        row = np.where(rows[zones] >= 0, door[rows[zones].clip(0)], _UNKNOWN)
-        notes.assume(table.name, "a community's trips start and end at its nearest stop.")
-    (origin, destination), trips = row.reshape(2, -1), pairs["trips"].to_numpy()
-    if not trips[found := (origin >= 0) & (destination >= 0)].sum():
-        raise SampError(
-            f"{table.name}: no trip joins two known {zones}. Check its IDs and `zones`."
-        )
-    if not found.all():
-        unknown = some(ids[row < 0].unique())
-        notes.warn(
-            table.name, f"unknown {zones} {unknown}; {trips[~found].sum():,.0f} trips dropped."
-        )
-    notes.read(table.name, f"{trips[found].sum():,.0f} trips between {zones}.")
-    return pd.DataFrame({"origin": origin, "destination": destination, "trips": trips})[found]
+def _route_fields(heading: str) -> list[str]:
+    """IDs and public names can look alike, so the heading says which to try first."""
+    ids, names = ["line", "route_id"], ["short_name", "name"]
+    return ids + names if plain(heading).endswith("id") else names + ids
+
+
+def _names_stops(table: Table, source: Ridership) -> bool:
+    return bool(table.find(source.id, STOP_IDS)) or read_shapes(table, source) is not None
+
+
+def read_counts(
+    sources: list[Ridership],
+    stops: pd.DataFrame,
+    routes: pd.DataFrame,
+    dates: list[str],
+    notes: Notes,
+) -> dict[str, pd.DataFrame]:
+    """`boardings`, with a row for each of the timetable's stops, or `routes`, or both."""
+    day, at_stops, on_routes = _day_type(dates), [], []
+    for source in sources:
+        table = _of_the_day(read_table(source, notes), day)
+        column = table.need(source.boardings, usual_names(day), "boardings")
+        route = table.find(source.route, ROUTES)
+        has_stops = not route or _names_stops(table, source)
+        if route and (source.route or not has_stops):
+            on_routes.append(_by_route(table, route, column, routes))
+        if has_stops:
+            at_stops.append(_by_stop(table, source, column, stops))
+    found = {}
+    if at_stops:
+        found["boardings"] = pd.concat(at_stops).groupby(level=0).sum(min_count=1)
+    if on_routes:
+        found["routes"] = pd.concat(on_routes).groupby(level=0).sum().reset_index(name="boardings")
+    return found

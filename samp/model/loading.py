@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from samp.config.solving import Model
-from samp.model.kernels import strategies
+from samp.model.kernels import strategies, tracing
 from samp.model.kernels.layout import blocks_of_neighbours, landmark_distances, lay_out
 from samp.model.kernels.threads import Threads
 from samp.network.graph import Network
@@ -39,9 +39,47 @@ class Loader:
         slot = np.zeros(stops, np.int64)
         slot[targets[blocks[blocks >= 0]]] = np.flatnonzero(blocks >= 0)
         block, lane = np.divmod(slot[destination], strategies.LANES)
-        self._demand = np.zeros((len(blocks), stops, strategies.LANES), np.float32)
-        trips = model.demand_factor * network.od["trips"].to_numpy(float)
-        np.add.at(self._demand, (block, origin, lane), trips.astype(np.float32))
+        self._cells, self._stops = (block, origin, lane), stops
+        self._demand = self._spread(model.demand_factor * network.od["trips"].to_numpy(float))
+        # A line that runs only part of the day is, for the day's average rider, a rarer one.
+        self._presence = np.asarray(network.lines.get("presence", np.ones(len(network.lines))))
+
+    def _spread(self, trips: np.ndarray) -> np.ndarray:
+        demand = np.zeros((len(self._destinations), self._stops, strategies.LANES), np.float32)
+        np.add.at(demand, self._cells, trips.astype(np.float32))
+        return demand
+
+    def _service(self, frequency: np.ndarray, hop_minutes: np.ndarray) -> tuple:
+        # The layout's own times are the floor that keeps labels falling along every hop.
+        cost = np.maximum(hop_minutes.astype(np.float32), self.layout.hop_minutes)
+        return self.layout, cost, (frequency * self._presence).astype(np.float32), self._wait
+
+    def by_call(
+        self, trips: np.ndarray, frequency: np.ndarray, hop_minutes: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """For other trips between the network's pairs: flow by hop, and boardings by call."""
+        service, demand = self._service(frequency, hop_minutes), self._spread(trips)
+        flow, boardings = (
+            np.zeros((len(demand), n)) for n in (len(hop_minutes), self.layout.calls)
+        )
+        self._threads.run(
+            lambda b: tracing.count_block(
+                *service, self._destinations[b], demand[b], flow[b], boardings[b]
+            ),
+            len(demand),
+        )
+        return flow.sum(axis=0), boardings.sum(axis=0)
+
+    def gathered(
+        self, frequency: np.ndarray, hop_minutes: np.ndarray, on: np.ndarray, off: np.ndarray
+    ) -> np.ndarray:
+        """`[weighting, pair]`: sums of `[weighting, call]` over where a trip gets on, and off."""
+        service, weights = self._service(frequency, hop_minutes), np.array([on, off], np.float32)
+        sums = self._threads.map(
+            lambda targets: tracing.gather_block(*service, targets, weights[0], weights[1]),
+            [*self._destinations],
+        )
+        return np.stack(sums, axis=1)[:, *self._cells]
 
     def __call__(self, frequency: np.ndarray, hop_minutes: np.ndarray) -> Loads:
         blocks, layout = len(self._destinations), self.layout
@@ -50,24 +88,14 @@ class Loader:
             np.zeros((blocks, len(layout.walk_head))),
         )
         by_line, totals = np.zeros((blocks, len(frequency), 3)), np.zeros((blocks, 2))
-        # The layout's own times are the floor that keeps labels falling along every hop.
-        cost = np.maximum(hop_minutes.astype(np.float32), layout.hop_minutes)
-        rates = frequency.astype(np.float32)
+        service = self._service(frequency, hop_minutes)
 
         def load(b: int) -> None:
-            strategies.load_block(
-                layout,
-                cost,
-                rates,
-                self._wait,
-                self._destinations[b],
-                self._demand[b],
-                flow[b],
-                walked[b],
-                by_line[b],
-                totals[b],
-            )
+            sums = flow[b], walked[b], by_line[b], totals[b]
+            strategies.load_block(*service, self._destinations[b], self._demand[b], *sums)
 
         self._threads.run(load, blocks)
+        by_line[..., strategies.SAVING] *= self._presence
+        by_line[..., strategies.SAVING_DECAY] *= self._presence**2
         waiting, stranded = totals[:, strategies.WAITING], totals[:, strategies.STRANDED]
         return Loads(flow, walked @ self._walk_minutes, waiting, stranded, by_line)

@@ -18,7 +18,7 @@ _SEARCH_FIELDS = (
 )
 # What the authors' files have no field for, or hold only in part.
 _EXTRA_COLUMNS = {
-    "lines": "line name parent span_min",
+    "lines": "line name parent span_min presence",
     "calls": "stop line board",
     "hops": "share",
     "stops": "x y",

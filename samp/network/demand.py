@@ -14,9 +14,12 @@ from samp.sizes import require_size
 
 Minutes = Callable[[np.ndarray, np.ndarray], np.ndarray]  # between stops, without waiting
 ESTIMATED = (
-    "There is no ridership file, so boardings are estimated from population and service. "
-    "Every figure on riders, their time and crowding rests on that estimate."
+    "There is no ridership file and so nothing to fit the riders to: boardings are estimated from "
+    "population and service. Every figure on riders, their time and crowding rests on that "
+    "estimate."
 )
+USUAL_LENGTH = 0.6  # the mean trip time, against that between any two boardings' stops
+_DEVIATION = 0.45  # of the mean trip time
 _FITTED, _MOST_SWEEPS = 1e-4, 300
 
 
@@ -91,9 +94,8 @@ def _place_minutes(network: Network) -> float:
     return float(places[hops["line"]] @ (hops["minutes"] * hops["share"]))
 
 
-def _table(
-    origin: np.ndarray, destination: np.ndarray, trips: np.ndarray, whole: bool, notes: Notes
-) -> pd.DataFrame:
+def listed(pairs: pd.DataFrame, trips: np.ndarray, whole: bool, notes: Notes) -> pd.DataFrame:
+    """The pairs of an origin and a destination that have trips."""
     if whole:
         total, trips = trips.sum(), np.rint(trips)
         notes.assume(
@@ -102,11 +104,58 @@ def _table(
     if not (used := trips > 0).any():
         raise SampError("demand: no trips are left. Check the ridership and demand.whole_trips.")
     notes.read("demand", f"{trips.sum():,.0f} trips between {used.sum():,} pairs of stops.")
-    ends = {
-        "origin": origin[used].astype(np.int32),
-        "destination": destination[used].astype(np.int32),
-    }
-    return pd.DataFrame({**ends, "trips": trips[used]})
+    return pairs[used].astype(np.int32).assign(trips=trips[used]).reset_index(drop=True)
+
+
+class Gravity:
+    """Trips from boardings to alightings, whose times follow a gamma distribution.
+
+    Where alightings are not known, as many alight at a stop as board there.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        boardings: np.ndarray | None,
+        alightings: np.ndarray | None,
+        minutes_between: Minutes,
+        most_zones: int,
+        notes: Notes,
+    ) -> None:
+        ons = estimate_boardings(network) if boardings is None else boardings
+        offs = ons if alightings is None else np.where(np.isnan(alightings), ons, alightings)
+        zone, origins = _zones(network.stops, offs, most_zones, notes), np.flatnonzero(ons > 0)
+        targets = np.unique(zone[offs > 0])
+        size = len(origins) * len(targets)
+        require_size("demand", "stop-zone pairs", size, "Lower demand.zones or clusters.count")
+        self.leaving, self.arriving = ons[origins], np.bincount(zone, offs)[targets]
+        if alightings is not None:
+            self.arriving *= self.leaving.sum() / self.arriving.sum()
+        self._minutes = minutes_between(origins, targets)
+        possible = np.isfinite(self._minutes) & (self._minutes > 0)
+        if not possible.any():
+            raise SampError(
+                "demand: no two stops with boardings are connected. Check the ridership."
+            )
+        if (cut_off := ~possible.any(axis=1)).any():
+            share = self.leaving[cut_off].sum() / self.leaving.sum()
+            notes.warn(
+                "demand",
+                f"{cut_off.sum()} stops lead nowhere; their {share:.1%} of trips are dropped.",
+            )
+        self.minutes = np.where(possible, self._minutes, 0)
+        weighed = (self.leaving @ part @ self.arriving for part in (self.minutes, possible))
+        self.mean_minutes = float(np.divide(*weighed))
+        self.pairs = pd.DataFrame(
+            {
+                "origin": np.repeat(origins, len(targets)),
+                "destination": np.tile(targets, len(origins)),
+            }
+        )
+
+    def trips(self, mean: float, deviation: float | None) -> np.ndarray:
+        seed = gamma_seed(self._minutes, mean, deviation or _DEVIATION * mean)
+        return fit_margins(seed, self.leaving, self.arriving)
 
 
 def from_boardings(
@@ -116,46 +165,23 @@ def from_boardings(
     settings: Demand,
     notes: Notes,
 ) -> pd.DataFrame:
-    """As many alight at a stop as board there, and trip times follow a gamma distribution."""
-    boardings = estimate_boardings(network) if counted is None else counted
-    zone = _zones(network.stops, boardings, settings.zones, notes)
-    origins = np.flatnonzero(boardings > 0)
-    targets = np.unique(zone[origins])
-    require_size(
-        "demand",
-        "stop-zone pairs",
-        len(origins) * len(targets),
-        "Lower demand.zones or clusters.count",
-    )
-    leaving, arriving = boardings[origins], np.bincount(zone, boardings)[targets]
-    minutes = minutes_between(origins, targets)
-    possible = np.isfinite(minutes) & (minutes > 0)
-    if not possible.any():
-        raise SampError("demand: no two stops with boardings are connected. Check the ridership.")
-    finite = np.where(possible, minutes, 0)
-    mean = settings.mean_trip_min or 0.6 * (leaving @ finite @ arriving) / (
-        leaving @ possible @ arriving
-    )
-    deviation = settings.sd_trip_min or 0.45 * mean
+    """With each boarding taken for a whole trip, as the paper does."""
+    gravity = Gravity(network, counted, None, minutes_between, settings.zones, notes)
+    mean = settings.mean_trip_min or USUAL_LENGTH * gravity.mean_minutes
+    deviation = settings.sd_trip_min or _DEVIATION * mean
     if not (settings.mean_trip_min and settings.sd_trip_min):
         notes.assume("demand.mean_trip_min", f"{mean:.1f}, with a deviation of {deviation:.1f}.")
-    trips = fit_margins(gamma_seed(minutes, mean, deviation), leaving, arriving)
-    if (cut_off := ~possible.any(axis=1)).any():
-        share = leaving[cut_off].sum() / leaving.sum()
-        notes.warn(
-            "demand", f"{cut_off.sum()} stops lead nowhere; their {share:.1%} of trips are dropped."
-        )
+    trips, arriving = gravity.trips(mean, deviation), gravity.arriving
     if (misfit := abs(trips.sum(axis=0) - arriving).sum() / arriving.sum() / 2) > 0.01:
         notes.warn("demand", f"{misfit:.0%} of trips end elsewhere than the boardings imply.")
     if counted is None:
-        trips *= settings.occupancy * _place_minutes(network) / np.vdot(trips, finite)
+        trips *= settings.occupancy * _place_minutes(network) / np.vdot(trips, gravity.minutes)
         notes.label("demand", ESTIMATED)
     else:
         notes.assume(
             "demand", "trips between stops are estimated from the boardings (gamma seed, IPF)."
         )
-    origin, destination = np.repeat(origins, len(targets)), np.tile(targets, len(origins))
-    return _table(origin, destination, trips.ravel(), settings.whole_trips, notes)
+    return listed(gravity.pairs, trips.ravel(), settings.whole_trips, notes)
 
 
 def from_matrix(
@@ -168,5 +194,6 @@ def from_matrix(
     if inside := given["trips"][(same := given["origin"] == given["destination"])].sum():
         notes.warn("demand", f"{inside:,.0f} trips start and end in one stop cluster; dropped.")
     summed = given[~same].groupby(["origin", "destination"], as_index=False)["trips"].sum()
-    origin, destination, trips = (summed[column].to_numpy() for column in summed)
-    return _table(origin, destination, trips, settings.whole_trips, notes)
+    return listed(
+        summed[["origin", "destination"]], summed["trips"].to_numpy(), settings.whole_trips, notes
+    )

@@ -7,14 +7,13 @@ import numpy as np
 import pandas as pd
 
 from samp.config.schema import BuildSettings
-from samp.config.solving import Model, Settings
+from samp.config.solving import Settings
 from samp.files import atomic
 from samp.model.kernels.threads import Threads
 from samp.model.metrics import Gravity
 from samp.model.travel import TravelTimes
 from samp.network.artificial import LABEL, generate
 from samp.network.clusters import cluster_stops
-from samp.network.demand import from_boardings, from_matrix
 from samp.network.express import choose_stops, with_express
 from samp.network.graph import TABLES, Network
 from samp.network.info import ExpressRecipe, NetworkInfo
@@ -27,6 +26,7 @@ from samp.search.local import least_user_cost
 from samp.search.problem.assembly import Assembly
 from samp.stages.job import Job
 from samp.stages.on_foot import along_streets, streets_in
+from samp.stages.riders import Riders, find_riders, with_riders
 from samp.tables import read_info, read_table, read_tables
 
 
@@ -102,32 +102,16 @@ def demand(
     communities: Path | None = None,
 ) -> None:
     network = _so_far(timetable, clusters, lines, walking, communities)
-    cluster, counts, scale = _cluster_of_stops(clusters), read_tables(ridership)[0], 1.0
-    if counts and network.info.window and settings.demand.counts_cover == "day":
-        scale = network.info.window_share or 0.0
-        job.notes.assume(
-            "demand.counts_cover", f"the window has {scale:.0%} of the day's service and riders."
+    counts = read_tables(ridership)[0]
+    if communities:
+        network = network.replaced(
+            communities=project(network.communities, read_info(clusters)["crs"])
         )
-
-    def minutes_between(origins: np.ndarray, targets: np.ndarray) -> np.ndarray:
-        no_waiting = np.full(len(network.lines), 1e9)
-        return TravelTimes(network, origins, targets, Model(), Threads(job.threads)).times(
-            no_waiting
-        )
-
-    if (trips := counts.get("trips")) is not None:
-        ends = {end: cluster[trips[end]] for end in ("origin", "destination")}
-        trips = trips.assign(**ends, trips=scale * trips["trips"])
-        od = from_matrix(network, trips, settings.demand, job.notes)
-    elif counts:
-        by_stop = scale * counts["boardings"]["boardings"].to_numpy()
-        boardings = np.bincount(cluster.clip(0), by_stop, len(network.stops))
-        od = from_boardings(network, boardings, minutes_between, settings.demand, job.notes)
-    else:
-        homes = project(network.communities, read_info(clusters)["crs"])
-        network = network.replaced(communities=homes)
-        od = from_boardings(network, None, minutes_between, settings.demand, job.notes)
-    job.save({"od": od}, demand_estimated=not counts)
+    tables, cluster = read_tables(timetable)[0], _cluster_of_stops(clusters)
+    riders = find_riders(
+        network, tables, cluster, counts, settings.demand, job.notes, Threads(job.threads)
+    )
+    job.save(vars(riders), demand_estimated=not {"boardings", "trips"} & set(counts))
 
 
 def express(
@@ -160,6 +144,8 @@ def artificial(job: Job, settings: BuildSettings) -> None:
 
 def assemble(job: Job, settings: BuildSettings, **stages: Path) -> None:
     network = _so_far(*stages.values())
+    if "demand" in stages:
+        network = with_riders(network, Riders(**read_tables(stages["demand"])[0]))
     network.info.name = settings.name
     network.info.settings = settings.model_dump(mode="json", include={"conventions", "model"})
     label_network(network, settings, job.notes)

@@ -61,22 +61,19 @@ def _days(
 
 
 def _problem(
-    job: Job, settings: SearchSettings, network: Network, today: Path, day: ServiceDay
+    network: Network, settings: SearchSettings, today: Path, day: ServiceDay, threads: int | None
 ) -> TripProblem:
-    walks, city = (
-        Walks(**read_tables(today, [part.name for part in fields(Walks)])[0]),
-        settings.city,
-    )
+    walks = Walks(**read_tables(today, [part.name for part in fields(Walks)])[0])
+    city = settings.city
     given = DayToPlan(day, walks, city.service.planned_periods, city.routing, city.walking.speed)
-    return TripProblem(network, given, settings, job.threads)
+    return TripProblem(network, given, settings, threads)
 
 
-def _main_problem(
-    job: Job, settings: SearchSettings, network: Path, today: Path
+def weekday_problem(
+    network: Network, settings: SearchSettings, today: Path, threads: int | None
 ) -> tuple[TripProblem, Dates]:
-    built = load_network(network)
-    dates, day = _days(settings.city, built, today, [])[WEEKDAY]
-    return _problem(job, settings, built, today, day), dates
+    dates, day = _days(settings.city, network, today, [])[WEEKDAY]
+    return _problem(network, settings, today, day, threads), dates
 
 
 def _given(
@@ -128,7 +125,7 @@ def solve(
     for name, (dates, day) in _days(
         settings.city, built, today, settings.city.service.days
     ).items():
-        problem = _problem(job, settings, built, today, day)
+        problem = _problem(built, settings, today, day, job.threads)
         plan, fleet = (
             _given(source, problem, name, settings.city.service, job.notes)
             if source
@@ -165,7 +162,7 @@ def _brief(problem: TripProblem, dates: Dates, found: planner.Found) -> Record:
 def case(
     job: Job, settings: SearchSettings, network: Path, today: Path, source: Path, home: Path
 ) -> None:
-    problem, dates = _main_problem(job, settings, network, today)
+    problem, dates = weekday_problem(load_network(network), settings, today, job.threads)
     record, original = read_json(source), load_network(home)
     plan = trip_series.carried_over(
         restored(record["trips"]["days"][WEEKDAY]["plan"]), original, problem
@@ -179,7 +176,7 @@ def case(
 
 
 def curve(job: Job, settings: SearchSettings, network: Path, today: Path, main: Path) -> None:
-    problem, dates = _main_problem(job, settings, network, today)
+    problem, dates = weekday_problem(load_network(network), settings, today, job.threads)
     plan, points = restored(read_json(main)["trips"]["days"][WEEKDAY]["plan"]), []
     for value, found in trip_series.trade_off(problem, job.output.stem, settings.points, plan):
         record = None if isinstance(found, str) else _brief(problem, dates, found)

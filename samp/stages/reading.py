@@ -9,11 +9,12 @@ from samp.files import checksum, read_json, record_path
 from samp.inputs.communities import read_communities
 from samp.inputs.facilities import read_facilities
 from samp.inputs.gtfs.timetable import read_timetable
-from samp.inputs.ridership import read_boardings, read_trips
+from samp.inputs.matrices import read_trips
+from samp.inputs.ridership import read_counts
 from samp.inputs.streets import read_streets
 from samp.network.info import InputFile
 from samp.stages.job import Job
-from samp.tables import read_table
+from samp.tables import read_info, read_table
 
 
 def _sources(settings: BuildSettings) -> list[InputFile]:
@@ -61,7 +62,8 @@ def ridership(
         places = read_table(communities, "communities")
         tables["trips"] = read_trips(settings.od, stops, places, job.notes)
     elif settings.ridership:
-        tables["boardings"] = read_boardings(settings.ridership, stops, job.notes)
+        routes, dates = read_table(timetable, "routes"), read_info(timetable)["service_dates"]
+        tables = read_counts(settings.ridership, stops, routes, dates, job.notes)
     else:
         job.notes.assume("ridership", "none is given, so boardings are estimated.")
     job.save(tables, sources=_sources(settings))

@@ -7,7 +7,8 @@ import pytest
 from samp.config.sources import Communities, Facilities, Ridership, Trips
 from samp.inputs.communities import read_communities
 from samp.inputs.facilities import read_facilities
-from samp.inputs.ridership import read_boardings, read_trips
+from samp.inputs.matrices import read_trips
+from samp.inputs.ridership import read_counts
 from samp.notes import Notes
 from tests import town
 
@@ -40,7 +41,7 @@ def read(stops, tmp_path):
                 columns="geometry"
             ),
             Facilities: lambda: read_facilities([source], stops, 1e4, notes),
-            Ridership: lambda: read_boardings([source], stops, notes),
+            Ridership: lambda: read_counts([source], stops, pd.DataFrame(), [], notes)["boardings"],
             Trips: lambda: read_trips(
                 source, stops, town.zones().rename(columns={"id": "community"}), notes
             ),

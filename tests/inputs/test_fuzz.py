@@ -14,7 +14,7 @@ from samp.config.study import load_studies
 from samp.inputs import numerals
 from samp.inputs.communities import read_communities
 from samp.inputs.plans import read_plan
-from samp.inputs.ridership import read_boardings
+from samp.inputs.ridership import read_counts
 from samp.notes import Notes
 from tests import town
 from tests.running import ROOT
@@ -73,7 +73,8 @@ def test_tables(folder, stops, name, edits):
                 ["population", "lon", "lat"]
             ]
         elif name == "riders.csv":
-            read = read_boardings([Ridership(path=str(path))], stops, Notes())
+            counts = read_counts([Ridership(path=str(path))], stops, None, [], Notes())
+            read = counts["boardings"]["boardings"]
         else:
             read = read_plan(
                 path, load_network(ROOT / "tests/data/format-1/network").lines, Notes()

@@ -7,6 +7,7 @@ import pytest
 import yaml
 from pytest import approx
 
+from benchmarks import cities
 from samp import MaxIterations, Problem, load_network, solve
 from samp.cli import main
 from tests.running import BIN, ROOT, run, samp, snakemake, summary, table
@@ -63,7 +64,22 @@ def test_chicago_from_raw_files(data, tmp_path):
     assert result.user_cost_change <= 0.01
 
     crowded = load_network(tmp_path / "results/chicago-standard/network")
-    assert Problem(crowded).flows(crowded.fleet).relative_gap <= 1e-4
+    flows = Problem(crowded).flows(crowded.fleet)
+    assert flows.relative_gap <= 1e-4
+    assert flows.boardings.sum() == approx(crowded.stops["counted_boardings"].sum(), rel=0.03)
+    assert (flows.peak_load > 1).sum() <= 3
+
+
+def test_madison_s_riders_agree_with_counts_that_they_were_not_fitted_to(data, tmp_path):
+    (tmp_path / "city.yaml").write_text(yaml.safe_dump(cities.madison(data / "madison")))
+    samp(tmp_path, "run", "city.yaml", "network")
+    routes = table(tmp_path / "results/madison/network/riders_by_route.csv")
+    counts = pd.read_csv(data / "madison/boardings_by_route.csv", index_col=0)
+    both = counts.join(routes.groupby("route")["modelled_boardings"].sum(), how="outer").fillna(0)
+    counted, modelled = (both[column] for column in both)
+    assert modelled.sum() == approx(counted.sum(), rel=0.03)
+    assert modelled.corr(counted) >= 0.9
+    assert (modelled - counted).abs().sum() <= 0.35 * counted.sum()
 
 
 def test_porto_alegre_from_four_lines(data, tmp_path):

@@ -191,19 +191,10 @@ def _sum_by_line(
 
 
 @kernel
-def load_block(
-    g: Layout,
-    cost: np.ndarray,
-    frequency: np.ndarray,
-    wait: float,
-    destinations: np.ndarray,
-    demand: np.ndarray,
-    flow: np.ndarray,
-    walked: np.ndarray,
-    by_line: np.ndarray,
-    totals: np.ndarray,
-) -> None:
-    """Add one block's riders to `flow` (by hop), `walked`, `by_line` and `totals`."""
+def choose(
+    g: Layout, cost: np.ndarray, frequency: np.ndarray, wait: float, destinations: np.ndarray
+) -> tuple:
+    """Each call's rate, the direction of the next sweep, and the riders' choices."""
     stops = len(g.node)
     label, ride = new_rows(stops, LANES, np.inf), new_rows(g.calls, LANES, np.inf)
     for lane in range(LANES):
@@ -221,20 +212,56 @@ def load_block(
 
     each_rate, way = new_rows(stops, LANES, 0.0), new_rows(stops, LANES, 0.0)
     _note_choices(g, rate, label, ride, each_rate, way)
+    return rate, backwards, (label, ride, each_rate, way)
+
+
+@kernel
+def send(
+    g: Layout,
+    cost: np.ndarray,
+    frequency: np.ndarray,
+    rate: np.ndarray,
+    backwards: bool,
+    choices: tuple,
+    demand: np.ndarray,
+    flow: np.ndarray,
+    walked: np.ndarray,
+) -> tuple:
+    """Send the trips along the choices. Returns the waits by stop, and the trips with no path."""
+    label, stops = choices[0], len(g.node)
     at_stop, waited = new_rows(stops, LANES, 0.0), new_rows(stops, LANES, 0.0)
     aboard = new_rows(g.calls, LANES, 0.0)
-    trips = 0.0
+    trips = stranded = 0.0
     for stop in range(stops):
         wanted = load(demand, stop)
         served = where(load(label, stop) < splat(np.inf), wanted, splat(0))
         store(at_stop, stop, served)
         trips += total(served)
-        totals[STRANDED] += total(wanted - served)
+        stranded += total(wanted - served)
 
-    choices, riders = (label, ride, each_rate, way), (at_stop, aboard, waited)
-    moved = np.inf
+    riders, moved = (at_stop, aboard, waited), np.inf
     while moved > _LEFT_OVER * trips:
         moved = _push_from_stops(g, rate, backwards, choices, riders, walked)
         moved += _push_along_lines(g, cost, frequency, choices, riders, flow)
         backwards = not backwards
+    return waited, stranded
+
+
+@kernel
+def load_block(
+    g: Layout,
+    cost: np.ndarray,
+    frequency: np.ndarray,
+    wait: float,
+    destinations: np.ndarray,
+    demand: np.ndarray,
+    flow: np.ndarray,
+    walked: np.ndarray,
+    by_line: np.ndarray,
+    totals: np.ndarray,
+) -> None:
+    """Add one block's riders to `flow` (by hop), `walked`, `by_line` and `totals`."""
+    rate, backwards, choices = choose(g, cost, frequency, wait, destinations)
+    waited, stranded = send(g, cost, frequency, rate, backwards, choices, demand, flow, walked)
+    totals[STRANDED] += stranded
     totals[WAITING] += wait * _sum_by_line(g, rate, choices, waited, by_line)

@@ -16,6 +16,9 @@ from samp.outputs.page.pages import data_url, write_page
 from samp.outputs.page.periods import headway_tables
 from samp.outputs.page.wording import answer, headline, nearest_ones
 from samp.outputs.plan.outcome import NEAREST, Outcome
+from samp.outputs.tables.riders import FIT, rider_tables
+
+_MOST_RIDER_ROWS = 200
 
 
 def _draw(outcome: Outcome, shapes: Shapes | None, nearest: str, folder: Path) -> dict[str, str]:
@@ -100,6 +103,10 @@ def write_report(
         nearest=NEAREST,
         curves=_extra(curves),
         robustness=_extra(robustness),
+        riders={
+            name: _rows(table[:_MOST_RIDER_ROWS]) for name, table in rider_tables(network).items()
+        },
+        fit=next((note["text"] for note in notes if note["source"] == FIT), None),
         info=network.info,
         notes=sorted(
             (n for n in notes if n["level"] != "label"), key=lambda n: n["level"] != "warning"

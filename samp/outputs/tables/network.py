@@ -10,6 +10,7 @@ from samp.errors import some
 from samp.files import write_csv, write_json
 from samp.network.graph import Network
 from samp.notes import Notes
+from samp.outputs.tables.riders import rider_tables
 from samp.search.problem.assembly import Assembly, settings_for
 from samp.sizes import require_size
 
@@ -96,6 +97,7 @@ def describe_network(
         "facilities": network.facilities,
         "stops": network.stops.reset_index(names="stop"),
         "gtfs_stops": members,
+        **rider_tables(network),
         "arcs": _arcs(network),
         "od": network.od if len(network.od) <= _MOST_OD_ROWS else None,
         "notes": pd.DataFrame(network.info.notes, columns=["level", "source", "text"]),

@@ -7,9 +7,11 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from samp.geodesy import on_sphere
+from samp.network.demand import fit_margins
 from samp.network.graph import Network
 from samp.service.runs import FIRST, LAST, START
 from samp.service.timetable import Timetable
+from samp.service_day import HOURS
 
 _WALK_S = 600  # the farthest that a rider who is counted at one stop goes to use another
 
@@ -43,6 +45,19 @@ def _service(timetable: Timetable, edges: np.ndarray) -> np.ndarray:
     return np.histogram2d(clock.stop[call], minute, [stops, edges])[0]
 
 
+def _as_counted(trips: np.ndarray, by_hour: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    """Each pair keeps its day's trips."""
+    hour, minutes = edges[:-1] // 60 % 24, np.diff(edges)
+    service = trips.sum(axis=(0, 1))
+    # An hour can come twice in a long service day; its riders go where its service is.
+    counted = by_hour[hour] * minutes * service / np.bincount(hour, service, 24)[hour].clip(1e-9)
+    if not counted.any():
+        return trips
+    pairs = trips.reshape(-1, len(hour))
+    wanted = counted * pairs.sum() / counted.sum()
+    return fit_margins(pairs, pairs.sum(axis=1), wanted).reshape(trips.shape)
+
+
 def demand_of(
     network: Network,
     timetable: Timetable,
@@ -51,7 +66,9 @@ def demand_of(
     most: tuple[int, int],
     speed: float,
 ) -> Demand:
-    """With `most` origins and destinations. A pair's trips follow the service at its two ends."""
+    """With `most` origins and destinations. A pair's trips follow the service at its two ends,
+    and their sum follows the counts by hour, if there are any.
+    """
     service, od = _service(timetable, edges), network.od
     served = np.flatnonzero(service.any(axis=1))
     clusters = on_sphere(network.stops["lon"], network.stops["lat"])
@@ -75,11 +92,12 @@ def demand_of(
     daily = np.zeros((len(plane[0]), len(plane[1])))
     np.add.at(daily, (zone[0], zone[1]), od["trips"].to_numpy())
     profile = np.sqrt(hourly[0][:, None] * hourly[1]) + 1e-9
+    trips = daily[..., None] * profile / profile.sum(axis=2, keepdims=True)
+    if HOURS[0] in network.stops:
+        trips = _as_counted(trips, network.stops[HOURS].sum().to_numpy(), edges)
     metres = abs(plane[1][:, None] - plane[0]).sum(axis=2)
     tail, head = np.indices(metres.shape).reshape(2, -1)
     on_foot = pd.DataFrame(
         {"tail": tail, "head": head, "seconds": (60 * metres.ravel() / speed).astype(int)}
     )
-    return Demand(
-        doors[0], doors[1], on_foot, daily[..., None] * profile / profile.sum(axis=2, keepdims=True)
-    )
+    return Demand(doors[0], doors[1], on_foot, trips)

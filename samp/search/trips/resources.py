@@ -140,6 +140,8 @@ class Resources:
             idled = np.maximum(_MOST_IDLED, _IDLED_HOURS / self.today.usage.hours[0, self.pools])
             # Hours that turn from service into layover are thrown away too.
             room += (idled + left.min(axis=0) - left[0]).tolist()
+        elif limits.buses > 0:  # added buses are not for running less
+            room += (2 * _ROUNDING - self._hours_left(spent, 0)[0]).tolist()
         if limits.operator_cost is not None and (cost := self.operator_cost(self.today)):
             room.append(1 + limits.operator_cost + _ROUNDING - self.operator_cost(spent) / cost)
         return room

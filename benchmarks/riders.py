@@ -1,0 +1,154 @@
+"""Modelled riders against counted ones, and against a generated city's known trips."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import yaml
+
+from benchmarks import cities
+from benchmarks.tools import DATA, ROOT, WORK, config_file, snakemake, table
+from samp import Problem, load_network
+from samp.config.building import Demand
+from samp.config.schema import SearchSettings
+from samp.config.study import load_studies
+from samp.model.fitting import Counts, Fitter, Targets, misfit
+from samp.model.kernels.threads import Threads
+from samp.network.graph import Network
+from samp.notes import Notes
+from samp.search.trips import planner
+from samp.stages.planning import weekday_problem
+from samp.stages.riders import find_riders
+from samp.tables import read_table, read_tables
+
+_ZONE_M = 2250
+
+
+def _built(city: dict[str, Any], name: str, **changes: Any) -> Network:
+    snakemake(f"results/{name}/network", configs=[config_file(city | changes | {"name": name})])
+    return load_network(WORK / "results" / name)
+
+
+def _madison() -> str:
+    """The counts by route only score."""
+    counts = pd.read_csv(DATA / "madison/boardings_by_route.csv", index_col=0).iloc[:, 0]
+    rows = []
+    for what, demand in (("Each boarding a trip", {"fit": False}), ("Fitted", {})):
+        network = _built(cities.madison(), "madison-riders", demand=demand)
+        boardings = Problem(network).flows(network.fleet).boardings
+        own = pd.Series(boardings, network.lines["short_name"])[~network.is_express]
+        both = pd.concat([counts, own.groupby(own.index.astype(int)).sum()], axis=1).fillna(0)
+        counted, modelled = both.to_numpy().T
+        worst = np.argsort(-abs(modelled - counted))[:5]
+        rows.append(
+            [
+                what,
+                f"{modelled.sum():,.0f} ({modelled.sum() / counted.sum() - 1:+.1%})",
+                f"{np.corrcoef(counted, modelled)[0, 1]:.3f}",
+                f"{misfit(counted, modelled):.0%}",
+                "; ".join(f"{both.index[n]}: {modelled[n] - counted[n]:+,.0f}" for n in worst),
+            ]
+        )
+    return table("Madison|Boardings|Correlation by route|Error by route|Largest errors", rows)
+
+
+def _chicago() -> str:
+    city, rows = cities.chicago(), []
+    paper = yaml.safe_load((ROOT / "config/chicago.yaml").read_text())
+    steps = {
+        "The paper's trips and seats": {
+            "demand": paper["demand"] | {"fit": False},
+            "lines": paper["lines"],
+        },
+        "Transfers fitted": {"demand": paper["demand"], "lines": paper["lines"]},
+        "Trip length fitted too": {"lines": paper["lines"]},
+        "Standing room too (`chicago-standard`)": {},
+    }
+    for what, changes in steps.items():
+        network = _built(city, "chicago-riders", **changes)
+        flows = Problem(network).flows(network.fleet)
+        assert flows.boardings is not None and flows.peak_load is not None
+        counted = read_table(WORK / "results/chicago-riders/stages/ridership", "boardings")
+        total, loads = flows.boardings.sum(), flows.peak_load[~network.is_express]
+        rows.append(
+            [
+                what,
+                f"{total:,.0f} ({total / counted['boardings'].sum() - 1:+.1%})",
+                f"{total / network.od['trips'].sum():.2f}",
+                f"{np.median(loads):.2f}",
+                f"{(loads > 1).sum()} of {len(loads)}",
+            ]
+        )
+    return table("Chicago|Boardings|Per trip|Median line's peak load|Lines over capacity", rows)
+
+
+def true_trips(network: Network, decay_m: float) -> pd.DataFrame:
+    """From homes to two centres of work and back, by another law than the fit's, with noise."""
+    rng, at = np.random.default_rng(0), network.stops[["x", "y"]].to_numpy()
+    metres = abs(at[:, None] - at).sum(axis=2)
+    homes = rng.lognormal(0, 0.6, len(at))
+    work = np.exp(-metres[rng.choice(len(at), 2)] / 1500).sum(axis=0) + 0.1
+    trips = np.outer(homes, work) * np.exp(-metres / decay_m) * rng.lognormal(0, 1, metres.shape)
+    origin, destination = np.nonzero(metres > 1500)
+    trips = (trips + trips.T)[origin, destination]
+    pairs = pd.DataFrame({"origin": origin, "destination": destination})
+    return pairs.assign(trips=30_000 * trips / trips.sum())
+
+
+def _by_zones(network: Network, od: pd.DataFrame) -> pd.Series:
+    zone = (network.stops[["x", "y"]] // _ZONE_M).groupby(["x", "y"]).ngroup().to_numpy()
+    return od["trips"].groupby([zone[od["origin"]], zone[od["destination"]]]).sum()
+
+
+def _counts_of(truth: Network, cluster: np.ndarray) -> dict[str, dict[str, pd.DataFrame]]:
+    nothing = Targets(Counts(*np.zeros((3, 0))), 0, np.zeros(0, bool))
+    found = Fitter(truth, nothing, Threads()).counts(truth.od["trips"].to_numpy())
+    stops = pd.DataFrame({"boardings": found.boardings, "alightings": found.alightings})
+    stops = stops.iloc[cluster].reset_index(drop=True).round()
+    routes = pd.DataFrame({"line": truth.lines["line"], "boardings": found.by_line.round()})
+    return {
+        "Stops": {"boardings": stops.assign(alightings=np.nan)},
+        "Stops, alightings, routes": {"boardings": stops, "routes": routes},
+    }
+
+
+def _recovery(folder: Path, settings: SearchSettings) -> str:
+    network, rows = load_network(folder), []
+    timetable, today = read_tables(folder / "stages/timetable")[0], folder / "stages/today"
+    cluster = read_table(folder / "stages/clusters", "members")["cluster"].to_numpy()
+    # As the fit finds it: before express runs, and with no riders.
+    stops = read_table(folder / "stages/clusters", "stops")
+    local = network.replaced(stops=stops, **read_tables(folder / "stages/lines")[0])
+    for length, decay_m in (("Short", 2000), ("Long", 8000)):
+        truth = true_trips(network, decay_m)
+        real = weekday_problem(network.replaced(od=truth), settings, today, None)[0]
+        counted = _counts_of(local.replaced(od=truth), cluster)
+        cases = [("Stops, not fitted", counted["Stops"], Demand(fit=False))]
+        for what, counts, demand in cases + [(k, v, Demand()) for k, v in counted.items()]:
+            od = find_riders(local, timetable, cluster, counts, demand, Notes(True), Threads()).od
+            problem = weekday_problem(network.replaced(od=od), settings, today, None)[0]
+            plan = planner.search(problem, {}).plan
+            zones = pd.concat([_by_zones(network, trips) for trips in (truth, od)], axis=1).fillna(
+                0
+            )
+            rows.append(
+                [
+                    length,
+                    what,
+                    f"{od['trips'].sum() / truth['trips'].sum() - 1:+.0%}",
+                    f"{problem.today.riders / real.today.riders - 1:+.0%}",
+                    f"{zones.corr().iloc[0, 1]:.2f}",
+                    *(f"{p.score(plan).riders / p.today.riders - 1:+.2%}" for p in (problem, real)),
+                ]
+            )
+    headings = "True trips|Counts given|Trips|Riders' time today|Correlation by zones"
+    return table(f"{headings}|Plan's change, reported|True", rows)
+
+
+def measure() -> str:
+    demo = config_file({"name": "demo-riders"}, ROOT / "config/demo.yaml")
+    snakemake("results/demo-riders/network", "results/demo-riders/stages/today", configs=[demo])
+    given = load_studies([demo])["demo-riders"].scenarios["main"].settings
+    recovery = _recovery(WORK / "results/demo-riders", SearchSettings.model_validate(given))
+    return "\n\n".join([_madison(), _chicago(), recovery])
