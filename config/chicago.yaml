@@ -18,15 +18,14 @@ communities:
     id: area_numbe
     name: community
 facilities:
-  path: https://data.cityofchicago.org/api/views/cjg8-dbka/rows.csv?accessType=DOWNLOAD
+  path: https://data.cityofchicago.org/resource/cjg8-dbka.csv?$limit=50000
   file: primary_care_health_centers.csv
-  geometry: Address
 ridership:
-  - path: https://data.cityofchicago.org/api/views/mq3i-nnqe/rows.csv?accessType=DOWNLOAD
+  - path: https://data.cityofchicago.org/resource/mq3i-nnqe.csv?$limit=50000
     file: bus_stop_boardings_october_2012.csv
-  - path: https://data.cityofchicago.org/api/views/t2rn-p8d7/rows.csv?accessType=DOWNLOAD
+  - path: https://data.cityofchicago.org/resource/t2rn-p8d7.csv?$limit=50000&$order=month_beginning
     file: l_station_entries_monthly.csv
-    where: {month_beginning: 10/01/2012}
+    where: {month_beginning: 2012-10-01}
 
 # Shown only when these very files stand in for the downloads.
 file_labels:

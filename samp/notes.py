@@ -19,6 +19,7 @@ class Notes(list[Note]):
         """`quiet` notes are kept but not printed, for files that have been read before."""
         super().__init__()
         self._quiet = quiet
+        self.refused: dict[tuple[str, int], str] = {}  # by file and row: its first problem
 
     def _add(self, level: str, source: str, text: str) -> None:
         note = Note(level=level, source=source, text=text)

@@ -17,6 +17,7 @@ class ServiceDay:
 
     stops: pd.DataFrame  # feed, stop_id, name, lon, lat: every stop that has a position
     routes: pd.DataFrame  # feed, route_id, name, short_name, mode, route_type, agency
+    # A `twin` only repeats, under another service, a trip of the date; it has no run then.
     trips: pd.DataFrame  # route, trip_id, service_id, block_id, direction_id; calls first to last
     calls: pd.DataFrame  # stop, board, alight; arrival and departure since the trip's start
     runs: pd.DataFrame  # trip, day (0: the date's own), start since the date's midnight

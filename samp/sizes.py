@@ -2,6 +2,7 @@
 
 from samp.errors import SampError
 
+PORTAL_ROWS = 1000  # what an open-data portal gives unless it is asked for more
 MOST = {
     "unzipped bytes": 20_000_000_000,
     "bytes in one table": 500_000_000,

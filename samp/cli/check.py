@@ -9,13 +9,18 @@ import pandas as pd
 
 from samp.config.loading import PLAN_SUFFIXES
 from samp.config.schema import Config
+from samp.config.sources import Source
 from samp.config.study import load_studies
 from samp.errors import SampError, raise_all
 from samp.inputs.communities import read_communities
 from samp.inputs.facilities import read_facilities
 from samp.inputs.formats import read_table
+from samp.inputs.gtfs.calendars import Calendar
+from samp.inputs.gtfs.dates import service_by_week
+from samp.inputs.gtfs.feed import open_feeds
 from samp.inputs.gtfs.timetable import Timetable, read_timetable
 from samp.inputs.matrices import read_trips
+from samp.inputs.rasters import is_raster
 from samp.inputs.ridership import read_counts
 from samp.inputs.streets import read_streets
 from samp.model.kernels.threads import Threads
@@ -48,11 +53,19 @@ class _Checks:
         try:
             result = read(*arguments)
         except SampError as error:
-            self.problems.append(str(error))
+            if len(self.problems) == known:  # else it follows from rows already reported
+                self.problems.append(str(error))
         except Exception:
             if len(self.problems) == known:  # else it tripped over a row already reported
                 raise
         return result if len(self.problems) == known else None
+
+
+def _show_service(sources: list[Source]) -> None:
+    for feed in open_feeds(sources, Notes(quiet=True)):
+        weeks = service_by_week(Calendar(feed.archive, feed.departures_by_service))
+        print(f"\n{feed.archive.name}: trips by date, for each week that differs from the last")
+        print(f"{weeks.reset_index().to_string(index=False)}\n")
 
 
 def _show_riders(network: Network) -> None:
@@ -110,16 +123,22 @@ def _check_files(config: Config, attempt: _Checks) -> None:
     notes, too_far = attempt.notes, config.walking.too_far
     feeds = attempt(read_timetable, config.gtfs, config.service, notes)
     served = feeds[0].stops.query("served") if feeds else None
+    if feeds and feeds[1]["service_dates"]:
+        _show_service(config.gtfs)
     if not feeds and len(config.gtfs) > 1:
         for feed in config.gtfs:
             attempt(read_timetable, [feed], config.service, notes)
-    homes = attempt(read_communities, config.communities, served, too_far, notes)
+    assert config.communities is not None
+    homes, date = None, feeds and feeds[1]["check_dates"][0]
+    if feeds or not is_raster(config.communities.path):  # a raster is read around the stops
+        homes = attempt(read_communities, config.communities, served, too_far, notes)
     if homes is not None and (lowest := attempt(lowest_count, config.model, len(homes))):
         notes.assume(
             "model.lowest", f"K is the worst-served {lowest} of {len(homes):,} communities."
         )
     for source in config.facilities:
-        attempt(read_facilities, [source], served, too_far, notes)
+        if feeds or not source.osm:
+            attempt(read_facilities, [source], served, too_far, notes, date)
     counts = _read_counts(config, feeds, homes, attempt)
     if feeds and homes is not None and counts is not None:
         attempt(_check_riders, config, feeds, homes, counts, notes)

@@ -18,7 +18,7 @@ from samp.errors import SampError
 SectionT = TypeVar("SectionT", bound=BaseModel)
 GENERATED = "generated:"
 SOURCES = ("gtfs", "communities", "facilities", "ridership", "od", "streets")
-_OTHER_PATHS = ("lookup", "polygons", "path", "mirror", "published")
+_OTHER_PATHS = ("lookup", "polygons", "finer", "path", "mirror", "published")
 PLAN_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet")
 
 
@@ -101,6 +101,7 @@ def section_of(annotation: Any) -> type[BaseModel] | None:
 def _explain(schema: type[BaseModel], error: Any) -> tuple[str, str]:
     # Pydantic adds a union's members to the location; they are no keys of the user's.
     parts = [p for p in map(str, error["loc"]) if not re.match(r"constrained-|.*\[", p)]
+    parts = [part for part in parts if part not in ("str", "Group")]
     if error["type"] == "extra_forbidden":
         for part in parts[:-1]:
             if part in schema.model_fields:
@@ -125,6 +126,8 @@ def validated(schema: type[SectionT], content: dict[str, Any], where: str) -> Se
     except ValidationError as errors:
         problems: dict[str, str] = {}
         for error in errors.errors():
+            if error["loc"][-1:] == ("str",) and isinstance(error["input"], dict):
+                continue  # a section where text would do too: its own errors follow
             problems.setdefault(*_explain(schema, error))
         lines = (": ".join(filter(None, (where, *problem))) for problem in problems.items())
         raise SampError("\n".join(lines)) from None

@@ -6,7 +6,7 @@ from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, model_va
 
 from samp.config.building import Clusters, Demand, Express, Lines, Routing, Service, Walking
 from samp.config.solving import Model, Settings
-from samp.config.sources import Communities, Facilities, Ridership, Source, Trips
+from samp.config.sources import PLURALS, Communities, Facilities, Ridership, Source, Trips
 from samp.config.values import Name, OneOrMore, Section, Share
 
 # Folders beside the scenarios' own under results/<name>/.
@@ -126,6 +126,23 @@ class Config(Settings):
             return given | {"conventions": "standard"}
         return given
 
+    @model_validator(mode="before")
+    @classmethod
+    def _facilities_from_streets(cls, given: Any) -> Any:
+        if not isinstance(given, dict) or not (listed := given.get("facilities")):
+            return given
+        sources = list(listed) if isinstance(listed, list) else [listed]
+        streets, own = given.get("streets"), {}
+        for number, source in enumerate(sources):
+            if isinstance(source, dict) and (kind := source.get("osm")):
+                if not (streets or "path" in source):
+                    raise ValueError("facilities.osm: needs an extract; set `streets` to one")
+                extract = streets if isinstance(streets, dict) else {"path": streets}
+                sources[number] = source if "path" in source else extract | source
+                nouns = [noun for noun, one in PLURALS.items() if kind in (noun, one, [one])]
+                own = {"facility_noun": nouns[0] if nouns and len(sources) == 1 else "facilities"}
+        return own | given | {"facilities": sources}
+
     @model_validator(mode="after")
     def _complete(self) -> "Config":
         missing = [key for key in ("gtfs", "communities", "facilities") if not getattr(self, key)]
@@ -136,7 +153,7 @@ class Config(Settings):
         if taken := sorted(RESERVED & set(self.scenarios)):
             raise ValueError(f"scenarios.{taken[0]}: samp uses that name itself; choose another")
         group = self.model.target_group
-        if group and self.communities and group not in self.communities.groups:
+        if group and self.communities and group not in self.communities.group_names:
             raise ValueError(f"model.target_group: add '{group}' to communities.groups")
         if self.service.trips == "pooled" and self.service.date:
             raise ValueError("service.date has no effect on pooled trips; set service.trips: date")

@@ -4,9 +4,9 @@ import codecs
 import re
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from samp.config.values import Name, OneOrMore, Section, Window
+from samp.config.values import Metres, Name, OneOrMore, Section, Window
 
 
 def is_url(path: str) -> bool:
@@ -20,13 +20,19 @@ class Source(Section):
     """For a URL: its name under `raw/<name>/` and in a mirror. Default: the URL's last part."""
     sha256: str | None = Field(None, pattern=r"^[0-9a-f]{64}$")
     """For a URL: refuse a download that has another checksum."""
+    member: str | None = None
+    """One feed of several in a zip, also written `feed.zip#bus.zip`. Default: all of them."""
     encoding: str | None = None
-    """Text encoding. Default: what the file marks, else UTF-8, else Windows-1252 with a warning."""
+    """Text encoding. Default: what the file marks, else UTF-8, else detected, with a warning."""
 
     @model_validator(mode="before")
     @classmethod
     def _from_path(cls, value: Any) -> Any:
-        return {"path": value} if isinstance(value, str) else value
+        value = {"path": value} if isinstance(value, str) else value
+        path = str(value.get("path")) if isinstance(value, dict) else ""
+        if inside := re.fullmatch(r"(?i)(.+\.zip|https?://[^#]+(?=#.+\.zip$))#(.+)", path):
+            return value | {"path": inside[1], "member": inside[2]}
+        return value
 
     @field_validator("encoding")
     @classmethod
@@ -70,17 +76,43 @@ class Lookup(TableSource):
     """Column that holds each ID's group."""
 
 
-class Communities(PlaceSource):
+class Group(TableSource):
+    name: Name
+    """What the report and the settings call the group."""
+    columns: Annotated[list[str], OneOrMore, Field(min_length=1)]
+    """Columns that are added up."""
+    minus: Annotated[list[str], OneOrMore] = Field(default_factory=list)
+    """Columns that are taken off."""
+    of: str | None = None
+    """Column that those are a share of, such as households. The residents get the same share."""
+    id: str | None = None
+    """Column of the communities' IDs. Default: the one that has them."""
+
+
+class People(PlaceSource):
     population: str | None = None
-    """Column of residents. Default: a usual name."""
-    groups: Annotated[list[str], OneOrMore] = Field(default_factory=list)
-    """Columns that count the residents in a group, for the report and `model.target_group`."""
+    """Column of residents. Default: a usual name. A GeoTIFF needs none."""
+
+
+class Communities(People):
+    groups: Annotated[list[str | Group], OneOrMore] = Field(default_factory=list)
+    """Residents in groups: each a column of this file, or a table of its own."""
+    finer: People | None = None
+    """Smaller areas, points or a raster of people. Each polygon then counts where those are."""
+    within: Metres | None = None
+    """Keep those this near a stop. Default: 1.5 km for a raster, else `walking.too_far`."""
+    cell: Metres | None = None
+    """Size of a raster's cells. Default: 500 m, doubled until there are at most 1,000."""
     group_by: str | None = None
     """Merge rows that share this column's value, at their population-weighted centre."""
     lookup: Lookup | None = None
     """Merge rows by a lookup table instead. Rows that it lacks are dropped, with a note."""
     polygons: PlaceSource | None = None
-    """Outlines and names of the merged communities. On its own, merges rows by position."""
+    """Shapes: joined by ID to a table with no positions; else, of the merged communities."""
+
+    @property
+    def group_names(self) -> list[str]:
+        return [group if isinstance(group, str) else group.name for group in self.groups]
 
     @model_validator(mode="after")
     def _one_grouping(self) -> "Communities":
@@ -89,7 +121,16 @@ class Communities(PlaceSource):
         return self
 
 
+Kind = Literal["clinic", "hospital", "pharmacy", "school", "grocery"]
+PLURALS = {"clinics": "clinic", "hospitals": "hospital", "pharmacies": "pharmacy"}
+PLURALS |= {"schools": "school", "groceries": "grocery"}
+
+
 class Facilities(PlaceSource):
+    osm: Annotated[
+        list[Annotated[Kind, BeforeValidator(lambda kind: PLURALS.get(str(kind), kind))]], OneOrMore
+    ] = Field(default_factory=list)
+    """Take these from an OpenStreetMap extract: `path`, or by default the one in `streets`."""
     capacity: str | None = None
     """Column of capacity or count. Default: a column named `capacity`, else 1 each."""
     type: str = "all"
@@ -97,7 +138,7 @@ class Facilities(PlaceSource):
     type_column: str | None = None
     """Column that gives each facility's type instead."""
     hours: Window = "07:00-19:00"
-    """When the file's facilities are open. On the timetable, trips that start then count."""
+    """When they are open, unless OpenStreetMap says. Trips that start then count."""
 
 
 class Ridership(PlaceSource):

@@ -1,107 +1,127 @@
 """Where people live."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from samp.config.sources import Communities, Lookup, PlaceSource
-from samp.errors import SampError, some
+from samp.config.sources import Communities, PlaceSource
+from samp.errors import SampError
+from samp.geodesy import nearest
+from samp.inputs.census import group_counts, rows_by_id
 from samp.inputs.formats import read_table
-from samp.inputs.places import identified, near_stops
-from samp.inputs.table import Table, join_key
+from samp.inputs.merging import MOSTLY, find_groups, in_groups, merge, named_groups, read_outlines
+from samp.inputs.people import POPULATIONS, has_people, read_finer, where_people_are
+from samp.inputs.places import IDS, identified, near_stops
+from samp.inputs.positions import need_shapes, read_shapes
+from samp.inputs.rasters import WITHIN_M, as_cells, is_raster, read_pixels
+from samp.inputs.table import Table
 from samp.notes import Notes
 from samp.sizes import require_size
 
-POPULATIONS = ["population", "pop", "pop10", "pop20", "pop2010", "pop2020", "total_population"]
-POPULATIONS += ["total_pop", "pop_total", "totpop", "residents", "inhabitants", "people"]
-POPULATIONS += ["populacao", "poblacion", "einwohner"]
+
+def _joined(table: Table, source: Communities, notes: Notes) -> tuple[Table, pd.DataFrame]:
+    """A table with no positions takes its rows' shapes, or their groups', from `polygons`."""
+    if source.polygons is None:
+        raise SampError(
+            f"{table.name}: no coordinates found. Set `polygons` to a file of shapes with the same "
+            f"IDs; or `lat` and `lon`, or `geometry`, to its columns: {table.headings}."
+        )
+    table = table.unique(key := table.need(source.id, IDS, "id"))
+    ids = table.text(key)
+    groups = named_groups(table, ids, source)
+    drawn = read_table(source.polygons, notes, lambda layer: layer.shapes is not None)
+    row, column = rows_by_id(
+        ids if groups is None else groups, drawn, source.polygons.id, table.name
+    )
+    if (lost := row.isna()).any():
+        people = table.rows(lost).numbers(table.need(source.population, POPULATIONS, "population"))
+        say = notes.warn if lost.mean() < MOSTLY or len(drawn) > row.nunique() else notes.read
+        say(
+            table.name,
+            f"{table.where(lost, key)}: no shape in {drawn.name}; "
+            f"{people.sum():,.0f} people are left out.",
+        )
+    if (unused := ~drawn.cells.index.isin(row)).any():
+        say = notes.warn if unused.mean() < MOSTLY else notes.read
+        say(drawn.name, f"{drawn.where(unused, column)}: no row in {table.name}; left out.")
+    table, row = table.rows(~lost), row[~lost].astype(int)
+    shapes = need_shapes(drawn, source.polygons)[row].set_axis(row.index)
+    table, places = identified(table, source, shapes)
+    if groups is None:  # a spreadsheet may have spoilt the table's IDs, and not the shapes'
+        own = drawn.text(column)[row].set_axis(row.index)
+        places = places.assign(
+            name=places["name"].where(places["name"] != places["id"], own), id=own
+        )
+    return table, places
 
 
-def _outlines(source: PlaceSource, notes: Notes) -> pd.DataFrame:
-    table, outlines = identified(read_table(source, notes), source)
-    flat = shapely.get_dimensions(outlines["shape"].to_numpy()) < 2
-    table.refuse(flat, None, "is not a polygon. `polygons` needs a file of outlines.")
-    return outlines.reset_index(drop=True)
+def _places(
+    source: Communities, stops: pd.DataFrame | None, notes: Notes
+) -> tuple[Table, pd.DataFrame, pd.DataFrame | None]:
+    """The file's rows, and the outlines that they may be merged into."""
+    if is_raster(source.path):
+        assert stops is not None
+        pixels = read_pixels(Path(source.path), stops, source.within or WITHIN_M, source.crs)
+        table, middles = as_cells(pixels, source.cell, notes)
+        table, places = identified(table, PlaceSource(path=source.path))
+        places[["lon", "lat"]] = middles
+    else:
+        table = read_table(source, notes, has_people(source))
+        if (shapes := read_shapes(table, source)) is None:
+            return *_joined(table, source, notes), None
+        table, places = identified(table, source, shapes)
+    return table, places, read_outlines(source.polygons, notes) if source.polygons else None
 
 
-def _looked_up(ids: pd.Series, source: Lookup, notes: Notes) -> pd.Series:
-    table = read_table(source, notes)
-    key, group = table.need(source.key, (), "key"), table.need(source.group, (), "group")
-    pairs = pd.DataFrame({"key": table.text(key).map(join_key), "group": table.text(group)})
-    torn = pairs.groupby("key")["group"].transform("nunique") > 1
-    table.refuse(torn, key, "duplicate ID, in different groups. Keep one group for each.")
-    return ids.map(join_key).map(dict(pairs.to_numpy())).fillna("")
-
-
-def _groups(
-    table: Table, places: pd.DataFrame, source: Communities, outlines: pd.DataFrame | None
-) -> pd.Series | None:
-    if source.group_by:
-        return table.text(table.need(source.group_by, (), "group_by"))
-    if source.lookup:
-        return _looked_up(places["id"], source.lookup, table.notes)
-    if outlines is None:
-        return None
-    points = shapely.points(places[["lon", "lat"]].to_numpy())
-    point, outline = shapely.STRtree(outlines["shape"]).query(points, "intersects")
-    groups = np.full(len(places), "", object)
-    groups[point[::-1]] = outlines["id"].to_numpy()[outline[::-1]]
-    return pd.Series(groups, places.index)
-
-
-def _merged(
-    places: pd.DataFrame, counts: list[str], outlines: pd.DataFrame | None, table: Table
+def _with_counts(
+    table: Table, places: pd.DataFrame, column: str, source: Communities
 ) -> pd.DataFrame:
-    """One row per group, at the centre of its population."""
-    weighted = places[["lon", "lat"]].mul(places["population"], axis=0)
-    by_group = pd.concat([weighted, places[counts]], axis=1).groupby(places["group"], sort=False)
-    merged = by_group.sum().rename_axis("id").reset_index()
-    merged[["lon", "lat"]] = merged[["lon", "lat"]].div(merged["population"], axis=0)
-    merged["name"] = merged["id"]
-    merged["shape"] = places.groupby("group", sort=False)["shape"].agg(shapely.union_all).to_numpy()
-    if outlines is not None:
-        rows = {join_key(key): row for row, key in enumerate(outlines["id"])}
-        row = merged["id"].map(join_key).map(rows)
-        for column in ("name", "shape"):
-            merged[column] = row.map(outlines[column]).where(row.notna(), merged[column])
-        if row.isna().any():
-            missing = some(merged["id"][row.isna()])
-            table.notes.warn(table.name, f"no outline has the ID {missing}; set `polygons.id`.")
-    # Numbered groups go in the order of their numbers.
-    order = merged["id"].map(lambda key: key.zfill(30) if key.isdecimal() else key)
-    return merged.loc[order.sort_values().index]
+    places = places.assign(population=table.counts(column, whole=True))
+    if (empty := places["population"] == 0).all():
+        raise SampError(f"{table.name}: {column} is 0 in every row. Set `population` to another.")
+    for name, group in zip(source.group_names, source.groups, strict=True):
+        if isinstance(group, str):
+            people = table.counts(table.need(group, (), "groups"), whole=True)
+        else:
+            own = places[~empty]
+            people = group_counts(group, own["id"], own["population"], table.name, table.notes)
+        places[f"group_{name}"] = people
+    if empty.any():
+        table.notes.read(table.name, f"{empty.sum():,} rows with no residents are left out.")
+    return places[~empty]
 
 
 def read_communities(
     source: Communities, stops: pd.DataFrame | None, too_far: float, notes: Notes
 ) -> pd.DataFrame:
-    table, places = identified(read_table(source, notes), source)
+    table, places, outlines = _places(source, stops, notes)
     column = table.need(source.population, POPULATIONS, "population")
-    counts = ["population", *(f"group_{group}" for group in source.groups)]
-    for name, heading in zip(counts, [column, *source.groups], strict=True):
-        places[name] = table.counts(table.need(heading, (), "groups"), whole=True)
-    if (empty := places["population"] == 0).all():
-        raise SampError(f"{table.name}: {column} is 0 in every row. Set `population` to another.")
-    outlines = _outlines(source.polygons, notes) if source.polygons else None
-    if (groups := _groups(table, places, source, outlines)) is not None:
-        places["group"] = groups
-        if (loose := (groups == "") & ~empty).sum() == (~empty).sum():
-            raise SampError(f"{table.name}: no row falls in a group. Check the IDs that join them.")
-        if loose.any():
-            people = places["population"][loose].sum()
-            notes.warn(
-                table.name, f"{table.where(loose)}: in no group; {people:,.0f} people dropped."
-            )
-    if empty.any():
-        notes.read(table.name, f"{empty.sum():,} rows with no residents are left out.")
-    keep = ~empty & (True if groups is None else groups != "")
-    table, places = replace(table.rows(keep), shapes=None), places[keep]
-    table.refuse(places["lon"].isna(), None, "has residents but no position. Add it.")
-    places = places[near_stops(table, places, source, stops, too_far)]
+    if source.finer and stops is not None:
+        places = where_people_are(
+            places, read_finer(source.finer, stops, 2 * too_far, notes), table
+        )
+    if (groups := find_groups(table, places, source, outlines)) is not None:
+        near = places["lon"].notna().to_numpy(copy=True)
+        if stops is not None:
+            near[near] = nearest(stops, places["lon"][near], places["lat"][near])[0] <= too_far
+        kept = in_groups(table, places := places.assign(group=groups), column, near)
+        table, places = table.rows(kept), places[kept]
+    table, placed = replace(table, shapes=None), places["lon"].notna().to_numpy(copy=True)
+    unplaced = table.rows(~placed)
+    unplaced.refuse(
+        unplaced.numbers(column, True) > 0, None, "has residents but no position. Add it."
+    )
+    if placed.any() and not is_raster(source.path):
+        reach = source.within or too_far
+        placed[placed] = near_stops(table.rows(placed), places[placed], source, stops, reach)
+    kept = placed | places["lon"].isna().to_numpy()
+    places = _with_counts(table.rows(kept), places[kept], column, source)
+    counts = ["population", *(f"group_{name}" for name in source.group_names)]
     if groups is not None:
-        places = _merged(places, counts, outlines, table)
+        places = merge(places, counts, outlines, table)
     require_size(table.name, "communities", len(places), "Merge them with `group_by`")
     notes.read(
         table.name,

@@ -1,18 +1,35 @@
 """Fetch a URL into `raw/`, or take it from a mirror."""
 
+import csv
+import io
+import json
+import re
 import shutil
 import zipfile
 from pathlib import Path
+from typing import Any
+from urllib.parse import parse_qs, urlsplit
 
 import requests
 import tenacity
+from urllib3.exceptions import InvalidHeader
+from urllib3.util import Retry
 
 from samp.errors import SampError
 from samp.files import atomic, checksum, record_path, write_json
 from samp.progress import progress_bar
+from samp.sizes import PORTAL_ROWS
 
 _ATTEMPTS, _TIMEOUT_S, _LONGEST_PAUSE_S = 4, 60, 120
 _pause = tenacity.wait_exponential(multiplier=0.5)
+
+
+def seconds_until(retry_after: str) -> float:
+    """The header holds seconds or a date (RFC 9110, section 10.2.3)."""
+    try:
+        return Retry().parse_retry_after(retry_after)
+    except (InvalidHeader, ValueError, OverflowError):
+        return 0
 
 
 class _Refused(Exception):
@@ -22,7 +39,7 @@ class _Refused(Exception):
 class _Failed(Exception):
     def __init__(self, reason: str, retry_after: str = "") -> None:
         super().__init__(reason)
-        self.pause = min(int(retry_after), _LONGEST_PAUSE_S) if retry_after.isdecimal() else 0
+        self.pause = min(seconds_until(retry_after), _LONGEST_PAUSE_S)
 
 
 def _wait(state: tenacity.RetryCallState) -> float:
@@ -35,7 +52,8 @@ def _require_data(path: Path, suffix: str) -> None:
         start = file.read(512).removeprefix(b"\xef\xbb\xbf").lstrip().lower()
     if not start:
         raise _Failed("the answer is empty")
-    if start.startswith((b"<!doctype html", b"<html", b"<head", b"<body", b"<!--", b"<?xml")):
+    is_page = start.startswith((b"<!doctype html", b"<html", b"<head", b"<body", b"<!--", b"<?xml"))
+    if is_page and b"<osm" not in start:
         raise _Refused("the answer is a web page, not data")
     if suffix in (".zip", ".xlsx") and not zipfile.is_zipfile(path):
         raise _Failed("the answer is not a whole zip file")
@@ -51,7 +69,7 @@ def _download(url: str, into: Path, name: str) -> None:
     try:
         with requests.get(url, stream=True, timeout=_TIMEOUT_S) as answer:
             status = f"the server answered {answer.status_code} {answer.reason}"
-            if answer.status_code in (408, 429) or answer.status_code >= 500:
+            if answer.status_code in (202, 408, 429) or answer.status_code >= 500:
                 raise _Failed(status, answer.headers.get("Retry-After", ""))
             if answer.status_code != 200:
                 raise _Refused(status)
@@ -68,12 +86,34 @@ def _download(url: str, into: Path, name: str) -> None:
     _require_data(into, Path(name).suffix.lower())
 
 
+def _require_every_row(url: str, path: Path) -> None:
+    """Socrata's `resource/` addresses stop at 1,000 rows unless they are given a `$limit`."""
+    address = urlsplit(url)
+    kind = re.search(r"/resource/\w{4}-\w{4}\.(csv|json|geojson)$", address.path)
+    if not kind or "$limit" in parse_qs(address.query):
+        return
+    try:
+        text = path.read_text("utf-8-sig", "replace")
+        rows: Any = (
+            list(csv.DictReader(io.StringIO(text))) if kind[1] == "csv" else json.loads(text)
+        )
+        rows = rows["features"] if kind[1] == "geojson" else rows
+    except (ValueError, KeyError, TypeError, csv.Error):  # its reader will say what is wrong
+        return
+    if len(rows) == PORTAL_ROWS:
+        raise SampError(
+            f"{url}: gave exactly {PORTAL_ROWS:,} rows, where the portal cuts a table off. "
+            f"Add {'&' if address.query else '?'}$limit=50000 to the address."
+        )
+
+
 def fetch(url: str, target: Path, mirror: Path | None = None, sha256: str | None = None) -> None:
     """Write `target`, and beside it a record of where it came from."""
     with atomic(target) as scratch:
         if mirror is None:
             try:
                 _download(url, scratch, target.name)
+                _require_every_row(url, scratch)
             except (_Failed, _Refused) as error:
                 raise SampError(
                     f"{url}: cannot be downloaded ({error}). Fetch it by hand and save it as "

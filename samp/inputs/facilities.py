@@ -1,20 +1,37 @@
 """Clinics, or whatever else people should reach."""
 
+import datetime
+from pathlib import Path
+
 import pandas as pd
 
 from samp.config.sources import Facilities
 from samp.config.values import window_minutes
 from samp.errors import SampError
+from samp.inputs.amenities import read_amenities
 from samp.inputs.formats import read_table
 from samp.inputs.places import identified, near_stops
+from samp.inputs.positions import read_shapes
 from samp.notes import Notes
 from samp.sizes import require_size
 
+_A_TUESDAY = "2024-03-12"
+
 
 def _read(
-    source: Facilities, stops: pd.DataFrame | None, too_far: float, notes: Notes
+    source: Facilities,
+    stops: pd.DataFrame | None,
+    too_far: float,
+    notes: Notes,
+    date: datetime.date,
 ) -> pd.DataFrame:
-    table, places = identified(read_table(source, notes), source)
+    hours = pd.DataFrame()
+    if source.osm:
+        assert stops is not None
+        table, hours = read_amenities(Path(source.path), source.osm, stops, date, notes)
+    else:
+        table = read_table(source, notes, lambda sheet: read_shapes(sheet, source) is not None)
+    table, places = identified(table, source)
     if column := table.find(source.capacity, ["capacity"]):
         places["capacity"] = table.counts(column)
     else:
@@ -22,7 +39,8 @@ def _read(
         notes.assume(table.name, "every facility has capacity 1; set `capacity` to use a column.")
     places["type"] = source.type
     places["opens_min"], places["closes_min"] = map(int, window_minutes(source.hours))
-    if kind := table.find(source.type_column):
+    places.update(hours)
+    if kind := table.find(source.type_column, ["kind"] * (len(source.osm) > 1)):
         places["type"] = table.text(kind)
         table.refuse(places["type"] == "", None, f"{kind} is blank. Give every facility a type.")
     if not (used := places["capacity"] > 0).any():
@@ -36,9 +54,15 @@ def _read(
 
 
 def read_facilities(
-    sources: list[Facilities], stops: pd.DataFrame | None, too_far: float, notes: Notes
+    sources: list[Facilities],
+    stops: pd.DataFrame | None,
+    too_far: float,
+    notes: Notes,
+    date: datetime.date | str | None = None,
 ) -> pd.DataFrame:
-    parts = [_read(source, stops, too_far, notes) for source in sources]
+    """Opening hours are those of the `date`, or of a Tuesday."""
+    day = datetime.date.fromisoformat(str(date or _A_TUESDAY))
+    parts = [_read(source, stops, too_far, notes, day) for source in sources]
     if pd.concat(parts)["facility"].duplicated().any():
         parts = [
             part.assign(facility=f"{n}:" + part["facility"]) for n, part in enumerate(parts, 1)

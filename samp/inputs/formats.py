@@ -6,6 +6,9 @@ import json
 import re
 import zipfile
 from collections import Counter
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,14 +20,18 @@ from python_calamine import CalamineWorkbook
 
 from samp.config.sources import TableSource
 from samp.errors import SampError, some
-from samp.inputs.table import Table, as_text, join_key
+from samp.inputs.filters import filtered
+from samp.inputs.table import Table, as_text
 from samp.inputs.text import decode, split_rows
+from samp.inputs.trimming import trimmed
 from samp.notes import Notes
-from samp.sizes import MOST, require_size
+from samp.sizes import MOST, PORTAL_ROWS, require_size
 
 SHEETS = (".xlsx", ".xlsm", ".xls", ".ods")
 MAPS = (".geojson", ".json", ".gpkg", ".shp", ".zip", ".fgb")
 SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", ".geoparquet", *SHEETS, *MAPS)
+Parts = dict[str, Callable[[], Table]]  # by sheet or layer
+Fits = Callable[[Table], object]
 _TOO_BIG = "Cut it down to the study area"
 
 
@@ -59,57 +66,19 @@ def _with_header(rows: dict[int, list[Any]], name: str) -> pd.DataFrame:
     return pd.DataFrame(padded, index=list(body), columns=names, dtype=object)
 
 
-def _only(options: list[str], source: TableSource, name: str) -> str:
-    chosen = [o for o in options if source.sheet is None or o.casefold() == source.sheet.casefold()]
-    if len(chosen) != 1:
-        raise SampError(f"{name}: set `sheet` to one of its sheets or layers: {some(options, 20)}.")
-    return chosen[0]
-
-
-def _sheet(path: Path, source: TableSource) -> pd.DataFrame:
+def _sheets(path: Path, source: TableSource, notes: Notes) -> Parts:
     book = CalamineWorkbook.from_path(str(path))
-    used = [name for name in book.sheet_names if book.get_sheet_by_name(name).height]
-    rows = book.get_sheet_by_name(_only(used, source, path.name)).to_python(skip_empty_area=False)
-    return _with_header(dict(enumerate(rows, 1)), path.name)
+
+    def read(sheet: str) -> Table:
+        rows = book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+        cells = _with_header(dict(enumerate(rows, 1)), path.name)
+        return trimmed(Table(path.name, cells, notes, source.decimal))
+
+    used = [sheet for sheet in book.sheet_names if book.get_sheet_by_name(sheet).height]
+    return {sheet: partial(read, sheet) for sheet in used}
 
 
-def _map(path: Path, source: TableSource, notes: Notes) -> pd.DataFrame:
-    if path.suffix.lower() in (".json", ".geojson"):
-        content = json.loads(decode(path.read_bytes(), path.name, source.encoding, notes))
-        if isinstance(content, list):
-            return pd.DataFrame(content)
-        return gpd.read_file(io.BytesIO(json.dumps(content).encode()), DATE_AS_STRING="YES")
-    address = str(path)
-    if path.suffix.lower() == ".zip":
-        with zipfile.ZipFile(path) as archive:
-            inside = [n for n in archive.namelist() if re.fullmatch(r"(?i)(?!__MAC).*\.shp", n)]
-        address += f"!{inside[0]}" if len(inside) == 1 else ""
-    layer = _only([str(name) for name, _ in pyogrio.list_layers(address)], source, path.name)
-    return gpd.read_file(address, layer=layer, encoding=source.encoding)
-
-
-def _open(path: Path, source: TableSource, notes: Notes) -> Table:
-    suffix, name = path.suffix.lower(), path.name
-    require_size(name, "bytes in one table", path.stat().st_size, _TOO_BIG)
-    if zipfile.is_zipfile(path):
-        with zipfile.ZipFile(path) as archive:
-            size = sum(member.file_size for member in archive.infolist())
-        require_size(name, "bytes in one table", size, _TOO_BIG)
-    if suffix in SHEETS:
-        return Table(name, _sheet(path, source), notes, source.decimal)
-    if suffix in (".parquet", ".geoparquet"):
-        spatial = b"geo" in (pq.read_schema(path).metadata or {})
-        cells = gpd.read_parquet(path) if spatial else pd.read_parquet(path)
-        cells = cells.reset_index(drop=cells.index.name is None)
-    elif suffix in MAPS:
-        cells = _map(path, source, notes)
-    else:
-        with gzip.open(path) if suffix == ".gz" else path.open("rb") as file:
-            content = file.read(MOST["bytes in one table"] + 1 if suffix == ".gz" else -1)
-        require_size(name, "bytes in one table", len(content), _TOO_BIG)
-        text = decode(content, name, source.encoding, notes)
-        rows, separator = split_rows(text, name, source.separator)
-        return Table(name, _with_header(rows, name), notes, source.decimal, separator)
+def _from_frame(cells: pd.DataFrame, name: str, source: TableSource, notes: Notes) -> Table:
     cells.index, shapes = cells.index + 1, None
     if isinstance(cells, gpd.GeoDataFrame):
         shapes = cells.geometry if cells.geometry.notna().any() else None
@@ -117,17 +86,113 @@ def _open(path: Path, source: TableSource, notes: Notes) -> Table:
     return Table(name, cells.rename(columns=as_text), notes, source.decimal, ",", shapes)
 
 
-def _filter_key(text: str) -> str:
-    """A date matches however a spreadsheet has padded it."""
-    return re.sub(r"\b0+(?=\d)", "", join_key(text))
+def _layers(path: Path, source: TableSource, notes: Notes) -> Parts:
+    addresses = [str(path)]
+    if path.suffix.lower() == ".zip":
+        with zipfile.ZipFile(path) as archive:
+            inside = [n for n in archive.namelist() if re.fullmatch(r"(?i)(?!__MAC).*\.shp", n)]
+        addresses = [f"{path}!{name}" for name in inside] or addresses
+
+    def read(address: str, layer: str) -> Table:
+        cells = gpd.read_file(address, layer=layer, encoding=source.encoding)
+        return _from_frame(cells, path.name, source, notes)
+
+    layers = [(at, str(layer)) for at in addresses for layer, _ in pyogrio.list_layers(at)]
+    return {layer: partial(read, address, layer) for address, layer in layers}
 
 
-def read_table(source: TableSource, notes: Notes) -> Table:
+def _zipped_tables(path: Path, source: TableSource, notes: Notes) -> Parts:
+    """As data.census.gov sends them, beside their notes."""
+
+    def read(member: str) -> Table:
+        with zipfile.ZipFile(path) as archive:
+            return _text(archive.read(member), path.name, source, notes)
+
+    with zipfile.ZipFile(path) as archive:
+        names = archive.namelist()
+    texts = [name for name in names if re.fullmatch(r"(?i)(?!__MAC).*\.(csv|tsv|txt)", name)]
+    has_map = any(name.lower().endswith((".shp", ".gpkg", ".geojson")) for name in names)
+    return {} if has_map else {name: partial(read, name) for name in texts}
+
+
+def _position(cell: Any) -> Any:
+    """A portal's JSON holds a position as an object."""
+    if isinstance(cell, dict) and {"latitude", "longitude"} <= set(cell):
+        return f"POINT ({cell['longitude']} {cell['latitude']})"
+    if isinstance(cell, dict) and cell.get("type") == "Point":
+        return "POINT ({} {})".format(*cell["coordinates"])
+    return cell
+
+
+def _json(path: Path, source: TableSource, notes: Notes) -> pd.DataFrame:
+    content = json.loads(decode(path.read_bytes(), path.name, source.encoding, notes))
+    if not isinstance(content, list):
+        return gpd.read_file(io.BytesIO(json.dumps(content).encode()), DATE_AS_STRING="YES")
+    if content and isinstance(content[0], list):  # the census API: a header, then rows
+        return pd.DataFrame(content[1:], columns=content[0])
+    return pd.DataFrame(content).map(_position)
+
+
+def _text(content: bytes, name: str, source: TableSource, notes: Notes) -> Table:
+    require_size(name, "bytes in one table", len(content), _TOO_BIG)
+    rows, separator = split_rows(
+        decode(content, name, source.encoding, notes), name, source.separator
+    )
+    return trimmed(Table(name, _with_header(rows, name), notes, source.decimal, separator))
+
+
+def _chosen(
+    parts: Callable[[Notes], Parts], sheet: str | None, fits: Fits, name: str, notes: Notes
+) -> Table:
+    """The sheet or layer that was named, or else the only one that fits."""
+    options = parts(Notes(quiet=True))
+    chosen = [part for part in options if sheet is None or part.casefold() == sheet.casefold()]
+    if len(chosen) > 1:
+        chosen = []
+        for part, read in options.items():
+            with suppress(SampError):
+                chosen += [part] * bool(len(table := read()) and fits(table))
+        if len(chosen) == 1:
+            notes.assume(name, f"'{chosen[0]}' is its one sheet or layer that fits.")
+    if len(chosen) != 1:
+        raise SampError(f"{name}: set `sheet` to one of its sheets or layers: {some(options, 20)}.")
+    return parts(notes)[chosen[0]]()
+
+
+def _open(path: Path, source: TableSource, fits: Fits, notes: Notes) -> Table:
+    suffix, name = path.suffix.lower(), path.name
+    require_size(name, "bytes in one table", path.stat().st_size, _TOO_BIG)
+    if zipfile.is_zipfile(path):
+        with zipfile.ZipFile(path) as archive:
+            size = sum(member.file_size for member in archive.infolist())
+        require_size(name, "bytes in one table", size, _TOO_BIG)
+    if suffix in (".parquet", ".geoparquet"):
+        spatial = b"geo" in (pq.read_schema(path).metadata or {})
+        cells = gpd.read_parquet(path) if spatial else pd.read_parquet(path)
+        return _from_frame(cells.reset_index(drop=cells.index.name is None), name, source, notes)
+    if suffix in (".json", ".geojson"):
+        return _from_frame(_json(path, source, notes), name, source, notes)
+    if suffix in SHEETS + MAPS:
+        parts = _sheets if suffix in SHEETS else _layers
+        if suffix == ".zip" and _zipped_tables(path, source, notes):
+            parts = _zipped_tables
+        return _chosen(partial(parts, path, source), source.sheet, fits, name, notes)
+    with gzip.open(path) if suffix == ".gz" else path.open("rb") as file:
+        content = file.read(MOST["bytes in one table"] + 1 if suffix == ".gz" else -1)
+    return _text(content, name, source, notes)
+
+
+def _is_a_table(table: Table) -> bool:
+    return len(table.cells.columns) > 1 or table.shapes is not None
+
+
+def read_table(source: TableSource, notes: Notes, fits: Fits = _is_a_table) -> Table:
+    """`fits` tells the wanted one among several sheets or layers."""
     path = Path(source.path)
     if not path.is_file():
         raise SampError(f"{path}: no such file. Paths are relative to the config file.")
     try:
-        table = _open(path, source, notes)
+        table = _open(path, source, fits, notes)
     except SampError:
         raise
     except Exception as error:  # each format's library has exceptions of its own
@@ -137,16 +202,10 @@ def read_table(source: TableSource, notes: Notes) -> Table:
         ) from error
     if not len(table):
         raise SampError(f"{table.name}: has no rows below its header. Export it again.")
-    for heading, wanted in source.where.items():
-        values = table.text(table.need(heading, (), "where"))
-        keep = values.map(_filter_key).isin([_filter_key(value) for value in wanted])
-        if not keep.any():
-            raise SampError(
-                f"{table.name}: no row has {heading} = {some(wanted)}. "
-                f"Set `where` to a value that it has, such as {some(values.unique())}."
-            )
-        notes.read(
-            table.name, f"{keep.sum():,} of {len(keep):,} rows have {heading} = {some(wanted)}."
+    if len(table) == PORTAL_ROWS:
+        notes.warn(
+            table.name,
+            f"has exactly {PORTAL_ROWS:,} rows, where many portals cut a table off. Check that it "
+            "is whole; in a `resource/` address, set $limit.",
         )
-        table = table.rows(keep)
-    return table
+    return filtered(table, source.where)

@@ -16,6 +16,7 @@ from samp.inputs.stop_ids import (
     stop_rows,
 )
 from samp.inputs.table import Table, join_key
+from samp.inputs.trimming import is_total
 from samp.notes import Notes
 
 ORIGINS = ["origin", "from", "o", "origin_id", "from_id", "from_stop_id", "origin_stop_id"]
@@ -36,6 +37,7 @@ def _as_pairs(table: Table, source: Trips) -> pd.DataFrame:
             table.notes.warn(table.name, f"{repeats:,} duplicate pairs are added up.")
         return pd.DataFrame({**pairs, "trips": trips})
     first, *others = table.cells.columns
+    others = [column for column in others if not is_total(column)]
     if not set(map(join_key, others)) & set(table.text(first).map(join_key)):
         raise SampError(
             f"{table.name}: is not a square matrix. Set `origin`, `destination` and `trips` to "

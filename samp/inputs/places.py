@@ -1,5 +1,6 @@
 """What communities and facilities have in common: an ID, a name and a position near the stops."""
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 
@@ -9,12 +10,15 @@ from samp.inputs.positions import centres, metres_from_stops, need_shapes
 from samp.inputs.table import Table
 
 IDS = ["id", "geoid", "geoid20", "geoid10", "community_id", "facility_id", "zone_id", "area_id"]
-IDS += ["tract_id", "hex_id", "clinic_id", "code", "zone", "tract"]
+IDS += ["tract_id", "hex_id", "clinic_id", "code", "zone", "tract", "grd_id"]
 NAMES = ["name", "nome", "nombre", "nom", "community", "neighbourhood", "neighborhood", "facility"]
 NAMES += ["facility_name", "clinic", "clinic_name", "namelsad", "label"]
+_STRAYS, _STRAY_SHARE = 5, 0.1
 
 
-def identified(table: Table, source: PlaceSource) -> tuple[Table, pd.DataFrame]:
+def identified(
+    table: Table, source: PlaceSource, shapes: gpd.GeoSeries | None = None
+) -> tuple[Table, pd.DataFrame]:
     """The table without its repeats, and each row's id, name, lon, lat and shape."""
     if key := table.find(source.id, IDS):
         table = table.unique(key)
@@ -26,7 +30,7 @@ def identified(table: Table, source: PlaceSource) -> tuple[Table, pd.DataFrame]:
         ids = pd.Series(np.arange(1, len(table) + 1).astype(str), table.cells.index, object)
     label = table.find(source.name, NAMES)
     names = table.text(label).str.replace(r"\s+", " ", regex=True) if label else ids
-    shapes = need_shapes(table, source)
+    shapes = need_shapes(table, source) if shapes is None else shapes[table.cells.index]
     places = centres(shapes).assign(id=ids, name=names.where(names != "", ids))
     return table, places.assign(shape=shapes.to_numpy())
 
@@ -38,7 +42,7 @@ def near_stops(
     stops: pd.DataFrame | None,
     too_far: float,
 ) -> np.ndarray:
-    """Which rows to keep. Each of the others gets a warning."""
+    """Which rows to keep. A few far ones are suspect; many are the rest of a region."""
     if stops is None:  # the feeds could not be read, and `samp check` goes on without them
         return np.full(len(places), True)
     label = table.find(source.name, NAMES) or table.find(source.id, IDS)
@@ -51,7 +55,13 @@ def near_stops(
         )
     if unplaced.any():
         table.notes.warn(table.name, f"{table.where(unplaced, label)}: no position; dropped.")
-    if (far := ~near & ~unplaced).any():
+    if (far := ~near & ~unplaced).sum() > max(_STRAYS, _STRAY_SHARE * len(far)):
+        table.notes.read(
+            table.name,
+            f"is cut to the service area: {near.sum():,} of its {len(near):,} rows lie within "
+            f"{too_far / 1000:g} km of a stop.",
+        )
+    elif far.any():
         table.notes.warn(
             table.name,
             f"{table.where(far, label)}: far outside the network, {metres[far].min() / 1000:,.0f} "

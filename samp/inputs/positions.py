@@ -11,7 +11,8 @@ import shapely
 from samp.config.sources import PlaceSource
 from samp.errors import SampError
 from samp.geodesy import nearest
-from samp.inputs.table import Table
+from samp.inputs import numerals
+from samp.inputs.table import Table, is_blank
 
 WGS84 = "EPSG:4326"
 LATITUDES = ["lat", "latitude", "intptlat", "intptlat10", "intptlat20", "stop_lat", "latitud"]
@@ -23,7 +24,45 @@ _PAIR = re.compile(rf"\({_NUMBER}[,;]{_NUMBER}\)|^{_NUMBER}[,;]{_NUMBER}$")
 _WKT = re.compile(r"(?i)(SRID=\d+;)?\s*((MULTI)?(POINT|POLYGON)\s*[ZM]*\s*\(.*)", re.DOTALL)
 
 
+_ANGLES = re.compile(r"(?i)(\d.*?[NS])[,; ]*(\d.*[EW])")
+# A cell of Eurostat's grid is named by its size and its lower left corner, in EPSG:3035.
+_GRID_CELL = (
+    r"^(?:[A-Z]{2}_)?(?:CRS3035RES)?(?:(?P<size>\d+)(?P<unit>k?m))?N(?P<y>\d{3,7})E(?P<x>\d{3,7})$"
+)
+
+
+def _grid_cells(ids: pd.Series) -> gpd.GeoSeries:
+    parts = ids.astype("str").str.extract(_GRID_CELL)
+    x, y, size = (parts[part].astype(float) for part in ("x", "y", "size"))
+    size = (size * np.where(parts["unit"] == "km", 1000, 1)).fillna(1000)
+    # The short form leaves off as many zeros as the size ends in.
+    step = 10.0 ** np.select([size % 10**n == 0 for n in (4, 3, 2, 1)], [4, 3, 2, 1], 0)
+    x, y = (axis * np.where(ids.str.contains("RES"), 1, step) for axis in (x, y))
+    return gpd.GeoSeries(shapely.box(x, y, x + size, y + size), ids.index, "EPSG:3035")
+
+
+def _axis(table: Table, column: str, hemispheres: str, crs: str | None) -> pd.Series:
+    text = table.text(column)
+    # Degrees have no thousands, so 40.001 can be read only one way.
+    plain_degrees = not crs and text.str.fullmatch(r"-?\d{1,3}[.,]\d{3}|").all()
+    if (
+        not plain_degrees
+        and not text.str.contains(
+            r"(?i)[\u00b0\u00ba\u02da:]|\d *[NSEW]$|^[NSEW] *\d|\d \d\d?\b"
+        ).any()
+    ):
+        return table.numbers(column)
+    values = text.map(lambda cell: numerals.degrees(cell, hemispheres)).astype(float)
+    problem = f"{column} is not in degrees, such as 40\u00b003'36\"{hemispheres[0]}. Correct it."
+    table.refuse(values.isna() & ~text.map(is_blank).astype(bool), column, problem)
+    return values
+
+
 def _from_text(text: str) -> shapely.Geometry | None:
+    if angles := len(text) < 60 and _ANGLES.fullmatch(text):
+        north, east = numerals.degrees(angles[1], "NS"), numerals.degrees(angles[2], "EW")
+        if north is not None and east is not None:
+            return shapely.Point(east, north)
     if wkt := _WKT.fullmatch(text):
         return shapely.from_wkt(wkt[2], on_invalid="ignore")
     if pairs := _PAIR.findall(text):
@@ -32,18 +71,25 @@ def _from_text(text: str) -> shapely.Geometry | None:
     return None
 
 
+def _is_grid(table: Table) -> bool:
+    """Eurostat's x and y beside its IDs are corners, in its own CRS."""
+    return bool(table.find(None, ["grd_id"])) and not table.find(None, ["lat", "latitude"])
+
+
 def _as_written(table: Table, source: PlaceSource) -> gpd.GeoSeries | None:
     named = source.lat or source.lon or source.geometry
     if table.shapes is not None and not named:
         return table.shapes
     lat, lon = table.find(source.lat, LATITUDES), table.find(source.lon, LONGITUDES)
-    if lat and lon and not source.geometry:
-        x, y = table.numbers(lon), table.numbers(lat)
+    if lat and lon and not source.geometry and (named or not _is_grid(table)):
+        x, y = _axis(table, lon, "EW", source.crs), _axis(table, lat, "NS", source.crs)
         return gpd.GeoSeries.from_xy(x, y).where(x.notna() & y.notna())
     sample = table.rows(np.arange(len(table)) < 50)
     for column in (
         [table.need(source.geometry, (), "geometry")] if source.geometry else table.cells.columns
     ):
+        if sample.text(column).str.match(_GRID_CELL).all():
+            return _grid_cells(table.text(column))
         if source.geometry or sample.text(column).map(_from_text).notna().mean() >= 0.5:
             return gpd.GeoSeries(table.text(column).map(_from_text).tolist(), table.cells.index)
     return None
@@ -85,7 +131,10 @@ def need_shapes(table: Table, source: PlaceSource) -> gpd.GeoSeries:
 
 
 def centres(shapes: gpd.GeoSeries) -> pd.DataFrame:
-    points = shapely.centroid(shapes.to_numpy())
+    """The centroid or, where that lies outside a polygon, a point inside it."""
+    drawn, points = shapes.to_numpy(), shapely.centroid(shapes.to_numpy())
+    outside = (shapely.get_dimensions(drawn) == 2) & ~shapely.intersects(drawn, points)
+    points[outside] = shapely.point_on_surface(drawn[outside])
     return pd.DataFrame({"lon": shapely.get_x(points), "lat": shapely.get_y(points)}, shapes.index)
 
 

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from operator import methodcaller
 
 import numpy as np
 import pandas as pd
@@ -135,6 +136,9 @@ def _by_stop(table: Table, source: Ridership, column: str, stops: pd.DataFrame) 
         lost = f"{counts[~found].sum():,.0f} boardings ({counts[~found].sum() / counts.sum():.1%})"
         notes.warn(table.name, f"{table.where(~found, key)}: at no served stop; {lost} dropped.")
     offs = table.find(source.alightings, ALIGHTINGS)
+    if offs and not table.numbers(offs).any():
+        notes.assume(table.name, f"{offs} holds no riders, so it is not used.")
+        offs = None
     riders = pd.DataFrame(
         {"boardings": counts, "alightings": table.counts(offs).to_numpy() if offs else np.nan}
     )
@@ -149,6 +153,9 @@ def _by_route(table: Table, key: str, column: str, routes: pd.DataFrame) -> pd.S
     counts, found = table.counts(column), pd.Series(np.nan, routes["line"])
     lost = np.full(len(table), False)
     names = table.text(key).reset_index(drop=True)
+    if plain(key).endswith("id"):  # a line's other direction may have a route_id of its own
+        joined = routes.assign(other=routes["joined_ids"].map(str.splitlines)).explode("other")
+        names = names.replace(dict(joined[["other", "line"]].dropna().to_numpy()))
     for name, rows in names.groupby(names):
         matches = (
             routes[field].map(spell) == spell(name)
@@ -198,7 +205,8 @@ def read_counts(
     """`boardings`, with a row for each of the timetable's stops, or `routes`, or both."""
     day, at_stops, on_routes = _day_type(dates), [], []
     for source in sources:
-        table = _of_the_day(read_table(source, notes), day)
+        fits = methodcaller("find", source.boardings, usual_names(day))
+        table = _of_the_day(read_table(source, notes, fits), day)
         column = table.need(source.boardings, usual_names(day), "boardings")
         route = table.find(source.route, ROUTES)
         has_stops = not route or _names_stops(table, source)

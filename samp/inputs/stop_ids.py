@@ -23,9 +23,11 @@ def rows_of(ids: pd.Series, *keys: pd.Series) -> np.ndarray:
 
 
 def stop_rows(ids: pd.Series, stops: pd.DataFrame) -> np.ndarray:
-    return rows_of(
-        ids, stops["stop"], stops["stop_id"], stops["feed_name"] + ":" + stops["stop_id"]
-    )
+    """A stop that several feeds list, with one ID and one position, is one stop."""
+    again = stops.sort_values("served", ascending=False, kind="stable").round(4)
+    again = again.duplicated(["stop_id", "lon", "lat"]).sort_index()
+    named = stops["feed_name"] + ":" + stops["stop_id"]
+    return rows_of(ids, stops["stop"], stops["stop_id"].where(~again, ""), named)
 
 
 def refuse_ambiguous(table: Table, column: str, bad: np.ndarray, stops: pd.DataFrame) -> None:

@@ -16,6 +16,14 @@ from samp.inputs import numerals
 from samp.notes import Notes
 
 _BLANKS = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "\u2013", "\u2014"}
+# How the US Census Bureau and Eurostat mark a figure that they do not have.
+_BLANKS |= {"**", "***", "*****", "(x)", "n", ":"}
+_NO_ESTIMATE = [-111_111_111 * digit for digit in (2, 3, 5, 6, 8, 9)]
+_CENSUS_PREFIX = re.compile(r"^\d{3}[0-9A-Z]{4}US(?=\d)")
+
+
+def is_blank(text: str) -> bool:
+    return text.casefold() in _BLANKS
 
 
 def plain(name: object) -> str:
@@ -25,7 +33,8 @@ def plain(name: object) -> str:
 
 def as_text(cell: Any) -> str:
     if isinstance(cell, str):
-        return unescape_cell(unicodedata.normalize("NFC", cell.strip()))
+        text = unescape_cell(unicodedata.normalize("NFC", cell.strip()))
+        return text.translate(numerals.NARROW) if text.isdecimal() else text
     if (
         cell is None
         or cell is pd.NA
@@ -39,7 +48,8 @@ def as_text(cell: Any) -> str:
 
 
 def join_key(text: str) -> str:
-    """IDs join in spite of case, and of the zeros that a spreadsheet drops or adds."""
+    """IDs join in spite of case, a census prefix, and zeros that a spreadsheet drops or adds."""
+    text = _CENSUS_PREFIX.sub("", text.translate(numerals.NARROW))
     digits = re.fullmatch(r"0*(\d+?)(\.0+)?", text)
     return digits[1] if digits else text.casefold()
 
@@ -104,7 +114,10 @@ class Table:
             message = f"{self.name}, {self.where(bad, column)}: {problem}"
             if self.notes.problems is None:
                 raise SampError(message)
-            self.notes.problems.append(message)
+            # A row that has failed one check fails the next ones for the same cause.
+            rows = [(self.name, row) for row in self.cells.index[np.asarray(bad)]]
+            causes = {self.notes.refused.setdefault(row, message) for row in rows}
+            self.notes.problems += sorted(causes)
 
     def _decimal_mark(self, column: str, texts: list[str], whole: bool) -> str:
         doubtful = [text for text in texts if numerals.is_ambiguous(text)]
@@ -136,12 +149,13 @@ class Table:
         else:
             typed = cells.map(lambda cell: isinstance(cell, int | float)).astype(bool)
             text = self.text(column).where(~typed, "")
-            texts = [t for t in text.unique() if t.casefold() not in _BLANKS]
+            texts = [t for t in text.unique() if not is_blank(t)]
             mark = self._decimal_mark(column, texts, whole)
             parsed = {t: numerals.parse(t, mark) for t in texts}
             bad = text.isin([t for t, value in parsed.items() if value is None])
             self.refuse(bad, column, f"{column} is not a number. Correct it, or leave it blank.")
             values = text.map(parsed).astype(float).where(~typed, cells.where(typed).astype(float))
+        values = values.mask(values.isin(_NO_ESTIMATE))
         self.refuse(values.abs() > 1e12, column, f"{column} is too large. Correct it.")
         return values
 

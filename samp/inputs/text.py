@@ -18,9 +18,10 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-LEGACY_NOTE = (
-    "has bytes that are not UTF-8; read as Windows-1252. If names look wrong, set its `encoding`."
-)
+_WESTERN = "cp1252"
+_CODE_PAGES = [_WESTERN, "cp1250", "cp1251", "gb18030", "cp932", "cp949"]
+_SAMPLE_LINES = 2000
+_SURE_OF_LATIN = 200  # accented letters, before one Latin code page is told from another
 
 
 def _as_legacy(error: UnicodeError) -> tuple[str, int]:
@@ -44,6 +45,30 @@ def marked_encoding(start: bytes) -> str | None:
     return None
 
 
+def legacy_encoding(content: bytes, name: str, notes: Notes) -> str:
+    """For text that is not all UTF-8. It is to be decoded with `LEGACY_BYTES`."""
+    lines = islice((line for line in content.splitlines() if not line.isascii()), _SAMPLE_LINES)
+    cells = re.split(rb'[\n\t,;"]', b"\n".join(lines))
+    sample = b"\n".join(cell for cell in cells if not cell.isascii())
+    foreign = len(re.findall(rb"[\x80-\xff]", sample))
+    found = _WESTERN
+    # A few stray bytes in UTF-8, or a few accents, tell a detector nothing.
+    if 4 * sample.decode("utf-8", "replace").count("\ufffd") > foreign:
+        import chardet
+
+        guess = chardet.detect(sample, include_encodings=_CODE_PAGES)["encoding"] or _WESTERN
+        found = codecs.lookup(guess).name
+        in_runs = re.search(rb"[\x80-\xff]{3}|[\x81-\x9f][\x40-\xfc][\x81-\x9f]", sample)
+        if (found == "cp1250" or not in_runs) and foreign < _SURE_OF_LATIN:
+            found = _WESTERN
+    shown = "Windows-1252" if found == _WESTERN else found
+    notes.warn(
+        name,
+        f"has bytes that are not UTF-8; read as {shown}. If names look wrong, set its `encoding`.",
+    )
+    return "utf-8" if found == _WESTERN else found
+
+
 def decode(content: bytes, name: str, encoding: str | None, notes: Notes) -> str:
     encoding = marked_encoding(content) or encoding
     try:
@@ -51,8 +76,7 @@ def decode(content: bytes, name: str, encoding: str | None, notes: Notes) -> str
     except UnicodeError as error:
         if encoding:
             raise SampError(f"{name}: is not {encoding} text. Save it as UTF-8.") from error
-        notes.warn(name, LEGACY_NOTE)
-        text = content.decode("utf-8", LEGACY_BYTES)
+        text = content.decode(legacy_encoding(content, name, notes), LEGACY_BYTES)
     if "\0" in (text := text.rstrip("\0\x1a")):
         raise SampError(
             f"{name}: is not a text table. Give it its right extension, or save as CSV."

@@ -15,7 +15,8 @@ UNBOUNDED = 9999
 
 
 # Columns that change no plan of the frequency model, and that its checkpoints do not depend on.
-_DESCRIPTIVE = ["geometry", "short_name", "route_type", "agency", "opens_min", "closes_min"]
+_DESCRIPTIVE = ["geometry", "short_name", "route_type", "agency", "joined_ids"]
+_DESCRIPTIVE += ["opens_min", "closes_min"]
 
 
 @dataclass(frozen=True, eq=False)

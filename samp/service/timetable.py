@@ -32,6 +32,9 @@ class Timetable:
         route = route_of_line(day, network)
         line_of_route = np.full(len(day.routes), NO_LINE)
         line_of_route[route[~network.is_express]] = np.flatnonzero(~network.is_express)
+        for line, ids in network.lines["joined_ids"][~network.is_express].items():
+            own = day.routes["feed"] == network.lines["feed"][line]
+            line_of_route[own & day.routes["route_id"].isin(ids.splitlines())] = line
         self.today = today = rows_of(self.day, line_of_route)
         self.depot = Depot(self.day, today, self.clock)
         self.on_demand = day.routes["route_type"].isin(_FIXED_TYPES).to_numpy()[route]

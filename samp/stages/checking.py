@@ -10,8 +10,9 @@ import pandas as pd
 from samp.config.schema import BuildSettings
 from samp.config.sources import Source
 from samp.errors import some
+from samp.inputs.gtfs.containers import each_feed, feed_names
 from samp.inputs.gtfs.day import read_day
-from samp.inputs.gtfs.feed import Feed, feed_names
+from samp.inputs.gtfs.feed import open_feeds
 from samp.inputs.gtfs.transfers import FILE as TRANSFERS
 from samp.model.kernels.threads import Threads
 from samp.notes import Notes
@@ -29,7 +30,7 @@ _MOST_NEIGHBOURS = 1500  # communities up to which the report maps the times bet
 def _day(sources: list[Source], timetable: Path) -> tuple[ServiceDay, Notes]:
     """The notes are not printed: the timetable stage has reported most of them."""
     dates, notes = read_info(timetable)["check_dates"], Notes(quiet=True)
-    feeds = [Feed(source, notes) for source in sources]
+    feeds = open_feeds(sources, notes)
     return read_day(feeds, [date and datetime.date.fromisoformat(date) for date in dates]), notes
 
 
@@ -80,8 +81,8 @@ def check(
     job: Job, settings: BuildSettings, gtfs: Path, today: Path, timetable: Path, facilities: Path
 ) -> None:
     written = [
-        source.model_copy(update={"path": str(gtfs / f"{name}.zip")})
-        for source, name in zip(settings.gtfs, feed_names(settings.gtfs), strict=True)
+        source.model_copy(update={"path": str(gtfs / f"{name}.zip"), "member": None})
+        for source, name in zip(each_feed(settings.gtfs), feed_names(settings.gtfs), strict=True)
     ]
     walks = Walks(**read_tables(today, [part.name for part in fields(Walks)])[0])
     day, clinics = _day(written, timetable)[0], read_table(facilities, "facilities")

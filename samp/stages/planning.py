@@ -13,9 +13,10 @@ from samp.config.schema import BuildSettings, SearchSettings
 from samp.errors import SampError
 from samp.files import read_json, write_json
 from samp.inputs.gtfs.archive import Archive
-from samp.inputs.gtfs.calendars import Calendar, dates_like
+from samp.inputs.gtfs.calendars import Calendar
+from samp.inputs.gtfs.dates import dates_like
 from samp.inputs.gtfs.day import read_day
-from samp.inputs.gtfs.feed import Feed
+from samp.inputs.gtfs.feed import open_feeds
 from samp.inputs.periods import read_periods
 from samp.inputs.plans import read_plan
 from samp.network.graph import Network
@@ -52,7 +53,7 @@ def _days(
             raise SampError(
                 "service.days: the feeds have no calendar to find a weekend in. Leave it out."
             )
-        feeds = [Feed(source, Notes(quiet=True)) for source in city.gtfs]
+        feeds = open_feeds(city.gtfs, Notes(quiet=True))
         calendars = [Calendar(feed.archive, feed.departures_by_service) for feed in feeds]
         for day in weekend:
             found = dates_like(calendars, [datetime.date.fromisoformat(str(d)) for d in dates], day)

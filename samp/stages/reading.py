@@ -43,7 +43,8 @@ def communities(job: Job, settings: BuildSettings, timetable: Path) -> None:
 
 def facilities(job: Job, settings: BuildSettings, timetable: Path) -> None:
     served = read_table(timetable, "stops").query("served")
-    table = read_facilities(settings.facilities, served, settings.walking.too_far, job.notes)
+    date = read_info(timetable)["check_dates"][0]
+    table = read_facilities(settings.facilities, served, settings.walking.too_far, job.notes, date)
     job.save({"facilities": table}, sources=_sources(settings))
 
 

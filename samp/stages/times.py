@@ -14,7 +14,7 @@ from samp.errors import SampError
 from samp.inputs.communities import read_communities
 from samp.inputs.facilities import read_facilities
 from samp.inputs.gtfs.day import read_day
-from samp.inputs.gtfs.feed import Feed
+from samp.inputs.gtfs.feed import open_feeds
 from samp.inputs.gtfs.timetable import routing_dates
 from samp.inputs.streets import read_streets
 from samp.model.kernels.threads import Threads
@@ -40,13 +40,13 @@ def read_city(config: Path) -> RoutedCity:
         raise SampError(f"{config}: the artificial network has no timetable. Give a city's config.")
     city = with_local_files(study, ("gtfs", "communities", "facilities", "streets"))
     notes, too_far = Notes(), city.walking.too_far
-    feeds = [Feed(source, notes) for source in city.gtfs]
-    day = read_day(feeds, routing_dates(feeds, city.service, notes))
+    feeds = open_feeds(city.gtfs, notes)
+    day = read_day(feeds, dates := routing_dates(feeds, city.service, notes))
     if (stops := day.stops[day.served]).empty:
         raise SampError(f"{config}: no trip runs on the date. Check the warnings and service.date.")
     assert city.communities is not None
     communities = read_communities(city.communities, stops, too_far, notes)
-    facilities = read_facilities(city.facilities, stops, too_far, notes)
+    facilities = read_facilities(city.facilities, stops, too_far, notes, dates[0])
     pairs = len(communities) * len(facilities)
     require_size("communities", "community-facility pairs", pairs, "Merge them with `group_by`")
     crs, streets = choose_crs(stops, city.clusters.crs), None

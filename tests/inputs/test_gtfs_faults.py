@@ -9,24 +9,19 @@ from tests.town import feed, timetable, write_feed
 @pytest.mark.parametrize(
     ("file", "column", "value", "message"),
     [
-        (
-            "stop_times",
-            "stop_id",
-            "zz",
-            r"stop_times.txt, row 3 \('zz'\): has a stop_id that is not in",
-        ),
-        ("stop_times", "arrival_time", "noon", r"row 3 \('noon'\): needs arrival_time as HH:MM:SS"),
-        ("stop_times", "stop_sequence", "1", "trip t1 has stop_sequence 1 twice"),
+        ("stop_times", "arrival_time", "noon", r"row 2 \('noon'\): needs arrival_time as HH:MM:SS"),
+        ("stop_times", "stop_sequence", "x", r"row 2 \('x'\): needs a number in stop_sequence"),
         ("stops", "stop_id", "a0", r"stops.txt, row 3 \('a0'\): has a duplicate stop_id"),
         ("stops", "stop_lat", "145", "swapped"),
-        ("stops", "stop_lat", "", "calls at a stop that has no position"),
-        ("trips", "route_id", "Z", "trips.txt, row 3 .* not in routes.txt"),
-        ("routes", "route_type", "bus", "routes.txt, row 3 .* needs a number"),
+        ("stops", "stop_lat", "", "stop a0, .* has no position .* loses 100% of the service"),
+        ("trips", "route_id", "Z", "trips.txt, row 2 .* not in routes.txt"),
+        ("routes", "route_type", "bus", "routes.txt, row 2 .* needs a number"),
+        ("calendar", "end_date", "soon", "calendar.txt, row 2 .* as YYYYMMDD"),
     ],
 )
-def test_errors_name_the_file_and_row(file, column, value, message, tmp_path):
+def test_a_fault_throughout_names_the_file_and_row(file, column, value, message, tmp_path):
     tables = feed()
-    tables[file].loc[1, column] = value
+    tables[file][column] = value
     with pytest.raises(SampError, match=message):
         timetable(write_feed(tmp_path / "f.zip", tables))
 

@@ -5,10 +5,9 @@ import zipfile
 import pandas as pd
 import pytest
 
-from samp import SampError
 from samp.inputs.gtfs import archive as reader
 from tests.inputs.feeds import as_frequencies, essence, with_times
-from tests.town import feed, timetable, write_feed
+from tests.town import feed, lines, timetable, write_feed
 
 
 @pytest.fixture
@@ -108,5 +107,5 @@ def test_the_tolerant_reader_takes_over_in_the_middle_of_a_file(clean, tmp_path,
     for row in (200, 600):
         faulty = [*rows[: row - 1], "t1,6:00:00,6:00:00,a0,x", *rows[row:]]
         tables["stop_times"] = "\n".join(faulty).encode()
-        with pytest.raises(SampError, match=f"stop_times.txt, row {row} "):
-            essence(write_feed(tmp_path / "f.zip", tables))
+        said = lines(write_feed(tmp_path / "f.zip", tables))["notes"]
+        assert f"row {row} ('x'): needs a number in stop_sequence; skipped" in said

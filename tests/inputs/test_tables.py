@@ -159,7 +159,7 @@ def test_the_census_gazetteer_in_its_real_layout(read, tmp_path):
         lookup={"path": str(tmp_path / "areas.csv"), "key": "geoid10", "group": "commarea"},
     )
     assert table.iloc[0].tolist() == ["1", "1", 4854, approx(at["lon"]), approx(at["lat"])]
-    assert "4,627 people dropped" in notes
+    assert "is cut to the study area: 1 of its 2 rows" in notes
 
 
 def changed(**columns):

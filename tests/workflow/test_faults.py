@@ -6,9 +6,12 @@ import resource
 import subprocess
 import sys
 import threading
+import time
 import zipfile
+from email.utils import formatdate
 
 import pytest
+from pytest import approx
 
 from samp import SampError
 from samp.files import checksum, read_json
@@ -30,6 +33,8 @@ class Handler(http.server.BaseHTTPRequestHandler):
             "cut": (200, {"Content-Length": len(BODY)}, BODY[:1000]),
             "moved": (302, {"Location": "/elsewhere"}, b""),
             "limited": (429, {"Retry-After": 0}, b"slow down"),
+            "preparing": (202, {"Retry-After": "Wed, 21 Oct 2015 07:28:00 GMT"}, b"a,b\n1,2\n"),
+            "thousand": (200, {}, b"id,population\n" + b"a,1\n" * 1000),
             "page": (200, {}, b"\n<!DOCTYPE html><html>Please sign in</html>"),
             "missing": (404, {}, b"not here"),
             "empty": (200, {}, b""),
@@ -57,7 +62,7 @@ def serve(monkeypatch):
     server.server_close()
 
 
-@pytest.mark.parametrize("first", ["good", "cut", "moved", "limited", "empty"])
+@pytest.mark.parametrize("first", ["good", "cut", "moved", "limited", "empty", "preparing"])
 def test_a_download_recovers(first, serve, tmp_path):
     download.fetch(serve(first, "good"), path := tmp_path / "zones.csv")
     assert path.read_bytes() == BODY
@@ -72,12 +77,26 @@ def test_a_download_recovers(first, serve, tmp_path):
         ("limited", "429"),
         ("moved page", "web page"),
         ("missing", "404"),
+        ("preparing", "202"),
     ],
 )
 def test_a_failed_download_leaves_nothing(script, reason, serve, tmp_path):
     with pytest.raises(SampError, match=rf"^http://127.*{reason}.* save it as .*zones\.csv"):
         download.fetch(serve(*script.split()), tmp_path / "zones.csv")
     assert not list(tmp_path.iterdir())
+
+
+def test_retry_after_may_be_a_date():
+    assert download.seconds_until(formatdate(time.time() + 90, usegmt=True)) == approx(90, abs=30)
+    assert [download.seconds_until(text) for text in ("7", "", "soon")] == [7, 0, 0]
+
+
+def test_a_table_that_the_portal_cut_off_is_refused(serve, tmp_path):
+    url = serve("thousand").replace("zones", "resource/abcd-1234")
+    with pytest.raises(SampError, match=r"exactly 1,000 rows.*\$limit=50000"):
+        download.fetch(url, tmp_path / "a.csv")
+    download.fetch(f"{url}?$limit=50000", tmp_path / "a.csv")
+    assert (tmp_path / "a.csv").exists()
 
 
 def test_a_wrong_checksum_a_broken_zip_and_an_empty_mirror(serve, tmp_path):

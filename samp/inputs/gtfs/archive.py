@@ -3,11 +3,9 @@
 import codecs
 import io
 import re
-import zipfile
-import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path, PurePosixPath
+from pathlib import PurePosixPath
 from typing import IO, Any, NamedTuple
 
 import numpy as np
@@ -18,13 +16,14 @@ import pyarrow.csv
 
 from samp.config.sources import Source
 from samp.errors import SampError, some
-from samp.inputs.text import LEGACY_BYTES, LEGACY_NOTE, SEPARATORS, marked_encoding
+from samp.inputs.gtfs.containers import DAMAGE, locate
+from samp.inputs.text import LEGACY_BYTES, SEPARATORS, legacy_encoding, marked_encoding
 from samp.notes import Notes
 from samp.sizes import require_size
 
 _CHUNK_ROWS, _BATCH_BYTES, _BLOCK = 500_000, 32 << 20, 1 << 20
 _TIME = r"^(?P<h>\d{1,3}):(?P<m>[0-5]?\d)(?::(?P<s>[0-5]?\d))?$"
-_DAMAGE = (OSError, EOFError, zipfile.BadZipFile, zlib.error, RuntimeError, ValueError)
+_MATERIAL = 0.2  # of a file: past this share, faulty rows are no longer a local fault
 
 
 class _Header(NamedTuple):
@@ -39,49 +38,21 @@ class _Irregular(Exception):
 
 class Archive:
     def __init__(self, source: Source, notes: Notes) -> None:
-        self.path, self.notes, self._encoding = Path(source.path), notes, source.encoding
-        self.name = self.path.name
-        sizes = {
-            name: size
-            for name, size in self._listing().items()
-            if not re.search(r"(^|/)(__MACOSX/|\.)", name)
+        self._container, home = locate(source)
+        self.name, self.notes, self._encoding = self._container.name, notes, source.encoding
+        sizes = self._container.sizes
+        self.members = {
+            path.name.lower(): n for n in sizes if str((path := PurePosixPath(n)).parent) == home
         }
-        homes = {PurePosixPath(n).parent for n in sizes if re.search(r"(?i)(^|/)stops\.txt$", n)}
-        homes = homes & {PurePosixPath()} or homes
-        if len(homes) != 1:
-            found = f"feeds in {some(sorted(homes))}" if homes else "no stops.txt"
-            raise SampError(
-                f"{self.name}: has {found}. Give each GTFS feed as its own zip or folder."
-            )
-        self.members = {p.name.lower(): n for n in sizes if (p := PurePosixPath(n)).parent in homes}
         self._sizes = {file: sizes[member] for file, member in self.members.items()}
         require_size(self.name, "unzipped bytes", sum(self._sizes.values()), "Cut it to one region")
-
-    def _listing(self) -> dict[str, int]:
-        if self.path.is_dir():
-            files = [file for file in self.path.rglob("*") if file.is_file()]
-            return {file.relative_to(self.path).as_posix(): file.stat().st_size for file in files}
-        if not self.path.exists():
-            raise SampError(f"{self.path}: no such file. Paths are relative to the config file.")
-        try:
-            with zipfile.ZipFile(self.path) as archive:
-                return {m.filename: m.file_size for m in archive.infolist() if not m.is_dir()}
-        except _DAMAGE as error:
-            raise SampError(f"{self.name}: is not a whole zip file. Download it again.") from error
 
     @contextmanager
     def open(self, file: str) -> Iterator[IO[bytes]]:
         try:
-            if self.path.is_dir():
-                with (self.path / self.members[file]).open("rb") as stream:
-                    yield stream
-            else:
-                with (
-                    zipfile.ZipFile(self.path) as zipped,
-                    zipped.open(self.members[file]) as member,
-                ):
-                    yield member
-        except _DAMAGE as error:
+            with self._container.open(self.members[file]) as stream:
+                yield stream
+        except DAMAGE as error:
             raise SampError(
                 f"{self.name}/{file}: cannot be read ({str(error).strip()}). "
                 "Correct the file, or download the feed again."
@@ -107,7 +78,7 @@ class Archive:
                     decoder.decode(block)
                     self._rows_in(file, block := stream.read(_BLOCK))
             except UnicodeDecodeError:
-                self.notes.warn(f"{self.name}/{file}", LEGACY_NOTE)
+                return legacy_encoding(block, f"{self.name}/{file}", self.notes)
         return "utf-8"
 
     def _header(self, file: str, text: IO[str], required: list[str]) -> _Header | None:
@@ -159,8 +130,8 @@ class Archive:
                 rows = chunk.loc[done:]
                 columns = {n: _trimmed(*pd.factorize(rows[n])) for n in (*wanted, " extra")}
                 table = pd.DataFrame(columns, rows.index + header.row + 1)
-                self.refuse(file, table.pop(" extra") != "", "has more fields than the header")
-                yield table
+                long = table.pop(" extra") != ""
+                yield table[~self.skip(file, long, "has more fields than the header")]
 
     def _rows(
         self, file: str, header: _Header, wanted: list[str], plain: bool
@@ -209,12 +180,31 @@ class Archive:
             self.notes.read(f"{self.name}/{file}", f"{repeats:,} repeated rows are counted once.")
         return table[~repeated] if repeats else table
 
+    def _fault(self, file: str, bad: pd.Series, problem: str, values: Any) -> tuple[str, str]:
+        row = bad.idxmax()
+        value = "" if values is None else f" ({values[row]!r})"
+        more = f", as do {bad.sum() - 1:,} more" * bool(bad.sum() > 1)
+        return f"{self.name}/{file}", f"row {row}{value}: {problem}{more}"
+
     def refuse(self, file: str, bad: pd.Series, problem: str, values: Any = None) -> None:
         if bad.any():
-            row = bad.idxmax()
-            value = "" if values is None else f" ({values[row]!r})"
-            more = f", as do {bad.sum() - 1:,} more" * bool(bad.sum() > 1)
-            raise SampError(f"{self.name}/{file}, row {row}{value}: {problem}{more}. Correct it.")
+            raise SampError("{}, {}. Correct it.".format(*self._fault(file, bad, problem, values)))
+
+    def mend(self, file: str, bad: pd.Series, problem: str, how: str, values: Any = None) -> None:
+        """Say how a fault that costs no service is worked around."""
+        if bad.any():
+            source, fault = self._fault(file, bad, problem, values)
+            self.notes.warn(source, f"{fault}; {how}.")
+
+    def skip(
+        self, file: str, bad: pd.Series, problem: str, values: Any = None, weights: Any = None
+    ) -> pd.Series:
+        """Returns `bad`, with a warning. If those rows carry much of the file, it is an error."""
+        weights = np.ones(len(bad)) if weights is None else np.asarray(weights)
+        if (share := weights[bad.to_numpy()].sum() / (weights.sum() or 1)) > _MATERIAL:
+            self.refuse(file, bad, problem, values)
+        self.mend(file, bad, problem, f"skipped ({share:.1%} of the file)", values)
+        return bad
 
 
 def _parsed(block: bytes, header: _Header, wanted: list[str], skip: int) -> pd.DataFrame:

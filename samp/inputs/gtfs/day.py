@@ -9,8 +9,10 @@ import pandas as pd
 
 from samp.geodesy import on_sphere
 from samp.inputs.gtfs.calendars import Calendar
+from samp.inputs.gtfs.calls import StopTimes, signatures
+from samp.inputs.gtfs.duplicates import originals
 from samp.inputs.gtfs.feed import Feed
-from samp.inputs.gtfs.stop_times import StopTimes, read_stop_times
+from samp.inputs.gtfs.stop_times import read_stop_times
 from samp.inputs.gtfs.transfers import ENDS, read_transfers
 from samp.service_day import DAY_S, GET_OFF, STAY_ABOARD, ServiceDay
 
@@ -40,6 +42,7 @@ def _trips_and_calls(feed: Feed, wanted: np.ndarray) -> tuple[pd.DataFrame, pd.D
     first, last = np.flatnonzero(times.first), np.flatnonzero(times.last)
     start = times.departure[first].astype(np.int32)
     trips = feed.trips.iloc[times.trip[first]].assign(first=first, last=last, start=start)
+    trips["signature"] = signatures(times) if len(times) else 0
     since = np.repeat(start, last - first + 1)
     calls = pd.DataFrame({"stop": times.stop, "board": times.board, "alight": times.alight})
     calls["arrival"] = np.maximum(times.arrival.astype(np.int32) - since, 0)
@@ -113,6 +116,10 @@ def _renumbered(rules: pd.DataFrame, what: str, kept: pd.Index) -> pd.DataFrame:
 def _one_feed(feed: Feed, date: datetime.date | None) -> ServiceDay:
     running = _running(feed, date)
     trips, calls = _trips_and_calls(feed, np.any(list(running.values()), axis=0))
+    twins = {day: originals(feed, trips["signature"], own).index for day, own in running.items()}
+    for day in running if date else ():
+        running[day] = running[day] & ~feed.trips.index.isin(twins[day])
+    trips["twin"] = trips.index.isin(twins[0]) & bool(date)
     stops = feed.stops.reset_index(drop=True).dropna(subset=["lon", "lat"])
     calls["stop"] = stops.index.get_indexer(calls["stop"]).astype(np.int32)
     runs = _runs(trips, calls["arrival"].to_numpy()[trips["last"]], feed.starts, running)
@@ -122,7 +129,9 @@ def _one_feed(feed: Feed, date: datetime.date | None) -> ServiceDay:
     return ServiceDay(
         stops.drop(columns="parent_station"),
         feed.routes,
-        trips[["route", "trip_id", "service_id", "block_id", "direction_id", "first", "last"]],
+        trips[
+            ["route", "trip_id", "service_id", "block_id", "direction_id", "first", "last", "twin"]
+        ],
         calls,
         runs[["trip", "day", "start"]],
         _renumbered(rules[~aboard], "stop", stops.index),

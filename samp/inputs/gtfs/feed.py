@@ -1,7 +1,5 @@
 """The small tables of one feed, checked."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import shapely
@@ -9,6 +7,7 @@ import shapely
 from samp.config.sources import Source
 from samp.errors import SampError, some
 from samp.inputs.gtfs.archive import Archive, convert, number, seconds
+from samp.inputs.gtfs.containers import each_feed
 from samp.notes import Notes
 from samp.sizes import require_size
 
@@ -24,9 +23,10 @@ def _keyed(archive: Archive, file: str, required: list[str], optional: list[str]
     if table.empty:
         raise SampError(f"{archive.name}: {file} is missing or empty. A GTFS feed needs it.")
     ids = table[required[0]]
-    archive.refuse(file, ids == "", f"has no {ids.name}")
-    archive.refuse(file, ids.duplicated(), f"has a duplicate {ids.name} with other values", ids)
-    return table
+    blank = archive.skip(file, ids == "", f"has no {ids.name}")
+    twice = ids.duplicated() & ~blank
+    archive.skip(file, twice, f"has a duplicate {ids.name} with other values", ids)
+    return table[~blank & ~twice]
 
 
 def _stops(archive: Archive) -> pd.DataFrame:
@@ -39,20 +39,32 @@ def _stops(archive: Archive) -> pd.DataFrame:
         text = table[f"stop_{axis}"]
         values = convert(text, number)
         problem = f"needs degrees up to {most} in {text.name} (are latitude and longitude swapped?)"
-        archive.refuse("stops.txt", (text != "") & ~(values.abs() <= most), problem, text)
-        stops[axis] = values
-    stops.loc[(stops["lat"] == 0) & (stops["lon"] == 0), ["lat", "lon"]] = np.nan
+        bad = archive.skip("stops.txt", (text != "") & ~(values.abs() <= most), problem, text)
+        stops[axis] = values.where(~bad)
+    nowhere = stops[["lat", "lon"]].isna().any(axis=1) | (stops[["lat", "lon"]] == 0).all(axis=1)
+    stops.loc[nowhere, ["lat", "lon"]] = np.nan
     for axis in ("lat", "lon"):
         of_station = stops["parent_station"].map(stops.set_index("stop_id")[axis])
         stops[axis] = stops[axis].fillna(of_station)
     return stops
 
 
-def _routes(archive: Archive) -> pd.DataFrame:
+def _routes(archive: Archive, used: pd.Series) -> pd.DataFrame:
     names = ["route_short_name", "route_long_name"]
     table = _keyed(archive, "routes.txt", ["route_id", "route_type"], [*names, "agency_id"])
     kind = convert(table["route_type"], number)
-    archive.refuse("routes.txt", kind.isna(), "needs a number in route_type", table["route_type"])
+    problem = "needs a number in route_type"
+    archive.refuse("routes.txt", kind.isna() & kind.isna().all(), problem, table["route_type"])
+    usual = int(kind.mode().iloc[0])
+    archive.mend("routes.txt", kind.isna(), problem, f"taken as {usual}", table["route_type"])
+    unknown, problem = ~used.isin(table["route_id"]), "has a route_id that is not in routes.txt"
+    archive.refuse("trips.txt", unknown & unknown.all(), problem, used)
+    archive.mend("trips.txt", unknown, problem, f"taken as a route of type {usual}", used)
+    stand_ins = pd.DataFrame(
+        {"route_id": used[unknown].unique(), "agency_id": table["agency_id"].iloc[0]}
+    )
+    table = pd.concat([table, stand_ins], ignore_index=True).fillna("")
+    kind = kind.reset_index(drop=True).reindex(table.index).fillna(usual)
     name = [" ".join(dict.fromkeys(filter(None, parts))) for parts in table[names].to_numpy()]
     mode = [_MODES.get(code) or _HUNDREDS.get(code // 100, "other") for code in kind]
     routes = table[["route_id"]].assign(name=name, mode=mode, route_type=kind.astype(int))
@@ -66,9 +78,10 @@ def frequency_starts(archive: Archive, trip_ids: pd.Index) -> pd.DataFrame:
     file = "frequencies.txt"
     table = archive.table(file, ["trip_id", "start_time", "end_time", "headway_secs"])
     start, end = (convert(table[column], seconds) for column in ("start_time", "end_time"))
-    archive.refuse(file, ~((start >= 0) & (end >= 0)), "needs its two times as HH:MM:SS")
     headway = convert(table["headway_secs"], number)
-    archive.refuse(file, ~(headway > 0), "needs headway_secs above 0", table["headway_secs"])
+    bad = archive.skip(file, ~((start >= 0) & (end >= 0)), "needs its two times as HH:MM:SS")
+    bad |= archive.skip(file, ~(headway > 0), "needs headway_secs above 0", table["headway_secs"])
+    table, start, end, headway = (part[~bad] for part in (table, start, end, headway))
     end = end.where(end >= start, end + 86400)
     trip = trip_ids.get_indexer(table["trip_id"])
     if (trip < 0).any():
@@ -87,16 +100,11 @@ def frequency_starts(archive: Archive, trip_ids: pd.Index) -> pd.DataFrame:
 class Feed:
     def __init__(self, source: Source, notes: Notes) -> None:
         self.archive = archive = Archive(source, notes)
-        self.stops, self.routes = _stops(archive), _routes(archive)
+        self.stops = _stops(archive)
         optional = ["direction_id", "shape_id", "block_id"]
         trips = _keyed(archive, "trips.txt", ["trip_id", "route_id", "service_id"], optional)
+        self.routes = _routes(archive, trips["route_id"])
         trips["route"] = pd.Index(self.routes["route_id"]).get_indexer(trips["route_id"])
-        archive.refuse(
-            "trips.txt",
-            trips["route"] < 0,
-            "has a route_id that is not in routes.txt",
-            trips["route_id"],
-        )
         self.trips = trips.reset_index(drop=True)
         self.starts = frequency_starts(archive, pd.Index(trips["trip_id"]))
         self.departures = np.bincount(self.starts["trip"], minlength=len(trips)).clip(1)
@@ -125,7 +133,5 @@ class Feed:
         }
 
 
-def feed_names(sources: list[Source]) -> list[str]:
-    """Each feed's file name, numbered where two have the same."""
-    stems = [Path(source.path).stem for source in sources]
-    return [stem if stems.count(stem) == 1 else f"{stem}{n}" for n, stem in enumerate(stems, 1)]
+def open_feeds(sources: list[Source], notes: Notes) -> list[Feed]:
+    return [Feed(source, notes) for source in each_feed(sources)]

@@ -1,7 +1,7 @@
 """stop_times.txt, streamed into compact arrays, with a time at every stop."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from itertools import pairwise
 
 import numpy as np
@@ -10,57 +10,35 @@ import pandas as pd
 from samp.errors import SampError, some
 from samp.geodesy import on_sphere
 from samp.inputs.gtfs.archive import convert, number, seconds
+from samp.inputs.gtfs.calls import StopTimes, fastest, out_of_reach, without
 from samp.inputs.gtfs.feed import Feed
 from samp.sizes import require_size
 
 FILE = "stop_times.txt"
 _DAY_S = 86400
 _BATCH_ROWS = 2_000_000
-
-
-@dataclass(frozen=True)
-class StopTimes:
-    """Trip by trip, in the order of travel."""
-
-    trip: np.ndarray
-    sequence: np.ndarray
-    stop: np.ndarray
-    arrival: np.ndarray  # seconds
-    departure: np.ndarray
-    board: np.ndarray
-    alight: np.ndarray
-
-    def __len__(self) -> int:
-        return len(self.trip)
-
-    def __getitem__(self, rows: np.ndarray | slice) -> "StopTimes":
-        return StopTimes(*(getattr(self, part.name)[rows] for part in fields(self)))
-
-    @property
-    def first(self) -> np.ndarray:
-        return np.diff(self.trip, prepend=-1) != 0
-
-    @property
-    def last(self) -> np.ndarray:
-        return np.diff(self.trip, append=-1) != 0
+# Shares of the calls: one that is too much to lose, and one that a stop or two may account for.
+_MATERIAL, _OF_FEW_STOPS = 0.1, 1 / 3
 
 
 def _parsed(feed: Feed, chunk: pd.DataFrame, trip: np.ndarray, stop_ids: pd.Index) -> list:
-    refuse = feed.archive.refuse
-    stop = convert(chunk["stop_id"], stop_ids.get_indexer)
-    refuse(FILE, stop < 0, "has a stop_id that is not in stops.txt", chunk["stop_id"])
-    unplaced = pd.Series(feed.stops[["lat", "lon"]].isna().any(axis=1).to_numpy()[stop], stop.index)
-    refuse(FILE, unplaced, "calls at a stop that has no position in stops.txt", chunk["stop_id"])
-    sequence = convert(chunk["stop_sequence"], number)
-    refuse(
-        FILE,
-        ~sequence.between(0, 2**32 - 1),
-        "needs a number in stop_sequence",
-        chunk["stop_sequence"],
+    """An unknown stop is -1, and a time that cannot be read is blank."""
+    archive, sequence = feed.archive, convert(chunk["stop_sequence"], number)
+    problem = "needs a number in stop_sequence"
+    keep = ~archive.skip(FILE, ~sequence.between(0, 2**32 - 1), problem, chunk["stop_sequence"])
+    if not keep.all():
+        chunk, sequence, trip = chunk[keep], sequence[keep], trip[keep]
+    stop, problem = (
+        convert(chunk["stop_id"], stop_ids.get_indexer),
+        "has a stop_id that is not in stops.txt",
     )
-    times = [convert(chunk[column], seconds) for column in ("arrival_time", "departure_time")]
-    for time, column in zip(times, ("arrival_time", "departure_time"), strict=True):
-        refuse(FILE, time < 0, f"needs {column} as HH:MM:SS", chunk[column])
+    archive.mend(FILE, stop < 0, problem, "the vehicle passes it by", chunk["stop_id"])
+    times = []
+    for column in ("arrival_time", "departure_time"):
+        time, problem = convert(chunk[column], seconds), f"needs {column} as HH:MM:SS"
+        archive.refuse(FILE, (time < 0) & ((time < 0).mean() > _MATERIAL), problem, chunk[column])
+        archive.mend(FILE, time < 0, problem, "read as blank", chunk[column])
+        times.append(time.where(time >= 0))
     arrival, departure = times[0].fillna(times[1]), times[1].fillna(times[0])
     return [
         trip.astype(np.int32),
@@ -100,6 +78,41 @@ def _read(feed: Feed, wanted: np.ndarray) -> StopTimes:
     return StopTimes(*(np.concatenate(columns.pop(0))[order] for _ in fields(StopTimes)))
 
 
+def _unusable_stops(feed: Feed, batches: list[StopTimes]) -> np.ndarray:
+    """By stop, and last for an unknown one. A stop that is out of reach loses its position."""
+    stops, name = feed.stops, feed.archive.name
+    points = np.r_[on_sphere(stops["lon"], stops["lat"]), np.full((1, 3), np.nan)]
+    speed, (calls, blamed) = (
+        fastest(feed.routes["mode"])[feed.trips["route"]],
+        np.zeros((2, len(points))),
+    )
+    for times in batches:
+        calls += np.bincount(times.stop % len(points), minlength=len(points))
+        blamed += np.bincount(times.stop[out_of_reach(times, points, speed)], minlength=len(points))
+    misplaced, unplaced = blamed > calls / 2, np.isnan(points[:, 0])
+    stops.loc[misplaced[:-1], ["lon", "lat"]] = np.nan
+    bad, faults = misplaced | unplaced, []
+    for own, fault in (
+        (unplaced, "has no position"),
+        (misplaced, "lies where no trip could reach it in time"),
+    ):
+        if (called := (own & (calls > 0))[:-1]).any():
+            share = calls[:-1][called].sum() / calls.sum()
+            faults.append(
+                f"stop {some(stops['stop_id'][called])} {fault} ({share:.1%} of the calls)"
+            )
+    few = (bad & (calls > 0)).sum() <= 2 and not calls[-1]
+    if (lost := calls[bad].sum() / (calls.sum() or 1)) > (_OF_FEW_STOPS if few else _MATERIAL):
+        faults += [f"{calls[-1]:,.0f} calls name a stop that it lacks"] * bool(calls[-1])
+        raise SampError(
+            f"{name}/stops.txt: {'; '.join(faults)}. That loses {lost:.0%} of the service. "
+            "Correct the stops, or ask the agency for a whole feed."
+        )
+    for fault in faults:
+        feed.archive.notes.warn(f"{name}/stops.txt", f"{fault}; vehicles pass it by.")
+    return bad
+
+
 class _Repairs:
     """Mends batches of whole trips, and keeps count for the notes."""
 
@@ -117,12 +130,9 @@ class _Repairs:
 
     def _without_repeats(self, times: StopTimes) -> StopTimes:
         repeat = ~times.first & (times.sequence == np.roll(times.sequence, 1))
-        if (clash := repeat & (times.stop != np.roll(times.stop, 1))).any():
-            trip = self._feed.trips["trip_id"][times.trip[clash][0]]
-            raise SampError(
-                f"{self._feed.archive.name}/{FILE}: trip {trip} has stop_sequence "
-                f"{times.sequence[clash][0]} twice, at different stops. Renumber them."
-            )
+        clash = repeat & (times.stop != np.roll(times.stop, 1))
+        self._flag("has a stop_sequence twice; taken in the file's order", times.trip[clash])
+        repeat &= ~clash
         self._count("repeated rows are counted once", repeat)
         return times[~repeat]
 
@@ -210,10 +220,14 @@ def read_stop_times(
 
     `as_written` keeps both of a stop's times, and hops that take no time, and only fills blanks.
     """
-    times, repairs, missing = _read(feed, wanted), _Repairs(feed, as_written), wanted.copy()
+    times, missing = _read(feed, wanted), wanted.copy()
     cuts = np.unique(np.searchsorted(times.trip, times.trip[::_BATCH_ROWS]))
-    for start, end in pairwise([*cuts, len(times)]):
-        if len(batch := repairs(times[start:end])):
+    batches = [times[start:end] for start, end in pairwise([*cuts, len(times)])]
+    unusable, repairs = _unusable_stops(feed, batches), _Repairs(feed, as_written)
+    for batch in batches:
+        if (bad := unusable[batch.stop]).any():
+            batch = without(batch, bad)
+        if len(batch) and len(batch := repairs(batch)):
             missing[batch.trip] = False
             yield batch
     repairs.report(np.flatnonzero(missing))

@@ -14,8 +14,11 @@ from samp.config.sources import Source
 from samp.config.values import clock, window_minutes
 from samp.errors import SampError, some
 from samp.geodesy import nearest, on_sphere
-from samp.inputs.gtfs.calendars import Calendar, service_dates
-from samp.inputs.gtfs.feed import Feed, feed_names
+from samp.inputs.gtfs.calendars import Calendar
+from samp.inputs.gtfs.containers import feed_names
+from samp.inputs.gtfs.dates import service_dates
+from samp.inputs.gtfs.feed import Feed, open_feeds
+from samp.inputs.gtfs.pairs import one_way_sets
 from samp.inputs.gtfs.patterns import find_patterns
 from samp.notes import Notes
 
@@ -56,19 +59,43 @@ def _drawn(feed: Feed, patterns: pd.DataFrame, visits: pd.DataFrame) -> pd.Serie
     )
 
 
-def _one_feed(feed: Feed, wanted: np.ndarray, service: Service) -> tuple[Timetable | None, float]:
+def _join_directions(
+    feed: Feed, routes: pd.DataFrame, patterns: pd.DataFrame, visits: pd.DataFrame
+) -> None:
+    """A line's other routes go into its `joined_ids`, one to a line, and lose their patterns."""
+    points = on_sphere(feed.stops["lon"], feed.stops["lat"])
+    paths = pd.Series({n: points[stops] for n, stops in visits.groupby("pattern")["stop"]})
+    routes["joined_ids"], said = "", []
+    for directions in one_way_sets(routes, patterns, paths):
+        (line, *others), own = directions, patterns["route"].isin(directions)
+        patterns.loc[own, "direction"] = patterns["route"][own].map(directions)
+        patterns.loc[own, "route"] = line
+        routes.loc[line, "joined_ids"] = "\n".join(routes["route_id"][others])
+        said.append(" + ".join(routes["route_id"][list(directions)]))
+    if said:
+        feed.archive.notes.warn(
+            feed.archive.name,
+            f"route_id {some(said)}: each direction has its own, so they are planned as one line.",
+        )
+
+
+def _one_feed(
+    feed: Feed, days: list[np.ndarray], service: Service
+) -> tuple[Timetable | None, float]:
     name, notes = feed.archive.name, feed.archive.notes
     window = window_minutes(service.window) if service.window else None
-    patterns, visits, departures, all_day = find_patterns(feed, wanted, window)
+    patterns, visits, departures, all_day = find_patterns(feed, days, window)
     if patterns.empty:
         notes.warn(name, "has no trips on the chosen day and in the chosen window.")
         return None, all_day
     stops, routes = feed.stops.reset_index(drop=True), feed.routes.reset_index(drop=True)
-    routes["geometry"] = _drawn(feed, patterns, visits)
-    if (idle := routes["geometry"].isna()).any():
+    if (idle := ~routes.index.isin(patterns["route"])).any():
         notes.read(
             name, f"route {some(routes['short_name'][idle].unique())} has no trips then; left out."
         )
+    _join_directions(feed, routes, patterns, visits)
+    routes["geometry"] = _drawn(feed, patterns, visits)
+    idle = routes["geometry"].isna()
     patterns["route"] = (np.cumsum(~idle.to_numpy()) - 1)[patterns["route"]]
     placed = stops[["lon", "lat"]].notna().all(axis=1).to_numpy()
     visits["stop"] = (np.cumsum(placed) - 1)[visits["stop"]]
@@ -154,21 +181,34 @@ def routing_dates(
         return [None] * len(feeds)
 
 
+def _days(feed: Feed, date: datetime.date | None, pooled: bool) -> list[np.ndarray]:
+    """The trips that count, by the day on which they run together."""
+    services = feed.trips["service_id"]
+    if date is None:
+        return [(services == service).to_numpy() for service in services.unique()]
+    calendar = Calendar(feed.archive, feed.departures_by_service)
+    days = calendar.week_of(date) if pooled else [calendar.services(date)]
+    running = [services.isin(day).to_numpy() for day in days]
+    if pooled and (others := int(feed.departures[~np.any(running, axis=0)].sum())):
+        feed.archive.notes.warn(
+            feed.archive.name,
+            f"only the week of {date} is pooled; {others:,} trips of other periods are left out.",
+        )
+    return running
+
+
 def read_timetable(
     sources: list[Source], service: Service, notes: Notes
 ) -> tuple[Timetable, dict[str, Any]]:
-    feeds = [Feed(source, notes) for source in sources]
-    wanted, dates = [np.full(len(feed.trips), True) for feed in feeds], []
-    if service.trips == "date":
-        calendars = [Calendar(feed.archive, feed.departures_by_service) for feed in feeds]
-        dates = service_dates(calendars, service.date, notes)
-        wanted = [
-            feed.trips["service_id"].isin(calendar.services(date)).to_numpy()
-            for feed, calendar, date in zip(feeds, calendars, dates, strict=True)
-        ]
-    else:
+    feeds = open_feeds(sources, notes)
+    routed = routing_dates(feeds, service, notes if service.trips == "date" else Notes(quiet=True))
+    dates = routed if service.trips == "date" else []
+    if not dates:
         notes.assume("service.trips", "all trips, weekday and weekend, are pooled into one day.")
-    read = [_one_feed(feed, trips, service) for feed, trips in zip(feeds, wanted, strict=True)]
+    read = [
+        _one_feed(feed, _days(feed, date, pooled=not dates), service)
+        for feed, date in zip(feeds, routed, strict=True)
+    ]
     if not (parts := {number: part for number, (part, _) in enumerate(read) if part}):
         raise SampError(
             f"{some(feed.archive.name for feed in feeds)}: no trip is left to plan with. "
@@ -176,7 +216,6 @@ def read_timetable(
         )
     _compare(parts, feeds, notes)
     timetable = _joined(parts, feed_names(sources))
-    routed = dates or routing_dates(feeds, service, Notes(quiet=True))
     counted = timetable.patterns["departures"].to_numpy()[timetable.visits["pattern"]].sum()
     return timetable, {
         "service_dates": [str(date) for date in dates],

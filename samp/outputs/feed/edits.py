@@ -81,7 +81,9 @@ def edits_of(timetable: Timetable, plan: Plan, day: str, express: np.ndarray) ->
         departure=made["departure"] + new[run, START],
     )
     return Edits(
-        trips.iloc[gone][["feed", "trip_id"]],
+        trips.loc[
+            trips.index.isin(gone) | (trips["twin"].eq(True) & bool(plan)), ["feed", "trip_id"]
+        ],
         reblocked[["feed", "trip_id", "block", "had_block"]],
         added,
         made,

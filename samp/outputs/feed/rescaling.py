@@ -70,6 +70,13 @@ def _named(departures: pd.DataFrame, taken: pd.Series, prefix: str) -> pd.DataFr
     )
 
 
+def _with_twins(departures: pd.DataFrame) -> pd.DataFrame:
+    """A trip that the feed lists under two services changes under both."""
+    twins = departures[departures["twins"] != ""]
+    twins = twins.assign(trip_id=twins["twins"].map(str.splitlines)).explode("trip_id")
+    return pd.concat([departures, twins]) if len(twins) else departures
+
+
 def _kept_repeats(archive: Archive, trips: pd.DataFrame, replaced: pd.DataFrame) -> pd.DataFrame:
     """A frequency's departures outside the window, which outlive its row as trips of their own."""
     starts = frequency_starts(archive, pd.Index(trips["trip_id"]))
@@ -128,6 +135,7 @@ def _changed_files(archive: Archive, network: Network, changes: _Changes) -> Fil
     trips, routes = (archive.table(file, (), None) for file in ("trips.txt", "routes.txt"))
     none = (changes.replaced + changes.runs)[0].iloc[:0].assign(row=0)
     replaced, copies, runs = (pd.concat([none, *parts]) for parts in vars(changes).values())
+    replaced, copies = _with_twins(replaced), _with_twins(copies)
     copies = _named(
         pd.concat([copies, _kept_repeats(archive, trips, replaced)]), trips["trip_id"], "plan-"
     )

@@ -12,7 +12,7 @@ import pyarrow.csv
 from samp.config.sources import Source
 from samp.files import atomic, write_text
 from samp.inputs.gtfs.archive import Archive
-from samp.inputs.gtfs.feed import feed_names
+from samp.inputs.gtfs.containers import each_feed, feed_names
 from samp.notes import Notes
 
 Files = dict[str, Iterable[pd.DataFrame]]  # each in parts, of which the first decides the columns
@@ -103,6 +103,8 @@ def write_scenario_feeds(
     """`changed` gives, for a feed's number, the files that differ."""
     with atomic(folder) as scratch:
         write_text(scratch / "README.txt", "\n".join([SCENARIO, *about]) + "\n")
-        for feed, (source, name) in enumerate(zip(sources, feed_names(sources), strict=True)):
+        for feed, (source, name) in enumerate(
+            zip(each_feed(sources), feed_names(sources), strict=True)
+        ):
             archive = Archive(source, Notes(quiet=True))
             _write_feed(archive, changed(feed, archive), scratch / f"{name}.zip")

@@ -27,7 +27,7 @@ _RULED_OUT = 0.2  # of a try: what a change costs that never reaches the router
 _PRIOR = 60  # tries, at the usual rate, that each kind of change is credited with
 _STRAIN = 0.25  # the weight of a line at its limit, beside that of a budget
 _CLOSING = 4  # the last rounds, which start from the best plan
-_SHORT = 1000
+_SHORT, _VERY_SHORT = 1000, 150
 _SURVEY = 0.15  # on top of the tries
 _PROMISING = 100
 _WORTHWHILE = 3e-5  # a change that gains less is not worth printing
@@ -74,6 +74,8 @@ class Climb:
         self._problem, self.state = problem, state
         # A short climb has fewer rounds, since each costs an exact check.
         self._cautions = _CAUTION if tries >= _SHORT else (*_CAUTION[6::3], 0)
+        if tries < _VERY_SHORT:
+            self._cautions = self._cautions[1], 0
         self._per_round = max(tries // len(self._cautions), _BATCH)
         self._rng = np.random.default_rng()
         self._rng.bit_generator.state = state.rng

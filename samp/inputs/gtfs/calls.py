@@ -1,0 +1,79 @@
+"""The rows of stop_times.txt as arrays, and the calls among them that cannot be used."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+import pandas as pd
+
+_NEAR_M = 3000  # no shorter hop is called impossible
+_FASTEST_M_PER_S = {"bus": 45, "trolleybus": 45, "tram": 45, "coach": 60, "other": 300}
+_FASTEST_RAIL, _ROUNDING_S = 110, 60
+
+
+@dataclass(frozen=True)
+class StopTimes:
+    """Trip by trip, in the order of travel."""
+
+    trip: np.ndarray
+    sequence: np.ndarray
+    stop: np.ndarray
+    arrival: np.ndarray  # seconds
+    departure: np.ndarray
+    board: np.ndarray
+    alight: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.trip)
+
+    def __getitem__(self, rows: np.ndarray | slice) -> "StopTimes":
+        return StopTimes(*(getattr(self, part.name)[rows] for part in fields(self)))
+
+    @property
+    def first(self) -> np.ndarray:
+        return np.diff(self.trip, prepend=-1) != 0
+
+    @property
+    def last(self) -> np.ndarray:
+        return np.diff(self.trip, append=-1) != 0
+
+
+def fastest(modes: pd.Series) -> np.ndarray:
+    return modes.map(_FASTEST_M_PER_S).fillna(_FASTEST_RAIL).to_numpy(float)
+
+
+def out_of_reach(times: StopTimes, points: np.ndarray, speed: np.ndarray) -> np.ndarray:
+    """By call: whether no vehicle could get there, or on, in the time. `speed` is by trip.
+
+    Of an impossible hop's two ends, the one farther from the rest of its trip is blamed.
+    """
+    blamed, at = np.full(len(times), False), points.astype(np.float32)[times.stop]
+    metres = np.linalg.norm(np.diff(at, axis=0), axis=1)
+    hops = np.flatnonzero((metres > _NEAR_M) & ~times.last[:-1])
+    if len(hops):
+        clock = pd.Series(times.departure)
+        seconds = abs(clock.bfill().to_numpy()[hops + 1] - clock.ffill().to_numpy()[hops])
+        hops = hops[metres[hops] > speed[times.trip[hops]] * (seconds + _ROUNDING_S)]
+    if len(hops):
+        rows = np.isin(times.trip, times.trip[hops])
+        middle = pd.DataFrame(at[rows]).groupby(times.trip[rows]).median().loc[times.trip[hops]]
+        # A little of the feed's own middle decides a trip of two stops.
+        centre = 0.99 * middle.to_numpy() + 0.01 * np.nanmedian(points, axis=0)
+        tail, head = (np.linalg.norm(at[end] - centre, axis=1) for end in (hops, hops + 1))
+        blamed[hops + (head > tail)] = True
+    return blamed
+
+
+def without(times: StopTimes, bad: np.ndarray) -> StopTimes:
+    """A trip still takes its whole time: at a bad end it waits, shut, at its nearest good stop."""
+    good = pd.Series(np.where(bad, np.nan, times.stop)).groupby(times.trip)
+    stand_in = np.where(times.first, good.bfill(), good.ffill())
+    end = bad & (times.first | times.last) & ~np.isnan(stand_in)
+    times.stop[end], times.board[end], times.alight[end] = stand_in[end], False, False
+    return times[~bad | end]
+
+
+def signatures(times: StopTimes) -> pd.Series:
+    """By trip: a number that two trips share if they make the same calls at the same times."""
+    calls = times.stop.astype(np.int64) << 24 | times.departure.astype(np.int64)
+    first = np.flatnonzero(times.first)
+    return pd.Series(np.add.reduceat(pd.util.hash_array(calls), first), times.trip[first])

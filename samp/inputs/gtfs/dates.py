@@ -1,0 +1,131 @@
+"""Which date is typical of the feeds."""
+
+import datetime
+from collections import Counter, defaultdict
+
+import pandas as pd
+
+from samp.errors import SampError
+from samp.inputs.gtfs.calendars import WEEKDAYS, Calendar
+from samp.notes import Notes
+
+_YEAR, _MOST_DAYS = datetime.timedelta(400), 500
+_LASTING = 10  # days: a fuller service on fewer than these is a special one
+
+
+def _in_term(day: datetime.date) -> float:
+    """How sure it is that schools are open, in either hemisphere."""
+    date = day.month, day.day
+    if date < (1, 8) or date > (12, 14) or (6, 10) < date < (9, 8):
+        return 0.2
+    return 0.9 if day.month < 3 else 1.0
+
+
+def current_days(calendars: list[Calendar]) -> list[datetime.date]:
+    """When every feed runs; of a longer calendar, a year around the feeds' own date."""
+    first, last = max(c.first for c in calendars), min(c.last for c in calendars)
+    if last - first > _YEAR:
+        first = min(max(first, *(c.current_from for c in calendars)), last - _YEAR)
+    return [first + datetime.timedelta(n) for n in range(min(last - first, _YEAR).days + 1)]
+
+
+def _commonest(totals: dict[datetime.date, int]) -> datetime.date:
+    """Of the service that runs on most school days; a thin one counts for less."""
+    full = sorted(totals.values())[-min(_LASTING, len(totals) // 3 + 1)]
+    alike = defaultdict(list)
+    for day, total in totals.items():
+        alike[total].append(day)
+    usual = max(alike, key=lambda n: (sum(map(_in_term, alike[n])) * min(n / full, 1) ** 3, n))
+    middle = alike[usual][len(alike[usual]) // 2]
+    return max(alike[usual], key=lambda day: (_in_term(day), -abs(day - middle)))
+
+
+def _typical(calendars: list[Calendar]) -> datetime.date | None:
+    first, last = max(c.first for c in calendars), min(c.last for c in calendars)
+    any_time = sorted({day for c in calendars for day in c.likely if first <= day <= last})
+    for weekdays in ((1, 2, 3), (0, 4), (5, 6)):
+        for candidates in (current_days(calendars), any_time):
+            days = [day for day in candidates if day.weekday() in weekdays]
+            days = days[:: 1 + len(days) // _MOST_DAYS]
+            counts = {day: [calendar.departures(day) for calendar in calendars] for day in days}
+            if totals := {day: sum(count) for day, count in counts.items() if all(count)}:
+                return _commonest(totals)
+    return None
+
+
+def service_by_week(calendar: Calendar) -> pd.DataFrame:
+    """Trips on each day of the week, with a row for each week that differs from the one before."""
+    days = current_days([calendar])
+    mondays = sorted({day - datetime.timedelta(day.weekday()) for day in days})
+    weeks = pd.DataFrame(
+        [
+            [calendar.departures(monday + datetime.timedelta(n)) for n in range(7)]
+            for monday in mondays
+        ],
+        pd.Index(mondays, name="from"),
+        [day[:3].title() for day in WEEKDAYS],
+    )
+    return weeks[(weeks != weeks.shift()).any(axis=1)]
+
+
+def _own_typical(calendar: Calendar) -> datetime.date:
+    if (date := _typical([calendar])) is None:
+        raise SampError(
+            f"{calendar.name}: no trip runs on any date. Check that the service_id values of "
+            "trips.txt are in the calendar, or set service.trips: pooled."
+        )
+    return date
+
+
+def service_dates(
+    calendars: list[Calendar], given: datetime.date | None, notes: Notes
+) -> list[datetime.date]:
+    """One for each feed; the same one wherever that is possible."""
+    ranges = "; ".join(f"{c.name} covers {c.first} to {c.last}" for c in calendars)
+    for calendar in calendars:
+        if calendar.last < datetime.date.today():
+            notes.read(
+                calendar.name, f"expired on {calendar.last}; the plan is for that timetable."
+            )
+    if given:
+        idle = [calendar.name for calendar in calendars if not calendar.departures(given)]
+        if len(idle) == len(calendars):
+            usual = _typical(calendars) or _own_typical(calendars[0])
+            raise SampError(
+                f"service.date: there is no service on {given} ({ranges}). "
+                f"Set a date that has some, such as {usual}, or leave it out."
+            )
+        for name in idle:
+            notes.warn(
+                name, f"has no service on {given} ({ranges}). Change service.date to use it."
+            )
+        return [given] * len(calendars)
+    if shared := _typical(calendars):
+        notes.assume("service.date", f"{shared}, a typical {shared:%A}.")
+        return [shared] * len(calendars)
+    dates = [_own_typical(calendar) for calendar in calendars]
+    notes.warn(
+        "service.date",
+        f"the feeds share no date of service ({ranges}), so each is taken on a typical day of its "
+        f"own: {', '.join(map(str, dates))}. Use feeds of one period, and set service.date.",
+    )
+    return dates
+
+
+def dates_like(
+    calendars: list[Calendar], near: list[datetime.date], day: str
+) -> list[datetime.date]:
+    """For each feed: that day of the week, with its commonest service around a date."""
+    found = []
+    for calendar, date in zip(calendars, near, strict=True):
+        first = date + datetime.timedelta((WEEKDAYS.index(day) - date.weekday()) % 7)
+        dates = [first + datetime.timedelta(weeks=n) for n in (0, -1, 1, -2, 2, -3, 3)]
+        counts = Counter(n for n in map(calendar.departures, dates) if n).most_common(1)
+        found.append(
+            next((d for d in dates if counts and calendar.departures(d) == counts[0][0]), first)
+        )
+    if not any(calendar.departures(date) for calendar, date in zip(calendars, found, strict=True)):
+        raise SampError(
+            f"service.days: no trip runs on a {day.title()} near {near[0]}. Leave it out."
+        )
+    return found

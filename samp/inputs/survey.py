@@ -1,0 +1,133 @@
+"""What each file in a folder is for, from what it looks like."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from samp.config.sources import PlaceSource, Source
+from samp.errors import SampError
+from samp.inputs import matrices, ridership
+from samp.inputs.census import ACS_GROUPS
+from samp.inputs.formats import SUFFIXES, read_table
+from samp.inputs.gtfs.archive import Archive
+from samp.inputs.gtfs.containers import each_feed
+from samp.inputs.people import POPULATIONS
+from samp.inputs.positions import read_shapes
+from samp.inputs.rasters import is_raster
+from samp.inputs.table import Table
+from samp.notes import Notes
+
+_HEALTH = re.compile(r"(?i)clinic|health|hospital|facilit|doctor|saude|salud")
+Sources = dict[str, list[Any]]  # by the config's key
+
+
+@dataclass
+class _Sorted:
+    by_role: Sources = field(default_factory=dict)
+    tables: dict[str, Table] = field(default_factory=dict)
+    unused: list[str] = field(default_factory=list)
+
+    def take(self, role: str, most: int | None = None) -> list[str]:
+        names = self.by_role.get(role, [])
+        taken, self.by_role[role] = names[:most], names[most:] if most else []
+        return taken
+
+
+def _is_feed(path: Path) -> bool:
+    try:
+        feed = each_feed([Source(path=str(path))])[0]
+        return "stop_times.txt" in Archive(feed, Notes()).members
+    except SampError:
+        return False
+
+
+def _role(table: Table) -> str | None:
+    if table.find(None, matrices.ORIGINS) and table.find(None, matrices.DESTINATIONS):
+        return "od"
+    try:
+        shapes = read_shapes(table, PlaceSource(path=table.name))
+        kinds = set() if shapes is None else set(shapes.geom_type.dropna())
+    except SampError:  # it has positions; `samp check` will say what is wrong with them
+        kinds = {"Point"}
+    if table.find(None, POPULATIONS):
+        return "people" if kinds else "figures"
+    if table.find(None, ridership.usual_names("weekday")):
+        return "ridership"
+    if kinds:
+        return "facilities" if "Point" in kinds or _HEALTH.search(table.name) else "shapes"
+    return "groups" if table.find(None, ACS_GROUPS) else None
+
+
+def _sort(folder: Path, name_of: Callable[[Path], str]) -> _Sorted:
+    found = _Sorted()
+    for path in sorted(folder.iterdir()):
+        name, suffix, role = name_of(path), path.suffix.lower(), None
+        if path.name.startswith(".") or path.name in ("raw", "results"):
+            continue
+        if (path.is_dir() or suffix == ".zip") and _is_feed(path):
+            role = "gtfs"
+        elif suffix in (".pbf", ".osm"):
+            role = "streets"
+        elif is_raster(path.name):
+            role = "raster"
+        elif suffix in SUFFIXES:
+            try:
+                table = found.tables[name] = read_table(PlaceSource(path=str(path)), Notes(), _role)
+                if not (role := _role(table)):
+                    found.unused.append(f"{name}: its columns are {table.headings}.")
+            except SampError as error:
+                found.unused.append(str(error))
+        if role:
+            found.by_role.setdefault(role, []).append(name)
+    return found
+
+
+def _communities(found: _Sorted) -> dict[str, Any] | None:
+    def is_total(name: str) -> bool:
+        return not found.tables[name].find(None, ACS_GROUPS)
+
+    found.by_role.get("figures", []).sort(key=is_total, reverse=True)
+    own: dict[str, Any] = {}
+    if found.by_role.get("figures") and found.by_role.get("shapes"):
+        own = {"path": found.take("figures", 1)[0], "polygons": found.take("shapes", 1)[0]}
+    elif names := found.take("people", 1) or found.take("raster", 1) or found.take("figures", 1):
+        own = {"path": names[0]}
+    if own.get("path") not in found.tables:
+        return own or None
+    has_areas = "polygons" in own or found.tables[own["path"]].shapes is not None
+    if has_areas and (finer := found.take("raster", 1)):
+        own["finer"] = finer[0]
+    groups: dict[str, dict[str, Any]] = {}
+    for name, table in found.tables.items():
+        if (column := next((c for c in ACS_GROUPS if table.find(None, [c])), None)) and (
+            groups.setdefault(str(ACS_GROUPS[column]["name"]), {"path": name} | ACS_GROUPS[column])[
+                "path"
+            ]
+            == name
+        ):
+            for role in ("figures", "groups"):
+                found.by_role[role] = [other for other in found.take(role) if other != name]
+    return own | ({"groups": list(groups.values())} if groups else {})
+
+
+def survey(folder: Path, name_of: Callable[[Path], str]) -> tuple[Sources, list[str]]:
+    """The sources for a config, and why each of the other files is not used."""
+    found = _sort(folder, name_of)
+    homes = _communities(found)
+    sources: Sources = {"gtfs": found.take("gtfs"), "communities": [homes] if homes else []}
+    sources["facilities"] = [{"path": name} for name in found.take("facilities")]
+    od = found.take("od", 1)
+    sources["ridership"] = [] if od else [{"path": name} for name in found.take("ridership")]
+    sources |= {"streets": found.take("streets", 1), "od": [{"path": name} for name in od]}
+    if not sources["facilities"]:
+        columns = (
+            found.tables[homes["path"]].cells if homes and homes["path"] in found.tables else []
+        )
+        counts = [
+            {"path": homes["path"], "capacity": c} for c in columns if homes and _HEALTH.search(c)
+        ]
+        sources["facilities"] = counts[:1] or [{"osm": "clinic"}] * len(sources["streets"])
+    rest = [name for names in found.by_role.values() for name in names]
+    return sources, found.unused + [f"{name}: nothing needs it." for name in rest]
