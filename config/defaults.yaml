@@ -39,6 +39,7 @@ limits:
   operator_cost: null
   hourly_cost: {}
   community_loss: null
+  disparity: false
   locked: []
   lines: {}
   express: free
@@ -69,6 +70,13 @@ search:
     steps: 25
     restarts: 4
     local_search: true
+title_vi:
+  minority: null
+  low_income: null
+  major_change: 0.25
+  disparate_impact: 0.1
+  disproportionate_burden: 0.1
+  reach: 0.25 mi
 gtfs: []
 communities: null
 facilities: []

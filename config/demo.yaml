@@ -2,7 +2,12 @@
 name: demo
 generate: demo
 gtfs: generated:gtfs.zip
-communities: {path: "generated:zones.csv", groups: [over_65]}
+communities:
+  path: generated:zones.csv
+  groups:
+    - over_65
+    - {name: minority, path: "generated:groups.csv", columns: minority}
+    - {name: low_income, path: "generated:groups.csv", columns: low_income}
 facilities: generated:clinics.csv
 ridership: generated:boardings.csv
 search: {effort: 0.25}  # a quarter of the usual search, for a quick first run

@@ -19,7 +19,7 @@ class Notes(list[Note]):
         """`quiet` notes are kept but not printed, for files that have been read before."""
         super().__init__()
         self._quiet = quiet
-        self.refused: dict[tuple[str, int], str] = {}  # by file and row: its first problem
+        self.refused: dict[tuple[str, str, int], str] = {}  # the first problem, by file, cause, row
 
     def _add(self, level: str, source: str, text: str) -> None:
         note = Note(level=level, source=source, text=text)

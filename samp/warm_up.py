@@ -4,11 +4,13 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from samp.inputs.demo import write_city
 from samp.model.fitting import Counts, Fitter, Targets
 from samp.model.kernels.threads import Threads
 from samp.network.artificial import generate
+from samp.routing.journeys import journey
 from samp.routing.streets import Streets, Walker
 from samp.routing.trips import whole_window
 from samp.search.problem.assembly import Assembly, settings_for
@@ -34,6 +36,8 @@ def _router(folder: Path) -> None:
     trips.statistics(whole_window("08:00-08:01", trips.to_facilities().shape[1]), Threads())
     for router in (trips.to_facilities(), trips.from_facilities()):
         router.total_seconds(trips.schedule(), np.array([480, 481]), Threads())
+    door = pd.DataFrame({"head": [0], "seconds": 0})
+    journey(trips.schedule(), trips.interchanges.nodes, door, door, 480, 60)
     ends = np.array([[0, 1]])
     Walker(np.eye(2), Streets(np.eye(2), ends, np.full(1, True))).metres(*ends.T)
 

@@ -1,8 +1,10 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from playwright.sync_api import sync_playwright
 
 from tests.running import ROOT
 
@@ -33,5 +35,17 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "data" in item.fixturenames:
             item.add_marker("real_data")
-        for town in {"home", "planned"} & set(item.fixturenames):  # one worker builds each
+        for town in {"home", "planned", "built"} & set(item.fixturenames):  # one worker builds each
             item.add_marker(pytest.mark.xdist_group(town))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (
+        path := next(
+            filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+        )
+    ):
+        unavailable("Chromium is not installed")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)

@@ -55,6 +55,12 @@ def _parser() -> argparse.ArgumentParser:
         help="for Snakemake: options, or the targets network, curves and robustness",
     )
 
+    serve = command("serve", "edit a plan on a map, in your browser")
+    serve.add_argument("config", type=Path)
+    serve.add_argument("--port", type=int, default=0, help="on 127.0.0.1; default: a free one")
+    serve.add_argument("--sites", type=Path, help="a table of candidate sites for a new facility")
+    serve.add_argument("--no-browser", action="store_true", help="only print the address")
+
     times = command("times", "write today's door-to-door minutes to each facility")
     times.add_argument("config", type=Path)
     times.add_argument("--out", type=Path, required=True, help="a CSV file")
@@ -99,6 +105,10 @@ def _command(name: str) -> Callable[[argparse.Namespace], int | None]:
         from samp.cli.check import check
 
         return check
+    if name == "serve":
+        from samp.cli.serve import serve
+
+        return serve
     if name == "times":
         from samp.cli.times import times
 

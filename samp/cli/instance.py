@@ -24,7 +24,9 @@ _WRITING_S = 5.0  # of a time limit, kept for the tables and the report
 
 def _problem(options: Namespace) -> Assembly:
     given = read_files([options.config]) if options.config else {}
-    settings = {key: given[key] for key in ("model", "limits", "search") if given.get(key)}
+    settings = {
+        key: given[key] for key in ("model", "limits", "search", "title_vi") if given.get(key)
+    }
     changes: dict[str, Any] = {}
     for change in options.set:
         key, equals, changes[key] = change.partition("=")

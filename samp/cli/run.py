@@ -70,8 +70,8 @@ def run(options: Namespace) -> int:
         console.fail(f"Snakemake stopped. The end of {log_file}:\n{last}")
     console.say_errors()
     for study in () if status else studies.values():
-        if "network" in arguments:
+        if "network" in arguments or study.build.path("network") in arguments:
             print(f"\nThe network is in {study.build.path('network')}")
-        else:
+        elif not any(word.endswith("/network") for word in arguments):
             _conclude(study)
     return status

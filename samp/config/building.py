@@ -16,6 +16,7 @@ from samp.config.values import (
     Section,
     Window,
     window_minutes,
+    written,
 )
 
 Mode = Literal["bus", "coach", "trolleybus", "tram", "metro", "rail", "ferry", "cable", "other"]
@@ -29,11 +30,6 @@ PERIODS = {
     "evening": "19:00-22:00",
     "night": "22:00-04:00",
 }
-
-
-def _written(default: str) -> Any:
-    """A default with its unit, which is parsed as a user's value would be."""
-    return default
 
 
 class Service(Section):
@@ -108,13 +104,13 @@ class Lines(Section):
 
 
 class Walking(Section):
-    speed: MetresPerMinute = _written("4 ft/s")
+    speed: MetresPerMinute = written("4 ft/s")
     """In `km/h`, `mph`, `m/s` or `ft/s`."""
-    between_stops: Metres = _written("0.75 mi")
+    between_stops: Metres = written("0.75 mi")
     """Longest walk between two stops. Lengths are in `m`, `km`, `ft` or `mi`."""
-    to_places: Metres = _written("1 mi")
+    to_places: Metres = written("1 mi")
     """Longest walk to a community or facility; doubled for a place until it reaches a stop."""
-    too_far: Metres = _written("10 km")
+    too_far: Metres = written("10 km")
     """A place farther than this from every stop is dropped, with a warning."""
     direct: bool = True
     """In the frequency model, allow walking straight to a facility within `to_places`."""

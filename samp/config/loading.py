@@ -40,7 +40,7 @@ class _TextLoader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
-def _read_yaml(path: Path) -> dict[str, Any]:
+def read_yaml(path: Path) -> dict[str, Any]:
     try:
         content = yaml.load(path.read_bytes(), _TextLoader)
     except OSError as error:
@@ -84,10 +84,16 @@ def anchored(value: Any, folder: Path, trail: tuple[str, ...] = ()) -> Any:
     return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
 
 
+def saved_path(config: Path) -> Path:
+    """Where `samp serve` lists the plans that it saves. It is read with the config."""
+    return config.with_name(f"{config.stem}.saved.yaml")
+
+
 def read_files(paths: Iterable[Path]) -> dict[str, Any]:
     content: dict[str, Any] = {}
     for path in paths:
-        content = merged(content, anchored(_read_yaml(path), path.parent))
+        for own in [saved_path(path)] * saved_path(path).is_file() + [path]:
+            content = merged(content, anchored(read_yaml(own), path.parent))
     return content
 
 

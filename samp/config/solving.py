@@ -14,7 +14,7 @@ from pydantic import (
 )
 
 from samp.config.presets import with_preset
-from samp.config.values import Change, Fraction, Off, OneOrMore, Section, Share
+from samp.config.values import Change, Fraction, Metres, Off, OneOrMore, Section, Share, written
 
 METRICS = ("gravity", "2sfca", "cumulative")
 
@@ -113,6 +113,8 @@ class Limits(Section):
     """Cost of a vehicle hour, by mode or by line; 1 for those not listed."""
     community_loss: Annotated[Fraction | None, Off] = None
     """Most of its access that any community may lose."""
+    disparity: bool = False
+    """Keep the plan within the thresholds of `title_vi`."""
     locked: Annotated[list[str], OneOrMore] = Field(default_factory=list)
     """Lines that keep their fleet."""
     lines: dict[str, LineBounds] = Field(default_factory=dict)
@@ -186,6 +188,21 @@ class Search(Section):
     guided: Guided = Field(default_factory=Guided)
 
 
+class TitleVi(Section):
+    minority: str | None = None
+    """Which of `communities.groups` counts minority residents. Default: one named `minority`."""
+    low_income: str | None = None
+    """Which counts low-income residents. Default: one named `low_income` or `poverty`."""
+    major_change: Share = 0.25
+    """A route's change is major from this share of its hours. Set the agency's own."""
+    disparate_impact: Fraction = 0.1
+    """Most that minorities' share of losses may exceed, or of gains trail, their share of all."""
+    disproportionate_burden: Fraction = 0.1
+    """The same for low-income residents."""
+    reach: Metres = written("0.25 mi")
+    """A trip serves those who live this near one of its stops, in a straight line."""
+
+
 class Settings(Section):
     """All that decides the plan for a given network."""
 
@@ -194,6 +211,7 @@ class Settings(Section):
     model: Model = Field(default_factory=Model)
     limits: Limits = Field(default_factory=Limits)
     search: Search = Field(default_factory=Search)
+    title_vi: TitleVi = Field(default_factory=TitleVi)
 
     @model_validator(mode="before")
     @classmethod

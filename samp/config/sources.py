@@ -139,6 +139,8 @@ class Facilities(PlaceSource):
     """Column that gives each facility's type instead."""
     hours: Window = "07:00-19:00"
     """When they are open, unless OpenStreetMap says. Trips that start then count."""
+    hours_column: str | None = None
+    """Column that gives each facility's hours instead, written the same way."""
 
 
 class Ridership(PlaceSource):

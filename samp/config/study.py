@@ -193,7 +193,9 @@ class Study:
     def _task(self, changes: dict[str, Any], where: str) -> Task:
         config = validated(Config, merged(self._given, changes), f"{self._where}, {where}")
         built = {
-            key: value for key, value in changes.items() if key not in ("model", "limits", "search")
+            key: value
+            for key, value in changes.items()
+            if key not in ("model", "limits", "search", "title_vi")
         }
         build = self.build
         if built:
@@ -203,6 +205,10 @@ class Study:
         settings = config.model_dump(mode="json", include=set(Settings.model_fields))
         city = {"city": build.settings("planning")} if config.conventions == "timetable" else {}
         return Task(build, settings | city)
+
+    def variant(self, changes: dict[str, Any]) -> Task:
+        """The main scenario, with these changes to the config."""
+        return self._task(merged(self._changes("main"), changes), "variant")
 
     def _changes(self, scenario: str) -> dict[str, Any]:
         return self._scenarios[scenario].model_dump(include={"model", "limits", "search"})

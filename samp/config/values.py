@@ -41,6 +41,11 @@ def _with_unit(units: dict[str, float], example: str) -> Callable[[Any], float]:
     return parse
 
 
+def written(default: str) -> Any:
+    """A default with its unit, which is parsed as a user's value would be."""
+    return default
+
+
 def _share(value: Any) -> Any:
     if isinstance(value, str) and value.strip().endswith("%"):
         return float(value.strip()[:-1]) / 100

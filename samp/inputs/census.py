@@ -28,6 +28,8 @@ ACS_GROUPS: dict[str, dict[str, str | list[str]]] = {
     },
 }
 
+GROUPS = ACS_GROUPS | {name: {"name": name, "columns": name} for name in ("minority", "low_income")}
+
 
 def rows_by_id(ids: pd.Series, other: Table, given: str | None, name: str) -> tuple[pd.Series, str]:
     """For each ID, its row of the other table or NaN; and the column that has most of them."""

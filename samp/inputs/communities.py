@@ -15,7 +15,7 @@ from samp.inputs.formats import read_table
 from samp.inputs.merging import MOSTLY, find_groups, in_groups, merge, named_groups, read_outlines
 from samp.inputs.people import POPULATIONS, has_people, read_finer, where_people_are
 from samp.inputs.places import IDS, identified, near_stops
-from samp.inputs.positions import need_shapes, read_shapes
+from samp.inputs.positions import POSITION, need_shapes, read_shapes
 from samp.inputs.rasters import WITHIN_M, as_cells, is_raster, read_pixels
 from samp.inputs.table import Table
 from samp.notes import Notes
@@ -111,7 +111,7 @@ def read_communities(
         table, places = table.rows(kept), places[kept]
     table, placed = replace(table, shapes=None), places["lon"].notna().to_numpy(copy=True)
     unplaced = table.rows(~placed)
-    unplaced.refuse(
+    replace(unplaced, cause=POSITION).refuse(
         unplaced.numbers(column, True) > 0, None, "has residents but no position. Add it."
     )
     if placed.any() and not is_raster(source.path):

@@ -99,6 +99,11 @@ def write_city(folder: Path) -> None:
             }
         ),
     )
+    # The south-west is where most minority residents live; incomes fall towards the edges.
+    minority = 0.15 + 0.6 * np.exp(-np.linalg.norm(zones - (4, 4), axis=1) / 9)
+    groups = {"minority": minority, "low_income": 0.15 + 0.3 * minority - 0.15 * _bustle(zones)}
+    groups = {name: np.rint(share * people).astype(int) for name, share in groups.items()}
+    write_csv(folder / "groups.csv", pd.DataFrame({"id": range(1, len(zones) + 1), **groups}))
     clinics = np.clip(rng.normal(_CENTRE, 3.5, (12, 2)), 0, (_COLUMNS - 1, _ROWS - 1))
     write_csv(
         folder / "clinics.csv",

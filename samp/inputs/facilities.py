@@ -1,6 +1,7 @@
 """Clinics, or whatever else people should reach."""
 
 import datetime
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -12,10 +13,21 @@ from samp.inputs.amenities import read_amenities
 from samp.inputs.formats import read_table
 from samp.inputs.places import identified, near_stops
 from samp.inputs.positions import read_shapes
+from samp.inputs.table import Table
 from samp.notes import Notes
 from samp.sizes import require_size
 
 _A_TUESDAY = "2024-03-12"
+
+
+def _hours(table: Table, column: str) -> pd.DataFrame:
+    """Of the rows that have any."""
+    found, text = {}, table.text(column)
+    for row, window in text.items():
+        with suppress(ValueError):
+            found[row] = [*map(int, window_minutes(window))]
+    table.refuse((text != "") & ~text.index.isin(found), column, "needs hours such as 08:00-17:00.")
+    return pd.DataFrame(found.values(), list(found), ["opens_min", "closes_min"], int)
 
 
 def _read(
@@ -39,7 +51,8 @@ def _read(
         notes.assume(table.name, "every facility has capacity 1; set `capacity` to use a column.")
     places["type"] = source.type
     places["opens_min"], places["closes_min"] = map(int, window_minutes(source.hours))
-    places.update(hours)
+    stated = table.find(source.hours_column)
+    places.update(_hours(table, stated) if stated else hours)
     if kind := table.find(source.type_column, ["kind"] * (len(source.osm) > 1)):
         places["type"] = table.text(kind)
         table.refuse(places["type"] == "", None, f"{kind} is blank. Give every facility a type.")

@@ -1,6 +1,7 @@
 """Where each row of a table is, and how far that is from the stops."""
 
 import re
+from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
@@ -14,7 +15,7 @@ from samp.geodesy import nearest
 from samp.inputs import numerals
 from samp.inputs.table import Table, is_blank
 
-WGS84 = "EPSG:4326"
+WGS84, POSITION = "EPSG:4326", "position"
 LATITUDES = ["lat", "latitude", "intptlat", "intptlat10", "intptlat20", "stop_lat", "latitud"]
 LATITUDES += ["y", "point_y", "ycoord", "northing"]
 LONGITUDES = ["lon", "long", "lng", "longitude", "intptlong", "intptlon", "intptlon10"]
@@ -97,6 +98,7 @@ def _as_written(table: Table, source: PlaceSource) -> gpd.GeoSeries | None:
 
 def read_shapes(table: Table, source: PlaceSource) -> gpd.GeoSeries | None:
     """In WGS 84, and missing where a row has no position. None if the table has no positions."""
+    table = replace(table, cause=POSITION)
     if (shapes := _as_written(table, source)) is None:
         return None
     shapes = shapes.where(~shapes.is_empty).force_2d()
@@ -145,7 +147,7 @@ def metres_from_stops(
     known, metres, swapped = at["lon"].notna().to_numpy(), *np.full((2, len(at)), np.inf)
     lon, lat = at["lon"][known], at["lat"][known]
     metres[known], swapped[known] = nearest(stops, lon, lat)[0], nearest(stops, lat, lon)[0]
-    table.refuse(
+    replace(table, cause=POSITION).refuse(
         (metres > too_far) & (swapped <= too_far),
         label,
         "latitude and longitude look swapped: the other way round, the place is near the stops. "

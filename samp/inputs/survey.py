@@ -9,7 +9,7 @@ from typing import Any
 from samp.config.sources import PlaceSource, Source
 from samp.errors import SampError
 from samp.inputs import matrices, ridership
-from samp.inputs.census import ACS_GROUPS
+from samp.inputs.census import ACS_GROUPS, GROUPS
 from samp.inputs.formats import SUFFIXES, read_table
 from samp.inputs.gtfs.archive import Archive
 from samp.inputs.gtfs.containers import each_feed
@@ -57,7 +57,7 @@ def _role(table: Table) -> str | None:
         return "ridership"
     if kinds:
         return "facilities" if "Point" in kinds or _HEALTH.search(table.name) else "shapes"
-    return "groups" if table.find(None, ACS_GROUPS) else None
+    return "groups" if table.find(None, GROUPS) else None
 
 
 def _sort(folder: Path, name_of: Callable[[Path], str]) -> _Sorted:
@@ -101,14 +101,12 @@ def _communities(found: _Sorted) -> dict[str, Any] | None:
         own["finer"] = finer[0]
     groups: dict[str, dict[str, Any]] = {}
     for name, table in found.tables.items():
-        if (column := next((c for c in ACS_GROUPS if table.find(None, [c])), None)) and (
-            groups.setdefault(str(ACS_GROUPS[column]["name"]), {"path": name} | ACS_GROUPS[column])[
-                "path"
-            ]
-            == name
-        ):
-            for role in ("figures", "groups"):
-                found.by_role[role] = [other for other in found.take(role) if other != name]
+        for column, group in GROUPS.items():
+            if table.find(None, [column]) and group["name"] not in groups:
+                groups[str(group["name"])] = {"path": name} | group
+    for role in ("figures", "groups"):
+        used = [group["path"] for group in groups.values()]
+        found.by_role[role] = [name for name in found.take(role) if name not in used]
     return own | ({"groups": list(groups.values())} if groups else {})
 
 

@@ -62,6 +62,7 @@ class Table:
     decimal: str | None = None
     separator: str | None = None
     shapes: Any = None  # a GeoSeries, if the format has one
+    cause: str | None = None  # of whatever is refused from here on; by default, each column
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -114,8 +115,11 @@ class Table:
             message = f"{self.name}, {self.where(bad, column)}: {problem}"
             if self.notes.problems is None:
                 raise SampError(message)
-            # A row that has failed one check fails the next ones for the same cause.
-            rows = [(self.name, row) for row in self.cells.index[np.asarray(bad)]]
+            # A cell that has failed one check fails the next ones for the same cause.
+            rows = [
+                (self.name, self.cause or column or problem, row)
+                for row in self.cells.index[np.asarray(bad)]
+            ]
             causes = {self.notes.refused.setdefault(row, message) for row in rows}
             self.notes.problems += sorted(causes)
 

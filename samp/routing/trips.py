@@ -51,7 +51,7 @@ class Trips:
     def __init__(self, day: ServiceDay, walks: Walks, routing: Routing) -> None:
         slack_s = round(60 * routing.transfer_slack_min)
         self.interchanges = interchanges(day, walks.between_stops, walks.for_rules, slack_s)
-        self._day, self._walks, self._longest_s = day, walks, 60 * routing.longest_trip_min
+        self._day, self.walks, self._longest_s = day, walks, 60 * routing.longest_trip_min
         self.has_neighbours = not walks.to_neighbours.empty
 
     def schedule(self, backwards: bool = False) -> Schedule:
@@ -61,16 +61,16 @@ class Trips:
         return Router(self.interchanges.nodes, access, egress, on_foot, self._longest_s)
 
     def to_facilities(self) -> Router:
-        walks = self._walks
+        walks = self.walks
         return self.router(walks.from_communities, walks.from_facilities, walks.all_the_way)
 
     def from_facilities(self) -> Router:
-        walks = self._walks
+        walks = self.walks
         on_foot = walks.all_the_way.rename(columns={"tail": "head", "head": "tail"})
         return self.router(walks.from_facilities, walks.from_communities, on_foot)
 
     def between_communities(self) -> Router:
-        walks = self._walks
+        walks = self.walks
         return self.router(walks.from_communities, walks.from_communities, walks.to_neighbours)
 
     def statistics(

@@ -121,7 +121,7 @@ class Timetable:
             row["extra_from"], row["extra_to"] = self.day.stops["name"].to_numpy()[stops]
         return row
 
-    def table(self, plan: Plan) -> pd.DataFrame:
-        """A row for each line and period that has trips, today or in the plan."""
-        cells = [cell for cell in self.cells if cell in plan or len(self.of_cell(cell))]
+    def table(self, plan: Plan, cells: list[Cell] | None = None) -> pd.DataFrame:
+        """By default, a row for each line and period that has trips, today or in the plan."""
+        cells = cells or [cell for cell in self.cells if cell in plan or len(self.of_cell(cell))]
         return pd.DataFrame([self._row(cell, plan.get(cell, UNCHANGED)) for cell in cells])

@@ -36,7 +36,7 @@ def _is_wanted(path: Path, download: Download) -> bool:
 
 
 class Launch:
-    generated_files = ("gtfs.zip", "zones.csv", "clinics.csv", "boardings.csv")
+    generated_files = ("gtfs.zip", "zones.csv", "clinics.csv", "boardings.csv", "groups.csv")
     tables = ("fleets", "access", "express", "statistics", "equity", "causes", "limits", "history")
 
     def __init__(

@@ -77,7 +77,7 @@ def weekday_problem(
     return _problem(network, settings, today, day, threads), dates
 
 
-def _given(
+def given_plan(
     source: Path, problem: TripProblem, day: str, service: Service, notes: Notes
 ) -> tuple[Plan, np.ndarray | None]:
     """The plan in a file or another scenario's record; and its fleet, if it is one of fleets."""
@@ -128,7 +128,7 @@ def solve(
     ).items():
         problem = _problem(built, settings, today, day, job.threads)
         plan, fleet = (
-            _given(source, problem, name, settings.city.service, job.notes)
+            given_plan(source, problem, name, settings.city.service, job.notes)
             if source
             else ({}, None)
         )

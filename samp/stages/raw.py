@@ -37,7 +37,7 @@ def with_local_files(study: Study, sections: Sequence[str] = SOURCES) -> Config:
             except SampError as error:
                 problems.append(str(error))
     raise_all(problems)
-    if study.config.generate == "demo" and not (raw := Path("raw", study.name)).exists():
-        write_city(raw)
+    if study.config.generate == "demo" and not all(Path(path).exists() for path in needed):
+        write_city(Path("raw", study.name))
     local = Config.model_validate(study.build.values)
     return study.config.model_copy(update={key: getattr(local, key) for key in sections})

@@ -58,8 +58,8 @@ def all_week(tables):
     return tables
 
 
-def problem_in(folder, feed="gtfs.zip", **settings):
-    network = load_network(folder / "results/town/network")
+def problem_in(folder, feed="gtfs.zip", change=lambda network: network, **settings):
+    network = change(load_network(folder / "results/town/network"))
     day = read_day(
         [Feed(Source(path=str(folder / feed)), Notes())], [datetime.date.fromisoformat(DATE)]
     )

@@ -5,6 +5,8 @@ import site
 import sys
 from pathlib import Path
 
+from openpyxl import load_workbook
+
 from tests.running import ROOT, run, summary
 
 
@@ -27,7 +29,10 @@ def test_the_wheel_runs_the_generated_city_in_a_folder_with_spaces(tmp_path):
     assert plan["gain"] == plan["timetable_gain"] > 0.005
     assert 0.99 <= plan["timetable_hours_final"] / plan["timetable_hours_initial"] <= 1
     assert plan["user_cost_change"] <= 0.01
-    assert "The city is generated" in (folder / "results/demo/main/report.html").read_text()
+    report = (folder / "results/demo/main/report.html").read_text()
+    for words in ("The city is generated", "Disproportionate burden:", "and is not one"):
+        assert words in report
+    assert "title_vi_routes" in load_workbook(folder / "results/demo/main/tables.xlsx")
 
     compiled = {path: path.stat().st_mtime_ns for path in packages.rglob("*.nb[ci]")}
     run(folder, python.with_name("samp"), "evaluate", "results/demo/network")

@@ -1,27 +1,12 @@
 """The report and the other pages, in a browser."""
 
-import shutil
 from contextlib import contextmanager
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 from samp.files import unescape_cell
 from tests import town
-from tests.conftest import unavailable
 from tests.running import summary, table
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (
-        path := next(
-            filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-        )
-    ):
-        unavailable("Chromium is not installed")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
 
 
 @contextmanager

@@ -19,7 +19,7 @@ _DETAIL_M = 10
 _MOST_POINTS = 150_000
 
 
-def _paths(shapes: np.ndarray) -> list[list]:
+def outlines(shapes: np.ndarray) -> list[list]:
     """North first, as Leaflet wants it, and no finer than the page can afford."""
     detail = _DETAIL_M
     while (
@@ -36,9 +36,22 @@ def _then(show: Callable[..., str], values: Iterable[Any], *digits: int) -> str:
     return " \u2192 ".join(show(value, *digits) for value in values)
 
 
-def _legend(title: str, colours: Any, scale: Any, show: Callable[[float], str]) -> dict[str, Any]:
+def legend(title: str, colours: Any, scale: Any, show: Callable[[float], str]) -> dict[str, Any]:
     ramp = [to_hex(colour) for colour in colours(np.linspace(0, 1, 21))]
     return {"title": title, "colours": ramp, "ticks": [*map(show, scale.inverse([0, 0.5, 1]))]}
+
+
+def colouring(
+    index: dict[str, np.ndarray], moved: np.ndarray, source: str
+) -> tuple[dict[str, list[str]], dict[str, Any]]:
+    """For each view of the map: every community's colour, and the legend."""
+    levels, changes = style.level_scale(*index.values()), style.change_scale(moved)
+    fills = {when: style.LEVELS(levels(index[when])) for when in WHEN}
+    fills["change"] = style.CHANGES(changes(np.nan_to_num(moved, nan=1e9)))
+    level = legend(f"Access {source} (today's average = 100)", style.LEVELS, levels, number)
+    difference = legend(f"Change in access {source}", style.CHANGES, changes, change)
+    legends = {"initial": level, "final": level, "change": difference}
+    return {view: [*map(to_hex, colours)] for view, colours in fills.items()}, legends
 
 
 def _communities(outcome: Outcome, shapes: Shapes) -> tuple[list[dict], dict[str, Any]]:
@@ -47,8 +60,7 @@ def _communities(outcome: Outcome, shapes: Shapes) -> tuple[list[dict], dict[str
         outcome.fleets,
         outcome.mapped,
     )
-    levels = style.level_scale(*index.values())
-    changes = style.change_scale(moved)
+    fills, legends = colouring(index, moved, source)
     unit = " h" if outcome.trips else ""
     titles = {
         row.line: f"{row.name} ({signed(size)}{unit})"
@@ -57,7 +69,7 @@ def _communities(outcome: Outcome, shapes: Shapes) -> tuple[list[dict], dict[str
     causes: dict[str, list] = {key: [] for key in table["community"]}
     for cause in outcome.causes.itertuples():
         causes[cause.community].append((titles[cause.line], change(cause.effect)))
-    places, paths = [], _paths(shapes.communities)
+    places, paths = [], outlines(shapes.communities)
     for n, row in enumerate(table.to_dict("records")):
         nearest, several = ([row[f"nearest{k}_{when}_min"] for when in WHEN] for k in ("", NEAREST))
         facts = [("People", number(row["population"]))]
@@ -73,21 +85,17 @@ def _communities(outcome: Outcome, shapes: Shapes) -> tuple[list[dict], dict[str
             (f"Model: nearest {NEAREST}, min", _then(number, several, 1)),
         ]
         facts += in_the_model[: 1 if outcome.trips else None]
-        fill = {when: to_hex(style.LEVELS(levels(index[when][n]))) for when in WHEN}
-        fill["change"] = to_hex(style.CHANGES(changes(np.nan_to_num(moved[n], nan=1e9))))
         places.append(
             {
                 "name": row["name"],
                 "path": paths[n],
-                "fill": fill,
+                "fill": {view: colours[n] for view, colours in fills.items()},
                 "facts": facts,
                 "worst": bool(worst[n]),
                 "causes": causes[row["community"]],
             }
         )
-    level = _legend(f"Access {source} (today's average = 100)", style.LEVELS, levels, number)
-    difference = _legend(f"Change in access {source}", style.CHANGES, changes, change)
-    return places, {"initial": level, "final": level, "change": difference}
+    return places, legends
 
 
 def _routes(outcome: Outcome, shapes: Shapes) -> list[dict]:
@@ -95,7 +103,7 @@ def _routes(outcome: Outcome, shapes: Shapes) -> list[dict]:
     shown = np.flatnonzero((fleets["initial"] > 0) | (outcome.direction > 0))
     widths, routes = line_widths(outcome.direction), []
     estimated = " (estimated)" * outcome.estimated
-    for line, path in zip(shown, _paths(shapes.routes[shown]), strict=True):
+    for line, path in zip(shown, outlines(shapes.routes[shown]), strict=True):
         row = fleets.iloc[line]
         kind = (
             "express"
@@ -146,7 +154,7 @@ def _trips(check: TimetableCheck) -> dict[str, Any]:
         ("final", "Minutes from here, with the plan", style.LEVELS.reversed(), 0, longest, number),
         ("change", "Change in minutes from here", style.CHANGES.reversed(), -10, 10, signed),
     ):
-        legends[name] = _legend(title, colours, Normalize(low, high), show) | {
+        legends[name] = legend(title, colours, Normalize(low, high), show) | {
             "low": low,
             "high": high,
         }

@@ -14,7 +14,7 @@ def data_url(content: bytes, kind: str) -> str:
     return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
 
 
-def write_page(path: Path, template: str, **values: Any) -> None:
+def render(template: str, **values: Any) -> str:
     pages = jinja2.Environment(
         loader=jinja2.PackageLoader("samp.outputs.page"),
         undefined=jinja2.StrictUndefined,
@@ -24,4 +24,8 @@ def write_page(path: Path, template: str, **values: Any) -> None:
     )
     for name in ("number", "signed", "share", "change", "figure"):
         pages.filters[name] = getattr(wording, name)
-    write_text(path, pages.get_template(template).render(values) + "\n")
+    return pages.get_template(template).render(values) + "\n"
+
+
+def write_page(path: Path, template: str, **values: Any) -> None:
+    write_text(path, render(template, **values))

@@ -16,7 +16,7 @@ class Entry:
     remarks: list[str]
 
 
-def _entry(row: Any) -> Entry:
+def entry_of(row: Any) -> Entry:
     remarks = []
     if shifts := [signed(m) for m in (row.shift_0_min, row.shift_1_min) if m]:
         remarks.append(f"re-timed {' / '.join(shifts)} min")
@@ -35,7 +35,7 @@ def headway_tables(periods: pd.DataFrame, order: list[str]) -> dict[str, dict[tu
     """By day, and by ID and name of each line that changes: an entry, or None, for each period."""
     tables: dict[str, dict[tuple, list]] = {}
     for (day, *line), rows in periods.groupby(["day", "line", "route"], sort=False):
-        entries = {row.period: _entry(row) for row in rows.itertuples()}
+        entries = {row.period: entry_of(row) for row in rows.itertuples()}
         if any(entry.after or entry.remarks for entry in entries.values()):
             tables.setdefault(day, {})[tuple(line)] = [entries.get(name) for name in order]
     return tables

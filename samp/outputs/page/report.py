@@ -16,6 +16,7 @@ from samp.outputs.page.pages import data_url, write_page
 from samp.outputs.page.periods import headway_tables
 from samp.outputs.page.wording import answer, headline, nearest_ones
 from samp.outputs.plan.outcome import NEAREST, Outcome
+from samp.outputs.plan.title_vi import CAVEAT
 from samp.outputs.tables.riders import FIT, rider_tables
 
 _MOST_RIDER_ROWS = 200
@@ -47,7 +48,7 @@ def _extra(folder: Path | None) -> dict[str, Any] | None:
     return read_json(folder / "summary.json") | {"charts": pictures}
 
 
-def _leaflet() -> dict[str, str]:
+def leaflet() -> dict[str, str]:
     folder = files("xstatic.pkg.leaflet") / "data"
     texts = {kind: (folder / f"leaflet.{kind}").read_text("utf-8") for kind in ("js", "css")}
     return texts | {"js": texts["js"].partition("//# sourceMappingURL")[0]}
@@ -88,7 +89,7 @@ def write_report(
         charts=_draw(outcome, shapes, nearest, folder / "maps"),
         map=shapes and map_data(outcome, shapes),
         has_outlines=shapes and shapes.has_outlines,
-        leaflet=shapes and _leaflet(),
+        leaflet=shapes and leaflet(),
         changes=_rows(
             fleets.assign(size=outcome.direction)
             .query("size != 0")
@@ -100,6 +101,8 @@ def write_report(
             )
         ),
         groups=_rows(outcome.equity),
+        title_vi={name: _rows(table) for name, table in outcome.title_vi.items()},
+        title_vi_caveat=CAVEAT,
         nearest=NEAREST,
         curves=_extra(curves),
         robustness=_extra(robustness),

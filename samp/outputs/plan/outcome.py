@@ -13,11 +13,12 @@ from samp.network.express import replayed
 from samp.network.graph import Network
 from samp.outputs.plan.check import TimetableCheck
 from samp.outputs.plan.equity import gini, palma, spread_of_change
+from samp.outputs.plan.periods import periods_table
 from samp.outputs.plan.record import Record, relative
+from samp.outputs.plan.title_vi import groups_table, routes_table
 from samp.routing.measures import Measures
 from samp.routing.trips import open_hours
 from samp.search.problem.assembly import Assembly
-from samp.service.plan import Extra
 
 NOTICEABLE_MIN = 1  # a smaller change of the mean trip leaves nobody better or worse off
 NOTICEABLE = 0.001  # a smaller relative change of access counts as none
@@ -118,17 +119,34 @@ class Outcome:
     def periods(self) -> pd.DataFrame:
         assert self.trips is not None
         days = {day: pd.DataFrame(own["periods"]) for day, own in self.trips["days"].items()}
-        table = pd.concat(days, names=["day"]).reset_index("day").reset_index(drop=True)
-        series = [f"extra_{name}" for name in Extra._fields]
-        table = table.reindex(
-            columns=list(dict.fromkeys([*table, *series, "extra_from", "extra_to"]))
+        return periods_table(days, self.network)
+
+    @cached_property
+    def title_vi(self) -> dict[str, pd.DataFrame]:
+        """No tables, unless the communities have a protected group."""
+        if not (stored := self.record.get("people_trips")) or not (people := self.problem.people):
+            return {}
+        lines = self.network.lines
+        hours = (
+            lines["timetable_vehicle_hours"]
+            if self.trips
+            else lines["fleet"] * lines["span_min"] / 60
         )
-        table.insert(2, "route", self.network.route_names[table["line"]])
-        table["line"] = self.network.lines["line"].to_numpy()[table["line"]]
-        figures = dict.fromkeys(
-            ["headway_initial_min", "headway_min", "hours_initial", "hours"], float
+        change = (
+            self.trips["hours_change"] if self.trips else self.direction * lines["span_min"] / 60
         )
-        return table.astype(dict.fromkeys(series, "Int64") | figures).round(2)
+        routes = lines[["line"]].assign(route=self.network.route_names, hours_initial=hours)
+        routes["hours"], changes = hours + change, np.array(stored)
+        modelled = {
+            when: self.communities[f"nearest{NEAREST}_{when}_min"].to_numpy() for when in WHEN
+        }
+        major = self.problem.settings.title_vi.major_change
+        return {
+            "title_vi": groups_table(
+                people, changes, self.check.nearest if self.check else modelled
+            ),
+            "title_vi_routes": routes_table(people, changes, routes, major),
+        }
 
     @cached_property
     def communities(self) -> pd.DataFrame:
@@ -289,6 +307,7 @@ class Outcome:
             "limits": pd.DataFrame(self.record["limits"], columns=["limit", "status", "detail"]),
             "history": pd.DataFrame(self.record["history"], columns=steps),
             **hours,
+            **self.title_vi,
             **({"periods": self.periods} if self.trips else {}),
         }
 

@@ -41,7 +41,15 @@ def record_of(result: Solution, notes: Iterable[Note] = ()) -> Record:
     return outline(result, notes) | {
         "access": {when: problem.access(plan).tolist() for when, plan in plans.items()},
         "flows": assignments(problem, result.fleet),
+        "people_trips": _people_trips(problem, result.fleet),
     }
+
+
+def _people_trips(problem: Assembly, fleet: np.ndarray) -> list | None:
+    if not (people := problem.people):
+        return None
+    change = (fleet - problem.network.fleet)[:, None]
+    return people.changes(change * people.per_vehicle(problem.network)).tolist()
 
 
 def assignments(problem: Assembly, fleet: np.ndarray) -> dict[str, Any]:

@@ -120,6 +120,7 @@ def trip_record(
     if assigned:
         record["flows"] = assignments(problem.frequency, fractional)
     record["access"] = {"initial": today.access.tolist(), "final": score.access.tolist()}
+    record["people_trips"] = problem.nearby and problem.nearby.changes(plan).tolist()
     formula, lowest = problem.exact.held.formula, problem.frequency.scorer.objective
     paper = relative_gain(*(float(lowest(formula(s.minutes))) for s in (today, score)))
     flexible, change = (

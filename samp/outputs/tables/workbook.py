@@ -11,6 +11,7 @@ from openpyxl.styles import Font
 from samp.files import atomic, write_csv, write_json
 from samp.outputs.page.wording import headline, nearest_ones
 from samp.outputs.plan.outcome import Outcome
+from samp.outputs.plan.title_vi import CAVEAT
 
 
 def _add_sheet(book: Workbook, name: str, table: pd.DataFrame) -> None:
@@ -39,6 +40,7 @@ def write_tables(outcome: Outcome, folder: Path, noun: str = "clinics") -> None:
     book, summary = Workbook(), {"headline": headline(outcome.summary, nearest), **outcome.summary}
     book.remove(book.active)
     about = [("caveat", label) for label in summary["labels"]]
+    about += [("title_vi", CAVEAT)] * bool(outcome.title_vi)
     about += [(key, value) for key, value in summary.items() if not isinstance(value, list | dict)]
     _add_sheet(book, "summary", pd.DataFrame(about, columns=["figure", "value"]))
     for name, table in outcome.tables.items():

@@ -12,6 +12,7 @@ from samp.network.graph import Network
 from samp.search.problem.bounds import Bounds
 from samp.search.problem.budgets import Budgets, hourly_costs
 from samp.search.problem.costs import Operator, OwnParts, Riders
+from samp.search.problem.disparity import people_trips
 from samp.search.problem.judge import Judge
 from samp.search.problem.scorer import Scorer
 from samp.search.problem.space import Space
@@ -36,7 +37,8 @@ class Assembly:
         bounds = Bounds(network, limits)
         # An operator's cost of the user's own is no sum over lines, so the judge holds it.
         linear = limits.model_copy(update={"operator_cost": None} if own.operator_cost else {})
-        self.space = Space(network, bounds, Budgets(network, linear, bounds.flexible))
+        self.people = people_trips(network, settings)
+        self.space = Space(network, bounds, Budgets(network, linear, bounds.flexible, self.people))
         self.riders = Riders(network, model, self.threads, own)
         hours = bounds.flexible * network.lines["span_min"].to_numpy() / 60
         self.operator = Operator(hours, hourly_costs(network, limits), self.riders, own)

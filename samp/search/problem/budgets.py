@@ -4,7 +4,9 @@ import numpy as np
 
 from samp.config.solving import Limits
 from samp.errors import SampError, some
+from samp.model.title_vi import PeopleTrips
 from samp.network.graph import Network
+from samp.search.problem.disparity import DISPARITY
 
 _ROUNDING = 1e-7
 
@@ -23,7 +25,9 @@ def hourly_costs(network: Network, limits: Limits) -> np.ndarray:
 class Budgets:
     """Row by row: `per_vehicle @ fleet + per_removal @ max(today - fleet, 0) <= limit`."""
 
-    def __init__(self, network: Network, limits: Limits, flexible: np.ndarray) -> None:
+    def __init__(
+        self, network: Network, limits: Limits, flexible: np.ndarray, people: PeopleTrips | None
+    ) -> None:
         self._today = today = network.fleet
         mode, none = network.lines["mode"].to_numpy(), np.zeros(len(today))
         rows: list[tuple[str, str, np.ndarray, np.ndarray, float]] = []
@@ -51,6 +55,14 @@ class Budgets:
             what = f"vehicles of line {network.route_names[parents[run]]} and its run"
             rows += [("limits.express", what, s * pair, none, s * pair @ today) for s in (1, -1)]
 
+        self.people = people if limits.disparity else None
+        if self.people:
+            self.trips = self.people.per_vehicle(network)
+            each = self.trips @ self.people.people
+            gaining, losing = self.people.past_thresholds(np.array([each, each]))
+            # What a line gains is its fleet, less today's, plus what it has lost.
+            rows += [(DISPARITY, "gains", w, w, w @ today) for w in gaining.T]
+            rows += [(DISPARITY, "losses", none, w, 0) for w in losing.T]
         self.settings, self.names = [row[0] for row in rows], [row[1] for row in rows]
         self.per_vehicle, self.per_removal, self.limit = (
             np.array([row[part] for row in rows], float) for part in (2, 3, 4)

@@ -11,6 +11,7 @@ from samp.errors import SampError, some
 from samp.search.problem.bounds import Bounds
 from samp.search.problem.budgets import Budgets
 from samp.search.problem.costs import Operator, Riders
+from samp.search.problem.disparity import DISPARITY, of_disparity
 from samp.search.problem.findings import NEARLY, Finding, finding, none_broken, of_growth, of_loss
 from samp.search.problem.scorer import Scorer
 from samp.search.problem.space import Space
@@ -56,15 +57,18 @@ def _of_bounds(bounds: Bounds, today: np.ndarray, fleet: np.ndarray) -> list[Fin
     return found
 
 
-def _of_budgets(budgets: Budgets, fleet: np.ndarray) -> list[Finding]:
+def _of_budgets(budgets: Budgets, today: np.ndarray, fleet: np.ndarray) -> list[Finding]:
     used, room, found = budgets.used(fleet), budgets.room(fleet), []
     for row, (setting, name) in enumerate(zip(budgets.settings, budgets.names, strict=True)):
-        if setting != "limits.express" or room[row] < 0:
+        if setting != DISPARITY and (setting != "limits.express" or room[row] < 0):
             weights = budgets.per_vehicle[row] + budgets.per_removal[row]
             one_more = np.median(weights[weights > 0]) if (weights > 0).any() else 0
             amounts = (f"{abs(v):,.1f}".removesuffix(".0") for v in (used[row], budgets.limit[row]))
             detail = "{}: {} against a limit of {}".format(name, *amounts)
             found.append(finding(setting, room[row] < 0, room[row] < one_more, detail))
+    if people := budgets.people:
+        changes = people.changes((fleet - today)[:, None] * budgets.trips)
+        found.append(of_disparity(people, changes.sum(axis=1)))
     return found
 
 
@@ -143,7 +147,7 @@ class Judge:
     def findings(self, fleet: np.ndarray) -> list[Finding]:
         return [
             *self._of_riders(fleet),
-            *_of_budgets(self._space.budgets, fleet),
+            *_of_budgets(self._space.budgets, self._space.today, fleet),
             *_of_bounds(self._space.bounds, self._space.today, fleet),
             *self._of_loss(fleet),
         ]

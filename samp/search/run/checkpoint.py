@@ -26,6 +26,8 @@ def _digest(content: Any) -> str:
 def settings_that_matter(settings: Settings) -> tuple[dict[str, Any], str]:
     """Those that differ from the defaults, but for the time limit; and the metric's checksum."""
     given = settings.model_dump(mode="json", exclude_defaults=True)
+    if not settings.limits.disparity:  # then the thresholds decide nothing
+        given.pop("title_vi", None)
     given.get("search", {}).pop("time_limit_s", None)
     metric = settings.model.metric.rpartition(":")[0]
     return {key: value for key, value in given.items() if value}, metric and checksum(Path(metric))

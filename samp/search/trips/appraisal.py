@@ -61,7 +61,7 @@ class Standing:
         self.room = np.array([left, *problem.resources.room(spent)])
         self._hours = problem.resources.hours(spent)
         self._strain = problem.resources.strain(spent)
-        self._over = sum(problem.resources.excess(spent).values())
+        self._over = sum(problem.excess(plan, spent).values())
         self.excess = (
             self._over
             + self._loss
@@ -76,7 +76,7 @@ class Standing:
             return None
         runs = problem.timetable.runs(plan)
         spent = problem.resources.spending(runs)
-        over = problem.resources.excess(spent)
+        over = problem.excess(plan, spent)
         excess = _PER_BREACH * (after.total() - before.total()) + sum(over.values()) - self._over
         if excess > _NEARLY or (excess > 1e-9 and set(over) != {"limits.buses"}):
             return None

@@ -73,7 +73,7 @@ class Climb:
     def __init__(self, problem: TripProblem, state: State, tries: int) -> None:
         self._problem, self.state = problem, state
         # A short climb has fewer rounds, since each costs an exact check.
-        self._cautions = _CAUTION if tries >= _SHORT else (*_CAUTION[6::3], 0)
+        self._cautions: tuple[float, ...] = _CAUTION if tries >= _SHORT else (*_CAUTION[6::3], 0)
         if tries < _VERY_SHORT:
             self._cautions = self._cautions[1], 0
         self._per_round = max(tries // len(self._cautions), _BATCH)

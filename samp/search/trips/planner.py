@@ -1,6 +1,7 @@
 """Plan a day's trips, and find out what the plan's gain rests on."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypedDict
@@ -82,6 +83,7 @@ def search(
     checkpoint: Path | None = None,
     progress: bool = False,
     promising: list | None = None,
+    go_on: Callable[[float], bool] = lambda progress: True,
 ) -> Found:
     """With a `share` of the usual tries. `promising` changes take the place of the first survey."""
     began = saved = time.monotonic()
@@ -101,6 +103,8 @@ def search(
         while time.monotonic() - began < limit_s and not (finished := not climb.step()):
             state.seconds = earlier + time.monotonic() - began
             bar.update(int(100 * climb.progress) - bar.n)
+            if not go_on(climb.progress):
+                break
             if store and time.monotonic() - saved >= SAVE_EVERY_S:
                 store.save(state)
                 saved = time.monotonic()

@@ -1,6 +1,6 @@
 """The one place where a day's timetable and the settings become scorers, limits and a proposer."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -19,12 +19,14 @@ from samp.routing.router import Router
 from samp.routing.trips import Hours, Trips, open_hours
 from samp.routing.walks import Walks
 from samp.search.problem.assembly import Assembly
+from samp.search.problem.disparity import DISPARITY, ROUNDING, of_disparity
 from samp.search.problem.findings import Finding, finding, none_broken, of_growth, of_loss
 from samp.search.problem.scorer import access_floor
 from samp.search.trips.demand import demand_of
 from samp.search.trips.meters import Meter, Scheduler, thinned
+from samp.search.trips.neighbours import TripsNearby
 from samp.search.trips.proposals import Proposer
-from samp.search.trips.resources import Resources
+from samp.search.trips.resources import Resources, Spending
 from samp.search.trips.rules import LONGEST, RETIMING, SERVICE, SHORTEST, Rules
 from samp.search.trips.scorer import ExactScorer, QuickScorer, Score, relative_gain
 from samp.service.plan import UNCHANGED, Plan
@@ -51,14 +53,14 @@ def _on_the_hour(first: float, last: float, *more: np.ndarray) -> np.ndarray:
     return np.unique(np.concatenate([[first, last], hours, *more])).astype(int)
 
 
-def _residents(router: Router, hours: Hours) -> Meter:
+def residents_meter(router: Router, hours: Hours) -> Meter:
     edges = _on_the_hour(hours.span.start, hours.span.stop, hours.opens, hours.closes)
     counted = (edges[:-1] >= hours.opens[:, None]) & (edges[1:] <= hours.closes[:, None])
     shares = counted * np.diff(edges) / (hours.closes - hours.opens)[:, None]
     return Meter(router, edges, shares[None])
 
 
-def _only(walks: pd.DataFrame, end: str, kept: np.ndarray) -> pd.DataFrame:
+def only(walks: pd.DataFrame, end: str, kept: np.ndarray) -> pd.DataFrame:
     walks = walks[walks[end].isin(kept)]
     return walks.assign(**{end: np.searchsorted(kept, walks[end])})
 
@@ -86,36 +88,37 @@ class TripProblem:
         self.timetable = timetable = Timetable(
             given.day, network, given.periods, limits.first_and_last == "keep"
         )
-        self._trips = Trips(timetable.day, given.walks, given.routing)
-        self._exact_schedule = Scheduler(timetable, self._trips.interchanges)
-        residents = _residents(self._trips.to_facilities(), self.hours)
-        minutes = residents.total(
-            residents.by_period(self._exact_schedule(timetable.today), self.threads)
-        )
+        self.trips = Trips(timetable.day, given.walks, given.routing)
+        self.schedule = Scheduler(timetable, self.trips.interchanges)
+        residents = residents_meter(self.trips.to_facilities(), self.hours)
+        minutes = residents.total(residents.by_period(self.schedule(timetable.today), self.threads))
         held = HeldAccess(Formula(network, settings.model), minutes)
         objective = people_objective(
             network, held.formula.population, held(minutes), settings.model
         )
         riders = self._riders(_EXACT_ZONES)
-        self.exact = ExactScorer(
-            self._exact_schedule, residents, riders, held, objective, self.threads
-        )
+        self.exact = ExactScorer(self.schedule, residents, riders, held, objective, self.threads)
         self._last: tuple[Plan, Score] = {}, self.exact(timetable.today)
         self.today = self._last[1]
         self.limit_by(settings)
 
-    def limit_by(self, settings: Settings) -> None:
-        """Take other limits. The model, and the rule for first and last trips, must be the same."""
+    def limit_by(self, settings: Settings, held: Collection[int] = ()) -> None:
+        """Take other limits. The model, and the rule for first and last trips, must be the same.
+
+        A search leaves the `held` lines as its start has them.
+        """
         self.settings, limits, timetable = settings, settings.limits, self.timetable
         self.frequency = Assembly(self.network, settings, self.threads.count)
         bounds, network = self.frequency.space.bounds, self.network
         fixed = bounds.fixed | dict.fromkeys(
             np.flatnonzero(timetable.on_demand).tolist(), "route types 712-715"
         )
-        self.rules = Rules(timetable, limits, fixed)
+        self.rules = Rules(timetable, limits, fixed, held)
         self.resources = Resources(
             timetable, network, limits, bounds, self.frequency.judge.loads(network.fleet)
         )
+        people = self.frequency.people
+        self.nearby = people and TripsNearby(timetable, people, len(network.lines))
         counted = np.flatnonzero(self.exact.objective.people > 0)
         self._floor = access_floor(self.today.access, counted, limits.community_loss)
         vars(self).pop("proposer", None)
@@ -127,18 +130,21 @@ class TripProblem:
         edges = _on_the_hour(begin, end)
         walks = self.given.walks.between_stops
         demand = demand_of(self.network, timetable, walks, edges, zones, self.given.speed)
-        router = self._trips.router(demand.access, demand.egress, demand.on_foot)
+        router = self.trips.router(demand.access, demand.egress, demand.on_foot)
         return Meter(router, edges, self.settings.model.demand_factor * demand.trips)
 
     @cached_property
     def _quick_schedule(self) -> Scheduler:
-        changes = thinned(self._trips.interchanges, self.timetable, _LATE_MARGIN_S)
+        changes = thinned(self.trips.interchanges, self.timetable, _LATE_MARGIN_S)
         return Scheduler(self.timetable, changes)
 
     @cached_property
     def explainer(self) -> Callable[[np.ndarray], np.ndarray]:
         """From runs to an estimate of every community's minutes, on one thread."""
-        meter, schedule = _residents(self._trips.to_facilities(), self.hours), self._quick_schedule
+        meter, schedule = (
+            residents_meter(self.trips.to_facilities(), self.hours),
+            self._quick_schedule,
+        )
         return lambda runs: meter.total(meter.by_period(schedule(runs), Threads(1)))
 
     @cached_property
@@ -149,11 +155,11 @@ class TripProblem:
             worst_served(self.today.access, objective.people + 1e-9, min(share, 1))
         )
         access, on_foot = (
-            _only(walks.from_communities, "tail", watched),
-            _only(walks.all_the_way, "head", watched),
+            only(walks.from_communities, "tail", watched),
+            only(walks.all_the_way, "head", watched),
         )
-        residents = _residents(
-            self._trips.router(access, walks.from_facilities, on_foot), self.hours
+        residents = residents_meter(
+            self.trips.router(access, walks.from_facilities, on_foot), self.hours
         )
         return QuickScorer(
             self.timetable,
@@ -180,9 +186,17 @@ class TripProblem:
         )
 
     def score(self, plan: Plan) -> Score:
-        if plan != self._last[0]:
-            self._last = plan, self.exact(self.timetable.runs(plan)) if plan else self.today
-        return self._last[1]
+        if plan != (last := self._last)[0]:
+            last = self._last = plan, self.exact(self.timetable.runs(plan)) if plan else self.today
+        return last[1]
+
+    def excess(self, plan: Plan, spent: Spending) -> dict[str, float]:
+        """By setting: how far the plan is past the limits that have no price."""
+        found = self.resources.excess(spent)
+        if self.nearby and self.settings.limits.disparity:
+            past = self.nearby.people.past_thresholds(self.nearby.changes(plan).sum(axis=1))
+            found |= {DISPARITY: float(past.clip(0).sum())} if (past > ROUNDING).any() else {}
+        return found
 
     def gain(self, plan: Plan) -> float | None:
         access = self.exact.held(self.exact.minutes(self.timetable.runs(plan)))
@@ -244,16 +258,21 @@ class TripProblem:
         return found
 
     def findings(self, plan: Plan) -> list[Finding]:
-        limits, score, found = self.settings.limits, self.score(plan), []
-        if limits.user_cost is not None:
-            found.append(
-                of_growth("limits.user_cost", self.today.riders, score.riders, limits.user_cost)
-            )
-        found += self.resources.findings(self.resources.spending(self.timetable.runs(plan)))
+        allowed, score = self.settings.limits.user_cost, self.score(plan)
+        if allowed is None:
+            return self.findings_but_riders(plan, score.access)
+        riders = of_growth("limits.user_cost", self.today.riders, score.riders, allowed)
+        return [riders, *self.findings_but_riders(plan, score.access)]
+
+    def findings_but_riders(self, plan: Plan, access: np.ndarray) -> list[Finding]:
+        limits = self.settings.limits
+        found = self.resources.findings(self.resources.spending(self.timetable.runs(plan)))
         found += self._of_lines(plan)
         if limits.community_loss is not None:
             names = self.network.communities["name"].to_numpy()
             found.append(
-                of_loss(self.today.access, score.access, self._floor, names, limits.community_loss)
+                of_loss(self.today.access, access, self._floor, names, limits.community_loss)
             )
+        if self.nearby and limits.disparity:
+            found.append(of_disparity(self.nearby.people, self.nearby.changes(plan).sum(axis=1)))
         return found

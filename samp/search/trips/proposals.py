@@ -237,7 +237,7 @@ class Proposer:
         `interest`, by line, is how much its changes have been seen to move the objective, and
         `success`, by kind, how well they have paid, with 1 the usual.
         """
-        with_series = [cell for cell in sorted(plan) if plan[cell].extra]
+        with_series = [cell for cell in sorted(plan) if plan[cell].extra and cell in self.cells]
         possible = dict.fromkeys(("shift", FOR_RIDERS), bool(self._limits.retiming_min))
         possible["tune"] = bool(with_series)
         odds = [share * success[kind] * possible.get(kind, True) for kind, share in KINDS.items()]

@@ -1,7 +1,7 @@
 """The limits on each line's own timetable."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import numpy as np
 
@@ -17,10 +17,16 @@ _ROUNDING = 0.05  # of a trip: a mean headway of 30.2 minutes is one of 30
 
 
 class Rules:
-    def __init__(self, timetable: Timetable, limits: Limits, fixed: dict[int, str]) -> None:
+    def __init__(
+        self,
+        timetable: Timetable,
+        limits: Limits,
+        fixed: dict[int, str],
+        held: Collection[int] = (),
+    ) -> None:
         """`fixed` names, for each line that may not change, the setting that says so."""
         self._timetable, self._limits, self.fixed = timetable, limits, fixed
-        self.cells = [cell for cell in timetable.cells if cell.line not in fixed]
+        self.cells = [cell for cell in timetable.cells if cell.line not in {*fixed, *held}]
         self._spans = {cell: timetable.span_min(cell) for cell in timetable.cells}
         self._known: dict[tuple[int, tuple[Change, ...]], Counter[str]] = {}
         self._today: dict[int, list[np.ndarray]] = {}

@@ -11,7 +11,7 @@ from samp.service.timetable import Timetable
 _ROUNDED_MIN = 0.051  # a spreadsheet may have saved the headway to one decimal
 
 
-def _express_series(timetable: Timetable, network: Network, cell: Cell, headway: float) -> Change:
+def express_series(timetable: Timetable, network: Network, cell: Cell, headway: float) -> Change:
     """Through the period, for as long as the run's own line runs in it."""
     parent = timetable.of_cell(Cell(network.lines["parent"][cell.line], cell.period))
     if not len(parent):
@@ -28,7 +28,7 @@ def from_fleet(timetable: Timetable, network: Network, fleet: np.ndarray) -> Pla
     plan, today, headways = {}, network.fleet, network.headways(fleet)
     for cell in (cell for cell in timetable.cells if fleet[cell.line] != today[cell.line]):
         if network.is_express[cell.line]:
-            plan[cell] = _express_series(timetable, network, cell, headways[cell.line])
+            plan[cell] = express_series(timetable, network, cell, headways[cell.line])
         elif trips := timetable.lines[cell.line].line.trips(cell.period):
             planned = round(trips * fleet[cell.line] / today[cell.line])
             plan[cell] = Change(max(planned, int(fleet[cell.line] > 0)) - trips)
@@ -91,7 +91,7 @@ def from_periods(timetable: Timetable, network: Network, rows: pd.DataFrame) -> 
             raise SampError(f"{row['where']}: the line does not run on that day. Remove the row.")
         figures = pd.concat([row[["where"]], row.drop(["where", "day", "period"]).astype(float)])
         if network.is_express[cell.line] and row["headway_min"] > 0 and not row["extra_trips"] > 0:
-            plan[cell] = _express_series(timetable, network, cell, row["headway_min"])
+            plan[cell] = express_series(timetable, network, cell, row["headway_min"])
         else:
             plan[cell] = _change(timetable, cell, figures)
     return with_changes({}, plan)

@@ -1,29 +1,7 @@
-// Names reach the page only as text nodes, never as HTML.
 const data = JSON.parse(document.getElementById("map-data").textContent);
 {% include "trips.js" %}
 
-const byId = (id) => document.getElementById(id);
-const element = (tag, className, ...children) => {
-  const made = Object.assign(document.createElement(tag), { className });
-  made.append(...children);
-  return made;
-};
-const factTable = (facts) =>
-  element("table", "", ...facts.map(([name, value]) =>
-    element("tr", "", element("td", "", name), element("td", "n", value))));
-
-const map = L.map("map", {
-  crs: L.CRS.Simple, minZoom: -12, maxZoom: 0, zoomSnap: 0.1, scrollWheelZoom: false,
-  attributionControl: false,
-});
-const bounds = L.latLngBounds(data.communities.flatMap((place) => place.path.flat()));
-const fit = () => map.invalidateSize().fitBounds(bounds, { padding: [12, 12], animate: false });
-fit();
-matchMedia("print").addEventListener("change", fit);
-L.control.scale().addTo(map);
-const panes = ["same", "loss", "gain", "express", "chosen", "places"];
-panes.forEach((name, order) => (map.createPane(name).style.zIndex = 410 + order));
-
+{% include "atlas.js" %}
 const chosen = L.polyline([], { pane: "chosen", color: "#f2c200", weight: 4, interactive: false }).addTo(map);
 let origin = null; // the community whose travel times the map shows
 let overview = "change"; // the view to go back to
@@ -58,19 +36,15 @@ function tooltip(item) {
 const clickable = (layer, item) =>
   (item.layer = layer).bindTooltip(() => tooltip(item), { sticky: true }).on("click", () => show(item));
 
-const thin = data.communities.length > 300 ? 0.3 : 0.7;
-const areas = data.communities.map((place) => {
-  const edge = place.worst ? { color: "#1c2530", weight: 2 * thin } : { color: "#aab2bb", weight: thin };
-  return clickable(L.polygon(place.path, { className: "community", fillOpacity: 1, ...edge }), place).addTo(map);
-});
+const areas = data.communities.map((place) =>
+  clickable(L.polygon(place.path, { className: "community", fillOpacity: 1, ...edgeOf(place.worst) }), place).addTo(map));
 areas.filter((_, n) => data.communities[n].worst).forEach((area) => area.bringToFront());
 
 const layers = Object.fromEntries([...panes, "facilities"].map((name) => [name, L.layerGroup()]));
-const colours = { same: "#8b95a0", loss: "#b3480a", gain: "#0d4a82", express: "#1c2530" };
 for (const route of data.routes) {
   const express = route.kind === "express";
   const weight = express ? 2.5 : route.width;
-  const look = { pane: route.kind, weight, color: colours[route.kind], dashArray: express ? "1 6" : null };
+  const look = { pane: route.kind, weight, color: routeColours[route.kind], dashArray: express ? "1 6" : null };
   if (!express && route.kind !== "same") {
     L.polyline(route.path, { ...look, color: "#fff", weight: weight + 1.2, interactive: false }).addTo(layers[route.kind]);
   }
@@ -102,9 +76,7 @@ function view(name) {
     place.layer.setStyle({ fillColor: origin === null ? place.fill[name] : colour("communities", n) }));
   data.facilities.forEach((place, n) =>
     place.layer.setStyle({ fillColor: origin === null ? "#fff" : colour("facilities", n) }));
-  byId("scale").textContent = legend.title;
-  byId("ramp").style.background = `linear-gradient(to right, ${legend.colours})`;
-  byId("ticks").replaceChildren(...legend.ticks.map((tick) => element("span", "", tick)));
+  showLegend(legend);
 }
 views.forEach((button) => button.addEventListener("click", () => view(button.dataset.view)));
 byId("back").addEventListener("click", () => tripsFrom(null));

@@ -1,0 +1,66 @@
+"""`samp serve`: bring the city's network up to date, then serve the editor on loopback."""
+
+import secrets
+import socket
+import subprocess
+import sys
+import webbrowser
+from argparse import Namespace
+from contextlib import suppress
+from pathlib import Path
+
+import uvicorn
+from filelock import FileLock, Timeout
+
+from samp.config.study import Study, load_studies
+from samp.editor.city import City
+from samp.editor.server import LOOPBACK, application
+from samp.editor.session import Session
+from samp.errors import SampError
+
+
+def _study(config: Path) -> Study:
+    study = next(iter(load_studies([config]).values()))
+    if study.config.conventions == "paper" or study.config.generate == "artificial":
+        raise SampError(
+            f"{config}: the editor needs one day's timetable, which the paper's conventions do not "
+            "have. Use a config with conventions: timetable."
+        )
+    return next(iter(load_studies([config], {"conventions": "timetable"}).values()))
+
+
+def _listening(port: int) -> socket.socket:
+    try:
+        return socket.create_server((LOOPBACK, port))
+    except (OSError, OverflowError) as error:
+        raise SampError(
+            f"--port {port}: cannot be used ({error}). Choose another, or leave it out."
+        ) from error
+
+
+def serve(options: Namespace) -> int:
+    study = _study(options.config)
+    (folder := Path("results", study.name, "editor")).mkdir(parents=True, exist_ok=True)
+    try:
+        lock = FileLock(folder / ".lock").acquire(timeout=0)
+    except Timeout:
+        raise SampError(
+            f"{folder}: another samp serve has this city open. Use that, or stop it."
+        ) from None
+    with lock, _listening(options.port) as listener:
+        targets = [study.build.path(stage) for stage in ("network", "today")]
+        if status := subprocess.call(
+            [sys.executable, "-m", "samp", "run", options.config, *targets]
+        ):
+            return status
+        session = Session(City(study), options.config, options.sites)
+        port, token = listener.getsockname()[1], secrets.token_urlsafe(24)
+        settings = uvicorn.Config(application(session, port, token), log_level="warning", ws="none")
+        address = f"http://{LOOPBACK}:{port}/?token={token}"
+        print(f"\nThe editor is at {address}\nCtrl-C stops it; your edits are kept.", flush=True)
+        if sys.stdout.isatty() and not options.no_browser:
+            webbrowser.open(address)
+        with suppress(KeyboardInterrupt):
+            uvicorn.Server(settings).run([listener])
+        session.stop()
+    return 0

@@ -1,0 +1,1 @@
+"""`samp serve`: a plan that is edited on a page, and scored as it changes."""

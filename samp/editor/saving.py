@@ -1,0 +1,56 @@
+"""A draft as ordinary files: a what-if, and the lines of config that make a run score it."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from samp.config.loading import read_yaml, saved_path
+from samp.config.presets import merged
+from samp.config.schema import RESERVED
+from samp.editor.city import City
+from samp.editor.drafts import Draft
+from samp.errors import SampError
+from samp.files import write_csv, write_text
+from samp.outputs.plan.periods import periods_table
+from samp.stages.planning import WEEKDAY
+
+_HEADING = "# The plans that `samp serve` has saved. samp reads this file along with {}.\n"
+
+
+def _require_free(name: str, study: str, own: dict[str, Any]) -> None:
+    if not re.fullmatch(r"[A-Za-z0-9][\w-]{0,39}", name, re.ASCII):
+        raise SampError("A name may hold only letters, digits, '-' and '_', 40 at most.")
+    taken = {*RESERVED, "main", *(own.get("scenarios") or ())}
+    if name.lower() in map(str.lower, taken) or study in (own.get("studies") or ()):
+        raise SampError(f"The config or samp itself uses the name {name}. Choose another.")
+
+
+def save(city: City, config: Path, draft: Draft, name: str) -> Path:
+    """Returns where `samp run` will put its report."""
+    own, study = read_yaml(config), f"{city.study.name}-{name}"
+    _require_free(name, study, own)
+    (problem, plan), file = city.posed(draft), f"saved/{city.study.name}/{name}"
+    table = periods_table({WEEKDAY: problem.timetable.table(plan)}, problem.network)
+    write_csv(config.parent / f"{file}.csv", table)
+    main = city.study.config.scenarios.get("main")
+    scenario = main.model_dump(include={"model", "limits"}, exclude_defaults=True) if main else {}
+    scenario["plan"], changes = f"{file}.csv", {}
+    if draft.facilities:
+        city.write_facilities(draft.facilities, config.parent / f"{file}.facilities.csv")
+        changes = city.with_facilities(f"{file}.facilities.csv")
+    if own.get("conventions", "timetable") != "timetable":
+        changes["conventions"] = "timetable"
+    # A scenario shares the config's network. Other facilities or conventions need a study.
+    entry: dict[str, Any] = {"scenarios": {name: scenario}}
+    if changes:
+        entry = {"studies": {study: changes | {"scenarios": {"main": scenario}}}}
+    listed = read_yaml(saved_path(config)) if saved_path(config).exists() else {}
+    for section, key in (("scenarios", name), ("studies", study)):
+        listed[section] = {k: v for k, v in (listed.get(section) or {}).items() if k != key}
+    text = yaml.safe_dump(merged(listed, entry), allow_unicode=True, sort_keys=False)
+    write_text(saved_path(config), _HEADING.format(config.name) + text)
+    return Path(
+        "results", *([study, "main"] if changes else [city.study.name, name]), "report.html"
+    )

@@ -1,0 +1,189 @@
+"""All that the page can ask of one city's draft."""
+
+import threading
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from samp.editor import saving
+from samp.editor.advice import Advice
+from samp.editor.city import City
+from samp.editor.drafts import Draft, Journal
+from samp.editor.edits import Lock, Place, Service, edited
+from samp.editor.scoring import Scored
+from samp.editor.sites import best_sites, read_sites
+from samp.editor.views import cells_view, score_view
+from samp.errors import EXPECTED, SampError, explained
+from samp.notes import Notes
+from samp.search.trips import planner
+from samp.service.plan import stored
+from samp.stages.planning import WEEKDAY, given_plan
+
+TODAY = "today's service"
+_REMEMBERED = 8  # scores
+
+
+@dataclass
+class Search:
+    """The state of "Optimize from here"."""
+
+    running: bool = False
+    progress: float = 0.0
+    stopping: bool = False
+    error: str = ""
+
+
+class Session:
+    def __init__(self, city: City, config: Path, sites: Path | None) -> None:
+        self.city, self._config, self._sites = city, config, read_sites(city, sites)
+        self._journal = Journal(city.folder / "edits.json", city.identity)
+        self._scores, self._lock = dict[str, Scored](), threading.RLock()
+        self._others = {TODAY: Draft()}
+        self.search = Search()
+
+    def _scored(self, draft: Draft) -> Scored:
+        with self._lock:
+            key = repr((stored(draft.plan), draft.facilities))
+            self._scores[key] = scored = self._scores.pop(key, None) or Scored(
+                *self.city.posed(draft)
+            )
+            self._scores = dict(list(self._scores.items())[-_REMEMBERED:])
+            return scored
+
+    def _sources(self) -> dict[str, Path]:
+        """Of the config's scenarios that have a plan of trips."""
+        study, found = self.city.study, {}
+        for name, task in study.scenarios.items():
+            path = Path(
+                task.source if task.settings["score_only"] and task.source else study.plan(name)
+            )
+            if path.exists() and (path.suffix != ".json" or b'"trips":' in path.read_bytes()):
+                found[name] = path
+        return found
+
+    def _plan(self, name: str) -> Draft:
+        if name in self._journal.saved:
+            return self._journal.saved[name]
+        if name not in self._others:
+            if not (source := self._sources().get(name)):
+                raise SampError(f"There is no plan called {name}. Load the page again.")
+            service = self.city.study.config.service
+            self._others[name] = Draft(
+                given_plan(source, self.city.home, WEEKDAY, service, Notes())[0]
+            )
+        return self._others[name]
+
+    def _baseline(self, name: str, draft: Draft) -> Scored:
+        """Today's service is scored with the draft's facilities, as its report will be."""
+        return self._scored(
+            Draft(facilities=draft.facilities) if name == TODAY else self._plan(name)
+        )
+
+    def plans(self) -> list[str]:
+        return list(dict.fromkeys([TODAY, *self._sources(), *self._journal.saved]))
+
+    def view(self, compare: str) -> dict[str, Any]:
+        with self._lock:
+            journal, draft = self._journal, self._journal.draft
+            return {
+                **score_view(self.city, self._scored(draft), self._baseline(compare, draft)),
+                **cells_view(self.city.home, draft.plan),
+                "locked": sorted(draft.locked),
+                "undo": draft.made_by if journal.place else None,
+                "redo": next((step.made_by for step in journal.steps[journal.place + 1 :]), None),
+                "search": asdict(self.search),
+            }
+
+    def slow_figures(self, compare: str) -> dict[str, Any]:
+        draft = self._journal.draft
+        return {
+            "figures": asdict(self._scored(draft).slow),
+            "other": asdict(self._baseline(compare, draft).slow),
+        }
+
+    def _require_idle(self) -> None:
+        if self.search.running:
+            raise SampError("The search is running. Stop it, or wait for it.")
+
+    def _add(self, draft: Draft) -> None:
+        self._scored(draft)  # a draft that cannot be scored is not kept
+        self._journal.add(draft)
+
+    def edit(self, edit: Service | Lock | Place) -> None:
+        with self._lock:
+            self._require_idle()
+            self._add(edited(self.city, self._journal.draft, edit))
+
+    def go(self, steps: int) -> None:
+        with self._lock:
+            self._require_idle()
+            self._journal.go(steps)
+
+    def open(self, name: str) -> None:
+        with self._lock:
+            self._require_idle()
+            self._add(self._plan(name).after(f"Open {name}"))
+
+    def save(self, name: str) -> dict[str, Any]:
+        with self._lock:
+            report = saving.save(self.city, self._config, self._journal.draft, name)
+            self._journal.save(name)
+        return {"command": f"samp run {self._config}", "report": str(report), "plans": self.plans()}
+
+    def _advice(self, community: int) -> Advice:
+        if not 0 <= community < len(self.city.home.network.communities):
+            raise SampError("There is no such community. Load the page again.")
+        return Advice(self._scored(self._journal.draft), community)
+
+    def trips(self, community: int) -> list[dict[str, Any]]:
+        return [*map(asdict, self._advice(community).trips())]
+
+    def remedies(self, community: int) -> list[dict[str, Any]]:
+        return [*map(asdict, self._advice(community).remedies(self._journal.draft.locked))]
+
+    def sites(self) -> dict[str, Any]:
+        """Beside them, what moving buses gains: in this draft, and in any main plan."""
+        scored = self._scored(self._journal.draft)
+        buses = {"this plan": scored} | {
+            f"the plan {name}": self._scored(self._plan(name))
+            for name in self.plans()
+            if name == "main"
+        }
+        return {
+            "sites": [*map(asdict, best_sites(self.city, scored, self._sites))],
+            "buses": {name: asdict(own.figures) for name, own in buses.items()},
+        }
+
+    def _optimize(self, draft: Draft, search: Search) -> None:
+        def go_on(progress: float) -> bool:
+            search.progress = progress
+            return not search.stopping
+
+        try:
+            problem, plan = self.city.posed(draft)
+            lines = problem.network.lines["line"]
+            held = lines.index[lines.isin(self.city.home.network.lines["line"][list(draft.locked)])]
+            problem.limit_by(problem.settings, set(held))
+            try:
+                found = planner.search(problem, plan, go_on=go_on).plan
+            finally:
+                problem.limit_by(problem.settings)
+            with self._lock:
+                self._add(draft.after("Optimize", plan=self.city.at_home(problem, found)))
+        except EXPECTED as error:
+            search.error = (
+                "Stopped before any plan met the limits." if search.stopping else explained(error)
+            )
+        finally:
+            search.running = False
+
+    def optimize(self) -> None:
+        with self._lock:
+            self._require_idle()
+            self.search = Search(running=True)
+            own = self._journal.draft, self.search
+            threading.Thread(target=self._optimize, args=own, daemon=True).start()
+
+    def stop(self) -> None:
+        """The search ends with the best plan that it has checked."""
+        self.search.stopping = True

@@ -1,0 +1,76 @@
+// The headline, the meters and the limits; undo, the search, and saving.
+const PAUSE_MS = 250; // before the slower figures are asked for, in case another edit follows
+let slowTimer, searchTimer;
+
+function showMeters(slow) {
+  const tile = (id, about, show, pending = false) => {
+    const [own, other] = ["figures", "other"].map((side) => (pending ? "…" : show({ ...state[side], ...slow?.[side] })));
+    const note = pending ? "being worked out" : `${byId("compare").value}: ${other}`;
+    return Object.assign(element("div", pending ? "pending" : "", element("b", "", own), about, element("br", ""), note), { id });
+  };
+  byId("meters").replaceChildren(
+    tile("gain", "access of the worst-served", (f) => percent(f.timetable_gain)),
+    tile("minutes", "their trip, in minutes", (f) => fixed(f.lowest_minutes_final, 1)),
+    tile("people", "people better / worse off", (f) => `${fixed(f.people_better)} / ${fixed(f.people_worse)}`),
+    tile("buses", "vehicles at the busiest", (f) => fixed(f.peak_vehicles_final)),
+    tile("hours", "vehicle hours", (f) => fixed(f.timetable_hours_final, 1)),
+    tile("user-cost", "riders' total time", (f) => percent(f.user_cost_change, 2), !slow));
+  const limits = slow?.figures.limits ?? [{ limit: "riders' time", status: "…", detail: "being worked out" }, ...state.limits];
+  const broken = [...new Set(limits.filter((own) => own.status === "broken").map((own) => own.limit))];
+  byId("meters").append(Object.assign(element("div", slow ? "" : "pending",
+    element("b", broken.length ? "broken" : "", broken.length ? `${broken.length} broken` : slow ? "All met" : "…"),
+    broken.join(", ") || "the limits"), { id: "verdict" }));
+  byId("limits").tBodies[0].replaceChildren(...limits.map((own) =>
+    element("tr", "", element("td", "", own.limit), element("td", own.status, own.status), element("td", "", own.detail))));
+}
+
+function watchSearch() {
+  clearTimeout(searchTimer);
+  if (!state.search.running) return;
+  searchTimer = setTimeout(() => follow("progress", {}, async (search) => {
+    byId("progress").value = search.progress;
+    if (search.running) return watchSearch();
+    await step("view");
+    say(search.error || "The search has ended. Undo brings back the plan before it.", Boolean(search.error));
+  }), 400);
+}
+
+function showStatus() {
+  const running = state.search.running;
+  byId("headline").textContent = state.headline;
+  byId("facilities-alone").textContent = state.facilities_alone;
+  for (const id of ["undo", "redo"]) Object.assign(byId(id), { disabled: running || !state[id], title: state[id] ?? "" });
+  for (const id of ["optimize", "open", "add", "move", "close"]) byId(id).disabled = running;
+  byId("searching").hidden = !running;
+  byId("progress").value = state.search.progress;
+  showMeters(null);
+  clearTimeout(slowTimer);
+  slowTimer = setTimeout(() => follow("slow", {}, showMeters), PAUSE_MS);
+}
+
+function listPlans(plans) {
+  const compared = byId("compare").value;
+  byId("compare").replaceChildren(...plans.map((name) => new Option(name, name, false, name === compared)));
+}
+
+for (const action of ["undo", "redo", "optimize", "stop"]) byId(action).onclick = () => step(action);
+byId("compare").onchange = () => step("view");
+byId("open").onclick = () => step("open", { name: byId("compare").value });
+byId("saving").onsubmit = async (event) => {
+  event.preventDefault();
+  await queue;
+  follow("save", { name: byId("name").value.trim() }, (saved) => {
+    listPlans(saved.plans);
+    say(`Saved. ${saved.command} now writes its report and GTFS: ${saved.report}`);
+  });
+};
+addEventListener("keydown", (event) => {
+  if (event.key === "Escape") startPlacing(null);
+  if ((event.ctrlKey || event.metaKey) && event.key.toLowerCase() === "z" && !event.target.dataset.typing && event.target.id !== "name") {
+    event.preventDefault();
+    step(event.shiftKey ? "redo" : "undo");
+  }
+});
+listeners.push(showStatus, watchSearch);
+listPlans(data.plans);
+step("view");

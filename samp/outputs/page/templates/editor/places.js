@@ -1,0 +1,95 @@
+// One community's trips and remedies; the facilities, and where to put another.
+const REBUILDING = "Routing to the edited facilities…";
+let placing = null; // the facility that the next click on the map puts down
+
+function explain() {
+  const value = byId("community").value;
+  const [community, isWanted] = [Number(value), () => byId("community").value === value];
+  byId("remedies").replaceChildren();
+  if (value === "") return byId("details").replaceChildren();
+  const [before, after] = state.nearest[community];
+  const facts = factTable([
+    ["People", data.communities[community].people],
+    ["Minutes to the nearest facilities", `${fixed(before, 1)} → ${fixed(after, 1)}`],
+  ]);
+  byId("details").replaceChildren(facts);
+  byId("remedies").replaceChildren(element("p", "hint", "Looking for what would help…"));
+  follow("trips", { community }, (trips) => {
+    byId("details").replaceChildren(facts, ...trips.flatMap((trip) => [
+      element("p", "", element("b", "", trip.facility),
+        `: ${fixed(trip.mean_min)} min on average. Leaving at ${trip.leaves}, ${fixed(trip.minutes)} min:`),
+      element("ol", "", ...trip.legs.map((leg) => element("li", "", leg))),
+    ]));
+    follow("remedies", { community }, showRemedies, isWanted);
+  }, isWanted);
+}
+
+function showRemedies(remedies) {
+  const lines = remedies.map((remedy) => element("tr", "",
+    element("td", "", remedy.text),
+    element("td", "n", `${signed(-remedy.saves_min, 1)} min`),
+    element("td", "n", `${signed(remedy.hours, 1)} h`),
+    element("td", "", button("Try it", () => edit(remedy.edit)))));
+  byId("remedies").replaceChildren(
+    element("h3", "", "What would help it most"),
+    lines.length ? element("table", "", ...lines) : element("p", "", "No change to a nearby line shortens its trips."));
+}
+
+function chooseCommunity(community) {
+  byId("community").value = community;
+  chosen.setLatLngs(data.communities[community]?.path ?? []);
+  explain();
+}
+
+function listPlaces() {
+  const facility = byId("facility").value;
+  byId("facility").replaceChildren(...state.facilities.map((place) => new Option(place.name, place.id, false, place.id === facility)));
+  byId("sites").replaceChildren();
+  if (byId("community").length === 1) {
+    const order = [...data.communities.keys()].sort((a, b) => state.nearest[b][0] - state.nearest[a][0]);
+    byId("community").append(...order.map((n) => new Option(data.communities[n].name + (state.worst[n] ? " (worst-served)" : ""), n)));
+  }
+  explain();
+}
+
+function startPlacing(facility) {
+  placing = facility;
+  byId("placing").hidden = !facility;
+  byId("map").classList.toggle("placing", Boolean(facility));
+  if (facility) byId("at-community").focus();
+}
+
+function place(at) {
+  if (placing) edit({ kind: "facility", ...placing, at }, REBUILDING);
+  startPlacing(null);
+}
+
+function showSites({ sites, buses }) {
+  const row = (name, gain, saves, ...more) => element("tr", "",
+    element("td", "", name), element("td", "n", percent(gain)), element("td", "n", `${signed(-saves, 1)} min`), element("td", "", ...more));
+  const add = (site) => button("Add", () => edit({ kind: "facility", at: site.at, name: site.name.slice(0, 80) }, REBUILDING));
+  byId("sites").replaceChildren(
+    element("table", "",
+      element("tr", "", ...["For the worst-served", "Access", "Trip", ""].map((text, n) => element("th", n ? "n" : "", text))),
+      ...sites.map((site) => row(`One more at ${site.name}`, site.gain, site.saves_min, add(site))),
+      ...Object.entries(buses).map(([name, own]) =>
+        row(`Moving buses: ${name}`, own.timetable_gain, own.lowest_minutes_initial - own.lowest_minutes_final))),
+    element("p", "hint", "A new facility has the median capacity. It adds to the supply, as moving buses does not."));
+}
+
+byId("community").addEventListener("change", () => chooseCommunity(byId("community").value));
+byId("add").onclick = () => startPlacing({});
+byId("move").onclick = () => startPlacing({ id: byId("facility").value });
+byId("cancel").onclick = () => startPlacing(null);
+byId("close").onclick = () => edit({ kind: "facility", id: byId("facility").value }, REBUILDING);
+byId("at-community").onclick = () => {
+  const community = data.communities[byId("community").value];
+  if (community) place(community.at);
+  else say("Choose a community first.", true);
+};
+byId("find-sites").onclick = () => {
+  byId("sites").replaceChildren(element("p", "hint", "Routing to every site…"));
+  follow("sites", {}, showSites);
+};
+map.on("click", (event) => place([event.latlng.lat, event.latlng.lng]));
+listeners.push(listPlaces);

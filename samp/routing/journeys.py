@@ -1,0 +1,63 @@
+"""A trip leg by leg, to explain a time that the router has found."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from samp.routing.changes import at_nodes
+from samp.routing.kernels.journeys import quickest
+from samp.routing.kernels.scan import sorted_rides
+from samp.routing.router import Schedule
+
+
+class Ride(NamedTuple):
+    run: int
+    board: int  # calls
+    alight: int
+    leaves: int  # seconds since midnight
+    arrives: int
+    walk_s: int  # to it; with the slack, at a change
+    stayed_aboard: bool
+
+
+class Journey(NamedTuple):
+    rides: list[Ride]
+    last_walk_s: int
+    seconds: int
+
+
+def _by_node(walks: pd.DataFrame, nodes: pd.DataFrame) -> np.ndarray:
+    seconds, walks = np.full(len(nodes), np.inf), at_nodes(walks, nodes, "head")
+    seconds[walks["head"]] = walks["seconds"]
+    return seconds
+
+
+def journey(
+    schedule: Schedule,
+    nodes: pd.DataFrame,
+    access: pd.DataFrame,
+    egress: pd.DataFrame,
+    minute: int,
+    longest_s: int,
+) -> Journey | None:
+    """The quickest by vehicle, if there is one. The walks lead from each end to stops."""
+    calls, changes = schedule.calls, schedule.changes
+    first, last = _by_node(access, nodes), _by_node(egress, nodes)
+    within = sorted_rides(calls, schedule.runs, 60 * minute, longest_s)
+    rides: list[Ride] = []
+    for run, board, alight, seated in quickest(
+        within, calls, schedule.runs, changes, first.copy(), last
+    )[::-1].tolist():
+        walk = 0 if rides else first[calls.board[board]]
+        if rides and not seated:
+            own = changes.of_call[rides[-1].alight]
+            links = changes.link[changes.start[own] : changes.start[own + 1]]
+            walk = links["seconds"][links["node"] == calls.board[board]].min()
+        start = int(schedule.runs.start[run])
+        times = start + int(calls.departure[board]), start + int(calls.arrival[alight])
+        rides.append(Ride(run, board, alight, *times, int(walk), bool(seated)))
+    if not rides:
+        return None
+    walk = int(last[calls.alight[rides[-1].alight]])
+    return Journey(rides, walk, rides[-1].arrives + walk - 60 * minute)

@@ -1,0 +1,66 @@
+"""The town, with `samp serve` running on it."""
+
+import re
+import shutil
+import subprocess
+
+import pandas as pd
+import pytest
+import requests
+
+from tests import town
+from tests.running import BIN, samp
+from tests.service.towns import CONFIG
+
+
+class Server:
+    def __init__(self, folder, *options):
+        self.folder, command = folder, [BIN / "samp", "serve", "city.yaml", *options]
+        self.process = subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True)
+        found = (re.search(r"(http://\S+)/\?token=(\S+)", line) for line in self.process.stdout)
+        self.url, self.origin, self.token = next(filter(None, found)).group(0, 1, 2)
+        self.client = requests.Session()
+        self.client.trust_env = False
+
+    def post(self, action, body=None, **headers):
+        headers = {"X-Samp-Token": self.token} | headers
+        return self.client.post(
+            f"{self.origin}/api/{action}", json=body, headers=headers, timeout=120
+        )
+
+    def __call__(self, action, **body):
+        answer = self.post(action, body)
+        assert answer.ok, answer.text
+        return answer.json()
+
+    def edit(self, kind="service", **edit):
+        return self("edit", edit={"kind": kind, **edit})
+
+    def kill(self):
+        self.process.kill()
+        self.process.communicate()
+
+
+@pytest.fixture(scope="session")
+def built(tmp_path_factory):
+    folder = town.write_town(
+        tmp_path_factory.mktemp("built"), **CONFIG, scenarios={"main": "b.csv"}
+    )
+    (folder / "b.csv").write_text("line,period,headway_min\nB,peak,5\n")
+    sites = [{"name": f"Site {stop}", **town.position(stop, 100)} for stop in ("c2", "b3")]
+    pd.DataFrame(sites).to_csv(folder / "sites.csv", index=False)
+    samp(folder, "run", "city.yaml", "network", "results/town/stages/today")
+    return folder
+
+
+@pytest.fixture
+def serve(built, tmp_path):
+    folder, servers = shutil.copytree(built, tmp_path / "town"), []
+
+    def serve(*options):
+        servers.append(Server(folder, *options))
+        return servers[-1]
+
+    yield serve
+    for server in servers:
+        server.kill()

@@ -1,0 +1,144 @@
+"""The editor, through its server and in a browser."""
+
+import time
+
+from playwright.sync_api import expect
+from pytest import approx
+
+from tests import town
+from tests.running import samp, summary
+
+A, B, C, EXPRESS = range(4)
+PEAK, EAST = 1, 1
+
+
+def same_as_the_run(view, slow, folder):
+    plan = summary(folder)
+    assert plan["headline"] == view["headline"]
+    assert {key: plan[key] for key in view["figures"]} == approx(view["figures"], rel=1e-6)
+    assert plan["user_cost_change"] == approx(slow["figures"]["user_cost_change"])
+    assert plan["limits"] == slow["figures"]["limits"]
+    assert (folder / "gtfs/gtfs.zip").exists()
+
+
+def test_saved_plans_give_the_same_numbers_in_a_run_and_a_kill_loses_nothing(serve):
+    server = serve()
+    server.edit(line=B, periods=[PEAK], headway_min=7.5)
+    server.edit(line=C, periods=[PEAK], more_trips=-8)
+    server.edit(line=A, periods=[PEAK], shifts=[2, 0])
+    buses = server.edit(line=EXPRESS, periods=[PEAK], headway_min=20), server("slow")
+    assert buses[0]["figures"]["timetable_gain"] > 0.01
+    assert server("save", name="buses")["report"] == "results/town/buses/report.html"
+    server.edit("facility", id="a1")
+    clinic = server.edit("facility", at=[5_004_600, 504_000], name="=New"), server("slow")
+    assert [facility["name"] for facility in clinic[0]["facilities"]] == ["Clinic a3", "=New"]
+    server("save", name="clinic")
+    server.kill()
+
+    server = serve()
+    assert server("view") == clinic[0]
+    assert server("view", compare="buses")["other"] == buses[0]["figures"]
+    server("undo")
+    assert server("undo")["figures"] == buses[0]["figures"]
+    samp(server.folder, "run", "city.yaml")
+    same_as_the_run(*buses, server.folder / "results/town/buses")
+    same_as_the_run(*clinic, server.folder / "results/town-clinic/main")
+
+
+def test_guards_advice_sites_and_the_search(serve):
+    server = serve("--sites", "sites.csv")
+    for headers in (
+        {"X-Samp-Token": "wrong"},
+        {"Host": "example.org"},
+        {"Origin": "http://example.org"},
+    ):
+        assert server.post("view", **headers).status_code == 403
+    assert server.client.get(server.origin).status_code == 403
+    for name in ("../out", "main", "network", ""):
+        assert server.post("save", {"name": name}).status_code == 400
+    assert not (server.folder / "saved").exists()
+    for edit in ({"line": 99}, {"line": A, "headway_min": 0}):
+        assert (
+            server.post("edit", {"edit": {"kind": "service", "periods": [0], **edit}}).status_code
+            == 400
+        )
+    assert "has this city open" in samp(server.folder, "serve", "city.yaml", fails=True)
+
+    # 5 minutes to b3, 7 of the 14 possible at the stop, 15 aboard, and 2.5 to the door.
+    trip = server("trips", community=EAST)[0]
+    assert (trip["facility"], trip["mean_min"], trip["minutes"]) == ("Clinic a3", 29.5, 29.5)
+    assert [leg[:12] for leg in trip["legs"]] == [
+        "Walk 5 min t",
+        "Wait 7 min",
+        "Ride route B",
+        "Walk 2 min",
+    ]
+    best, before = server("remedies", community=EAST)[0], server("view")["nearest"][EAST][1]
+    assert server("edit", edit=best["edit"])["nearest"][EAST][1] == approx(
+        before - best["saves_min"], abs=0.01
+    )
+    server("undo")
+
+    first, second = server("sites")["sites"]
+    assert (first["name"], second["name"]) == ("Site b3", "Site c2")
+    assert f"{first['gain']:+.1%}" in server.edit("facility", at=first["at"])["facilities_alone"]
+    server("undo")
+
+    kept = server.edit(line=C, periods=[PEAK], more_trips=-2)["cells"]
+    server.edit("lock", line=C, locked=True)
+    assert (
+        "is locked"
+        in server.post("edit", {"edit": {"kind": "service", "line": C, "periods": [0]}}).text
+    )
+    server("optimize")
+    while (search := server("progress"))["running"]:
+        time.sleep(0.1)
+    view = server("view")
+    assert (search["error"], view["undo"]) == ("", "Optimize")
+    assert [cell for cell in view["cells"] if cell["line"] == C] == kept
+    assert view["figures"]["timetable_gain"] > 0
+    server("optimize")
+    server("stop")
+    while (search := server("progress"))["running"]:
+        time.sleep(0.1)
+    assert search["progress"] < 0.9
+
+
+def test_the_page_by_keyboard(serve, browser):
+    server, page, faults = serve(), browser.new_page(), []
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.on("request", lambda r: r.url.startswith((server.origin, "data:")) or faults.append(r.url))
+    page.goto(server.url)
+    expect.set_options(timeout=60_000)
+    expect(page.locator("#headline")).to_contain_text("as they do today")
+
+    headway = page.get_by_label("Route B, peak")
+    expect(headway).to_have_value("15")
+    headway.fill("7.5")
+    headway.press("Enter")
+    expect(page.locator("#hours b")).to_have_text("60.0")
+    expect(page.locator("#verdict")).to_contain_text("limits.vehicle_hours")
+    expect(page.locator("#user-cost b")).to_contain_text("\u2212")
+    expect(page.locator("path.route.gain")).to_have_count(1)
+    headway.press("ArrowDown")
+    expect(headway).to_have_value("8")
+    headway.press("Control+z")
+    expect(headway).to_have_value("7.5")
+    page.get_by_label("Lock route B", exact=True).press("Space")
+    expect(headway).to_be_disabled()
+
+    page.reload()
+    expect(headway).to_have_value("7.5")
+    page.select_option("#community", str(EAST))
+    expect(page.locator("#details")).to_contain_text(f"Walk 5 min to Gare b3 é{town.HOSTILE}")
+    page.select_option("#compare", "main")
+    expect(page.locator("#hours")).to_contain_text("main: 64.0")
+    page.locator("#add").press("Enter")
+    page.keyboard.press("Enter")
+    expect(page.locator("#facilities-alone")).to_contain_text("The edited facilities alone")
+    expect(page.locator("path.facility")).to_have_count(3)
+    page.get_by_label("Name").press("Enter")
+    expect(page.locator("#message")).to_contain_text("results/town-my-plan/main/report.html")
+    assert page.locator("img[src='x']").count() == 0
+    assert faults == []
