@@ -37,8 +37,9 @@ class Server:
         return self("edit", edit={"kind": kind, **edit})
 
     def kill(self):
-        self.process.kill()
-        self.process.communicate()
+        if self.process.returncode is None:
+            self.process.kill()
+            self.process.communicate()
 
 
 @pytest.fixture(scope="session")

@@ -66,7 +66,8 @@ def test_guards_advice_sites_and_the_search(serve):
 
     # 5 minutes to b3, 7 of the 14 possible at the stop, 15 aboard, and 2.5 to the door.
     trip = server("trips", community=EAST)[0]
-    assert (trip["facility"], trip["mean_min"], trip["minutes"]) == ("Clinic a3", 29.5, 29.5)
+    assert (trip["facility"], trip["minutes"]) == ("Clinic a3", 29.5)
+    assert trip["mean_min"] == approx(29.5)
     assert [leg[:12] for leg in trip["legs"]] == [
         "Walk 5 min t",
         "Wait 7 min",

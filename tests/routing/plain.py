@@ -147,7 +147,8 @@ def _tables(city, name):
             ],
             columns=["stop_id", "stop_lon", "stop_lat", "parent_station"],
         ),
-        "routes": pd.DataFrame({"route_id": sorted({t.route for t in trips}), "route_type": 3}),
+        # Aircraft, since a bus that made these hops in no time would have its stops doubted.
+        "routes": pd.DataFrame({"route_id": sorted({t.route for t in trips}), "route_type": 1100}),
         "trips": pd.DataFrame(
             [(t.id, t.route, t.service, t.block) for t in trips],
             columns=["trip_id", "route_id", "service_id", "block_id"],

@@ -60,7 +60,8 @@ def headline(summary: dict[str, Any], nearest: str) -> str:
     """What the worst-served get on the timetable, in a rider's words."""
     if "timetable_gain" not in summary:
         return f"In the model, the access of the worst-served {_moves(summary['gain'])}."
-    minutes = summary["lowest_minutes_initial"], summary["lowest_minutes_final"]
+    # Rounded twice, so that the last bits of 38.25 do not decide between 38.2 and 38.3.
+    minutes = [round(summary[f"lowest_minutes_{when}"], 4) for when in WHEN]
     before, after = (number(value, int(abs(minutes[1] - minutes[0]) < 2)) for value in minutes)
     people = number(float(f"{summary['lowest_people']:.2g}"))
     sentence = f"The {people} worst-served residents reach their {nearest} in {after} min"
