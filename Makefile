@@ -28,7 +28,7 @@ lint: setup
 	$(BIN)/lint-imports
 
 bench: setup
-	$(BIN)/python -m benchmarks $(PARTS)
+	$(BIN)/python -m benchmarks $(or $(PARTS),performance)
 
 docs: setup
 	$(BIN)/python -m samp.config.reference

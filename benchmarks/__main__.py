@@ -1,33 +1,35 @@
-"""python -m benchmarks [PART ...]: measure, and rewrite those parts of docs/performance.md."""
+"""python -m benchmarks [PAGE | PART ...]: measure, and rewrite those tables of the docs."""
 
 import argparse
 import re
+import time
 from importlib import import_module
 
-from benchmarks.tools import ROOT, processor
+from benchmarks.tools import ROOT, duration, processor
 from samp.files import write_text
 
-PARTS = (
-    "kernels",
-    "router",
-    "riders",
-    "planned",
-    "checked",
-    "study",
-    "series",
-    "guided",
-    "race",
-    "scale",
-    "feed",
-)
+# A page has a marker, `<!-- part -->`, for each module that measures one of its tables.
+PAGES = {name: ROOT / "docs" / f"{name}.md" for name in ("performance", "paper")}
+PAGE_OF = {
+    part: name
+    for name, page in PAGES.items()
+    for part in re.findall(r"<!-- (\w+) -->", page.read_text("utf-8"))
+}
 
-parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("parts", nargs="*", metavar="PART", help=f"default: all of {', '.join(PARTS)}")
-for part in parser.parse_args().parts or PARTS:
-    if part not in PARTS:
-        parser.error(f"no part '{part}'")
-    text = f"{import_module(f'benchmarks.{part}').measure()}\n\n*{processor()}.*"
+
+def rewrite(part: str) -> None:
+    started = time.perf_counter()
+    text = import_module(f"benchmarks.{part}").measure()
+    text += f"\n\n*{processor()}; measured in {duration(time.perf_counter() - started)}.*"
     print(text, flush=True)
-    page = ROOT / "docs" / "performance.md"
+    page = PAGES[PAGE_OF[part]]
     before, opening, _, closing, after = re.split(rf"(<!-- /?{part} -->)", page.read_text("utf-8"))
     write_text(page, f"{before}{opening}\n{text}\n{closing}{after}")
+
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("names", nargs="+", choices=[*PAGES, *PAGE_OF])
+for name in parser.parse_args().names:
+    for part, page in PAGE_OF.items():
+        if name in (part, page):
+            rewrite(part)

@@ -21,10 +21,7 @@ def measure() -> str:
                 ("peak_vehicles", 0),
             )
         ]
-        rows.append(
-            [city["name"], f"{plan['gain']:+.1%}", f"**{plan['timetable_gain']:+.1%}**", *pairs]
-        )
-    headings = (
-        "City|Model's gain|On the timetable|Worst-served, min|Everyone, min|Hours|Peak vehicles"
-    )
-    return table(headings, rows)
+        gains = f"{plan['gain']:+.1%}", f"{plan['gain_bound']:+.0%}"
+        rows.append([city["name"], *gains, f"**{plan['timetable_gain']:+.1%}**", *pairs])
+    headings = "City|Model's gain|Upper bound|On the timetable|Worst-served, min|Everyone, min"
+    return table(f"{headings}|Hours|Peak vehicles", rows)

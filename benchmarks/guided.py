@@ -1,4 +1,4 @@
-"""The guided optimizer on the Chicago instance, over five seeds."""
+"""The guided optimizer on the Chicago instance, over three seeds."""
 
 import time
 
@@ -16,7 +16,7 @@ def measure() -> str:
     network, rows = load_network(DATA / "chicago-instance"), []
     for name, settings in CASES.items():
         runs = []
-        for seed in range(5):
+        for seed in range(3):
             started = time.perf_counter()
             result = solve(
                 Problem(network, settings | {"search": {"method": "guided", "seed": seed}})

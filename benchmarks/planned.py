@@ -32,7 +32,9 @@ def measure() -> str:
             f"{plan[key]:+.1%}"
             for key in ("gain_with_late_buses", "gain_from_retiming", "user_cost_change")
         ]
-        rows.append([city["name"], f"**{plan['gain']:+.1%}**", *gains, *pairs, duration(seconds)])
+        gain = f"**{plan['gain']:+.1%}**"
+        rows.append([city["name"], gain, *gains, *pairs, duration(seconds)])
+        eased.append([city["name"], "Nobody waits (upper bound)", f"{plan['gain_bound']:+.1%}"])
         eased += [
             [city["name"], f"`{at['limit']}`: {at['eased']}", f"{at['gain']:+.1%}"]
             for at in plan["eased"]
@@ -41,4 +43,4 @@ def measure() -> str:
         "City|Gain|With late buses|From re-timing|Riders' time|Worst-served, min|Everyone, min"
     )
     plans = table(f"{headings}|Hours|Peak vehicles|Whole run", rows)
-    return f"{plans}\n\n{table('City|With one limit eased|Gain, at least', eased)}"
+    return f"{plans}\n\n{table('City|What if|Gain', eased)}"

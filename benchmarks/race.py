@@ -7,9 +7,7 @@ from benchmarks.tools import ROOT, WORK, config_file, duration, snakemake, table
 from samp import Network, Problem, load_network, solve
 from samp.outputs.figures import style
 
-_NOTE = (
-    "Chicago's timetable is rebuilt; Porto Alegre's ridership is estimated; the demo is generated."
-)
+_NOTE = "Porto Alegre's ridership is estimated; the demo is generated."
 _SEEDS = 5  # of the guided optimizer; the tabu search is slow, and runs once
 
 
@@ -39,16 +37,17 @@ def _summary(tabu: pd.Series, guided: list[pd.Series]) -> list[str]:
 
 def measure() -> str:
     cities = {
-        "demo": [ROOT / "config/demo.yaml"],
+        "demo": [
+            config_file({"name": "demo", "conventions": "standard"}, ROOT / "config/demo.yaml")
+        ],
         "porto-alegre": [
             config_file(porto_alegre() | {"conventions": "standard", "streets": None})
         ],
-        "chicago-standard": [],
     }
     rows = []
     with style.styled():
         figure = style.new_figure(11, 3.6)
-        for axes, (city, configs) in zip(figure.subplots(1, 3), cities.items(), strict=True):
+        for axes, (city, configs) in zip(figure.subplots(1, 2), cities.items(), strict=True):
             snakemake(f"results/{city}/network", configs=configs)
             network = load_network(WORK / "results" / city / "network")
             tabu = _best_by_second(network, "tabu", 0)

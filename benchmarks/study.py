@@ -19,6 +19,7 @@ def _scenarios() -> str:
                 [
                     f"{study}/{name}",
                     f"{plan['gain']:+.1%}",
+                    f"{plan['gain_bound']:+.0%}" if "gain_bound" in plan else "",
                     f"{plan['timetable_gain']:+.1%}",
                     f"{plan['user_cost_change']:+.2%}",
                     plan["buses_moved"],
@@ -26,9 +27,8 @@ def _scenarios() -> str:
                     duration(usage(study, f"solve/{name}")[0]),
                 ]
             )
-    return table(
-        "Scenario|Model's gain|On the timetable|User cost|Buses moved|On express runs|Search", rows
-    )
+    headings = "Scenario|Model's gain|Upper bound|On the timetable|User cost|Buses moved"
+    return table(f"{headings}|On express runs|Search", rows)
 
 
 def _demo() -> float:

@@ -1,5 +1,6 @@
 """What the benchmarks share."""
 
+import multiprocessing
 import os
 import platform
 import re
@@ -7,8 +8,9 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 import yaml
@@ -16,6 +18,7 @@ import yaml
 from samp.config.presets import merged
 from samp.model.kernels.threads import available_cores
 
+T = TypeVar("T")
 ROOT = Path(__file__).parents[1]
 BIN = Path(sys.executable).parent
 DATA = Path(os.environ.get("SAMP_DATA", ROOT.parent / "shared" / "data")).resolve()
@@ -41,6 +44,12 @@ def fastest(task: Callable[[], object], repeats: int) -> float:
         task()
         times.append(time.perf_counter() - started)
     return min(times[1:])
+
+
+def in_parallel(task: Callable[[int], T], seeds: range) -> list[T]:
+    """One process on each core."""
+    with ProcessPoolExecutor(available_cores(), multiprocessing.get_context("spawn")) as pool:
+        return list(pool.map(task, seeds))
 
 
 def timed(*command: Any) -> float:

@@ -40,7 +40,7 @@ STAGES = {
         "clusters lines walking access_arcs",
         "express lines.circuits model.waiting model.wait_factor model.pass_through",
     ),
-    "artificial": ("", "clusters.seed model.congestion model.cost_weights model.wait_factor"),
+    "artificial": ("", "clusters.seed"),
     "network": (
         "timetable communities facilities ridership streets clusters lines walking access_arcs "
         "demand express",

@@ -33,6 +33,14 @@ class Objective:
         parts = [weight * ranked[..., :count].sum(axis=-1) for count, weight in self.tiers.items()]
         return np.sum(parts, axis=0)
 
+    def weights_at(self, access: np.ndarray) -> np.ndarray:
+        """Of a weighted sum that equals the objective at this access, and is nowhere below it."""
+        rank = np.argsort(np.argsort(self.scores(access), kind="stable"))
+        of_scores = np.sum([w * (rank < count) for count, w in self.tiers.items()], axis=0)
+        weights = np.zeros(len(access))
+        weights[self.counted] = of_scores if self.blend is None else of_scores @ self.blend
+        return weights
+
     def worst(self, access: np.ndarray) -> np.ndarray:
         """The K communities with the lowest scores, lowest first."""
         return self.counted[np.argsort(self.scores(access), kind="stable")[: self.lowest]]

@@ -1,10 +1,10 @@
 """Local search: take the best ADD, DROP or SWAP until none improves the plan."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
-from samp.search.problem.space import Moves, Space, swapped
+from samp.search.problem.space import Moves, swapped
 from samp.search.run.state import WORTHWHILE, Run, better
 
 _SHORTLIST = 48  # SWAPs scored exactly, out of those whose halves promise most
@@ -108,17 +108,3 @@ def tidy(run: Run) -> bool:
         run.state.best, run.state.best_objective = fleet.tolist(), objective
         run.note("tidy", objective)
     return False
-
-
-def least_user_cost(space: Space, user_cost: Callable[[np.ndarray], float]) -> np.ndarray:
-    """Swap vehicles between lines until no SWAP lowers the user cost."""
-    fleet = space.today
-    while True:
-        adds, drops = space.steps(fleet, 1), space.steps(fleet, -1)
-        more, less = (np.array([*map(user_cost, m.fleets(fleet))]) for m in (adds, drops))
-        add, drop = np.nonzero(space.swaps(fleet, adds, drops))
-        order, cost = np.argsort(more[add] + less[drop], kind="stable"), user_cost(fleet)
-        plans = swapped(fleet, adds[add[order]], drops[drop[order]])
-        if (cheaper := next((p for p in plans if user_cost(p) < cost), None)) is None:
-            return fleet
-        fleet = cheaper

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from samp.config.schema import BuildSettings
-from samp.config.solving import Settings
 from samp.files import atomic
 from samp.model.kernels.threads import Threads
 from samp.model.metrics import Gravity
@@ -22,8 +21,6 @@ from samp.network.projection import project
 from samp.network.store import save_network
 from samp.network.walking import between_stops, to_places
 from samp.outputs.tables.network import describe_network, label_network
-from samp.search.local import least_user_cost
-from samp.search.problem.assembly import Assembly
 from samp.stages.job import Job
 from samp.stages.on_foot import along_streets, streets_in
 from samp.stages.riders import Riders, find_riders, with_riders
@@ -133,9 +130,6 @@ def express(
 
 def artificial(job: Job, settings: BuildSettings) -> None:
     network = generate(settings.clusters.seed)
-    given = {"conventions": "paper", "model": settings.model.model_dump(exclude_unset=True)}
-    problem = Assembly(network, Settings.model_validate(given), job.threads)
-    network.lines["fleet"] = least_user_cost(problem.space, problem.riders.cost)
     job.notes.label("network", LABEL)
     job.save(
         {name: getattr(network, name) for name in TABLES}, horizon_min=network.info.horizon_min

@@ -25,11 +25,12 @@ from samp.notes import Notes, log
 from samp.outputs.feed.edits import edits_of
 from samp.outputs.feed.trips import PlannedDay, changed_files
 from samp.outputs.feed.writer import Files, write_scenario_feeds
-from samp.outputs.plan.record import Record, headline
+from samp.outputs.plan.record import Record, gain_bound, headline
 from samp.outputs.plan.trips import causes, day_record, trip_record
 from samp.routing.walks import Walks
 from samp.search.studies import trip_series
 from samp.search.trips import planner
+from samp.search.trips.bound import highest_objective
 from samp.search.trips.problem import DayToPlan, TripProblem
 from samp.search.trips.what_if import from_fleet, from_periods
 from samp.service.plan import Plan, restored
@@ -147,6 +148,9 @@ def solve(
     )
     if alone:
         record["trips"]["causes"] = causes(problem, found.plan)
+        if found.history:
+            highest = highest_objective(problem)
+            record["summary"]["gain_bound"] = gain_bound(problem.today.objective, highest)
         searched = found.history and found.finished
         record["summary"]["eased"] = planner.eased(problem, found) if searched else []
     write_json(job.output, record, indent=None)

@@ -81,7 +81,9 @@ def test_guards_advice_sites_and_the_search(serve):
     server("undo")
 
     first, second = server("sites")["sites"]
-    assert (first["name"], second["name"]) == ("Site b3", "Site c2")
+    # At b3 the east would take nearly all of a new clinic, and leave the north the worst-served.
+    assert (first["name"], second["name"]) == ("Site c2", "Site b3")
+    assert second["saves_min"] > max(first["saves_min"], 10)
     assert f"{first['gain']:+.1%}" in server.edit("facility", at=first["at"])["facilities_alone"]
     server("undo")
 

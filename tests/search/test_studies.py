@@ -1,14 +1,11 @@
 """Curves, and the artificial network."""
 
-import numpy as np
 import pytest
 from pytest import approx
 
-from samp import Problem
 from samp.network.artificial import generate
-from samp.search import local
 from samp.search.studies.series import trade_off
-from tests.networks import assembled, random_network
+from tests.networks import assembled
 from tests.search.cases import medium
 
 
@@ -28,11 +25,3 @@ def test_the_artificial_network_follows_the_recipe():
     assert network.od["trips"].sum() == approx(0.3 * network.communities["population"].sum())
     assert network.fingerprint() == generate(0).fingerprint() != generate(1).fingerprint()
     assert network.fleet.sum() == 200
-
-
-def test_its_initial_fleet_is_the_cheapest_nearby():
-    problem, unit = Problem(random_network(0, most=9)), np.eye(4, dtype=int)
-    fleet = local.least_user_cost(assembled(problem.network).space, problem.user_cost)
-    swaps = [fleet + more - less for more in unit for less in unit if (fleet - less).min() > 0]
-    assert problem.user_cost(fleet) == min(map(problem.user_cost, swaps))
-    assert problem.user_cost(fleet) < problem.user_cost(problem.network.fleet)

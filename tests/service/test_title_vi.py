@@ -59,8 +59,8 @@ def test_people_trips_and_the_tests_by_hand(planned):
 
 def test_the_search_on_the_timetable_keeps_within_the_thresholds(planned):
     given = {"change": in_small_squares, "title_vi": SETTINGS, "search": {"effort": 0.4}}
-    free = problem_in(planned, limits={"buses": 4}, **given)
-    held = problem_in(planned, limits={"buses": 4, "disparity": True}, **given)
+    free = problem_in(planned, limits={"buses": 2}, **given)
+    held = problem_in(planned, limits={"buses": 2, "disparity": True}, **given)
     assert held.findings(planner.search(free, {}).plan)[-1]["status"] == "broken"
     plan = planner.search(held, {}).plan
     assert held.findings(plan)[-1]["status"] != "broken"

@@ -26,11 +26,16 @@ def test_the_wheel_runs_the_generated_city_in_a_folder_with_spaces(tmp_path):
 
     run(folder, python.with_name("samp"), "run", "demo.yaml")
     plan = summary(folder / "results/demo/main")
-    assert plan["gain"] == plan["timetable_gain"] > 0.005
+    assert plan["gain_bound"] > plan["gain"] == plan["timetable_gain"] > 0.005
     assert 0.99 <= plan["timetable_hours_final"] / plan["timetable_hours_initial"] <= 1
     assert plan["user_cost_change"] <= 0.01
     report = (folder / "results/demo/main/report.html").read_text()
-    for words in ("The city is generated", "Disproportionate burden:", "and is not one"):
+    for words in (
+        "The city is generated",
+        "Disproportionate burden:",
+        "and is not one",
+        "If nobody ever waited",
+    ):
         assert words in report
     assert "title_vi_routes" in load_workbook(folder / "results/demo/main/tables.xlsx")
 

@@ -151,6 +151,11 @@ def _how(summary: dict[str, Any]) -> dict[str, str]:
             f"Moving buses gives {moving}, and re-timing {retiming}. With every bus late at "
             f"random, by 2 minutes on average, the whole gain is {late}."
         )
+    if summary.get("gain_bound") is not None:
+        sentences["Upper bound"] = (
+            f"If nobody ever waited for a bus, the gain would be {change(summary['gain_bound'])}. "
+            "No plan on these lines can pass that."
+        )
     if eased := [
         f"{at['limit']} eased to {at['eased']}, {change(at['gain'])}"
         for at in summary.get("eased", [])
@@ -170,4 +175,9 @@ def answer(outcome: Outcome, nearest: str) -> dict[str, str]:
     elif outcome.check:
         gain = f"The frequency model's own gain is {change(outcome.summary['gain'])}."
         sentences["The model"] = f"{gain} {_in_the_model(outcome, nearest)}"
+    if not outcome.trips and (bound := outcome.summary.get("gain_bound")) is not None:
+        sentences["Upper bound"] = (
+            f"In the model, no plan within the limits can gain more than {change(bound)}. "
+            "The best plan may lie far below that."
+        )
     return sentences

@@ -10,6 +10,7 @@ from samp.model.assignment import Flows
 from samp.network.express import stops_of
 from samp.notes import Note
 from samp.search.problem.assembly import Assembly
+from samp.search.problem.bound import highest_objective
 from samp.search.run.solution import Solution
 
 Record = dict[str, Any]
@@ -38,11 +39,19 @@ def _flows(flows: Flows) -> dict[str, Any]:
 def record_of(result: Solution, notes: Iterable[Note] = ()) -> Record:
     problem = result.problem
     plans = {"initial": problem.network.fleet, "final": result.fleet}
-    return outline(result, notes) | {
+    record = outline(result, notes)
+    if record["summary"]["method"] == "guided":
+        highest = highest_objective(problem.access, problem.scorer.objective, problem.space)
+        record["summary"]["gain_bound"] = gain_bound(result.objective_initial, highest)
+    return record | {
         "access": {when: problem.access(plan).tolist() for when, plan in plans.items()},
         "flows": assignments(problem, result.fleet),
         "people_trips": _people_trips(problem, result.fleet),
     }
+
+
+def gain_bound(today: float, highest: float | None) -> float | None:
+    return (highest - today) / abs(today) if today and highest is not None else None
 
 
 def _people_trips(problem: Assembly, fleet: np.ndarray) -> list | None:
@@ -116,6 +125,8 @@ def relative(before: Any, after: Any) -> np.ndarray:
 def headline(record: Record) -> str:
     summary = record["summary"]
     gain = "from zero" if summary["gain"] is None else f"{summary['gain']:+.2%}"
+    if summary.get("gain_bound") is not None:
+        gain += f"; upper bound {summary['gain_bound']:+.1%}"
     hours = relative(summary["vehicle_hours_initial"], summary["vehicle_hours_final"])
     lines = [
         f"Objective {summary['objective_initial']:.6g} -> {summary['objective_final']:.6g} "

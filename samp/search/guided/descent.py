@@ -158,12 +158,7 @@ def repair(run: Run) -> bool:
 def enumerate_all(run: Run, most: int = 20_000) -> bool:
     """Where there are few enough plans, settle the question by trying them all."""
     scorer, bounds, budgets = run.scorer, run.space.bounds, run.space.budgets
-    caps = [
-        np.where(weights > 0, (limit - weights @ bounds.lower) / weights.clip(1e-9), np.inf)
-        for weights, limit in zip(budgets.per_vehicle, budgets.limit, strict=True)
-        if (weights >= 0).all()
-    ]
-    counts = (np.min([bounds.upper - bounds.lower, *caps], axis=0) + 1 + 1e-6).astype(int)
+    counts = run.space.largest - bounds.lower + 1
     if not run.tiny or counts.min() < 1 or np.log(counts).sum() > np.log(25 * most):
         return False
     free = np.flatnonzero(counts > 1)

@@ -42,6 +42,18 @@ class Space:
         self.circuit = network.lines["circuit_min"].to_numpy(float)
         self._mode = network.lines["mode"].factorize()[0]
 
+    @property
+    def largest(self) -> np.ndarray:
+        """Each line's most vehicles, with all the others at their fewest."""
+        bounds, budgets = self.bounds, self.budgets
+        caps = [
+            np.where(weights > 0, (limit - weights @ bounds.lower) / weights.clip(1e-9), np.inf)
+            for weights, limit in zip(budgets.per_vehicle, budgets.limit, strict=True)
+            if (weights >= 0).all()
+        ]
+        spare = np.min([bounds.upper - bounds.lower, *caps], axis=0)
+        return bounds.lower + np.floor(spare + 1e-6).astype(int)
+
     def allows(self, fleet: np.ndarray) -> bool:
         """Whether the plan meets the limits that are mere arithmetic on the fleet."""
         return bool(self.bounds.allow(slice(None), fleet).all() and self.budgets.allow(fleet))

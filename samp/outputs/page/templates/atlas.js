@@ -18,6 +18,11 @@ const fit = () => map.invalidateSize().fitBounds(bounds, { padding: [12, 12], an
 fit();
 matchMedia("print").addEventListener("change", fit);
 L.control.scale().addTo(map);
+// The ODbL asks for its credit on the map itself, which may be shown without the page.
+const credit = "© OpenStreetMap contributors";
+if (document.querySelector(".caveat")?.textContent.includes(credit)) {
+  L.control.attribution({ prefix: false }).addAttribution(`${credit}, ODbL`).addTo(map);
+}
 const panes = ["same", "loss", "gain", "express", "chosen", "places"];
 panes.forEach((name, order) => (map.createPane(name).style.zIndex = 410 + order));
 

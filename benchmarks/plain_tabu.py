@@ -1,0 +1,81 @@
+"""The paper's pseudocode, line by line: no estimates, and no limit on user cost.
+
+It shares only the objective with samp's search, so it shows what the algorithm itself finds.
+"""
+
+import math
+
+import numpy as np
+
+from samp.config.solving import Tabu
+from samp.search.problem.assembly import Assembly
+
+ADD, DROP = 1, -1
+Scored = tuple[float, np.ndarray]
+
+
+class PlainTabu:
+    def __init__(self, problem: Assembly, settings: Tabu, seed: int) -> None:
+        self.scorer, self.space, self.settings = problem.scorer, problem.space, settings
+        self.rng, self.fleet = np.random.default_rng(seed), problem.space.today
+        self.best: Scored = self.scorer(self.fleet), self.fleet
+        self.tabu: dict[tuple[int, int], float] = {}
+        self.attractive: list[np.ndarray] = []
+        self.tenure, self.temperature = settings.tenure, settings.temperature
+        self.inner = self.outer = 0
+
+    def _singles(self, sign: int, sample: int) -> list[Scored]:
+        """The best two of a sample. An ADD needs a spare bus."""
+        unit = np.eye(len(self.fleet), dtype=int)
+        order = self.rng.permutation(len(unit))
+        lines = [line for line in order if self.space.allows(self.fleet + sign * unit[line])]
+        found: list[Scored] = []
+        while lines and len(found) < sample:
+            batch, lines = lines[: sample - len(found)], lines[sample - len(found) :]
+            plans = self.fleet + sign * unit[batch]
+            values = self.scorer.around(self.fleet, plans)
+            for line, value, plan in zip(batch, values, plans, strict=True):
+                if (line, sign) not in self.tabu or value > self.best[0]:
+                    found.append((value, plan))
+        return sorted(found, key=lambda scored: -scored[0])[: self.settings.add_keep]
+
+    def _neighbours(self) -> list[Scored]:
+        adds = self._singles(ADD, self.settings.add_sample)
+        drops = self._singles(DROP, self.settings.drop_sample)
+        pairs = [(a + d, more + less - self.fleet) for a, more in adds for d, less in drops]
+        plans = [plan for _, plan in sorted(pairs, key=lambda pair: -pair[0])]
+        plans = [plan for plan in plans if (plan != self.fleet).any()][: self.settings.swap_keep]
+        swaps = [(self.scorer(plan), plan) for plan in plans]
+        return sorted(adds + drops + swaps, key=lambda scored: -scored[0])
+
+    def _go_to(self, plan: np.ndarray) -> None:
+        for line in np.flatnonzero(plan != self.fleet).tolist():
+            self.tabu[line, self.fleet[line] - plan[line]] = self.tenure
+        self.fleet = plan
+
+    def iterate(self) -> None:
+        settings = self.settings
+        while not (neighbours := self._neighbours()):
+            self.outer += 1
+            del self.tabu[min(self.tabu, key=self.tabu.__getitem__)]
+        value, plan = neighbours[0]
+        if (rise := value - self.scorer(self.fleet)) > 0:
+            self.outer, self.tenure = 0, settings.tenure
+            self._go_to(plan)
+            self.best = max(self.best, (value, plan), key=lambda scored: scored[0])
+        else:
+            self.outer, self.inner = self.outer + 1, self.inner + 1
+            if self.rng.random() < math.exp(rise * settings.objective_scale / self.temperature):
+                self.inner, self.tenure = 0, self.tenure * settings.tenure_growth
+                self._go_to(plan)
+                self.attractive += [plan for _, plan in neighbours[1:2]]
+            else:
+                self.attractive.append(plan)
+        if self.inner >= settings.inner_limit:
+            self.inner, self.outer = 0, self.outer + 1
+            self.fleet = self.attractive.pop(self.rng.integers(len(self.attractive)))
+            self.tenure *= settings.tenure_growth
+        if self.outer >= settings.outer_limit:
+            self.tenure = settings.tenure
+        self.tabu = {move: left - 1 for move, left in self.tabu.items() if left > 1}
+        self.temperature *= settings.cooling
