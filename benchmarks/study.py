@@ -2,7 +2,18 @@
 
 import shutil
 
-from benchmarks.tools import BIN, CHICAGO, ROOT, WORK, duration, snakemake, table, timed, usage
+from benchmarks.tools import (
+    BIN,
+    CHICAGO,
+    ROOT,
+    WORK,
+    config_file,
+    duration,
+    snakemake,
+    table,
+    timed,
+    usage,
+)
 from samp.files import read_json
 
 RESULTS = WORK / "results"
@@ -31,10 +42,11 @@ def _scenarios() -> str:
     return table(f"{headings}|On express runs|Search", rows)
 
 
-def _demo() -> float:
+def _demo() -> str:
+    config = config_file({"conventions": "standard", "name": "demo"}, ROOT / "config/demo.yaml")
     for folder in (WORK / "raw/demo", RESULTS / "demo"):
         shutil.rmtree(folder, ignore_errors=True)
-    return timed(BIN / "samp", "run", ROOT / "config/demo.yaml")
+    return duration(timed(BIN / "samp", "run", config))
 
 
 def measure() -> str:
@@ -52,7 +64,7 @@ def measure() -> str:
         ["Raw files to network", f"{duration(network)}; {peak:,.0f} MB"],
         ["The bare `snakemake --cores 8`, all scenarios", duration(whole)],
         ["The same again, with nothing to do", duration(idle)],
-        ["The demo, from nothing to its report", duration(min(_demo() for _ in range(3)))],
+        ["The demo under `standard`, from nothing to its report", _demo()],
         ["`samp --help`", duration(min(timed(BIN / "samp", "--help") for _ in range(3)))],
         ["A what-if, with its report and exports", duration(snakemake(configs=[CHICAGO, what_if]))],
         [

@@ -18,6 +18,7 @@ from samp.service.plan import UNCHANGED, Plan, restored, stored, with_changes
 
 # By round: the budgets' weight, against the gain so far. The last rounds only spend what is left.
 _CAUTION = (0.2, 0.2, 0.15, 0.15, 0.1, 0.1, 0.07, 0.07, 0.05, 0.03, 0.02, 0.01, 0.003, 0, 0, 0)
+_LAST_ROUNDS = 0.3  # their length beside the others', in a long climb
 _LEAST_GAIN = 0.01  # assumed, while less has been found
 _BATCH, _RETRIES, _SHORTLIST, _POOL = 24, 3, 2, 1500
 _NEXT_STEPS = 2  # tried from a period that has just changed
@@ -27,7 +28,7 @@ _RULED_OUT = 0.2  # of a try: what a change costs that never reaches the router
 _PRIOR = 60  # tries, at the usual rate, that each kind of change is credited with
 _STRAIN = 0.25  # the weight of a line at its limit, beside that of a budget
 _CLOSING = 4  # the last rounds, which start from the best plan
-_SHORT, _VERY_SHORT = 1000, 150
+_LONG, _SHORT, _VERY_SHORT = 1600, 1000, 150  # tries
 _SURVEY = 0.15  # on top of the tries
 _PROMISING = 100
 _WORTHWHILE = 3e-5  # a change that gains less is not worth printing
@@ -76,7 +77,9 @@ class Climb:
         self._cautions: tuple[float, ...] = _CAUTION if tries >= _SHORT else (*_CAUTION[6::3], 0)
         if tries < _VERY_SHORT:
             self._cautions = self._cautions[1], 0
-        self._per_round = max(tries // len(self._cautions), _BATCH)
+        self._is_long = tries >= _LONG
+        lengths = np.where(self._cautions, 1, _LAST_ROUNDS if self._is_long else 1)
+        self._round_tries = np.maximum(tries * lengths / lengths.sum(), _BATCH).astype(int)
         self._rng = np.random.default_rng()
         self._rng.bit_generator.state = state.rng
         anchor = restored(state.anchor)
@@ -86,8 +89,14 @@ class Climb:
             self.check("start")
 
     @property
+    def _per_round(self) -> int:
+        repairing = self.state.round >= len(self._cautions)
+        return int(self._round_tries[0 if repairing else self.state.round])
+
+    @property
     def progress(self) -> float:
-        return min((self.state.round + self.state.tried / self._per_round) / len(self._cautions), 1)
+        tried = self._round_tries[: self.state.round].sum() + self.state.tried
+        return min(float(tried / self._round_tries.sum()), 1)
 
     @property
     def _caution(self) -> float:
@@ -125,12 +134,15 @@ class Climb:
         return np.where(relief > -1e-12, merit, -np.inf)
 
     def _try(self, trials: list[tuple[str, Plan]], thoroughly: bool) -> None:
-        """At first, riders are timed only for the changes that they may have to pay for."""
+        """Timing the riders is slow, so it waits until they may have to pay for a change."""
         state, at = self.state, self._at
         tight = bool(at.room[0] < _AMPLE)
 
+        # In a small city, any one change can take all that is left.
+        may_matter = tight or not self._is_long
+
         def with_riders(kind: str) -> bool:
-            return thoroughly or (tight and kind in SPARING)
+            return may_matter if thoroughly else tight and kind in SPARING
 
         effects = self._problem.threads.map(lambda t: at.effect(t[1], with_riders(t[0])), trials)
         for (kind, move), found in zip(trials, effects, strict=True):
@@ -138,7 +150,8 @@ class Climb:
             state.tried += cost
             state.spent[kind] = state.spent.get(kind, 0) + cost
             if found:
-                line, stamp = next(iter(move)).line, state.moves - (not with_riders(kind))
+                unfinished = may_matter and not with_riders(kind)
+                line, stamp = next(iter(move)).line, state.moves - unfinished
                 state.interest[line] = max(state.interest[line], abs(found.gain))
                 if found.gain > 0 or max(found.room) > 0 or found.excess < 0 or found.hours:
                     state.pool.append([stored(move), list(found), stamp, kind])

@@ -23,7 +23,7 @@ from samp.service.runs import FIRST, LAST
 
 SAVE_EVERY_S = 2.0
 _TRIES_PER_CELL, _FEWEST_TRIES, _MOST_TRIES = 32, 1500, 11_000
-_MOST_WORK = 4e9  # tries times calls, which count for more with many facilities
+_MOST_WORK = 3e9  # tries times calls, which count for more with many facilities
 _FOLLOW_UP = 0.05  # of a search's tries, for what easing one limit would buy
 _MOST_EASED = 3
 
