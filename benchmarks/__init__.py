@@ -1,1 +1,1 @@
-"""Measurements behind docs/performance.md. Run them with `make bench`."""
+"""Measurements behind docs/performance.md and docs/paper.md. Run them with `make bench`."""
