@@ -11,7 +11,8 @@ from samp.files import read_json
 
 def measure() -> str:
     demo, rows, eased = yaml.safe_load((ROOT / "config/demo.yaml").read_text()), [], []
-    chosen = [demo, cities.las_palmas(), cities.madison(), cities.chicago()]
+    full_demo = demo | {"name": "demo-full-effort", "search": {}}
+    chosen = [demo, full_demo, cities.las_palmas(), cities.madison(), cities.chicago()]
     for city in chosen:
         name = f"{city['name']}-planned"
         shutil.rmtree(WORK / "results" / name, ignore_errors=True)

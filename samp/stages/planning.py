@@ -128,6 +128,7 @@ def solve(
         settings.city, built, today, settings.city.service.days
     ).items():
         problem = _problem(built, settings, today, day, job.threads)
+        problem.note_short_service(job.notes)
         plan, fleet = (
             given_plan(source, problem, name, settings.city.service, job.notes)
             if source

@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 from samp import SampError
+from samp.notes import Notes
 from samp.search.trips import climb, planner
 from samp.search.trips.appraisal import Standing, anchor_at
 from samp.search.trips.resources import whole_vehicles
@@ -155,6 +156,18 @@ def test_threads_and_interruptions_change_nothing(planned, free, tmp_path, monke
         except KeyboardInterrupt:
             assert steps < 10_000
     assert found.plan == free
+
+
+@pytest.mark.parametrize("closes, warned", [(11 * 60, False), (19 * 60, True)])
+def test_a_feed_that_covers_few_of_the_opening_hours_is_warned_of(planned, closes, warned):
+    def open_longer(network):
+        network.facilities["closes_min"] = closes
+        return network
+
+    notes = Notes()
+    problem_in(planned, change=open_longer).note_short_service(notes)
+    hours = "only in 06:00-09:56, but access counts in 07:00-19:00"
+    assert [hours in note["text"] for note in notes] == [True] * warned
 
 
 def test_fleets_are_rounded_to_their_sum():

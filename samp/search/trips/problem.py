@@ -9,12 +9,13 @@ import pandas as pd
 
 from samp.config.building import Routing
 from samp.config.solving import Settings
-from samp.config.values import window_minutes
+from samp.config.values import clock, window_minutes
 from samp.errors import some
 from samp.model.access import Formula
 from samp.model.held import HeldAccess, people_objective, worst_served
 from samp.model.kernels.threads import Threads
 from samp.network.graph import Network
+from samp.notes import Notes
 from samp.routing.router import Router
 from samp.routing.trips import Hours, Trips, open_hours
 from samp.routing.walks import Walks
@@ -30,6 +31,7 @@ from samp.search.trips.resources import Resources, Spending
 from samp.search.trips.rules import LONGEST, RETIMING, SERVICE, SHORTEST, Rules
 from samp.search.trips.scorer import ExactScorer, QuickScorer, Score, relative_gain
 from samp.service.plan import UNCHANGED, Plan
+from samp.service.runs import LINE
 from samp.service.timetable import Timetable
 from samp.service_day import ServiceDay
 
@@ -37,6 +39,7 @@ _EXACT_ZONES, _QUICK_ZONES = (512, 128), (128, 64)  # origins and destinations o
 _LATE_MARGIN_S = 60  # estimates count on no connection that is tighter than this
 _WATCHED = 4  # estimates follow this many times the worst-served's share of the people
 _WALK_DECAY_S = 480
+_SERVED_SHARE = 2 / 3  # of the opening hours; less suggests a feed cut to part of the day
 
 
 @dataclass(frozen=True)
@@ -122,6 +125,23 @@ class TripProblem:
         counted = np.flatnonzero(self.exact.objective.people > 0)
         self._floor = access_floor(self.today.access, counted, limits.community_loss)
         vars(self).pop("proposer", None)
+
+    def note_short_service(self, notes: Notes) -> None:
+        """In a feed cut to part of the day, any trip in the missing hours looks like a gain."""
+        timetable, counted = self.timetable, self.hours.span
+        runs = timetable.own_day(timetable.today)
+        runs = runs[np.isin(runs[:, LINE], [cell.line for cell in self.rules.cells])]
+        if not len(runs):
+            return
+        leaves = timetable.clock.leaves(runs) // 60
+        first, last = leaves.min(), leaves.max() + 1
+        if min(last, counted.stop) - max(first, counted.start) < _SERVED_SHARE * len(counted):
+            notes.warn(
+                "service.window",
+                f"the lines to plan start trips only in {clock(first)}-{clock(last)}, but access "
+                f"counts in {clock(counted.start)}-{clock(counted.stop)}. If the feed lacks trips "
+                "that really run, the gain is overstated: set service.window to its hours.",
+            )
 
     def _riders(self, zones: tuple[int, int]) -> Meter:
         timetable, runs = self.timetable, self.timetable.own_day(self.timetable.today)

@@ -220,8 +220,8 @@ class Resources:
             found.append(finding("limits.moved", left < 0, left < 0.5, detail))
         for setting, (least, most) in self._ranges.items():
             past = [
-                f"line {self._names[line]} changes by {changes[line]:+.1f} vehicles' hours, "
-                f"against a limit of {np.clip(changes[line], least[line], most[line]):+.1f}"
+                f"line {self._names[line]} changes by {changes[line]:+.2f} vehicles' hours, "
+                f"against a limit of {np.clip(changes[line], least[line], most[line]):+.2f}"
                 for line in np.flatnonzero(self._past_range(setting, spent))
             ]
             at = self._names[(changes != 0) & ((changes < least + 0.15) | (changes > most - 0.15))]
