@@ -12,8 +12,8 @@ from samp.search.problem.assembly import Assembly, settings_for
 from samp.search.studies.series import rescore
 
 SIZES = {"clustered": {"clusters": {"count": 1000}}, "unclustered": {}}
-JOBS = [stage for stage in STAGES if stage != "artificial"]
-JOBS += [f"{job}/main" for job in ("solve", "tables", "report", "layers", "feeds")]
+JOBS = [stage for stage in STAGES if stage not in ("artificial", "streets")]
+JOBS += [f"{job}/main" for job in ("solve", "feeds", "check", "tables", "report", "layers")]
 
 
 def measure() -> str:
