@@ -6,13 +6,13 @@ import numpy as np
 
 from benchmarks.tools import ROOT, WORK, config_file, duration, snakemake, table, usage
 from samp import load_network
-from samp.config.study import STAGES
 from samp.files import read_json
 from samp.search.problem.assembly import Assembly, settings_for
 from samp.search.studies.series import rescore
 
 SIZES = {"clustered": {"clusters": {"count": 1000}}, "unclustered": {}}
-JOBS = [stage for stage in STAGES if stage not in ("artificial", "streets")]
+JOBS = ["timetable", "communities", "facilities", "ridership", "clusters", "lines", "walking"]
+JOBS += ["access_arcs", "demand", "express", "network", "today"]
 JOBS += [f"{job}/main" for job in ("solve", "feeds", "check", "tables", "report", "layers")]
 
 
