@@ -166,8 +166,8 @@ class Depot:
         # A re-timed run may take from a layover only what is spare.
         needed = self._usual[terminal[before, 1], terminal[:, 0]]
         before[leaves - ends[before] < needed] = -1
-        at, pool = self._points[stops.T], self.pool_of_trip[runs[:, TRIP]]
-        line, sealed = runs[:, LINE].copy(), self._sealed[origin]
+        at, pool = self._points.take(stops.T, axis=0), self.pool_of_trip[runs[:, TRIP]]
+        line, sealed = runs[:, LINE].copy(), self._sealed.take(origin, axis=0)
         return _chain(
             leaves,
             ends,
@@ -190,16 +190,15 @@ class Depot:
         if not len(self._seats):
             return self._seats
         own, before = np.flatnonzero(self.own_day[runs[:, ORIGIN]]), np.full(len(runs), -1)
-        before[own] = np.r_[own, -1][self._chained(runs[own])[1]]
+        before[own] = np.r_[own, -1][self._chained(runs.take(own, axis=0))[1]]
         terminal = self._terminal[self._clock.stop[runs[:, [FIRST, LAST]]]]
         second = np.flatnonzero((before >= 0) & self._seated[terminal[before, 1], terminal[:, 0]])
         kept = self._rows_of_today(runs)[self._seats]
         gap = self._clock.leaves(runs)[kept[:, 1]] - self._clock.ends(runs)[kept[:, 0]]
         in_block = self._before[self._seats[:, 1]] == self._seats[:, 0]
         holds = np.where(in_block, before[kept[:, 1]] == kept[:, 0], gap >= 0)
-        return np.r_[
-            kept[(kept >= 0).all(axis=1) & holds], np.column_stack([before[second], second])
-        ]
+        kept = kept.compress((kept[:, 0] >= 0) & (kept[:, 1] >= 0) & holds, axis=0)
+        return np.concatenate([kept, np.column_stack([before[second], second])])
 
     def usage(self, runs: np.ndarray) -> Usage:
         """Of one day's own runs."""

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from samp.model.kernels.simd import kernel
 from samp.service.lines import Line
 from samp.service.runs import FIRST, LAST, START, TRIP, Clock
 
-_ROUNDING_S = 60
+_ROUNDING_S, _HOUR_S = 60, 3600
 _BUNCHED = 0.25  # two trips nearer than this share of their neighbours' gaps run as one
 
 
@@ -50,21 +51,32 @@ def gates_of(line: Line) -> list[Gate]:
     return gates
 
 
-def longest_today(today: np.ndarray, planned: np.ndarray) -> np.ndarray:
-    """For each planned gap, the longest of today's gaps at its start, middle or end."""
-    gaps, begin, end = np.r_[0, np.diff(today), 0], planned[:-1], planned[1:]
-    return np.max(
-        [gaps[np.searchsorted(today, t)] for t in (begin + 1, (begin + end) // 2, end)], axis=0
-    )
+@kernel
+def _gap_at(times: np.ndarray, moment: int) -> int:
+    """The gap in which a moment falls; 0 before the first time and after the last."""
+    after = np.searchsorted(times, moment)
+    return times[after] - times[after - 1] if 0 < after < len(times) else 0
 
 
+@kernel
 def too_long(today: np.ndarray, planned: np.ndarray, longest_s: float, leeway_s: float) -> bool:
-    allowed = np.maximum(longest_today(today, planned), longest_s) + max(leeway_s, _ROUNDING_S)
-    return bool((np.diff(planned) > allowed).any())
+    """A planned gap may be as long as the longest of today's at its start, middle or end."""
+    for gap in range(len(planned) - 1):
+        begin, end = np.int64(planned[gap]), np.int64(planned[gap + 1])
+        allowed = longest_s
+        for moment in (begin + 1, (begin + end) // 2, end):
+            allowed = max(allowed, _gap_at(today, moment))
+        if end - begin > allowed + max(leeway_s, _ROUNDING_S):
+            return True
+    return False
 
 
+@kernel
 def bunched(times: np.ndarray, shortest_s: float) -> int:
     """How many gaps are under the shortest headway, or far shorter than those either side."""
-    gaps = np.diff(times)
-    beside = np.minimum(np.r_[gaps[1:], np.inf], np.r_[np.inf, gaps[:-1]]).clip(max=3600)
-    return int((gaps < np.maximum(shortest_s - _ROUNDING_S, _BUNCHED * beside)).sum())
+    gaps, count = np.diff(times), 0
+    for gap in range(len(gaps)):
+        before = gaps[gap - 1] if gap else _HOUR_S
+        after = gaps[gap + 1] if gap + 1 < len(gaps) else _HOUR_S
+        count += gaps[gap] < max(shortest_s - _ROUNDING_S, _BUNCHED * min(before, after, _HOUR_S))
+    return count

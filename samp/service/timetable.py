@@ -67,10 +67,11 @@ class Timetable:
         kept, cells = np.full(len(self.today), True), sorted(plan)
         for cell in cells:
             kept[self.of_cell(cell)[:, ORIGIN]] = False
-        return np.concatenate([self.today[kept], *(self.of_cell(c, plan[c]) for c in cells)])
+        untouched = self.today.compress(kept, axis=0)  # several times as fast as indexing
+        return np.concatenate([untouched, *(self.of_cell(c, plan[c]) for c in cells)])
 
     def own_day(self, runs: np.ndarray) -> np.ndarray:
-        return runs[self.depot.own_day[runs[:, ORIGIN]]]
+        return runs.compress(self.depot.own_day[runs[:, ORIGIN]], axis=0)
 
     def hours_by_line(self, runs: np.ndarray, lines: int) -> np.ndarray:
         return np.bincount(runs[:, LINE] + 1, self.clock.hours(runs), lines + 1)[1:]

@@ -67,13 +67,13 @@ class Rules:
         runs = np.concatenate([*unplanned, *(trips.runs(*both) for both in enumerate(changes))])
         if line not in self._today:
             self._today[line] = [gate.sorted_times(trips.line.runs, clock) for gate in trips.gates]
-        leeway_s = 60 * max(abs(shift) for change in changes for shift in change.shifts)
-        shortest_s, found = 60 * (limits.shortest_headway_min or 0), Counter[str]()
+        leeway_s = 60.0 * max(abs(shift) for change in changes for shift in change.shifts)
+        shortest_s, found = 60.0 * (limits.shortest_headway_min or 0), Counter[str]()
         busiest = [0, 0]
         for gate, today in zip(trips.gates, self._today[line], strict=True):
             busiest[gate.side] = max(busiest[gate.side], len(today))
         for gate, today in zip(trips.gates, self._today[line], strict=True):
-            longest_s = 60 * (limits.longest_headway_min or np.inf)
+            longest_s = 60.0 * (limits.longest_headway_min or np.inf)
             longest_s *= 1 if len(today) == busiest[gate.side] else _BRANCHES
             planned = gate.sorted_times(runs, clock)
             found[SERVICE] += not len(planned)
