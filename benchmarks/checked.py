@@ -8,7 +8,8 @@ from samp.files import read_json
 
 
 def measure() -> str:
-    demo, rows = yaml.safe_load((ROOT / "config/demo.yaml").read_text()), []
+    demo = yaml.safe_load((ROOT / "config/demo.yaml").read_text())
+    rows = []
     for city in (demo, cities.las_palmas(), cities.madison(), cities.porto_alegre()):
         snakemake(configs=[config_file(city | {"conventions": "standard"})])
         plan = read_json(WORK / "results" / city["name"] / "main/summary.json")

@@ -42,6 +42,20 @@ def madison(city: Path = DATA / "madison") -> dict[str, Any]:
     }
 
 
+def madison_2023(city: Path = DATA / "madison-2023") -> dict[str, Any]:
+    hospitals = {"TYPE": ["GENERAL ACUTE CARE", "MILITARY"]}
+    return {
+        "name": "madison-2023",
+        "gtfs": [str(city / "metro_gtfs.zip")],
+        "communities": {"path": str(city / "block_groups_2020.csv")},
+        "facilities": [
+            {"path": str(city / "health_centers.csv"), "type": "health_center"},
+            {"path": str(city / "hospitals.csv"), "type": "hospital", "where": hospitals},
+        ],
+        "ridership": str(city / "boardings_by_stop.csv"),
+    }
+
+
 def chicago() -> dict[str, Any]:
     """One weekday, with none of the paper's trials."""
     study = yaml.safe_load(CHICAGO.read_text())

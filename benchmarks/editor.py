@@ -13,7 +13,8 @@ import requests
 from benchmarks import cities
 from benchmarks.tools import BIN, WORK, config_file, duration, table
 
-_EDITS, _MIDDAY = 10, 2
+_EDITS = 10
+_MIDDAY = 2
 
 
 def _timings(ask: Callable[..., float | None]) -> list[str]:
@@ -39,7 +40,8 @@ def _served(config: Path) -> list[str]:
             found = (re.search(r"(http://\S+)/\?token=(\S+)", line) for line in server.stdout or ())
             origin, token = next(filter(None, found)).groups()
             client = requests.Session()
-            client.trust_env, client.headers["X-Samp-Token"] = False, token
+            client.trust_env = False
+            client.headers["X-Samp-Token"] = token
 
             def ask(action: str, **body: object) -> float | None:
                 started = time.perf_counter()

@@ -7,7 +7,7 @@ import yaml
 from benchmarks.tools import ROOT, in_parallel, table
 from samp import Network, Problem, solve
 from samp.config.presets import merged
-from samp.network.artificial import generate
+from samp.frequency.artificial import generate
 from samp.outputs.page import wording
 from samp.outputs.plan.equity import spread_of_change
 
@@ -38,7 +38,8 @@ def _point(source: str) -> str:
 
 
 def _instance(seed: int) -> list[float | None]:
-    network, points = generate(seed), FIGURES["source"].map(_point)
+    network = generate(seed)
+    points = FIGURES["source"].map(_point)
     solved = {point: _solved(network, point) for point in points.unique()}
     return [solved[p][measure] for p, measure in zip(points, FIGURES["measure"], strict=True)]
 
@@ -46,8 +47,10 @@ def _instance(seed: int) -> list[float | None]:
 def _with_swaps(seed: int) -> tuple[np.ndarray, np.ndarray]:
     """The generator's fleets, and those after a local search on user cost that may also swap."""
     network = generate(seed)
-    cost, fleet = Problem(network, _SETTINGS, threads=1).user_cost, network.fleet
-    unit, lines = np.eye(len(fleet), dtype=int), network.lines
+    cost = Problem(network, _SETTINGS, threads=1).user_cost
+    fleet = network.fleet
+    unit = np.eye(len(fleet), dtype=int)
+    lines = network.lines
     while True:
         more = min((fleet + unit)[fleet < lines["max_fleet"]], key=cost)
         less = min((more - unit)[more > lines["min_fleet"]], key=cost)

@@ -6,7 +6,8 @@ from benchmarks.tools import DATA, WORK, config_file, duration, snakemake, table
 
 
 def _repeated(copies: int) -> tuple[str, int]:
-    path, rows = WORK / f"feed{copies}.zip", 0
+    path = WORK / f"feed{copies}.zip"
+    rows = 0
     WORK.mkdir(parents=True, exist_ok=True)
     with (
         zipfile.ZipFile(DATA / "chicago/cta_gtfs.zip") as source,
@@ -20,7 +21,8 @@ def _repeated(copies: int) -> tuple[str, int]:
                     rows = copies * len(lines)
                     parts = (b"%d-" % n + (b"\n%d-" % n).join(lines) for n in range(copies))
                 elif name == "trips.txt":
-                    at, cells = header.split(b",").index(b"trip_id"), [x.split(b",") for x in lines]
+                    at = header.split(b",").index(b"trip_id")
+                    cells = [x.split(b",") for x in lines]
                     parts = (
                         b"\n".join(
                             b",".join([*c[:at], b"%d-" % n + c[at], *c[at + 1 :]]) for c in cells
@@ -36,7 +38,8 @@ def _repeated(copies: int) -> tuple[str, int]:
 def measure() -> str:
     rows = []
     for copies in (1, 11):
-        (path, count), name = _repeated(copies), f"feed{copies}"
+        (path, count) = _repeated(copies)
+        name = f"feed{copies}"
         unused = dict.fromkeys(("communities", "facilities"), path)
         config = config_file({"name": name, "gtfs": path, "service": {"trips": "pooled"}, **unused})
         snakemake(f"results/{name}/stages/timetable", configs=[config])

@@ -13,7 +13,8 @@ CASES: dict[str, dict] = {
 
 
 def measure() -> str:
-    network, rows = load_network(DATA / "chicago-instance"), []
+    network = load_network(DATA / "chicago-instance")
+    rows = []
     for name, settings in CASES.items():
         runs = []
         for seed in range(3):

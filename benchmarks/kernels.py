@@ -13,8 +13,8 @@ from scipy.sparse.csgraph import dijkstra
 
 from benchmarks.tools import DATA, ROOT, WORK, fastest, processor, table
 from samp import load_network
-from samp.model.kernels.threads import available_cores
-from samp.search.problem.assembly import Assembly, settings_for
+from samp.compute.threads import available_cores
+from samp.frequency.problem.assembly import Assembly, settings_for
 
 INSTANCE = DATA / "chicago-instance" / "data"
 
@@ -26,7 +26,9 @@ def _problem(threads: int | None) -> Assembly:
 
 def _ours() -> dict[str, float]:
     network = load_network(INSTANCE)
-    problem, alone, fleet = _problem(None), _problem(1), network.fleet
+    problem = _problem(None)
+    alone = _problem(1)
+    fleet = network.fleet
     near = np.concatenate([problem.space.steps(fleet, step).fleets(fleet) for step in (1, -1)])
     with problem.threads.serial_blas():
         return {
@@ -49,16 +51,19 @@ def _open_arcs() -> pd.DataFrame:
 
 def _scipy(problem: Assembly) -> float:
     """The search alone, on a graph that is already built."""
-    arcs, kind = _open_arcs(), pd.read_csv(INSTANCE / "node_data.txt", sep="\t")["Type"].to_numpy()
+    arcs = _open_arcs()
+    kind = pd.read_csv(INSTANCE / "node_data.txt", sep="\t")["Type"].to_numpy()
     ends = tuple(arcs[end].to_numpy(np.int32) for end in ("Tail", "Head"))
     graph = csr_array((arcs["Time"] + arcs["headway"], ends), shape=(len(kind),) * 2)
-    origins, ours = np.flatnonzero(kind == 2), problem.access.travel.times(problem.network.fleet)
+    origins = np.flatnonzero(kind == 2)
+    ours = problem.access.travel.times(problem.network.fleet)
     np.testing.assert_allclose(dijkstra(graph, indices=origins)[:, kind == 3], ours, rtol=1e-4)
     return fastest(lambda: dijkstra(graph, indices=origins), 20)
 
 
 def _assignment_peers(problem: Assembly) -> dict[str, float]:
-    uv, python = shutil.which("uv") or ROOT / ".tools/bin/uv", WORK / "peers/bin/python"
+    uv = shutil.which("uv") or ROOT / ".tools/bin/uv"
+    python = WORK / "peers/bin/python"
     subprocess.run([uv, "venv", "-q", "--allow-existing", WORK / "peers"], check=True)
     # Built from source, since Edsger's wheel needs AVX-512.
     packages = ["--no-binary", "edsger", "edsger==0.1.7", "pandas<3", "aequilibrae"]

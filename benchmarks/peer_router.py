@@ -21,7 +21,8 @@ task = json.load(sys.stdin)
 network = cafein.TransportNetwork.from_gtfs(
     task["gtfs"], osm_pbf=task["streets"], walking_speed_kmph=3.6
 )
-origins, destinations = points(task["origins"]), points(task["destinations"])
+origins = points(task["origins"])
+destinations = points(task["destinations"])
 started = time.perf_counter()
 found = cafein.TravelTimeMatrix(
     network, origins, destinations, task["departure"], departure_time_window=60, workers=1

@@ -19,7 +19,8 @@ nodes = np.arange(edges[["tail", "head"]].to_numpy().max() + 1)
 
 
 def edsger() -> tuple[float, float]:
-    peer, moving = Edsger(edges), 0.0
+    peer = Edsger(edges)
+    moving = 0.0
     started = time.perf_counter()
     for trips in demand:
         peer.run(*trips)

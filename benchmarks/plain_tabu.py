@@ -8,20 +8,25 @@ import math
 import numpy as np
 
 from samp.config.solving import Tabu
-from samp.search.problem.assembly import Assembly
+from samp.frequency.problem.assembly import Assembly
 
-ADD, DROP = 1, -1
+ADD = 1
+DROP = -1
 Scored = tuple[float, np.ndarray]
 
 
 class PlainTabu:
     def __init__(self, problem: Assembly, settings: Tabu, seed: int) -> None:
-        self.scorer, self.space, self.settings = problem.scorer, problem.space, settings
-        self.rng, self.fleet = np.random.default_rng(seed), problem.space.today
+        self.scorer = problem.scorer
+        self.space = problem.space
+        self.settings = settings
+        self.rng = np.random.default_rng(seed)
+        self.fleet = problem.space.today
         self.best: Scored = self.scorer(self.fleet), self.fleet
         self.tabu: dict[tuple[int, int], float] = {}
         self.attractive: list[np.ndarray] = []
-        self.tenure, self.temperature = settings.tenure, settings.temperature
+        self.tenure = settings.tenure
+        self.temperature = settings.temperature
         self.inner = self.outer = 0
 
     def _singles(self, sign: int, sample: int) -> list[Scored]:
@@ -31,7 +36,8 @@ class PlainTabu:
         lines = [line for line in order if self.space.allows(self.fleet + sign * unit[line])]
         found: list[Scored] = []
         while lines and len(found) < sample:
-            batch, lines = lines[: sample - len(found)], lines[sample - len(found) :]
+            batch = lines[: sample - len(found)]
+            lines = lines[sample - len(found) :]
             plans = self.fleet + sign * unit[batch]
             values = self.scorer.around(self.fleet, plans)
             for line, value, plan in zip(batch, values, plans, strict=True):
@@ -60,19 +66,23 @@ class PlainTabu:
             del self.tabu[min(self.tabu, key=self.tabu.__getitem__)]
         value, plan = neighbours[0]
         if (rise := value - self.scorer(self.fleet)) > 0:
-            self.outer, self.tenure = 0, settings.tenure
+            self.outer = 0
+            self.tenure = settings.tenure
             self._go_to(plan)
             self.best = max(self.best, (value, plan), key=lambda scored: scored[0])
         else:
-            self.outer, self.inner = self.outer + 1, self.inner + 1
+            self.outer = self.outer + 1
+            self.inner = self.inner + 1
             if self.rng.random() < math.exp(rise * settings.objective_scale / self.temperature):
-                self.inner, self.tenure = 0, self.tenure * settings.tenure_growth
+                self.inner = 0
+                self.tenure = self.tenure * settings.tenure_growth
                 self._go_to(plan)
                 self.attractive += [plan for _, plan in neighbours[1:2]]
             else:
                 self.attractive.append(plan)
         if self.inner >= settings.inner_limit:
-            self.inner, self.outer = 0, self.outer + 1
+            self.inner = 0
+            self.outer = self.outer + 1
             self.fleet = self.attractive.pop(self.rng.integers(len(self.attractive)))
             self.tenure *= settings.tenure_growth
         if self.outer >= settings.outer_limit:

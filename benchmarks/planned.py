@@ -10,7 +10,9 @@ from samp.files import read_json
 
 
 def measure() -> str:
-    demo, rows, eased = yaml.safe_load((ROOT / "config/demo.yaml").read_text()), [], []
+    demo = yaml.safe_load((ROOT / "config/demo.yaml").read_text())
+    rows = []
+    eased = []
     full_demo = demo | {"name": "demo-full-effort", "search": {}}
     chosen = [demo, full_demo, cities.las_palmas(), cities.madison(), cities.chicago()]
     for city in chosen:

@@ -13,11 +13,11 @@ from scipy.sparse.csgraph import dijkstra
 
 from benchmarks.tools import ROOT, WORK, snakemake, table
 from samp import Network, load_network
-from samp.config.building import Express
-from samp.model.metrics import Gravity
-from samp.model.travel import TravelTimes
-from samp.network.express import choose_stops, with_express
-from samp.search.problem.assembly import Assembly, settings_for
+from samp.city.express_runs import choose_stops, with_express
+from samp.city.metrics import Gravity
+from samp.config.network_settings import Express
+from samp.frequency.model.travel import TravelTimes
+from samp.frequency.problem.assembly import Assembly, settings_for
 
 PUBLISHED = ROOT / "config/published/chicago"
 _SHORTEST_PUBLISHED = 16  # our stops on the shortest line that has a run in the paper's plan
@@ -28,8 +28,10 @@ def _assembled(network: Network) -> Assembly:
 
 
 def _stop_access(network: Network) -> np.ndarray:
-    problem, stops = _assembled(network), np.arange(len(network.stops))
-    model, clinics = problem.settings.model, network.facility_nodes
+    problem = _assembled(network)
+    stops = np.arange(len(network.stops))
+    model = problem.settings.model
+    clinics = network.facility_nodes
     minutes = TravelTimes(network, stops, clinics, model, problem.threads).times(network.fleet)
     return Gravity(1)(minutes.clip(0.01), np.ones(len(stops)), np.ones(len(clinics)))
 
@@ -49,7 +51,9 @@ def _published_fleet(network: Network) -> np.ndarray:
 def _minutes(network: Network, fleet: np.ndarray, node_of_call: np.ndarray) -> np.ndarray:
     """`[community, facility]`, with the headway charged on every arc of a line."""
     first = network.facility_nodes.max() + 1
-    node, calls, hops = first + node_of_call, network.calls, network.hops
+    node = first + node_of_call
+    calls = network.calls
+    hops = network.hops
     headway = (network.lines["circuit_min"] / fleet).to_numpy()
     wait = headway[calls["line"]]
     parts = [
@@ -71,7 +75,9 @@ def measure() -> str:
     stop_access = _stop_access(network)
     chosen = choose_stops(network, stop_access, Express(min_stops=_SHORTEST_PUBLISHED))
     network = with_express(network, {k: v for k, v in chosen.items() if not network.is_express[k]})
-    problem, fleet, calls = _assembled(network), _published_fleet(network), network.calls
+    problem = _assembled(network)
+    fleet = _published_fleet(network)
+    calls = network.calls
 
     own = np.arange(len(calls))
     rank = pd.Series(stop_access[calls["stop"]]).groupby(calls["line"]).rank(method="first")
@@ -82,7 +88,9 @@ def measure() -> str:
     paper = pd.read_csv(PUBLISHED / "community_access.csv", index_col=0)
     paper = paper.loc[network.communities["community"].astype(int)]
     theirs = paper["initial_access"].to_numpy(), paper["final_access"].to_numpy()
-    today, objective, rows = problem.access(network.fleet), problem.scorer.objective, []
+    today = problem.access(network.fleet)
+    objective = problem.scorer.objective
+    rows = []
     for name, before, after in (
         ("As published", *theirs),
         ("On our network", today, apart),

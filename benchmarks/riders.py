@@ -10,16 +10,16 @@ import yaml
 from benchmarks import cities
 from benchmarks.tools import DATA, ROOT, WORK, config_file, snakemake, table
 from samp import Problem, load_network
-from samp.config.building import Demand
+from samp.city.network import Network
+from samp.compute.threads import Threads
+from samp.config.network_settings import Demand
 from samp.config.schema import SearchSettings
 from samp.config.study import load_studies
-from samp.model.fitting import Counts, Fitter, Targets, misfit
-from samp.model.kernels.threads import Threads
-from samp.network.graph import Network
+from samp.frequency.model.fitting import Counts, Fitter, Targets, misfit
 from samp.notes import Notes
-from samp.search.trips import planner
+from samp.planner.search import search
 from samp.stages.planning import weekday_problem
-from samp.stages.riders import find_riders
+from samp.stages.trip_table import find_riders
 from samp.tables import read_table, read_tables
 
 _ZONE_M = 2250
@@ -54,7 +54,8 @@ def _madison() -> str:
 
 
 def _chicago() -> str:
-    city, rows = cities.chicago(), []
+    city = cities.chicago()
+    rows = []
     paper = yaml.safe_load((ROOT / "config/chicago.yaml").read_text())
     steps = {
         "The paper's trips and seats": {
@@ -70,7 +71,8 @@ def _chicago() -> str:
         flows = Problem(network).flows(network.fleet)
         assert flows.boardings is not None and flows.peak_load is not None
         counted = read_table(WORK / "results/chicago-riders/stages/ridership", "boardings")
-        total, loads = flows.boardings.sum(), flows.peak_load[~network.is_express]
+        total = flows.boardings.sum()
+        loads = flows.peak_load[~network.is_express]
         rows.append(
             [
                 what,
@@ -85,7 +87,8 @@ def _chicago() -> str:
 
 def true_trips(network: Network, decay_m: float) -> pd.DataFrame:
     """From homes to two centres of work and back, by another law than the fit's, with noise."""
-    rng, at = np.random.default_rng(0), network.stops[["x", "y"]].to_numpy()
+    rng = np.random.default_rng(0)
+    at = network.stops[["x", "y"]].to_numpy()
     metres = abs(at[:, None] - at).sum(axis=2)
     homes = rng.lognormal(0, 0.6, len(at))
     work = np.exp(-metres[rng.choice(len(at), 2)] / 1500).sum(axis=0) + 0.1
@@ -114,8 +117,10 @@ def _counts_of(truth: Network, cluster: np.ndarray) -> dict[str, dict[str, pd.Da
 
 
 def _recovery(folder: Path, settings: SearchSettings) -> str:
-    network, rows = load_network(folder), []
-    timetable, today = read_tables(folder / "stages/timetable")[0], folder / "stages/today"
+    network = load_network(folder)
+    rows = []
+    timetable = read_tables(folder / "stages/timetable")[0]
+    today = folder / "stages/today"
     cluster = read_table(folder / "stages/clusters", "members")["cluster"].to_numpy()
     # As the fit finds it: before express runs, and with no riders.
     stops = read_table(folder / "stages/clusters", "stops")
@@ -125,10 +130,12 @@ def _recovery(folder: Path, settings: SearchSettings) -> str:
         real = weekday_problem(network.replaced(od=truth), settings, today, None)[0]
         counted = _counts_of(local.replaced(od=truth), cluster)
         cases = [("Stops, not fitted", counted["Stops"], Demand(fit=False))]
-        for what, counts, demand in cases + [(k, v, Demand()) for k, v in counted.items()]:
+        for what, counts, demand in cases + [
+            (k, v, Demand(hold_lengths=True)) for k, v in counted.items()
+        ]:
             od = find_riders(local, timetable, cluster, counts, demand, Notes(True), Threads()).od
             problem = weekday_problem(network.replaced(od=od), settings, today, None)[0]
-            plan = planner.search(problem, {}).plan
+            plan = search(problem).changes
             zones = pd.concat([_by_zones(network, trips) for trips in (truth, od)], axis=1).fillna(
                 0
             )
@@ -137,9 +144,12 @@ def _recovery(folder: Path, settings: SearchSettings) -> str:
                     length,
                     what,
                     f"{od['trips'].sum() / truth['trips'].sum() - 1:+.0%}",
-                    f"{problem.today.riders / real.today.riders - 1:+.0%}",
+                    f"{problem.today.riders_min / real.today.riders_min - 1:+.0%}",
                     f"{zones.corr().iloc[0, 1]:.2f}",
-                    *(f"{p.score(plan).riders / p.today.riders - 1:+.2%}" for p in (problem, real)),
+                    *(
+                        f"{p.trial(plan).riders_min / p.today.riders_min - 1:+.2%}"
+                        for p in (problem, real)
+                    ),
                 ]
             )
     headings = "True trips|Counts given|Trips|Riders' time today|Correlation by zones"

@@ -15,12 +15,13 @@ import yaml
 from benchmarks import cities
 from benchmarks.tools import BIN, DATA, ROOT, WORK, duration, fastest, table, timed
 from samp import travel_times
-from samp.model.kernels.threads import Threads
-from samp.routing.trips import whole_window
-from samp.stages.times import read_city
+from samp.compute.threads import Threads
+from samp.routing.door_to_door import whole_window
+from samp.stages.travel_times import read_city
 
 _R5_WALK = {"speed": "3.6 km/h"}
-_ORIGINS, _HOUR = 100, "14:00-15:00"
+_ORIGINS = 100
+_HOUR = "14:00-15:00"
 
 
 def _saved(config: dict[str, Any], folder: Path) -> Path:
@@ -100,7 +101,9 @@ def _race(name: str, config: dict[str, Any], date: str) -> list[str]:
 
 def _all_day(name: str, config: Path) -> list[str]:
     city = read_city(config)
-    router, schedule, day = city.trips.to_facilities(), city.trips.schedule(), np.array([420, 1140])
+    router = city.trips.to_facilities()
+    schedule = city.trips.schedule()
+    day = np.array([420, 1140])
     times = [
         fastest(partial(router.total_seconds, schedule, day, Threads(count)), 20)
         for count in (1, 2)

@@ -7,8 +7,8 @@ import numpy as np
 from benchmarks.tools import ROOT, WORK, config_file, duration, snakemake, table, usage
 from samp import load_network
 from samp.files import read_json
-from samp.search.problem.assembly import Assembly, settings_for
-from samp.search.studies.series import rescore
+from samp.frequency.problem.assembly import Assembly, settings_for
+from samp.frequency.series import rescore
 
 SIZES = {"clustered": {"clusters": {"count": 1000}}, "unclustered": {}}
 JOBS = ["timetable", "communities", "facilities", "ridership", "clusters", "lines", "walking"]

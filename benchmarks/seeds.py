@@ -5,8 +5,8 @@ import numpy as np
 from benchmarks.plain_tabu import PlainTabu
 from benchmarks.tools import WORK, in_parallel, snakemake, table
 from samp import load_network
-from samp.search.problem.assembly import Assembly, settings_for
-from samp.search.run.solver import solve
+from samp.frequency.problem.assembly import Assembly, settings_for
+from samp.frequency.search.solver import solve
 
 
 def _problem(seed: int = 0, **tabu: int) -> Assembly:
@@ -39,8 +39,10 @@ def _plain(seed: int) -> tuple[float, int]:
 
 def _first_buses() -> str:
     problem = _problem()
-    today, runs = problem.space.today, np.eye(len(problem.network.lines), dtype=int)
-    runs, counts = runs[problem.network.is_express], (1, 2, 4, 8)
+    today = problem.space.today
+    runs = np.eye(len(problem.network.lines), dtype=int)
+    runs = runs[problem.network.is_express]
+    counts = (1, 2, 4, 8)
     helping = [
         (problem.scorer.around(today, today + n * runs) > problem.scorer(today) * 1.000001).sum()
         for n in counts

@@ -25,7 +25,8 @@ def _scenarios() -> str:
         for path in sorted(
             (RESULTS / study).glob("*/fleets.csv"), key=lambda p: (p.parent.name != "main", p)
         ):
-            plan, name = read_json(path.with_name("summary.json")), path.parent.name
+            plan = read_json(path.with_name("summary.json"))
+            name = path.parent.name
             rows.append(
                 [
                     f"{study}/{name}",
@@ -54,7 +55,9 @@ def measure() -> str:
         shutil.rmtree(folder, ignore_errors=True)
     network = snakemake("results/chicago/network")
     peak = max(usage("chicago", stage)[1] for stage in ("express", "network"))
-    whole, idle, scenarios = network + snakemake(), min(snakemake() for _ in range(3)), _scenarios()
+    whole = network + snakemake()
+    idle = min(snakemake() for _ in range(3))
+    scenarios = _scenarios()
     shutil.copy(RESULTS / "chicago/reproduction/index.md", ROOT / "docs/reproduction-chicago.md")
     shutil.copy(RESULTS / "chicago-standard/main/maps/access.png", ROOT / "docs/img/chicago.png")
 

@@ -15,8 +15,8 @@ from typing import Any, TypeVar
 import pandas as pd
 import yaml
 
+from samp.compute.threads import available_cores
 from samp.config.presets import merged
-from samp.model.kernels.threads import available_cores
 
 T = TypeVar("T")
 ROOT = Path(__file__).parents[1]
@@ -55,7 +55,8 @@ def in_parallel(task: Callable[[int], T], seeds: range) -> list[T]:
 def timed(*command: Any) -> float:
     """Seconds that a command takes in the work folder. Its output goes to bench.log there."""
     WORK.mkdir(parents=True, exist_ok=True)
-    environment, started = os.environ | {"SAMP_MIRROR": str(DATA / "chicago")}, time.perf_counter()
+    environment = os.environ | {"SAMP_MIRROR": str(DATA / "chicago")}
+    started = time.perf_counter()
     with (WORK / "bench.log").open("a") as log:
         subprocess.run(
             list(map(str, command)), cwd=WORK, env=environment, stdout=log, stderr=log, check=True

@@ -1,6 +1,7 @@
 # The defaults, to read and copy from. `make docs` writes this file.
 conventions: timetable
 model:
+  journey: round_trip
   waiting: boarding
   wait_factor: 1
   pass_through: false
@@ -26,6 +27,20 @@ limits:
   user_cost: 0.01
   buses: 0
   moved: null
+  routes_changed: auto
+  trips_changed: 20%
+  least_gain: 0.001
+  either_way_loss: 0
+  clock_face: true
+  pulses: true
+  period_loss: 0.334
+  frequent_min: 15
+  full_trips: true
+  protected:
+  - school
+  - booked
+  - coach
+  unprotected: []
   line_change: 0.5
   line_change_buses: null
   shortest_headway_min: 4
@@ -125,6 +140,7 @@ demand:
   fit: true
   total_boardings: null
   mean_trip_min: null
+  hold_lengths: false
   sd_trip_min: null
   whole_trips: false
   zones: 2000
@@ -150,6 +166,7 @@ curves:
   - 0.05
   - 0.1
   moved: null
+  routes_changed: null
   buses:
   - 0.01
   - 0.02

@@ -10,4 +10,4 @@ communities:
     - {name: low_income, path: "generated:groups.csv", columns: low_income}
 facilities: generated:clinics.csv
 ridership: generated:boardings.csv
-search: {effort: 0.25}  # a quick first run, which finds about a third of the full search's gain
+search: {effort: 0.25}  # for a quick first run

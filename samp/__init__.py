@@ -1,4 +1,4 @@
-"""Move buses between routes so that the worst-served communities reach facilities better.
+"""Change a timetable so that the worst-served communities reach facilities better.
 
 The names in `__all__` are the public API; docs/python.md describes them. Every submodule is
 private, and so is whatever begins with an underscore.
@@ -10,29 +10,57 @@ from samp.errors import SampError
 
 if TYPE_CHECKING:
     from samp.api import (
+        AddShortTurn,
+        Change,
+        ChangeTrips,
+        City,
+        CutTail,
+        DropTrips,
+        ExtendTrips,
         Flows,
         MaxIterations,
         Network,
+        OpenExpress,
+        Plan,
         Problem,
         Result,
+        SetHeadway,
+        ShiftDepartures,
         TargetObjective,
         evaluate,
+        load_city,
         load_network,
+        optimize,
+        score,
         solve,
         travel_times,
         write_result,
     )
 
 __all__ = [
+    "AddShortTurn",
+    "Change",
+    "ChangeTrips",
+    "City",
+    "CutTail",
+    "DropTrips",
+    "ExtendTrips",
     "Flows",
     "MaxIterations",
     "Network",
+    "OpenExpress",
+    "Plan",
     "Problem",
     "Result",
     "SampError",
+    "SetHeadway",
+    "ShiftDepartures",
     "TargetObjective",
     "evaluate",
+    "load_city",
     "load_network",
+    "optimize",
+    "score",
     "solve",
     "travel_times",
     "write_result",

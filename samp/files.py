@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FORMAT = 1
+CHANGES_FORMAT = 2  # of the files that hold a plan as a list of changes
 # The apostrophe is escaped too, so that escaping can be undone.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
@@ -56,14 +57,16 @@ def write_text(path: Path, text: str) -> None:
         scratch.write_text(text, encoding="utf-8")
 
 
-def write_json(path: Path, content: Mapping[str, Any], indent: int | None = 1) -> None:
-    versioned = {"format": FORMAT, **content}
+def write_json(
+    path: Path, content: Mapping[str, Any], indent: int | None = 1, version: int = FORMAT
+) -> None:
+    versioned = {"format": version, **content}
     write_text(
         path, json.dumps(versioned, indent=indent, ensure_ascii=False, allow_nan=False) + "\n"
     )
 
 
-def read_json(path: Path) -> dict[str, Any]:
+def read_json(path: Path, newest: int = FORMAT) -> dict[str, Any]:
     try:
         content = json.loads(path.read_text(encoding="utf-8"))
         version = content.pop("format")
@@ -71,8 +74,8 @@ def read_json(path: Path) -> dict[str, Any]:
         raise SampError(
             f"{path}: is missing or damaged ({error}). Delete it and run again to rebuild it."
         ) from error
-    if version != FORMAT:
-        raise SampError(f"{path}: has format {version}; this samp reads {FORMAT}. Upgrade samp.")
+    if version not in (FORMAT, newest):
+        raise SampError(f"{path}: has format {version}; this samp reads {newest}. Upgrade samp.")
     return content
 
 

@@ -1,9 +1,11 @@
 """What was read, assumed and dropped. Notes are printed, and travel with the results."""
 
 import logging
+from collections.abc import Sequence
 from typing import TypedDict
 
 log = logging.getLogger("samp")
+_FREQUENCY = "frequency model: "
 
 
 class Note(TypedDict):
@@ -37,6 +39,17 @@ class Notes(list[Note]):
 
     def warn(self, source: str, text: str) -> None:
         self._add("warning", source, text)
+
+    def of_frequency_model(self, level: str, source: str, text: str) -> None:
+        """Kept back until `under` knows whether the frequency model is the one that plans."""
+        self.append(Note(level=_FREQUENCY + level, source=source, text=text))
+
+    def under(self, conventions: str, earlier: Sequence[Note] = ()) -> list[Note]:
+        """The `earlier` notes and these. Those kept back are now said, or else left out."""
+        for note in [*earlier, *self] if conventions != "timetable" else ():
+            if note["level"].startswith(_FREQUENCY):
+                self._add(note["level"].removeprefix(_FREQUENCY), note["source"], note["text"])
+        return [note for note in [*earlier, *self] if not note["level"].startswith(_FREQUENCY)]
 
     def label(self, source: str, text: str) -> None:
         """A caveat that must stand beside every result."""

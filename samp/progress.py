@@ -8,7 +8,7 @@ from tqdm import tqdm
 _PATIENCE_S = 2
 
 
-class Screen:
+class Terminal:
     """Where bars are drawn, when standard error is going to a log."""
 
     stream: TextIO | None = None
@@ -23,9 +23,9 @@ def progress_bar(
         initial=done,
         total=total,
         disable=not shown,
-        file=Screen.stream,
+        file=Terminal.stream,
         delay=_PATIENCE_S,
-        mininterval=1 if (Screen.stream or sys.stderr).isatty() else 15,
+        mininterval=1 if (Terminal.stream or sys.stderr).isatty() else 15,
         leave=False,
         **look,
     )

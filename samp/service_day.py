@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 DAY_S = 86400
+SAME_PLACE_M = 200  # a vehicle that starts its next trip farther off than this runs empty to it
 HOURS = [f"riders_{hour:02d}" for hour in range(24)]  # columns: the boardings in each hour
 # The kinds of rule, numbered as GTFS's `transfer_type`.
 RECOMMENDED, TIMED, MINIMUM, FORBIDDEN, STAY_ABOARD, GET_OFF = range(6)
@@ -17,9 +18,12 @@ class ServiceDay:
 
     stops: pd.DataFrame  # feed, stop_id, name, lon, lat: every stop that has a position
     routes: pd.DataFrame  # feed, route_id, name, short_name, mode, route_type, agency
-    # A `twin` only repeats, under another service, a trip of the date; it has no run then.
+    # A trip that only repeats another of the date has that one in `twin_of`, and no run.
     trips: pd.DataFrame  # route, trip_id, service_id, block_id, direction_id; calls first to last
-    calls: pd.DataFrame  # stop, board, alight; arrival and departure since the trip's start
+    calls: (
+        pd.DataFrame
+    )  # stop, sequence, board, alight; arrival and departure since the trip's start
+    # A run with a `headway_s` has no time that riders can count on. `block` is its vehicle's.
     runs: pd.DataFrame  # trip, day (0: the date's own), start since the date's midnight
     rules: pd.DataFrame  # kind, seconds; from_ and to_ stop, route and trip (-1: any)
     seats: pd.DataFrame  # from_run, to_run: riders may stay aboard

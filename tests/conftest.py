@@ -6,7 +6,9 @@ import pytest
 from hypothesis import HealthCheck, settings
 from playwright.sync_api import sync_playwright
 
-from tests.running import ROOT
+from tests import town
+from tests.running import ROOT, samp
+from tests.timetable.towns import CONFIG, all_week
 
 settings.register_profile(
     "seeded",
@@ -35,8 +37,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "data" in item.fixturenames:
             item.add_marker("real_data")
-        for town in {"home", "planned", "built"} & set(item.fixturenames):  # one worker builds each
-            item.add_marker(pytest.mark.xdist_group(town))
+        for name in {"home", "planned", "built"} & set(item.fixturenames):  # one worker builds each
+            item.add_marker(pytest.mark.xdist_group(name))
 
 
 @pytest.fixture(scope="module")
@@ -49,3 +51,30 @@ def browser():
         unavailable("Chromium is not installed")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path)
+
+
+WHAT_IF = """line,period,headway_min,trips,shift_1_min
+B,peak,7.5,,
+C,peak,,12,
+A,peak,,,2
+AX,peak,20,,
+"""
+
+
+@pytest.fixture(scope="session")
+def planned(tmp_path_factory):
+    """The town, planned under the default conventions through every rule."""
+    config = CONFIG | {
+        "service": CONFIG["service"] | {"days": ["weekday", "saturday"]},
+        "scenarios": {"mine": "mine.csv", "fleets": "fleets.csv", "again": {"plan": "main"}},
+        "sweeps": {"cost": {"vary": {"limits.user_cost": [0]}}},
+        "curves": {"user_cost": [0, 0.05], "moved": [0, 3], "buses": [0.2]},
+        "robustness": {"cluster_seeds": [], "betas": [2], "demand_factors": []},
+        "also": ["curves", "robustness"],
+    }
+    folder = town.write_town(tmp_path_factory.mktemp("planned"), **config)
+    town.write_feed(folder / "gtfs.zip", all_week(town.feed()))
+    (folder / "mine.csv").write_text(WHAT_IF)
+    (folder / "fleets.csv").write_text("line,fleet\nB,4\nC,3\n")
+    samp(folder, "run", "city.yaml")
+    return folder

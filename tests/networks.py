@@ -4,15 +4,17 @@ import numpy as np
 import pandas as pd
 
 from samp import Network
-from samp.search.problem.assembly import Assembly, settings_for
+from samp.frequency.problem.assembly import Assembly, settings_for
 
 
 def random_network(seed, stops=12, lines=4, communities=5, facilities=3, most=5, trips=12.0):
     """Stops in a ring of walks, so that all are connected; some lines run one way or part time."""
     rng = np.random.default_rng(seed)
-    calls, hops = [], []
+    calls = []
+    hops = []
     for line in range(lines):
-        route, both_ways = rng.choice(stops, rng.integers(3, 7), replace=False), rng.random() < 0.8
+        route = rng.choice(stops, rng.integers(3, 7), replace=False)
+        both_ways = rng.random() < 0.8
         for call in range(len(calls), len(calls) + len(route) - 1):
             minutes = rng.uniform(1, 6)
             hops += [(line, call, call + 1, minutes), (line, call + 1, call, minutes)][

@@ -38,7 +38,8 @@ def gravity(minutes, population, capacity, beta):
 
 def strategy_lp(network, fleet, hop_minutes=None):
     """The least total time, from Spiess and Florian's LP for each destination."""
-    stops, frequency = len(network.stops), fleet / network.lines["circuit_min"].to_numpy()
+    stops = len(network.stops)
+    frequency = fleet / network.lines["circuit_min"].to_numpy()
     hop_minutes = network.hops["minutes"] if hop_minutes is None else hop_minutes
     hops = zip(network.hops["tail"], network.hops["head"], hop_minutes, strict=True)
     arcs = [(stops + tail, stops + head, minutes, None) for tail, head, minutes in hops]
@@ -49,10 +50,13 @@ def strategy_lp(network, fleet, hop_minutes=None):
     balance = np.zeros((stops + len(network.calls), len(arcs) + stops))
     waiting = np.zeros((len(arcs), len(arcs) + stops))
     for arc, (tail, head, _, rate) in enumerate(arcs):
-        balance[tail, arc], balance[head, arc] = 1, -1
+        balance[tail, arc] = 1
+        balance[head, arc] = -1
         if rate is not None:  # flow <= frequency * waiting time at the stop
-            waiting[arc, arc], waiting[arc, len(arcs) + tail] = 1, -rate
-    cost, total = [arc[2] for arc in arcs] + [1] * stops, 0
+            waiting[arc, arc] = 1
+            waiting[arc, len(arcs) + tail] = -rate
+    cost = [arc[2] for arc in arcs] + [1] * stops
+    total = 0
     for destination, trips in network.od.groupby("destination"):
         supply = np.bincount(trips["origin"], trips["trips"], len(balance))
         supply[destination] -= trips["trips"].sum()
@@ -61,7 +65,8 @@ def strategy_lp(network, fleet, hop_minutes=None):
 
 
 def best_by_enumeration(problem, user_cost=0.01, also=lambda fleet: True):
-    lines, today = problem.network.lines, problem.network.fleet
+    lines = problem.network.lines
+    today = problem.network.fleet
     sizes = map(range, lines["min_fleet"], lines["max_fleet"] + 1)
     fleets = [np.array(fleet) for fleet in itertools.product(*sizes) if sum(fleet) <= today.sum()]
     for fleet in sorted(fleets, key=problem.objective, reverse=True):

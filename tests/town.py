@@ -15,10 +15,10 @@ import pandas as pd
 import pyproj
 import yaml
 
-from samp.config.building import Lines, Service
+from samp.city.lines import build_lines
+from samp.config.network_settings import Lines, Service
 from samp.config.sources import Source
-from samp.inputs.gtfs.timetable import read_timetable
-from samp.network.lines import build_lines
+from samp.inputs.gtfs.service_tables import read_timetable
 from samp.notes import Notes
 
 GRID = {f"a{n}": (0, n) for n in range(7)}
@@ -46,7 +46,9 @@ def feed(patterns=None):
         for route, (stops, headway) in ROUTES.items()
         for direction in (0, 1)
     ]
-    trips, times, ids = [], [], count(1)
+    trips = []
+    times = []
+    ids = count(1)
     for route, direction, stops, starts in patterns:
         for start in starts:
             trips.append((route, "week", trip := f"t{next(ids)}", direction))

@@ -71,12 +71,14 @@ def _parser() -> argparse.ArgumentParser:
     times.add_argument("--home", action="store_true", help="from the facility to the community")
     times.add_argument("--threads", type=int, help="default: every core")
 
-    evaluate = command("evaluate", "score one fleet on a network")
+    evaluate = command("evaluate", "score one fleet on a network, in the frequency model")
     _instance_options(evaluate)
     evaluate.add_argument("--fleet", type=Path, help="a CSV of line,fleet; default: today's")
     evaluate.add_argument("--json", action="store_true", help="print JSON")
 
-    solve = command("solve", "run one search on a network, and write a scenario folder")
+    solve = command(
+        "solve", "search for fleets in the frequency model, and write a scenario folder"
+    )
     _instance_options(solve)
     solve.add_argument("--out", type=Path, required=True, help="the scenario folder")
     solve.add_argument("--method", choices=["tabu", "guided"])
@@ -119,7 +121,8 @@ def _command(name: str) -> Callable[[argparse.Namespace], int | None]:
 
 
 def main(arguments: list[str] | None = None) -> int:
-    parser, began = _parser(), time.monotonic()
+    parser = _parser()
+    began = time.monotonic()
     options = parser.parse_args(arguments, argparse.Namespace(began=began))
     if options.version:
         from importlib.metadata import version

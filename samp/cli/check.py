@@ -7,44 +7,45 @@ from typing import Any
 
 import pandas as pd
 
+from samp.city.clusters import cluster_stops
+from samp.city.counted import Tables
+from samp.city.info import NetworkInfo
+from samp.city.lines import build_lines
+from samp.city.network import Network
+from samp.city.objective import lowest_count
+from samp.city.projection import project
+from samp.city.walking import between_stops
+from samp.compute.threads import Threads
 from samp.config.loading import PLAN_SUFFIXES
 from samp.config.schema import Config
 from samp.config.sources import Source
 from samp.config.study import load_studies
 from samp.errors import SampError, raise_all
-from samp.inputs.communities import read_communities
-from samp.inputs.facilities import read_facilities
-from samp.inputs.formats import read_table
+from samp.inputs.facilities.facility_files import read_facilities
 from samp.inputs.gtfs.calendars import Calendar
 from samp.inputs.gtfs.dates import service_by_week
 from samp.inputs.gtfs.feed import open_feeds
-from samp.inputs.gtfs.timetable import Timetable, read_timetable
-from samp.inputs.matrices import read_trips
-from samp.inputs.rasters import is_raster
-from samp.inputs.ridership import read_counts
-from samp.inputs.streets import read_streets
-from samp.model.kernels.threads import Threads
-from samp.model.objective import lowest_count
-from samp.network.clusters import cluster_stops
-from samp.network.counts import Tables
-from samp.network.graph import Network
-from samp.network.info import NetworkInfo
-from samp.network.lines import build_lines
-from samp.network.projection import project
-from samp.network.walking import between_stops
+from samp.inputs.gtfs.service_tables import ServiceTables, read_timetable
+from samp.inputs.people.communities import read_communities
+from samp.inputs.people.rasters import is_raster
+from samp.inputs.riders.matrices import read_trips
+from samp.inputs.riders.ridership import read_counts
+from samp.inputs.streets.footways import read_streets
+from samp.inputs.tabular.formats import read_table
 from samp.notes import Notes
-from samp.outputs.tables.riders import rider_tables
+from samp.outputs.tables.rider_fit import rider_tables
 from samp.stages.on_foot import along_streets, streets_in
 from samp.stages.raw import with_local_files
-from samp.stages.riders import find_riders, with_riders
+from samp.stages.trip_table import find_riders, with_riders
 
-ReadFeeds = tuple[Timetable, dict[str, Any]]
+ReadFeeds = tuple[ServiceTables, dict[str, Any]]
 _SHOWN_ROWS = 10
 
 
 class _Checks:
     def __init__(self) -> None:
-        self.notes, self.problems = Notes(), list[str]()
+        self.notes = Notes()
+        self.problems = list[str]()
         self.notes.problems = self.problems
 
     def __call__(self, read: Callable[..., Any], *arguments: Any) -> Any:
@@ -109,7 +110,9 @@ def _read_counts(
         for table in [*config.ridership, *filter(None, [config.od])]:
             attempt(read_table, table, notes)
         return None
-    stops, routes, dates = feeds[0].stops, feeds[0].routes, feeds[1]["service_dates"]
+    stops = feeds[0].stops
+    routes = feeds[0].routes
+    dates = feeds[1]["service_dates"]
     if config.od:
         trips = attempt(read_trips, config.od, stops, homes, notes)
         return None if trips is None else {"trips": trips}
@@ -120,7 +123,8 @@ def _read_counts(
 
 
 def _check_files(config: Config, attempt: _Checks) -> None:
-    notes, too_far = attempt.notes, config.walking.too_far
+    notes = attempt.notes
+    too_far = config.walking.too_far
     feeds = attempt(read_timetable, config.gtfs, config.service, notes)
     served = feeds[0].stops.query("served") if feeds else None
     if feeds and feeds[1]["service_dates"]:
@@ -129,12 +133,15 @@ def _check_files(config: Config, attempt: _Checks) -> None:
         for feed in config.gtfs:
             attempt(read_timetable, [feed], config.service, notes)
     assert config.communities is not None
-    homes, date = None, feeds and feeds[1]["check_dates"][0]
+    homes = None
+    date = feeds and feeds[1]["check_dates"][0]
     if feeds or not is_raster(config.communities.path):  # a raster is read around the stops
         homes = attempt(read_communities, config.communities, served, too_far, notes)
     if homes is not None and (lowest := attempt(lowest_count, config.model, len(homes))):
-        notes.assume(
-            "model.lowest", f"K is the worst-served {lowest} of {len(homes):,} communities."
+        notes.of_frequency_model(
+            "assumed",
+            "model.lowest",
+            f"K is the worst-served {lowest} of {len(homes):,} communities.",
         )
     for source in config.facilities:
         if feeds or not source.osm:
@@ -144,6 +151,7 @@ def _check_files(config: Config, attempt: _Checks) -> None:
         attempt(_check_riders, config, feeds, homes, counts, notes)
     elif config.streets and served is not None:
         attempt(read_streets, Path(config.streets.path), served, notes)
+    notes.under(config.conventions)
 
 
 def check(options: Namespace) -> None:

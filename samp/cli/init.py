@@ -29,12 +29,16 @@ _OPTIONAL = """\
 #   lowest: 10%                # the share of the people who count as worst-served
 # limits:
 #   user_cost: 1%              # most that riders' total time may grow
-#   line_change: 50%           # most that a line's fleet may change
-#   shortest_headway_min: 4
+#   routes_changed: 25%        # most routes that change: a share or a number
+#   trips_changed: 20%         # most of today's trips that are removed or moved
 #   vehicle_hours: 0%          # most that they may grow
-#   moved: 20                  # most buses moved; default: no limit
-# scenarios:
-#   my-plan: my_plan.csv       # a what-if: columns line, period and headway_min
+
+# Each scenario gets a report of its own, beside the main plan's.
+scenarios:
+  longer-waits:
+    description: "Some half-hourly routes may run every 45 minutes, which frees more hours."
+    limits: {longest_headway_min: 45}
+  # my-plan: plan.yaml         # a what-if: a list of changes, as in any scenario's plan.yaml
 """
 
 
@@ -47,7 +51,8 @@ def _yaml(value: Any) -> str:
 
 
 def init(options: Namespace) -> None:
-    folder, out = options.folder, options.out or options.folder / "city.yaml"
+    folder = options.folder
+    out = options.out or options.folder / "city.yaml"
     if not folder.is_dir():
         raise SampError(f"{folder}: no such folder.")
     if out.exists():

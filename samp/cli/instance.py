@@ -9,9 +9,9 @@ from samp.config.loading import read_files
 from samp.config.presets import merged, nested
 from samp.errors import SampError
 from samp.files import atomic
-from samp.network.store import load_network
+from samp.frequency.problem.assembly import Assembly, settings_for
+from samp.frequency.store import load_network
 from samp.notes import Notes
-from samp.search.problem.assembly import Assembly, settings_for
 
 _FLAGS = {
     "waiting": "model.waiting",
@@ -44,7 +44,7 @@ def _problem(options: Namespace) -> Assembly:
 def _plan(path: Any, problem: Assembly) -> Any:
     if path is None:
         return problem.network.fleet
-    from samp.inputs.plans import read_plan
+    from samp.inputs.what_ifs.fleet_file import read_plan
 
     return read_plan(path, problem.network.lines, Notes())
 
@@ -59,7 +59,8 @@ def evaluate(options: Namespace) -> None:
         "uncongested": problem.riders.assignment.uncongested(fleet).minutes(),
         "congested": flows.minutes(),
     }
-    objective, labels = problem.scorer(fleet), caveats(problem)
+    objective = problem.scorer(fleet)
+    labels = caveats(problem)
     if options.json:
         costs["congested"] |= {"relative_gap": flows.relative_gap, "loadings": flows.loadings}
         access = problem.access(fleet).tolist()
@@ -74,12 +75,13 @@ def evaluate(options: Namespace) -> None:
 
 
 def solve(options: Namespace) -> None:
+    from samp.frequency.search import solver
     from samp.outputs.plan.record import headline, record_of
     from samp.outputs.scenario import write_scenario
-    from samp.search.run import solver
 
     problem = _problem(options)
-    start, checkpoint = _plan(options.start, problem), options.out / "checkpoint.json"
+    start = _plan(options.start, problem)
+    checkpoint = options.out / "checkpoint.json"
     with atomic(probe := options.out / ".writable") as scratch:  # find out before the search
         scratch.touch()
     probe.unlink()
@@ -92,13 +94,14 @@ def solve(options: Namespace) -> None:
 
 
 def export(options: Namespace) -> None:
-    from samp.network.authors import EXTRAS
-    from samp.network.authors_export import write_instance
+    from samp.frequency.authors import EXTRAS
+    from samp.frequency.authors_export import write_instance
 
     if (folder := options.out / "data").exists() and not (folder / EXTRAS).exists():
         raise SampError(f"{folder}: exists, and is no earlier export. Choose another --out.")
     problem = _problem(options)
-    fleet, bounds = problem.network.fleet, problem.space.bounds
+    fleet = problem.network.fleet
+    bounds = problem.space.bounds
     today = {
         "lowest": problem.scorer.objective.lowest,
         "objective": problem.scorer(fleet),

@@ -1,5 +1,6 @@
 """`samp run`: the workflow, in any folder, told in a planner's words."""
 
+import csv
 import gc
 import sys
 from argparse import Namespace
@@ -13,6 +14,7 @@ from samp.stages.console import console
 # With these, what Snakemake says is what was asked for, or the jobs run out of our sight.
 _SNAKEMAKE_SPEAKS = {"--verbose", "-n", "--dry-run", "--dryrun", "--profile", "--executor", "-e"}
 _LAST_LINES = 12
+_MOST_CHANGES = 25
 
 
 def _snakefile() -> Path:
@@ -35,12 +37,24 @@ def _snakemake(config: Path, arguments: list[str]) -> int:
     return 0
 
 
+def _changes(folder: Path) -> list[str]:
+    if not (folder / "changes.csv").exists():
+        return []
+    with (folder / "changes.csv").open(encoding="utf-8", newline="") as table:
+        sentences = [f"- {row['description']}" for row in csv.DictReader(table)]
+    rest = len(sentences) - _MOST_CHANGES
+    return sentences[:_MOST_CHANGES] + [f"and {rest} more, in changes.csv"] * (rest > 0)
+
+
 def _conclude(study: Study) -> None:
-    folder, labels = Path("results", study.name), dict[str, None]()
+    folder = Path("results", study.name)
+    labels = dict[str, None]()
     for scenario in study.scenarios:
         if (folder / scenario / "summary.json").exists():
             summary = read_json(folder / scenario / "summary.json")
             print(f"\n{study.name}, {scenario}: {summary.get('headline', '')}")
+            for line in [*_changes(folder / scenario), *filter(None, [summary.get("held_back")])]:
+                print(f"  {line}")
             for limit in summary["limits"]:
                 if limit["status"] == "broken":
                     print(f"  It breaks {limit['limit']}: {limit['detail']}.")

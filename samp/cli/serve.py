@@ -13,9 +13,9 @@ import uvicorn
 from filelock import FileLock, Timeout
 
 from samp.config.study import Study, load_studies
-from samp.editor.city import City
 from samp.editor.server import LOOPBACK, application
 from samp.editor.session import Session
+from samp.editor.workspace import Workspace
 from samp.errors import SampError
 
 
@@ -53,8 +53,9 @@ def serve(options: Namespace) -> int:
             [sys.executable, "-m", "samp", "run", options.config, *targets]
         ):
             return status
-        session = Session(City(study), options.config, options.sites)
-        port, token = listener.getsockname()[1], secrets.token_urlsafe(24)
+        session = Session(Workspace(study), options.config, options.sites)
+        port = listener.getsockname()[1]
+        token = secrets.token_urlsafe(24)
         settings = uvicorn.Config(application(session, port, token), log_level="warning", ws="none")
         address = f"http://{LOOPBACK}:{port}/?token={token}"
         print(f"\nThe editor is at {address}\nCtrl-C stops it; your edits are kept.", flush=True)

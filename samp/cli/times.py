@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from samp.files import write_csv
-from samp.stages.times import travel_times
+from samp.stages.travel_times import travel_times
 
 
 def times(options: Namespace) -> None:

@@ -19,7 +19,8 @@ SectionT = TypeVar("SectionT", bound=BaseModel)
 GENERATED = "generated:"
 SOURCES = ("gtfs", "communities", "facilities", "ridership", "od", "streets")
 _OTHER_PATHS = ("lookup", "polygons", "finer", "path", "mirror", "published")
-PLAN_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet")
+YAML_SUFFIXES = (".yaml", ".yml")
+PLAN_SUFFIXES = (*YAML_SUFFIXES, ".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet")
 
 
 class _TextLoader(yaml.SafeLoader):
@@ -40,7 +41,8 @@ class _TextLoader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
-def read_yaml(path: Path) -> dict[str, Any]:
+def read_yaml(path: Path, list_under: str | None = None) -> dict[str, Any]:
+    """A file that is only a list reads as if that stood under the key `list_under`."""
     try:
         content = yaml.load(path.read_bytes(), _TextLoader)
     except OSError as error:
@@ -53,6 +55,8 @@ def read_yaml(path: Path) -> dict[str, Any]:
         ) from error
     except yaml.YAMLError as error:
         raise SampError(f"{path}: is not UTF-8 text. Save it as UTF-8.") from error
+    if list_under and isinstance(content, list):
+        return {list_under: content}
     if not isinstance(content, dict | None):
         raise SampError(f"{path}: must be lines of `key: value`. `samp init` writes an example.")
     return content or {}

@@ -41,7 +41,8 @@ def _choices(annotation: Any) -> list[str]:
 
 def _row(name: str, field: FieldInfo, paper: dict[str, Any]) -> str:
     default = "required" if field.is_required() else _shown(_default(field))
-    meaning, choices = field.description or "", _choices(field.annotation)
+    meaning = field.description or ""
+    choices = _choices(field.annotation)
     if len(choices) > 1:
         meaning += f" One of {', '.join(f'`{choice}`' for choice in choices)}."
     changed = _shown(paper[name]) if name in paper else ""

@@ -4,9 +4,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
 
-from samp.config.building import Clusters, Demand, Express, Lines, Routing, Service, Walking
+from samp.config.network_settings import Clusters, Demand, Express, Lines, Routing, Service, Walking
 from samp.config.solving import Model, Settings
-from samp.config.sources import PLURALS, Communities, Facilities, Ridership, Source, Trips
+from samp.config.sources import PLURALS, Communities, Facilities, Ridership, Source, TripMatrix
 from samp.config.values import Name, OneOrMore, Section, Share
 
 # Folders beside the scenarios' own under results/<name>/.
@@ -18,9 +18,9 @@ class Scenario(Section):
     description: str = ""
     """A sentence for the report."""
     plan: str | None = None
-    """Score this plan, with no search: a fleet file or a scenario. May be given on its own."""
+    """Score this plan, with no search: a what-if file or a scenario. May be given on its own."""
     start: str | None = None
-    """Start the search from this plan: a fleet file or a scenario."""
+    """Start the search from this plan: a what-if file or a scenario."""
     model: dict[str, Any] = Field(default_factory=dict)
     """Changes to `model`."""
     limits: dict[str, Any] = Field(default_factory=dict)
@@ -54,6 +54,8 @@ class Curves(Section):
     """Points of the curve of gain against `limits.user_cost`."""
     moved: list[NonNegativeInt] | None = Field(None, min_length=1)
     """Points of the curve against `limits.moved`. Default: ten, from 0.5% to 25% of the buses."""
+    routes_changed: list[NonNegativeInt] | None = Field(None, min_length=1)
+    """`timetable`: points of the curve against `limits.routes_changed`. Default: 2, 4, 8 and so on."""
     buses: list[Share] = Field([0.01, 0.02, 0.05, 0.1], min_length=1)
     """Points of the curve against more buses, with as many more hours, as shares of today's."""
 
@@ -84,7 +86,7 @@ class Config(Settings):
     """One or more files of clinics or other facilities. Required."""
     ridership: Annotated[list[Ridership], OneOrMore] = Field(default_factory=list)
     """Counts by stop or by route, in one or more files. Without these or `od`: estimated."""
-    od: Trips | None = None
+    od: TripMatrix | None = None
     """A ready origin-destination matrix, in place of `ridership`."""
     streets: Source | None = None
     """An OpenStreetMap extract (`.osm.pbf`) for walks to follow. Default: L1 distance."""
@@ -128,11 +130,22 @@ class Config(Settings):
 
     @model_validator(mode="before")
     @classmethod
+    def _plausible_trips(cls, given: Any) -> Any:
+        if not isinstance(given, dict) or given.get("conventions", "timetable") != "timetable":
+            return given
+        demand = given.get("demand") or {}
+        if not isinstance(demand, dict) or given.get("generate") == "artificial":
+            return given
+        return given | {"demand": {"hold_lengths": True} | demand}
+
+    @model_validator(mode="before")
+    @classmethod
     def _facilities_from_streets(cls, given: Any) -> Any:
         if not isinstance(given, dict) or not (listed := given.get("facilities")):
             return given
         sources = list(listed) if isinstance(listed, list) else [listed]
-        streets, own = given.get("streets"), {}
+        streets = given.get("streets")
+        own = {}
         for number, source in enumerate(sources):
             if isinstance(source, dict) and (kind := source.get("osm")):
                 if not (streets or "path" in source):
@@ -169,7 +182,7 @@ class BuildSettings(Section):
     communities: Communities | None = None
     facilities: list[Facilities] = Field(default_factory=list)
     ridership: list[Ridership] = Field(default_factory=list)
-    od: Trips | None = None
+    od: TripMatrix | None = None
     streets: Source | None = None
     label: str | None = None
     file_labels: dict[str, str] = Field(default_factory=dict)
@@ -188,6 +201,7 @@ class SearchSettings(Settings):
     """With what a job is to do, which is no part of the plan's record."""
 
     city: BuildSettings = Field(default_factory=BuildSettings, exclude=True)
+    stated: list[str] = Field(default_factory=list, exclude=True)  # the limits that are no defaults
     score_only: bool = Field(False, exclude=True)
     solve: bool = Field(False, exclude=True)
     points: list[int | float] | None = Field(None, exclude=True)

@@ -14,8 +14,20 @@ from pydantic import (
 )
 
 from samp.config.presets import with_preset
-from samp.config.values import Change, Fraction, Metres, Off, OneOrMore, Section, Share, written
+from samp.config.values import (
+    CountOrShare,
+    Fraction,
+    Growth,
+    Metres,
+    Off,
+    OneOrMore,
+    Section,
+    Share,
+    written,
+)
 
+Journey = Literal["round_trip", "there", "home"]
+Protection = Literal["school", "booked", "coach"]
 METRICS = ("gravity", "2sfca", "cumulative")
 
 
@@ -29,6 +41,8 @@ class CostWeights(Section):
 
 
 class Model(Section):
+    journey: Journey = "round_trip"
+    """`timetable`: whose minutes count: the way to the facility, the way home, or their mean."""
     waiting: Literal["boarding", "every_arc"] = "boarding"
     """Add a line's headway to access times once, at boarding, or on each of its arcs."""
     wait_factor: PositiveFloat = 1
@@ -81,14 +95,36 @@ class LineBounds(Section):
 
 
 class Limits(Section):
-    user_cost: Annotated[Change | None, Off] = 0.01
+    user_cost: Annotated[Growth | None, Off] = 0.01
     """Most that riders' total time may grow (epsilon). `none` turns any limit off."""
     buses: int = 0
     """Buses added to the fleet or, if negative, removed from it."""
     moved: Annotated[NonNegativeInt | None, Off] = None
     """Most buses taken off their lines, in total."""
+    routes_changed: Annotated[CountOrShare | Literal["auto"] | None, Off] = "auto"
+    """`timetable`: most routes that change, or a share. `auto`: a quarter, and at least 6."""
+    trips_changed: Annotated[CountOrShare | None, Off] = written("20%")
+    """`timetable`: most of today's trips that are removed or moved: a share, or a number."""
+    least_gain: Annotated[Fraction | None, Off] = 0.001
+    """`timetable`: what each change must add to the gain, unless it frees hours for one that does."""
+    either_way_loss: Annotated[Fraction | None, Off] = 0
+    """`timetable`: most access that the worst-served may lose on the way there, or the way home."""
+    clock_face: bool = True
+    """`timetable`: new headways divide 60 or are 40, 45, 90 or 120, and regular routes stay so."""
+    pulses: bool = True
+    """`timetable`: routes that leave a transfer point together today go on doing so."""
+    period_loss: Annotated[Fraction | None, Off] = 0.334
+    """`timetable`: most of its trips that a route may lose in a period, in either direction."""
+    frequent_min: Annotated[PositiveFloat | None, Off] = 15
+    """`timetable`: a route that runs this often in a period, or more often, goes on doing so."""
+    full_trips: bool = True
+    """`timetable`: no more riders than today travel past a vehicle's capacity, trip by trip."""
+    protected: Annotated[list[Protection], OneOrMore] = Field(["school", "booked", "coach"])
+    """`timetable`: the kinds of trip that stay as they are."""
+    unprotected: Annotated[list[str], OneOrMore] = Field(default_factory=list)
+    """`timetable`: routes that may change although samp takes their trips for such a kind."""
     line_change: Annotated[Share | None, Off] = 0.5
-    """Most that a line's fleet may change, as a share (at least one bus)."""
+    """Most that a line's fleet may change (at least one bus). `timetable`: unless set, cuts only."""
     line_change_buses: Annotated[NonNegativeInt | None, Off] = None
     """The same, in buses."""
     shortest_headway_min: Annotated[PositiveFloat | None, Off] = 4
@@ -105,9 +141,9 @@ class Limits(Section):
     """Most riders on a line's busiest hop, as a share of its capacity."""
     breaches: Literal["keep", "fix"] = "keep"
     """A line already past a headway or crowding limit may stay so (no worse), or must be fixed."""
-    vehicle_hours: Annotated[Change | None, Off] = 0
+    vehicle_hours: Annotated[Growth | None, Off] = 0
     """Most that the flexible modes' vehicle hours may grow. Off by default if `buses` adds any."""
-    operator_cost: Annotated[Change | None, Off] = None
+    operator_cost: Annotated[Growth | None, Off] = None
     """Most that their operating cost may grow."""
     hourly_cost: dict[str, NonNegativeFloat] = Field(default_factory=dict)
     """Cost of a vehicle hour, by mode or by line; 1 for those not listed."""
@@ -181,7 +217,7 @@ class Search(Section):
     time_limit_s: Annotated[PositiveFloat | None, Off] = None
     """Return the best checked plan by then. A search that is cut short is not reproducible."""
     effort: PositiveFloat = 1
-    """`timetable`: how many changes are tried, as a multiple of the usual."""
+    """`timetable`: how long the search goes on, as a multiple of the usual."""
     express_stops: bool = False
     """Then let the search add and skip stops on the express runs that it opened."""
     tabu: Tabu = Field(default_factory=Tabu)

@@ -158,7 +158,7 @@ class Ridership(PlaceSource):
     """What to do when a stop has several rows, as it does in a file by route."""
 
 
-class Trips(TableSource):
+class TripMatrix(TableSource):
     origin: str | None = None
     """Column of origins: GTFS stop IDs or community IDs. Default: a usual name."""
     destination: str | None = None

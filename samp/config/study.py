@@ -93,7 +93,9 @@ class Build:
     """One network. A variant of a study's own shares the stages that its changes leave alone."""
 
     def __init__(self, config: Config, folder: str, raw: str, base: "Build | None" = None) -> None:
-        self.config, self.folder, self._base = config, folder, base
+        self.config = config
+        self.folder = folder
+        self._base = base
         self.values = config.model_dump(mode="json")
         self.downloads: dict[str, Download] = {}
         for source in sources_in([self.values[key] for key in SOURCES]):
@@ -172,7 +174,8 @@ class Task:
 
 class Study:
     def __init__(self, given: dict[str, Any], where: str, raw: str | None = None) -> None:
-        self._given, self._where = given, where
+        self._given = given
+        self._where = where
         self.config = validated(Config, given, where)
         self.name = self.config.name
         self._raw = raw or self.name
@@ -203,8 +206,10 @@ class Study:
             variant = validated(Config, merged(self._given, built), self._where)
             build = self.builds.setdefault(folder, Build(variant, folder, self._raw, self.build))
         settings = config.model_dump(mode="json", include=set(Settings.model_fields))
-        city = {"city": build.settings("planning")} if config.conventions == "timetable" else {}
-        return Task(build, settings | city)
+        if config.conventions == "timetable":
+            settings["city"] = build.settings("planning")
+            settings["stated"] = sorted(config.limits.model_fields_set)
+        return Task(build, settings)
 
     def variant(self, changes: dict[str, Any]) -> Task:
         """The main scenario, with these changes to the config."""
@@ -214,9 +219,12 @@ class Study:
         return self._scenarios[scenario].model_dump(include={"model", "limits", "search"})
 
     def _scenario(self, name: str) -> Task:
-        scenario, where = self._scenarios[name], f"scenarios.{name}"
-        task, source = self._task(self._changes(name), where), scenario.plan or scenario.start
-        chain, link = [name], source
+        scenario = self._scenarios[name]
+        where = f"scenarios.{name}"
+        task = self._task(self._changes(name), where)
+        source = scenario.plan or scenario.start
+        chain = [name]
+        link = source
         while link in self._scenarios:
             if link in chain:
                 raise SampError(f"{self._where}: {where}: depends on itself. Start from another.")
@@ -226,7 +234,7 @@ class Study:
             source = self.plan(source)
         elif source and not source.lower().endswith(PLAN_SUFFIXES):
             raise SampError(
-                f"{self._where}: {where}: '{source}' is neither a fleet file, such as plan.csv, "
+                f"{self._where}: {where}: '{source}' is neither a what-if file, such as plan.yaml, "
                 f"nor a scenario. Use one of {', '.join(self._scenarios)}."
             )
         return Task(task.build, task.settings | {"score_only": bool(scenario.plan)}, source)
@@ -236,7 +244,8 @@ class Study:
 
     def _sweep(self, name: str) -> list[SweepRun]:
         """Its runs. Sweeps that share a point share its job."""
-        sweep, runs = self.config.sweeps[name], []
+        sweep = self.config.sweeps[name]
+        runs = []
         for values in itertools.product(*sweep.vary.values()):
             point = dict(zip(sweep.vary, values, strict=True))
             task = self._task(nested(point), f"sweeps.{name}")
@@ -251,7 +260,8 @@ class Study:
     @cached_property
     def cases(self) -> dict[str, Task]:
         """The robustness cases, by `setting=value`."""
-        robustness, cases = self.config.robustness, {}
+        robustness = self.config.robustness
+        cases = {}
         real_stops = self.config.generate != "artificial"
         for setting, values in (
             ("clusters.seed", robustness.cluster_seeds * real_stops),

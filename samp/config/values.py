@@ -52,6 +52,20 @@ def _share(value: Any) -> Any:
     return value
 
 
+def _count_or_share(value: Any) -> int | float:
+    text = str(value).strip()
+    if re.fullmatch(r"\d+", text):
+        return int(text)
+    if re.fullmatch(r"\d*\.?\d+ ?%?", text) and (share := float(_share(text))) <= 1:
+        return share
+    raise ValueError("must be a whole number, a share such as 25%, or none")
+
+
+def amount(count_or_share: int | float, whole: int) -> int:
+    """Of a `CountOrShare`."""
+    return count_or_share if isinstance(count_or_share, int) else int(count_or_share * whole + 1e-9)
+
+
 def _off(value: Any) -> Any:
     return None if str(value).lower() in ("none", "off", "inf", ".inf") else value
 
@@ -76,6 +90,13 @@ def _two_times(window: str) -> str:
     return window
 
 
+def minutes_of(time: str) -> int:
+    """After the service day's midnight, so 25:10 is ten past one at night."""
+    if not (match := re.fullmatch(r"\s*([0-4]?\d):([0-5]\d)(:00)?\s*", time)):
+        raise ValueError("must be a time such as '09:15'")
+    return 60 * int(match[1]) + int(match[2])
+
+
 def clock(minutes: float) -> str:
     return "{:02d}:{:02d}".format(*divmod(int(minutes), 60))
 
@@ -90,8 +111,10 @@ MetresPerMinute = Annotated[
     BeforeValidator(_with_unit(_PER_MINUTE, "4.4 km/h")),
     PlainSerializer(lambda v: f"{v} m/min"),
 ]
-Change = Annotated[float, Field(gt=-1), BeforeValidator(_share)]
+Growth = Annotated[float, Field(gt=-1), BeforeValidator(_share)]
+CountOrShare = Annotated[int | float, BeforeValidator(_count_or_share)]
 Share = Annotated[float, Field(ge=0), BeforeValidator(_share)]
 Fraction = Annotated[float, Field(ge=0, le=1), BeforeValidator(_share)]
 Window = Annotated[str, AfterValidator(_two_times)]
+TimeOfDay = Annotated[str, AfterValidator(lambda time: clock(minutes_of(time)))]
 Name = Annotated[str, Field(pattern=r"^\w[\w.-]*$", max_length=80)]

@@ -5,19 +5,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from samp.city.held import NEAREST, to_nearest
+from samp.compute.threads import Threads
 from samp.config.values import clock
-from samp.editor.edits import Service, changed
+from samp.editor.edits import ServiceEdit, changed
 from samp.editor.scoring import Scored
-from samp.model.held import NEAREST, to_nearest
-from samp.model.kernels.threads import Threads
+from samp.planner.limits.limit import LineRule
+from samp.planner.meters import only, residents_meter
+from samp.routing.door_to_door import Hours
 from samp.routing.journeys import Journey, journey
 from samp.routing.router import Router
-from samp.routing.trips import Hours
-from samp.search.trips.problem import only, residents_meter
-from samp.service.plan import UNCHANGED, Cell, with_changes
-from samp.service.runs import LINE, TRIP
+from samp.timetable.runs import LINE, TRIP
 
-_RIVALS, _MOST_LINES, _SHIFT_MIN = 8, 6, 5
+_RIVALS = 8
+_MOST_LINES = 6
+_SHIFT_MIN = 5
 _NOTICED_MIN = 0.05
 
 
@@ -40,8 +42,10 @@ class Remedy:
 
 class Advice:
     def __init__(self, scored: Scored, community: int) -> None:
-        self._scored, self._problem = scored, scored.problem
-        self._means, walks = scored.minutes[community], scored.problem.given.walks
+        self._scored = scored
+        self._problem = scored.problem
+        self._means = scored.minutes[community]
+        walks = scored.problem.given.walks
         # A change may make another facility one of the nearest.
         self._near = np.sort(np.argsort(self._means, kind="stable")[:_RIVALS])
         self._access = only(walks.from_communities, "tail", np.array([community]))
@@ -50,12 +54,14 @@ class Advice:
         self._router: Router = self._problem.trips.router(self._access, self._egress, on_foot)
         self._on_foot = dict(on_foot[["tail", "seconds"]].to_numpy())
         self._hours = Hours(*(ends[self._near] for ends in vars(self._problem.hours).values()))
-        self._schedule = self._problem.schedule(scored.runs)
+        self._schedule = self._problem.exact.schedule(scored.trial)
         self._typical = list(self._typical_trips())
 
     def _typical_trips(self) -> Iterator[tuple[int, int, Journey | None]]:
         """To each of the nearest: its column, a minute with a trip of usual length, the trip."""
-        span, parts, nodes = self._hours.span, [], self._problem.trips.interchanges.nodes
+        span = self._hours.span
+        parts = []
+        nodes = self._problem.trips.interchanges.nodes
         self._router.each_minute(
             self._schedule, span, lambda *part: parts.append(part[2]), Threads(1)
         )
@@ -64,19 +70,19 @@ class Advice:
             seconds = parts[0][0, column, minutes - span.start]
             apart = abs(seconds / 60 - self._means[self._near[column]]).round()
             row = np.lexsort((abs(minutes - minutes.mean()), apart))[0]
-            egress, longest = (
-                self._egress[self._egress["tail"] == column],
-                min(int(seconds[row]), self._router.longest_s),
-            )
+            egress = self._egress[self._egress["tail"] == column]
+            longest = min(int(seconds[row]), self._router.longest_s)
             found = journey(self._schedule, nodes, self._access, egress, minutes[row], longest)
             walks = found is None or self._on_foot.get(column, np.inf) <= found.seconds
             yield column, int(minutes[row]), None if walks else found
 
     def _legs(self, found: Journey, minute: int) -> Iterator[str]:
-        timetable, now = self._problem.timetable, 60 * minute
-        day, names = timetable.day, self._problem.network.route_names
+        timetable = self._problem.timetable
+        now = 60 * minute
+        day = timetable.day
+        names = self._problem.network.route_names
         for ride in found.rides:
-            run = self._scored.runs[ride.run]
+            run = self._scored.trial.runs[ride.run]
             route = day.routes["short_name"][day.trips["route"][run[TRIP]]]
             begin, end = day.stops["name"].to_numpy()[
                 timetable.clock.stop[[ride.board, ride.alight]]
@@ -93,7 +99,8 @@ class Advice:
         yield f"Walk {found.last_walk_s / 60:.0f} min"
 
     def trips(self) -> list[Trip]:
-        trips, names = [], self._problem.network.facilities["name"]
+        trips = []
+        names = self._problem.network.facilities["name"]
         for column, minute, found in self._typical:
             seconds = found.seconds if found else self._on_foot.get(column, self._router.longest_s)
             walk = "Walk all the way" if column in self._on_foot else "No trip gets there in time"
@@ -107,29 +114,29 @@ class Advice:
         ridden = [ride.run for *_, found in self._typical if found for ride in found.rides]
         walk = self._access.set_index("head")["seconds"]
         nearest = {
-            line: walk.reindex(np.concatenate([p.stops for p in trips.line.patterns])).min()
+            line: walk.reindex(np.concatenate([p.stops for p in trips.patterns])).min()
             for line, trips in self._problem.timetable.lines.items()
-            if trips.line.sides
+            if trips.sides
         }
         nearby = sorted((line for line in nearest if nearest[line] >= 0), key=nearest.__getitem__)
         return [
             line
-            for line in dict.fromkeys([*self._scored.runs[ridden, LINE].tolist(), *nearby])
+            for line in dict.fromkeys([*self._scored.trial.runs[ridden, LINE].tolist(), *nearby])
             if line in nearest
         ]
 
-    def _options(self, line: int) -> Iterator[tuple[str, Service]]:
-        timetable, span = self._problem.timetable, self._hours.span
+    def _options(self, line: int) -> Iterator[tuple[str, ServiceEdit]]:
+        timetable = self._problem.timetable
+        span = self._hours.span
         periods = {
             name: number
             for number, (name, (begin, end)) in enumerate(timetable.periods.items())
-            if begin < span.stop and end > span.start and len(timetable.of_cell(Cell(line, number)))
+            if begin < span.stop
+            and end > span.start
+            and timetable.lines[line].trips_in((begin, end))
         }
-        whole = Service(kind="service", line=line, periods=list(periods.values()))
-        yield (
-            "half as many trips again, through opening hours",
-            whole.model_copy(update={"growth": 1.5}),
-        )
+        whole = ServiceEdit(kind="service", line=line, periods=list(periods.values()))
+        yield "twice the trips, through opening hours", whole.model_copy(update={"growth": 2})
         for name, number in periods.items():
             yield (
                 f"twice the trips, {name}",
@@ -141,20 +148,23 @@ class Advice:
 
     def remedies(self, locked: Container[int]) -> list[Remedy]:
         """The best change to each of three lines, within the limits on headways."""
-        problem, scored = self._problem, self._scored
-        timetable, meter = problem.timetable, residents_meter(self._router, self._hours)
+        problem = self._problem
+        scored = self._scored
+        rules = [limit for limit in problem.rules.limits if isinstance(limit, LineRule)]
+        meter = residents_meter(self._router, self._hours)
         now = to_nearest(self._means[None, self._near])[0]
 
-        def tried(option: tuple[str, Service]) -> Remedy | None:
+        def tried(option: tuple[str, ServiceEdit]) -> Remedy | None:
             words, edit = option
-            cells = [Cell(edit.line, period) for period in edit.periods]
-            move = {c: changed(problem, c, scored.plan.get(c, UNCHANGED), edit) for c in cells}
-            plan, breaches = with_changes(scored.plan, move), problem.rules.breaches
-            if plan == scored.plan or breaches(edit.line, plan) - breaches(edit.line, scored.plan):
+            trial = problem.trial(changed(problem, scored.trial.changes, edit))
+            now_and_then = [own.by_line.get(edit.line, ()) for own in (scored.trial, trial)]
+            breaches = np.array(
+                [[rule.of_line(edit.line, own) for own in now_and_then] for rule in rules]
+            )
+            if now_and_then[0] == now_and_then[1] or (np.diff(breaches) > 0).any():
                 return None
-            runs = timetable.runs(plan)
-            minutes = meter.total(meter.by_period(problem.schedule(runs), Threads(1)))
-            hours = timetable.clock.hours(runs).sum() - timetable.clock.hours(scored.runs).sum()
+            minutes = meter.total(meter.by_period(problem.exact.schedule(trial), Threads(1)))
+            hours = trial.hours_by_line.sum() - scored.trial.hours_by_line.sum()
             text = f"Route {problem.network.route_names[edit.line]}: {words}"
             return Remedy(
                 text, float(now - to_nearest(minutes)[0]), float(hours), edit.model_dump()

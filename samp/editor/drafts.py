@@ -1,13 +1,21 @@
 """The plan under edit and its history, which are on disk before any edit is answered."""
 
-from dataclasses import asdict, dataclass, field, replace
+import hashlib
+import shutil
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from samp.errors import SampError
-from samp.files import read_json, write_json
+import numpy as np
+
+from samp.errors import SampError, some
+from samp.files import CHANGES_FORMAT, read_json, write_json
 from samp.notes import log
-from samp.service.plan import Plan, restored, stored
+from samp.timetable.changes import Changes
+from samp.timetable.day_timetable import Timetable
+from samp.timetable.period_edits import from_format_1
+from samp.timetable.plan_records import changes_of, records_of
+from samp.timetable.runs import LINE
 
 _MOST_STEPS = 100
 
@@ -24,8 +32,8 @@ class Facility(NamedTuple):
 
 @dataclass(frozen=True)
 class Draft:
-    plan: Plan = field(default_factory=dict)  # by the lines of the city's own network
-    locked: frozenset[int] = frozenset()
+    changes: Changes = ()
+    locked: frozenset[str] = frozenset()  # lines, by ID
     facilities: tuple[Facility, ...] | None = None  # None: today's
     made_by: str = "Today's service"
 
@@ -34,47 +42,88 @@ class Draft:
 
 
 def _stored(draft: Draft) -> dict[str, Any]:
-    return asdict(replace(draft, plan={})) | {
-        "plan": stored(draft.plan),
-        "locked": sorted(draft.locked),
-    }
+    return vars(draft) | {"changes": records_of(draft.changes), "locked": sorted(draft.locked)}
 
 
-def _restored(own: dict[str, Any]) -> Draft:
-    facilities = own["facilities"] and tuple(Facility(*row) for row in own["facilities"])
-    return Draft(restored(own["plan"]), frozenset(own["locked"]), facilities, own["made_by"])
+def format_1_identity(timetable: Timetable, line_ids: list[str]) -> str:
+    """Format 1 stored a plan by row numbers, with this digest of what gave those their meaning."""
+    digest = hashlib.sha256(repr((line_ids, timetable.periods)).encode())
+    digest.update(np.ascontiguousarray(timetable.today[:, : LINE + 1]).tobytes())
+    return digest.hexdigest()
 
 
 class Journal:
-    def __init__(self, path: Path, identity: str) -> None:
-        """`identity` changes with whatever gives a plan's rows their meaning."""
-        self._path, self._identity = path, identity
-        self.steps, self.place, self.saved = [Draft()], 0, dict[str, Draft]()
+    def __init__(self, path: Path, timetable: Timetable, line_ids: list[str]) -> None:
+        self._path = path
+        self._timetable = timetable
+        self._line_ids = line_ids
+        self.steps = [Draft()]
+        self.place = 0
+        self.saved = dict[str, Draft]()
         if path.exists():
             self._load()
 
+    def _restored(self, own: dict[str, Any]) -> Draft:
+        facilities = own["facilities"] and tuple(Facility(*row) for row in own["facilities"])
+        if "plan" in own:
+            changes = from_format_1(self._timetable, own["plan"])
+            locked = [self._line_ids[line] for line in own["locked"]]
+        else:
+            changes = changes_of(own["changes"], self._path.name)
+            locked = own["locked"]
+        return Draft(changes, frozenset(locked), facilities, own["made_by"])
+
+    def _fitting(self, draft: Draft) -> Draft:
+        return replace(
+            draft, changes=tuple(c for c in draft.changes if not self._timetable.misfit(c))
+        )
+
+    def _copy_aside(self, what: str) -> Path:
+        aside = self._path.with_suffix(f".{what}-{self._path.stat().st_mtime_ns}.json")
+        shutil.copy2(self._path, aside)
+        return aside
+
     def _load(self) -> None:
         try:
-            content = read_json(self._path)
-            if content["identity"] == self._identity:
-                steps = [*map(_restored, content["steps"])]
-                self.saved = {name: _restored(own) for name, own in content["saved"].items()}
-                self.steps, self.place = steps, range(len(steps))[content["place"]]
-                return
+            content = read_json(self._path, CHANGES_FORMAT)
+            if "identity" in content and content["identity"] != format_1_identity(
+                self._timetable, self._line_ids
+            ):
+                raise ValueError("its rows are those of other inputs")
+            steps = [*map(self._restored, content["steps"])]
+            saved = {name: self._restored(own) for name, own in content["saved"].items()}
+            place = range(len(steps))[content["place"]]
         except (SampError, KeyError, TypeError, ValueError, IndexError):
-            pass
-        aside = self._path.with_suffix(f".unused-{self._path.stat().st_mtime_ns}.json")
-        self._path.replace(aside)
-        log.warning(f"warning: the edits so far are damaged, or of other inputs; kept as {aside}.")
+            aside = self._copy_aside("unused")
+            self._path.unlink()
+            log.warning(
+                f"warning: the edits so far are damaged, or of other inputs; kept as {aside}."
+            )
+            return
+        self.steps = [*map(self._fitting, steps)]
+        self.saved = {name: self._fitting(draft) for name, draft in saved.items()}
+        self.place = place
+        if (self.steps, self.saved) != (steps, saved):
+            changes = (change for draft in (*steps, *saved.values()) for change in draft.changes)
+            routes = dict.fromkeys(
+                change.route for change in changes if self._timetable.misfit(change)
+            )
+            log.warning(
+                f"warning: some edits to route {some(routes)} no longer fit the timetable, and are "
+                f"left out. The whole history is kept as {self._copy_aside('earlier')}."
+            )
 
     @property
     def draft(self) -> Draft:
         return self.steps[self.place]
 
     def _keep(self, steps: list[Draft], place: int, saved: dict[str, Draft]) -> None:
-        content = {"identity": self._identity, "steps": [*map(_stored, steps)], "place": place}
-        write_json(self._path, content | {"saved": {n: _stored(d) for n, d in saved.items()}}, None)
-        self.steps, self.place, self.saved = steps, place, saved
+        content: dict[str, Any] = {"steps": [*map(_stored, steps)], "place": place}
+        content["saved"] = {name: _stored(draft) for name, draft in saved.items()}
+        write_json(self._path, content, None, CHANGES_FORMAT)
+        self.steps = steps
+        self.place = place
+        self.saved = saved
 
     def add(self, draft: Draft) -> None:
         if replace(draft, made_by="") != replace(self.draft, made_by=""):

@@ -7,19 +7,33 @@ import pyproj
 from pydantic import Field
 
 from samp.config.values import Section
-from samp.editor.city import City
 from samp.editor.drafts import Draft, Facility
+from samp.editor.workspace import Workspace
 from samp.errors import SampError
 from samp.geodesy import nearest
-from samp.search.trips.problem import TripProblem
-from samp.search.trips.what_if import express_series
-from samp.service.plan import UNCHANGED, Cell, Change, tidy, with_changes
+from samp.planner.day_problem import DayProblem
+from samp.planner.limits.clock_face import CLOCK_FACE
+from samp.timetable.by_period import Span, period_row
+from samp.timetable.changes import (
+    Change,
+    Changes,
+    ChangeTrips,
+    DropTrips,
+    OpenExpress,
+    SetHeadway,
+    ShiftDepartures,
+)
+from samp.timetable.changes.change import window_of
+from samp.timetable.line_day import LineDay
+from samp.timetable.period_edits import PeriodEdit, cleared, express_through
+from samp.timetable.runs import SLOT
 
-_FIRST_EXPRESS_MIN, _MOST_TRIPS = 30, 720
+_FIRST_EXPRESS_MIN = 30
+_MOST_TRIPS = 720
 Row = Annotated[int, Field(ge=0)]
 
 
-class Service(Section):
+class ServiceEdit(Section):
     """One line's service in some periods. With no value given, it is today's again."""
 
     kind: Literal["service"]
@@ -48,55 +62,86 @@ class Place(Section):
     name: str = Field("", max_length=80)
 
 
-def _express(problem: TripProblem, cell: Cell, now: Change, edit: Service) -> Change:
-    if edit.more_trips and now.extra:
-        trips = now.extra.trips + edit.more_trips
-        return now._replace(extra=now.extra._replace(trips=trips)) if trips > 0 else UNCHANGED
-    headway = edit.headway_min or _FIRST_EXPRESS_MIN * ((edit.more_trips or 0) > 0)
-    return (
-        express_series(problem.timetable, problem.network, cell, headway) if headway else UNCHANGED
-    )
-
-
-def changed(problem: TripProblem, cell: Cell, now: Change, edit: Service) -> Change:
+def _express(problem: DayProblem, changes: Changes, span: Span, edit: ServiceEdit) -> Changes:
     timetable = problem.timetable
-    if problem.network.is_express[cell.line]:
-        return _express(problem, cell, now, edit)
-    if not (today := timetable.lines[cell.line].line.trips(cell.period)):
-        return UNCHANGED
+    own = timetable.by_line(changes).get(edit.line, ())
+    now = next((c for c in own if isinstance(c, OpenExpress) and c.overlaps(span)), None)
+    if edit.more_trips and now:
+        others = tuple(change for change in changes if change != now)
+        trips = now.trips + edit.more_trips
+        return (*others, now.but(trips=trips)) if trips > 0 else others
+    others = cleared(timetable, changes, edit.line, span, (Change,))
+    if not (headway := edit.headway_min or _FIRST_EXPRESS_MIN * ((edit.more_trips or 0) > 0)):
+        return others
+    local = timetable.lines[problem.network.lines["parent"][edit.line]]
+    return others + express_through(timetable.lines[edit.line], local, span, headway)
+
+
+def _in_period(problem: DayProblem, changes: Changes, span: Span, edit: ServiceEdit) -> Changes:
+    timetable = problem.timetable
+    line = timetable.lines[edit.line]
+    if not line.sides:
+        return _express(problem, changes, span, edit)
     if edit.shifts is not None:
-        return now._replace(shifts=edit.shifts)
+        others = cleared(timetable, changes, edit.line, span, (ShiftDepartures,))
+        return others + PeriodEdit(shifts=edit.shifts).as_changes(line, span)
+    if not (edit.headway_min or edit.more_trips or edit.growth):
+        return cleared(timetable, changes, edit.line, span, (Change,))
+    others = cleared(timetable, changes, edit.line, span, (SetHeadway, ChangeTrips, DropTrips))
+    today = line.trips_in(span)
+    if edit.headway_min and (edit.headway_min in CLOCK_FACE or not today):
+        change = SetHeadway(
+            route=line.key, during=window_of(_served(line, span)), headway_min=edit.headway_min
+        )
+        is_today_s = not any(map(len, timetable.gone_and_new(edit.line, (change,))))
+        return others if is_today_s else (*others, change)
     if edit.headway_min:
-        trips = max(round(timetable.span_min(cell) / edit.headway_min), 1)
-    elif edit.more_trips or edit.growth:
-        trips = round((today + now.trips) * (edit.growth or 1)) + (edit.more_trips or 0)
+        trips = max(round(line.minutes_served(span) / edit.headway_min), 1)
     else:
-        return UNCHANGED
-    return tidy(now._replace(trips=min(max(trips, 0), _MOST_TRIPS) - today))
+        now = period_row(timetable, edit.line, timetable.by_line(changes).get(edit.line, ()), span)
+        trips = round(now["trips"] * (edit.growth or 1)) + (edit.more_trips or 0)
+    trips = min(max(trips, 0), _MOST_TRIPS)
+    if trips and not today:
+        return (
+            *others,
+            SetHeadway(
+                route=line.key,
+                during=window_of(span),
+                headway_min=max(round(np.ptp(span) / trips), 1),
+            ),
+        )
+    return others + PeriodEdit(trips - today).as_changes(line, span)
 
 
-def _name_of(city: City, line: int) -> str:
+def _served(line: LineDay, span: Span) -> Span:
+    """A new headway does not start the line's day earlier, or end it later, unless it has no trips."""
+    slots = line.today[:, SLOT] // 60
+    begin = max(span[0], slots.min())
+    end = min(span[1], slots.max() + 1)
+    return (begin, end) if begin < end else span
+
+
+def changed(problem: DayProblem, changes: Changes, edit: ServiceEdit) -> Changes:
+    for number, span in enumerate(problem.timetable.periods.values()):
+        if number in edit.periods:
+            changes = _in_period(problem, changes, span, edit)
+    return changes
+
+
+def _name_of(city: Workspace, line: int) -> str:
     if line not in city.home.timetable.lines:
         raise SampError("There is no such line. Load the page again.")
     return str(city.home.network.route_names[line])
 
 
-def _service(city: City, draft: Draft, edit: Service) -> Draft:
-    name, problem = _name_of(city, edit.line), city.home
-    if edit.line in draft.locked:
+def _service(city: Workspace, draft: Draft, edit: ServiceEdit) -> Draft:
+    name = _name_of(city, edit.line)
+    if city.line_ids[edit.line] in draft.locked:
         raise SampError(f"Route {name} is locked. Unlock it to change it.")
-    cells = [
-        cell
-        for cell in problem.timetable.cells
-        if cell.line == edit.line and cell.period in edit.periods
-    ]
-    changes = {
-        cell: changed(problem, cell, draft.plan.get(cell, UNCHANGED), edit) for cell in cells
-    }
-    return draft.after(f"Change route {name}", plan=with_changes(draft.plan, changes))
+    return draft.after(f"Change route {name}", changes=changed(city.home, draft.changes, edit))
 
 
-def _placed(city: City, facility: Facility, at: tuple[float, float]) -> Facility:
+def _placed(city: Workspace, facility: Facility, at: tuple[float, float]) -> Facility:
     network = city.home.network
     crs = pyproj.CRS(network.info.crs)
     east, north = np.array(at[::-1]) / crs.axis_info[0].unit_conversion_factor
@@ -110,7 +155,7 @@ def _placed(city: City, facility: Facility, at: tuple[float, float]) -> Facility
     return facility._replace(lon=round(lon, 6), lat=round(lat, 6))
 
 
-def _facility(city: City, draft: Draft, edit: Place) -> Draft:
+def _facility(city: Workspace, draft: Draft, edit: Place) -> Draft:
     own = {facility.id: facility for facility in draft.facilities or city.facilities}
     if edit.id is None and edit.at:
         number = next(n for n in range(1, len(own) + 2) if f"new-{n}" not in own)
@@ -133,12 +178,11 @@ def _facility(city: City, draft: Draft, edit: Place) -> Draft:
     return draft.after(step, facilities=None if facilities == city.facilities else facilities)
 
 
-def edited(city: City, draft: Draft, edit: Service | Lock | Place) -> Draft:
-    if isinstance(edit, Service):
+def edited(city: Workspace, draft: Draft, edit: ServiceEdit | Lock | Place) -> Draft:
+    if isinstance(edit, ServiceEdit):
         return _service(city, draft, edit)
     if isinstance(edit, Place):
         return _facility(city, draft, edit)
     step = f"{'Lock' if edit.locked else 'Unlock'} route {_name_of(city, edit.line)}"
-    return draft.after(
-        step, locked=draft.locked - {edit.line} | ({edit.line} if edit.locked else set())
-    )
+    line = {city.line_ids[edit.line]}
+    return draft.after(step, locked=draft.locked | line if edit.locked else draft.locked - line)

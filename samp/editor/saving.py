@@ -9,12 +9,15 @@ import yaml
 from samp.config.loading import read_yaml, saved_path
 from samp.config.presets import merged
 from samp.config.schema import RESERVED
-from samp.editor.city import City
 from samp.editor.drafts import Draft
+from samp.editor.workspace import Workspace
 from samp.errors import SampError
 from samp.files import write_csv, write_text
-from samp.outputs.plan.periods import periods_table
-from samp.stages.planning import WEEKDAY
+from samp.outputs.plan.periods_table import periods_table
+from samp.outputs.plan.plan_yaml import write_plan
+from samp.stages.given_plans import WEEKDAY
+from samp.timetable.by_period import period_table
+from samp.timetable.plan_records import records_of
 
 _HEADING = "# The plans that `samp serve` has saved. samp reads this file along with {}.\n"
 
@@ -27,16 +30,26 @@ def _require_free(name: str, study: str, own: dict[str, Any]) -> None:
         raise SampError(f"The config or samp itself uses the name {name}. Choose another.")
 
 
-def save(city: City, config: Path, draft: Draft, name: str) -> Path:
+def save(city: Workspace, config: Path, draft: Draft, name: str) -> Path:
     """Returns where `samp run` will put its report."""
-    own, study = read_yaml(config), f"{city.study.name}-{name}"
+    own = read_yaml(config)
+    study = f"{city.study.name}-{name}"
     _require_free(name, study, own)
-    (problem, plan), file = city.posed(draft), f"saved/{city.study.name}/{name}"
-    table = periods_table({WEEKDAY: problem.timetable.table(plan)}, problem.network)
+    problem, plan = city.posed(draft)
+    file = f"saved/{city.study.name}/{name}"
+    table = periods_table(
+        {WEEKDAY: period_table(problem.timetable, problem.timetable.described(plan))},
+        problem.network,
+    )
     write_csv(config.parent / f"{file}.csv", table)
+    write_plan(
+        config.parent / f"{file}.yaml",
+        records_of(problem.timetable.described(problem.timetable.in_order(plan))),
+    )
     main = city.study.config.scenarios.get("main")
     scenario = main.model_dump(include={"model", "limits"}, exclude_defaults=True) if main else {}
-    scenario["plan"], changes = f"{file}.csv", {}
+    scenario["plan"] = f"{file}.csv"
+    changes = {}
     if draft.facilities:
         city.write_facilities(draft.facilities, config.parent / f"{file}.facilities.csv")
         changes = city.with_facilities(f"{file}.facilities.csv")

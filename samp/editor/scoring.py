@@ -5,18 +5,20 @@ from functools import cached_property
 
 import numpy as np
 
-from samp.model.held import to_nearest, worst_served
-from samp.search.problem.findings import Finding
-from samp.search.trips.problem import TripProblem
-from samp.search.trips.scorer import relative_gain
-from samp.service.plan import Plan
+from samp.city.findings import Finding
+from samp.city.held import to_nearest
+from samp.planner.day_problem import DayProblem
+from samp.planner.limits.limit import Needs
+from samp.timetable.changes import Changes
 
 
 @dataclass(frozen=True)
 class Figures:
     """Named as in `summary.json`."""
 
+    gain: float | None
     timetable_gain: float | None
+    home_gain: float | None
     lowest_people: float
     lowest_minutes_initial: float
     lowest_minutes_final: float
@@ -35,44 +37,50 @@ class SlowFigures:
     limits: list[Finding]
 
 
-def worst_today(problem: TripProblem) -> np.ndarray:
-    """By community: its residents among today's worst-served."""
-    objective = problem.exact.objective
-    return worst_served(problem.today.access, objective.people, objective.share)
+def worst_today(problem: DayProblem) -> np.ndarray:
+    """By community: its residents among today's worst-served, on the way to the facilities."""
+    return problem.yardsticks["there"].worst_served
 
 
 class Scored:
-    """All of it is exact. Riders' time takes longer than the rest, so it is worked out apart."""
+    """All of it is exact. Riders' time and loads take longer than the rest, and are worked out apart."""
 
-    def __init__(self, problem: TripProblem, plan: Plan) -> None:
-        self.problem, self.plan, self.runs = problem, plan, problem.timetable.runs(plan)
-        self.minutes = problem.exact.minutes(self.runs) if plan else problem.today.minutes
-        self.access, self.nearest = problem.exact.held(self.minutes), to_nearest(self.minutes)
-        self.limits = problem.findings_but_riders(plan, self.access)
+    def __init__(self, problem: DayProblem, changes: Changes) -> None:
+        self.problem = problem
+        self.trial = problem.trial(changes)
+        self.minutes = self.trial.minutes.there
+        self.access = problem.yardsticks["there"].access(self.minutes)
+        self.nearest = to_nearest(self.minutes)
+        self.limits = problem.rules.findings(self.trial, Needs.RESIDENTS)
 
     @cached_property
     def figures(self) -> Figures:
-        problem, worst = self.problem, worst_today(self.problem)
-        today, people = to_nearest(problem.today.minutes), problem.network.communities["population"]
-        before, after = problem.resources.today.usage, problem.resources.spending(self.runs).usage
+        problem = self.problem
+        worst = worst_today(problem)
+        today = to_nearest(problem.today.minutes.there)
+        people = problem.network.communities["population"]
+        before = problem.today.usage
+        after = self.trial.usage
         saved = (today - self.nearest).round(6)
         return Figures(
-            relative_gain(problem.today.objective, problem.exact.objective(self.access)),
-            float(worst.sum()),
-            float(np.average(today, weights=worst)),
-            float(np.average(self.nearest, weights=worst)),
-            float(np.average(self.nearest, weights=people)),
-            float(people[saved >= 1].sum()),
-            float(people[saved <= -1].sum()),
-            float(before.hours[0].sum()),
-            float(after.hours[0].sum()),
-            int(before.out[0].sum(axis=0).max()),
-            int(after.out[0].sum(axis=0).max()),
+            gain=problem.gain(self.trial),
+            timetable_gain=problem.gain(self.trial, "there"),
+            home_gain=problem.gain(self.trial, "home"),
+            lowest_people=float(worst.sum()),
+            lowest_minutes_initial=float(np.average(today, weights=worst)),
+            lowest_minutes_final=float(np.average(self.nearest, weights=worst)),
+            everyone_minutes_final=float(np.average(self.nearest, weights=people)),
+            people_better=float(people[saved >= 1].sum()),
+            people_worse=float(people[saved <= -1].sum()),
+            timetable_hours_initial=float(before.hours[0].sum()),
+            timetable_hours_final=float(after.hours[0].sum()),
+            peak_vehicles_initial=int(before.out[0].sum(axis=0).max()),
+            peak_vehicles_final=int(after.out[0].sum(axis=0).max()),
         )
 
     @cached_property
     def slow(self) -> SlowFigures:
-        problem, plan = self.problem, self.plan
+        problem = self.problem
         return SlowFigures(
-            problem.score(plan).riders / problem.today.riders - 1, problem.findings(plan)
+            self.trial.riders_min / problem.today.riders_min - 1, problem.rules.findings(self.trial)
         )

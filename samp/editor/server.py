@@ -15,14 +15,15 @@ from starlette.responses import HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
 
 from samp.config.values import Section
-from samp.editor.edits import Lock, Place, Service
+from samp.editor.edits import Lock, Place, ServiceEdit
 from samp.editor.session import TODAY, Session
 from samp.editor.views import city_view
 from samp.errors import EXPECTED, explained
 from samp.outputs.page.pages import render
 from samp.outputs.page.report import leaflet
 
-LOOPBACK, TOKEN_HEADER = "127.0.0.1", "X-Samp-Token"
+LOOPBACK = "127.0.0.1"
+TOKEN_HEADER = "X-Samp-Token"
 _HEADERS = {
     "Cache-Control": "no-store",
     "Referrer-Policy": "same-origin",
@@ -35,7 +36,7 @@ class Ask(Section):
     """The body of any request."""
 
     compare: str = TODAY
-    edit: Annotated[Service | Lock | Place, Field(discriminator="kind")] | None = None
+    edit: Annotated[ServiceEdit | Lock | Place, Field(discriminator="kind")] | None = None
     name: str = ""
     community: int = -1
 
@@ -82,7 +83,8 @@ def _answer(session: Session, action: str, ask: Ask) -> Any:
 
 
 def application(session: Session, port: int, token: str) -> Starlette:
-    city, labels = city_view(session.city), session.city.home.network.info.labels
+    city = city_view(session.city)
+    labels = session.city.home.network.info.labels
 
     async def guard(request: Request, onward: Callable[[Request], Awaitable[Response]]) -> Response:
         refusal = _refusal(request, port, token)

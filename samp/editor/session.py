@@ -7,24 +7,24 @@ from typing import Any
 
 from samp.editor import saving
 from samp.editor.advice import Advice
-from samp.editor.city import City
 from samp.editor.drafts import Draft, Journal
-from samp.editor.edits import Lock, Place, Service, edited
+from samp.editor.edits import Lock, Place, ServiceEdit, edited
 from samp.editor.scoring import Scored
 from samp.editor.sites import best_sites, read_sites
 from samp.editor.views import cells_view, score_view
+from samp.editor.workspace import Workspace, with_usual_stops
 from samp.errors import EXPECTED, SampError, explained
 from samp.notes import Notes
-from samp.search.trips import planner
-from samp.service.plan import stored
-from samp.stages.planning import WEEKDAY, given_plan
+from samp.planner.day_problem import DayProblem
+from samp.planner.search import Watch, search
+from samp.stages.given_plans import WEEKDAY, GivenPlan
 
 TODAY = "today's service"
 _REMEMBERED = 8  # scores
 
 
 @dataclass
-class Search:
+class Optimizing:
     """The state of "Optimize from here"."""
 
     running: bool = False
@@ -34,16 +34,19 @@ class Search:
 
 
 class Session:
-    def __init__(self, city: City, config: Path, sites: Path | None) -> None:
-        self.city, self._config, self._sites = city, config, read_sites(city, sites)
-        self._journal = Journal(city.folder / "edits.json", city.identity)
-        self._scores, self._lock = dict[str, Scored](), threading.RLock()
+    def __init__(self, city: Workspace, config: Path, sites: Path | None) -> None:
+        self.city = city
+        self._config = config
+        self._sites = read_sites(city, sites)
+        self._journal = Journal(city.folder / "edits.json", city.home.timetable, city.line_ids)
+        self._scores = dict[str, Scored]()
+        self._lock = threading.RLock()
         self._others = {TODAY: Draft()}
-        self.search = Search()
+        self.search = Optimizing()
 
     def _scored(self, draft: Draft) -> Scored:
         with self._lock:
-            key = repr((stored(draft.plan), draft.facilities))
+            key = repr((draft.changes, draft.facilities))
             self._scores[key] = scored = self._scores.pop(key, None) or Scored(
                 *self.city.posed(draft)
             )
@@ -52,7 +55,8 @@ class Session:
 
     def _sources(self) -> dict[str, Path]:
         """Of the config's scenarios that have a plan of trips."""
-        study, found = self.city.study, {}
+        study = self.city.study
+        found = {}
         for name, task in study.scenarios.items():
             path = Path(
                 task.source if task.settings["score_only"] and task.source else study.plan(name)
@@ -68,8 +72,10 @@ class Session:
             if not (source := self._sources().get(name)):
                 raise SampError(f"There is no plan called {name}. Load the page again.")
             service = self.city.study.config.service
+            given = GivenPlan(source, self.city.home.network, service, Notes())
+            given.listed = with_usual_stops(given.listed)
             self._others[name] = Draft(
-                given_plan(source, self.city.home, WEEKDAY, service, Notes())[0]
+                with_usual_stops(given.on(self.city.home.timetable, WEEKDAY).changes)
             )
         return self._others[name]
 
@@ -79,16 +85,22 @@ class Session:
             Draft(facilities=draft.facilities) if name == TODAY else self._plan(name)
         )
 
+    @staticmethod
+    def _locked(problem: DayProblem, draft: Draft) -> list[int]:
+        lines = problem.network.lines["line"]
+        return lines.index[lines.isin(draft.locked)].tolist()
+
     def plans(self) -> list[str]:
         return list(dict.fromkeys([TODAY, *self._sources(), *self._journal.saved]))
 
     def view(self, compare: str) -> dict[str, Any]:
         with self._lock:
-            journal, draft = self._journal, self._journal.draft
+            journal = self._journal
+            draft = self._journal.draft
             return {
                 **score_view(self.city, self._scored(draft), self._baseline(compare, draft)),
-                **cells_view(self.city.home, draft.plan),
-                "locked": sorted(draft.locked),
+                **cells_view(self.city.home, draft.changes),
+                "locked": self._locked(self.city.home, draft),
                 "undo": draft.made_by if journal.place else None,
                 "redo": next((step.made_by for step in journal.steps[journal.place + 1 :]), None),
                 "search": asdict(self.search),
@@ -109,7 +121,7 @@ class Session:
         self._scored(draft)  # a draft that cannot be scored is not kept
         self._journal.add(draft)
 
-    def edit(self, edit: Service | Lock | Place) -> None:
+    def edit(self, edit: ServiceEdit | Lock | Place) -> None:
         with self._lock:
             self._require_idle()
             self._add(edited(self.city, self._journal.draft, edit))
@@ -139,7 +151,12 @@ class Session:
         return [*map(asdict, self._advice(community).trips())]
 
     def remedies(self, community: int) -> list[dict[str, Any]]:
-        return [*map(asdict, self._advice(community).remedies(self._journal.draft.locked))]
+        return [
+            *map(
+                asdict,
+                self._advice(community).remedies(self._locked(self.city.home, self._journal.draft)),
+            )
+        ]
 
     def sites(self) -> dict[str, Any]:
         """Beside them, what moving buses gains: in this draft, and in any main plan."""
@@ -154,33 +171,29 @@ class Session:
             "buses": {name: asdict(own.figures) for name, own in buses.items()},
         }
 
-    def _optimize(self, draft: Draft, search: Search) -> None:
-        def go_on(progress: float) -> bool:
-            search.progress = progress
-            return not search.stopping
+    def _optimize(self, draft: Draft, state: Optimizing) -> None:
+        def go_on(share_done: float) -> bool:
+            state.progress = share_done
+            return not state.stopping
 
         try:
-            problem, plan = self.city.posed(draft)
-            lines = problem.network.lines["line"]
-            held = lines.index[lines.isin(self.city.home.network.lines["line"][list(draft.locked)])]
-            problem.limit_by(problem.settings, set(held))
-            try:
-                found = planner.search(problem, plan, go_on=go_on).plan
-            finally:
-                problem.limit_by(problem.settings)
+            problem, changes = self.city.posed(draft)
+            found = search(
+                problem, changes, held=self._locked(problem, draft), watch=Watch(go_on=go_on)
+            )
             with self._lock:
-                self._add(draft.after("Optimize", plan=self.city.at_home(problem, found)))
+                self._add(draft.after("Optimize", changes=found.changes))
         except EXPECTED as error:
-            search.error = (
-                "Stopped before any plan met the limits." if search.stopping else explained(error)
+            state.error = (
+                "Stopped before any plan met the limits." if state.stopping else explained(error)
             )
         finally:
-            search.running = False
+            state.running = False
 
     def optimize(self) -> None:
         with self._lock:
             self._require_idle()
-            self.search = Search(running=True)
+            self.search = Optimizing(running=True)
             own = self._journal.draft, self.search
             threading.Thread(target=self._optimize, args=own, daemon=True).start()
 

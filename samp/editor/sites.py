@@ -6,19 +6,18 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from samp.city.formula import Formula
+from samp.city.held import relative_gain, to_nearest
+from samp.city.projection import project
 from samp.config.sources import Facilities
-from samp.editor.city import City
 from samp.editor.scoring import Scored, worst_today
-from samp.inputs.facilities import read_facilities
-from samp.model.access import Formula
-from samp.model.held import to_nearest
-from samp.network.projection import project
+from samp.editor.workspace import Workspace
+from samp.inputs.facilities.facility_files import read_facilities
 from samp.notes import Notes
-from samp.routing.streets import Walker
-from samp.routing.trips import Hours
+from samp.planner.meters import residents_meter
+from samp.routing.door_to_door import Hours
+from samp.routing.walker import Walker
 from samp.routing.walks import to_stops, within
-from samp.search.trips.problem import residents_meter
-from samp.search.trips.scorer import relative_gain
 from samp.stages.on_foot import streets_in
 from samp.tables import read_tables
 
@@ -33,7 +32,7 @@ class Site:
     saves_min: float  # for today's worst-served
 
 
-def read_sites(city: City, path: Path | None) -> pd.DataFrame:
+def read_sites(city: Workspace, path: Path | None) -> pd.DataFrame:
     """From a file, or else the communities' centres."""
     network = city.home.network
     if path is None:
@@ -43,39 +42,47 @@ def read_sites(city: City, path: Path | None) -> pd.DataFrame:
     return project(sites, str(network.info.crs))[["name", "x", "y"]]
 
 
-def _minutes(city: City, scored: Scored, sites: pd.DataFrame, hours: Hours) -> np.ndarray:
+def _minutes(city: Workspace, scored: Scored, sites: pd.DataFrame, hours: Hours) -> np.ndarray:
     """`[community, site]`."""
-    problem, config = scored.problem, city.study.config
-    day, network, crs = problem.given.day, problem.network, str(problem.network.info.crs)
+    problem = scored.problem
+    config = city.study.config
+    day = problem.given.day
+    network = problem.network
+    crs = str(problem.network.info.crs)
     places = [project(day.stops, crs), network.communities, sites]
     streets = config.streets and streets_in(
         crs, **read_tables(Path(city.study.build.path("streets")))[0]
     )
     walker = Walker(pd.concat(places)[["x", "y"]].to_numpy(), streets or None)
     _, homes, own = np.split(np.arange(len(walker.points)), np.cumsum([*map(len, places[:2])]))
-    egress, speed = to_stops(walker, own, day.served, config.walking), config.walking.speed
+    egress = to_stops(walker, own, day.served, config.walking)
+    speed = config.walking.speed
     on_foot = within(walker, own, homes, config.routing.longest_trip_min * speed, speed)
     meter = residents_meter(
         problem.trips.router(problem.given.walks.from_communities, egress, on_foot), hours
     )
-    return meter.total(meter.by_period(problem.schedule(scored.runs), problem.threads))
+    return meter.total(meter.by_period(problem.exact.schedule(scored.trial), problem.threads))
 
 
-def best_sites(city: City, scored: Scored, sites: pd.DataFrame) -> list[Site]:
+def best_sites(city: Workspace, scored: Scored, sites: pd.DataFrame) -> list[Site]:
     """For a facility like the one of median capacity, on the draft's timetable."""
-    problem, network = scored.problem, scored.problem.network
+    problem = scored.problem
+    network = scored.problem.network
     usual = int(
         np.argsort(network.facilities["capacity"].to_numpy(), kind="stable")[
             len(network.facilities) // 2
         ]
     )
     hours = Hours(*(np.full(len(sites), ends[usual]) for ends in vars(problem.hours).values()))
-    model, own = problem.settings.model, network.facilities.iloc[[usual]]
+    model = problem.settings.model
+    own = network.facilities.iloc[[usual]]
     weights = {kind: w for kind, w in model.facility_weights.items() if kind in set(own["type"])}
     alone = Formula(
         network.replaced(facilities=own), model.model_copy(update={"facility_weights": weights})
     )
-    objective, worst, found = problem.exact.objective, worst_today(problem), []
+    objective = problem.yardsticks["there"].objective
+    worst = worst_today(problem)
+    found = []
     for site, minutes in zip(
         sites.itertuples(), _minutes(city, scored, sites, hours).T, strict=True
     ):

@@ -4,36 +4,43 @@ from dataclasses import asdict
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from samp.city.held import to_nearest
 from samp.config.values import DAY_MIN, clock
-from samp.editor.city import City
 from samp.editor.scoring import Scored, worst_today
-from samp.model.held import to_nearest
+from samp.editor.workspace import Workspace
 from samp.outputs.figures.shapes import Shapes
+from samp.outputs.page.headway_grid import entry_of
 from samp.outputs.page.map_data import colouring, outlines
-from samp.outputs.page.periods import entry_of
 from samp.outputs.page.wording import change, headline, nearest_ones, number
 from samp.outputs.plan.outcome import indexed
-from samp.outputs.plan.periods import periods_table
+from samp.outputs.plan.periods_table import periods_table
 from samp.outputs.plan.record import relative
-from samp.search.trips.problem import TripProblem
-from samp.service.plan import Cell, Plan
+from samp.planner.day_problem import DayProblem
+from samp.timetable.by_period import period_table
+from samp.timetable.changes import Changes
 
 
-def city_view(city: City) -> dict[str, Any]:
-    problem, network = city.home, city.home.network
-    timetable, shapes, lines = problem.timetable, Shapes(network), []
+def city_view(city: Workspace) -> dict[str, Any]:
+    problem = city.home
+    network = city.home.network
+    timetable = problem.timetable
+    shapes = Shapes(network)
+    lines = []
     # An express run stands under its line.
     order = sorted(
         timetable.lines, key=lambda n: (n if (p := network.lines["parent"][n]) < 0 else p, n)
     )
     for line, path in zip(order, outlines(shapes.routes[order]), strict=True):
-        express, periods = bool(network.is_express[line]), range(len(timetable.periods))
-        own = network.lines["parent"][line] if express else line
-        trips = [timetable.lines[own].line.trips(period) for period in periods]
-        today = [
-            timetable.span_min(Cell(line, p)) / trips[p] if trips[p] else None for p in periods
+        express = bool(network.is_express[line])
+        own = timetable.lines[network.lines["parent"][line] if express else line]
+        trips = {span: own.trips_in(span) for span in timetable.periods.values()}
+        today: list[float | None] = [
+            own.minutes_served(span) / count if count else 0 for span, count in trips.items()
         ]
+        if express:
+            today = [0 if count else None for count in trips.values()]
         lines.append(
             {
                 "line": line,
@@ -41,7 +48,7 @@ def city_view(city: City) -> dict[str, Any]:
                 "name": network.lines["name"][line],
                 "express": express,
                 "fixed": problem.rules.fixed.get(line),
-                "today": today,  # None: no trips to change; 0: a closed express run
+                "today": today,  # 0: it has no trips then; None: it cannot have any
                 "path": path,
             }
         )
@@ -65,33 +72,43 @@ def city_view(city: City) -> dict[str, Any]:
     }
 
 
-def cells_view(problem: TripProblem, plan: Plan) -> dict[str, Any]:
+def cells_view(problem: DayProblem, changes: Changes) -> dict[str, Any]:
     """The lines and periods that differ from today's, and each such line's change in hours."""
-    if not (cells := sorted(plan)):
-        return {"cells": [], "hours": {}}
-    table, found, hours = (
-        periods_table({"": problem.timetable.table(plan, cells)}, problem.network),
-        [],
-        dict[int, float](),
-    )
-    for cell, row in zip(cells, table.itertuples(), strict=True):
-        express = problem.network.is_express[cell.line]
+    if not changes:
+        return {"cells": [], "hours": {}, "changes": []}
+    timetable = problem.timetable
+    rows = period_table(timetable, changes, changed_only=True)
+    cells = []
+    hours = dict[int, float]()
+    for line, row in zip(
+        rows["line"].tolist(), periods_table({"": rows}, problem.network).itertuples(), strict=True
+    ):
+        express = problem.network.is_express[line]
         headway = row.extra_headway_min if express else row.headway_min
         remarks = entry_of(row).remarks + ["no service"] * (not express and not row.trips)
-        found.append(
-            {**cell._asdict(), "headway": float(np.nan_to_num(headway)), "remarks": remarks}
+        period = list(timetable.periods).index(row.period)
+        cells.append(
+            {
+                "line": line,
+                "period": period,
+                "headway": 0.0 if pd.isna(headway) else float(headway),
+                "remarks": remarks,
+            }
         )
-        hours[cell.line] = hours.get(cell.line, 0) + row.hours - row.hours_initial
-    return {"cells": found, "hours": hours}
+        hours[line] = hours.get(line, 0) + row.hours - row.hours_initial
+    sentences = [str(change) for change in timetable.described(timetable.in_order(changes))]
+    return {"cells": cells, "hours": hours, "changes": sentences}
 
 
-def _of_facilities(home: TripProblem, problem: TripProblem, nearest: str) -> str:
+def _of_facilities(home: DayProblem, problem: DayProblem, nearest: str) -> str:
     if problem is home:
         return ""
     before, after = (
-        np.average(to_nearest(p.today.minutes), weights=worst_today(home)) for p in (home, problem)
+        np.average(to_nearest(p.today.minutes.there), weights=worst_today(home))
+        for p in (home, problem)
     )
-    gain = relative(home.today.objective, home.exact.objective(problem.today.access))
+    there = home.yardsticks["there"]
+    gain = relative(there.today_value, there.objective(problem.yardsticks["there"].today))
     return (
         f"The edited facilities alone change the worst-served's access by {change(float(gain))}, "
         f"and their trip to the {nearest} from {before:.1f} to {after:.1f} min. The other "
@@ -99,13 +116,12 @@ def _of_facilities(home: TripProblem, problem: TripProblem, nearest: str) -> str
     )
 
 
-def score_view(city: City, scored: Scored, other: Scored) -> dict[str, Any]:
+def score_view(city: Workspace, scored: Scored, other: Scored) -> dict[str, Any]:
     """The map sets the draft beside the `other` plan."""
-    problem, network = scored.problem, scored.problem.network
-    nearest, figures = (
-        nearest_ones(len(network.facilities), city.study.config.facility_noun),
-        asdict(scored.figures),
-    )
+    problem = scored.problem
+    network = scored.problem.network
+    nearest = nearest_ones(len(network.facilities), city.study.config.facility_noun)
+    figures = asdict(scored.figures)
     access = {"initial": other.access, "final": scored.access}
     levels = indexed(access, network.communities["population"].to_numpy())
     fills, legends = colouring(levels, relative(*access.values()), "on the timetable")

@@ -9,7 +9,9 @@ import pandas as pd
 
 from samp.files import atomic, write_csv
 
-_COLUMNS, _ROWS, _BLOCK_M = 25, 19, 450
+_COLUMNS = 25
+_ROWS = 19
+_BLOCK_M = 450
 _ORIGIN = (-30.0, 40.0)  # longitude and latitude: in the open Atlantic, so no real place
 _CENTRE = np.array([15, 8])
 _DAY = (6 * 60, 21 * 60)
@@ -35,7 +37,9 @@ def _routes() -> Iterator[tuple[str, str, np.ndarray]]:
 
 def _feed(rng: np.random.Generator) -> tuple[dict[str, pd.DataFrame], np.ndarray]:
     number: dict[tuple, int] = {}
-    routes, trips, times = [], [], []
+    routes = []
+    trips = []
+    times = []
     for route, name, path in _routes():
         stops = [number.setdefault(tuple(block), len(number) + 1) for block in path]
         routes.append((route, "1", route, name, 1 if route == "M" else 3))

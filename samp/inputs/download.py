@@ -20,7 +20,9 @@ from samp.files import atomic, checksum, record_path, write_json
 from samp.progress import progress_bar
 from samp.sizes import PORTAL_ROWS
 
-_ATTEMPTS, _TIMEOUT_S, _LONGEST_PAUSE_S = 4, 60, 120
+_ATTEMPTS = 4
+_TIMEOUT_S = 60
+_LONGEST_PAUSE_S = 120
 _pause = tenacity.wait_exponential(multiplier=0.5)
 
 

@@ -8,15 +8,15 @@ from typing import Any
 
 from samp.config.sources import PlaceSource, Source
 from samp.errors import SampError
-from samp.inputs import matrices, ridership
-from samp.inputs.census import ACS_GROUPS, GROUPS
-from samp.inputs.formats import SUFFIXES, read_table
 from samp.inputs.gtfs.archive import Archive
 from samp.inputs.gtfs.containers import each_feed
-from samp.inputs.people import POPULATIONS
-from samp.inputs.positions import read_shapes
-from samp.inputs.rasters import is_raster
-from samp.inputs.table import Table
+from samp.inputs.people.census import ACS_GROUPS, GROUPS
+from samp.inputs.people.rasters import is_raster
+from samp.inputs.people.residents import POPULATIONS
+from samp.inputs.riders import matrices, ridership
+from samp.inputs.tabular.formats import SUFFIXES, read_table
+from samp.inputs.tabular.positions import read_shapes
+from samp.inputs.tabular.table import Table
 from samp.notes import Notes
 
 _HEALTH = re.compile(r"(?i)clinic|health|hospital|facilit|doctor|saude|salud")
@@ -31,7 +31,8 @@ class _Sorted:
 
     def take(self, role: str, most: int | None = None) -> list[str]:
         names = self.by_role.get(role, [])
-        taken, self.by_role[role] = names[:most], names[most:] if most else []
+        taken = names[:most]
+        self.by_role[role] = names[most:] if most else []
         return taken
 
 
@@ -63,7 +64,9 @@ def _role(table: Table) -> str | None:
 def _sort(folder: Path, name_of: Callable[[Path], str]) -> _Sorted:
     found = _Sorted()
     for path in sorted(folder.iterdir()):
-        name, suffix, role = name_of(path), path.suffix.lower(), None
+        name = name_of(path)
+        suffix = path.suffix.lower()
+        role = None
         if path.name.startswith(".") or path.name in ("raw", "results"):
             continue
         if (path.is_dir() or suffix == ".zip") and _is_feed(path):

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
+from samp.frequency.search.solution import Solution
 from samp.outputs.page.report import write_report
 from samp.outputs.plan.outcome import Outcome
 from samp.outputs.plan.record import record_of
 from samp.outputs.tables.workbook import write_tables
-from samp.search.run.solution import Solution
 
 
 def write_scenario(result: Solution, folder: Path) -> None:

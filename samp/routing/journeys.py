@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from samp.routing.changes import at_nodes
-from samp.routing.kernels.journeys import quickest
+from samp.routing.interchanges import at_nodes
+from samp.routing.kernels.forward import quickest
 from samp.routing.kernels.scan import sorted_rides
 from samp.routing.router import Schedule
 
@@ -28,7 +28,8 @@ class Journey(NamedTuple):
 
 
 def _by_node(walks: pd.DataFrame, nodes: pd.DataFrame) -> np.ndarray:
-    seconds, walks = np.full(len(nodes), np.inf), at_nodes(walks, nodes, "head")
+    seconds = np.full(len(nodes), np.inf)
+    walks = at_nodes(walks, nodes, "head")
     seconds[walks["head"]] = walks["seconds"]
     return seconds
 
@@ -42,8 +43,10 @@ def journey(
     longest_s: int,
 ) -> Journey | None:
     """The quickest by vehicle, if there is one. The walks lead from each end to stops."""
-    calls, changes = schedule.calls, schedule.changes
-    first, last = _by_node(access, nodes), _by_node(egress, nodes)
+    calls = schedule.calls
+    changes = schedule.changes
+    first = _by_node(access, nodes)
+    last = _by_node(egress, nodes)
     within = sorted_rides(calls, schedule.runs, 60 * minute, longest_s)
     rides: list[Ride] = []
     for run, board, alight, seated in quickest(
@@ -55,8 +58,13 @@ def journey(
             links = changes.link[changes.start[own] : changes.start[own + 1]]
             walk = links["seconds"][links["node"] == calls.board[board]].min()
         start = int(schedule.runs.start[run])
-        times = start + int(calls.departure[board]), start + int(calls.arrival[alight])
-        rides.append(Ride(run, board, alight, *times, int(walk), bool(seated)))
+        times = (
+            start + int(calls.departure[board]),
+            start + int(calls.arrival[alight] + schedule.runs.delay[run]),
+        )
+        rides.append(
+            Ride(int(schedule.runs.owner[run]), board, alight, *times, int(walk), bool(seated))
+        )
     if not rides:
         return None
     walk = int(last[calls.alight[rides[-1].alight]])

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from samp.city.held import BothWays
+from samp.compute.threads import Threads
 from samp.config.values import window_minutes
-from samp.model.kernels.threads import Threads
-from samp.routing.trips import Hours, Trips
+from samp.routing.door_to_door import DoorToDoor, Hours
 from samp.service_day import ServiceDay
 from samp.tables import read_tables
 
@@ -23,6 +24,10 @@ class Measures:
     neighbours: np.ndarray  # [community, community]: mean minutes; empty if there are too many
     vehicle_hours: float
     peak_vehicles: int
+    home: np.ndarray  # [community, facility]: mean minutes of the trips that leave while it is open
+
+    def both_ways(self, hours: Hours) -> BothWays:
+        return BothWays(self.minutes(hours), self.home)
 
     def minutes(self, hours: Hours) -> np.ndarray:
         return mean_minutes(self.seconds, self.edges, hours)
@@ -31,6 +36,7 @@ class Measures:
         by_pair = self.seconds.reshape(-1, len(self.edges) - 1)
         tables = {
             "seconds": pd.DataFrame(by_pair, columns=self.edges[:-1].astype(str)),
+            "home": pd.DataFrame({"minutes": self.home.ravel()}),
             "neighbours": pd.DataFrame({"minutes": self.neighbours.ravel()}),
         }
         return tables, {
@@ -42,13 +48,14 @@ class Measures:
 
 
 def load_measures(folder: Path) -> Measures:
-    tables, info = read_tables(folder, ("seconds", "neighbours"))
+    tables, info = read_tables(folder, ("seconds", "neighbours", "home"))
     return Measures(
         np.array(info["edges"]),
         tables["seconds"].to_numpy().reshape(info["shape"]),
         tables["neighbours"]["minutes"].to_numpy().reshape(info["shape"][0], -1),
         info["vehicle_hours"],
         info["peak_vehicles"],
+        tables["home"]["minutes"].to_numpy().reshape(info["shape"][0], -1),
     )
 
 
@@ -61,23 +68,28 @@ def mean_minutes(seconds: np.ndarray, edges: np.ndarray, hours: Hours) -> np.nda
 
 def most_at_once(start: np.ndarray, end: np.ndarray) -> int:
     """Of spells that each hold from their start up to, but not at, their end."""
-    start, end = np.sort(start), np.sort(end)
+    start = np.sort(start)
+    end = np.sort(end)
     begun = np.searchsorted(start, start, "right")
     return int((begun - np.searchsorted(end, start, "right")).max(initial=0))
 
 
 def _edges(hours: Hours, window: str | None) -> np.ndarray:
     begin, end = window_minutes(window) if window else 60 * np.array(_CHARTED_HOURS)
-    first, last = min(begin, hours.span.start), max(end, hours.span.stop)
+    first = min(begin, hours.span.start)
+    last = max(end, hours.span.stop)
     on_the_hour = 60 * np.arange(np.ceil(first / 60), last // 60 + 1)
     return np.unique(np.r_[on_the_hour, hours.opens, hours.closes]).astype(int)
 
 
 def measure(
-    day: ServiceDay, trips: Trips, hours: Hours, window: str | None, threads: Threads
+    day: ServiceDay, trips: DoorToDoor, hours: Hours, window: str | None, threads: Threads
 ) -> Measures:
-    schedule, edges = trips.schedule(), _edges(hours, window)
+    schedule = trips.schedule()
+    edges = _edges(hours, window)
     seconds = trips.to_facilities().total_seconds(schedule, edges, threads)
+    leaving = trips.from_facilities().total_seconds(schedule, edges, threads)
+    home = mean_minutes(leaving.transpose(1, 0, 2), edges, hours)
     neighbours = np.zeros((len(seconds), 0))
     if trips.has_neighbours:
         ends = np.array([hours.span.start, hours.span.stop])
@@ -87,4 +99,4 @@ def measure(
     start = runs["start"].to_numpy()
     running = day.calls["arrival"].to_numpy()[day.trips["last"].to_numpy()[runs["trip"]]]
     peak = most_at_once(start, start + running)
-    return Measures(edges, seconds, neighbours, float(running.sum() / 3600), peak)
+    return Measures(edges, seconds, neighbours, float(running.sum() / 3600), peak, home)

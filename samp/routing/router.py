@@ -7,11 +7,12 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from samp.model.kernels.threads import Threads
-from samp.routing.changes import Interchanges, as_links, at_nodes, change_lists
+from samp.compute.threads import Threads
+from samp.routing.interchanges import Interchanges, as_links, at_nodes, change_lists
 from samp.routing.kernels import doors
 from samp.routing.kernels.clocks import NEVER, WIDTHS, Width
-from samp.routing.kernels.scan import Calls, Changes, Profiles, Runs, scan, sorted_rides
+from samp.routing.kernels.riding import Travellers, follow
+from samp.routing.kernels.scan import CALL, RUN, Calls, Changes, Profiles, Runs, scan, sorted_rides
 from samp.service_day import ServiceDay
 
 _MOST_MINUTES = 720  # of one scan: with the longest trip after it, what 16 bits of seconds hold
@@ -27,34 +28,80 @@ class Schedule:
     changes: Changes
 
 
-def runs_of(first: np.ndarray, last: np.ndarray, start: np.ndarray, seats: np.ndarray) -> Runs:
-    """`seats` has a row (from, to) for each pair of runs that riders may stay aboard between."""
+@dataclass(frozen=True)
+class Departures:
+    """A timetable's runs, each making the calls `first` to `last`."""
+
+    first: np.ndarray
+    last: np.ndarray
+    start: np.ndarray
+    headway_s: np.ndarray  # above 0 for a run with no time that a rider can count on
+    seats: np.ndarray  # a row (from, to) for each pair that riders may stay aboard between
+
+
+def runs_of(departures: Departures, backwards_over: int | None = None) -> Runs:
+    """With time in reverse, if `backwards_over` gives the number of calls that there are.
+
+    A rider waits half a headway for a run that has no set time, whenever they come. So it stands
+    as one run for each minute of its headway, each of which arrives that much later.
+    """
+    count = len(departures.first)
+    more = np.maximum(departures.headway_s // 60 - 1, 0)
+    repeated = np.repeat(np.arange(count), more)
+    owner = np.r_[np.arange(count), repeated]
+    minute = np.r_[
+        np.zeros(count, int), 1 + np.arange(len(repeated)) - np.searchsorted(repeated, repeated)
+    ]
+    delay = np.maximum(
+        departures.headway_s[owner] // 2 - 30, 0
+    )  # 30 s go by before the next minute
+    first = departures.first[owner]
+    last = departures.last[owner]
+    start = departures.start[owner] + 60 * minute
+    seats = departures.seats
+    if backwards_over is not None:
+        first, last = backwards_over - 1 - last, backwards_over - 1 - first
+        start = -start - delay
+        seats = seats[:, ::-1]
     seats = seats[np.argsort(seats[:, 0], kind="stable")]
-    onward_start = np.searchsorted(seats[:, 0], np.arange(len(first) + 1))
-    return Runs(
-        *(
-            np.ascontiguousarray(a, np.int32)
-            for a in (first, last, start, onward_start, seats[:, 1])
-        )
-    )
+    onward_start = np.searchsorted(seats[:, 0], np.arange(len(owner) + 1))
+    columns = first, last, start, onward_start, seats[:, 1], delay, owner
+    return Runs(*(np.ascontiguousarray(column, np.int32) for column in columns))
 
 
 def schedule_of(day: ServiceDay, changes: Interchanges, backwards: bool = False) -> Schedule:
     """`backwards` runs time in reverse, so that leaving at `-t` means arriving by `t`."""
-    node, links, seats = changes.of_call, changes.links, day.seats.to_numpy(np.int32)
+    node = changes.of_call
+    links = changes.links
     arrival, departure = (
         day.calls[time].to_numpy(np.int32, copy=True) for time in ("arrival", "departure")
     )
     board, alight = (np.where(day.calls[may], node, -1) for may in ("board", "alight"))
     first, last = (day.trips[end].to_numpy()[day.runs["trip"]] for end in ("first", "last"))
-    calls, start = Calls(arrival, departure, board, alight), day.runs["start"].to_numpy()
+    start, headway_s = (day.runs[column].to_numpy() for column in ("start", "headway_s"))
+    departures = Departures(first, last, start, headway_s, day.seats.to_numpy(np.int32))
+    calls = Calls(arrival, departure, board, alight)
     if backwards:
         calls = Calls(*(part[::-1].copy() for part in (-departure, -arrival, alight, board)))
-        first, last, start = len(node) - 1 - last[::-1], len(node) - 1 - first[::-1], -start[::-1]
-        node, seats = node[::-1], len(start) - 1 - seats[:, ::-1]
+        node = node[::-1]
         links = links.rename(columns={"tail": "head", "head": "tail"})
     lists = change_lists(as_links(links, len(changes.nodes)), node)
-    return Schedule(calls, runs_of(first, last, start, seats), lists)
+    return Schedule(calls, runs_of(departures, len(node) if backwards else None), lists)
+
+
+@dataclass(frozen=True)
+class Loads:
+    """Where some travellers ride."""
+
+    hop_start: np.ndarray  # by run of the timetable, and one more: its first hop
+    aboard: np.ndarray  # by hop
+    first_run: np.ndarray  # by traveller; -1 for one who walks or stays at home
+    seconds: np.ndarray  # by traveller
+
+    @property
+    def peak(self) -> np.ndarray:
+        """By run: the most travellers aboard at once."""
+        return np.maximum.reduceat(np.r_[self.aboard, 0], self.hop_start[:-1])
 
 
 @dataclass(frozen=True)
@@ -97,7 +144,8 @@ class Router:
         self.shape = shape = int(access["tail"].max()) + 1, int(egress["tail"].max()) + 1
         self.longest_s = longest_s
         self._access = as_links(at_nodes(access, nodes, "head"), shape[0])
-        egress, self._blocks = at_nodes(egress, nodes, "head"), list[_Block]()
+        egress = at_nodes(egress, nodes, "head")
+        self._blocks = list[_Block]()
         for first in range(0, shape[1], len(WIDTHS[-1])):
             columns = slice(first, min(first + len(WIDTHS[-1]), shape[1]))
             width = next(width for width in WIDTHS if len(width) >= columns.stop - first)
@@ -145,6 +193,49 @@ class Router:
         for (block, _), sums in zip(tasks, threads.map(add_up, tasks), strict=True):
             totals[:, block.columns] += sums[:, :, : block.size].transpose(0, 2, 1)
         return totals
+
+    def loads(
+        self,
+        schedule: Schedule,
+        origin: np.ndarray,
+        destination: np.ndarray,
+        minute: np.ndarray,
+        threads: Threads,
+    ) -> Loads:
+        """Of travellers who each set out at a minute, and take the quickest way."""
+        runs = schedule.runs
+        own = slice(runs.owner.max() + 1)
+        hop_start = np.r_[0, np.cumsum(runs.last[own] - runs.first[own])]
+        first_run = np.full(len(minute), -1)
+        seconds = np.zeros(len(minute), int)
+
+        def count(task: tuple[_Block, range]) -> np.ndarray:
+            block, span = task
+            lane = destination - block.columns.start
+            chosen = (
+                (lane >= 0) & (lane < block.size) & (minute >= span.start) & (minute < span.stop)
+            )
+            travellers = Travellers(
+                origin[chosen], lane[chosen], 60 * (minute[chosen] - span.start)
+            )
+            rides = self._rides(schedule, span)
+            riding = np.empty((len(rides), len(block.width)), np.uint16)
+            moving = schedule.calls, runs, schedule.changes
+            profiles = scan(rides, *moving, block.egress, block.width, riding)
+            walks = self._access, block.egress, block.on_foot
+            aboard, first, seconds[chosen] = follow(
+                travellers, rides, riding, profiles, *moving, *walks, self.longest_s
+            )
+            run = runs.owner[rides[:, RUN]]
+            first_run[chosen] = np.r_[run, -1][first]
+            return np.bincount(
+                hop_start[run] + rides[:, CALL] - runs.first[run], aboard, hop_start[-1]
+            )
+
+        # Always as many spans, since the end of one can decide between two equally quick trips.
+        spans = _split(range(minute.min(), minute.max() + 1), 2)
+        tasks = [(block, span) for block in self._blocks for span in spans]
+        return Loads(hop_start, np.sum(threads.map(count, tasks), axis=0), first_run, seconds)
 
     def each_minute(
         self,

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from samp.config.building import Walking
-from samp.routing.streets import Walker
+from samp.config.network_settings import Walking
+from samp.routing.walker import Walker
 from samp.service_day import ServiceDay
 
 
@@ -52,14 +52,17 @@ def to_stops(
 
     The walker's first points are the stops, and at least one of them is served.
     """
-    stops, parts = np.arange(len(served)), []
-    waiting, radius = np.arange(len(places)), walking.to_places
+    stops = np.arange(len(served))
+    parts = []
+    waiting = np.arange(len(places))
+    radius = walking.to_places
     while len(waiting):
         walks = within(walker, places[waiting], stops, radius, walking.speed)
         walks["tail"] = waiting[walks["tail"]].astype(np.int32)
         done = walks["tail"][served[walks["head"]]].unique()
         parts.append(walks[walks["tail"].isin(done)])
-        waiting, radius = np.setdiff1d(waiting, done), 2 * radius
+        waiting = np.setdiff1d(waiting, done)
+        radius = 2 * radius
     return pd.concat(parts, ignore_index=True)
 
 
@@ -72,7 +75,8 @@ def find_walks(
     neighbours: bool = False,
 ) -> Walks:
     """The walker's points are the stops, then the communities, then the facilities."""
-    served, ruled = day.served, day.rules[["from_stop", "to_stop"]].drop_duplicates().to_numpy().T
+    served = day.served
+    ruled = day.rules[["from_stop", "to_stop"]].drop_duplicates().to_numpy().T
     stops, homes, clinics = np.split(
         np.arange(len(walker.points)), [len(served), len(served) + communities]
     )

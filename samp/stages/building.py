@@ -6,24 +6,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from samp.city.clusters import cluster_stops
+from samp.city.express_runs import choose_stops, with_express
+from samp.city.info import ExpressRecipe, NetworkInfo
+from samp.city.lines import build_lines
+from samp.city.metrics import Gravity
+from samp.city.network import TABLES, Network
+from samp.city.projection import project
+from samp.city.walking import between_stops, to_places
+from samp.compute.threads import Threads
 from samp.config.schema import BuildSettings
 from samp.files import atomic
-from samp.model.kernels.threads import Threads
-from samp.model.metrics import Gravity
-from samp.model.travel import TravelTimes
-from samp.network.artificial import LABEL, generate
-from samp.network.clusters import cluster_stops
-from samp.network.express import choose_stops, with_express
-from samp.network.graph import TABLES, Network
-from samp.network.info import ExpressRecipe, NetworkInfo
-from samp.network.lines import build_lines
-from samp.network.projection import project
-from samp.network.store import save_network
-from samp.network.walking import between_stops, to_places
-from samp.outputs.tables.network import describe_network, label_network
+from samp.frequency.artificial import LABEL, generate
+from samp.frequency.model.travel import TravelTimes
+from samp.frequency.store import save_network
+from samp.outputs.tables.network_tables import describe_network, label_network
 from samp.stages.job import Job
 from samp.stages.on_foot import along_streets, streets_in
-from samp.stages.riders import Riders, find_riders, with_riders
+from samp.stages.trip_table import TripTable, find_riders, with_riders
 from samp.tables import read_info, read_table, read_tables
 
 
@@ -53,7 +53,8 @@ def clusters(job: Job, settings: BuildSettings, timetable: Path) -> None:
 
 
 def lines(job: Job, settings: BuildSettings, timetable: Path, clusters: Path) -> None:
-    (tables, service), cluster = read_tables(timetable), _cluster_of_stops(clusters)
+    (tables, service) = read_tables(timetable)
+    cluster = _cluster_of_stops(clusters)
     job.save(build_lines(tables, cluster, settings.lines, service["horizon_min"], job.notes))
 
 
@@ -67,7 +68,8 @@ def _on_streets(
 
 
 def walking(job: Job, settings: BuildSettings, clusters: Path, streets: Path | None = None) -> None:
-    stops, crs = read_table(clusters, "stops"), read_info(clusters)["crs"]
+    stops = read_table(clusters, "stops")
+    crs = read_info(clusters)["crs"]
     walks = between_stops(stops, settings.walking)
     job.save({"walks": _on_streets(walks, [stops], streets, crs, settings.walking.speed)})
 
@@ -80,7 +82,8 @@ def access_arcs(
     facilities: Path,
     streets: Path | None = None,
 ) -> None:
-    stops, crs = read_table(clusters, "stops"), read_info(clusters)["crs"]
+    stops = read_table(clusters, "stops")
+    crs = read_info(clusters)["crs"]
     homes = project(read_table(communities, "communities"), crs)
     clinics = project(read_table(facilities, "facilities"), crs)
     walks = to_places(stops, homes, clinics, settings.walking, job.notes)
@@ -104,7 +107,8 @@ def demand(
         network = network.replaced(
             communities=project(network.communities, read_info(clusters)["crs"])
         )
-    tables, cluster = read_tables(timetable)[0], _cluster_of_stops(clusters)
+    tables = read_tables(timetable)[0]
+    cluster = _cluster_of_stops(clusters)
     riders = find_riders(
         network, tables, cluster, counts, settings.demand, job.notes, Threads(job.threads)
     )
@@ -119,7 +123,8 @@ def express(
         seconds_saved=settings.express.seconds_saved, arc_sum=settings.lines.circuits == "arc_sum"
     )
     if settings.express.enabled:
-        stops, threads = np.arange(len(network.stops)), Threads(job.threads)
+        stops = np.arange(len(network.stops))
+        threads = Threads(job.threads)
         travel = TravelTimes(network, stops, network.facility_nodes, settings.model, threads)
         minutes = travel.times(network.fleet).clip(0.01)
         access = Gravity(1)(minutes, np.ones(len(stops)), network.facilities["capacity"].to_numpy())
@@ -139,7 +144,7 @@ def artificial(job: Job, settings: BuildSettings) -> None:
 def assemble(job: Job, settings: BuildSettings, **stages: Path) -> None:
     network = _so_far(*stages.values())
     if "demand" in stages:
-        network = with_riders(network, Riders(**read_tables(stages["demand"])[0]))
+        network = with_riders(network, TripTable(**read_tables(stages["demand"])[0]))
     network.info.name = settings.name
     network.info.settings = settings.model_dump(mode="json", include={"conventions", "model"})
     label_network(network, settings, job.notes)

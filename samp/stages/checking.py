@@ -1,43 +1,48 @@
 """The stages that route a timetable: today's, and each plan's from the files as written."""
 
 import datetime
-from dataclasses import fields
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from samp.city.network import Network
+from samp.compute.threads import Threads
 from samp.config.schema import BuildSettings
 from samp.config.sources import Source
 from samp.errors import some
+from samp.frequency.store import load_network
 from samp.inputs.gtfs.containers import each_feed, feed_names
-from samp.inputs.gtfs.day import read_day
+from samp.inputs.gtfs.day import BLOCKS_FILE, read_day
 from samp.inputs.gtfs.feed import open_feeds
 from samp.inputs.gtfs.transfers import FILE as TRANSFERS
-from samp.model.kernels.threads import Threads
 from samp.notes import Notes
+from samp.outputs.feed.writer import DATES
+from samp.outputs.plan.record import Record, read_record
+from samp.outputs.tables.route_statistics import route_statistics
+from samp.routing.door_to_door import DoorToDoor, open_hours
 from samp.routing.measures import Measures, measure
-from samp.routing.trips import Trips, open_hours
 from samp.routing.walks import Walks
 from samp.service_day import ServiceDay
+from samp.stages.exporting import ExportGuard
+from samp.stages.given_plans import WEEKDAY
 from samp.stages.job import Job
 from samp.stages.on_foot import city_walks, streets_in
+from samp.stages.planning import service_days, stored_walks
 from samp.tables import read_info, read_table, read_tables
 
 _MOST_NEIGHBOURS = 1500  # communities up to which the report maps the times between them
 
 
-def _day(sources: list[Source], timetable: Path) -> tuple[ServiceDay, Notes]:
-    """The notes are not printed: the timetable stage has reported most of them."""
-    dates, notes = read_info(timetable)["check_dates"], Notes(quiet=True)
-    feeds = open_feeds(sources, notes)
-    return read_day(feeds, [date and datetime.date.fromisoformat(date) for date in dates]), notes
+def _dated(dates: list[str | None]) -> list[datetime.date | None]:
+    return [datetime.date.fromisoformat(date) if date else None for date in dates]
 
 
 def _measured(
     day: ServiceDay, walks: Walks, facilities: pd.DataFrame, settings: BuildSettings, threads: int
 ) -> Measures:
-    window, trips = settings.service.window, Trips(day, walks, settings.routing)
+    window = settings.service.window
+    trips = DoorToDoor(day, walks, settings.routing)
     return measure(day, trips, open_hours(facilities, window), window, Threads(threads))
 
 
@@ -60,12 +65,16 @@ def today(
     clusters: Path,
     streets: Path | None = None,
 ) -> None:
-    day, remarks = _day(settings.gtfs, timetable)
+    remarks = Notes(quiet=True)  # the timetable stage has reported most of them
+    feeds = open_feeds(settings.gtfs, remarks)
+    day = read_day(feeds, _dated(read_info(timetable)["check_dates"]))
     for note in remarks:
-        if note["source"].endswith(TRANSFERS) and note["level"] == "warning":
+        if note["source"].endswith((TRANSFERS, BLOCKS_FILE)) and note["level"] == "warning":
             job.notes.warn(note["source"], note["text"])
-    homes, clinics = read_table(communities, "communities"), read_table(facilities, "facilities")
-    crs, routing = read_info(clusters)["crs"], settings.routing
+    homes = read_table(communities, "communities")
+    clinics = read_table(facilities, "facilities")
+    crs = read_info(clusters)["crs"]
+    routing = settings.routing
     ways = streets_in(crs, **read_tables(streets)[0]) if streets else None
     neighbours = len(homes) <= _MOST_NEIGHBOURS
     walks = city_walks(
@@ -74,17 +83,41 @@ def today(
     measures = _measured(day, walks, clinics, settings, job.threads)
     _report_cut_off(homes["name"], measures, routing.longest_trip_min, job.notes)
     tables, info = measures.stored()
+    tables["route_statistics"] = route_statistics(day, feeds)
     job.save(tables | vars(walks) | vars(day), **info)
 
 
-def check(
-    job: Job, settings: BuildSettings, gtfs: Path, today: Path, timetable: Path, facilities: Path
-) -> None:
-    written = [
-        source.model_copy(update={"path": str(gtfs / f"{name}.zip"), "member": None})
-        for source, name in zip(each_feed(settings.gtfs), feed_names(settings.gtfs), strict=True)
+def written_feeds(sources: list[Source], folder: Path) -> list[Source]:
+    return [
+        source.model_copy(update={"path": str(folder / f"{name}.zip"), "member": None})
+        for source, name in zip(each_feed(sources), feed_names(sources), strict=True)
     ]
-    walks = Walks(**read_tables(today, [part.name for part in fields(Walks)])[0])
-    day, clinics = _day(written, timetable)[0], read_table(facilities, "facilities")
-    tables, info = _measured(day, walks, clinics, settings, job.threads).stored()
+
+
+def check_feeds(
+    job: Job, settings: BuildSettings, gtfs: Path, today: Path, network: Network, record: Record
+) -> None:
+    feeds = open_feeds(written_feeds(settings.gtfs, gtfs), Notes(quiet=True))
+    day = read_day(feeds, _dated(network.info.check_dates or []))
+    walks = stored_walks(today)
+    tables, info = _measured(day, walks, network.facilities, settings, job.threads).stored()
+    tables["route_statistics"] = route_statistics(day, feeds)
+    if "trips" in record:
+        hours = open_hours(network.facilities, settings.service.window)
+        guard = ExportGuard(settings, network, record, walks, hours, Threads(job.threads))
+        for name, (dates, own) in service_days(
+            settings, network, today, list(record["trips"]["days"])
+        ).items():
+            guard.require_same(
+                name, own, day if name == WEEKDAY else read_day(feeds, _dated(dates)), gtfs
+            )
+        tables["dates"] = pd.read_csv(
+            gtfs / DATES, dtype={"feed": str, "left_out": str}, keep_default_na=False
+        )
     job.save(tables, **info)
+
+
+def check(
+    job: Job, settings: BuildSettings, gtfs: Path, today: Path, network: Path, plan: Path
+) -> None:
+    check_feeds(job, settings, gtfs, today, load_network(network), read_record(plan))

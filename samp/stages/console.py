@@ -7,7 +7,7 @@ from typing import TextIO
 from tqdm import tqdm
 
 from samp.notes import log
-from samp.progress import Screen
+from samp.progress import Terminal
 
 
 class Console(logging.Handler):
@@ -24,7 +24,7 @@ class Console(logging.Handler):
         return self._stream is not None
 
     def keep_brief(self, stream: TextIO) -> None:
-        self._stream = Screen.stream = stream
+        self._stream = Terminal.stream = stream
 
     def listen(self) -> None:
         log.propagate = False

@@ -49,7 +49,8 @@ class Order:
 def _logged(path: Path) -> Iterator[None]:
     """Jobs share a process, so a log takes only what its own thread says."""
     logging.raiseExceptions = False  # a full disk is reported once, by the write that needs it
-    handler, thread = logging.FileHandler(path, "w", encoding="utf-8"), threading.get_ident()
+    handler = logging.FileHandler(path, "w", encoding="utf-8")
+    thread = threading.get_ident()
     handler.addFilter(lambda record: record.thread == thread)
     log.setLevel(logging.INFO)
     log.addHandler(handler)

@@ -19,7 +19,8 @@ TARGET_FILE = "network"  # see the Makefile
 
 def code_version() -> str:
     """A digest of the library, so that a new version reruns what the old one made."""
-    digest, package = hashlib.sha256(), Path(__file__).parents[1]
+    digest = hashlib.sha256()
+    package = Path(__file__).parents[1]
     for path in sorted(package.rglob("*.*")):
         if path.suffix in (".py", ".html", ".js", ".css", ".md") and "_bundled" not in path.parts:
             digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
@@ -48,7 +49,8 @@ class Launch:
     ) -> None:
         given = [Path(file) for file in configfiles or ()]
         files = [file for file in given if file.name != TARGET_FILE]
-        self._stop_at_network, self._targets = len(files) < len(given), targets
+        self._stop_at_network = len(files) < len(given)
+        self._targets = targets
         try:
             self.studies = load_studies(files or [Path(default)], dict(overrides or {}))
             for study in self.studies.values():
@@ -124,6 +126,11 @@ class Launch:
         found = {"network": study.build.path("network"), "plan": study.plan(wildcards.scenario)}
         return found | {"day": study.build.path(day)}
 
+    def curves(self, wildcards: Any) -> dict[str, str]:
+        on_timetable = self.study(wildcards).config.conventions == "timetable"
+        limits = ["user_cost", "buses", "moved"] + ["routes_changed"] * on_timetable
+        return {limit: f"results/{wildcards.study}/stages/curves/{limit}.json" for limit in limits}
+
     def curve(self, wildcards: Any) -> str:
         study = self.study(wildcards)
         points = getattr(study.config.curves, wildcards.limit)
@@ -134,7 +141,8 @@ class Launch:
         study = self.study(wildcards)
         shown = [wildcards.scenario] if hasattr(wildcards, "scenario") else study.scenarios
         descriptions = {scenario: study.description(scenario) for scenario in shown}
-        noun, published = study.config.facility_noun, bool(study.config.published)
+        noun = study.config.facility_noun
+        published = bool(study.config.published)
         return self.text({"descriptions": descriptions, "noun": noun, "published": published})
 
     def outcome_inputs(self, wildcards: Any) -> dict[str, str]:
@@ -147,7 +155,8 @@ class Launch:
 
     def report_inputs(self, wildcards: Any) -> dict[str, str]:
         """The curves and the robustness tests, if they are asked for or were run before."""
-        study, found = self.study(wildcards), {}
+        study = self.study(wildcards)
+        found = {}
         asked = {*study.config.also, *(self._targets() if study is self._first else ())}
         for extra, scenario in (
             ("curves", "main"),
@@ -159,7 +168,8 @@ class Launch:
         return found
 
     def index_inputs(self, wildcards: Any) -> dict[str, Any]:
-        study, folder = self.study(wildcards), f"results/{wildcards.study}"
+        study = self.study(wildcards)
+        folder = f"results/{wildcards.study}"
         return {
             "network": study.build.path("network"),
             "summaries": [f"{folder}/{scenario}/summary.json" for scenario in study.scenarios],

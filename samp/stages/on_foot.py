@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from samp.config.building import Routing, Walking
+from samp.city.projection import project
+from samp.config.network_settings import Routing, Walking
 from samp.errors import some
-from samp.network.projection import project
 from samp.notes import Notes
-from samp.routing.streets import Streets, Walker, main_component
+from samp.routing.walker import Streets, Walker, main_component
 from samp.routing.walks import Walks, find_walks
 from samp.service_day import ServiceDay
 

@@ -3,16 +3,16 @@
 from pathlib import Path
 from typing import cast
 
+from samp.city.info import InputFile
 from samp.config.schema import BuildSettings
 from samp.config.study import sources_in
 from samp.files import checksum, read_json, record_path
-from samp.inputs.communities import read_communities
-from samp.inputs.facilities import read_facilities
-from samp.inputs.gtfs.timetable import read_timetable
-from samp.inputs.matrices import read_trips
-from samp.inputs.ridership import read_counts
-from samp.inputs.streets import read_streets
-from samp.network.info import InputFile
+from samp.inputs.facilities.facility_files import read_facilities
+from samp.inputs.gtfs.service_tables import read_timetable
+from samp.inputs.people.communities import read_communities
+from samp.inputs.riders.matrices import read_trips
+from samp.inputs.riders.ridership import read_counts
+from samp.inputs.streets.footways import read_streets
 from samp.stages.job import Job
 from samp.tables import read_info, read_table
 
@@ -58,12 +58,14 @@ def streets(job: Job, settings: BuildSettings, timetable: Path) -> None:
 def ridership(
     job: Job, settings: BuildSettings, timetable: Path, communities: Path | None = None
 ) -> None:
-    stops, tables = read_table(timetable, "stops"), {}
+    stops = read_table(timetable, "stops")
+    tables = {}
     if settings.od and communities:
         places = read_table(communities, "communities")
         tables["trips"] = read_trips(settings.od, stops, places, job.notes)
     elif settings.ridership:
-        routes, dates = read_table(timetable, "routes"), read_info(timetable)["service_dates"]
+        routes = read_table(timetable, "routes")
+        dates = read_info(timetable)["service_dates"]
         tables = read_counts(settings.ridership, stops, routes, dates, job.notes)
     else:
         job.notes.assume("ridership", "none is given, so boardings are estimated.")

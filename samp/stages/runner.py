@@ -42,7 +42,8 @@ def _serve_until_orphaned() -> None:
 
 class Runner:
     def __init__(self, workflow: Any) -> None:
-        self._workflow, self._locks = workflow, list[FileLock]()
+        self._workflow = workflow
+        self._locks = list[FileLock]()
         self._workers: ProcessPoolExecutor | None = None
         # BLAS rounds differently on more threads, and jobs that share a process share its count.
         os.environ |= dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -95,7 +96,9 @@ class Runner:
             for name, given in job["input"].items()
             if name != "files"  # the settings name those; Snakemake only watches them
         }
-        settings, output, log_file = job["params"].settings, job["output"][0], job["log"][0]
+        settings = job["params"].settings
+        output = job["output"][0]
+        log_file = job["log"][0]
         order = Order(stage, inputs, Path(output), settings, job["threads"], Path(log_file))
         try:
             workers = self._workers if apart else None

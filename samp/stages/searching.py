@@ -5,27 +5,33 @@ from typing import Any
 
 import numpy as np
 
+from samp.city.express_runs import replayed
+from samp.city.network import Network
+from samp.config.loading import YAML_SUFFIXES
 from samp.config.schema import SearchSettings
-from samp.files import read_json, write_json
-from samp.inputs.plans import read_plan
-from samp.network.express import replayed
-from samp.network.graph import Network
-from samp.network.store import load_network
+from samp.errors import SampError
+from samp.files import write_json
+from samp.frequency import series
+from samp.frequency.problem.assembly import Assembly
+from samp.frequency.search import solver
+from samp.frequency.search.solution import evaluate
+from samp.frequency.store import load_network
+from samp.inputs.what_ifs.fleet_file import read_plan
 from samp.notes import Notes, log
-from samp.outputs.plan.record import headline, record_of
-from samp.search.problem.assembly import Assembly
-from samp.search.run import solver
-from samp.search.run.solution import evaluate
-from samp.search.studies import series
+from samp.outputs.plan.record import headline, read_record, record_of
 from samp.stages import planning
 from samp.stages.job import Job
 
 
 def _with_plan(network: Network, source: Path, notes: Notes) -> tuple[Network, np.ndarray]:
     """The plan in a fleet file or another scenario's record, and the network that it runs on."""
+    if source.suffix.lower() in YAML_SUFFIXES:
+        raise SampError(
+            f"{source}: a list of changes needs conventions: timetable. For the frequency model, give a fleet file."
+        )
     if source.suffix != ".json":
         return network, read_plan(source, network.lines, notes)
-    record = read_json(source)
+    record = read_record(source)
     return replayed(network, record["express_stops"]), np.array(record["fleet"])
 
 
@@ -45,7 +51,9 @@ def solve(
     if today:
         planning.solve(job, settings, network, today, source, checkpoint_of(job.output), progress)
         return
-    built, fleet, checkpoint = load_network(network), None, checkpoint_of(job.output)
+    built = load_network(network)
+    fleet = None
+    checkpoint = checkpoint_of(job.output)
     if source:
         built, fleet = _with_plan(built, source, job.notes)
     problem = Assembly(built, settings, job.threads)
@@ -94,7 +102,8 @@ def curve(
     if today and main:
         planning.curve(job, settings, network, today, main)
         return
-    problem, points = Assembly(load_network(network), settings, job.threads), []
+    problem = Assembly(load_network(network), settings, job.threads)
+    points = []
     for value, result in series.trade_off(problem, job.output.stem, settings.points):
         record = None if isinstance(result, str) else record_of(result)
         log.info(f"{job.output.stem} {value:g}: {headline(record) if record else result}")

@@ -10,12 +10,13 @@ import requests
 
 from tests import town
 from tests.running import BIN, samp
-from tests.service.towns import CONFIG
+from tests.timetable.towns import CONFIG
 
 
 class Server:
     def __init__(self, folder, *options):
-        self.folder, command = folder, [BIN / "samp", "serve", "city.yaml", *options]
+        self.folder = folder
+        command = [BIN / "samp", "serve", "city.yaml", *options]
         self.process = subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True)
         found = (re.search(r"(http://\S+)/\?token=(\S+)", line) for line in self.process.stdout)
         self.url, self.origin, self.token = next(filter(None, found)).group(0, 1, 2)
@@ -56,7 +57,8 @@ def built(tmp_path_factory):
 
 @pytest.fixture
 def serve(built, tmp_path):
-    folder, servers = shutil.copytree(built, tmp_path / "town"), []
+    folder = shutil.copytree(built, tmp_path / "town")
+    servers = []
 
     def serve(*options):
         servers.append(Server(folder, *options))

@@ -9,7 +9,8 @@ from tests import town
 from tests.running import samp, summary
 
 A, B, C, EXPRESS = range(4)
-PEAK, EAST = 1, 1
+PEAK = 1
+EAST = 1
 
 
 def same_as_the_run(view, slow, folder):
@@ -74,7 +75,8 @@ def test_guards_advice_sites_and_the_search(serve):
         "Ride route B",
         "Walk 2 min",
     ]
-    best, before = server("remedies", community=EAST)[0], server("view")["nearest"][EAST][1]
+    best = server("remedies", community=EAST)[0]
+    before = server("view")["nearest"][EAST][1]
     assert server("edit", edit=best["edit"])["nearest"][EAST][1] == approx(
         before - best["saves_min"], abs=0.01
     )
@@ -108,7 +110,9 @@ def test_guards_advice_sites_and_the_search(serve):
 
 
 def test_the_page_by_keyboard(serve, browser):
-    server, page, faults = serve(), browser.new_page(), []
+    server = serve()
+    page = browser.new_page()
+    faults = []
     page.on("pageerror", lambda error: faults.append(error))
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on("request", lambda r: r.url.startswith((server.origin, "data:")) or faults.append(r.url))

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from samp.config.sources import Communities, Facilities, Ridership, Trips
-from samp.inputs.communities import read_communities
-from samp.inputs.facilities import read_facilities
-from samp.inputs.matrices import read_trips
-from samp.inputs.ridership import read_counts
+from samp.config.sources import Communities, Facilities, Ridership, TripMatrix
+from samp.inputs.facilities.facility_files import read_facilities
+from samp.inputs.people.communities import read_communities
+from samp.inputs.riders.matrices import read_trips
+from samp.inputs.riders.ridership import read_counts
 from samp.notes import Notes
 from tests import town
 
@@ -29,7 +29,8 @@ def read(stops, tmp_path):
     """Write a table, read it as one kind of source, and return that with the notes."""
 
     def read(kind, content, name="t.csv", **settings):
-        path, notes = tmp_path / name, Notes()
+        path = tmp_path / name
+        notes = Notes()
         if callable(content):
             content(path)
         else:
@@ -42,7 +43,7 @@ def read(stops, tmp_path):
             ),
             Facilities: lambda: read_facilities([source], stops, 1e4, notes),
             Ridership: lambda: read_counts([source], stops, pd.DataFrame(), [], notes)["boardings"],
-            Trips: lambda: read_trips(
+            TripMatrix: lambda: read_trips(
                 source, stops, town.zones().rename(columns={"id": "community"}), notes
             ),
         }[kind]()

@@ -16,8 +16,8 @@ from pytest import approx
 from samp import SampError, load_network
 from samp.cli import main
 from samp.config.sources import Communities, Facilities
-from samp.inputs.amenities import open_minutes
-from samp.inputs.communities import read_communities
+from samp.inputs.facilities.amenities import open_minutes
+from samp.inputs.people.communities import read_communities
 from samp.notes import Notes
 from tests import town
 from tests.running import samp

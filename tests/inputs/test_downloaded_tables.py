@@ -9,7 +9,7 @@ from pytest import approx
 from samp import SampError
 from samp.cli import main
 from samp.config.sources import Communities, Facilities, Ridership
-from samp.inputs.numerals import degrees
+from samp.inputs.tabular.numerals import degrees
 from tests import town
 from tests.inputs.test_tables import TABLES, zones
 
@@ -115,10 +115,8 @@ def test_the_one_sheet_that_fits(read):
 
         return write
 
-    table, about = (
-        zones().assign(id=list("abc")),
-        pd.DataFrame({"field": ["id"], "means": ["zone"]}),
-    )
+    table = zones().assign(id=list("abc"))
+    about = pd.DataFrame({"field": ["id"], "means": ["zone"]})
     assert "'s1' is its one sheet" in same(read, Communities, book(about, table), "t.xlsx", table)
     with pytest.raises(SampError, match="set `sheet` to one of its sheets or layers: s0, s1"):
         read(Communities, book(table, table), "t.xlsx")

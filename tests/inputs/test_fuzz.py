@@ -11,10 +11,10 @@ from samp import Problem, SampError, load_network
 from samp.cli import main
 from samp.config.sources import Communities, Ridership
 from samp.config.study import load_studies
-from samp.inputs import numerals
-from samp.inputs.communities import read_communities
-from samp.inputs.plans import read_plan
-from samp.inputs.ridership import read_counts
+from samp.inputs.people.communities import read_communities
+from samp.inputs.riders.ridership import read_counts
+from samp.inputs.tabular import numerals
+from samp.inputs.what_ifs.fleet_file import read_plan
 from samp.notes import Notes
 from tests import town
 from tests.running import ROOT

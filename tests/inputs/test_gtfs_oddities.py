@@ -14,7 +14,7 @@ from samp.inputs.gtfs.feed import open_feeds
 from samp.notes import Notes
 from tests import town
 from tests.running import samp, summary, table
-from tests.service.towns import CONFIG
+from tests.timetable.towns import CONFIG
 from tests.town import feed, lines, timetable, write_feed
 
 
@@ -43,7 +43,8 @@ def twice(tables):
 
 
 def route_for_each_way(tables):
-    trips, routes = tables["trips"], tables["routes"]
+    trips = tables["trips"]
+    routes = tables["routes"]
     back = (trips["direction_id"] == "1") & (trips["route_id"] != "A")
     trips.loc[back, ["route_id", "direction_id"]] = trips[back].assign(
         route_id=trips["route_id"] + "2", direction_id="0"

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from samp import SampError
-from samp.inputs.plans import read_plan
+from samp.inputs.what_ifs.fleet_file import read_plan
 from samp.notes import Notes
 
 LINES = pd.DataFrame(

@@ -9,7 +9,7 @@ import shapely
 from pytest import approx
 
 from samp import SampError
-from samp.config.sources import Communities, Facilities, Ridership, Trips
+from samp.config.sources import Communities, Facilities, Ridership, TripMatrix
 from tests import town
 
 
@@ -23,7 +23,7 @@ TABLES = {
     Ridership: lambda: pd.DataFrame(
         {"stop_id": ["a1", "b2", "c3"], "stop": "é", "boardings": [1194.5, 20.25, 3]}
     ),
-    Trips: lambda: pd.DataFrame(
+    TripMatrix: lambda: pd.DataFrame(
         {"origin": ["a1", "b2"], "destination": ["c3", "a1"], "trips": [1194.5, 7]}
     ),
 }
@@ -118,7 +118,8 @@ PLACED = {
 @pytest.mark.parametrize("name", PLACED)
 def test_however_it_is_placed(name, read):
     content, settings = PLACED[name]
-    placed, clean = read(Communities, content, name, **settings)[0], read(Communities, zones())[0]
+    placed = read(Communities, content, name, **settings)[0]
+    clean = read(Communities, zones())[0]
     pd.testing.assert_frame_equal(placed, clean, atol=1e-6, rtol=0, check_exact=False)
 
 
@@ -200,7 +201,8 @@ def test_what_is_dropped_is_named(read):
 
 
 def test_ridership_joins_by_id_station_and_position(read):
-    near, far = town.position("c1", 100), town.position("c1", -3000)
+    near = town.position("c1", 100)
+    far = town.position("c1", -3000)
     rows = [
         ("A1", 10, *town.position("a1").values()),
         ("hub", 20, None, None),
@@ -223,7 +225,7 @@ def test_ridership_joins_by_id_station_and_position(read):
 
 
 def test_an_od_matrix_in_square_form_between_communities(read):
-    trips = read(Trips, ",north,south\nnorth,0,5\nsouth,7,0\n")[0].query("trips > 0")
+    trips = read(TripMatrix, ",north,south\nnorth,0,5\nsouth,7,0\n")[0].query("trips > 0")
     assert trips.to_numpy().tolist() == [[0, 6, 7], [6, 0, 5]]
 
 

@@ -7,8 +7,8 @@ from access import Access
 from pytest import approx
 
 from samp import Network, SampError
-from samp.model.congestion import Congestion
-from samp.model.objective import objective_of
+from samp.city.objective import objective_of
+from samp.frequency.model.congestion import Congestion
 from tests import reference
 from tests.networks import assembled, random_network
 
@@ -30,7 +30,8 @@ def test_access_matches_dijkstra(seed, waiting, pass_through):
     fleet = some_fleet(network, seed)
     minutes = reference.travel_times(network, fleet, waiting == "every_arc", pass_through)
     assert problem.access.travel.times(fleet) == approx(minutes, rel=1e-5)
-    people, capacity = network.communities["population"], network.facilities["capacity"]
+    people = network.communities["population"]
+    capacity = network.facilities["capacity"]
     assert problem.access(fleet) == approx(
         reference.gravity(minutes, people, capacity, 1.5), rel=1e-5
     )
@@ -41,7 +42,8 @@ def test_access_matches_dijkstra(seed, waiting, pass_through):
 @pytest.mark.parametrize("waiting", ["every_arc", "boarding"])
 def test_a_warm_start_gives_exactly_the_cold_result(seed, waiting):
     network = random_network(seed, 40, 14, 70, 40)
-    problem, rng = assembled(network, {"model": {"waiting": waiting}}), np.random.default_rng(seed)
+    problem = assembled(network, {"model": {"waiting": waiting}})
+    rng = np.random.default_rng(seed)
     base = some_fleet(network, seed)
     fleets = (base + rng.integers(-2, 4, (60, 14)) * (rng.random((60, 14)) < 0.12)).clip(0)
     assert (problem.access.around(base, fleets) == [problem.access(f) for f in fleets]).all()
@@ -53,7 +55,8 @@ def test_access_gradient_matches_finite_differences(seed):
     problem = assembled(
         network, {"model": {"waiting": "boarding", "facility_weights": {"clinic": 3}}}
     )
-    fleet, circuit = network.fleet, network.lines["circuit_min"].to_numpy()
+    fleet = network.fleet
+    circuit = network.lines["circuit_min"].to_numpy()
     gradient = problem.access.gradient(fleet)
     for line, step in enumerate(-0.003 * np.eye(len(fleet))):
         change = problem.access(circuit / (circuit / fleet + step)) - problem.access(fleet)
@@ -71,11 +74,14 @@ def test_assignment_matches_the_lp(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_no_strategy_beats_the_equilibrium_by_more_than_its_gap(seed):
     network = random_network(seed, trips=90)
-    problem, lines = assembled(network), network.lines
-    flows, riders = problem.riders.flows(network.fleet), np.zeros(len(network.hops))
+    problem = assembled(network)
+    lines = network.lines
+    flows = problem.riders.flows(network.fleet)
+    riders = np.zeros(len(network.hops))
     riders[problem.riders.assignment.hop_rows] = flows.mixture.total("flow")
     places = (lines["seats"] * lines["span_min"] * lines["fleet"] / lines["circuit_min"]).to_numpy()
-    room, beta = 4 * (1 - riders / places[network.hops["line"]]), 7 / 6
+    room = 4 * (1 - riders / places[network.hops["line"]])
+    beta = 7 / 6
     costs = network.hops["minutes"] * (2 + np.hypot(room, beta) - room - beta)
     felt = riders @ costs + flows.walking + flows.waiting
     assert flows.peak_load.max() > 1
@@ -130,14 +136,16 @@ def test_a_full_hop_takes_twice_as_long():
 @pytest.mark.parametrize("seed", range(15))
 def test_flow_is_conserved_and_more_buses_never_cost_time(seed):
     network = random_network(seed, 20, 7)
-    assignment, fleet = assembled(network).riders.assignment, some_fleet(network, seed)
+    assignment = assembled(network).riders.assignment
+    fleet = some_fleet(network, seed)
     before = assignment.uncongested(fleet)
     for more in np.eye(7, dtype=int):
         assert assignment.uncongested(fleet + more).total <= before.total * (1 + 1e-6)
 
     # With every walk made a line, all movement shows in the hops.
     walks = network.walks.query("tail < 20 and head < 20")
-    calls, line = len(network.calls) + 2 * np.arange(len(walks)), 7 + np.arange(len(walks))
+    calls = len(network.calls) + 2 * np.arange(len(walks))
+    line = 7 + np.arange(len(walks))
     new_calls = {
         "line": line.repeat(2),
         "stop": walks[["tail", "head"]].to_numpy().ravel(),
@@ -152,10 +160,8 @@ def test_flow_is_conserved_and_more_buses_never_cost_time(seed):
         walks=network.walks.drop(walks.index),
     )
     assignment = assembled(network).riders.assignment
-    riders, hops = (
-        assignment(network.fleet).mixture.total("flow"),
-        network.hops.iloc[assignment.hop_rows],
-    )
+    riders = assignment(network.fleet).mixture.total("flow")
+    hops = network.hops.iloc[assignment.hop_rows]
     leaving, arriving = (
         np.bincount(network.calls["stop"][hops[end]], riders, 20) for end in ("tail", "head")
     )
@@ -176,11 +182,10 @@ def test_metrics_match_pysal(metric):
     costs = pd.DataFrame(
         [(o, 100 + d, t) for (o, d), t in np.ndenumerate(minutes)], columns=["o", "d", "t"]
     )
-    homes, clinics = (
-        network.communities[["population"]],
-        network.facilities[["capacity"]].rename(lambda n: 100 + n),
-    )
-    homes, clinics = homes.rename_axis("home"), clinics.rename_axis("clinic")
+    homes = network.communities[["population"]]
+    clinics = network.facilities[["capacity"]].rename(lambda n: 100 + n)
+    homes = homes.rename_axis("home")
+    clinics = clinics.rename_axis("clinic")
     peer = Access(
         homes,
         "population",

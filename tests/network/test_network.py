@@ -9,15 +9,15 @@ from pytest import approx
 from scipy import stats
 
 from samp import Problem, SampError, load_network
+from samp.city import demand, walking
+from samp.city.clusters import cluster_stops
+from samp.city.lines import build_lines
+from samp.city.projection import project
 from samp.cli import main
-from samp.config.building import Clusters, Demand, Lines, Walking
-from samp.network import demand, walking
-from samp.network.clusters import cluster_stops
-from samp.network.lines import build_lines
-from samp.network.projection import project
-from samp.network.store import save_network
+from samp.config.network_settings import Clusters, Demand, Lines, Walking
+from samp.frequency.store import save_network
 from samp.notes import Notes
-from samp.outputs.tables.network import describe_network
+from samp.outputs.tables.network_tables import describe_network
 from tests import town
 from tests.networks import random_network
 
@@ -81,7 +81,8 @@ def test_clusters_follow_their_seed():
 
 def test_the_seed_is_a_gamma_density_and_the_fit_meets_its_margins():
     rng = np.random.default_rng(0)
-    minutes, volumes = rng.uniform(5, 90, (8, 8)) * (1 - np.eye(8)), rng.uniform(50, 100, 8)
+    minutes = rng.uniform(5, 90, (8, 8)) * (1 - np.eye(8))
+    volumes = rng.uniform(50, 100, 8)
     seed = demand.gamma_seed(minutes, 40, 20)
     density = stats.gamma(4, scale=10).pdf(minutes)
     assert seed / seed.sum() == approx(density / density.sum())
@@ -91,7 +92,8 @@ def test_the_seed_is_a_gamma_density_and_the_fit_meets_its_margins():
 
 
 def test_destinations_gather_into_zones_and_no_trip_is_lost():
-    network, boardings = random_network(0, 40), np.arange(1.0, 41)
+    network = random_network(0, 40)
+    boardings = np.arange(1.0, 41)
     od = demand.from_boardings(
         network, boardings, lambda o, d: abs(o[:, None] - d) + 0.0, Demand(zones=6), Notes()
     )
@@ -129,7 +131,9 @@ def exported(tmp_path):
 
 def test_an_export_reads_back_with_the_same_values(exported):
     network, folder = exported
-    ours, theirs, fleet = Problem(network), Problem(load_network(folder)), [1, 5, 2, 3]
+    ours = Problem(network)
+    theirs = Problem(load_network(folder))
+    fleet = [1, 5, 2, 3]
     assert theirs.network.lines["line"].tolist() == network.lines["line"].tolist()
     assert (theirs.access(fleet) == ours.access(fleet)).all()
     assert theirs.user_cost(fleet) == ours.user_cost(fleet)

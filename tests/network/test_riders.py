@@ -6,18 +6,18 @@ import pytest
 from pytest import approx
 
 from samp import Network, SampError
+from samp.city.clusters import cluster_stops
+from samp.city.info import NetworkInfo
+from samp.city.lines import build_lines
+from samp.city.projection import project
+from samp.city.walking import between_stops
 from samp.cli import main
-from samp.config.building import Clusters, Demand, Lines, Walking
+from samp.compute.threads import Threads
+from samp.config.network_settings import Clusters, Demand, Lines, Walking
 from samp.config.sources import Ridership
-from samp.inputs.ridership import read_counts
-from samp.model.kernels.threads import Threads
-from samp.network.clusters import cluster_stops
-from samp.network.info import NetworkInfo
-from samp.network.lines import build_lines
-from samp.network.projection import project
-from samp.network.walking import between_stops
+from samp.inputs.riders.ridership import read_counts
 from samp.notes import Notes
-from samp.stages.riders import find_riders, with_riders
+from samp.stages.trip_table import find_riders, with_riders
 from tests import town
 from tests.inputs.feeds import A
 
@@ -26,7 +26,9 @@ from tests.inputs.feeds import A
 def fit(tmp_path):
     def fit(*files, patterns=None, **settings):
         tables, info, _ = town.timetable(town.write_feed(tmp_path / "f.zip", town.feed(patterns)))
-        notes, sources, none = Notes(), [], pd.DataFrame()
+        notes = Notes()
+        sources = []
+        none = pd.DataFrame()
         for number, text in enumerate(files):
             (path := tmp_path / f"{number}.csv").write_text(text)
             sources.append(Ridership(path=str(path)))
@@ -57,7 +59,8 @@ def test_a_transfer_is_two_boardings_and_one_trip(fit):
     """Between b3 and a6, one changes at a3."""
     counts = "stop_id,boardings\nb3,100\na3,100\na6,100\n"
     fitted, said = fit(counts)
-    at_stops, od = fitted.stops["modelled_boardings"], fitted.od
+    at_stops = fitted.stops["modelled_boardings"]
+    od = fitted.od
     assert at_stops[at_stops > 0].tolist() == approx([100] * 3, abs=3)
     changing = od.query("origin != 3 and destination != 3")["trips"].sum()
     assert changing > 20

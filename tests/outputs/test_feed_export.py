@@ -9,8 +9,8 @@ import pytest
 from pytest import approx
 
 from samp import Network
+from samp.city.express_runs import with_express
 from samp.config.sources import Source
-from samp.network.express import with_express
 from samp.outputs.feed.rescaling import write_feeds
 from tests import town
 from tests.inputs.feeds import SHAPES, as_frequencies
@@ -19,7 +19,8 @@ from tests.running import validation_errors
 
 def export(folder, tables, fleet, express=None, **service):
     path = town.write_feed(folder / "f.zip", tables)
-    (timetable, info, _), built = town.timetable(path, **service), town.lines(path, **service)
+    (timetable, info, _) = town.timetable(path, **service)
+    built = town.lines(path, **service)
     empty = dict.fromkeys(["stops", "walks", "communities", "facilities", "od"], pd.DataFrame())
     info["express"] = {"seconds_saved": 40, "arc_sum": False}
     network = with_express(

@@ -12,7 +12,10 @@ import yaml
 from tests import town
 
 DAY = 86400
-SPEED, CHANGE_M, DOOR_M = 60, 300, 400  # so a metre takes a second
+# so a metre takes a second
+SPEED = 60
+CHANGE_M = 300
+DOOR_M = 400
 # By service: the days on which it runs, counted from Wednesday 2024-01-10.
 SERVICES = {"daily": {-1, 0, 1}, "tuesday": {-1}, "cancelled": {-1, 1}, "extra": {0}}
 _to_degrees = pyproj.Transformer.from_crs(32631, 4326, always_xy=True).transform
@@ -56,14 +59,13 @@ def _feed(city, rng, name, spot, around):
     city.stops |= {stop: spot() for stop in stops}
     city.stations |= dict.fromkeys(stops[:2], f"{name}-station")
     routes = {f"{name}-r{n}": rng.choices(stops, k=rng.randint(3, 6)) for n in range(4)}
-    own, ids = [], count()
+    own = []
+    ids = count()
     for route, path in routes.items():
         grain = rng.choice([1, 60])
         for _ in range(4):
-            service, start = (
-                rng.choice([*SERVICES, "daily"]),
-                around + grain * rng.randrange(2400 // grain),
-            )
+            service = rng.choice([*SERVICES, "daily"])
+            start = around + grain * rng.randrange(2400 // grain)
             start += DAY * (service == "tuesday")  # yesterday's, past 24:00
             trip = Trip(f"{name}-t{next(ids)}", route, service, _calls(rng, path, start, grain))
             own.append(trip)
@@ -121,7 +123,8 @@ def random_city(seed, around, clinics=3):
 
     for name in "pq":
         _feed(city, rng, name, spot, around)
-    city.homes, city.clinics = [spot() for _ in range(4)], [spot() for _ in range(clinics)]
+    city.homes = [spot() for _ in range(4)]
+    city.clinics = [spot() for _ in range(clinics)]
     return city
 
 
@@ -216,7 +219,9 @@ class PlainRouter:
     """Dijkstra's search over "on this vehicle as it reaches this stop"."""
 
     def __init__(self, city):
-        self.city, self.runs, self.onward = city, [], {}
+        self.city = city
+        self.runs = []
+        self.onward = {}
         for trip in city.trips:
             first = trip.calls[0][2]
             for day in SERVICES[trip.service]:
@@ -258,17 +263,18 @@ class PlainRouter:
 
     def _change(self, off, tail, on, head):
         """Seconds, or None."""
-        city, found = self.city, []
+        city = self.city
+        found = []
         for _, rule in city.rules:
-            fits, trips, routes = "from_stop_id" in rule, 0, 0
+            fits = "from_stop_id" in rule
+            trips = 0
+            routes = 0
             for side, trip, stop in (("from", off, tail), ("to", on, head)):
                 fits = fits and rule[f"{side}_stop_id"] in (stop, city.stations.get(stop))
                 fits = fits and rule.get(f"{side}_trip_id", trip.id) == trip.id
                 fits = fits and rule.get(f"{side}_route_id", trip.route) == trip.route
-                trips, routes = (
-                    trips + (f"{side}_trip_id" in rule),
-                    routes + (f"{side}_route_id" in rule),
-                )
+                trips = trips + (f"{side}_trip_id" in rule)
+                routes = routes + (f"{side}_route_id" in rule)
             if fits:
                 found.append((trips, routes, rule))
         walk = _walk(city.stops[tail], city.stops[head])
@@ -280,7 +286,8 @@ class PlainRouter:
     def _catchable(self, number, n):
         if (number, n) not in self._changes:
             off, _, shift = self.runs[number]
-            tail, arrival = off.calls[n][0], off.calls[n][1] + shift
+            tail = off.calls[n][0]
+            arrival = off.calls[n][1] + shift
             self._changes[number, n] = [
                 (other, m)
                 for other, m, on, head, leaves in self.departures
@@ -291,8 +298,11 @@ class PlainRouter:
         return self._changes[number, n]
 
     def arrival(self, origin, destination, leaving):
-        access, egress = self._doors(origin), self._doors(destination)
-        best, queue, seen = leaving + _walk(origin, destination), [], set()
+        access = self._doors(origin)
+        egress = self._doors(destination)
+        best = leaving + _walk(origin, destination)
+        queue = []
+        seen = set()
 
         def ride(number, n):
             trip, _, shift = self.runs[number]
@@ -319,11 +329,13 @@ class PlainRouter:
 
     def seconds(self, origin, destination, minute, arrive_by=False):
         """None if the trip takes longer than the longest."""
-        time, longest = 60 * minute, self.city.longest
+        time = 60 * minute
+        longest = self.city.longest
         if not arrive_by:
             seconds = self.arrival(origin, destination, time) - time
             return seconds if seconds <= longest else None
-        enough, too_short = longest + 1, -1
+        enough = longest + 1
+        too_short = -1
         while enough - too_short > 1:
             middle = (enough + too_short) // 2
             if self.arrival(origin, destination, time - middle) <= time:

@@ -3,15 +3,18 @@
 import pytest
 
 from samp.routing.journeys import journey
-from samp.stages.times import read_city
+from samp.stages.travel_times import read_city
 from tests.routing.plain import PlainRouter, random_city, write_city
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_the_legs_make_a_quickest_trip(seed, tmp_path):
     city = random_city(seed, 8 * 3600)
-    trips, plain, ridden = read_city(write_city(city, tmp_path)).trips, PlainRouter(city), 0
-    schedule, walks = trips.schedule(), trips.walks
+    trips = read_city(write_city(city, tmp_path)).trips
+    plain = PlainRouter(city)
+    ridden = 0
+    schedule = trips.schedule()
+    walks = trips.walks
     for home, access in walks.from_communities.groupby("tail"):
         for clinic, egress in walks.from_facilities.groupby("tail"):
             best = plain.seconds(city.homes[home], city.clinics[clinic], 485)

@@ -19,7 +19,9 @@ def compare(city, folder, minutes, arrive_by=False, home=False):
     ours = travel_times(
         write_city(city, folder), window, arrive_by=arrive_by, home=home, percentiles=ranks
     )
-    plain, expected, by_vehicle = PlainRouter(city), [], 0
+    plain = PlainRouter(city)
+    expected = []
+    by_vehicle = 0
     for ends in ((a, b) for a in city.homes for b in city.clinics):
         trips = [
             plain.seconds(*ends[:: -1 if home else 1], minute, arrive_by) for minute in minutes

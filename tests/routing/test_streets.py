@@ -9,7 +9,8 @@ from tests import town
 from tests.running import samp, summary
 
 # Metres east and north of stop a3, whose clinic is at (0, -150). A river runs along x = 200.
-HOME, BRIDGE = (400, -150), 600
+HOME = (400, -150)
+BRIDGE = 600
 WAYS = [
     ({"highway": "residential"}, [(0, -400), (0, BRIDGE), (-300, BRIDGE)]),
     ({"highway": "footway", "bridge": "yes"}, [(0, BRIDGE), (420, BRIDGE)]),

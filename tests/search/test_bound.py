@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from samp.search.problem.bound import highest_objective
+from samp.frequency.problem.relaxation import highest_objective
 from tests.networks import assembled, random_network
 
 MODELS = [
@@ -28,7 +28,8 @@ def bound_of(problem):
 def test_no_plan_passes_it(model):
     for seed in range(6):
         problem = assembled(random_network(seed), {"model": model | {"lowest": 1 + seed % 3}})
-        lines, today = problem.network.lines, problem.network.fleet
+        lines = problem.network.lines
+        today = problem.network.fleet
         fleets = itertools.product(*map(range, lines["min_fleet"], lines["max_fleet"] + 1))
         best = max(problem.scorer(np.array(f)) for f in fleets if sum(f) <= today.sum())
         assert bound_of(problem) >= best * (1 - 1e-6)

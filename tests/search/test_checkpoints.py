@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from samp import MaxIterations, Problem, SampError, load_network, solve
-from samp.search.run import engine
+from samp.frequency.search import engine
 from tests.networks import random_network
 from tests.running import ROOT
 
@@ -41,7 +41,8 @@ def solve_and_die(method, path, after_saves, delay):
 @pytest.mark.parametrize("method", ["tabu", "guided"])
 def test_twenty_kills_change_nothing(method, tmp_path, caplog):
     caplog.set_level("INFO", "samp")
-    whole, rng = solve(problem(method)), np.random.default_rng(0)
+    whole = solve(problem(method))
+    rng = np.random.default_rng(0)
     context = multiprocessing.get_context("forkserver")
     context.set_forkserver_preload([__name__])
     for number in range(10):
@@ -69,7 +70,8 @@ def test_twenty_kills_change_nothing(method, tmp_path, caplog):
     ],
 )
 def test_a_bad_checkpoint_is_set_aside_with_a_warning(spoil, other, warning, tmp_path, caplog):
-    path, stop = tmp_path / "checkpoint.json", MaxIterations(8)
+    path = tmp_path / "checkpoint.json"
+    stop = MaxIterations(8)
     solve(problem(), checkpoint=path, stop=MaxIterations(5))
     path.write_text(spoiled := spoil(path.read_text()))
     result = solve(problem(**other), checkpoint=path, stop=stop)

@@ -7,8 +7,8 @@ from pytest import approx
 from scipy.sparse import csc_array
 
 from samp import Problem, SampError, evaluate, solve
-from samp.search.highs import Programme
-from samp.search.problem.screen import Screen
+from samp.compute.highs import Programme
+from samp.frequency.problem.screen import Screen
 from tests.networks import assembled, random_network
 from tests.search.cases import METHODS, medium, search
 
@@ -55,7 +55,8 @@ LIMITS = {
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("name", LIMITS)
 def test_every_plan_meets_its_limits(method, name):
-    (limits, holds), network = LIMITS[name], medium(2)
+    (limits, holds) = LIMITS[name]
+    network = medium(2)
     settings = {"model": {"waiting": "boarding", "lowest": 5}, "search": search(method)}
     free = solve(
         Problem(network, settings | {"limits": {"user_cost": "10%"}, "search": search("guided")})
@@ -132,7 +133,8 @@ def test_opening_a_closed_line_is_expected_to_save_time(trips):
         calls=pd.concat([network.calls, calls.assign(line=4)], ignore_index=True),
         hops=pd.concat([network.hops, hops], ignore_index=True),
     )
-    problem, today = assembled(network), network.fleet
+    problem = assembled(network)
+    today = network.fleet
     screen = Screen(problem.judge, problem.space, today)
     estimate = screen.terms(np.array([4]), np.array([1])).item()
     exact = problem.riders.cost(today + np.array([0, 0, 0, 0, 1])) - problem.riders.cost(today)

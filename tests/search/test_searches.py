@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 
 from samp import Flows, MaxIterations, Problem, TargetObjective, solve
-from samp.search.guided import descent
-from samp.search.run import engine
+from samp.frequency.guided import descent
+from samp.frequency.search import engine
 from tests.networks import assembled, random_network
 from tests.reference import best_by_enumeration
 from tests.search.cases import METHODS, medium, search
@@ -84,7 +84,8 @@ def test_parts_can_be_replaced(method):
 
 def test_tabu_leaves_a_local_optimum_and_does_not_undo_its_last_move():
     problem = assembled(random_network(0), {"search": search("tabu")})
-    run, plans = engine.begin(problem, problem.network.fleet), []
+    run = engine.begin(problem, problem.network.fleet)
+    plans = []
     while run.state.phase <= 1:
         engine.advance(run)
         plans.append(run.fleet)
@@ -98,7 +99,8 @@ def test_the_local_search_ends_where_no_swap_helps():
     problem = Problem(
         medium(4), {"limits": {"user_cost": None}, "search": search("tabu", tabu={"iterations": 0})}
     )
-    result, unit = solve(problem), np.eye(17, 16, dtype=int)
+    result = solve(problem)
+    unit = np.eye(17, 16, dtype=int)
     plans = [result.fleet + more - less for more in unit for less in unit]
     plans = [
         p

@@ -3,8 +3,8 @@
 import pytest
 from pytest import approx
 
-from samp.network.artificial import generate
-from samp.search.studies.series import trade_off
+from samp.frequency.artificial import generate
+from samp.frequency.series import trade_off
 from tests.networks import assembled
 from tests.search.cases import medium
 

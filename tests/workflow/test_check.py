@@ -5,17 +5,18 @@ import yaml
 from pytest import approx
 
 from samp import load_network, travel_times
+from samp.city.formula import Formula
+from samp.city.held import HeldAccess, worst_served
+from samp.city.metrics import Gravity
 from samp.config.solving import Model
-from samp.model.access import Formula
-from samp.model.held import HeldAccess, worst_served
-from samp.model.metrics import Gravity
 from samp.outputs.plan.equity import gini, palma
 from tests.running import summary, table
 
 
 def test_the_check_scores_the_feed_as_it_was_written(results):
     # The what-if doubles B, and cuts C, which no trip to a clinic needs.
-    numbers, access = summary(results / "what-if"), table(results / "what-if/access.csv")
+    numbers = summary(results / "what-if")
+    access = table(results / "what-if/access.csv")
     config = yaml.safe_load((results.parents[1] / "city.yaml").read_text())
     minutes = []
     for feed in ("gtfs.zip", "results/town/what-if/gtfs/gtfs.zip"):
@@ -51,6 +52,7 @@ def test_only_a_shorter_trip_earns_access(results):
 
 
 def test_gini_and_palma_by_hand():
-    access, people = np.array([3.0, 1]), np.array([1.0, 3])
+    access = np.array([3.0, 1])
+    people = np.array([1.0, 3])
     assert gini(access, people) == approx(0.25)
     assert palma(access, people) == approx(0.3 / 0.4)

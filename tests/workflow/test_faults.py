@@ -112,10 +112,8 @@ def test_a_wrong_checksum_a_broken_zip_and_an_empty_mirror(serve, tmp_path):
 
 def test_the_download_rule(serve, tmp_path):
     town.write_town(tmp_path, communities=serve("missing", "good"))
-    command, raw = (
-        (tmp_path, "raw/town/zones.csv", "--configfile", "city.yaml"),
-        tmp_path / "raw/town/zones.csv",
-    )
+    command = (tmp_path, "raw/town/zones.csv", "--configfile", "city.yaml")
+    raw = tmp_path / "raw/town/zones.csv"
     assert "save it as raw/town/zones.csv" in snakemake(*command, fails=True)
     assert not raw.exists()
     snakemake(*command)

@@ -11,7 +11,8 @@ from tests.running import ROOT, run, summary
 
 
 def test_the_wheel_runs_the_generated_city_in_a_folder_with_spaces(tmp_path):
-    uv, python = shutil.which("uv") or ROOT / ".tools/bin/uv", tmp_path / "my env/bin/python"
+    uv = shutil.which("uv") or ROOT / ".tools/bin/uv"
+    python = tmp_path / "my env/bin/python"
     run(ROOT, uv, "build", "--wheel", "--out-dir", tmp_path)
     run(tmp_path, uv, "venv", "--python", sys.executable, "my env")
     run(tmp_path, uv, "pip", "install", "--no-deps", "--python", python, *tmp_path.glob("*.whl"))
@@ -26,7 +27,7 @@ def test_the_wheel_runs_the_generated_city_in_a_folder_with_spaces(tmp_path):
 
     run(folder, python.with_name("samp"), "run", "demo.yaml")
     plan = summary(folder / "results/demo/main")
-    assert plan["gain_bound"] > plan["gain"] == plan["timetable_gain"] > 0.005
+    assert plan["gain_bound"] > plan["gain"] == plan["round_trip_gain"] > 0.005
     assert 0.99 <= plan["timetable_hours_final"] / plan["timetable_hours_initial"] <= 1
     assert plan["user_cost_change"] <= 0.01
     report = (folder / "results/demo/main/report.html").read_text()

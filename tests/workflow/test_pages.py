@@ -11,7 +11,8 @@ from tests.running import summary, table
 
 @contextmanager
 def opened(browser, path, width=1200):
-    page, faults = browser.new_page(viewport={"width": width, "height": 900}), []
+    page = browser.new_page(viewport={"width": width, "height": 900})
+    faults = []
     page.on(
         "console",
         lambda message: message.type in ("error", "warning") and faults.append(message.text),
@@ -29,10 +30,8 @@ def opened(browser, path, width=1200):
 
 
 def test_the_report_shows_the_numbers_of_the_csvs(browser, results):
-    fleets, numbers = (
-        table(results / "what-if/fleets.csv").query("change != 0"),
-        summary(results / "what-if"),
-    )
+    fleets = table(results / "what-if/fleets.csv").query("change != 0")
+    numbers = summary(results / "what-if")
     with opened(browser, results / "what-if/report.html") as page:
         assert page.inner_text("#gain").replace("\u2212", "-") == f"{numbers['gain']:+.1%}"
         assert "2,500 people in today's 1 worst-served community" in page.inner_text("#answer")

@@ -1,6 +1,7 @@
 """Chicago and Porto Alegre, at full size."""
 
 import json
+import re
 
 import pandas as pd
 import pytest
@@ -51,7 +52,8 @@ def test_guided_reaches_forty_percent(data):
 def test_chicago_from_raw_files(data, tmp_path):
     snakemake(tmp_path, "network", SAMP_MIRROR=str(data / "chicago"))
     folder = tmp_path / "results/chicago/network"
-    network, published = summary(folder), pd.read_csv(data / "paper/community_access.csv")
+    network = summary(folder)
+    published = pd.read_csv(data / "paper/community_access.csv")
     assert (network["communities"], network["facilities"], network["stops"]) == (77, 119, 1000)
     assert 55 <= network["express_runs"] <= 70
     assert network["buses"] == approx(1668, rel=0.1)
@@ -79,7 +81,30 @@ def test_madison_s_riders_agree_with_counts_that_they_were_not_fitted_to(data, t
     counted, modelled = (both[column] for column in both)
     assert modelled.sum() == approx(counted.sum(), rel=0.03)
     assert modelled.corr(counted) >= 0.9
-    assert (modelled - counted).abs().sum() <= 0.35 * counted.sum()
+    assert (modelled - counted).abs().sum() <= 0.2 * counted.sum()
+
+
+def test_madison_2023_gets_a_plan_that_an_agency_could_adopt(data, tmp_path):
+    config = cities.madison_2023(data / "madison-2023") | {"search": {"effort": 0.1}}
+    (tmp_path / "city.yaml").write_text(yaml.safe_dump(config))
+    samp(tmp_path, "run", "city.yaml", "results/madison-2023/main/summary.json")
+    plan = summary(tmp_path / "results/madison-2023/main")
+    assert plan["feasible"]
+    assert min(plan["timetable_gain"], plan["home_gain"]) > 0.05
+    assert plan["routes_changed"] <= 7
+    assert plan["trips_changed"] <= 0.2 * 1564
+    assert plan["full_trips_final"] <= plan["full_trips_initial"]
+    assert any("school runs on line 60, 61, 62, 63, 64" in note["text"] for note in plan["notes"])
+    network = tmp_path / "results/madison-2023/network"
+    assert table(network / "riders_by_route.csv")["counted_boardings"].sum() == approx(
+        48_694, rel=0.01
+    )
+    assert (
+        float(
+            re.search(r"the mean trip takes ([\d.]+) min", (network / "notes.csv").read_text())[1]
+        )
+        > 10
+    )
 
 
 def test_porto_alegre_from_four_lines(data, tmp_path):

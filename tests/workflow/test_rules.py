@@ -59,7 +59,8 @@ def test_the_network_by_hand(results):
 
 
 def test_the_solve_rule(results):
-    main, fleets = summary(results / "main"), table(results / "main/fleets.csv")
+    main = summary(results / "main")
+    fleets = table(results / "main/fleets.csv")
     problem = Problem(load_network(results / "network"))
     assert fleets["fleet"][1] == 3  # B, the worst-served zone's only line, gets all it may
     assert main["objective_final"] == problem.objective(fleets["fleet"]) > main["objective_initial"]

@@ -33,7 +33,8 @@ def test_a_new_version_reruns_the_results_and_leaves_the_raw_files(tmp_path):
     mirror = town.write_town(tmp_path / "mirror")
     town.write_town(tmp_path, communities="http://127.0.0.1:9/zones.csv", mirror="mirror")
     samp(tmp_path, "run", "city.yaml", "network")
-    raw, fetched = tmp_path / "raw/town/zones.csv", (mirror / "zones.csv").read_bytes()
+    raw = tmp_path / "raw/town/zones.csv"
+    fetched = (mirror / "zones.csv").read_bytes()
     (mirror / "zones.csv").write_bytes(fetched + b"\n")
 
     # A copy is a reinstall: new files and dates, but the same version.

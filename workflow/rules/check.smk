@@ -29,8 +29,8 @@ rule check:
     input:
         gtfs="results/{study}/{scenario}/gtfs",
         today="results/{study}/stages/today",
-        timetable="results/{study}/stages/timetable",
-        facilities="results/{study}/stages/facilities",
+        network="results/{study}/network",
+        plan="results/{study}/stages/plans/{scenario}.json",
     output:
         directory("results/{study}/stages/checks/{scenario}"),
     params:

@@ -119,9 +119,7 @@ rule curve_table:
     message:
         "{wildcards.study}: tabulate the trade-off curves"
     input:
-        user_cost="results/{study}/stages/curves/user_cost.json",
-        buses="results/{study}/stages/curves/buses.json",
-        moved="results/{study}/stages/curves/moved.json",
+        unpack(launch.curves),
     output:
         directory("results/{study}/curves"),
     params:

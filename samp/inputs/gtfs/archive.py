@@ -17,11 +17,13 @@ import pyarrow.csv
 from samp.config.sources import Source
 from samp.errors import SampError, some
 from samp.inputs.gtfs.containers import DAMAGE, locate
-from samp.inputs.text import LEGACY_BYTES, SEPARATORS, legacy_encoding, marked_encoding
+from samp.inputs.tabular.text import LEGACY_BYTES, SEPARATORS, legacy_encoding, marked_encoding
 from samp.notes import Notes
 from samp.sizes import require_size
 
-_CHUNK_ROWS, _BATCH_BYTES, _BLOCK = 500_000, 32 << 20, 1 << 20
+_CHUNK_ROWS = 500_000
+_BATCH_BYTES = 32 << 20
+_BLOCK = 1 << 20
 _TIME = r"^(?P<h>\d{1,3}):(?P<m>[0-5]?\d)(?::(?P<s>[0-5]?\d))?$"
 _MATERIAL = 0.2  # of a file: past this share, faulty rows are no longer a local fault
 
@@ -39,7 +41,9 @@ class _Irregular(Exception):
 class Archive:
     def __init__(self, source: Source, notes: Notes) -> None:
         self._container, home = locate(source)
-        self.name, self.notes, self._encoding = self._container.name, notes, source.encoding
+        self.name = self._container.name
+        self.notes = notes
+        self._encoding = source.encoding
         sizes = self._container.sizes
         self.members = {
             path.name.lower(): n for n in sizes if str((path := PurePosixPath(n)).parent) == home
@@ -67,7 +71,8 @@ class Archive:
     def _encoding_of(self, file: str, thoroughly: bool) -> str:
         """Also refuses, from its first block, a file that could not be read in reasonable time."""
         with self.open(file) as stream:
-            block, decoder = stream.read(_BLOCK), codecs.getincrementaldecoder("utf-8")()
+            block = stream.read(_BLOCK)
+            decoder = codecs.getincrementaldecoder("utf-8")()
             if len(block) == _BLOCK:
                 rows = self._sizes[file] / _BLOCK * self._rows_in(file, block)
                 require_size(f"{self.name}/{file}", "rows", rows, "Cut the feed to one region")
@@ -82,7 +87,8 @@ class Archive:
         return "utf-8"
 
     def _header(self, file: str, text: IO[str], required: list[str]) -> _Header | None:
-        line, row = "", 0
+        line = ""
+        row = 0
         while not line.strip(SEPARATORS + " \r\n\x1a") and (line := text.readline(1 << 16)):
             row += 1
         if not line:
@@ -152,7 +158,8 @@ class Archive:
         """Categorical columns of trimmed text, by row number. `optional=None`: every column."""
         if file not in self.members:
             return
-        encoding, required = self._encoding_of(file, thoroughly=False), list(required)
+        encoding = self._encoding_of(file, thoroughly=False)
+        required = list(required)
         with self.open(file) as stream:
             header = self._header(file, io.TextIOWrapper(stream, encoding, LEGACY_BYTES), required)
         if header is None:
@@ -166,6 +173,14 @@ class Archive:
             chunk = chunk if filled.all() else chunk[filled]
             absent = pd.Categorical.from_codes(np.zeros(len(chunk), np.int8), [""])
             yield chunk.assign(**{name: absent for name in wanted if name not in names})
+
+    def headings(self, file: str) -> list[str]:
+        """None for a file that is no table, such as a feed's terms of use."""
+        with suppress(SampError), self.open(file) as stream:
+            text = io.TextIOWrapper(stream, self._encoding_of(file, thoroughly=False), LEGACY_BYTES)
+            if header := self._header(file, text, []):
+                return header.names
+        return []
 
     def table(
         self, file: str, required: Iterable[str] = (), optional: Iterable[str] | None = ()

@@ -8,7 +8,8 @@ from samp.errors import SampError, some
 from samp.inputs.gtfs.archive import Archive
 
 WEEKDAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
-_DAYS_PER_PERIOD, _A_SEASON = 42, datetime.timedelta(90)
+_DAYS_PER_PERIOD = 42
+_A_SEASON = datetime.timedelta(90)
 
 
 def _as_dates(text: pd.Series) -> pd.Series:
@@ -23,9 +24,11 @@ def _checked(
 ) -> pd.DataFrame:
     """Without its faulty rows, unless those carry much of the service."""
     table = archive.table(file, ["service_id", *flags, *dates]).astype(str)
-    weights, bad = table["service_id"].map(trips).fillna(0), pd.Series(False, table.index)
+    weights = table["service_id"].map(trips).fillna(0)
+    bad = pd.Series(False, table.index)
     for column in [*flags, *dates]:
-        text, allowed = table[column], flags.get(column)
+        text = table[column]
+        allowed = flags.get(column)
         value = text.str.removesuffix(".0") if allowed else _as_dates(text)
         problem = (
             f"needs {' or '.join(allowed)} in {column}"
@@ -41,8 +44,10 @@ def _checked(
 class Calendar:
     def __init__(self, archive: Archive, departures: pd.Series) -> None:
         """`departures` counts them by service ID."""
-        self.name, self._departures = archive.name, departures
-        days, ends = {day: ["0", "1"] for day in WEEKDAYS}, ["start_date", "end_date"]
+        self.name = archive.name
+        self._departures = departures
+        days = {day: ["0", "1"] for day in WEEKDAYS}
+        ends = ["start_date", "end_date"]
         weekly = _checked(archive, "calendar.txt", days, ends, departures)
         kinds = {"exception_type": ["1", "2"]}
         single = _checked(archive, "calendar_dates.txt", kinds, ["date"], departures)
@@ -79,7 +84,8 @@ class Calendar:
         }
 
     def services(self, date: datetime.date) -> list[str]:
-        day, weekday = date.isoformat().replace("-", ""), WEEKDAYS[date.weekday()]
+        day = date.isoformat().replace("-", "")
+        weekday = WEEKDAYS[date.weekday()]
         usual = {
             row["service_id"]
             for row in self._weekly
@@ -90,7 +96,8 @@ class Calendar:
 
     def week_of(self, date: datetime.date) -> list[list[str]]:
         """Each day's services, without those of a period that ends or begins within the week."""
-        text, monday = f"{date:%Y%m%d}", date - datetime.timedelta(date.weekday())
+        text = f"{date:%Y%m%d}"
+        monday = date - datetime.timedelta(date.weekday())
         own = [row for row in self._weekly if row["start_date"] <= text <= row["end_date"]]
         covered = [day for day in WEEKDAYS if any(row[day] for row in own)]
         others = {row["service_id"] for row in self._weekly if any(row[day] for day in covered)}

@@ -7,7 +7,8 @@ import pandas as pd
 
 _NEAR_M = 3000  # no shorter hop is called impossible
 _FASTEST_M_PER_S = {"bus": 45, "trolleybus": 45, "tram": 45, "coach": 60, "other": 300}
-_FASTEST_RAIL, _ROUNDING_S = 110, 60
+_FASTEST_RAIL = 110
+_ROUNDING_S = 60
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,8 @@ def out_of_reach(times: StopTimes, points: np.ndarray, speed: np.ndarray) -> np.
 
     Of an impossible hop's two ends, the one farther from the rest of its trip is blamed.
     """
-    blamed, at = np.full(len(times), False), points.astype(np.float32)[times.stop]
+    blamed = np.full(len(times), False)
+    at = points.astype(np.float32)[times.stop]
     metres = np.linalg.norm(np.diff(at, axis=0), axis=1)
     hops = np.flatnonzero((metres > _NEAR_M) & ~times.last[:-1])
     if len(hops):
@@ -68,7 +70,9 @@ def without(times: StopTimes, bad: np.ndarray) -> StopTimes:
     good = pd.Series(np.where(bad, np.nan, times.stop)).groupby(times.trip)
     stand_in = np.where(times.first, good.bfill(), good.ffill())
     end = bad & (times.first | times.last) & ~np.isnan(stand_in)
-    times.stop[end], times.board[end], times.alight[end] = stand_in[end], False, False
+    times.stop[end] = stand_in[end]
+    times.board[end] = False
+    times.alight[end] = False
     return times[~bad | end]
 
 

@@ -21,7 +21,8 @@ class Container:
     """A folder or a zip. `sizes` lists its files."""
 
     def __init__(self, name: str, content: Path | bytes) -> None:
-        self.name, self._content = name, content
+        self.name = name
+        self._content = content
         if isinstance(content, Path) and not content.exists():
             raise SampError(f"{content}: no such file. Paths are relative to the config file.")
         try:
@@ -74,10 +75,12 @@ class Container:
 
 def locate(source: Source) -> tuple[Container, str]:
     """The container of one feed, and the feed's folder in it."""
-    path, member = Path(source.path), source.member
+    path = Path(source.path)
+    member = source.member
     container = Container(path.name, path)
     if member in container.sizes:
-        container, member = container.inner(str(member)), None
+        container = container.inner(str(member))
+        member = None
     elif member in container.homes:
         container.name += f"#{member}"
         return container, str(member)

@@ -9,7 +9,8 @@ from samp.errors import SampError
 from samp.inputs.gtfs.calendars import WEEKDAYS, Calendar
 from samp.notes import Notes
 
-_YEAR, _MOST_DAYS = datetime.timedelta(400), 500
+_YEAR = datetime.timedelta(400)
+_MOST_DAYS = 500
 _LASTING = 10  # days: a fuller service on fewer than these is a special one
 
 
@@ -23,7 +24,8 @@ def _in_term(day: datetime.date) -> float:
 
 def current_days(calendars: list[Calendar]) -> list[datetime.date]:
     """When every feed runs; of a longer calendar, a year around the feeds' own date."""
-    first, last = max(c.first for c in calendars), min(c.last for c in calendars)
+    first = max(c.first for c in calendars)
+    last = min(c.last for c in calendars)
     if last - first > _YEAR:
         first = min(max(first, *(c.current_from for c in calendars)), last - _YEAR)
     return [first + datetime.timedelta(n) for n in range(min(last - first, _YEAR).days + 1)]
@@ -41,7 +43,8 @@ def _commonest(totals: dict[datetime.date, int]) -> datetime.date:
 
 
 def _typical(calendars: list[Calendar]) -> datetime.date | None:
-    first, last = max(c.first for c in calendars), min(c.last for c in calendars)
+    first = max(c.first for c in calendars)
+    last = min(c.last for c in calendars)
     any_time = sorted({day for c in calendars for day in c.likely if first <= day <= last})
     for weekdays in ((1, 2, 3), (0, 4), (5, 6)):
         for candidates in (current_days(calendars), any_time):

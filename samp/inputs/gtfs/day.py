@@ -7,6 +7,7 @@ from dataclasses import fields
 import numpy as np
 import pandas as pd
 
+from samp.errors import some
 from samp.geodesy import on_sphere
 from samp.inputs.gtfs.calendars import Calendar
 from samp.inputs.gtfs.calls import StopTimes, signatures
@@ -14,18 +15,24 @@ from samp.inputs.gtfs.duplicates import originals
 from samp.inputs.gtfs.feed import Feed
 from samp.inputs.gtfs.stop_times import read_stop_times
 from samp.inputs.gtfs.transfers import ENDS, read_transfers
-from samp.service_day import DAY_S, GET_OFF, STAY_ABOARD, ServiceDay
+from samp.service_day import DAY_S, GET_OFF, SAME_PLACE_M, STAY_ABOARD, ServiceDay
 
 _DAYS = (-2, -1, 0, 1)  # whose trips may be of use, counted from the date
-_EARLIEST_S, _LATEST_S = -6 * 3600, 54 * 3600  # what a window and its longest trip can span
-_SAME_PLACE_M = 200  # a vehicle that starts its next trip farther off than this runs empty to it
+# what a window and its longest trip can span
+_EARLIEST_S = -6 * 3600
+_LATEST_S = 54 * 3600
+_OVERLAP_S = 120  # less is a slip in the times, and more is no vehicle
+BLOCKS_FILE = "trips.txt"
+_TRIP_COLUMNS = ["route", "trip_id", "service_id", "block_id", "direction_id", "first", "last"]
+_TRIP_COLUMNS += ["trip_headsign", "shape_id", "booked"]
 
 
-def _running(feed: Feed, date: datetime.date | None) -> dict[int, np.ndarray]:
+def _running(
+    feed: Feed, calendar: Calendar | None, date: datetime.date | None
+) -> dict[int, np.ndarray]:
     """By day, which trips run. With no date, all do, on the day itself."""
-    if date is None:
+    if date is None or calendar is None:
         return {0: np.full(len(feed.trips), True)}
-    calendar = Calendar(feed.archive, feed.departures_by_service)
     services = {day: calendar.services(date + datetime.timedelta(day)) for day in _DAYS}
     return {day: feed.trips["service_id"].isin(ids).to_numpy() for day, ids in services.items()}
 
@@ -39,12 +46,14 @@ def _trips_and_calls(feed: Feed, wanted: np.ndarray) -> tuple[pd.DataFrame, pd.D
             for part in fields(StopTimes)
         )
     )
-    first, last = np.flatnonzero(times.first), np.flatnonzero(times.last)
+    first = np.flatnonzero(times.first)
+    last = np.flatnonzero(times.last)
     start = times.departure[first].astype(np.int32)
     trips = feed.trips.iloc[times.trip[first]].assign(first=first, last=last, start=start)
     trips["signature"] = signatures(times) if len(times) else 0
     since = np.repeat(start, last - first + 1)
     calls = pd.DataFrame({"stop": times.stop, "board": times.board, "alight": times.alight})
+    calls["sequence"] = times.sequence
     calls["arrival"] = np.maximum(times.arrival.astype(np.int32) - since, 0)
     calls["departure"] = times.departure.astype(np.int32) - since
     return trips, calls
@@ -57,6 +66,7 @@ def _runs(
     own = own.assign(start=trips["start"].to_numpy())
     own = own.merge(repeats.rename(columns={"trip": "row"}), how="left", on="row")
     own["repeated"] = own["start_min"].notna()
+    own["headway_s"] = own["headway_s"].astype(float).fillna(0).astype(int)
     own["start"] = (60 * own["start_min"].astype(float)).round().fillna(own["start"]).astype(int)
     days = [own[runs[own["row"]]].assign(day=day) for day, runs in running.items()]
     runs = pd.concat(days)
@@ -66,14 +76,30 @@ def _runs(
     return runs.sort_values(["start", "end"], kind="stable", ignore_index=True)
 
 
-def _in_blocks(runs: pd.DataFrame, trips: pd.DataFrame, ends: np.ndarray) -> pd.DataFrame:
+def _vehicles(runs: pd.DataFrame, block_ids: np.ndarray, feed: Feed) -> pd.Series:
+    """Each run's block, if that is a vehicle's work: one whose trips overlap is only a label."""
+    block = pd.Series(block_ids[runs["trip"]], dtype=object).where(~runs["repeated"], "")
+    keys = [runs["day"], block]
+    busy_until = runs["end"].groupby(keys).cummax().groupby(keys).shift()
+    overlaps = (runs["start"] < busy_until - _OVERLAP_S) & (block != "")
+    void = overlaps.groupby(keys).transform("any").astype(bool)
+    if len(names := block[void & (runs["day"] == 0)].unique()):
+        feed.archive.notes.warn(
+            f"{feed.archive.name}/{BLOCKS_FILE}",
+            f"the trips of block {some(names)} overlap in time, so such a block is not one vehicle. "
+            "Vehicles are counted as if those trips had no block_id.",
+        )
+    return block.where(~void, "")
+
+
+def _in_blocks(runs: pd.DataFrame, ends: np.ndarray) -> pd.DataFrame:
     """Pairs of runs that one vehicle makes in turn. `ends[trip]` is its first and last position."""
-    runs = runs.assign(block=trips["block_id"].to_numpy()[runs["trip"]], from_run=runs.index)
-    runs = runs[(runs["block"] != "") & ~runs["repeated"]]
+    runs = runs.assign(from_run=runs.index)[runs["block"] != ""]
     following = runs.groupby(["day", "block"])["from_run"].shift(-1).dropna().astype(int)
-    before, after = runs.loc[following.index], runs.loc[following]
+    before = runs.loc[following.index]
+    after = runs.loc[following]
     apart = np.linalg.norm(ends[before["trip"], 1] - ends[after["trip"], 0], axis=1)
-    fits = (apart <= _SAME_PLACE_M) & (after["start"].to_numpy() >= before["end"].to_numpy())
+    fits = (apart <= SAME_PLACE_M) & (after["start"].to_numpy() >= before["end"].to_numpy())
     return pd.DataFrame({"from_run": before.index[fits], "to_run": after.index[fits]})
 
 
@@ -113,35 +139,49 @@ def _renumbered(rules: pd.DataFrame, what: str, kept: pd.Index) -> pd.DataFrame:
     return rules
 
 
-def _one_feed(feed: Feed, date: datetime.date | None) -> ServiceDay:
-    running = _running(feed, date)
-    trips, calls = _trips_and_calls(feed, np.any(list(running.values()), axis=0))
-    twins = {day: originals(feed, trips["signature"], own).index for day, own in running.items()}
-    for day in running if date else ():
-        running[day] = running[day] & ~feed.trips.index.isin(twins[day])
-    trips["twin"] = trips.index.isin(twins[0]) & bool(date)
-    stops = feed.stops.reset_index(drop=True).dropna(subset=["lon", "lat"])
-    calls["stop"] = stops.index.get_indexer(calls["stop"]).astype(np.int32)
-    runs = _runs(trips, calls["arrival"].to_numpy()[trips["last"]], feed.starts, running)
-    rules = _renumbered(read_transfers(feed), "trip", trips.index)
-    aboard = rules["kind"] >= STAY_ABOARD
-    ends = on_sphere(stops["lon"], stops["lat"])[calls["stop"].to_numpy()[trips[["first", "last"]]]]
-    return ServiceDay(
-        stops.drop(columns="parent_station"),
-        feed.routes,
-        trips[
-            ["route", "trip_id", "service_id", "block_id", "direction_id", "first", "last", "twin"]
-        ],
-        calls,
-        runs[["trip", "day", "start"]],
-        _renumbered(rules[~aboard], "stop", stops.index),
-        _seats(_in_blocks(runs, trips, ends), _linked(runs, rules[aboard])),
-    )
+class FeedDays:
+    """One feed on several dates. They share their trips and calls, which are read once."""
+
+    def __init__(self, feed: Feed, dates: Sequence[datetime.date | None]) -> None:
+        self._feed = feed
+        self._calendar = Calendar(feed.archive, feed.departures_by_service) if any(dates) else None
+        wanted = np.full(len(feed.trips), False)
+        for date in dates:
+            wanted |= np.any(list(_running(feed, self._calendar, date).values()), axis=0)
+        trips, self._calls = _trips_and_calls(feed, wanted)
+        self._trips = trips.assign(booked=feed.booked[trips.index])
+        self._stops = feed.stops.reset_index(drop=True).dropna(subset=["lon", "lat"])
+        self._calls["stop"] = self._stops.index.get_indexer(self._calls["stop"]).astype(np.int32)
+        self._rules = _renumbered(read_transfers(feed), "trip", trips.index)
+        end_stops = self._calls["stop"].to_numpy()[trips[["first", "last"]]]
+        self._ends = on_sphere(self._stops["lon"], self._stops["lat"])[end_stops]
+
+    def on(self, date: datetime.date | None) -> ServiceDay:
+        feed = self._feed
+        trips = self._trips
+        running = _running(feed, self._calendar, date)
+        twins = {day: originals(feed, trips["signature"], own) for day, own in running.items()}
+        for day in running if date else ():
+            running[day] = running[day] & ~feed.trips.index.isin(twins[day].index)
+        twin_of = trips.index.get_indexer(twins[0].reindex(trips.index)) if date else -1
+        seconds = self._calls["arrival"].to_numpy()[trips["last"]]
+        runs = _runs(trips, seconds, feed.starts, running)
+        runs["block"] = _vehicles(runs, trips["block_id"].to_numpy(), feed)
+        aboard = self._rules["kind"] >= STAY_ABOARD
+        return ServiceDay(
+            self._stops.drop(columns="parent_station"),
+            feed.routes,
+            trips[_TRIP_COLUMNS].assign(twin_of=twin_of),
+            self._calls,
+            runs[["trip", "day", "start", "headway_s", "block"]],
+            _renumbered(self._rules[~aboard], "stop", self._stops.index),
+            _seats(_in_blocks(runs, self._ends), _linked(runs, self._rules[aboard])),
+        )
 
 
-def _joined(days: list[ServiceDay]) -> ServiceDay:
+def joined(days: list[ServiceDay]) -> ServiceDay:
     refers_to = {"route": "routes", "first": "calls", "last": "calls", "stop": "stops"}
-    refers_to |= {"trip": "trips", "from_run": "runs", "to_run": "runs"}
+    refers_to |= {"trip": "trips", "twin_of": "trips", "from_run": "runs", "to_run": "runs"}
     refers_to |= {end: f"{end.partition('_')[2]}s" for end in ENDS}
     parts: dict[str, list[pd.DataFrame]] = {part.name: [] for part in fields(ServiceDay)}
     for feed, day in enumerate(days):
@@ -159,4 +199,6 @@ def _joined(days: list[ServiceDay]) -> ServiceDay:
 
 def read_day(feeds: list[Feed], dates: Sequence[datetime.date | None]) -> ServiceDay:
     """Each feed on its own date."""
-    return _joined([_one_feed(feed, date) for feed, date in zip(feeds, dates, strict=True)])
+    return joined(
+        [FeedDays(feed, [date]).on(date) for feed, date in zip(feeds, dates, strict=True)]
+    )

@@ -1,5 +1,6 @@
 """The small tables of one feed, checked."""
 
+import gtfs_kit
 import numpy as np
 import pandas as pd
 import shapely
@@ -57,7 +58,8 @@ def _routes(archive: Archive, used: pd.Series) -> pd.DataFrame:
     archive.refuse("routes.txt", kind.isna() & kind.isna().all(), problem, table["route_type"])
     usual = int(kind.mode().iloc[0])
     archive.mend("routes.txt", kind.isna(), problem, f"taken as {usual}", table["route_type"])
-    unknown, problem = ~used.isin(table["route_id"]), "has a route_id that is not in routes.txt"
+    unknown = ~used.isin(table["route_id"])
+    problem = "has a route_id that is not in routes.txt"
     archive.refuse("trips.txt", unknown & unknown.all(), problem, used)
     archive.mend("trips.txt", unknown, problem, f"taken as a route of type {usual}", used)
     stand_ins = pd.DataFrame(
@@ -74,9 +76,14 @@ def _routes(archive: Archive, used: pd.Series) -> pd.DataFrame:
 
 
 def frequency_starts(archive: Archive, trip_ids: pd.Index) -> pd.DataFrame:
-    """A row (trip, start_min) for each departure that frequencies.txt stands for."""
+    """A row (trip, start_min, headway_s) for each departure that frequencies.txt stands for.
+
+    `headway_s` is 0 where the departure's time is exact.
+    """
     file = "frequencies.txt"
-    table = archive.table(file, ["trip_id", "start_time", "end_time", "headway_secs"])
+    table = archive.table(
+        file, ["trip_id", "start_time", "end_time", "headway_secs"], ["exact_times"]
+    )
     start, end = (convert(table[column], seconds) for column in ("start_time", "end_time"))
     headway = convert(table["headway_secs"], number)
     bad = archive.skip(file, ~((start >= 0) & (end >= 0)), "needs its two times as HH:MM:SS")
@@ -94,20 +101,24 @@ def frequency_starts(archive: Archive, trip_ids: pd.Index) -> pd.DataFrame:
     row = np.repeat(np.arange(len(table)), count.astype(int))
     nth = np.arange(len(row)) - np.searchsorted(row, row)
     start_min = (start.to_numpy(float)[row] + nth * headway.to_numpy(float)[row]) / 60
-    return pd.DataFrame({"trip": trip[row], "start_min": start_min}).drop_duplicates()
+    inexact = convert(table["exact_times"], number).to_numpy(float) != 1
+    headway_s = np.where(inexact, headway.to_numpy(float).round(), 0).astype(int)
+    starts = pd.DataFrame({"trip": trip[row], "start_min": start_min, "headway_s": headway_s[row]})
+    return starts.drop_duplicates(["trip", "start_min"])
 
 
 class Feed:
     def __init__(self, source: Source, notes: Notes) -> None:
         self.archive = archive = Archive(source, notes)
         self.stops = _stops(archive)
-        optional = ["direction_id", "shape_id", "block_id"]
+        optional = ["direction_id", "shape_id", "block_id", "trip_headsign"]
         trips = _keyed(archive, "trips.txt", ["trip_id", "route_id", "service_id"], optional)
         self.routes = _routes(archive, trips["route_id"])
         trips["route"] = pd.Index(self.routes["route_id"]).get_indexer(trips["route_id"])
         self.trips = trips.reset_index(drop=True)
         self.starts = frequency_starts(archive, pd.Index(trips["trip_id"]))
         self.departures = np.bincount(self.starts["trip"], minlength=len(trips)).clip(1)
+        self.booked = np.full(len(trips), False)  # by trip; known once its stop times are read
 
     @property
     def departures_by_service(self) -> pd.Series:
@@ -126,11 +137,10 @@ class Feed:
             return {}
         points = pd.concat(parts)
         points = points.assign(**{c: convert(points[c], number) for c in columns}).dropna()
-        return {
-            str(shape): shapely.LineString(rows[columns[1:]].to_numpy())
-            for shape, rows in points.sort_values(columns[0], kind="stable").groupby("shape_id")
-            if len(rows) > 1
-        }
+        points = points[points.duplicated("shape_id", keep=False)]
+        if points.empty:
+            return {}
+        return gtfs_kit.geometrize_shapes(points).set_index("shape_id")["geometry"].to_dict()
 
 
 def open_feeds(sources: list[Source], notes: Notes) -> list[Feed]:

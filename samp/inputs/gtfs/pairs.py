@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-_BESIDE_M, _OPEN_M = 400, 500  # a stop on the other way is this near; a loop's ends are nearer
+# a stop on the other way is this near; a loop's ends are nearer
+_BESIDE_M = 400
+_OPEN_M = 500
 _HEADINGS = re.compile(
     r"\b(north|south|east|west|in|out)(bound)?\b|\b([nsew]b|to|ida|vuelta|volta|aller|retour)\b"
     r"|(?<=\d)[ -]?[nsew]b?$"
@@ -35,7 +37,8 @@ def one_way_sets(
     one_way = patterns.groupby("route").filter(lambda own: own["direction"].nunique() == 1)
     main = one_way.groupby("route")["departures"].idxmax().map(paths)
     main = main[[np.linalg.norm(path[0] - path[-1]) > _OPEN_M for path in main]]
-    named, sets = routes.loc[main.index], []
+    named = routes.loc[main.index]
+    sets = []
     for _, alike in named.groupby(["agency", "route_type", named["short_name"].map(_key)]):
         left = list(alike.index)
         while len(left) > 1:

@@ -16,30 +16,36 @@ from samp.sizes import require_size
 
 FILE = "stop_times.txt"
 _DAY_S = 86400
+_NO_PICKUP = 1
+_PHONE_AHEAD = 2
 _BATCH_ROWS = 2_000_000
 # Shares of the calls: one that is too much to lose, and one that a stop or two may account for.
-_MATERIAL, _OF_FEW_STOPS = 0.1, 1 / 3
+_MATERIAL = 0.1
+_OF_FEW_STOPS = 1 / 3
 
 
 def _parsed(feed: Feed, chunk: pd.DataFrame, trip: np.ndarray, stop_ids: pd.Index) -> list:
     """An unknown stop is -1, and a time that cannot be read is blank."""
-    archive, sequence = feed.archive, convert(chunk["stop_sequence"], number)
+    archive = feed.archive
+    sequence = convert(chunk["stop_sequence"], number)
     problem = "needs a number in stop_sequence"
     keep = ~archive.skip(FILE, ~sequence.between(0, 2**32 - 1), problem, chunk["stop_sequence"])
     if not keep.all():
-        chunk, sequence, trip = chunk[keep], sequence[keep], trip[keep]
-    stop, problem = (
-        convert(chunk["stop_id"], stop_ids.get_indexer),
-        "has a stop_id that is not in stops.txt",
-    )
+        chunk = chunk[keep]
+        sequence = sequence[keep]
+        trip = trip[keep]
+    stop = convert(chunk["stop_id"], stop_ids.get_indexer)
+    problem = "has a stop_id that is not in stops.txt"
     archive.mend(FILE, stop < 0, problem, "the vehicle passes it by", chunk["stop_id"])
     times = []
     for column in ("arrival_time", "departure_time"):
-        time, problem = convert(chunk[column], seconds), f"needs {column} as HH:MM:SS"
+        time = convert(chunk[column], seconds)
+        problem = f"needs {column} as HH:MM:SS"
         archive.refuse(FILE, (time < 0) & ((time < 0).mean() > _MATERIAL), problem, chunk[column])
         archive.mend(FILE, time < 0, problem, "read as blank", chunk[column])
         times.append(time.where(time >= 0))
-    arrival, departure = times[0].fillna(times[1]), times[1].fillna(times[0])
+    arrival = times[0].fillna(times[1])
+    departure = times[1].fillna(times[0])
     return [
         trip.astype(np.int32),
         sequence.to_numpy(np.uint32),
@@ -51,19 +57,25 @@ def _parsed(feed: Feed, chunk: pd.DataFrame, trip: np.ndarray, stop_ids: pd.Inde
 
 
 def _read(feed: Feed, wanted: np.ndarray) -> StopTimes:
-    archive, source = feed.archive, f"{feed.archive.name}/{FILE}"
-    trip_ids, stop_ids = pd.Index(feed.trips["trip_id"]), pd.Index(feed.stops["stop_id"])
+    archive = feed.archive
+    source = f"{feed.archive.name}/{FILE}"
+    trip_ids = pd.Index(feed.trips["trip_id"])
+    stop_ids = pd.Index(feed.stops["stop_id"])
     required = ["trip_id", "stop_id", "stop_sequence"]
     optional = ["arrival_time", "departure_time", "pickup_type", "drop_off_type"]
     columns: list[list[np.ndarray]] = [[] for _ in fields(StopTimes)]
     unknown: dict[str, None] = {}
     rows = flexible = 0
+    booked_less_open = np.zeros(len(trip_ids))  # by trip: calls to book, less calls open to all
     for chunk in archive.chunks(FILE, required, optional):
         require_size(source, "rows", rows := rows + len(chunk), "Cut the feed to one region")
         trip = convert(chunk["trip_id"], trip_ids.get_indexer).to_numpy(int)
         unknown |= dict.fromkeys(chunk["trip_id"][trip < 0].unique())
         flexible += int((no_stop := chunk["stop_id"] == "").sum())
         keep = (trip >= 0) & wanted[trip] & ~no_stop
+        pickup = convert(chunk["pickup_type"], number).to_numpy(float)[keep]
+        votes = np.select([pickup == _PHONE_AHEAD, pickup == _NO_PICKUP], [1, 0], -1)
+        booked_less_open += np.bincount(trip[keep], votes, len(trip_ids))
         for column, values in zip(
             columns, _parsed(feed, chunk[keep], trip[keep], stop_ids), strict=True
         ):
@@ -74,24 +86,26 @@ def _read(feed: Feed, wanted: np.ndarray) -> StopTimes:
         archive.notes.warn(source, f"trip {some(unknown)} is not in trips.txt; skipped.")
     if flexible:
         archive.notes.warn(source, f"{flexible:,} rows with no stop_id (on demand) are skipped.")
+    feed.booked |= booked_less_open > 0
     order = np.lexsort((np.concatenate(columns[1]), np.concatenate(columns[0])))
     return StopTimes(*(np.concatenate(columns.pop(0))[order] for _ in fields(StopTimes)))
 
 
 def _unusable_stops(feed: Feed, batches: list[StopTimes]) -> np.ndarray:
     """By stop, and last for an unknown one. A stop that is out of reach loses its position."""
-    stops, name = feed.stops, feed.archive.name
+    stops = feed.stops
+    name = feed.archive.name
     points = np.r_[on_sphere(stops["lon"], stops["lat"]), np.full((1, 3), np.nan)]
-    speed, (calls, blamed) = (
-        fastest(feed.routes["mode"])[feed.trips["route"]],
-        np.zeros((2, len(points))),
-    )
+    speed = fastest(feed.routes["mode"])[feed.trips["route"]]
+    (calls, blamed) = np.zeros((2, len(points)))
     for times in batches:
         calls += np.bincount(times.stop % len(points), minlength=len(points))
         blamed += np.bincount(times.stop[out_of_reach(times, points, speed)], minlength=len(points))
-    misplaced, unplaced = blamed > calls / 2, np.isnan(points[:, 0])
+    misplaced = blamed > calls / 2
+    unplaced = np.isnan(points[:, 0])
     stops.loc[misplaced[:-1], ["lon", "lat"]] = np.nan
-    bad, faults = misplaced | unplaced, []
+    bad = misplaced | unplaced
+    faults = []
     for own, fault in (
         (unplaced, "has no position"),
         (misplaced, "lies where no trip could reach it in time"),
@@ -117,7 +131,8 @@ class _Repairs:
     """Mends batches of whole trips, and keeps count for the notes."""
 
     def __init__(self, feed: Feed, as_written: bool) -> None:
-        self._feed, self._points = feed, on_sphere(feed.stops["lon"], feed.stops["lat"])
+        self._feed = feed
+        self._points = on_sphere(feed.stops["lon"], feed.stops["lat"])
         self._finish = self._blanks_filled if as_written else self._interpolated
         self._rows: dict[str, int] = {}
         self._trips: dict[str, list[int]] = {}
@@ -139,7 +154,8 @@ class _Repairs:
     def _timed_part(self, times: StopTimes) -> StopTimes:
         """From each trip's first time to its last, if those go forwards."""
         timed = np.flatnonzero(~np.isnan(times.departure))
-        trip, within = times.trip[timed], np.diff(times.trip[timed], prepend=-1) == 0
+        trip = times.trip[timed]
+        within = np.diff(times.trip[timed], prepend=-1) == 0
         # Some feeds start again at 00:00 where they should go on to 24:00.
         wraps = within & (np.diff(times.departure[timed], prepend=0) < -_DAY_S / 2)
         days = pd.Series(wraps).groupby(trip).cumsum().to_numpy()
@@ -150,7 +166,8 @@ class _Repairs:
         backwards = within & (times.departure[timed] < np.roll(times.departure[timed], 1))
         self._flag("goes back in time; dropped", trip[backwards])
         rows = np.arange(len(times))
-        after, before = np.searchsorted(timed, rows), np.searchsorted(timed, rows, "right") - 1
+        after = np.searchsorted(timed, rows)
+        before = np.searchsorted(timed, rows, "right") - 1
         inside = (np.r_[trip, -1][after] == times.trip) & (np.r_[trip, -1][before] == times.trip)
         self._flag(
             "has no time at its first or last stop; cut to its timed part", times.trip[~inside]
@@ -165,20 +182,25 @@ class _Repairs:
 
     def _blanks_filled(self, times: StopTimes) -> StopTimes:
         """Each blank lies between leaving one timed stop and reaching the next."""
-        timed, arrival, departure = ~np.isnan(times.departure), times.arrival, times.departure
+        timed = ~np.isnan(times.departure)
+        arrival = times.arrival
+        departure = times.departure
         rows = np.flatnonzero(timed)
         left = np.where(times.first[rows], 0, np.roll(departure[rows], 1))
         arrival[rows] = np.maximum(arrival[rows], left)
         if len(blank := np.flatnonzero(~timed)):
-            along, place = self._along(times), np.searchsorted(rows, blank)
-            before, after = rows[place - 1], rows[place]
+            along = self._along(times)
+            place = np.searchsorted(rows, blank)
+            before = rows[place - 1]
+            after = rows[place]
             share = (along[blank] - along[before]) / (along[after] - along[before])
             ride = arrival[after] - departure[before]
             arrival[blank] = departure[blank] = departure[before] + np.rint(share * ride)
         return times
 
     def _interpolated(self, times: StopTimes) -> StopTimes:
-        first, last = times.first, times.last
+        first = times.first
+        last = times.last
         time = np.where(last, times.arrival, times.departure).astype(float)
         self._count("blank times are interpolated by distance", np.isnan(time))
         # Times rounded to the minute repeat. Only the first of each is kept, or the trip's end.
@@ -191,7 +213,8 @@ class _Repairs:
             "has zero travel time; its hops take the least time allowed",
             times.trip[first & (time >= end)],
         )
-        along, known = self._along(times), known & ~repeated
+        along = self._along(times)
+        known = known & ~repeated
         time = np.interp(along, along[known], time[known])
         return StopTimes(
             times.trip, times.sequence, times.stop, time, time, times.board, times.alight
@@ -202,7 +225,8 @@ class _Repairs:
         return self._finish(times) if len(times) else times
 
     def report(self, missing: np.ndarray) -> None:
-        notes, source = self._feed.archive.notes, f"{self._feed.archive.name}/{FILE}"
+        notes = self._feed.archive.notes
+        source = f"{self._feed.archive.name}/{FILE}"
         named = [trip for trips in self._trips.values() for trip in trips]
         self._flag("has fewer than two stops; dropped", np.setdiff1d(missing, named))
         for what, rows in self._rows.items():
@@ -220,10 +244,12 @@ def read_stop_times(
 
     `as_written` keeps both of a stop's times, and hops that take no time, and only fills blanks.
     """
-    times, missing = _read(feed, wanted), wanted.copy()
+    times = _read(feed, wanted)
+    missing = wanted.copy()
     cuts = np.unique(np.searchsorted(times.trip, times.trip[::_BATCH_ROWS]))
     batches = [times[start:end] for start, end in pairwise([*cuts, len(times)])]
-    unusable, repairs = _unusable_stops(feed, batches), _Repairs(feed, as_written)
+    unusable = _unusable_stops(feed, batches)
+    repairs = _Repairs(feed, as_written)
     for batch in batches:
         if (bad := unusable[batch.stop]).any():
             batch = without(batch, bad)

@@ -26,7 +26,8 @@ def read_transfers(feed: Feed) -> pd.DataFrame:
 
     Of two rules that are equally specific, the later one holds.
     """
-    archive, source = feed.archive, f"{feed.archive.name}/{FILE}"
+    archive = feed.archive
+    source = f"{feed.archive.name}/{FILE}"
     columns = [f"{end}_id" for end in ENDS]
     table = archive.table(FILE, (), [*columns, "transfer_type", "min_transfer_time"])
     rules = pd.DataFrame({"kind": convert(table["transfer_type"].replace("", "0"), number)})

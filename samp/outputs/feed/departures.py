@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from samp.network.headways import is_break
+from samp.city.fleets import is_break
 
 
 def _spell(starts: np.ndarray, ratio: float, headway: float) -> np.ndarray:
@@ -37,9 +37,11 @@ def rescaled(
 
 def with_templates(departures: pd.DataFrame, times: np.ndarray) -> pd.DataFrame:
     """For each new time, the nearest departure of a pattern. Patterns keep their shares."""
-    pattern, old = pd.factorize(departures["pattern"])[0], departures["start_min"].to_numpy()
+    pattern = pd.factorize(departures["pattern"])[0]
+    old = departures["start_min"].to_numpy()
     so_far = np.cumsum(np.eye(pattern.max() + 1)[pattern], axis=0) * len(times) / len(old)
-    given, rows = np.zeros(so_far.shape[1]), []
+    given = np.zeros(so_far.shape[1])
+    rows = []
     for number, time in enumerate(times):
         due = so_far[min(int((number + 0.5) * len(old) / len(times)), len(old) - 1)] - given
         given[chosen := due.argmax()] += 1

@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from samp.city.express_runs import real_stops
+from samp.city.network import Network
 from samp.config.sources import Source
 from samp.config.values import window_minutes
 from samp.inputs.gtfs.archive import Archive, convert, seconds
 from samp.inputs.gtfs.feed import frequency_starts
-from samp.network.express import real_stops
-from samp.network.graph import Network
 from samp.outputs.feed.departures import rescaled, with_templates
 from samp.outputs.feed.writer import (
     TIMES,
@@ -36,7 +36,9 @@ class _Changes:
 def _changes(
     network: Network, fleet: list[int], timetable: dict[str, pd.DataFrame], feed: int
 ) -> _Changes:
-    lines, changes, today = network.lines, _Changes(), network.headways(network.fleet)
+    lines = network.lines
+    changes = _Changes()
+    today = network.headways(network.fleet)
     planned = network.headways(np.array(fleet))
     window = window_minutes(network.info.window) if network.info.window else (0, np.inf)
     departures = timetable["departures"].join(timetable["patterns"], on="pattern")
@@ -105,9 +107,12 @@ def _express(
     network: Network, runs: pd.DataFrame, routes: pd.DataFrame
 ) -> tuple[pd.DataFrame, ...]:
     """The routes, trips and stop times of the express runs."""
-    new_routes, trips, times = [], [], []
+    new_routes = []
+    trips = []
+    times = []
     for line, departures in runs.groupby("row"):
-        own, stops = network.lines.iloc[line], real_stops(network, line)
+        own = network.lines.iloc[line]
+        stops = real_stops(network, line)
         route = express_route(routes, own["route_id"], own["line"])
         departures = departures[departures["direction"].isin(stops["direction"])]
         rows = departures[["new_id", "direction", "start_min"]].merge(stops)
@@ -135,7 +140,8 @@ def _changed_files(archive: Archive, network: Network, changes: _Changes) -> Fil
     trips, routes = (archive.table(file, (), None) for file in ("trips.txt", "routes.txt"))
     none = (changes.replaced + changes.runs)[0].iloc[:0].assign(row=0)
     replaced, copies, runs = (pd.concat([none, *parts]) for parts in vars(changes).values())
-    replaced, copies = _with_twins(replaced), _with_twins(copies)
+    replaced = _with_twins(replaced)
+    copies = _with_twins(copies)
     copies = _named(
         pd.concat([copies, _kept_repeats(archive, trips, replaced)]), trips["trip_id"], "plan-"
     )

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from samp.config.sources import Source
-from samp.files import atomic, write_text
+from samp.files import atomic, write_csv, write_text
 from samp.inputs.gtfs.archive import Archive
 from samp.inputs.gtfs.containers import each_feed, feed_names
 from samp.notes import Notes
@@ -23,6 +23,7 @@ TRIP_REFERENCES = {
     "attributions.txt": ["trip_id"],
     "translations.txt": ["record_id"],
 }
+DATES = "dates.csv"
 SCENARIO = "These feeds are a planning scenario, not a published timetable."
 
 
@@ -61,6 +62,8 @@ def express_route(routes: pd.DataFrame, parent: str, route_id: str) -> pd.DataFr
     for column, suffix in (("route_short_name", "X"), ("route_long_name", " Express")):
         if column in route:
             route[column] = route[column].where(route[column] == "", route[column] + suffix)
+    for column in route.filter(like="continuous_"):  # an express run stops only at its stops
+        route[column] = ""
     for column in route.filter(like="_color"):  # a faulty colour is not passed on
         route[column] = route[column].where(route[column].str.fullmatch("[0-9a-fA-F]{6}"), "")
     return route
@@ -73,7 +76,8 @@ def _as_csv(part: pd.DataFrame, columns: list[str]) -> bytes:
         else pa.nulls(len(part), pa.string())
         for c in columns
     ]
-    table, sink = pa.table(texts, columns), pa.BufferOutputStream()
+    table = pa.table(texts, columns)
+    sink = pa.BufferOutputStream()
     try:
         pyarrow.csv.write_csv(
             table, sink, pyarrow.csv.WriteOptions(include_header=False, quoting_style="none")
@@ -98,11 +102,17 @@ def _write_feed(archive: Archive, files: Files, path: Path) -> None:
 
 
 def write_scenario_feeds(
-    sources: list[Source], changed: Callable[[int, Archive], Files], about: list[str], folder: Path
+    sources: list[Source],
+    changed: Callable[[int, Archive], Files],
+    about: list[str],
+    folder: Path,
+    dates: pd.DataFrame | None = None,
 ) -> None:
     """`changed` gives, for a feed's number, the files that differ."""
     with atomic(folder) as scratch:
         write_text(scratch / "README.txt", "\n".join([SCENARIO, *about]) + "\n")
+        if dates is not None:
+            write_csv(scratch / DATES, dates)
         for feed, (source, name) in enumerate(
             zip(each_feed(sources), feed_names(sources), strict=True)
         ):

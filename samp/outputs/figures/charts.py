@@ -43,7 +43,8 @@ def access_maps(outcome: Outcome, shapes: Shapes) -> Figure:
     figure = style.new_figure(11, _height(shapes, 3.5) + 1.7)
     before, after, difference = figure.subplots(1, 3)
     index, change, worst, source = outcome.mapped
-    scale, facilities = style.level_scale(*index.values()), outcome.network.facilities
+    scale = style.level_scale(*index.values())
+    facilities = outcome.network.facilities
     for axes, when, title in (
         (before, "initial", "Access today"),
         (after, "final", "With the plan"),
@@ -81,9 +82,12 @@ def line_widths(change: np.ndarray) -> np.ndarray:
 
 def route_map(outcome: Outcome, shapes: Shapes) -> Figure:
     figure = style.new_figure(7, _height(shapes, 6.5) + 1.3)
-    axes, change = figure.subplots(), outcome.direction
+    axes = figure.subplots()
+    change = outcome.direction
     _areas(axes, shapes, facecolors="#f3f4f6", edgecolors="white")
-    express, widths, handles = outcome.network.is_express, line_widths(change), []
+    express = outcome.network.is_express
+    widths = line_widths(change)
+    handles = []
     dashes: Any
     for label, lines, colour, dashes in (
         ("Unchanged", (change == 0) & ~express, style.PALE, "solid"),
@@ -148,8 +152,10 @@ def fleet_bars(outcome: Outcome) -> Figure:
 
 
 def ranked_access(outcome: Outcome) -> Figure:
-    figure, index = style.new_figure(), indexed(outcome.access, outcome.population)
-    axes, ranks = figure.subplots(), np.arange(1, len(outcome.population) + 1)
+    figure = style.new_figure()
+    index = indexed(outcome.access, outcome.population)
+    axes = figure.subplots()
+    ranks = np.arange(1, len(outcome.population) + 1)
     axes.axvspan(0.5, outcome.summary["lowest"] + 0.5, color="#eaf1f8", label="The worst-served")
     for when, label, colour, dashes in zip(
         WHEN, ("Today", "With the plan"), (style.GREY, style.GAIN), ("--", "-"), strict=True
@@ -205,8 +211,10 @@ def by_hour(hours: pd.DataFrame, nearest: str) -> Figure:
 
 
 def progress(outcome: Outcome) -> Figure:
-    figure, history = style.new_figure(), outcome.tables["history"]
-    axes, today = figure.subplots(), outcome.summary["objective_initial"]
+    figure = style.new_figure()
+    history = outcome.tables["history"]
+    axes = figure.subplots()
+    today = outcome.summary["objective_initial"]
     for column, label, colour, width in (
         ("objective", "Plan being tried", style.PALE, 1.2),
         ("best", "Best so far", style.GAIN, 2),

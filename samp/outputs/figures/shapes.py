@@ -8,7 +8,7 @@ import pyproj
 import shapely
 from scipy.spatial import KDTree
 
-from samp.network.graph import Network
+from samp.city.network import Network
 
 
 class Shapes:
@@ -53,7 +53,8 @@ class Shapes:
     @cached_property
     def routes(self) -> np.ndarray:
         """Along the feed's shapes, or stop to stop. An express run follows its line."""
-        network, paths = self._network, self._stored(self._network.lines)
+        network = self._network
+        paths = self._stored(self._network.lines)
         at = network.stops[["x", "y"]].to_numpy()[network.calls["stop"]]
         for line, hops in network.hops.groupby("line"):
             if (parent := network.lines["parent"][line]) >= 0:

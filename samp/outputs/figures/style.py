@@ -15,7 +15,11 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import PercentFormatter
 
-GAIN, LOSS, INK, GREY, PALE = "#1763a6", "#c8540e", "#1c2530", "#66717d", "#d5dae0"
+GAIN = "#1763a6"
+LOSS = "#c8540e"
+INK = "#1c2530"
+GREY = "#66717d"
+PALE = "#d5dae0"
 LEVELS = mpl.colormaps["viridis"]
 CHANGES = LinearSegmentedColormap.from_list("change", [LOSS, "#f3bd8e", "#f7f7f5", "#9cc4e4", GAIN])
 _RC = {

@@ -12,8 +12,8 @@ from samp.outputs.figures import style
 from samp.outputs.figures.charts import line_widths
 from samp.outputs.figures.shapes import Shapes, rings
 from samp.outputs.page.wording import change, figure, number, share, signed
-from samp.outputs.plan.check import TimetableCheck
 from samp.outputs.plan.outcome import NEAREST, WHEN, Outcome
+from samp.outputs.plan.timetable_check import TimetableCheck
 
 _DETAIL_M = 10
 _MOST_POINTS = 150_000
@@ -45,7 +45,8 @@ def colouring(
     index: dict[str, np.ndarray], moved: np.ndarray, source: str
 ) -> tuple[dict[str, list[str]], dict[str, Any]]:
     """For each view of the map: every community's colour, and the legend."""
-    levels, changes = style.level_scale(*index.values()), style.change_scale(moved)
+    levels = style.level_scale(*index.values())
+    changes = style.change_scale(moved)
     fills = {when: style.LEVELS(levels(index[when])) for when in WHEN}
     fills["change"] = style.CHANGES(changes(np.nan_to_num(moved, nan=1e9)))
     level = legend(f"Access {source} (today's average = 100)", style.LEVELS, levels, number)
@@ -55,11 +56,9 @@ def colouring(
 
 
 def _communities(outcome: Outcome, shapes: Shapes) -> tuple[list[dict], dict[str, Any]]:
-    table, lines, (index, moved, worst, source) = (
-        outcome.communities,
-        outcome.fleets,
-        outcome.mapped,
-    )
+    table = outcome.communities
+    lines = outcome.fleets
+    (index, moved, worst, source) = outcome.mapped
     fills, legends = colouring(index, moved, source)
     unit = " h" if outcome.trips else ""
     titles = {
@@ -69,7 +68,8 @@ def _communities(outcome: Outcome, shapes: Shapes) -> tuple[list[dict], dict[str
     causes: dict[str, list] = {key: [] for key in table["community"]}
     for cause in outcome.causes.itertuples():
         causes[cause.community].append((titles[cause.line], change(cause.effect)))
-    places, paths = [], outlines(shapes.communities)
+    places = []
+    paths = outlines(shapes.communities)
     for n, row in enumerate(table.to_dict("records")):
         nearest, several = ([row[f"nearest{k}_{when}_min"] for when in WHEN] for k in ("", NEAREST))
         facts = [("People", number(row["population"]))]
@@ -99,9 +99,11 @@ def _communities(outcome: Outcome, shapes: Shapes) -> tuple[list[dict], dict[str
 
 
 def _routes(outcome: Outcome, shapes: Shapes) -> list[dict]:
-    fleets, express = outcome.fleets, outcome.network.is_express
+    fleets = outcome.fleets
+    express = outcome.network.is_express
     shown = np.flatnonzero((fleets["initial"] > 0) | (outcome.direction > 0))
-    widths, routes = line_widths(outcome.direction), []
+    widths = line_widths(outcome.direction)
+    routes = []
     estimated = " (estimated)" * outcome.estimated
     for line, path in zip(shown, outlines(shapes.routes[shown]), strict=True):
         row = fleets.iloc[line]
@@ -167,7 +169,8 @@ def _trips(check: TimetableCheck) -> dict[str, Any]:
 
 def map_data(outcome: Outcome, shapes: Shapes) -> dict[str, Any]:
     communities, legends = _communities(outcome, shapes)
-    facilities, stops = outcome.network.facilities.to_dict("records"), outcome.network.stops
+    facilities = outcome.network.facilities.to_dict("records")
+    stops = outcome.network.stops
     runs = outcome.express.groupby("stop")["line"]
     return {
         "communities": communities,

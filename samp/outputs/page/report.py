@@ -11,13 +11,14 @@ from samp.config.values import DAY_MIN, clock
 from samp.files import atomic, read_json
 from samp.outputs.figures import charts, style
 from samp.outputs.figures.shapes import Shapes
+from samp.outputs.page.headway_grid import headway_tables
 from samp.outputs.page.map_data import map_data
 from samp.outputs.page.pages import data_url, write_page
-from samp.outputs.page.periods import headway_tables
-from samp.outputs.page.wording import answer, headline, nearest_ones
+from samp.outputs.page.plan_dates import date_spans
+from samp.outputs.page.wording import answer, headline, held_back, nearest_ones
 from samp.outputs.plan.outcome import NEAREST, Outcome
 from samp.outputs.plan.title_vi import CAVEAT
-from samp.outputs.tables.riders import FIT, rider_tables
+from samp.outputs.tables.rider_fit import FIT, rider_tables
 
 _MOST_RIDER_ROWS = 200
 
@@ -66,10 +67,13 @@ def write_report(
     curves: Path | None = None,
     robustness: Path | None = None,
 ) -> None:
-    network, fleets, communities = outcome.network, outcome.fleets, outcome.communities
+    network = outcome.network
+    fleets = outcome.fleets
+    communities = outcome.communities
     shapes = Shapes(network) if Shapes.exist(network) else None
     notes = network.info.notes + outcome.record["notes"]
-    nearest, timed = nearest_ones(len(network.facilities), noun), None
+    nearest = nearest_ones(len(network.facilities), noun)
+    timed = None
     if outcome.check:
         span = outcome.check.hours.span
         timed = {"hours": f"{clock(span.start)} to {clock(span.stop)}", "nearest": nearest}
@@ -82,6 +86,13 @@ def write_report(
         headline=headline(outcome.summary, nearest),
         answer=answer(outcome, nearest),
         timed=timed,
+        held_back=held_back(outcome.summary) if outcome.trips else None,
+        plan={
+            name: _rows(outcome.tables[name])
+            for name in ("changes", "who_pays", "routes")
+            if name in outcome.tables
+        },
+        dates=date_spans(outcome.routed.dates) if outcome.routed and outcome.trips else [],
         periods={
             name: "-".join(clock(m % DAY_MIN) for m in span) for name, span in periods.items()
         },

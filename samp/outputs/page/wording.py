@@ -6,6 +6,8 @@ from typing import Any
 from samp.outputs.plan.outcome import NEAREST, WHEN, Outcome
 from samp.outputs.plan.record import relative
 
+_HOLDS_BACK = 0.2  # of the gain
+_HOLDS_BACK_POINTS = 0.005
 NONE = "\u2013"
 
 
@@ -79,7 +81,8 @@ def _trip(before: float, after: float) -> str:
 
 
 def _in_the_model(outcome: Outcome, nearest: str) -> str:
-    summary, worst = outcome.summary, outcome.equity.iloc[1]
+    summary = outcome.summary
+    worst = outcome.equity.iloc[1]
     trip = _trip(*(worst[f"nearest{NEAREST}_{when}_min"] for when in WHEN))
     return (
         f"On average headways, for the {number(worst['people'])} people in today's "
@@ -93,6 +96,16 @@ def _gains(outcome: Outcome, nearest: str) -> str:
     better = f"{number(summary['people_better'])} people are better off by a minute or more."
     if not outcome.check:
         return f"{_in_the_model(outcome, nearest)} In all, {better}"
+    if outcome.trips:
+        there, home, both = (
+            change(summary[f"{way}_gain"]) for way in ("timetable", "home", "round_trip")
+        )
+        minutes = _trip(*(summary[f"lowest_home_minutes_{when}"] for when in WHEN))
+        return (
+            f"The access of the worst-served {100 * outcome.check.share:g}% of people changes by {there} "
+            f"on the way there, {home} on the way home, and {both} on the round trip. Their trip home "
+            f"{minutes}. In all, {better}"
+        )
     return (
         f"On the timetable, the access of the worst-served {100 * outcome.check.share:g}% of "
         f"people {_moves(summary['timetable_gain'])}. In all, {better}"
@@ -100,7 +113,8 @@ def _gains(outcome: Outcome, nearest: str) -> str:
 
 
 def _losses(outcome: Outcome) -> str:
-    summary, losses = outcome.summary, "Nobody's trips get a minute longer."
+    summary = outcome.summary
+    losses = "Nobody's trips get a minute longer."
     if summary["people_worse"]:
         most = outcome.minutes_saved.argmin()
         losses = (
@@ -110,6 +124,13 @@ def _losses(outcome: Outcome) -> str:
     if outcome.check:
         trip = _trip(*(summary[f"everyone_minutes_{when}"] for when in WHEN))
         losses += f" Everyone's average trip {trip}."
+    if "riders_slowed" in summary:
+        losses += (
+            f" Of today's {number(summary['riders'])} trips by riders{' (estimated)' * outcome.estimated}, "
+            f"{number(summary['riders_slowed'])} take at least 5 minutes longer, and {number(summary['riders_sped'])} "
+            f"are at least 5 minutes shorter. {number(summary['people_losing_access'])} residents lose over 1% "
+            "of their access."
+        )
     return losses
 
 
@@ -123,13 +144,12 @@ def _costs(outcome: Outcome) -> str:
     more_hours += " vehicle hour" + "s" * (abs(extra) != 1)
     added = summary["buses_added"]
     fleet = f"adds {added:,}" if added > 0 else f"frees {-added:,}" if added else "adds none"
+    moves = f"moves {summary['buses_moved']:,} of {_count(summary['buses'], 'vehicle', 'vehicles')}, {fleet}, and "
     costs = (
         f"{'On the timetable' if outcome.trips else 'In the model'}, riders' total "
         f"travel time {_moves(summary['user_cost_change'], 2)} "
         f"({signed(seconds)} seconds a trip{', on estimated ridership' * outcome.estimated}). The "
-        f"operator moves {summary['buses_moved']:,} of "
-        f"{_count(summary['buses'], 'vehicle', 'vehicles')}, "
-        f"{fleet}, and runs {more_hours} ({change(float(relative(*hours)))})."
+        f"operator {'' if outcome.trips else moves}runs {more_hours} ({change(float(relative(*hours)))})."
     )
     if outcome.check:
         today, planned = (summary[f"peak_vehicles_{when}"] for when in WHEN)
@@ -164,6 +184,28 @@ def _how(summary: dict[str, Any]) -> dict[str, str]:
     return sentences
 
 
+def proposal(summary: dict[str, Any]) -> str:
+    if not summary["changes"]:
+        return "No change."
+    return (
+        f"{_count(summary['changes'], 'change', 'changes')} to {_count(summary['routes_changed'], 'route', 'routes')}. "
+        f"{number(summary['trips_changed'])} of today's trips are removed or moved."
+    )
+
+
+def held_back(summary: dict[str, Any]) -> str | None:
+    """If easing one limit would add much to the gain."""
+    gain = summary["gain"] or 0
+    rules = [at for at in summary.get("eased", []) if at["limit"] != "limits.vehicle_hours"]
+    best = max(rules, key=lambda at: at["gain"] or 0, default=None)
+    if not best or (best["gain"] or 0) < gain + max(_HOLDS_BACK * gain, _HOLDS_BACK_POINTS):
+        return None
+    return (
+        f"One limit holds this plan back. With {best['limit']} eased to {best['eased']}, the gain "
+        f"would be at least {change(best['gain'])}, not {change(gain)}."
+    )
+
+
 def answer(outcome: Outcome, nearest: str) -> dict[str, str]:
     sentences = {
         "Who gains": _gains(outcome, nearest),
@@ -171,7 +213,7 @@ def answer(outcome: Outcome, nearest: str) -> dict[str, str]:
         "What it costs": _costs(outcome),
     }
     if outcome.trips:
-        sentences |= _how(outcome.summary)
+        sentences = {"What changes": proposal(outcome.summary)} | sentences | _how(outcome.summary)
     elif outcome.check:
         gain = f"The frequency model's own gain is {change(outcome.summary['gain'])}."
         sentences["The model"] = f"{gain} {_in_the_model(outcome, nearest)}"

@@ -6,24 +6,25 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from samp.city.express_runs import replayed
+from samp.city.formula import GROUP_PREFIX, Formula
+from samp.city.held import JOURNEYS, NEAREST, Yardstick, lowest_share, worst_share
+from samp.city.network import Network
 from samp.config.solving import Model, Settings
-from samp.model.access import GROUP_PREFIX, Formula
-from samp.model.held import NEAREST, lowest_share, people_objective, worst_share
-from samp.network.express import replayed
-from samp.network.graph import Network
-from samp.outputs.plan.check import TimetableCheck
+from samp.frequency.problem.assembly import Assembly
 from samp.outputs.plan.equity import gini, palma, spread_of_change
-from samp.outputs.plan.periods import periods_table
+from samp.outputs.plan.periods_table import periods_table
 from samp.outputs.plan.record import Record, relative
+from samp.outputs.plan.timetable_check import TimetableCheck
 from samp.outputs.plan.title_vi import groups_table, routes_table
+from samp.routing.door_to_door import open_hours
 from samp.routing.measures import Measures
-from samp.routing.trips import open_hours
-from samp.search.problem.assembly import Assembly
 
 NOTICEABLE_MIN = 1  # a smaller change of the mean trip leaves nobody better or worse off
 NOTICEABLE = 0.001  # a smaller relative change of access counts as none
 ON_THE_TIMETABLE = "worst-served on the timetable"
 _CAUSES = 5
+_CHANGE_COLUMNS = ["kind", "route", "description", "hours", "gain"]
 WHEN = ("initial", "final")
 
 
@@ -32,6 +33,15 @@ class Mapped(NamedTuple):
     change: np.ndarray
     worst: np.ndarray
     source: str
+
+
+class Routed(NamedTuple):
+    """Today's feeds and the plan's, once it has been exported."""
+
+    today: Measures
+    plan: Measures
+    routes: pd.DataFrame
+    dates: pd.DataFrame | None
 
 
 def indexed(access: dict[str, np.ndarray], population: np.ndarray) -> dict[str, np.ndarray]:
@@ -46,12 +56,12 @@ class Outcome:
         network: Network,
         record: Record,
         scenario: str,
-        timetables: tuple[Measures, Measures] | None = None,
+        routed: Routed | None = None,
     ) -> None:
-        """`timetables` are today's and the plan's, where it has been exported."""
-        self._timetables = timetables
+        self.routed = routed
         self.network = network = replayed(network, record["express_stops"])
-        self.record, self.scenario = record, scenario
+        self.record = record
+        self.scenario = scenario
         self.name = network.info.name
         self.fleet = dict(zip(WHEN, (network.fleet, np.array(record["fleet"])), strict=True))
         self.access = {when: np.array(record["access"][when]) for when in WHEN}
@@ -65,17 +75,27 @@ class Outcome:
 
     @cached_property
     def check(self) -> TimetableCheck | None:
-        if self._timetables is None:
+        if self.routed is None:
             return None
         model = Model(**self.record["settings"]["model"])
         hours = open_hours(self.network.facilities, self.network.info.window)
         formula = Formula(self.network, model)
-        objective = lowest_share(formula.population, worst_share(model))
-        if self.trips:
-            objective = people_objective(
-                self.network, formula.population, self.access["initial"], model
+        today = self.routed.today.both_ways(hours)
+        yardsticks = {
+            journey: Yardstick.of(self.network, model, today.of(journey))
+            if self.trips
+            else Yardstick(
+                formula, today.of(journey), lowest_share(formula.population, worst_share(model))
             )
-        return TimetableCheck(*self._timetables, hours, formula, objective)
+            for journey in JOURNEYS
+        }
+        return TimetableCheck(
+            self.routed.today,
+            self.routed.plan,
+            hours,
+            yardsticks,
+            model.journey if self.trips else "there",
+        )
 
     def _by_line(self, what: str, when: str) -> np.ndarray:
         values = self.record["flows"][when][what]
@@ -83,10 +103,13 @@ class Outcome:
 
     @cached_property
     def fleets(self) -> pd.DataFrame:
-        lines, (before, after) = self.network.lines, self.fleet.values()
-        hours, running = (after - before) * lines["span_min"] / 60, after
+        lines = self.network.lines
+        (before, after) = self.fleet.values()
+        hours = (after - before) * lines["span_min"] / 60
+        running = after
         if self.trips:
-            hours, running = pd.Series(self.trips["hours_change"]), np.array(self.trips["fleet"])
+            hours = pd.Series(self.trips["hours_change"])
+            running = np.array(self.trips["fleet"])
         return pd.DataFrame(
             {
                 "line": lines["line"],
@@ -136,7 +159,8 @@ class Outcome:
             self.trips["hours_change"] if self.trips else self.direction * lines["span_min"] / 60
         )
         routes = lines[["line"]].assign(route=self.network.route_names, hours_initial=hours)
-        routes["hours"], changes = hours + change, np.array(stored)
+        routes["hours"] = hours + change
+        changes = np.array(stored)
         modelled = {
             when: self.communities[f"nearest{NEAREST}_{when}_min"].to_numpy() for when in WHEN
         }
@@ -173,9 +197,11 @@ class Outcome:
     def mapped(self) -> Mapped:
         """What the maps show: the timetable's access where there is one, else the model's."""
         if self.check:
-            access, worst = self.check.access, self.check.worst_served > 0
+            access = self.check.access
+            worst = self.check.worst_served > 0
         else:
-            access, worst = self.access, self.communities["lowest_initial"].to_numpy()
+            access = self.access
+            worst = self.communities["lowest_initial"].to_numpy()
         source = "on the timetable" if self.check else "in the model"
         return Mapped(indexed(access, self.population), relative(*access.values()), worst, source)
 
@@ -190,7 +216,8 @@ class Outcome:
     @cached_property
     def express(self) -> pd.DataFrame:
         """The stops of the express runs that open."""
-        network, lines = self.network, self.network.lines
+        network = self.network
+        lines = self.network.lines
         opened = np.flatnonzero(network.is_express & (self.direction > 0))
         calls = network.calls[network.calls["line"].isin(opened)]
         return pd.DataFrame(
@@ -223,7 +250,8 @@ class Outcome:
         return table.assign(change=relative(table["initial"], table["final"]))
 
     def _of_people(self, people: np.ndarray) -> dict[str, float]:
-        table, gain = self.communities, np.subtract(*reversed(self.access.values()))
+        table = self.communities
+        gain = np.subtract(*reversed(self.access.values()))
         noticed = abs(gain) > NOTICEABLE * abs(self.access["initial"])
 
         def mean(column: str) -> float:
@@ -293,6 +321,32 @@ class Outcome:
         )
         return table[table["effect"].abs() >= NOTICEABLE]
 
+    def _of_days(self, part: str) -> list[dict[str, Any]]:
+        assert self.trips is not None
+        return [row for day in self.trips["days"].values() for row in day.get(part, ())]
+
+    @property
+    def change_records(self) -> list[dict[str, Any]]:
+        return self._of_days("changes")
+
+    def _plan_tables(self) -> dict[str, pd.DataFrame]:
+        assert self.trips is not None
+        who_pays = [
+            {"day": name} | row
+            for name, day in self.trips["days"].items()
+            for row in day.get("who_pays", ())
+        ]
+        return {
+            "periods": self.periods,
+            "changes": pd.DataFrame(
+                self._of_days("earnings") or None,
+                columns=None if self.change_records else _CHANGE_COLUMNS,
+            ),
+            "who_pays": pd.DataFrame(
+                who_pays, columns=["day", "by", "id", "name", "riders_slowed", "riders_sped"]
+            ),
+        }
+
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
         steps = ["iteration", "phase", "seconds", "objective", "best"]
@@ -308,16 +362,15 @@ class Outcome:
             "history": pd.DataFrame(self.record["history"], columns=steps),
             **hours,
             **self.title_vi,
-            **({"periods": self.periods} if self.trips else {}),
+            **({"routes": self.routed.routes} if self.routed else {}),
+            **(self._plan_tables() if self.trips else {}),
         }
 
     @cached_property
     def summary(self) -> dict[str, Any]:
-        record, change, everyone = (
-            self.record,
-            self.communities["change"].to_numpy(),
-            self.equity.iloc[0],
-        )
+        record = self.record
+        change = self.communities["change"].to_numpy()
+        everyone = self.equity.iloc[0]
         figures = {
             f"access_{row['statistic']}_{key}": None if np.isnan(row[key]) else row[key]
             for row in self.statistics.to_dict("records")
@@ -327,7 +380,7 @@ class Outcome:
         if self.check:
             figures = self.check.figures(self.population) | figures
         if self.trips and self.check:  # the files as written have the last word
-            figures |= self.check.objective | {"gain": figures["timetable_gain"]}
+            figures |= self.check.objective | {"gain": self.check.gains[self.check.journey]}
             figures["days"] = {
                 day: {"dates": own["dates"], **own["figures"]}
                 for day, own in self.trips["days"].items()

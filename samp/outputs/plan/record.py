@@ -2,16 +2,18 @@
 
 from collections.abc import Iterable
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from samp.model.assignment import Flows
-from samp.network.express import stops_of
+from samp.city.express_runs import stops_of
+from samp.files import CHANGES_FORMAT, read_json, write_json
+from samp.frequency.model.assignment import Flows
+from samp.frequency.problem.assembly import Assembly
+from samp.frequency.problem.relaxation import highest_objective
+from samp.frequency.search.solution import Solution
 from samp.notes import Note
-from samp.search.problem.assembly import Assembly
-from samp.search.problem.bound import highest_objective
-from samp.search.run.solution import Solution
 
 Record = dict[str, Any]
 _PACKAGES = ("samp", "numpy", "scipy", "numba", "highspy", "scikit-learn", "snakemake")
@@ -19,6 +21,14 @@ EVERY_ARC = (
     "Waiting is charged on every arc of a line, as in the paper. That rewards frequency far more "
     "than riders feel it, so gains and minutes are larger than they would see."
 )
+
+
+def write_record(path: Path, content: Record) -> None:
+    write_json(path, content, None, CHANGES_FORMAT)
+
+
+def read_record(path: Path) -> Record:
+    return read_json(path, CHANGES_FORMAT)
 
 
 def caveats(problem: Assembly) -> list[str]:
@@ -67,9 +77,12 @@ def assignments(problem: Assembly, fleet: np.ndarray) -> dict[str, Any]:
 
 def outline(result: Solution, notes: Iterable[Note]) -> Record:
     """The part of a record that does not depend on how the plan was scored."""
-    problem, fleet = result.problem, result.fleet
-    network, today = problem.network, problem.network.fleet
-    plans, change = {"initial": today, "final": fleet}, fleet - today
+    problem = result.problem
+    fleet = result.fleet
+    network = problem.network
+    today = problem.network.fleet
+    plans = {"initial": today, "final": fleet}
+    change = fleet - today
     figures = (
         "objective_initial",
         "objective_final",
@@ -117,7 +130,8 @@ def outline(result: Solution, notes: Iterable[Note]) -> Record:
 
 def relative(before: Any, after: Any) -> np.ndarray:
     """The change as a share of `before`; NaN for a change from zero."""
-    before, after = np.asarray(before, float), np.asarray(after, float)
+    before = np.asarray(before, float)
+    after = np.asarray(after, float)
     from_zero = np.where(before == after, 0.0, np.nan)
     return np.divide(after - before, np.abs(before), out=from_zero, where=before != 0)
 
@@ -128,10 +142,13 @@ def headline(record: Record) -> str:
     if summary.get("gain_bound") is not None:
         gain += f"; upper bound {summary['gain_bound']:+.1%}"
     hours = relative(summary["vehicle_hours_initial"], summary["vehicle_hours_final"])
+    moved = f"{summary['buses_moved']} vehicles moved"
+    if "trips" in record:
+        moved = f"{summary['routes_changed']} routes changed"
     lines = [
         f"Objective {summary['objective_initial']:.6g} -> {summary['objective_final']:.6g} "
         f"({gain}); user cost {summary['user_cost_change']:+.3%}; "
-        f"{summary['buses_moved']} vehicles moved; vehicle hours {hours:+.2%}."
+        f"{moved}; vehicle hours {hours:+.2%}."
     ]
     lines += [
         f"  {at['status']}: {at['limit']}: {at['detail']}"

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from samp.model.title_vi import PeopleTrips
-from samp.search.problem.disparity import ROUNDING
+from samp.city.disparity import ROUNDING
+from samp.city.people_trips import PeopleTrips
 
 CAVEAT = (
     "This informs the agency's Title VI finding, and is not one. The thresholds are settings; "
@@ -43,7 +43,9 @@ def groups_table(
     people: PeopleTrips, changes: np.ndarray, nearest: dict[str, np.ndarray]
 ) -> pd.DataFrame:
     """Each protected group, and everyone else, over the whole plan."""
-    total, everyone, rows = changes.sum(axis=1), people.people[:, 0], []
+    total = changes.sum(axis=1)
+    everyone = people.people[:, 0]
+    rows = []
     past = people.past_thresholds(total).max(axis=0) > ROUNDING
     for n, group in enumerate(people.groups, 1):
         test = {"test": group.test, "threshold": group.threshold, "past_threshold": past[n - 1]}

@@ -11,6 +11,7 @@ from samp.outputs.figures import style
 _AXES = {
     "user_cost": ("Gain against riders' time", "Limit on the rise in riders' total time"),
     "buses": ("Gain against more buses", "More buses, and as many more hours"),
+    "routes_changed": ("Gain against routes changed", "Limit on routes changed"),
     "moved": ("Gain against vehicles moved", "Limit on vehicles moved"),
 }
 
@@ -42,7 +43,7 @@ def write_curves(curves: dict[str, list[dict[str, Any]]], folder: Path) -> None:
             axes.axhline(0, color=style.GREY, linewidth=0.8)
             axes.set(title=_AXES[limit][0], xlabel=_AXES[limit][1], ylabel="Gain in the objective")
             axes.yaxis.set_major_formatter(style.percent())
-            if limit != "moved":
+            if limit in ("user_cost", "buses"):
                 axes.xaxis.set_major_formatter(style.percent())
             axes.grid(axis="y")
             (scratch / f"{limit}.svg").write_bytes(style.as_svg(figure))

@@ -10,7 +10,9 @@ from samp.files import atomic, write_csv, write_json
 from samp.outputs.page.wording import change
 from samp.outputs.plan.record import Record
 
-_HOLDS, _ARTEFACT = 0.8, 0.5  # shares of the gain that other clusterings leave
+# shares of the gain that other clusterings leave
+_HOLDS = 0.8
+_ARTEFACT = 0.5
 _FIGURES = ["gain", "user_cost_change", "solved_gain"]
 
 

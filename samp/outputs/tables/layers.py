@@ -19,7 +19,8 @@ def _points(table: pd.DataFrame) -> np.ndarray:
 
 
 def write_layers(outcome: Outcome, path: Path) -> None:
-    network, shapes = outcome.network, Shapes(outcome.network)
+    network = outcome.network
+    shapes = Shapes(outcome.network)
     stops = network.stops[["name", "gtfs_stops"]].reset_index(names="stop")
     stops["trips_starting"] = np.bincount(network.od["origin"], network.od["trips"], len(stops))
     runs = outcome.express.groupby("stop")["line"].agg(" ".join)

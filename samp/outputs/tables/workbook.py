@@ -9,8 +9,9 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
 
 from samp.files import atomic, write_csv, write_json
-from samp.outputs.page.wording import headline, nearest_ones
+from samp.outputs.page.wording import headline, held_back, nearest_ones
 from samp.outputs.plan.outcome import Outcome
+from samp.outputs.plan.plan_yaml import write_plan
 from samp.outputs.plan.title_vi import CAVEAT
 
 
@@ -27,7 +28,8 @@ def _add_sheet(book: Workbook, name: str, table: pd.DataFrame) -> None:
                 row, column, ILLEGAL_CHARACTERS_RE.sub(" ", value) if is_text else value
             )
             if is_text:  # openpyxl would store text that begins with = as a formula
-                cell.data_type, cell.quotePrefix = "s", value.startswith(("=", "+", "-", "@"))
+                cell.data_type = "s"
+                cell.quotePrefix = value.startswith(("=", "+", "-", "@"))
     for column in sheet.columns:
         column[0].font = Font(bold=True)
         longest = max(len(cell.value) for cell in column if isinstance(cell.value, str))
@@ -35,9 +37,15 @@ def _add_sheet(book: Workbook, name: str, table: pd.DataFrame) -> None:
     sheet.freeze_panes = "A2"
 
 
-def write_tables(outcome: Outcome, folder: Path, noun: str = "clinics") -> None:
+def summary_of(outcome: Outcome, noun: str) -> dict[str, Any]:
     nearest = nearest_ones(len(outcome.network.facilities), noun)
-    book, summary = Workbook(), {"headline": headline(outcome.summary, nearest), **outcome.summary}
+    summary = {"headline": headline(outcome.summary, nearest), **outcome.summary}
+    return summary | ({"held_back": held_back(summary)} if outcome.trips else {})
+
+
+def write_tables(outcome: Outcome, folder: Path, noun: str = "clinics") -> None:
+    book = Workbook()
+    summary = summary_of(outcome, noun)
     book.remove(book.active)
     about = [("caveat", label) for label in summary["labels"]]
     about += [("title_vi", CAVEAT)] * bool(outcome.title_vi)
@@ -46,6 +54,8 @@ def write_tables(outcome: Outcome, folder: Path, noun: str = "clinics") -> None:
     for name, table in outcome.tables.items():
         write_csv(folder / f"{name}.csv", table)
         _add_sheet(book, name, table)
+    if outcome.trips:
+        write_plan(folder / "plan.yaml", outcome.change_records)
     with atomic(folder / "tables.xlsx") as scratch:
         book.save(scratch)
     write_json(folder / "summary.json", summary)

@@ -1,8 +1,7 @@
 """A vector of 16-bit times for numba: one lane for each destination, in seconds.
 
 The lane count is the length of a tuple that the kernels pass along, so numba compiles and caches
-each kernel once for each width. Its cache does not watch this file: after editing it, delete
-`__pycache__` beside it.
+each kernel once for each width.
 """
 
 from typing import Any
@@ -12,7 +11,7 @@ from numba import types
 from numba.core import cgutils
 from numba.core.extending import models, register_model
 
-from samp.model.kernels.simd import intrinsic, row_address, shuffle
+from samp.compute.simd import intrinsic, row_address, shuffle
 
 NEVER = 65535  # sums stop here
 GLANCE = 8  # times that are compared at once in a sorted list

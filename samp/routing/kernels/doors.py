@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from samp.model.kernels.simd import kernel, span, step
+from samp.compute.simd import kernel, span, step
 from samp.routing.kernels.clocks import NEVER, Width, add_to, earlier, load, minus, splat, store
 from samp.routing.kernels.scan import Links, Profiles, at, new_clocks
 
@@ -22,7 +22,8 @@ def _by_minute(
         store(seconds, minute, splat(NEVER, width))
     # Each departure is entered at the last minute from which it can be caught.
     for link in span(access.start, origin):
-        entry, walk = at(profiles.first[access.node[link]]), access.seconds[link]
+        entry = at(profiles.first[access.node[link]])
+        walk = access.seconds[link]
         while profiles.departure[entry] < NEVER:
             leaves = profiles.departure[entry]
             if leaves >= walk:
@@ -32,7 +33,8 @@ def _by_minute(
                 if minute == last:
                     break
             entry += at(1)
-    best, walking = splat(NEVER, width), load(on_foot, origin, width)
+    best = splat(NEVER, width)
+    walking = load(on_foot, origin, width)
     for minute in range(last, -1, -1):
         best = earlier(best, load(seconds, minute, width))
         store(seconds, minute, earlier(minus(best, splat(60 * minute, width)), walking))
@@ -66,7 +68,8 @@ def totals(
 ) -> np.ndarray:
     """`[origin, period, lane]`: the seconds of each minute's trip, at most `longest`, added up."""
     sums = np.zeros((len(on_foot), periods, len(width)), np.uint32)
-    seconds, cap = new_clocks(len(period), len(width)), splat(longest, width)
+    seconds = new_clocks(len(period), len(width))
+    cap = splat(longest, width)
     for origin in range(len(on_foot)):
         _by_minute(profiles, access, origin, on_foot, seconds, width)
         own = sums[origin]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from samp.model.kernels.simd import kernel, span, step
+from samp.compute.simd import kernel, span, step
 from samp.routing.kernels.clocks import (
     GLANCE,
     NEVER,
@@ -23,10 +23,14 @@ from samp.routing.kernels.clocks import (
 )
 
 # The columns of a ride: one vehicle going from one stop to its next.
-LEAVES, ARRIVES, RUN, CALL = 0, 1, 2, 3
+LEAVES = 0
+ARRIVES = 1
+RUN = 2
+CALL = 3
 CHANGE = np.dtype([("node", np.uint32), ("seconds", np.uint16), ("saving", np.int16)])
 _NO_WAY = -(2**15)  # the saving of a link that the next node lacks: more than any trip takes
 _FAR_OFF = 4 * NEVER
+_NOT_KEPT = np.zeros((0, 1), np.uint16)
 at = np.uint64  # an unsigned index spares numba its check for negative ones
 
 
@@ -47,6 +51,8 @@ class Runs(NamedTuple):
     start: np.ndarray  # seconds since the service day's midnight
     onward_start: np.ndarray  # each run's rows of `onward`
     onward: np.ndarray  # the runs that its riders may stay aboard for
+    delay: np.ndarray  # seconds added to each arrival: the wait for a vehicle with no set time
+    owner: np.ndarray  # the timetable's run that this one stands for
 
 
 class Links(NamedTuple):
@@ -96,7 +102,7 @@ def sorted_rides(calls: Calls, runs: Runs, begin: int, length: int) -> np.ndarra
     Of rides that leave together, those that a rider could stay aboard for come first.
     """
     opens = (runs.start + calls.departure[runs.first]).astype(np.int64)
-    closes = runs.start + calls.arrival[runs.last]
+    closes = runs.start + calls.arrival[runs.last] + runs.delay
     within = np.flatnonzero((closes >= begin) & (opens <= begin + length))
     order = within[np.argsort((opens[within] << 24) + closes[within], kind="mergesort")]
     ends = np.zeros(length + 1, np.int64)
@@ -105,15 +111,18 @@ def sorted_rides(calls: Calls, runs: Runs, begin: int, length: int) -> np.ndarra
         for run in order:
             start = runs.start[run] - begin
             for call in range(at(runs.first[run]), at(runs.last[run])):
-                leaves, arrives = start + calls.departure[call], start + calls.arrival[call + at(1)]
+                leaves = start + calls.departure[call]
+                arrives = start + calls.arrival[call + at(1)] + runs.delay[run]
                 if leaves < 0 or arrives > length:
                     continue
                 slot = at(length - leaves)
                 ends[slot] += -1 if placing else 1
                 if placing:
                     row = at(ends[slot])
-                    rides[row, LEAVES], rides[row, ARRIVES] = leaves, arrives
-                    rides[row, RUN], rides[row, CALL] = run, call
+                    rides[row, LEAVES] = leaves
+                    rides[row, ARRIVES] = arrives
+                    rides[row, RUN] = run
+                    rides[row, CALL] = call
         if not placing:
             ends = np.cumsum(ends)
             rides = np.empty((ends[-1], 4), np.int32)
@@ -145,7 +154,8 @@ def _after_changing(
         head_start = to_next - link.saving
         if head_start <= 0:
             break
-        ready, entry = arrives + link.seconds, at(profiles.first[link.node])
+        ready = arrives + link.seconds
+        entry = at(profiles.first[link.node])
         count = at(GLANCE)
         while count == GLANCE:
             count = missed(profiles.departure, entry, min(ready, NEVER))
@@ -166,7 +176,9 @@ def _offer(profiles: Profiles, node: int, leaves: int, best: Any, row: int, widt
         return False
     if profiles.departure[entry] != leaves:
         entry -= at(1)
-        profiles.first[node], profiles.departure[entry], profiles.row[entry] = entry, leaves, row
+        profiles.first[node] = entry
+        profiles.departure[entry] = leaves
+        profiles.row[entry] = row
     store(profiles.arrival, profiles.row[entry], best)
     return True
 
@@ -176,7 +188,9 @@ def _leaving_together(
     rides: np.ndarray, begin: int, calls: Calls, changes: Changes
 ) -> tuple[int, bool]:
     """Where the rides of one second end, and whether one of them can lead to another."""
-    leaves, end, circular = rides[begin, LEAVES], begin, False
+    leaves = rides[begin, LEAVES]
+    end = begin
+    circular = False
     while end < len(rides) and rides[at(end), LEAVES] == leaves:
         if rides[at(end), ARRIVES] == leaves:
             call = rides[end, CALL] + 1
@@ -186,16 +200,25 @@ def _leaving_together(
 
 
 def scan(
-    rides: np.ndarray, calls: Calls, runs: Runs, changes: Changes, egress: np.ndarray, width: Width
+    rides: np.ndarray,
+    calls: Calls,
+    runs: Runs,
+    changes: Changes,
+    egress: np.ndarray,
+    width: Width,
+    riding: np.ndarray = _NOT_KEPT,
 ) -> Profiles:
-    """`egress[node, lane]` is the walk to the lane's destination, or `NEVER`."""
+    """`egress[node, lane]` is the walk to the lane's destination, or `NEVER`.
+
+    `riding[ride, lane]`, if it is given, gets the best arrival of a rider who is on each ride.
+    """
     first = _closing_entries(rides, calls.board, len(egress))
     size = int(first[-1]) + GLANCE
     # numpy asks for huge pages, as numba does not, and a large city's scan needs them.
     arrival = new_clocks.py_func(len(rides) + 1, len(width))
     arrival[0] = NEVER
     profiles = Profiles(first, np.full(size, NEVER, np.uint16), np.zeros(size, np.uint32), arrival)
-    _sweep(rides, calls, runs, changes, egress, profiles, width)
+    _sweep(rides, calls, runs, changes, egress, profiles, riding, width)
     return profiles
 
 
@@ -207,6 +230,7 @@ def _sweep(
     changes: Changes,
     egress: np.ndarray,
     profiles: Profiles,
+    riding: np.ndarray,
     width: Width,
 ) -> None:
     aboard = new_clocks(len(runs.first), len(width))  # the best arrivals for a rider on each run
@@ -224,12 +248,11 @@ def _sweep(
         while True:
             improved = False
             for ride in range(at(begin), at(end)):
-                run, call, arrives = (
-                    at(rides[ride, RUN]),
-                    at(rides[ride, CALL]),
-                    rides[ride, ARRIVES],
-                )
-                best, there = load(aboard, run, width), call + at(1)
+                run = at(rides[ride, RUN])
+                call = at(rides[ride, CALL])
+                arrives = rides[ride, ARRIVES]
+                best = load(aboard, run, width)
+                there = call + at(1)
                 if there == runs.last[run]:
                     for seat in span(runs.onward_start, run):
                         best = earlier(best, load(aboard, runs.onward[seat], width))
@@ -241,7 +264,10 @@ def _sweep(
                     best = earlier(best, earlier(walking, changing))
                 reaches[run] = arrives if node >= 0 else _FAR_OFF
                 store(aboard, run, best)
-                node, leaves = calls.board[call], rides[ride, LEAVES]
+                if len(riding):
+                    store(riding, ride, best)
+                node = calls.board[call]
+                leaves = rides[ride, LEAVES]
                 if node >= 0:
                     improved |= _offer(profiles, at(node), leaves, best, ride + at(1), width)
             if not (circular and improved):
@@ -256,7 +282,8 @@ def link_lists(links: Links, node: np.ndarray, following: np.ndarray) -> tuple:
     """The arrays of `Changes`, for these pairs of a node and the one after it."""
     start = np.zeros(len(node) + 1, np.int64)
     start[1:] = np.cumsum(links.start[node + 1] - links.start[node])
-    lists, instant = np.empty(start[-1], CHANGE), np.zeros(len(node), np.bool_)
+    lists = np.empty(start[-1], CHANGE)
+    instant = np.zeros(len(node), np.bool_)
     from_next = np.full(len(links.start) - 1, _FAR_OFF, np.int32)
     for pair in range(len(node)):
         own = slice(links.start[node[pair]], links.start[node[pair] + 1])
@@ -266,7 +293,8 @@ def link_lists(links: Links, node: np.ndarray, following: np.ndarray) -> tuple:
         from_next[links.node[theirs]] = _FAR_OFF
         for place, row in enumerate(np.argsort(saved, kind="mergesort")):
             link = lists[start[pair] + place]
-            link.node, link.seconds = links.node[own][row], links.seconds[own][row]
+            link.node = links.node[own][row]
+            link.seconds = links.seconds[own][row]
             link.saving = min(max(saved[row], _NO_WAY), -_NO_WAY - 1)
             instant[pair] |= link.seconds == 0
     return start, lists, instant

@@ -9,7 +9,7 @@ function showMeters(slow) {
     return Object.assign(element("div", pending ? "pending" : "", element("b", "", own), about, element("br", ""), note), { id });
   };
   byId("meters").replaceChildren(
-    tile("gain", "access of the worst-served", (f) => percent(f.timetable_gain)),
+    tile("gain", "access of the worst-served", (f) => percent(f.gain)),
     tile("minutes", "their trip, in minutes", (f) => fixed(f.lowest_minutes_final, 1)),
     tile("people", "people better / worse off", (f) => `${fixed(f.people_better)} / ${fixed(f.people_worse)}`),
     tile("buses", "vehicles at the busiest", (f) => fixed(f.peak_vehicles_final)),

@@ -1,0 +1,48 @@
+"""The public names, gathered from where they live."""
+
+from samp.api.fleets import Problem, Result, evaluate, solve, write_result
+from samp.api.plans import City, Plan, load_city, optimize, score
+from samp.city.network import Network
+from samp.frequency.model.assignment import Flows
+from samp.frequency.search.stopping import MaxIterations, TargetObjective
+from samp.frequency.store import load_network
+from samp.stages.travel_times import travel_times
+from samp.timetable.changes import (
+    AddShortTurn,
+    Change,
+    ChangeTrips,
+    CutTail,
+    DropTrips,
+    ExtendTrips,
+    OpenExpress,
+    SetHeadway,
+    ShiftDepartures,
+)
+
+__all__ = [
+    "AddShortTurn",
+    "Change",
+    "ChangeTrips",
+    "City",
+    "CutTail",
+    "DropTrips",
+    "ExtendTrips",
+    "Flows",
+    "MaxIterations",
+    "Network",
+    "OpenExpress",
+    "Plan",
+    "Problem",
+    "Result",
+    "SetHeadway",
+    "ShiftDepartures",
+    "TargetObjective",
+    "evaluate",
+    "load_city",
+    "load_network",
+    "optimize",
+    "score",
+    "solve",
+    "travel_times",
+    "write_result",
+]

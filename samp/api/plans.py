@@ -1,0 +1,205 @@
+"""Planning on the timetable from Python: the workflow's own stages, run on request."""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import gtfs_kit
+import pandas as pd
+
+from samp.compute.threads import available_cores
+from samp.config.schema import SearchSettings
+from samp.config.study import Study, load_studies
+from samp.errors import SampError, some
+from samp.files import atomic
+from samp.frequency.store import load_network
+from samp.inputs.gtfs.archive import Archive
+from samp.notes import Notes, log
+from samp.outputs.page.report import write_report
+from samp.outputs.plan.outcome import Outcome
+from samp.outputs.plan.record import Record
+from samp.outputs.tables.layers import write_layers
+from samp.outputs.tables.workbook import summary_of, write_tables
+from samp.planner.search import Watch
+from samp.stages.checking import check_feeds, written_feeds
+from samp.stages.exporting import write_plan_feeds
+from samp.stages.given_plans import GivenPlan, ListedPlan, recorded_changes
+from samp.stages.job import Job
+from samp.stages.planning import Start, planned_record
+from samp.stages.writing import outcome_of
+from samp.timetable.changes import Change
+
+_SECTIONS = ("model", "limits", "search", "title_vi")
+
+
+@dataclass(frozen=True, eq=False)
+class City:
+    """A built city. `load_city` makes one."""
+
+    name: str
+    _study: Study
+    _network: Path
+    _today: Path
+    _feeds: list[str]  # absolute, so that the working folder may change
+
+    def __repr__(self) -> str:
+        return f"City({self.name!r})"
+
+
+class Plan:
+    """A list of changes to today's timetable, scored on the feed that it exports."""
+
+    def __init__(self, city: City, settings: SearchSettings, record: Record, threads: int) -> None:
+        self.changes: list[Change] = list(recorded_changes(record, "the plan", described=True))
+        """Typed records. `str()` of each is its sentence."""
+        self._city = city
+        self._settings = settings
+        self._record = record
+        self._threads = threads
+        self._scratch = tempfile.TemporaryDirectory(prefix="samp-plan-")
+
+    def __repr__(self) -> str:
+        return f"Plan({len(self.changes)} changes to {self._city.name})"
+
+    @cached_property
+    def _outcome(self) -> Outcome:
+        folder = Path(self._scratch.name)
+        network = load_network(self._city._network)
+        city = self._settings.city
+        write_plan_feeds(city, network, self._record, folder / "gtfs", "plan")
+        check_feeds(
+            Job(folder / "check", self._threads),
+            city,
+            folder / "gtfs",
+            self._city._today,
+            network,
+            self._record,
+        )
+        return outcome_of(network, self._record, "plan", self._city._today, folder / "check")
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """As in `summary.json`."""
+        return summary_of(self._outcome, self._city._study.config.facility_noun)
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """As in the CSV files, by name: `changes`, `routes`, `periods`, `access` and so on."""
+        return self._outcome.tables
+
+    def feeds(self) -> list[gtfs_kit.Feed]:
+        """The new timetable: one feed for each of the city's."""
+        _ = self._outcome
+        sources = written_feeds(self._settings.city.gtfs, Path(self._scratch.name, "gtfs"))
+        return [_as_feed(Archive(source, Notes(quiet=True))) for source in sources]
+
+    def write(self, folder: str | PathLike) -> None:
+        """All that a scenario's folder holds."""
+        folder = Path(folder)
+        noun = self._city._study.config.facility_noun
+        write_tables(self._outcome, folder, noun)
+        write_report(self._outcome, folder, noun=noun)
+        write_layers(self._outcome, folder / "layers.gpkg")
+        with atomic(folder / "gtfs") as scratch:
+            shutil.copytree(Path(self._scratch.name, "gtfs"), scratch)
+
+
+def _as_feed(archive: Archive) -> gtfs_kit.Feed:
+    """Through samp's own reader, since gtfs-kit's opens only files that were saved in the usual way."""
+    with tempfile.TemporaryDirectory() as folder:
+        for file in archive.members:
+            if file.removesuffix(".txt") in gtfs_kit.constants.DTYPES:
+                for number, chunk in enumerate(archive.chunks(file, (), None)):
+                    chunk.to_csv(Path(folder, file), mode="a", header=not number, index=False)
+        return gtfs_kit.read_feed(folder)
+
+
+def load_city(config: str | PathLike) -> City:
+    """Build whatever is missing, under `results/` in the working folder, as `samp run` would."""
+    study = next(iter(load_studies([Path(config)]).values()))
+    if study.config.conventions == "paper" or study.config.generate == "artificial":
+        raise SampError(
+            f"{config}: planning needs one day's timetable, which the paper's conventions do not "
+            "have. Use a config with conventions: timetable, or see samp.solve."
+        )
+    study.require_files()
+    targets = [study.build.path(stage) for stage in ("network", "today")]
+    command = [sys.executable, "-m", "samp", "run", str(config), *targets]
+    built = subprocess.run(command, capture_output=True, text=True, check=False)
+    if built.returncode:
+        raise SampError(
+            (built.stdout + built.stderr).partition("Error: ")[2].strip() or built.stderr.strip()
+        )
+    for line in built.stderr.splitlines():
+        if line.startswith("  warning: "):
+            log.warning(line.strip())
+    study = next(iter(load_studies([Path(config)], {"conventions": "timetable"}).values()))
+    feeds = [str(Path(source["path"]).absolute()) for source in study.build.values["gtfs"]]
+    network, today = (Path(target).absolute() for target in targets)
+    return City(study.name, study, network, today, feeds)
+
+
+def _planned(
+    city: City,
+    settings: Mapping[str, Any] | None,
+    changes: Iterable[Change] | str | PathLike | None,
+    score_only: bool,
+    threads: int | None,
+) -> Plan:
+    if unknown := set(settings or ()) - set(_SECTIONS):
+        raise SampError(
+            f"settings: {some(sorted(unknown))} cannot be set here. Use {some(_SECTIONS)}, or edit the config."
+        )
+    values = city._study.variant(dict(settings or {})).settings
+    sources = [
+        own | {"path": path} for own, path in zip(values["city"]["gtfs"], city._feeds, strict=True)
+    ]
+    given = SearchSettings.model_validate(
+        values | {"city": values["city"] | {"gtfs": sources}, "score_only": score_only}
+    )
+    network = load_network(city._network)
+    job = Job(Path(), threads or available_cores())
+    start: Start | None = None
+    if isinstance(changes, str | PathLike):
+        start = GivenPlan(Path(changes), network, given.city.service, job.notes)
+    elif changes is not None:
+        start = ListedPlan(tuple(changes), given.city.service)
+    return Plan(
+        city,
+        given,
+        planned_record(job, given, network, city._today, start, Watch(), True),
+        job.threads,
+    )
+
+
+def optimize(
+    city: City,
+    settings: Mapping[str, Any] | None = None,
+    *,
+    start: Iterable[Change] | str | PathLike | None = None,
+    threads: int | None = None,
+) -> Plan:
+    """The best plan found within the limits; `SampError` if there is none.
+
+    `settings` changes the config's `model`, `limits`, `search` and `title_vi`. The search may
+    `start` from some changes, or from a what-if file.
+    """
+    return _planned(city, settings, start, False, threads)
+
+
+def score(
+    city: City,
+    changes: Iterable[Change] | str | PathLike,
+    settings: Mapping[str, Any] | None = None,
+    *,
+    threads: int | None = None,
+) -> Plan:
+    """Changes of your own, or a what-if file, as they stand: within the limits or not."""
+    return _planned(city, settings, changes, True, threads)

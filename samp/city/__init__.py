@@ -1,0 +1,1 @@
+"""What both planners share: places, stop clusters, demand and the access metrics."""

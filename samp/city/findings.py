@@ -1,0 +1,46 @@
+"""How a plan stands against one limit."""
+
+from typing import Literal, TypedDict
+
+import numpy as np
+
+# A limit binds once this share of what it allows has been used.
+NEARLY = 0.95
+
+
+class Finding(TypedDict):
+    limit: str
+    status: Literal["met", "binding", "broken"]
+    detail: str
+
+
+def finding(limit: str, broken: bool | np.bool, binding: bool | np.bool, detail: str) -> Finding:
+    return Finding(
+        limit=limit, status="broken" if broken else "binding" if binding else "met", detail=detail
+    )
+
+
+def none_broken(findings: list[Finding]) -> bool:
+    return all(found["status"] != "broken" for found in findings)
+
+
+def of_growth(limit: str, before: float, after: float, allowed: float) -> Finding:
+    growth = after / before - 1 if before else 0
+    binding = allowed - growth <= max((1 - NEARLY) * allowed, 1e-4)
+    detail = f"{growth:+.3%} against a limit of {allowed:+.3%}"
+    return finding(limit, after > (1 + allowed) * before, binding, detail)
+
+
+def of_loss(
+    before: np.ndarray, after: np.ndarray, floor: np.ndarray, names: np.ndarray, allowed: float
+) -> Finding:
+    """Of the communities that have a floor to their access."""
+    before, after, floor, names = (
+        part[np.isfinite(floor)] for part in (before, after, floor, names)
+    )
+    loss = np.divide(before - after, np.abs(before), out=0 * before, where=before != 0)
+    past = (after < floor).sum()
+    most = max(loss.max(), 0)
+    detail = f"{names[loss.argmax()]} loses most, {most:.2%} against a limit of {allowed:.2%}"
+    detail += f"; {past} communities are past it" * bool(past > 1)
+    return finding("limits.community_loss", past > 0, loss.max() >= NEARLY * allowed, detail)

@@ -1,0 +1,79 @@
+"""The transit network that the model works on."""
+
+import hashlib
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from samp.city.info import NetworkInfo
+from samp.route_names import public_names
+
+TABLES = ("stops", "lines", "calls", "hops", "walks", "communities", "facilities", "od", "runs")
+UNBOUNDED = 9999
+
+
+# Columns that change no plan of the frequency model, and that its checkpoints do not depend on.
+_DESCRIPTIVE = ["geometry", "short_name", "route_type", "agency", "joined_ids"]
+_DESCRIPTIVE += ["opens_min", "closes_min"]
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Tables that refer to each other by row number; docs/formats.md lists their columns.
+
+    A *call* is a line at a stop (the paper's boarding node) and a *hop* joins two calls of a line.
+    `walks` number their nodes stops first, then communities, then facilities.
+    """
+
+    stops: pd.DataFrame
+    lines: pd.DataFrame
+    calls: pd.DataFrame
+    hops: pd.DataFrame
+    walks: pd.DataFrame
+    communities: pd.DataFrame
+    facilities: pd.DataFrame
+    od: pd.DataFrame
+    runs: pd.DataFrame = field(default_factory=pd.DataFrame)
+    info: NetworkInfo = field(default_factory=NetworkInfo)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.info, NetworkInfo):  # a program may give a plain dictionary
+            object.__setattr__(self, "info", NetworkInfo.of(self.info))
+
+    @property
+    def fleet(self) -> np.ndarray:
+        """Today's vehicles on each line."""
+        return self.lines["fleet"].to_numpy(np.int64, copy=True)
+
+    @property
+    def is_express(self) -> np.ndarray:
+        return self.lines["parent"].to_numpy() >= 0
+
+    @property
+    def community_nodes(self) -> np.ndarray:
+        return len(self.stops) + np.arange(len(self.communities))
+
+    @property
+    def facility_nodes(self) -> np.ndarray:
+        return len(self.stops) + len(self.communities) + np.arange(len(self.facilities))
+
+    @property
+    def route_names(self) -> np.ndarray:
+        return public_names(self.lines)
+
+    def headways(self, fleet: np.ndarray) -> np.ndarray:
+        """Minutes between vehicles; NaN on a line that has none."""
+        return self.lines["circuit_min"].to_numpy() / np.where(fleet > 0, fleet, np.nan)
+
+    def replaced(self, **tables: Any) -> "Network":
+        return replace(self, **tables)
+
+    def fingerprint(self) -> str:
+        digest = hashlib.sha256()
+        for name in TABLES:
+            table = getattr(self, name).drop(columns=_DESCRIPTIVE, errors="ignore")
+            if not table.empty:
+                digest.update(pd.util.hash_pandas_object(table, index=False).to_numpy().tobytes())
+        return digest.hexdigest()

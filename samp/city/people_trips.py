@@ -1,0 +1,126 @@
+"""Who gains and who loses service, for an equity analysis under FTA Circular 4702.1B.
+
+A *people-trip* is one resident with one trip that stops within reach of home.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import shapely
+from scipy.spatial import KDTree
+
+from samp.city.formula import GROUP_PREFIX
+from samp.city.network import Network
+from samp.config.solving import TitleVi
+from samp.errors import SampError, some
+from samp.geodesy import on_sphere
+
+_USUAL = {
+    "minority": ("minority", "minorities", "nonwhite", "people_of_color"),
+    "low_income": ("low_income", "lowincome", "poverty", "below_poverty"),
+}
+_SAMPLES = 64
+_DEGREE_M = 111_195
+_GOLDEN = (5**0.5 - 1) / 2
+
+
+@dataclass(frozen=True)
+class Protected:
+    name: str
+    test: str
+    threshold: float
+    people: np.ndarray  # by community
+
+
+def protected_groups(communities: pd.DataFrame, settings: TitleVi) -> list[Protected]:
+    names = [c.removeprefix(GROUP_PREFIX) for c in communities if c.startswith(GROUP_PREFIX)]
+    groups = []
+    for key, test in (("minority", "disparate_impact"), ("low_income", "disproportionate_burden")):
+        usual = (name for name in names if name.lower().replace(" ", "_") in _USUAL[key])
+        if name := getattr(settings, key) or next(usual, None):
+            if name not in names:
+                raise SampError(
+                    f"title_vi.{key}: add '{name}' to communities.groups, or use {some(names)}."
+                )
+            people = communities[GROUP_PREFIX + name].to_numpy(float)
+            groups.append(Protected(name, test.replace("_", " "), getattr(settings, test), people))
+    return groups
+
+
+def _homes(communities: pd.DataFrame) -> list[np.ndarray]:
+    """Even samples of each polygon; of a point, of the disc that reaches halfway to the next."""
+    at = communities[["lon", "lat"]].to_numpy()
+    n = np.arange(16 * _SAMPLES) + 0.5
+    points = on_sphere(*at.T)
+    apart = np.median(KDTree(points).query(points, 2)[0][:, 1]) if len(at) > 1 else 0
+    turn = 2 * np.pi * _GOLDEN * n[:_SAMPLES]
+    disc = np.sqrt(n[:_SAMPLES] / _SAMPLES) * [np.cos(turn), np.sin(turn)] * apart / 2 / _DEGREE_M
+    square = np.column_stack([n / len(n), n * _GOLDEN % 1])
+    homes = []
+    for centre, stored in zip(at, communities.get("geometry", [None] * len(at)), strict=True):
+        own = centre + disc.T / [np.cos(np.radians(centre[1])), 1]
+        if isinstance(stored, bytes):
+            low, high = np.reshape((shape := shapely.from_wkb(stored)).bounds, (2, 2))
+            inside = (box := low + square * (high - low))[shapely.contains_xy(shape, box)]
+            own = inside[:: -(-len(inside) // (2 * _SAMPLES))] if len(inside) else own
+        homes.append(on_sphere(*own.T))
+    return homes
+
+
+class PeopleTrips:
+    def __init__(self, communities: pd.DataFrame, settings: TitleVi) -> None:
+        self._communities = communities
+        self._reach_m = settings.reach
+        self.groups = protected_groups(communities, settings)
+        # [community, everyone and then each group]
+        self.people = np.column_stack([communities["population"], *(g.people for g in self.groups)])
+
+    @cached_property
+    def _samples(self) -> tuple[KDTree, np.ndarray]:
+        homes = _homes(self._communities)
+        return KDTree(np.concatenate(homes)), np.repeat(np.arange(len(homes)), [*map(len, homes)])
+
+    def served(self, stops: np.ndarray) -> np.ndarray:
+        """By community: the share of its residents within reach of one of these points."""
+        tree, community = self._samples
+        near = np.unique(np.concatenate([[], *tree.query_ball_point(stops, self._reach_m)]))
+        return np.bincount(community[near.astype(int)], None, len(self.people)) / np.bincount(
+            community
+        )
+
+    def changes(self, trips: np.ndarray) -> np.ndarray:
+        """From each line's change in trips by community: `[(gained, lost), line, people]`."""
+        return np.array([trips.clip(0), (-trips).clip(0)]) @ self.people
+
+    def per_vehicle(self, network: Network) -> np.ndarray:
+        """`[line, community]`: the trips that one vehicle of the frequency model brings."""
+        lines = network.lines
+        runs = network.runs
+        rows = []
+        for line, parent in enumerate(lines["parent"]):
+            own = runs[runs["line"] == (line if parent < 0 else parent)]
+            own = own[own["stop"].isin(network.calls["stop"][network.calls["line"] == line])]
+            ways = (
+                self.served(on_sphere(way["lon"], way["lat"]))
+                for _, way in own.groupby("direction")
+            )
+            rows.append(sum(ways, np.zeros(len(self.people))))
+        return np.array(rows) * (lines["span_min"] / lines["circuit_min"]).to_numpy()[:, None]
+
+    def past_thresholds(self, changes: np.ndarray) -> np.ndarray:
+        """`[(gained, lost), ..., group]`, in trips for each resident: above 0 if a test is failed.
+
+        It is linear in the `changes`, so a search can add it up line by line.
+        """
+        total = self.people.sum(axis=0)
+        share = total[1:] / total[0]
+        threshold = np.array([g.threshold for g in self.groups])
+        gained, lost = changes / total[0]
+        return np.array(
+            [
+                (share - threshold) * gained[..., :1] - gained[..., 1:],
+                lost[..., 1:] - (share + threshold) * lost[..., :1],
+            ]
+        )

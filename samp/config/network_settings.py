@@ -1,0 +1,157 @@
+"""Settings for building the network."""
+
+import datetime
+import re
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, PositiveFloat, PositiveInt, field_validator
+
+from samp.config.values import (
+    DAY_MIN,
+    Fraction,
+    Metres,
+    MetresPerMinute,
+    Off,
+    OneOrMore,
+    Section,
+    Window,
+    window_minutes,
+    written,
+)
+
+Mode = Literal["bus", "coach", "trolleybus", "tram", "metro", "rail", "ferry", "cable", "other"]
+
+
+PERIODS = {
+    "early": "04:00-07:00",
+    "morning peak": "07:00-09:00",
+    "midday": "09:00-15:00",
+    "afternoon peak": "15:00-19:00",
+    "evening": "19:00-22:00",
+    "night": "22:00-04:00",
+}
+
+
+class Service(Section):
+    trips: Literal["date", "pooled"] = "date"
+    """Count the trips of one date, or pool all of the feed's trips into one day."""
+    date: datetime.date | None = None
+    """Service date, `YYYY-MM-DD`. Default: a typical weekday that the feeds share."""
+    window: Annotated[Window | None, Off] = None
+    """Count only trips that start in this window, such as `07:00-09:00`."""
+
+    periods: dict[str, Window] = Field(default_factory=lambda: dict(PERIODS), min_length=1)
+    """`timetable`: the periods, by name, that a line's trips are planned in. Other trips stay."""
+    days: Annotated[list[Literal["weekday", "saturday", "sunday"]], OneOrMore] = Field(["weekday"])
+    """`timetable`: add `saturday` or `sunday` to plan those too, each within its own limits."""
+
+    @field_validator("periods")
+    @classmethod
+    def _apart(cls, periods: dict[str, str]) -> dict[str, str]:
+        taken: dict[int, str] = {}
+        for name, window in periods.items():
+            for minute in range(*map(int, window_minutes(window))):
+                if (other := taken.setdefault(minute % int(DAY_MIN), name)) != name:
+                    raise ValueError(f"'{name}' overlaps '{other}'; end one where the other begins")
+        return periods
+
+    @field_validator("date", mode="before")
+    @classmethod
+    def _gtfs_date(cls, value: Any) -> Any:
+        return re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", str(value)) if value else None
+
+    @property
+    def planned_periods(self) -> dict[str, tuple[float, float]]:
+        """In minutes, each cut to the window."""
+        periods = {name: window_minutes(window) for name, window in self.periods.items()}
+        if not self.window:
+            return periods
+        first, last = window_minutes(self.window)
+        cut = {
+            name: (max(begin + days, first), min(end + days, last))
+            for name, (begin, end) in periods.items()
+            for days in (-DAY_MIN, DAY_MIN, 0)
+            if max(begin + days, first) < min(end + days, last)
+        }
+        return cut or {self.window: (first, last)}
+
+    @property
+    def horizon_min(self) -> float:
+        start, end = window_minutes(self.window) if self.window else (0.0, DAY_MIN)
+        return end - start
+
+
+class Clusters(Section):
+    count: Annotated[PositiveInt | Literal["auto"] | None, Off] = "auto"
+    """Stop clusters, or `none`. `auto`: none up to 1,000 stops, then one per 4, 1,000 to 2,000."""
+    stops: Literal["served", "all"] = "served"
+    """Cluster the stops that are served, or every row of `stops.txt`."""
+    space: Literal["metres", "degrees"] = "metres"
+    """Coordinates that k-means works in."""
+    seed: int = Field(0, ge=0, lt=2**32)
+    """Seed of k-means, and of a generated network."""
+    crs: str | None = None
+    """Projected CRS for all distances. Default: the stops' UTM zone."""
+
+
+class Lines(Section):
+    circuits: Literal["timetable", "arc_sum"] = "timetable"
+    """Fit headway and circuit to the timetable, or sum the line's arcs as the paper does."""
+    flexible_modes: Annotated[list[Mode], OneOrMore] | None = None
+    """Modes whose vehicles may move. Default: bus, coach and trolleybus; with none, all modes."""
+    capacity: dict[Mode, PositiveFloat] = Field(default_factory=dict)
+    """Riders per vehicle, by mode. Defaults are listed in [method.md](method.md#lines)."""
+
+
+class Walking(Section):
+    speed: MetresPerMinute = written("4 ft/s")
+    """In `km/h`, `mph`, `m/s` or `ft/s`."""
+    between_stops: Metres = written("0.75 mi")
+    """Longest walk between two stops. Lengths are in `m`, `km`, `ft` or `mi`."""
+    to_places: Metres = written("1 mi")
+    """Longest walk to a community or facility; doubled for a place until it reaches a stop."""
+    too_far: Metres = written("10 km")
+    """A place farther than this from every stop is dropped, with a warning."""
+    direct: bool = True
+    """In the frequency model, allow walking straight to a facility within `to_places`."""
+    space: Literal["metres", "degrees"] = "metres"
+    """Coordinates of the bounding box that decides whether a stop lies between two others."""
+
+
+class Routing(Section):
+    transfer_slack_min: float = Field(2, ge=0, le=60)
+    """Time to spare at a change of vehicle, on top of the walk, unless `transfers.txt` rules."""
+    longest_trip_min: int = Field(180, ge=1, le=360)
+    """A longer trip, waiting included, is not made. In a mean it counts as this long."""
+
+
+class Demand(Section):
+    fit: bool = True
+    """Fit the trips to the counts, transfers included. Else each boarding is a whole trip."""
+    total_boardings: PositiveFloat | None = None
+    """The whole system's, on an average weekday. Other counts are scaled to it."""
+    mean_trip_min: PositiveFloat | None = None
+    """Mean trip time, waiting aside. Default: what fits the counts best, if that is plausible."""
+    hold_lengths: bool = False
+    """The fit keeps the trips' lengths, and not only starts from them. `timetable`: on by default."""
+    sd_trip_min: PositiveFloat | None = None
+    """Its standard deviation. Default: 45% of the mean."""
+    whole_trips: bool = False
+    """Round the OD matrix to integers."""
+    zones: PositiveInt = 2000
+    """Most destinations. With more stops, trips end at the busiest stop of each of these zones."""
+    counts_cover: Literal["day", "window"] = "day"
+    """What ridership or OD counts cover. A day's are scaled to the window's share of service."""
+    occupancy: Annotated[Fraction, Field(gt=0)] = 0.25
+    """With no ridership: all time aboard, as a share of the flexible modes' capacity."""
+
+
+class Express(Section):
+    enabled: bool = True
+    """Offer express runs of existing lines."""
+    min_stops: int = Field(18, ge=3)
+    """Fewest stops (after clustering) of a line that gets one."""
+    keep: Annotated[Fraction, Field(gt=0, le=0.5)] = 0.1
+    """Share of stops kept for their high access, and again for their low access."""
+    seconds_saved: float = Field(40, ge=0)
+    """Per skipped stop; never more than half the running time."""

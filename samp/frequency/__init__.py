@@ -1,0 +1,1 @@
+"""The paper's frequency model: its networks, its assignment and its searches."""

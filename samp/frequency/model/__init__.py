@@ -1,0 +1,1 @@
+"""Travel times, access and riders, as functions of each line's fleet."""

@@ -1,0 +1,1 @@
+"""What a fleet is worth, and which fleets the limits allow."""

@@ -1,0 +1,1 @@
+"""The searches over fleets, and what runs them."""

@@ -1,0 +1,53 @@
+"""A plan, and its exact check."""
+
+from dataclasses import dataclass, field
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from samp.city.findings import Finding, none_broken
+from samp.compute.checkpoint import Step
+from samp.frequency.problem.assembly import Assembly
+
+ProblemT = TypeVar("ProblemT")
+
+
+@dataclass(frozen=True, eq=False)
+class Checked(Generic[ProblemT]):
+    problem: ProblemT = field(repr=False)
+    fleet: np.ndarray = field(repr=False)
+    objective_initial: float
+    objective_final: float
+    user_cost_initial: float
+    user_cost_final: float
+    limits: list[Finding] = field(repr=False)
+    """For each limit: its name, its status (`met`, `binding` or `broken`) and the figures."""
+    history: list[Step] = field(default_factory=list, repr=False)
+    finished: bool = True
+    """False if a time limit or a stopping rule ended the search."""
+
+    @property
+    def gain(self) -> float | None:
+        """Relative change of the objective; None if it starts from zero."""
+        before = self.objective_initial
+        return (self.objective_final - before) / abs(before) if before else None
+
+    @property
+    def feasible(self) -> bool:
+        return none_broken(self.limits)
+
+    @property
+    def user_cost_change(self) -> float:
+        return self.user_cost_final / self.user_cost_initial - 1 if self.user_cost_initial else 0.0
+
+
+Solution = Checked[Assembly]
+
+
+def evaluate(problem: Assembly, fleet: np.ndarray) -> Solution:
+    """Score a plan as it stands, whether or not it meets the limits."""
+    today = problem.space.today
+    score = problem.scorer
+    cost = problem.riders.cost
+    limits = problem.judge.findings(fleet)
+    return Checked(problem, fleet, score(today), score(fleet), cost(today), cost(fleet), limits)

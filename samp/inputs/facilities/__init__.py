@@ -1,0 +1,1 @@
+"""Clinics and other facilities."""

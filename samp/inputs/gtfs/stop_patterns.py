@@ -1,0 +1,135 @@
+"""Trips into patterns: the distinct sequences of stops that a route runs."""
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from samp.config.values import DAY_MIN
+from samp.errors import some
+from samp.geodesy import on_sphere
+from samp.inputs.gtfs.calls import StopTimes, signatures
+from samp.inputs.gtfs.duplicates import originals
+from samp.inputs.gtfs.feed import Feed
+from samp.inputs.gtfs.stop_times import read_stop_times
+
+
+def _departures(feed: Feed, times: StopTimes) -> pd.DataFrame:
+    start = times.departure[times.first] / 60
+    end = times.arrival[times.last] / 60
+    trips = pd.DataFrame(
+        {"trip": times.trip[times.first], "own_min": start, "minutes": end - start}
+    )
+    trips = trips.merge(feed.starts, on="trip", how="left")
+    listed = trips["start_min"].fillna(trips["own_min"])
+    return trips.assign(start_min=listed, listed_min=listed)
+
+
+def _directions(patterns: pd.DataFrame, stops: list[np.ndarray], points: np.ndarray) -> np.ndarray:
+    """The feed's own where a route has both; else with or against its busiest pattern."""
+    direction = (patterns["direction_id"].str.removesuffix(".0") == "1").to_numpy(int)
+    for _, of_route in patterns.groupby("route"):
+        if set(of_route["direction_id"].str.removesuffix(".0")) != {"0", "1"}:
+            busiest = of_route["departures"].idxmax()
+            main = KDTree(points[stops[busiest]])
+            side = direction[busiest]
+            for pattern in of_route.index:
+                progress = np.diff(main.query(points[stops[pattern]])[1])
+                direction[pattern] = side ^ (np.sign(progress).sum() < 0)
+    return direction
+
+
+def _once(feed: Feed, leaving: pd.DataFrame, twin_of: pd.Series) -> pd.DataFrame:
+    """`twins` holds the IDs of the trips that repeat each, one to a line."""
+    ids = feed.trips["trip_id"]
+    if len(twin_of):
+        routes = feed.routes["short_name"].to_numpy()[feed.trips["route"][twin_of.index].unique()]
+        feed.archive.notes.warn(
+            feed.archive.name,
+            f"{len(twin_of):,} trips of route {some(routes)} are listed again under another "
+            f"service of the same day, such as {ids[twin_of.index[0]]}; each is counted once.",
+        )
+    twins = ids[twin_of.index].groupby(twin_of).agg("\n".join)
+    leaving = leaving[~leaving["trip"].isin(twin_of.index)].reset_index(drop=True)
+    return leaving.assign(twins=leaving["trip"].map(twins).astype("str").fillna(""))
+
+
+def _note_directions(feed: Feed, patterns: pd.DataFrame) -> None:
+    ways = patterns[patterns["direction_id"] != ""].groupby("route")[["direction_id", "direction"]]
+    if len(wrong := ways.nunique().query("direction_id < direction").index):
+        feed.archive.notes.warn(
+            feed.archive.name,
+            f"route {some(feed.routes['short_name'].to_numpy()[wrong])} runs both ways under one "
+            "direction_id; its directions are taken from its stops.",
+        )
+
+
+def find_patterns(
+    feed: Feed, days: list[np.ndarray], window: tuple[float, float] | None
+) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame, float]:
+    """Patterns, their visits and their departures; and the stop times of the whole day.
+
+    `days` mark the trips that run together.
+    A visit's `minutes` is the mean time since the pattern's first stop.
+    """
+    numbers: dict[tuple, int] = {}
+    firsts: list[StopTimes] = []
+    totals: list[np.ndarray] = []
+    departures = []
+    signed = []
+    calls_of = np.zeros(len(feed.trips))
+    route = feed.trips["route"].to_numpy()
+    direction_id = feed.trips["direction_id"].to_numpy()
+    pattern_of = np.full(len(feed.trips), -1)
+    for times in read_stop_times(feed, np.any(days, axis=0)):
+        leaving = _departures(feed, times)
+        calls_of += np.bincount(times.trip, minlength=len(route))
+        signed.append(signatures(times))
+        if window:
+            leaving["start_min"] = (leaving["start_min"] - window[0]) % DAY_MIN + window[0]
+            leaving = leaving[leaving["start_min"] < window[1]]
+        departures.append(leaving)
+        counts = np.bincount(leaving["trip"], minlength=len(route))
+        calls = 4 * times.stop + 2 * times.board + times.alight
+        for start, end in zip(
+            np.flatnonzero(times.first), np.flatnonzero(times.last) + 1, strict=True
+        ):
+            if counts[trip := times.trip[start]]:
+                key = (route[trip], direction_id[trip], calls[start:end].tobytes())
+                pattern_of[trip] = pattern = numbers.setdefault(key, len(numbers))
+                if pattern == len(firsts):
+                    firsts.append(times[np.arange(start, end)])
+                    totals.append(np.zeros(end - start))
+                totals[pattern] += counts[trip] * (
+                    times.departure[start:end] - times.departure[start]
+                )
+    if not firsts:
+        return pd.DataFrame(), pd.DataFrame(), pd.DataFrame(), float(calls_of @ feed.departures)
+    twin_of = pd.concat([originals(feed, pd.concat(signed), running) for running in days])
+    twin_of = twin_of[~twin_of.index.duplicated()]
+    calls_of[twin_of.index] = 0
+
+    leaving = pd.concat(departures, ignore_index=True)
+    count = np.bincount(pattern_of[leaving["trip"]])
+    leaving = _once(feed, leaving, twin_of)
+    trip = leaving.pop("trip")
+    ids = {column: feed.trips[column].to_numpy()[trip] for column in ("trip_id", "service_id")}
+    leaving = leaving.assign(pattern=pattern_of[trip], **ids)
+    patterns = feed.trips.loc[[first.trip[0] for first in firsts]].reset_index(drop=True)
+    patterns["departures"] = np.bincount(leaving["pattern"], minlength=len(firsts))
+    points = on_sphere(feed.stops["lon"], feed.stops["lat"])
+    patterns["direction"] = _directions(patterns, [first.stop for first in firsts], points)
+    _note_directions(feed, patterns)
+    all_day = float(calls_of @ feed.departures)
+    visits = pd.DataFrame(
+        {
+            "pattern": np.repeat(patterns.index, [len(first) for first in firsts]),
+            **{
+                c: np.concatenate([getattr(f, c) for f in firsts])
+                for c in ("stop", "board", "alight")
+            },
+            "minutes": np.concatenate(
+                [total / n / 60 for total, n in zip(totals, count, strict=True)]
+            ),
+        }
+    )
+    return patterns[["route", "direction", "departures", "shape_id"]], visits, leaving, all_day

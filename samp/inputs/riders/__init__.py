@@ -1,0 +1,1 @@
+"""Counts of riders, and trips between places."""

@@ -1,0 +1,1 @@
+"""Tables and their cells, however they were saved."""

@@ -1,0 +1,1 @@
+"""Plans of the user's own."""

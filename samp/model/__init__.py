@@ -1,1 +1,0 @@
-"""A network and a fleet in; access, passenger flows and costs out."""

@@ -1,1 +1,0 @@
-"""Numba kernels. Many searches share one sweep over the graph, one search per SIMD lane."""

@@ -1,1 +1,0 @@
-"""Clean tables in, a `Network` out. Private but for what `samp` itself exports."""

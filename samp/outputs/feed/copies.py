@@ -1,0 +1,204 @@
+"""The rows of trips.txt and stop_times.txt for the trips that a plan adds or changes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from samp.inputs.gtfs.archive import Archive, convert, number, seconds
+from samp.outputs.feed.versions import Version
+from samp.outputs.feed.writer import TIMES, clock
+from samp.service_day import ServiceDay
+
+_WINDOWS = ("start_pickup_drop_off_window", "end_pickup_drop_off_window")
+_RULES = {"pickup_type": "board", "drop_off_type": "alight"}
+# What an express run does not take over from its line's stop times.
+_OF_THE_LOCAL = ["stop_headsign", "continuous_pickup", "continuous_drop_off", "shape_dist_traveled"]
+
+
+@dataclass(frozen=True)
+class Copy:
+    trip_id: str
+    version: Version
+    like: (
+        str  # the ID of the trip whose columns it gets: its model, or one of an express run's line
+    )
+    is_express: bool
+    ends_early: bool
+    is_whole: bool
+
+
+def copies_of(day: ServiceDay, ids: dict[Version, str]) -> list[Copy]:
+    trips = day.trips.to_dict("records")
+    stops = day.calls["stop"].to_numpy()
+
+    def stops_of(trip: dict) -> np.ndarray:
+        return stops[trip["first"] : trip["last"] + 1]
+
+    def local_trip(express: dict) -> str:
+        own = [trip for trip in trips if trip["route"] == express["route"] and trip["trip_id"]]
+        return max(
+            own,
+            key=lambda t: (
+                np.isin(stops_of(express), stops_of(t)).sum(),
+                t["direction_id"] == express["direction_id"],
+            ),
+        )["trip_id"]
+
+    like = {
+        n: trips[n]["trip_id"] or local_trip(trips[n]) for n in {version.model for version in ids}
+    }
+    found = []
+    for version, trip_id in ids.items():
+        model = trips[version.model]
+        is_express = not model["trip_id"]
+        ends_early = is_express or version.last != model["last"]
+        is_whole = not ends_early and version.first == model["first"]
+        found.append(Copy(trip_id, version, like[version.model], is_express, ends_early, is_whole))
+    return found
+
+
+def trip_rows(day: ServiceDay, today: pd.DataFrame, copies: list[Copy]) -> pd.DataFrame:
+    """`today` is trips.txt, by `trip_id`."""
+    rows = today.loc[[copy.like for copy in copies]].reset_index(drop=True)
+    rows["trip_id"] = [copy.trip_id for copy in copies]
+    rows["block_id"] = [copy.version.block for copy in copies]
+    last_stops = day.stops["name"].to_numpy()[
+        day.calls["stop"].to_numpy()[[copy.version.last for copy in copies]]
+    ]
+    ends_early = np.array([copy.ends_early for copy in copies], bool)
+    rows["trip_headsign"] = np.where(ends_early, last_stops, rows.get("trip_headsign", ""))
+    if "trip_short_name" in rows:  # it is to tell a day's trips apart
+        rows.loc[[not copy.version.is_model for copy in copies], "trip_short_name"] = ""
+    return rows
+
+
+def _with_calls(day: ServiceDay, written: pd.DataFrame) -> pd.DataFrame:
+    """Trips' rows in order, each with its call (-1: none) and its times since the trip's start."""
+    rows = written.assign(sequence=convert(written["stop_sequence"], number))
+    rows = rows.sort_values(["trip_id", "sequence"], kind="stable")
+    rows = rows.drop_duplicates(["trip_id", "sequence", "stop_id"]).reset_index(drop=True)
+    trip = np.searchsorted(day.trips["last"], day.calls.index)
+    calls = day.calls.assign(trip_id=day.trips["trip_id"].to_numpy()[trip])
+    calls = calls[calls["trip_id"].isin(rows["trip_id"].unique())]
+
+    def keys(table: pd.DataFrame) -> pd.MultiIndex:
+        nth = table.groupby(["trip_id", "sequence"]).cumcount()
+        return pd.MultiIndex.from_arrays([table["trip_id"], table["sequence"].astype(float), nth])
+
+    rows["call"] = call = np.r_[calls.index, -1][keys(calls).get_indexer(keys(rows))]
+    is_first = np.isin(call, day.trips["first"])
+    times = {
+        column: convert(rows[column], seconds) for column in (*TIMES, *_WINDOWS) if column in rows
+    }
+    times = {column: own.where(own >= 0) for column, own in times.items()}
+    rows["timed"] = times[TIMES[0]].notna() | times[TIMES[1]].notna()
+    start = (
+        times[TIMES[1]]
+        .fillna(times[TIMES[0]])
+        .where(is_first)
+        .groupby(rows["trip_id"])
+        .transform("first")
+    )
+    for column, own in times.items():
+        rows[column] = own - start
+    for column, time in zip(TIMES, ("arrival", "departure"), strict=True):
+        # A vehicle may stand at its first stop before the trip starts.
+        from_call = (call >= 0) & ~(is_first & (rows[column] <= 0))
+        rows.loc[from_call, column] = day.calls[time].to_numpy()[call[from_call]]
+    return rows
+
+
+def _express_rows(day: ServiceDay, local: pd.DataFrame, trip: int) -> pd.DataFrame:
+    own = day.trips.iloc[trip]
+    calls = day.calls.iloc[own["first"] : own["last"] + 1]
+    stop_ids = day.stops["stop_id"].to_numpy()[calls["stop"]]
+    rows = local.drop_duplicates("stop_id").set_index("stop_id").reindex(stop_ids).fillna("")
+    rows = (
+        rows.rename_axis("stop_id")
+        .reset_index()
+        .drop(columns=[*_OF_THE_LOCAL, *_WINDOWS], errors="ignore")
+    )
+    for column, allowed in _RULES.items():
+        rows[column] = np.where(calls[allowed], rows[column].replace("1", ""), "1")
+    if "timepoint" in rows:
+        rows["timepoint"] = "1"
+    times = dict(
+        zip(TIMES, (calls["arrival"].to_numpy(), calls["departure"].to_numpy()), strict=True)
+    )
+    return rows.assign(
+        call=calls.index, timed=True, stop_sequence=[str(n + 1) for n in range(len(rows))], **times
+    )
+
+
+def _rows_of(copy: Copy, model_rows: np.ndarray, calls: np.ndarray) -> np.ndarray:
+    if copy.is_whole:
+        return model_rows
+    first, last = (
+        int(np.argmax(calls[model_rows] == call))
+        for call in (copy.version.first, copy.version.last)
+    )
+    return model_rows[first : last + 1]
+
+
+def _copied(day: ServiceDay, written: pd.DataFrame, copies: list[Copy]) -> pd.DataFrame:
+    express = {copy.version.model: copy.like for copy in copies if copy.is_express}
+    models = [_with_calls(day, written).assign(express=-1)]
+    models += [
+        _express_rows(day, written[written["trip_id"] == like], trip).assign(
+            trip_id=like, express=trip
+        )
+        for trip, like in express.items()
+    ]
+    table = pd.concat(models, ignore_index=True)
+    rows_of_model = table.groupby(["trip_id", "express"]).indices
+    calls = table["call"].to_numpy()
+    chosen = [
+        _rows_of(
+            copy, rows_of_model[copy.like, copy.version.model if copy.is_express else -1], calls
+        )
+        for copy in copies
+    ]
+    rows = table.iloc[np.concatenate(chosen)].reset_index(drop=True)
+    about = pd.DataFrame(
+        [(c.trip_id, c.version.start, c.is_whole, c.ends_early) for c in copies],
+        columns=["trip_id", "start", "whole", "ends_early"],
+    )
+    about = about.iloc[np.repeat(np.arange(len(copies)), [*map(len, chosen)])].reset_index(
+        drop=True
+    )
+    rows["trip_id"] = about["trip_id"]
+    short = ~about["whole"]
+    # A short trip has every time written out, since the timed stops around a blank may be gone.
+    rows.loc[about["whole"] & ~rows["timed"], list(TIMES)] = np.nan
+    arrival, departure = TIMES
+    rows[arrival] = rows[arrival].mask(short & ~rows["trip_id"].duplicated(), rows[departure])
+    rows[departure] = rows[departure].mask(
+        short & ~rows["trip_id"].duplicated(keep="last"), rows[arrival]
+    )
+    for column, where, value in (
+        ("timepoint", short & ~rows["timed"], "0"),
+        ("shape_dist_traveled", short, ""),
+        ("stop_headsign", about["ends_early"], ""),
+    ):
+        if column in rows:
+            rows[column] = rows[column].mask(where, value)
+    times = [column for column in (*TIMES, *_WINDOWS) if column in rows]
+    return rows.assign(
+        **{column: clock((rows[column].astype(float) + about["start"]).clip(0)) for column in times}
+    )
+
+
+def stop_time_rows(
+    archive: Archive, day: ServiceDay, copies: list[Copy], replaced: set[str]
+) -> Iterator[pd.DataFrame]:
+    """The feed's own rows but for those of the `replaced` trips; then the copies'."""
+    wanted = {copy.like for copy in copies}
+    found = []
+    for chunk in archive.chunks("stop_times.txt", TIMES, None):
+        chunk = chunk.assign(**{rule: "" for rule in _RULES if rule not in chunk})
+        found.append(chunk[chunk["trip_id"].isin(wanted)].astype(object))
+        yield chunk[~chunk["trip_id"].isin(replaced)]
+    if copies:
+        yield _copied(day, pd.concat(found), copies)

@@ -1,0 +1,320 @@
+"""A plan as GTFS: on its own dates the plan exactly, and on all others today's service."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import chain
+
+import pandas as pd
+
+from samp.city.network import Network
+from samp.errors import some
+from samp.inputs.gtfs.archive import Archive
+from samp.inputs.gtfs.day import FeedDays, joined
+from samp.inputs.gtfs.feed import Feed
+from samp.outputs.feed.copies import Copy, copies_of, stop_time_rows, trip_rows
+from samp.outputs.feed.cut_shapes import cut_shape
+from samp.outputs.feed.dated import DatedPlan
+from samp.outputs.feed.references import Heir, other_files, transfer_rows
+from samp.outputs.feed.services import Date, Services
+from samp.outputs.feed.versions import Known, Version, Versions
+from samp.outputs.feed.writer import Files, clock, express_route, unused_prefix
+from samp.service_day import ServiceDay
+from samp.timetable.changes import Changes
+from samp.timetable.day_timetable import LineNames, Timetable
+
+
+@dataclass(frozen=True)
+class PlannedDay:
+    name: str
+    date: Date
+    changes: Changes
+
+
+@dataclass(frozen=True)
+class DateOutcome:
+    day: str
+    date: Date
+    changes: int  # that hold on it
+    left_out: str  # why any do not
+
+
+def _numbered(day: ServiceDay, feed: int) -> ServiceDay:
+    day = joined([day])
+    day.stops["feed"] = day.routes["feed"] = feed
+    return day
+
+
+def _feed_info(archive: Archive, scenario: str) -> pd.DataFrame:
+    info, agency = (archive.table(file, (), None) for file in ("feed_info.txt", "agency.txt"))
+    if info.empty:
+        first = agency.iloc[0] if len(agency) else {}
+        info = pd.DataFrame(
+            [
+                {
+                    "feed_publisher_name": first.get("agency_name", ""),
+                    "feed_publisher_url": first.get("agency_url", ""),
+                    "feed_lang": first.get("agency_lang") or "mul",
+                }
+            ]
+        )
+    version = info.get("feed_version", "") + f" samp scenario {scenario}"
+    info = info.assign(
+        feed_version=version,
+        feed_publisher_name=info.get("feed_publisher_name", "") + " (planning scenario)",
+    )
+    return info.assign(feed_version=info["feed_version"].str.strip())
+
+
+class FeedExport:
+    """One feed's part of a plan."""
+
+    def __init__(
+        self, feed: Feed, number: int, network: Network, planned: list[PlannedDay], keep_ends: bool
+    ) -> None:
+        self._feed = feed
+        self._archive = feed.archive
+        self._network = network
+        self.dates: list[DateOutcome] = []
+        line_of = LineNames(network)
+        own = {
+            day.name: tuple(c for c in day.changes if network.lines["feed"][line_of(c)] == number)
+            for day in planned
+        }
+        self._services = services = Services(
+            feed.archive, feed.trips["service_id"], planned[0].date
+        )
+        groups: dict[str, list[list[Date]]] = {}
+        for day in planned:
+            taken = {date for earlier in groups.values() for dates in earlier for date in dates}
+            if own[day.name] and day.date not in taken:
+                groups[day.name] = services.alike(day.date)
+        self._versions: Versions | None = None
+        if not groups:
+            return
+        days = FeedDays(feed, [dates[0] for alike in groups.values() for dates in alike])
+        every_change = [change for changes in own.values() for change in changes]
+        planned_dates = frozenset(
+            date for alike in groups.values() for dates in alike for date in dates
+        )
+        for name, alike in groups.items():
+            timetable = Timetable(
+                _numbered(days.on(alike[0][0]), number), network, {}, keep_ends, every_change, False
+            )
+            self._day = timetable.day
+            self._versions = self._versions or self._no_versions(planned_dates)
+            self._add(
+                name, timetable, own[name], alike, lambda date: _numbered(days.on(date), number)
+            )
+
+    def _no_versions(self, planned_dates: frozenset[Date]) -> Versions:
+        trips = self._day.trips
+        repeated = (
+            trips["trip_id"].isin(self._feed.trips["trip_id"][self._feed.starts["trip"]]).to_numpy()
+        )
+        elsewhere = {
+            own: self._services.runs_besides(own, planned_dates)
+            for own in trips["service_id"].unique()
+            if own
+        }
+        services = trips["service_id"].to_numpy()
+        return Versions(self._day, repeated, lambda trip: elsewhere.get(services[trip], False))
+
+    def _add(
+        self,
+        name: str,
+        timetable: Timetable,
+        changes: Changes,
+        alike: list[list[Date]],
+        day_on: Callable[[Date], ServiceDay],
+    ) -> None:
+        assert self._versions is not None
+        plan = DatedPlan(timetable, changes, self._network.lines["parent"].to_numpy())
+        for dates in alike:
+            dated = plan.on(day_on(dates[0]))
+            if holding := len(changes) - len(dated.left_out):
+                self._versions.add(dated, frozenset(dates), name)
+            routes = dict.fromkeys(
+                timetable.lines[timetable.line_of(change)].name for change in dated.left_out
+            )
+            why = (
+                f"route {some(routes)} does not run all of the trips that the plan changes"
+                if routes
+                else ""
+            )
+            self.dates += [DateOutcome(name, date, holding, why) for date in dates]
+
+    def _ids(self, versions: Versions, gone: set[int]) -> dict[Version, str]:
+        """A trip that no longer runs as it is on any date hands its ID to its first new version."""
+        ids = self._day.trips["trip_id"].to_numpy()
+        prefix = unused_prefix("plan-", self._feed.trips["trip_id"])
+        free = set(gone)
+        found = {}
+        for version in versions.dates:
+            if version.is_model and version.model in free:
+                free.remove(version.model)
+                found[version] = ids[version.model]
+            else:
+                found[version] = f"{prefix}{len(found) + 1 - len(gone) + len(free)}"
+        return found
+
+    def _heir(self, copy: Copy) -> Heir:
+        if copy.is_whole:
+            return Heir(copy.trip_id)
+        day = self._day
+        model = day.trips.iloc[copy.version.model]
+        stations = self._feed.stops.set_index("stop_id")["parent_station"]
+
+        def places(first: int, last: int) -> set[str]:
+            ids = day.stops["stop_id"].to_numpy()[day.calls["stop"][first : last + 1]]
+            return {*ids, *stations[ids]}
+
+        skipped = places(model["first"], model["last"]) - places(
+            copy.version.first, copy.version.last
+        )
+        first, last = (
+            int(day.calls["sequence"][call]) for call in (copy.version.first, copy.version.last)
+        )
+        return Heir(copy.trip_id, frozenset(skipped), range(first, last + 1), copy.ends_early)
+
+    def _express_routes(
+        self, copies: list[Copy], rows: pd.DataFrame
+    ) -> tuple[Files, dict[str, str]]:
+        """Also puts the express trips among the `rows` on their new routes."""
+        routes = self._archive.table("routes.txt", (), None)
+        lines = self._network.lines
+        new = {}
+        for row, copy in enumerate(copies):
+            if copy.is_express:
+                parent = lines["route_id"][copy.version.line]
+                if parent not in new:
+                    new[parent] = express_route(routes, parent, lines["line"][copy.version.line])
+                rows.loc[row, "route_id"] = new[parent]["route_id"].iloc[0]
+        files: Files = {"routes.txt": [routes, *new.values()]} if new else {}
+        return files, {parent: route["route_id"].iloc[0] for parent, route in new.items()}
+
+    def _shapes(self, copies: list[Copy], rows: pd.DataFrame, kept: pd.DataFrame) -> Files:
+        """Also gives the short trips among the `rows` their new shapes."""
+        if "shape_id" not in rows or "shapes.txt" not in self._archive.members:
+            return {}
+        day = self._day
+        short = [row for row, copy in enumerate(copies) if not copy.is_whole]
+        lines = self._feed.shapes(set(rows["shape_id"][short]) - {""})
+        prefix = unused_prefix("plan-", self._feed.trips["shape_id"])
+        positions = day.stops[["lon", "lat"]].to_numpy()[day.calls["stop"]]
+        cut: dict[tuple, pd.DataFrame] = {}
+        for row in short:
+            version = copies[row].version
+            begin, end = (int(day.trips[column][version.model]) for column in ("first", "last"))
+            key = shape, first, last = (
+                rows["shape_id"][row],
+                version.first - begin,
+                version.last - begin,
+            )
+            if shape in lines and key not in cut:
+                cut[key] = cut_shape(
+                    lines[shape], positions[begin : end + 1], first, last, f"{prefix}{len(cut) + 1}"
+                )
+            rows.loc[row, "shape_id"] = cut[key]["shape_id"][0] if key in cut else ""
+        unused = set(self._feed.trips["shape_id"]) - {*kept["shape_id"], *rows["shape_id"]}
+        if not (cut or unused - {""}):
+            return {}
+        chunks = self._archive.chunks("shapes.txt", ["shape_id"], None)
+        return {
+            "shapes.txt": chain(
+                (own[~own["shape_id"].isin(unused)] for own in chunks), cut.values()
+            )
+        }
+
+    def _frequencies(self, copies: list[Copy], gone: set[str]) -> Files:
+        table = self._archive.table("frequencies.txt", (), None)
+        if table.empty:
+            return {}
+        rows = pd.DataFrame(
+            [(copy.trip_id, *own) for copy in copies for own in copy.version.frequencies],
+            columns=["trip_id", "start_time", "end_time", "headway_secs"],
+        )
+        rows = rows.assign(
+            start_time=clock(rows["start_time"].astype(float)),
+            end_time=clock(rows["end_time"].astype(float)),
+            exact_times="0",
+        )
+        return {"frequencies.txt": [table[~table["trip_id"].isin(gone)], rows]}
+
+    def _links(self, versions: Versions, ids: dict[Version, str]) -> Iterator[dict[str, str]]:
+        day = self._day
+        stop_ids = day.stops["stop_id"].to_numpy()[day.calls["stop"]]
+        trip_ids, firsts, lasts = (
+            day.trips[column].to_numpy() for column in ("trip_id", "first", "last")
+        )
+
+        def ends(own: Known) -> tuple[str, str, str]:
+            if isinstance(own, Version):
+                return ids[own], stop_ids[own.first], stop_ids[own.last]
+            return trip_ids[own], stop_ids[firsts[own]], stop_ids[lasts[own]]
+
+        for link in versions.links:
+            from_trip, _, from_stop = ends(link.first)
+            to_trip, to_stop, _ = ends(link.second)
+            stops = {"from_stop_id": from_stop, "to_stop_id": to_stop}
+            yield stops | {
+                "from_trip_id": from_trip,
+                "to_trip_id": to_trip,
+                "transfer_type": str(link.kind),
+            }
+
+    def files(self, scenario: str) -> Files:
+        """Those that differ from the feed's own."""
+        if not (versions := self._versions) or not (versions.dates or versions.off):
+            return {}
+        services = self._services
+        trip_ids, service_ids = (
+            self._day.trips[column].to_numpy() for column in ("trip_id", "service_id")
+        )
+        off = {trip: frozenset(dates) for trip, dates in sorted(versions.off.items())}
+        gone = {trip for trip in off if not services.runs_besides(service_ids[trip], off[trip])}
+        gone_ids = set(trip_ids[list(gone)])
+        ids = self._ids(versions, gone)
+        copies = copies_of(self._day, ids)
+
+        today = (
+            self._archive.table("trips.txt", (), None)
+            .drop_duplicates("trip_id")
+            .set_index("trip_id", drop=False)
+        )
+        kept = today.drop(index=list(gone_ids))
+        moved = {
+            trip_ids[trip]: services.without(service_ids[trip], off[trip])
+            for trip in off
+            if trip not in gone
+        }
+        kept["service_id"] = kept["trip_id"].map(moved).fillna(kept["service_id"])
+        rows = trip_rows(self._day, today, copies)
+        rows["service_id"] = [
+            services.on(frozenset(versions.dates[c.version]), today["service_id"][c.like])
+            for c in copies
+        ]
+        files, express = self._express_routes(copies, rows)
+        files |= self._shapes(copies, rows, kept)
+
+        heirs: dict[str, list[Heir]] = defaultdict(list, {trip: [] for trip in gone_ids})
+        for copy in (copy for copy in copies if not copy.is_express):
+            if copy.like not in heirs:
+                heirs[copy.like].append(Heir(copy.like))
+            heirs[copy.like].append(self._heir(copy))
+        links = pd.DataFrame(self._links(versions, ids))
+        if (
+            len(transfers := transfer_rows(self._archive, heirs, express, gone_ids, links))
+            or "transfers.txt" in self._archive.members
+        ):
+            files["transfers.txt"] = [transfers]
+        files |= other_files(self._archive, heirs, express) | self._frequencies(copies, gone_ids)
+        return (
+            files
+            | services.files()
+            | {
+                "trips.txt": [pd.concat([kept, rows], ignore_index=True)],
+                "stop_times.txt": stop_time_rows(self._archive, self._day, copies, gone_ids),
+                "feed_info.txt": [_feed_info(self._archive, scenario)],
+            }
+        )

@@ -1,0 +1,122 @@
+"""The rows of other files that name a trip or a route, carried over to what takes its place."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from samp.inputs.gtfs.archive import Archive, convert, number
+from samp.outputs.feed.writer import Files
+from samp.service_day import STAY_ABOARD
+
+_OWN_FILES = (
+    "trips.txt",
+    "stop_times.txt",
+    "frequencies.txt",
+    "transfers.txt",
+    "shapes.txt",
+    "routes.txt",
+)
+_ROUTE_FILES = ("fare_rules.txt", "route_networks.txt")
+_UNIQUE = ("attribution_id",)
+
+
+@dataclass(frozen=True)
+class Heir:
+    """A trip that takes over the rows which name another."""
+
+    trip_id: str
+    skipped: frozenset[str] = frozenset()  # stops and stations at which it no longer calls
+    sequences: range | None = None  # of its calls, if it does not make them all
+    ends_early: bool = False
+
+
+Heirs = Mapping[str, list[Heir]]  # by trip ID; a trip that is not listed is its own only heir
+
+
+def _inherited(table: pd.DataFrame, column: str, heirs: Heirs) -> pd.DataFrame:
+    """Each row once for each heir, who is in the column `heir`."""
+    listed = table[column].map(lambda trip: heirs.get(trip, [Heir(trip)]))
+    rows = table.assign(heir=listed)[listed.map(len) > 0].explode("heir")
+    return rows.assign(**{column: [heir.trip_id for heir in rows["heir"]]})
+
+
+def _translations(table: pd.DataFrame, heirs: Heirs) -> pd.DataFrame:
+    of_trips = table["table_name"].isin(["trips", "stop_times"])
+    rows = _inherited(table[of_trips], "record_id", heirs)
+    sequences = pd.to_numeric(rows.get("record_sub_id", pd.Series("", rows.index)), errors="coerce")
+    holds = [
+        not (heir.ends_early and field.endswith("headsign"))
+        and (heir.sequences is None or pd.isna(sequence) or int(sequence) in heir.sequences)
+        for heir, field, sequence in zip(
+            rows.pop("heir"), rows["field_name"], sequences, strict=True
+        )
+    ]
+    return pd.concat([table[~of_trips], rows.loc[holds]])
+
+
+def _any_file(table: pd.DataFrame, columns: list[str], heirs: Heirs) -> pd.DataFrame:
+    for column in columns:
+        table = _inherited(table, column, heirs).drop(columns="heir")
+    for column in table.columns.intersection(_UNIQUE):
+        nth = table.groupby(level=0).cumcount()
+        table[column] = table[column].where(
+            (nth == 0) | (table[column] == ""), table[column] + "-" + nth.astype(str)
+        )
+    return table
+
+
+def other_files(archive: Archive, heirs: Heirs, express: Mapping[str, str]) -> Files:
+    """`express` holds, by the ID of its line, each new express run's."""
+    files: Files = {}
+    for file in archive.members:
+        if (
+            file in _OWN_FILES
+            or not file.endswith(".txt")
+            or not (headings := archive.headings(file))
+        ):
+            continue
+        columns = [heading for heading in headings if heading.endswith("trip_id")]
+        if file == "translations.txt" and {"table_name", "field_name", "record_id"} <= set(
+            headings
+        ):
+            files[file] = [_translations(archive.table(file, (), None), heirs)]
+        elif columns and len(table := archive.table(file, (), None)):
+            files[file] = [_any_file(table, columns, heirs)]
+        elif express and file in _ROUTE_FILES and "route_id" in headings:
+            table = archive.table(file, (), None)
+            own = table[table["route_id"].isin(express)]
+            files[file] = [table, own.assign(route_id=own["route_id"].map(express))]
+    return files
+
+
+def transfer_rows(
+    archive: Archive,
+    heirs: Heirs,
+    express: Mapping[str, str],
+    rewritten: set[str],
+    links: pd.DataFrame,
+) -> pd.DataFrame:
+    """`links` say anew who may stay aboard to and from the `rewritten` trips."""
+    columns = [f"{side}_{what}_id" for what in ("stop", "trip") for side in ("from", "to")]
+    table = archive.table("transfers.txt", (), None)
+    table = table.reindex(
+        columns=list(dict.fromkeys([*table, *columns, "transfer_type"])), fill_value=""
+    )
+    is_link = convert(table["transfer_type"], number) >= STAY_ABOARD
+    stale = table["from_trip_id"].isin(rewritten) | table["to_trip_id"].isin(rewritten)
+    rules = table[~is_link]
+    for side in ("from", "to"):
+        rules = _inherited(rules, f"{side}_trip_id", heirs)
+        calls_there = [
+            stop not in heir.skipped
+            for stop, heir in zip(rules[f"{side}_stop_id"], rules.pop("heir"), strict=True)
+        ]
+        rules = rules.loc[calls_there]
+        if (route := f"{side}_route_id") in rules:
+            own = rules[rules[route].isin(express) & (rules[f"{side}_trip_id"] == "")]
+            rules = pd.concat([rules, own.assign(**{route: own[route].map(express)})])
+    linked = pd.concat([links, table[is_link & ~stale]]).drop_duplicates(
+        ["from_trip_id", "to_trip_id"]
+    )
+    return pd.concat([rules, linked], ignore_index=True).fillna("")

@@ -1,0 +1,34 @@
+"""The dates on which an exported plan holds, as the report lists them."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from samp.errors import some
+
+_MOST_LISTED = 40
+
+
+@dataclass(frozen=True)
+class DateGroup:
+    feed: str
+    day: str
+    count: int
+    dates: str
+    changes: int  # that hold on them
+    left_out: str  # why any do not
+
+
+def date_spans(dates: pd.DataFrame) -> list[DateGroup]:
+    """Dates in a row that fare alike are given by their first and last."""
+    groups = []
+    for (feed, day), own in dates.groupby(["feed", "day"], sort=False):
+        alike = own.groupby(["changes", "left_out"], sort=False).ngroup()
+        own = own.assign(spell=(alike != alike.shift()).cumsum())
+        for (changes, left_out), rows in own.groupby(["changes", "left_out"], sort=False):
+            ends = rows.groupby("spell")["date"].agg(["first", "last"]).to_numpy()
+            spells = [first if first == last else f"{first} to {last}" for first, last in ends]
+            groups.append(
+                DateGroup(feed, day, len(rows), some(spells, _MOST_LISTED), changes, left_out)
+            )
+    return sorted(groups, key=lambda group: (group.feed, group.day, -group.changes))

@@ -1,0 +1,254 @@
+"""A plan on the timetable as plain JSON, with all that a plan of fleets has in its record."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any, NotRequired, TypedDict
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from samp.city.findings import Finding
+from samp.city.held import Yardstick, relative_gain
+from samp.city.line_settings import hourly_costs
+from samp.compute.checkpoint import Step
+from samp.frequency.problem.assembly import Assembly
+from samp.frequency.search.solution import Checked
+from samp.geodesy import on_sphere
+from samp.notes import Note
+from samp.outputs.plan.record import Record, assignments, outline
+from samp.planner.day_problem import DayProblem, Rulebook
+from samp.planner.doorsteps import TripsNearby
+from samp.planner.explanation import Explainer, Toll, toll_of
+from samp.planner.limits.full_trips import past_capacity
+from samp.planner.limits.line_hours import VehicleDays, whole_vehicles
+from samp.planner.limits.upheaval import upheaval_of
+from samp.planner.trial import Trial
+from samp.timetable.by_period import period_table
+from samp.timetable.changes import ShiftDepartures
+from samp.timetable.plan_records import ChangeRecord, records_of
+
+_LOSES_ACCESS = 0.01  # of a community's own
+
+
+class DayRecord(TypedDict):
+    dates: list[str | None]  # by feed
+    changes: list[ChangeRecord]
+    periods: list[dict[str, Any]]
+    figures: dict[str, Any]
+    limits: list[Finding]
+    earnings: NotRequired[list[dict[str, Any]]]
+    who_pays: NotRequired[list[dict[str, Any]]]
+
+
+@dataclass(frozen=True)
+class PlannedTrial:
+    """A day's plan, and how it came about."""
+
+    problem: DayProblem
+    trial: Trial
+    rules: Rulebook
+    dates: list[str | None]
+    history: list[Step] = field(default_factory=list)
+    finished: bool = True
+    fleet: np.ndarray | None = None  # if the plan was made from one
+
+
+def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return table.astype(object).where(table.notna(), None).to_dict("records")
+
+
+def _figures(problem: DayProblem, trial: Trial) -> dict[str, Any]:
+    upheaval = upheaval_of(trial)
+    lost = problem.access(trial) < problem.yardstick.today - _LOSES_ACCESS * abs(
+        problem.yardstick.today
+    )
+    figures = {
+        "gain": problem.gain(trial),
+        "timetable_gain": problem.gain(trial, "there"),
+        "home_gain": problem.gain(trial, "home"),
+        "round_trip_gain": problem.gain(trial, "round_trip"),
+        "user_cost_change": trial.riders_min / problem.today.riders_min - 1,
+        "changes": len(trial.changes),
+        "routes_changed": upheaval.routes,
+        "trips_changed": upheaval.trips,
+        "new_routes": 0,
+        "people_losing_access": float(problem.network.communities["population"][lost].sum()),
+    }
+    for when, own in (("initial", problem.today), ("final", trial)):
+        figures[f"hours_with_layover_{when}"] = float(own.usage.hours[1].sum())
+        figures[f"vehicles_out_{when}"] = int(own.usage.out[1].sum(axis=0).max())
+    return figures
+
+
+def _late_gain(problem: DayProblem, trial: Trial) -> float | None:
+    before, after = (
+        own.of(problem.journey) for own in problem.exact.with_late_buses(problem.today, trial)
+    )
+    return Yardstick(problem.yardstick.access.formula, before, problem.yardstick.objective).gain(
+        after
+    )
+
+
+def _what_the_gain_rests_on(problem: DayProblem, trial: Trial, gain: float) -> dict[str, Any]:
+    unshifted = tuple(change for change in trial.changes if not isinstance(change, ShiftDepartures))
+    moving = gain if unshifted == trial.changes else problem.gain(problem.trial(unshifted)) or 0.0
+    return {
+        "gain_with_late_buses": _late_gain(problem, trial) if trial.changes else 0.0,
+        "gain_from_moving_buses": moving,
+        "gain_from_retiming": gain - moving,
+    }
+
+
+def _who_pays(problem: DayProblem, toll: Toll) -> pd.DataFrame:
+    """By the route that riders board first, and by the community nearest to where they start."""
+    network = problem.network
+    homes = network.communities
+    origins = problem.timetable.points[problem.exact.demand.origin_stops]
+    nearest = KDTree(on_sphere(homes["lon"], homes["lat"])).query(origins)[1]
+    by_community = [np.bincount(nearest, own, len(homes)) for own in toll.by_origin]
+    tables = [
+        pd.DataFrame(
+            {"by": by, "id": ids, "name": names, "riders_slowed": slowed, "riders_sped": sped}
+        )
+        .round()
+        .query("riders_slowed > 0 or riders_sped > 0")
+        .sort_values("riders_slowed", ascending=False, kind="stable")
+        for by, ids, names, (slowed, sped) in (
+            ("route", network.lines["line"], network.route_names, toll.by_line),
+            ("community", homes["community"], homes["name"], by_community),
+        )
+    ]
+    return pd.concat(tables)
+
+
+def _earnings(problem: DayProblem, explainer: Explainer, day: str) -> list[dict[str, Any]]:
+    timetable = problem.timetable
+    rows = []
+    for earning in explainer.earnings():
+        (change,) = timetable.described([earning.change], day)
+        line = timetable.line_of(change)
+        rows.append(
+            {
+                "kind": change.kind,
+                "route": problem.network.lines["route_id"][line],
+                "description": change.description,
+                "hours": round(earning.hours, 2),
+                "gain": round(earning.gain, 6),
+                "day": day,
+                "route_name": timetable.lines[line].name,
+                "hours_with_layover": round(earning.hours_with_layover, 2),
+                "trips_changed": earning.trips_changed,
+                "gain_is_estimated": earning.is_estimate,
+            }
+        )
+    return rows
+
+
+def day_record(planned: PlannedTrial, day: str, thorough: bool) -> DayRecord:
+    """`thorough` adds what each change earns, who pays, and the gain with late buses."""
+    problem = planned.problem
+    trial = planned.trial
+    record = DayRecord(
+        dates=planned.dates,
+        changes=records_of(problem.timetable.described(trial.changes, day)),
+        periods=_rows(period_table(problem.timetable, problem.timetable.described(trial.changes))),
+        figures=_figures(problem, trial),
+        limits=planned.rules.findings(trial),
+    )
+    if thorough:
+        figures = record["figures"]
+        toll = toll_of(problem, trial)
+        figures |= {"riders_slowed": round(toll.slowed), "riders_sped": round(toll.sped)}
+        figures["riders"] = round(float(problem.exact.demand.trips.sum()))
+        for when, own in (("initial", problem.today), ("final", trial)):
+            full = past_capacity(own, problem.network.lines["seats"].to_numpy())
+            figures[f"full_trips_{when}"] = int((full > 0).sum())
+        if figures["gain"] is not None:
+            figures |= _what_the_gain_rests_on(problem, trial, figures["gain"])
+        record["earnings"] = _earnings(problem, Explainer(problem, trial), day)
+        record["who_pays"] = _rows(_who_pays(problem, toll))
+    return record
+
+
+def _service_ratio(problem: DayProblem, trial: Trial, fleet: np.ndarray) -> np.ndarray:
+    """The fleets, in fractions, at which the frequency model has the plan's hours."""
+    before = problem.today.hours_by_line
+    after = trial.hours_by_line
+    opened = after * 60 / problem.network.lines["span_min"].to_numpy()
+    grown = problem.network.fleet * after / before.clip(1e-9)
+    return np.where(before > 0, grown, np.where(after > 0, opened, fleet))
+
+
+def plan_record(
+    planned: PlannedTrial,
+    days: dict[str, DayRecord],
+    notes: Iterable[Note] = (),
+    thorough: bool = False,
+) -> Record:
+    """The first of the `days` is the one `planned`.
+
+    `thorough` adds each community's causes, and the frequency model's boardings and loads.
+    """
+    problem = planned.problem
+    network = problem.network
+    today = problem.today
+    trial = planned.trial
+    main, *others = days
+    limits = days[main]["limits"] + [
+        Finding(limit=at["limit"], status=at["status"], detail=f"{day}: {at['detail']}")
+        for day in others
+        for at in days[day]["limits"]
+    ]
+    flexible = planned.rules.baseline.flexible
+    fleet = planned.fleet
+    if fleet is None:
+        gained = VehicleDays(today, network.fleet, flexible).gained(trial)
+        fleet = np.maximum(network.fleet + whole_vehicles(gained), 0)
+    frequency = Assembly(network, problem.settings, problem.threads.count)
+    figures = (
+        problem.yardstick.today_value,
+        problem.objective(trial),
+        today.riders_min,
+        trial.riders_min,
+    )
+    record = outline(
+        Checked(frequency, fleet, *figures, limits, planned.history, planned.finished), notes
+    )
+    record["access"] = {
+        "initial": problem.yardstick.today.tolist(),
+        "final": problem.access(trial).tolist(),
+    }
+    record["people_trips"] = (
+        problem.people and TripsNearby(problem.timetable, problem.people).changes(trial).tolist()
+    )
+
+    formula = problem.yardstick.access.formula
+    lowest = frequency.scorer.objective
+    change = trial.hours_by_line - today.hours_by_line
+    summary = record["summary"]
+    hourly = hourly_costs(network, problem.settings.limits) * flexible
+    for when, own in (("initial", today), ("final", trial)):
+        summary[f"vehicle_hours_{when}"] = float(own.hours_by_line[flexible].sum())
+        summary[f"operator_cost_{when}"] = float(own.hours_by_line @ hourly)
+    summary |= days[main]["figures"] | {
+        "paper_gain": relative_gain(
+            *(float(lowest(formula(own.minutes.there))) for own in (today, trial))
+        ),
+        "lines_gaining": int((change[~network.is_express] > 1e-6).sum()),
+        "lines_losing": int((change[~network.is_express] < -1e-6).sum()),
+        "express_runs": int((change[network.is_express] > 0).sum()),
+        "method": "timetable" if planned.history else "what-if",
+    }
+    fractional = _service_ratio(problem, trial, fleet)
+    record["trips"] = {
+        "days": days,
+        "hours_change": change.tolist(),
+        "fleet": fractional.tolist(),
+        "periods": problem.given.periods,
+    }
+    if thorough:
+        record["flows"] = assignments(frequency, fractional)
+        causes = Explainer(problem, trial).causes()
+        record["trips"]["causes"] = {str(line): lost.tolist() for line, lost in causes.items()}
+    return record

@@ -1,0 +1,77 @@
+"""A plan on its own timetable, beside today's: what riders get."""
+
+import numpy as np
+import pandas as pd
+
+from samp.city.held import Yardstick, to_nearest
+from samp.config.solving import Journey
+from samp.routing.door_to_door import Hours
+from samp.routing.measures import Measures
+
+
+class TimetableCheck:
+    def __init__(
+        self,
+        today: Measures,
+        plan: Measures,
+        hours: Hours,
+        yardsticks: dict[Journey, Yardstick],
+        journey: Journey,
+    ) -> None:
+        """The objective is on that `journey`. Minutes, maps and tables follow the way there."""
+        self.measures = {"initial": today, "final": plan}
+        self.hours = hours
+        self.journey = journey
+        there = yardsticks["there"]
+        self.share = there.objective.share
+        ways = {when: found.both_ways(hours) for when, found in self.measures.items()}
+        self.minutes = {when: own.there for when, own in ways.items()}
+        self._held = there.access
+        self.access = {when: self._held(minutes) for when, minutes in self.minutes.items()}
+        self.nearest = {when: to_nearest(minutes) for when, minutes in self.minutes.items()}
+        self.nearest_home = {when: to_nearest(own.home) for when, own in ways.items()}
+        self.worst_served = there.worst_served
+        self.gains = {name: own.gain(ways["final"].of(name)) for name, own in yardsticks.items()}
+        main = yardsticks[journey]
+        self.objective = {
+            f"objective_{when}": main.objective(main.access(own.of(journey)))
+            for when, own in ways.items()
+        }
+
+    def figures(self, population: np.ndarray) -> dict[str, float | None]:
+        figures = {
+            "timetable_gain": self.gains["there"],
+            "home_gain": self.gains["home"],
+            "round_trip_gain": self.gains["round_trip"],
+            "lowest_people": float(self.worst_served.sum()),
+        }
+        for when, measures in self.measures.items():
+            nearest = self.nearest[when]
+            figures |= {
+                f"lowest_minutes_{when}": float(np.average(nearest, weights=self.worst_served)),
+                f"lowest_home_minutes_{when}": float(
+                    np.average(self.nearest_home[when], weights=self.worst_served)
+                ),
+                f"everyone_minutes_{when}": float(np.average(nearest, weights=population)),
+                f"timetable_hours_{when}": measures.vehicle_hours,
+                f"peak_vehicles_{when}": measures.peak_vehicles,
+            }
+        return figures
+
+    def by_hour(self, population: np.ndarray) -> pd.DataFrame:
+        """For trips that start in each hour, as if the facilities were open then."""
+        edges = self.measures["initial"].edges
+        facilities = len(self.hours.opens)
+        rows = []
+        for hour in range(-(-edges[0] // 60), edges[-1] // 60):
+            row: dict[str, float] = {"hour": hour}
+            hours = Hours(np.full(facilities, 60 * hour), np.full(facilities, 60 * hour + 60))
+            for when, measures in self.measures.items():
+                minutes = measures.minutes(hours)
+                access = self._held(minutes)
+                nearest = to_nearest(minutes)
+                for who, people in (("lowest", self.worst_served), ("everyone", population)):
+                    row[f"{who}_access_{when}"] = np.average(access, weights=people)
+                    row[f"{who}_{when}_min"] = round(np.average(nearest, weights=people), 2)
+            rows.append(row)
+        return pd.DataFrame(rows, columns=None if rows else ["hour"])

@@ -1,0 +1,1 @@
+"""The default planner: a short list of changes to the timetable."""

@@ -1,0 +1,171 @@
+"""The one place where a day's timetable and the settings become gauges and limits."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from samp.city.disparity import people_trips
+from samp.city.findings import Finding
+from samp.city.held import JOURNEYS, Yardstick, worst_served
+from samp.city.network import Network
+from samp.compute.threads import Threads
+from samp.config.network_settings import Routing
+from samp.config.solving import Journey, Limits, Settings
+from samp.config.values import clock, window_minutes
+from samp.notes import Notes
+from samp.planner.estimates import QuickMeters
+from samp.planner.exact import ExactGauge
+from samp.planner.limits import limits_in_force
+from samp.planner.limits.fixed_lines import lines_that_stay
+from samp.planner.limits.limit import Baseline, Needs
+from samp.planner.limits.protected import ProtectedTrips
+from samp.planner.meters import on_the_hour
+from samp.planner.trial import Trial
+from samp.planner.zones import ZoneTrips, demand_of
+from samp.routing.door_to_door import DoorToDoor, open_hours
+from samp.routing.walks import Walks
+from samp.service_day import ServiceDay
+from samp.timetable.changes import Change, Changes
+from samp.timetable.day_timetable import Timetable
+from samp.timetable.runs import LINE
+
+# Origins and destinations of riders' trips.
+_EXACT_ZONES = (512, 128)
+_QUICK_ZONES = (128, 64)
+_WATCHED = 4  # estimates follow this many times the worst-served's share of the people
+_SERVED_SHARE = 2 / 3  # of the opening hours; less suggests a feed cut to part of the day
+
+
+@dataclass(frozen=True)
+class DayToPlan:
+    day: ServiceDay
+    walks: Walks
+    periods: dict[str, tuple[float, float]]
+    routing: Routing
+    speed: float  # metres a minute
+
+
+class Rulebook:
+    """The limits in force, and the lines that they leave no room to change."""
+
+    def __init__(self, baseline: Baseline) -> None:
+        self.baseline = baseline
+        self.settings = baseline.limits
+        self.limits = limits_in_force(baseline)
+        self.protected = next(own for own in self.limits if isinstance(own, ProtectedTrips))
+        self.fixed = dict.fromkeys(self.protected.whole_lines, self.protected.setting)
+        self.fixed |= lines_that_stay(baseline)
+
+    def but(self, **limits: object) -> "Rulebook":
+        """The rule for first and last trips is the timetable's own, and cannot be changed here."""
+        return Rulebook(replace(self.baseline, limits=self.settings.model_copy(update=limits)))
+
+    def findings(self, trial: Trial, up_to: Needs = Needs.RIDERS) -> list[Finding]:
+        return [found for own in self.limits if own.needs <= up_to for found in own.findings(trial)]
+
+    def allows(self, trial: Trial) -> bool:
+        return all(own.allows(trial) for own in sorted(self.limits, key=lambda own: own.needs))
+
+
+class DayProblem:
+    def __init__(
+        self,
+        network: Network,
+        given: DayToPlan,
+        settings: Settings,
+        threads: int | None,
+        stated: Collection[str] = (),
+        expected: Iterable[Change] = (),
+    ) -> None:
+        """`stated` names the limits that are no defaults. See `Timetable` for `expected`."""
+        self.network = network
+        self.given = given
+        self.settings = settings
+        self.threads = Threads(threads)
+        self.journey = settings.model.journey
+        self.hours = open_hours(network.facilities, network.info.window)
+        keep_ends = settings.limits.first_and_last == "keep"
+        self.timetable = Timetable(given.day, network, given.periods, keep_ends, expected)
+        self.trips = DoorToDoor(self.timetable.day, given.walks, given.routing)
+        self.exact = ExactGauge(
+            self.timetable, self.trips, self.hours, self._demand(_EXACT_ZONES), self.threads
+        )
+        self.today = Trial(self.timetable, (), self.exact)
+        self.yardsticks = {
+            journey: Yardstick.of(network, settings.model, self.today.minutes.of(journey))
+            for journey in JOURNEYS
+        }
+        self.yardstick = self.yardsticks[self.journey]
+        self.people = people_trips(network, settings)
+        self.rules = self.rulebook(settings.limits, stated)
+
+    def rulebook(self, limits: Limits, stated: Collection[str]) -> Rulebook:
+        known = self.network, self.timetable, self.today, self.yardsticks, self.journey, self.people
+        return Rulebook(Baseline(limits, frozenset(stated), *known))
+
+    def _demand(self, zones: tuple[int, int]) -> ZoneTrips:
+        timetable = self.timetable
+        leaves = timetable.clock.leaves(timetable.own_day(timetable.today)) // 60
+        window = self.network.info.window
+        edges = on_the_hour(
+            *(window_minutes(window) if window else (leaves.min(), leaves.max() + 1))
+        )
+        demand = demand_of(
+            self.network, timetable, self.given.walks.between_stops, edges, zones, self.given.speed
+        )
+        return replace(demand, trips=self.settings.model.demand_factor * demand.trips)
+
+    def quick_meters(self, watched: np.ndarray) -> QuickMeters:
+        nearest = np.sort(self.today.minutes.home)[:, :3].mean(axis=1)
+        way_home = round(np.average(nearest, weights=self.yardstick.worst_served))
+        return QuickMeters(
+            self.timetable, self.trips, self.hours, self._demand(_QUICK_ZONES), watched, way_home
+        )
+
+    @cached_property
+    def quick(self) -> QuickMeters:
+        objective = self.yardstick.objective
+        share = 1 if self.settings.limits.community_loss is not None else _WATCHED * objective.reach
+        watched = worst_served(self.yardstick.today, objective.people + 1e-9, min(share, 1))
+        return self.quick_meters(np.flatnonzero(watched))
+
+    def trial(self, changes: Changes) -> Trial:
+        """Routed in full."""
+        return Trial(self.timetable, changes, self.exact) if changes else self.today
+
+    def access(self, trial: Trial) -> np.ndarray:
+        return self.yardstick.access(trial.minutes.of(self.journey))
+
+    def objective(self, trial: Trial) -> float:
+        return self.yardstick.objective(self.access(trial))
+
+    def gain(self, trial: Trial, journey: Journey | None = None) -> float | None:
+        journey = journey or self.journey
+        return self.yardsticks[journey].gain(trial.minutes.of(journey))
+
+    def note_what_stays(self, notes: Notes) -> None:
+        if words := self.rules.protected.in_words:
+            notes.assume(
+                "limits.protected",
+                f"these stay as they are: {words}. limits.unprotected overrules that.",
+            )
+
+    def note_short_service(self, notes: Notes) -> None:
+        """In a feed cut to part of the day, any trip in the missing hours looks like a gain."""
+        counted = self.hours.span
+        runs = self.today.own_runs
+        runs = runs[(runs[:, LINE] >= 0) & ~np.isin(runs[:, LINE], list(self.rules.fixed))]
+        if not len(runs):
+            return
+        leaves = self.timetable.clock.leaves(runs) // 60
+        first = leaves.min()
+        last = leaves.max() + 1
+        if min(last, counted.stop) - max(first, counted.start) < _SERVED_SHARE * len(counted):
+            notes.warn(
+                "service.window",
+                f"the lines to plan start trips only in {clock(first)}-{clock(last)}, but access "
+                f"counts in {clock(counted.start)}-{clock(counted.stop)}. If the feed lacks trips "
+                "that really run, the gain is overstated: set service.window to its hours.",
+            )

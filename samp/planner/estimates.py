@@ -1,0 +1,122 @@
+"""Quick estimates around one plan that has been routed in full.
+
+They use fewer changes of vehicle, fewer places, and only the hours that differ. Their own errors
+cancel, since only their differences are added to the exact figures.
+"""
+
+import numpy as np
+
+from samp.city.held import BothWays
+from samp.compute.threads import Threads
+from samp.planner.meters import Meter, Scheduler, only, residents_meter, thinned
+from samp.planner.trial import Trial
+from samp.planner.zones import ZoneTrips
+from samp.routing.door_to_door import DoorToDoor, Hours
+from samp.timetable.day_timetable import Timetable
+from samp.timetable.runs import HEADWAY, LINE, NO_RUNS, START, differing
+
+_LATE_MARGIN_S = 60  # estimates count on no connection that is tighter than this
+
+
+class QuickMeters:
+    def __init__(
+        self,
+        timetable: Timetable,
+        trips: DoorToDoor,
+        hours: Hours,
+        demand: ZoneTrips,
+        watched: np.ndarray,
+        way_home_min: int,
+    ) -> None:
+        """They follow the `watched` communities, whose way home takes about so long."""
+        self.watched = watched
+        changes = thinned(trips.interchanges, timetable, _LATE_MARGIN_S)
+        self.forwards = Scheduler(timetable, changes)
+        self.backwards = Scheduler(timetable, changes, backwards=True)
+        walks = trips.walks
+        access = only(walks.from_communities, "tail", watched)
+        router = trips.router(
+            access, walks.from_facilities, only(walks.all_the_way, "head", watched)
+        )
+        self.there = residents_meter(router, hours)
+        # With time in reverse the way home leads to the facilities, which are the fewer lanes.
+        home_by = Hours(1 - hours.closes - way_home_min, 1 - hours.opens - way_home_min)
+        self.home = residents_meter(router, home_by)
+        self.riders = Meter(
+            trips.router(demand.access, demand.egress, demand.on_foot), demand.edges, demand.trips
+        )
+
+
+class Estimator:
+    def __init__(self, meters: QuickMeters, base: Trial, threads: Threads) -> None:
+        self._meters = meters
+        self.base = base
+        forwards = meters.forwards(base.runs, base.seats)
+        scans = [(meters.riders, forwards), (meters.there, forwards)]
+        scans.append((meters.home, meters.backwards(base.runs, base.seats)))
+        self._riders, self._there, self._home = threads.map(
+            lambda scan: scan[0].by_period(scan[1], Threads(1)), scans
+        )
+
+    def _lines_that_differ(self, trial: Trial) -> list[int]:
+        ours = self.base.by_line
+        return sorted(n for n in {*ours, *trial.by_line} if ours.get(n) != trial.by_line.get(n))
+
+    def _span(self, trial: Trial) -> tuple[int, int] | None:
+        """The minutes within which the two timetables differ."""
+        parts = [NO_RUNS]
+        for line in self._lines_that_differ(trial):
+            parts += differing(self.base.line_runs(line), trial.line_runs(line))
+        if not len(runs := np.concatenate(parts)):
+            return None
+        clock = trial.timetable.clock
+        spread = 2 * runs[:, HEADWAY]
+        return int((clock.leaves(runs) - spread).min() // 60), int(
+            (clock.ends(runs) + spread).max() // 60 + 1
+        )
+
+    def minutes(self, trial: Trial) -> BothWays:
+        if not (span := self._span(trial)):
+            return self.base.minutes
+        meters = self._meters
+        there = self.base.minutes.there.copy()
+        home = self.base.minutes.home.copy()
+        begin, end = span
+        there[meters.watched] += meters.there.change(
+            meters.forwards(trial.runs, trial.seats), self._there, span
+        )
+        home[meters.watched] += meters.home.change(
+            meters.backwards(trial.runs, trial.seats), self._home, (-end, -begin)
+        )
+        return BothWays(there, home)
+
+    def riders_min(self, trial: Trial) -> float:
+        if not (span := self._span(trial)):
+            return self.base.riders_min
+        schedule = self._meters.forwards(trial.runs, trial.seats)
+        return self.base.riders_min + float(
+            self._meters.riders.change(schedule, self._riders, span).sum()
+        )
+
+    def aboard(self, trial: Trial) -> np.ndarray:
+        """A line's riders come as they do now, and take its next trip."""
+        lines = self._lines_that_differ(trial)
+        old = self.base.runs
+        new = trial.runs
+        aboard = np.zeros(len(new))
+        aboard[~np.isin(new[:, LINE], lines)] = self.base.aboard[~np.isin(old[:, LINE], lines)]
+        for number in lines:
+            line = trial.timetable.lines[number]
+            before, after = (np.flatnonzero(runs[:, LINE] == number) for runs in (old, new))
+            for side in (0, 1):
+                was = _in_turn(old, before[line.side_of(old[before]) == side])
+                now = _in_turn(new, after[line.side_of(new[after]) == side])
+                if len(was) and len(now):
+                    so_far = np.cumsum(self.base.aboard[was])
+                    carried = np.interp(new[now, START], old[was, START], so_far, left=0)
+                    aboard[now] = np.diff(carried, prepend=0)
+        return aboard
+
+
+def _in_turn(runs: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    return rows[np.argsort(runs[rows, START], kind="stable")]

@@ -1,0 +1,107 @@
+"""A plan routed in full: the residents' trips both ways, and today's riders' trips and loads."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from samp.city.held import BothWays
+from samp.compute.threads import Threads
+from samp.planner.meters import Meter, Scheduler, residents_meter
+from samp.planner.trial import Trial
+from samp.planner.zones import ZoneTrips
+from samp.routing.door_to_door import DoorToDoor, Hours
+from samp.routing.router import Loads, Schedule
+from samp.timetable.day_timetable import Timetable
+from samp.timetable.runs import START, keys_of
+
+_MEAN_DELAY_S = 120
+_DRAWS = 5
+_FEWEST_TRAVELLERS = 20_000
+_USUAL_MOST_TRAVELLERS = 100_000
+_MOST_RIDERS_EACH = 3
+_TRAVELLERS_PER_TRIP = 2
+
+
+@dataclass(frozen=True)
+class Travellers:
+    """An even sample of the riders' trips. Every timetable carries the very same ones."""
+
+    origin: np.ndarray
+    destination: np.ndarray
+    minute: np.ndarray
+    riders_each: float
+
+
+def travellers_of(demand: ZoneTrips) -> Travellers:
+    running = np.cumsum(demand.trips.ravel())
+    most = max(_USUAL_MOST_TRAVELLERS, running[-1] / _MOST_RIDERS_EACH)
+    count = int(np.clip(_TRAVELLERS_PER_TRIP * running[-1], _FEWEST_TRAVELLERS, most))
+    rng = np.random.default_rng(0)
+    cell = np.searchsorted(running, (np.arange(count) + rng.random(count)) * running[-1] / count)
+    origin, destination, period = np.unravel_index(
+        cell.clip(max=len(running) - 1), demand.trips.shape
+    )
+    minute = rng.integers(demand.edges[period], demand.edges[period + 1])
+    return Travellers(origin, destination, minute, float(running[-1] / count))
+
+
+class ExactGauge:
+    def __init__(
+        self,
+        timetable: Timetable,
+        trips: DoorToDoor,
+        hours: Hours,
+        demand: ZoneTrips,
+        threads: Threads,
+    ) -> None:
+        self.demand = demand
+        self.travellers = travellers_of(demand)
+        self._clock = timetable.clock
+        self._threads = threads
+        self._schedule = Scheduler(timetable, trips.interchanges)
+        self._there = residents_meter(trips.to_facilities(), hours)
+        self._home = residents_meter(trips.from_facilities(), hours, from_facilities=True)
+        self._router = trips.router(demand.access, demand.egress, demand.on_foot)
+        self._riders = Meter(self._router, demand.edges, demand.trips)
+
+    def schedule(self, trial: Trial) -> Schedule:
+        return self._schedule(trial.runs, trial.seats)
+
+    def _both_ways(self, schedule: Schedule) -> BothWays:
+        return BothWays(self._there(schedule, self._threads), self._home(schedule, self._threads).T)
+
+    def minutes(self, trial: Trial) -> BothWays:
+        return self._both_ways(self.schedule(trial))
+
+    def riders_min(self, trial: Trial) -> float:
+        return float(self._riders(self.schedule(trial), self._threads).sum())
+
+    def loads(self, trial: Trial) -> Loads:
+        own = self.travellers
+        return self._router.loads(
+            self.schedule(trial), own.origin, own.destination, own.minute, self._threads
+        )
+
+    def aboard(self, trial: Trial) -> np.ndarray:
+        return self.travellers.riders_each * self.loads(trial).peak
+
+    def _delayed(self, trial: Trial, late_s: np.ndarray) -> BothWays:
+        runs = trial.runs.copy()
+        runs[:, START] += late_s
+        # One cannot stay aboard for a run that leaves before one has arrived.
+        first, second = trial.seats.T
+        holds = self._clock.leaves(runs)[second] >= self._clock.ends(runs)[first]
+        return self._both_ways(self._schedule(runs, trial.seats[holds]))
+
+    def with_late_buses(self, today: Trial, planned: Trial) -> list[BothWays]:
+        """Each run is late at random; one that both timetables have is as late in both."""
+        keys = np.r_[keys_of(today.runs), keys_of(planned.runs)]
+        distinct, number = np.unique(keys, return_inverse=True)
+        draws = np.random.default_rng(0).exponential(_MEAN_DELAY_S, (_DRAWS, len(distinct)))
+        delays = np.split(draws.astype(np.int32)[:, number], [len(today.runs)], axis=1)
+        means = []
+        for trial, own in zip((today, planned), delays, strict=True):
+            each = [self._delayed(trial, late_s) for late_s in own]
+            there = np.mean([ways.there for ways in each], axis=0)
+            means.append(BothWays(there, np.mean([ways.home for ways in each], axis=0)))
+        return means

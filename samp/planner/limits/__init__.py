@@ -1,0 +1,47 @@
+"""The limits on a plan. Each module has a function `limits`, which gives those that are in force."""
+
+from samp.planner.limits import (
+    both_ways,
+    clock_face,
+    community_loss,
+    fixed_lines,
+    frequent,
+    full_trips,
+    headway_range,
+    hours,
+    line_hours,
+    period_loss,
+    protected,
+    pulses,
+    retiming,
+    riders_time,
+    title_vi_thresholds,
+    upheaval,
+    vehicles,
+)
+from samp.planner.limits.limit import Baseline, Limit
+
+# In the order of the report.
+_MODULES = (
+    riders_time,
+    vehicles,
+    hours,
+    upheaval,
+    line_hours,
+    headway_range,
+    retiming,
+    period_loss,
+    frequent,
+    clock_face,
+    pulses,
+    protected,
+    fixed_lines,
+    full_trips,
+    both_ways,
+    community_loss,
+    title_vi_thresholds,
+)
+
+
+def limits_in_force(baseline: Baseline) -> list[Limit]:
+    return [limit for module in _MODULES for limit in module.limits(baseline)]

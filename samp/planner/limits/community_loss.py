@@ -1,0 +1,48 @@
+"""`limits.community_loss`: the most access that any one community may lose."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from samp.city.findings import Finding, of_loss
+from samp.city.held import Yardstick
+from samp.city.objective import access_floor
+from samp.config.solving import Journey
+from samp.planner.limits.limit import Baseline, Limit, Needs
+from samp.planner.trial import Trial
+
+
+class CommunityLoss(Limit):
+    setting = "limits.community_loss"
+    needs = Needs.RESIDENTS
+
+    def __init__(
+        self, yardstick: Yardstick, journey: Journey, most: float, names: np.ndarray
+    ) -> None:
+        self._yardstick = yardstick
+        self._journey = journey
+        self._most = most
+        self._names = names
+        self._counted = np.flatnonzero(yardstick.objective.people > 0)
+        self._floor = access_floor(yardstick.today, self._counted, most)
+
+    def _access(self, trial: Trial) -> np.ndarray:
+        return self._yardstick.access(trial.minutes.of(self._journey))
+
+    def excess(self, trial: Trial) -> np.ndarray:
+        short = (self._floor - self._access(trial))[self._counted]
+        return 100 * short / abs(self._yardstick.today[self._counted]).clip(1e-300)
+
+    def findings(self, trial: Trial) -> list[Finding]:
+        return [
+            of_loss(
+                self._yardstick.today, self._access(trial), self._floor, self._names, self._most
+            )
+        ]
+
+
+def limits(baseline: Baseline) -> Iterator[Limit]:
+    if baseline.limits.community_loss is not None:
+        names = baseline.network.communities["name"].to_numpy()
+        yardstick = baseline.yardsticks[baseline.journey]
+        yield CommunityLoss(yardstick, baseline.journey, baseline.limits.community_loss, names)

@@ -1,0 +1,49 @@
+"""The lines that the settings do not let change at all."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from samp.city.findings import Finding
+from samp.city.line_settings import named_lines
+from samp.planner.limits.limit import Baseline, Limit, LineRule
+from samp.planner.trial import Trial
+from samp.timetable.changes import Changes
+from samp.timetable.day_timetable import Timetable
+from samp.timetable.line_day import LineDay
+
+
+def lines_that_stay(baseline: Baseline) -> dict[int, str]:
+    """By line: the setting that says so."""
+    network = baseline.network
+    reasons = {
+        "lines.flexible_modes": ~baseline.flexible,
+        "limits.locked": named_lines(network, baseline.limits.locked, "limits.locked"),
+    }
+    if baseline.limits.express == "none":
+        reasons["limits.express"] = network.is_express
+    elif baseline.limits.express == "own_line":
+        has_a_run = np.isin(network.lines.index, network.lines["parent"])
+        reasons["limits.express"] = ~network.is_express & ~has_a_run
+    return {
+        line: setting for setting, own in reasons.items() for line in np.flatnonzero(own).tolist()
+    }
+
+
+class FixedLines(LineRule):
+    def __init__(self, timetable: Timetable, setting: str, lines: set[int]) -> None:
+        super().__init__(timetable)
+        self.setting = setting
+        self._lines = lines
+
+    def breaches(self, number: int, line: LineDay, changes: Changes, runs: np.ndarray) -> int:
+        return len(changes) if number in self._lines else 0
+
+    def findings(self, trial: Trial) -> list[Finding]:
+        return [] if self.allows(trial) else super().findings(trial)
+
+
+def limits(baseline: Baseline) -> Iterator[Limit]:
+    stay = lines_that_stay(baseline)
+    for setting in dict.fromkeys(stay.values()):
+        yield FixedLines(baseline.timetable, setting, {n for n in stay if stay[n] == setting})

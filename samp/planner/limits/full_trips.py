@@ -1,0 +1,91 @@
+"""`limits.full_trips` and `limits.crowding`: riders against each vehicle's capacity."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from samp.city.findings import NEARLY, Finding, finding
+from samp.planner.limits.limit import ROUNDING, Baseline, Limit, Needs
+from samp.planner.trial import Trial
+from samp.timetable.runs import LINE
+
+_UNIT_RIDERS = 20
+_UNIT_TRIPS = 4
+_STAYS_WITHIN = 1.02  # of today's load, for a line that is past `limits.crowding` already
+
+
+def past_capacity(trial: Trial, seats: np.ndarray) -> np.ndarray:
+    """By run: the riders too many at its fullest. `seats` are by line."""
+    return (trial.aboard - np.r_[seats, np.inf][trial.runs[:, LINE]]).clip(0)
+
+
+class FullTrips(Limit):
+    setting = "limits.full_trips"
+    needs = Needs.LOADS
+
+    def __init__(self, today: Trial, seats: np.ndarray) -> None:
+        self._seats = seats
+        self._today = past_capacity(today, seats)
+
+    def excess(self, trial: Trial) -> np.ndarray:
+        past = past_capacity(trial, self._seats)
+        whole_riders = np.floor(self._today.sum()) + 1 - ROUNDING
+        return np.array(
+            [
+                (past.sum() - whole_riders) / _UNIT_RIDERS,
+                ((past > 0).sum() - (self._today > 0).sum()) / _UNIT_TRIPS,
+            ]
+        )
+
+    def findings(self, trial: Trial) -> list[Finding]:
+        past = past_capacity(trial, self._seats)
+        detail = (
+            f"{int(past.sum()):,} riders are past capacity on {(past > 0).sum():,} trips, against "
+            f"{int(self._today.sum()):,} on {(self._today > 0).sum():,} today"
+        )
+        binds = bool(trial.changes) and past.sum() > NEARLY * self._today.sum()
+        return [finding(self.setting, not self.allows(trial), binds, detail)]
+
+
+class Crowding(Limit):
+    setting = "limits.crowding"
+    needs = Needs.LOADS
+
+    def __init__(self, baseline: Baseline, most: float) -> None:
+        self._seats = baseline.network.lines["seats"].to_numpy()
+        self._names = baseline.network.route_names
+        self._most = np.where(baseline.flexible, most, 1e6)
+        if baseline.limits.breaches == "keep":
+            today = self._loads(baseline.today)
+            self._most = np.where(today > self._most, _STAYS_WITHIN * today, self._most)
+
+    def _loads(self, trial: Trial) -> np.ndarray:
+        """By line: the mean of its trips' highest loads, as a share of capacity."""
+        line = trial.runs[:, LINE] + 1
+        riders, trips = (
+            np.bincount(line, own, len(self._seats) + 1)[1:] for own in (trial.aboard, None)
+        )
+        return riders / trips.clip(1) / self._seats
+
+    def excess(self, trial: Trial) -> np.ndarray:
+        return 10 * (self._loads(trial) - self._most)
+
+    def findings(self, trial: Trial) -> list[Finding]:
+        loads = self._loads(trial)
+        line = int((loads / self._most).argmax())
+        detail = f"line {self._names[line]} is at {loads[line]:.0%} of its capacity, against a limit of {self._most[line]:.0%}"
+        return [
+            finding(
+                self.setting,
+                not self.allows(trial),
+                loads[line] > NEARLY * self._most[line],
+                detail,
+            )
+        ]
+
+
+def limits(baseline: Baseline) -> Iterator[Limit]:
+    if baseline.limits.full_trips:
+        yield FullTrips(baseline.today, baseline.network.lines["seats"].to_numpy())
+    if baseline.limits.crowding is not None:
+        yield Crowding(baseline, baseline.limits.crowding)

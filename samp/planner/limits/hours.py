@@ -1,0 +1,72 @@
+"""`limits.vehicle_hours` and `limits.operator_cost`: what the day's service takes."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from samp.city.findings import Finding, finding
+from samp.city.line_settings import hourly_costs
+from samp.planner.limits.limit import ROUNDING, Baseline, Limit, Needs
+from samp.planner.limits.vehicles import flexible_pools, whose
+from samp.planner.trial import Trial
+
+_MEASURES = ("in service", "with layover", "with layover and garage runs")
+_NEARLY_SPENT = 0.005
+_UNIT_H = 10
+
+
+class VehicleHours(Limit):
+    setting = "limits.vehicle_hours"
+    needs = Needs.BLOCKS
+
+    def __init__(self, today: Trial, pools: np.ndarray, growth: float) -> None:
+        self._pools = pools
+        self._most = (1 + growth + ROUNDING) * today.usage.hours[:, pools]
+
+    def excess(self, trial: Trial) -> np.ndarray:
+        return (trial.usage.hours[:, self._pools] - self._most).ravel() / _UNIT_H
+
+    def findings(self, trial: Trial) -> list[Finding]:
+        found = []
+        for pool, most in zip(self._pools, self._most.T, strict=True):
+            hours = trial.usage.hours[:, pool]
+            counts = "; ".join(
+                f"{used:,.1f} {how} against a limit of {limit:,.1f}"
+                for used, how, limit in zip(hours, _MEASURES, most, strict=True)
+            )
+            mode = trial.timetable.depot.pools["mode"][pool]
+            detail = f"{mode} hours{whose(trial.timetable, self._pools, pool)}: {counts}"
+            binds = (hours > (1 - _NEARLY_SPENT) * most).any()
+            found.append(finding(self.setting, (hours > most).any(), binds, detail))
+        return found
+
+
+class OperatorCost(Limit):
+    setting = "limits.operator_cost"
+    needs = Needs.BLOCKS
+
+    def __init__(self, today: Trial, hourly: np.ndarray, growth: float) -> None:
+        self._shares = hourly / (today.hours_by_line @ hourly)
+        self._growth = growth
+
+    def excess(self, trial: Trial) -> np.ndarray:
+        return np.array([100 * (trial.hours_by_line @ self._shares - 1 - self._growth - ROUNDING)])
+
+    def findings(self, trial: Trial) -> list[Finding]:
+        growth = trial.hours_by_line @ self._shares - 1
+        detail = f"{growth:+.2%} against a limit of {self._growth:+.2%}"
+        return [
+            finding(
+                self.setting, not self.allows(trial), growth > self._growth - _NEARLY_SPENT, detail
+            )
+        ]
+
+
+def limits(baseline: Baseline) -> Iterator[Limit]:
+    given = baseline.limits
+    if given.vehicle_hours is not None:
+        pools = flexible_pools(baseline.timetable, baseline.flexible)
+        yield VehicleHours(baseline.today, pools, given.vehicle_hours)
+    hourly = hourly_costs(baseline.network, given) * baseline.flexible
+    if given.operator_cost is not None and baseline.today.hours_by_line @ hourly:
+        yield OperatorCost(baseline.today, hourly, given.operator_cost)

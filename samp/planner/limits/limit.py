@@ -1,0 +1,110 @@
+"""What every limit is to the search and to the report."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from samp.city.findings import Finding, finding
+from samp.city.held import Yardstick
+from samp.city.network import Network
+from samp.city.people_trips import PeopleTrips
+from samp.config.solving import Journey, Limits
+from samp.errors import some
+from samp.planner.trial import Trial
+from samp.timetable.changes import Changes
+from samp.timetable.day_timetable import Timetable
+from samp.timetable.line_day import LineDay
+
+ROUNDING = 1e-9
+
+
+class Needs(IntEnum):
+    """How much must be worked out to test a limit. The search tests the cheapest first."""
+
+    LINE = 0
+    BLOCKS = 1
+    RESIDENTS = 2
+    LOADS = 3
+    RIDERS = 4
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """What a limit is set up from."""
+
+    limits: Limits
+    stated: frozenset[str]  # the limits that the user has set; the rest are defaults
+    network: Network
+    timetable: Timetable
+    today: Trial
+    yardsticks: dict[Journey, Yardstick]
+    journey: Journey
+    people: PeopleTrips | None
+
+    @property
+    def flexible(self) -> np.ndarray:
+        """By line: whether its mode's vehicles may move."""
+        return (self.network.lines["min_fleet"] < self.network.lines["max_fleet"]).to_numpy()
+
+
+class Limit:
+    setting: str
+    needs: Needs
+    adds_up = True  # the excess of several changes is about the sum of each one's
+
+    def excess(self, trial: Trial) -> np.ndarray:
+        """How far the plan is past each of the limit's bounds; 0 or less where it is within one.
+
+        One unit is a breach of about the weight of one vehicle too many.
+        """
+        raise NotImplementedError
+
+    def findings(self, trial: Trial) -> list[Finding]:
+        raise NotImplementedError
+
+    def allows(self, trial: Trial) -> bool:
+        return bool((self.excess(trial) <= 0).all())
+
+
+class LineRule(Limit):
+    """A limit that each line meets, or breaks, by its own trips alone."""
+
+    needs = Needs.LINE
+    fault = "is past it"
+
+    def __init__(self, timetable: Timetable) -> None:
+        self.timetable = timetable
+        self._known: dict[tuple[int, Changes], int] = {}
+        self._today: np.ndarray | None = None
+
+    def breaches(self, number: int, line: LineDay, changes: Changes, runs: np.ndarray) -> int:
+        """`runs` are the line's after its `changes`, of which there may be none."""
+        raise NotImplementedError
+
+    def reached(self, trial: Trial) -> str | None:
+        """Where the plan has used the limit up, in words."""
+        return None
+
+    def of_line(self, number: int, changes: Changes) -> int:
+        if (count := self._known.get((number, changes))) is None:
+            runs = self.timetable.line_runs(number, changes)
+            count = int(self.breaches(number, self.timetable.lines[number], changes, runs))
+            self._known[number, changes] = count
+        return count
+
+    def excess(self, trial: Trial) -> np.ndarray:
+        if self._today is None:
+            today = np.zeros(self.timetable.line_count)
+            today[list(self.timetable.lines)] = [self.of_line(n, ()) for n in self.timetable.lines]
+            self._today = today
+        counts = self._today.copy()
+        for number, changes in trial.by_line.items():
+            counts[number] = self.of_line(number, changes)
+        return counts
+
+    def findings(self, trial: Trial) -> list[Finding]:
+        broken = [self.timetable.lines[n].name for n in np.flatnonzero(self.excess(trial)).tolist()]
+        reached = self.reached(trial)
+        detail = f"line {some(broken)} {self.fault}" if broken else reached or "on all lines"
+        return [finding(self.setting, bool(broken), bool(reached), detail)]

@@ -1,0 +1,71 @@
+"""`limits.protected`: school runs, booked trips and coaches stay as they are."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from samp.city.findings import Finding, finding
+from samp.city.line_settings import named_lines
+from samp.errors import some
+from samp.planner.limits.limit import Baseline, Limit, LineRule
+from samp.planner.trial import Trial
+from samp.timetable.changes import Changes
+from samp.timetable.line_day import LineDay
+from samp.timetable.runs import TRIP, differing
+from samp.timetable.special_trips import special_trips
+
+_WORDS = {
+    "school": "school runs",
+    "booked": "trips that must be booked",
+    "coach": "long-distance coaches",
+}
+
+
+class ProtectedTrips(LineRule):
+    setting = "limits.protected"
+    fault = "changes trips that must stay. To allow that, add it to limits.unprotected"
+
+    def __init__(self, baseline: Baseline) -> None:
+        super().__init__(timetable := baseline.timetable)
+        overruled = named_lines(baseline.network, baseline.limits.unprotected, "limits.unprotected")
+        self._kept: dict[int, np.ndarray] = {}
+        self._names: dict[str, list[str]] = {}
+        for number, line in timetable.lines.items():
+            if not line.sides or overruled[number] or not baseline.flexible[number]:
+                continue
+            for kind, own in special_trips(timetable, line).items():
+                if kind in baseline.limits.protected and own.any():
+                    self._kept[number] = own | self._kept.get(number, False)
+                    part = "" if own.all() else f" ({own.sum()} of its trips)"
+                    self._names.setdefault(kind, []).append(line.name + part)
+        whole = [number for number, own in self._kept.items() if own.all()]
+        express = np.flatnonzero(baseline.network.lines["parent"].isin(whole)).tolist()
+        self.whole_lines = whole + express
+
+    @property
+    def in_words(self) -> str:
+        return "; ".join(
+            f"{_WORDS[kind]} on line {some(names, 100)}" for kind, names in self._names.items()
+        )
+
+    def breaches(self, number: int, line: LineDay, changes: Changes, runs: np.ndarray) -> int:
+        if number in self.whole_lines:
+            return len(changes)
+        if not changes or number not in self._kept:
+            return 0
+        kept = line.today[self._kept[number]]
+        copies = differing(line.today, runs)[1]
+        return len(differing(kept, runs)[0]) + int(np.isin(copies[:, TRIP], kept[:, TRIP]).sum())
+
+    def findings(self, trial: Trial) -> list[Finding]:
+        if not self.allows(trial):
+            return super().findings(trial)
+        return (
+            [finding(self.setting, False, False, f"these stay: {self.in_words}")]
+            if self._kept
+            else []
+        )
+
+
+def limits(baseline: Baseline) -> Iterator[Limit]:
+    yield ProtectedTrips(baseline)

@@ -1,0 +1,33 @@
+"""`limits.disparity`: the plan stays within the agency's Title VI thresholds."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from samp.city import disparity
+from samp.city.findings import Finding
+from samp.planner.doorsteps import TripsNearby
+from samp.planner.limits.limit import Baseline, Limit, Needs
+from samp.planner.trial import Trial
+
+
+class Disparity(Limit):
+    setting = disparity.DISPARITY
+    needs = Needs.BLOCKS
+
+    def __init__(self, nearby: TripsNearby) -> None:
+        self._nearby = nearby
+
+    def excess(self, trial: Trial) -> np.ndarray:
+        changes = self._nearby.changes(trial).sum(axis=1)
+        return 10 * (self._nearby.people.past_thresholds(changes).ravel() - disparity.ROUNDING)
+
+    def findings(self, trial: Trial) -> list[Finding]:
+        return [
+            disparity.of_disparity(self._nearby.people, self._nearby.changes(trial).sum(axis=1))
+        ]
+
+
+def limits(baseline: Baseline) -> Iterator[Limit]:
+    if baseline.limits.disparity and baseline.people:
+        yield Disparity(TripsNearby(baseline.timetable, baseline.people))

@@ -1,0 +1,77 @@
+"""Better service on a line's own trips."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from samp.planner.operators.outlook import Outlook
+from samp.timetable.changes import (
+    Change,
+    ExtendTrips,
+    SetHeadway,
+    ShiftDepartures,
+)
+from samp.timetable.changes.change import window_of
+from samp.timetable.runs import SLOT, within
+
+_STEPS = 2  # headways tried below today's
+_WHERE_THERE_IS_NONE = (30, 60)
+_SHIFTS_MIN = (-10, -7, -4, -2, 2, 4, 7, 10)
+
+
+def probe(outlook: Outlook) -> Change | None:
+    """A generous addition. If the worst-served gain little from it, the line is of no use to them."""
+    if not (outlook.line.sides and (spans := outlook.while_open())):
+        return None
+    span = max(spans, key=lambda span: span[1] - span[0])
+    gaps = outlook.gaps_in(span)
+    half = min(np.median(gaps) / 2, 30) if len(gaps) else 30
+    headway = max(
+        [own for own in outlook.headways if own <= half + 1] or outlook.headways[:1] or [half]
+    )
+    return SetHeadway(route=outlook.line.key, during=window_of(span), headway_min=headway)
+
+
+def more_often(outlook: Outlook) -> Iterator[Change]:
+    """That includes hours in which the line does not run today."""
+    line = outlook.line
+    for span in outlook.while_open() if line.sides else ():
+        gaps = outlook.gaps_in(span)
+        trips = line.trips_in(span)
+        mean = (span[1] - span[0]) / max(trips, 1)
+        better = [own for own in outlook.headways if own < min(0.93 * mean, 61)]
+        headways = set(better[-_STEPS:])
+        for gap in np.percentile(gaps, [50, 90]) if len(gaps) else ():
+            # Today's headway for longer, and twice the trips, both keep today's times.
+            headways |= {own for own in better if min(abs(own - gap), abs(own - gap / 2)) <= 1}
+        if mean > _WHERE_THERE_IS_NONE[-1]:
+            headways |= set(_WHERE_THERE_IS_NONE) & set(better)
+        for headway in sorted(headways):
+            yield SetHeadway(route=line.key, during=window_of(span), headway_min=headway)
+
+
+def shifted(outlook: Outlook) -> Iterator[Change]:
+    """The whole day, so that the line's gaps stay as they are."""
+    line = outlook.line
+    if not line.sides or not (spans := list(outlook.while_running())):
+        return
+    during = window_of((min(begin for begin, _ in spans), max(end for _, end in spans)))
+    if max(end for _, end in spans) - min(begin for begin, _ in spans) > 1440:
+        during = "00:00-24:00"
+    for minutes in _SHIFTS_MIN:
+        if abs(minutes) <= (outlook.limits.retiming_min or 0):
+            ways = (
+                [(minutes, minutes), (minutes, 0), (0, minutes)]
+                if len(line.sides) > 1
+                else [(minutes, 0)]
+            )
+            for later_min in ways:
+                yield ShiftDepartures(route=line.key, during=during, later_min=later_min)
+
+
+def extended(outlook: Outlook) -> Iterator[Change]:
+    line = outlook.line
+    short = np.isin(line.pattern_of(line.today), list(line.longer))
+    for span in outlook.while_open():
+        if within(line.today[short, SLOT], span).sum() >= 2:
+            yield ExtendTrips(route=line.key, during=window_of(span))

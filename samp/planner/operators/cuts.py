@@ -1,0 +1,150 @@
+"""Where hours can be spared: frequent service, near-empty trips and little-used tails."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from samp.planner.operators.outlook import Outlook, Span
+from samp.timetable.changes import (
+    Change,
+    CutTail,
+    DropTrips,
+    SetHeadway,
+)
+from samp.timetable.changes.change import window_of
+from samp.timetable.line_day import Stretch
+from samp.timetable.runs import FIRST, LAST, SLOT, within
+
+_STEPS = 3  # headways tried above today's
+_TRUNK = 0.75  # of the trips pass such a stop
+_NEAR_EMPTY = 20  # riders aboard at the fullest
+_DROPPED = (1, 2, 3, 4, 6, 8)  # round trips in one change
+_TAILS = (0.15, 0.25, 0.35, 0.5)  # shares of the running time
+_LITTLE_USED = 0.35  # riders on the tail's fullest hop, against those on the route's
+_QUIET_RIDERS = 12  # or, whatever the route's, this many on the mean trip
+_SHORTEST_TAIL_S = 240
+_FEWEST_TRIPS = 4
+_WHICH_TRIPS = ((2, (0, 0)), (2, (0, 1)), (2, (1, 0)), (2, (1, 1)), (1, (0, 0)))
+
+
+def less_often(outlook: Outlook) -> Iterator[Change]:
+    line = outlook.line
+    longest = outlook.limits.longest_headway_min or np.inf
+    for span in outlook.while_running() if line.sides else ():
+        if len(gaps := outlook.gaps_in(span)) < 2:
+            continue
+        most = max(longest, np.median(gaps) + 1)
+        for headway in [own for own in outlook.headways if 1.03 * gaps.mean() < own <= most][
+            :_STEPS
+        ]:
+            yield SetHeadway(route=line.key, during=window_of(span), headway_min=headway)
+
+
+def _droppable(outlook: Outlook, number: int, span: Span, riders: np.ndarray) -> np.ndarray:
+    """One side's runs, emptiest first, such that dropping them in turn leaves no long wait."""
+    line = outlook.line
+    side = line.sides[number]
+    limits = outlook.limits
+    is_frequent = (
+        len(gaps := outlook.gaps_in(span)) and np.median(gaps) <= (limits.frequent_min or 0) + 0.5
+    )
+    longest_s = (
+        60 * ((limits.frequent_min if is_frequent else limits.longest_headway_min) or np.inf) + 60
+    )
+    passing = [
+        point.gate.times(side.runs, line.clock)
+        for point in line.timing_points
+        if point.gate.side == number
+    ]
+    passing = [times for times in passing if (times >= 0).mean() >= _TRUNK]
+    kept = np.full(len(side.runs), True)
+    own = np.flatnonzero(
+        within(side.runs[:, SLOT], span) & ~line.pinned[number] & (riders <= _NEAR_EMPTY)
+    )
+    dropped = []
+    for row in own[np.argsort(riders[own], kind="stable")]:
+        kept[row] = False
+        if all(_gap_around(times[kept], times[row]) <= longest_s for times in passing):
+            dropped.append(row)
+        else:
+            kept[row] = True
+    return side.runs[dropped]
+
+
+def _gap_around(times: np.ndarray, moment: int) -> int:
+    """0 at either end of the day, and where the trip does not pass."""
+    before = times[(times >= 0) & (times <= moment)]
+    after = times[times > moment]
+    return after.min() - before.max() if len(before) and len(after) else 0
+
+
+def emptiest_dropped(outlook: Outlook) -> Iterator[Change]:
+    """In each period, a few of the emptiest trips each way."""
+    line = outlook.line
+    sizes = np.cumsum([len(side.runs) for side in line.sides], dtype=int)
+    riders = np.split(np.array([hops.max() for hops in outlook.aboard]), sizes)
+    for span in outlook.periods if line.sides else ():
+        dropped = [
+            _droppable(outlook, number, span, riders[number]) for number in range(len(line.sides))
+        ]
+        for count in _DROPPED:
+            if count <= max(map(len, dropped)):
+                yield DropTrips.of(line, np.concatenate([runs[:count] for runs in dropped]))
+
+
+def _turning_places(outlook: Outlook, number: int) -> list[int]:
+    """Places on a pattern beyond which few ride."""
+    line = outlook.line
+    pattern = line.patterns[number]
+    example = pattern.examples[len(pattern.examples) // 2]
+    seconds = line.clock.arrival[example[FIRST] : example[LAST] + 1]
+    riders = np.mean(
+        [outlook.aboard[row] for row in np.flatnonzero(line.pattern_of(line.today) == number)],
+        axis=0,
+    )
+    few = max(_LITTLE_USED * riders.max(), _QUIET_RIDERS)
+    places = {int(np.searchsorted(seconds, (1 - share) * seconds[-1])) for share in _TAILS}
+    # A branch ends where it meets the line's other patterns.
+    for other in line.patterns:
+        shared = np.flatnonzero(np.isin(pattern.stops, other.stops))
+        if other.side == pattern.side and len(other.examples) >= _FEWEST_TRIPS and len(shared):
+            places.add(int(shared[-1]))
+    return [
+        place
+        for place in sorted(places)
+        if place > 0
+        and seconds[-1] - seconds[place] >= _SHORTEST_TAIL_S
+        and riders[place:].max() <= few
+    ]
+
+
+def tails_cut(outlook: Outlook) -> Iterator[Change]:
+    """Every second trip turns short; or every trip, which the limits allow where another line covers."""
+    line = outlook.line
+    if len(line.sides) < 2:
+        return
+    spans = [span for span in outlook.while_running() if line.trips_in(span) >= _FEWEST_TRIPS]
+    spans = sorted(spans, key=lambda span: span[0] - span[1])
+    longest = outlook.limits.longest_headway_min or np.inf
+    often = [span for span in spans if np.percentile(outlook.gaps_in(span), 95) <= longest + 3]
+    chosen = dict.fromkeys(
+        [*spans[:1], *often[:1], *(span for span in spans if span in outlook.periods)]
+    )
+    for number, pattern in enumerate(line.patterns):
+        is_main = len(pattern.examples) >= max(
+            _FEWEST_TRIPS, len(line.sides[pattern.side].runs) / 5
+        )
+        for place in _turning_places(outlook, number) if is_main else ():
+            if not (back := line.way_back(Stretch(number, 0, place))) or not back.first:
+                continue
+            for span in chosen:
+                for every, skip in _WHICH_TRIPS:
+                    yield CutTail(
+                        route=line.key,
+                        during=window_of(span),
+                        end_stop=line.stop_ids(number)[place],
+                        start_stop=line.stop_ids(back.pattern)[back.first],
+                        direction=pattern.side,
+                        every=every,
+                        skip=skip,
+                    )

@@ -1,0 +1,114 @@
+"""Series of trips on top of a line's own: short turns and express runs."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from samp.config.values import clock
+from samp.planner.operators.outlook import Outlook, Span
+from samp.timetable.changes import (
+    AddShortTurn,
+    Change,
+    OpenExpress,
+)
+from samp.timetable.line_day import LineDay, Stretch
+from samp.timetable.period_edits import express_through
+from samp.timetable.runs import FIRST, LAST, START
+
+_FEWEST_HOPS = 3
+_FEWEST_TRIPS = 2
+_FEWEST_EXPRESS = 4
+_ENDS = 3  # places tried for the far end of a short turn
+_APART_S = 240  # between two of those
+_WAITS_MIN = range(21)
+_EXPRESS_MIN = (20, 30)
+
+
+def _stretches(outlook: Outlook, number: int) -> Iterator[Stretch]:
+    """From the pattern's end by the worst-served, to a facility or a transfer point; and all of it."""
+    line = outlook.line
+    pattern = line.patterns[number]
+    need = outlook.need[pattern.stops]
+    example = pattern.examples[0]
+    seconds = line.clock.departure[example[FIRST] : example[LAST] + 1]
+    last_needed = int(np.flatnonzero(need >= 0.7 * need.max())[0])
+    ends: list[int] = []
+    for place in np.argsort(-outlook.draw[pattern.stops], kind="stable").tolist():
+        if place >= last_needed + _FEWEST_HOPS and all(
+            abs(seconds[place] - seconds[end]) >= _APART_S for end in ends
+        ):
+            ends.append(place)
+    for last in dict.fromkeys([*ends[:_ENDS], len(need) - 1]):
+        first = last_needed if seconds[last_needed] >= 2 * _APART_S and last > last_needed else 0
+        yield Stretch(number, first, last)
+
+
+def _passing(line: LineDay, stretch: Stretch) -> np.ndarray:
+    """The minutes at which today's trips leave a stretch's first stop, going its way."""
+    pattern = line.patterns[stretch.pattern]
+    runs = line.sides[pattern.side].runs
+    call, row = line.clock.calls_of(runs)
+    there = (line.clock.stop[call] == pattern.stops[stretch.first]) & (call < runs[row, LAST])
+    _, first = np.unique(row[there], return_index=True)
+    return np.sort(runs[row[there][first], START] + line.clock.departure[call[there][first]]) // 60
+
+
+def timed_back(line: LineDay, series: AddShortTurn) -> AddShortTurn:
+    """It waits at the far end for as long as it must, not to bunch with the line's own trips."""
+    series = series.but(wait_min=0)
+    if not (back := line.way_back(series.stretch(line))) or not len(own := _passing(line, back)):
+        return series
+    returns = line.clock.leaves(series.runs(line)[1::2]) // 60
+    apart = [np.median(abs(returns[:, None] + wait - own).min(axis=1)) for wait in _WAITS_MIN]
+    return series.but(wait_min=int(np.argmax(np.minimum(apart, series.headway_min / 3))))
+
+
+def _between_trips(outlook: Outlook, stretch: Stretch, span: Span) -> Iterator[AddShortTurn]:
+    """Halfway between the line's own trips, or at a round headway where it has none."""
+    passing = _passing(outlook.line, stretch)
+    own = passing[(passing >= span[0]) & (passing < span[1])]
+    timings = [(30, int(span[0])), (60, int(span[0]))]
+    if len(own) > 1:
+        gap = float(np.percentile(np.diff(own), 60))
+        headway = min(outlook.headways or [round(gap)], key=lambda headway: abs(headway - gap))
+        phase = int(np.bincount(own % headway).argmax()) + headway // 2
+        timings = [(headway, int(span[0]) + (phase - int(span[0])) % headway)]
+    for headway, start in timings:
+        trips = (int(span[1]) - 1 - start) // headway + 1
+        if trips >= _FEWEST_TRIPS:
+            series = AddShortTurn.along(
+                outlook.line, stretch, start=clock(start), headway_min=headway, trips=trips
+            )
+            yield timed_back(outlook.line, series)
+
+
+def short_turns(outlook: Outlook) -> Iterator[Change]:
+    line = outlook.line
+    begin, end = outlook.open_min
+    spans = dict.fromkeys(
+        (max(a, begin), min(b, end)) for a, b in outlook.runs_of_periods(outlook.open_min)
+    )
+    for side in range(len(line.sides)):
+        own = [number for number, pattern in enumerate(line.patterns) if pattern.side == side]
+        neediest = max(
+            own,
+            key=lambda n: (
+                outlook.need[line.patterns[n].stops].max() * len(line.patterns[n].examples) ** 0.3
+            ),
+        )
+        for stretch in _stretches(outlook, neediest):
+            # With no way back the vehicle would run empty, unless the pattern is a loop.
+            is_whole = stretch.last - stretch.first == len(line.patterns[neediest].stops) - 1
+            if line.way_back(stretch) or (is_whole and len(line.sides) == 1):
+                for span in spans:
+                    yield from _between_trips(outlook, stretch, span)
+
+
+def express_runs(outlook: Outlook) -> Iterator[Change]:
+    if outlook.line.sides:
+        return
+    for span in sorted(outlook.while_open(), key=lambda span: span[0] - span[1])[:3]:
+        for headway in _EXPRESS_MIN:
+            for change in express_through(outlook.line, outlook.local, span, headway):
+                if isinstance(change, OpenExpress) and change.trips >= _FEWEST_EXPRESS:
+                    yield change

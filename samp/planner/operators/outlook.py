@@ -1,0 +1,74 @@
+"""What an operator knows when it proposes changes to one line."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+from samp.city.fleets import is_break
+from samp.config.solving import Limits
+from samp.planner.limits.clock_face import CLOCK_FACE
+from samp.timetable.line_day import LineDay
+from samp.timetable.runs import SLOT
+
+Span = tuple[float, float]
+_ANY_HEADWAY = (*CLOCK_FACE, 7, 8, 9, 11, 13, 17, 24, 35, 50)
+
+
+@dataclass(frozen=True)
+class Outlook:
+    line: LineDay
+    local: LineDay  # the line itself or, for an express run, the one that it follows
+    periods: list[Span]  # in order
+    open_min: Span  # when the facilities' trips count
+    limits: Limits
+    need: np.ndarray  # by stop: how many of the worst-served walk to it, from 0 to 1
+    draw: np.ndarray  # by stop: how much it offers them, in facilities and other lines
+    aboard: list[np.ndarray]  # by the line's run of today, and hop: the riders
+
+    @property
+    def headways(self) -> list[int]:
+        """Those that may be offered, shortest first."""
+        allowed = CLOCK_FACE if self.limits.clock_face else sorted(_ANY_HEADWAY)
+        return [
+            headway for headway in allowed if headway >= (self.limits.shortest_headway_min or 1)
+        ]
+
+    def runs_of_periods(self, during: Span) -> list[Span]:
+        """Each unbroken run of the periods that overlap a span."""
+        own = [span for span in self.periods if span[0] < during[1] and span[1] > during[0]]
+        found = []
+        for first, last in combinations_with_replacement(range(len(own)), 2):
+            span = own[first][0], own[last][1]
+            if sum(end - begin for begin, end in own[first : last + 1]) == span[1] - span[0]:
+                found.append(span)
+        return found
+
+    def while_open(self) -> list[Span]:
+        """Runs of periods, which begin and end no further out than the line or the facilities do."""
+        slots = self.local.today[:, SLOT] // 60
+        earliest = min(self.open_min[0], slots.min())
+        latest = max(self.open_min[1], slots.max() + 1)
+        return [
+            (max(begin, earliest), min(end, latest))
+            for begin, end in self.runs_of_periods(self.open_min)
+        ]
+
+    def while_running(self) -> Iterator[Span]:
+        """Runs of periods, each cut to one of the line's spells of service."""
+        slots = np.sort(self.line.today[:, SLOT] // 60)
+        for spell in np.split(slots, np.flatnonzero(is_break(np.diff(slots))) + 1):
+            during = int(spell[0]), int(spell[-1]) + 1
+            for begin, end in self.runs_of_periods(during):
+                span = max(begin, during[0]), min(end, during[1])
+                if span[1] - span[0] <= 1440:
+                    yield span
+
+    def gaps_in(self, span: Span) -> np.ndarray:
+        """Today's, in minutes, in both directions."""
+        own = (
+            s.passes[(s.runs[:, SLOT] >= 60 * span[0]) & (s.runs[:, SLOT] < 60 * span[1])]
+            for s in self.local.sides
+        )
+        return np.concatenate([np.diff(passes) for passes in own]) / 60

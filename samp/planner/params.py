@@ -1,0 +1,47 @@
+"""The values that tune the search."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class SearchParams:
+    """All are counts, never times, so that a plan does not depend on the machine."""
+
+    rounds: int = 12
+    """Each tries variations, chooses a plan from all that has been tried, and checks it."""
+    patience: int = 4
+    """Rounds in a row with no better plan, after which the search ends."""
+    helping_lines: int = 18
+    """The lines that get a full menu of additions: those whose probe gains most for its hours."""
+    survey: int = 1500
+    """Most changes that are routed before the first round."""
+    variations: int = 70
+    """New changes tried in each round."""
+    revisited: int = 30
+    """Promising changes that are estimated again in each round, since the plan has moved on."""
+    first_reach: int = 4
+    """Additions that a round may take on. Two that serve the same people overstate their sum."""
+    attempts: int = 24
+    """Plans that a round may choose. Most fail at once, on fresh estimates or on their blocks."""
+    checks: int = 5
+    """Of those, the most that are routed in full."""
+    columns: int = 160
+    """The changes that the integer programme chooses among: those that its relaxation likes best."""
+    price_of_a_cut: float = 0.0003
+    """Of the gain. It keeps the list short; an addition's price is `limits.least_gain`."""
+    batch: int = 48
+    """Changes estimated between two chances to stop or to save."""
+
+    @classmethod
+    def for_effort(cls, effort: float, size: float) -> "SearchParams":
+        """`size` is the work of routing the day, with 1 a city of about 2,000 trips."""
+        usual = cls()
+        breadth = effort / max(size, 1) ** 0.5
+        return cls(
+            rounds=max(round(usual.rounds * effort**0.5), 3),
+            patience=max(round(usual.patience * effort**0.5), 2),
+            helping_lines=max(round(usual.helping_lines * effort**0.5), 4),
+            survey=max(round(usual.survey * breadth), 200),
+            variations=max(round(usual.variations * breadth**0.5), 16),
+            revisited=max(round(usual.revisited * breadth**0.5), 8),
+        )

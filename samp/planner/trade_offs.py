@@ -1,0 +1,104 @@
+"""What a looser limit would buy: one limit eased, and whole curves."""
+
+from collections.abc import Iterator
+from typing import Any, TypedDict
+
+from samp.config.curve_points import default_points, more_buses
+from samp.errors import SampError
+from samp.planner.day_problem import DayProblem, Rulebook
+from samp.planner.limits.upheaval import RoutesChanged
+from samp.planner.limits.vehicles import flexible_pools
+from samp.planner.search import Found, search, search_on
+from samp.timetable.changes import Changes
+
+QUICK = 0.3  # of a full search's effort
+_EASING_ROUNDS = 2
+_POINT_ROUNDS = 4
+_MOST_EASED = 3
+
+
+class Easing(TypedDict):
+    limit: str
+    eased: str
+    gain: float | None
+
+
+def _buses(problem: DayProblem) -> int:
+    pools = flexible_pools(problem.timetable, problem.rules.baseline.flexible)
+    return int(problem.today.usage.peak[0, pools].max(initial=0))
+
+
+def _easings(rules: Rulebook, buses: int) -> dict[str, tuple[str, dict[str, Any]]]:
+    """By setting: the eased value in words, and the limits that it stands for."""
+    limits = rules.settings
+    longest = 1.5 * (limits.longest_headway_min or 0)
+    routes = 2 * next((own.most for own in rules.limits if isinstance(own, RoutesChanged)), 0)
+    cost = (limits.user_cost or 0) + 0.01
+    moved = 2 * (limits.moved or 1)
+    change = (limits.line_change or 0) + 0.5
+    return {
+        "limits.longest_headway_min": (f"{longest:g} min", {"longest_headway_min": longest}),
+        "limits.routes_changed": (f"{routes} routes", {"routes_changed": routes}),
+        "limits.vehicle_hours": ("5% more buses and hours", more_buses(limits, buses, 0.05)),
+        "limits.user_cost": (f"{cost:.1%}", {"user_cost": cost}),
+        "limits.trips_changed": ("no limit", {"trips_changed": None}),
+        "limits.moved": (f"{moved}", {"moved": moved}),
+        "limits.line_change": (f"{change:.0%}", {"line_change": change}),
+    }
+
+
+def eased(problem: DayProblem, found: Found) -> list[Easing]:
+    """For the first few limits that bind: the gain after a short further search with each eased."""
+    findings = found.rules.findings(problem.trial(found.changes))
+    binding = {at["limit"] for at in findings if at["status"] == "binding"}
+    easings = [own for own in _easings(found.rules, _buses(problem)).items() if own[0] in binding]
+    results = []
+    for limit, (words, limits) in easings[:_MOST_EASED]:
+        rounds = _EASING_ROUNDS if "longest_headway_min" in limits else 1
+        further = search_on(problem, found, found.rules.but(**limits), rounds)
+        results.append(
+            Easing(limit=limit, eased=words, gain=problem.gain(problem.trial(further.changes)))
+        )
+    return results
+
+
+def _points(problem: DayProblem, limit: str) -> list[float]:
+    if limit != "routes_changed":
+        return default_points(_buses(problem))
+    routes = sum(bool(line.sides) for line in problem.timetable.lines.values())
+    return [min(2**power, routes) for power in range(1, max((routes - 1).bit_length(), 1) + 1)]
+
+
+def trade_off(
+    problem: DayProblem, limit: str, points: list[float] | None, main: Changes
+) -> Iterator[tuple[float, Found | str]]:
+    """From the tightest limit up. Each point starts from the last one's plan or, once the limit
+    allows it, from the `main` plan if that is better; so gain never falls."""
+    found: Found | None = None
+    main_trial = problem.trial(main)
+    for value in sorted(set(points or _points(problem, limit))):
+        limits = (
+            more_buses(problem.rules.settings, _buses(problem), value)
+            if limit == "buses"
+            else {limit: value}
+        )
+        rules = problem.rulebook(
+            problem.rules.settings.model_copy(update=limits),
+            {*problem.rules.baseline.stated, *limits},
+        )
+        start = found.changes if found else ()
+        if rules.allows(main_trial) and problem.objective(main_trial) > problem.objective(
+            problem.trial(start)
+        ):
+            start = main
+        try:
+            if found:
+                found = search_on(
+                    problem, Found(start, rules, pool=found.pool), rules, _POINT_ROUNDS
+                )
+            else:
+                found = search(problem, start, rules=rules, share=QUICK)
+        except SampError as error:
+            yield value, str(error)
+        else:
+            yield value, found

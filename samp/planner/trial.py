@@ -1,0 +1,86 @@
+"""A plan on the timetable, with whatever has been asked about it so far."""
+
+from collections.abc import Callable
+from typing import Any, Generic, Protocol, TypeVar
+
+import numpy as np
+
+from samp.city.held import BothWays
+from samp.timetable.blocks import Blocks, Usage
+from samp.timetable.changes import Changes
+from samp.timetable.day_timetable import Timetable
+
+Value = TypeVar("Value")
+
+
+class lazy(Generic[Value]):
+    """As `cached_property`, which before Python 3.12 lets only one thread work at a time."""
+
+    def __init__(self, work_out: Callable[[Any], Value]) -> None:
+        self._work_out = work_out
+        self.__doc__ = work_out.__doc__
+
+    def __get__(self, owner: Any, kind: type | None = None) -> Value:
+        value = vars(owner)[self._work_out.__name__] = self._work_out(owner)
+        return value
+
+
+class Gauge(Protocol):
+    """What routes a plan: exactly, or by a quick estimate."""
+
+    def minutes(self, trial: "Trial") -> BothWays: ...
+
+    def riders_min(self, trial: "Trial") -> float: ...
+
+    def aboard(self, trial: "Trial") -> np.ndarray: ...
+
+
+class Trial:
+    def __init__(self, timetable: Timetable, changes: Changes, gauge: Gauge) -> None:
+        self.timetable = timetable
+        self.changes = changes
+        self.by_line = timetable.by_line(changes)
+        self._gauge = gauge
+
+    def line_runs(self, line: int) -> np.ndarray:
+        return self.timetable.line_runs(line, self.by_line.get(line, ()))
+
+    @lazy
+    def runs(self) -> np.ndarray:
+        """With those of the days either side."""
+        return self.timetable.runs(self.changes)
+
+    @lazy
+    def own_runs(self) -> np.ndarray:
+        return self.timetable.own_day(self.runs)
+
+    @lazy
+    def blocks(self) -> Blocks:
+        return self.timetable.depot.blocks(self.own_runs)
+
+    @lazy
+    def seats(self) -> np.ndarray:
+        return self.timetable.depot.seats(self.runs, self.blocks)
+
+    @lazy
+    def usage(self) -> Usage:
+        return self.timetable.depot.usage(self.own_runs, self.blocks)
+
+    @lazy
+    def hours_by_line(self) -> np.ndarray:
+        """In service."""
+        return self.timetable.hours_by_line(self.own_runs)
+
+    @lazy
+    def minutes(self) -> BothWays:
+        return self._gauge.minutes(self)
+
+    @lazy
+    def riders_min(self) -> float:
+        """Today's riders' total time, door to door."""
+        return self._gauge.riders_min(self)
+
+    @lazy
+    def aboard(self) -> np.ndarray:
+        """By row of `runs`: the most riders aboard at once."""
+        return self._gauge.aboard(self)

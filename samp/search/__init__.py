@@ -1,1 +1,0 @@
-"""A `Problem` in, a `Result` out. Private but for what `samp` itself exports."""

@@ -1,1 +1,0 @@
-"""What scores a plan, what limits it, and what changes it."""

@@ -1,1 +1,0 @@
-"""A search from start to finish: its state, phases, checkpoints and result."""

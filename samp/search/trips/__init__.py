@@ -1,1 +1,0 @@
-"""The search on the timetable: which trips run, period by period."""

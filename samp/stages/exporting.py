@@ -1,0 +1,138 @@
+"""The stage that writes a plan on the timetable as GTFS, and the guard on what it has written."""
+
+import datetime
+from dataclasses import asdict, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from samp.city.held import BothWays
+from samp.city.network import Network
+from samp.compute.threads import Threads
+from samp.config.schema import BuildSettings
+from samp.errors import SampError
+from samp.inputs.gtfs.containers import feed_names
+from samp.inputs.gtfs.feed import open_feeds
+from samp.notes import Notes
+from samp.outputs.feed.planned import FeedExport, PlannedDay
+from samp.outputs.feed.writer import DATES, write_scenario_feeds
+from samp.outputs.plan.record import Record
+from samp.planner.meters import Scheduler, residents_meter
+from samp.routing.door_to_door import DoorToDoor, Hours
+from samp.routing.router import Schedule
+from samp.routing.walks import Walks
+from samp.service_day import ServiceDay
+from samp.timetable.changes import Changes
+from samp.timetable.day_timetable import Timetable
+from samp.timetable.plan_records import changes_of
+
+_ROUNDING_MIN = 0.02
+_DATE_COLUMNS = ["feed", "day", "date", "changes", "left_out"]
+
+
+def _changes(record: Record, day: str) -> Changes:
+    return changes_of(record["trips"]["days"][day]["changes"], "the plan")
+
+
+def _keeps_ends(record: Record) -> bool:
+    return record["settings"]["limits"]["first_and_last"] == "keep"
+
+
+def write_plan_feeds(
+    city: BuildSettings, network: Network, record: Record, folder: Path, scenario: str
+) -> None:
+    exports = []
+    for number, feed in enumerate(open_feeds(city.gtfs, Notes(quiet=True))):
+        planned = [
+            PlannedDay(
+                name,
+                own["dates"][number] and datetime.date.fromisoformat(own["dates"][number]),
+                _changes(record, name),
+            )
+            for name, own in record["trips"]["days"].items()
+        ]
+        exports.append(FeedExport(feed, number, network, planned, _keeps_ends(record)))
+    rows = [
+        {"feed": name} | asdict(own)
+        for name, export in zip(feed_names(city.gtfs), exports, strict=True)
+        for own in export.dates
+        if own.date
+    ]
+    dates = (
+        pd.DataFrame(rows, columns=_DATE_COLUMNS)
+        .astype({"date": str})
+        .sort_values(["feed", "date"])
+    )
+    about = [f"{DATES} lists the dates on which the plan holds.", *network.info.labels]
+    write_scenario_feeds(
+        city.gtfs, lambda number, _: exports[number].files(scenario), about, folder, dates
+    )
+
+
+def _own_day(day: ServiceDay) -> ServiceDay:
+    own = (day.runs["day"] == 0).to_numpy()
+    row = np.cumsum(own) - 1
+    seats = day.seats[own[day.seats.to_numpy(int)].all(axis=1)]
+    return replace(
+        day,
+        runs=day.runs[own].reset_index(drop=True),
+        seats=pd.DataFrame(row[seats.to_numpy(int)], columns=seats.columns),
+    )
+
+
+class ExportGuard:
+    """Routes the feed as written and the plan as it was scored, and requires the same minutes."""
+
+    def __init__(
+        self,
+        city: BuildSettings,
+        network: Network,
+        record: Record,
+        walks: Walks,
+        hours: Hours,
+        threads: Threads,
+    ) -> None:
+        self._city = city
+        self._network = network
+        self._record = record
+        self._walks = walks
+        self._hours = hours
+        self._threads = threads
+
+    def _minutes(self, trips: DoorToDoor, schedule: Schedule) -> BothWays:
+        there = residents_meter(trips.to_facilities(), self._hours)
+        home = residents_meter(trips.from_facilities(), self._hours, from_facilities=True)
+        return BothWays(there(schedule, self._threads), home(schedule, self._threads).T)
+
+    def _difference(self, name: str, today: ServiceDay, written: ServiceDay) -> str | None:
+        changes = _changes(self._record, name)
+        timetable = Timetable(today, self._network, {}, _keeps_ends(self._record), changes, False)
+        runs = timetable.runs(changes)
+        trips = DoorToDoor(timetable.day, self._walks, self._city.routing)
+        scored = self._minutes(
+            trips, Scheduler(timetable, trips.interchanges)(runs, timetable.depot.seats(runs, None))
+        )
+        trips = DoorToDoor(written, self._walks, self._city.routing)
+        exported = self._minutes(trips, trips.schedule())
+        for way, words in (("there", "from {} to {}"), ("home", "home to {} from {}")):
+            ours = getattr(scored, way)
+            theirs = getattr(exported, way)
+            pair = community, facility = np.unravel_index(abs(ours - theirs).argmax(), ours.shape)
+            if abs(ours[pair] - theirs[pair]) > _ROUNDING_MIN:
+                journey = words.format(
+                    self._network.communities["name"][community],
+                    self._network.facilities["name"][facility],
+                )
+                return f"the {name} trip {journey} takes {theirs[pair]:.2f} min in it, but {ours[pair]:.2f} in the plan"
+        return None
+
+    def require_same(self, name: str, today: ServiceDay, written: ServiceDay, folder: Path) -> None:
+        # At night the days either side count too. They have the plan in the feed, and not in the planner.
+        difference = self._difference(name, today, written) and self._difference(
+            name, _own_day(today), _own_day(written)
+        )
+        if difference:
+            raise SampError(
+                f"{folder}: is not the plan that was scored: {difference}. Do not use it, and please report this."
+            )

@@ -1,0 +1,99 @@
+"""Today's door-to-door times, straight from a config's files, with no network built."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from samp.city.projection import choose_crs
+from samp.compute.threads import Threads
+from samp.config.study import load_studies
+from samp.config.values import window_minutes
+from samp.errors import SampError
+from samp.inputs.facilities.facility_files import read_facilities
+from samp.inputs.gtfs.day import read_day
+from samp.inputs.gtfs.feed import open_feeds
+from samp.inputs.gtfs.service_tables import routing_dates
+from samp.inputs.people.communities import read_communities
+from samp.inputs.streets.footways import read_streets
+from samp.notes import Notes
+from samp.routing.door_to_door import PERCENTILES, DoorToDoor, open_hours, whole_window
+from samp.sizes import require_size
+from samp.stages.on_foot import city_walks, streets_in
+from samp.stages.raw import with_local_files
+
+
+@dataclass(frozen=True)
+class RoutedCity:
+    communities: pd.DataFrame
+    facilities: pd.DataFrame
+    trips: DoorToDoor
+    window: str | None
+
+
+def read_city(config: Path) -> RoutedCity:
+    study = next(iter(load_studies([config]).values()))
+    if study.config.generate == "artificial":
+        raise SampError(f"{config}: the artificial network has no timetable. Give a city's config.")
+    city = with_local_files(study, ("gtfs", "communities", "facilities", "streets"))
+    notes = Notes()
+    too_far = city.walking.too_far
+    feeds = open_feeds(city.gtfs, notes)
+    day = read_day(feeds, dates := routing_dates(feeds, city.service, notes))
+    if (stops := day.stops[day.served]).empty:
+        raise SampError(f"{config}: no trip runs on the date. Check the warnings and service.date.")
+    assert city.communities is not None
+    communities = read_communities(city.communities, stops, too_far, notes)
+    facilities = read_facilities(city.facilities, stops, too_far, notes, dates[0])
+    pairs = len(communities) * len(facilities)
+    require_size("communities", "community-facility pairs", pairs, "Merge them with `group_by`")
+    crs = choose_crs(stops, city.clusters.crs)
+    streets = None
+    if city.streets:
+        streets = streets_in(crs, *read_streets(Path(city.streets.path), stops, notes))
+    walks = city_walks(
+        day, communities, facilities, crs, streets, city.walking, city.routing, notes
+    )
+    return RoutedCity(
+        communities, facilities, DoorToDoor(day, walks, city.routing), city.service.window
+    )
+
+
+def _require_choices(window: str | None, percentiles: Sequence[float]) -> None:
+    try:
+        if window is not None:
+            window_minutes(window)
+    except ValueError as error:
+        raise SampError(f"window: {error} (found {window!r}).") from None
+    if not all(0 <= percentile <= 100 for percentile in percentiles):
+        raise SampError(f"percentiles: each must be from 0 to 100 (found {list(percentiles)}).")
+
+
+def travel_times(
+    config: str | PathLike,
+    window: str | None = None,
+    *,
+    arrive_by: bool = False,
+    home: bool = False,
+    percentiles: Sequence[float] = PERCENTILES,
+    threads: int | None = None,
+) -> pd.DataFrame:
+    """A row for each community and facility: the mean `minutes`, and percentiles such as `p50_min`.
+
+    A trip leaves at each minute of the window, by default the facility's hours, or with
+    `arrive_by` must be there by that minute. `home` goes from the facility to the community.
+    """
+    _require_choices(window, percentiles)
+    city = read_city(Path(config))
+    communities = city.communities
+    facilities = city.facilities
+    hours = whole_window(window, len(facilities)) if window else open_hours(facilities, city.window)
+    found = city.trips.statistics(hours, Threads(threads), percentiles, arrive_by, home)
+    columns = ["minutes", *(f"p{percentile:g}_min" for percentile in percentiles)]
+    table = pd.DataFrame(found.reshape(-1, len(columns)), columns=columns)
+    table.insert(0, "community", np.repeat(communities["community"].to_numpy(), len(facilities)))
+    table.insert(1, "facility", np.tile(facilities["facility"].to_numpy(), len(communities)))
+    return table

@@ -1,0 +1,42 @@
+"""The kinds of change that a plan is a list of. Each has a module of its own."""
+
+from samp.timetable.changes.change import Change, Misfit, Stage
+from samp.timetable.changes.drop import DropTrips
+from samp.timetable.changes.express import OpenExpress
+from samp.timetable.changes.extend import ExtendTrips
+from samp.timetable.changes.headway import SetHeadway
+from samp.timetable.changes.shift import ShiftDepartures
+from samp.timetable.changes.short_turn import AddShortTurn
+from samp.timetable.changes.tail import CutTail
+from samp.timetable.changes.trips import ChangeTrips
+
+__all__ = [
+    "KINDS",
+    "AddShortTurn",
+    "Change",
+    "ChangeTrips",
+    "Changes",
+    "CutTail",
+    "DropTrips",
+    "ExtendTrips",
+    "Misfit",
+    "OpenExpress",
+    "SetHeadway",
+    "ShiftDepartures",
+    "Stage",
+]
+
+Changes = tuple[Change, ...]
+KINDS: dict[str, type[Change]] = {
+    kind.kind: kind
+    for kind in (
+        SetHeadway,
+        ChangeTrips,
+        DropTrips,
+        ShiftDepartures,
+        ExtendTrips,
+        CutTail,
+        AddShortTurn,
+        OpenExpress,
+    )
+}

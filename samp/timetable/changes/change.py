@@ -1,0 +1,103 @@
+"""What every kind of change has."""
+
+from enum import IntEnum
+from typing import Any, ClassVar, Literal, Self
+
+import numpy as np
+
+from samp.config.values import DAY_MIN, Section, Window, clock, window_minutes
+from samp.timetable.line_day import LineDay
+from samp.timetable.runs import SLOT, within
+
+
+class Misfit(Exception):
+    """A change does not fit the timetable. The message says why, and what to do."""
+
+
+class Stage(IntEnum):
+    """A line's changes are made in this order, however they are listed."""
+
+    SERVICE = 0  # which trips there are
+    TIMING = 1
+    REACH = 2  # how far they go
+    ADDED = 3  # trips on top of the line's own
+
+
+class Change(Section):
+    kind: ClassVar[str]
+    stage: ClassVar[Stage]
+
+    route: str
+    """Its `route_id`. A public name will do."""
+    day: Literal["weekday", "saturday", "sunday"] = "weekday"
+    description: str = ""
+    """Its sentence. samp writes this, and does not read it."""
+
+    @property
+    def span_min(self) -> tuple[float, float]:
+        """When the trips that it touches leave."""
+        raise NotImplementedError
+
+    def check(self, line: LineDay) -> None:
+        """Raises `Misfit`."""
+
+    def apply(self, line: LineDay, runs: np.ndarray) -> np.ndarray:
+        """The line's runs after it. `runs` are those before it, and are left as they are."""
+        raise NotImplementedError
+
+    def sentence(self, line: LineDay) -> str:
+        raise NotImplementedError
+
+    def described(self, line: LineDay) -> Self:
+        return self.but(description=self.sentence(line))
+
+    def but(self, **values: Any) -> Self:
+        return self.model_copy(update=values)
+
+    def overlaps(self, span_min: tuple[float, float]) -> bool:
+        begin, end = self.span_min
+        other_begin, other_end = span_min
+        return any(
+            begin + days < other_end and other_begin < end + days for days in (-DAY_MIN, 0, DAY_MIN)
+        )
+
+    def __str__(self) -> str:
+        return self.description or repr(self)
+
+
+class ChangeDuring(Change):
+    """One that holds for the trips which leave in some hours."""
+
+    during: Window
+
+    @property
+    def span_min(self) -> tuple[float, float]:
+        return window_minutes(self.during)
+
+    @property
+    def hours_in_words(self) -> str:
+        begin, end = self.span_min
+        if end - begin == DAY_MIN:
+            return "all day"
+        return f"from {time_of_day(begin)} to {time_of_day(end)}"
+
+    def touches(self, runs: np.ndarray) -> np.ndarray:
+        return within(runs[:, SLOT], self.span_min)
+
+    def check(self, line: LineDay) -> None:
+        if not self.touches(line.today).any():
+            raise Misfit(
+                f"the route has no trips during {self.during}. Choose hours in which it runs"
+            )
+
+
+def time_of_day(minutes: float) -> str:
+    return clock(minutes % DAY_MIN)
+
+
+def window_of(span_min: tuple[float, float]) -> str:
+    return "-".join(map(clock, span_min))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"

@@ -1,0 +1,255 @@
+"""One day's timetable, ready to be changed: any plan's runs."""
+
+from collections.abc import Iterable, Sequence
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from samp.city.network import Network
+from samp.errors import SampError, raise_all, some
+from samp.geodesy import on_sphere
+from samp.service_day import ServiceDay
+from samp.timetable.blocks import Depot
+from samp.timetable.changes import Change, Changes, Misfit, OpenExpress, Stage
+from samp.timetable.gaps import with_expected_waits
+from samp.timetable.line_day import LineDay, Surroundings
+from samp.timetable.patterns import Line, Pattern, line_of
+from samp.timetable.runs import (
+    FIRST,
+    LAST,
+    LINE,
+    NEW,
+    NO_LINE,
+    ORIGIN,
+    TRIP,
+    Clock,
+    differing,
+    rows_of,
+)
+from samp.timetable.templates import ExpressStopIds, route_of_line, with_express_trips
+
+_REMEMBERED = 20_000  # versions of single lines
+
+
+def _line_of_route(day: ServiceDay, network: Network) -> np.ndarray:
+    route = route_of_line(day, network)
+    local = np.flatnonzero(~network.is_express & (route >= 0))
+    line_of_route = np.full(len(day.routes), NO_LINE)
+    line_of_route[route[local]] = local
+    for line, ids in network.lines["joined_ids"][local].items():
+        if ids:  # its other direction has a route_id of its own
+            own = day.routes["feed"] == network.lines["feed"][line]
+            line_of_route[own & day.routes["route_id"].isin(ids.splitlines())] = line
+    return line_of_route
+
+
+def _paths(day: ServiceDay) -> np.ndarray:
+    """By trip: a number that two share if they are one route's, with the same calls and times."""
+    calls = pd.util.hash_pandas_object(day.calls[["stop", "arrival", "departure"]], index=False)
+    summed = np.add.reduceat(calls.to_numpy(), day.trips["first"].to_numpy())
+    return pd.MultiIndex.from_arrays([day.trips["route"], summed]).factorize()[0]
+
+
+class LineNames:
+    """Which of a network's lines a change is about."""
+
+    def __init__(self, network: Network) -> None:
+        lines = network.lines
+        local = np.flatnonzero(~network.is_express).tolist()
+        self._express = {
+            int(lines["parent"][n]): int(n) for n in np.flatnonzero(network.is_express)
+        }
+        # An ID holds over a public name that is written alike.
+        self._local = {network.route_names[n]: n for n in local}
+        self._local |= {key: n for n in local for key in lines["joined_ids"][n].splitlines()}
+        self._local |= {lines["line"][n]: n for n in local}
+
+    def __call__(self, change: Change) -> int:
+        if (line := self._local.get(change.route)) is None:
+            examples = some(list(self._local)[::-1], 3)
+            raise Misfit(f"there is no such route. Use a route_id of the feed, such as {examples}")
+        if not isinstance(change, OpenExpress):
+            return line
+        if line not in self._express:
+            raise Misfit("the route is offered no express run. See the settings under `express`")
+        return self._express[line]
+
+    def knows(self, change: Change) -> bool:
+        try:
+            return self(change) >= 0
+        except Misfit:
+            return False
+
+
+class Timetable:
+    def __init__(
+        self,
+        day: ServiceDay,
+        network: Network,
+        periods: dict[str, tuple[float, float]],
+        keep_ends: bool,
+        expected: Iterable[Change] = (),
+        every_express: bool = True,
+    ) -> None:
+        """An express run among the `expected` changes calls at the stops that it lists.
+
+        Without `every_express`, no other can be opened, which saves time.
+        """
+        self.periods = periods
+        self.line_of = LineNames(network)
+        self.line_count = len(network.lines)
+        wanted: dict[int, ExpressStopIds] = dict.fromkeys(
+            np.flatnonzero(network.is_express & every_express).tolist(), ()
+        )
+        wanted |= {
+            self.line_of(change): change.stops
+            for change in expected
+            if isinstance(change, OpenExpress) and self.line_of.knows(change)
+        }
+        self.day, express = with_express_trips(day, network, wanted)
+        self.clock = Clock(self.day)
+        self.path_of_trip = _paths(self.day)
+        first_call = self.day.trips["first"].to_numpy()
+        self._to_first_alike = (
+            first_call[np.unique(self.path_of_trip, return_index=True)[1]][self.path_of_trip]
+            - first_call
+        )
+        self.points = on_sphere(day.stops["lon"], day.stops["lat"])
+        self.line_of_route = _line_of_route(day, network)
+        self.today = rows_of(self.day, self.line_of_route)
+        self.depot = Depot(self.day, self.today, self.clock)
+        around = Surroundings(
+            self.clock,
+            self.points,
+            day.stops["stop_id"].to_numpy(),
+            day.stops["name"].to_numpy(),
+            self.day.trips["trip_id"].to_numpy(),
+            self.depot.layover_s,
+        )
+        parents = network.lines["parent"].to_numpy()
+        keys = network.lines["line"].to_numpy()[np.where(parents < 0, network.lines.index, parents)]
+        names = network.route_names
+        self.lines = {
+            number: LineDay(keys[number], names[number], line, around, keep_ends)
+            for number, line in self._lines(express, parents).items()
+        }
+        self._made: dict[tuple[int, Changes], np.ndarray] = {}
+
+    def _lines(self, express: dict[int, list[int]], parents: np.ndarray) -> dict[int, Line]:
+        directions = self.day.trips["direction_id"].to_numpy()
+        lines = {}
+        for number in np.setdiff1d(self.today[:, LINE], [NO_LINE]).tolist():
+            own = self.today[self.today[:, LINE] == number]
+            lines[number] = line_of(own, directions, self.clock, self.points)
+        for number, trips in express.items():
+            if parents[number] in lines:
+                ways = [self._express(trip, side, number) for side, trip in enumerate(trips)]
+                lines[number] = Line(ways, [])
+        return lines
+
+    def _express(self, trip: int, side: int, line: int) -> Pattern:
+        first, last = (self.day.trips[end][trip] for end in ("first", "last"))
+        example = np.array([[trip, first, last, 0, NEW, line, 0, 0]], np.int32)
+        return Pattern(side, self.clock.stop[first : last + 1], example)
+
+    def misfit(self, change: Change) -> str | None:
+        try:
+            if (line := self.line_of(change)) not in self.lines:
+                return "the route does not run on that day. Remove the change"
+            change.check(self.lines[line])
+        except Misfit as reason:
+            return str(reason)
+        return None
+
+    def clash(self, one: Change, other: Change) -> bool:
+        """Whether both say which trips one line has in the same hours."""
+        both_service = one.stage == other.stage == Stage.SERVICE
+        return (
+            both_service
+            and self.line_of(one) == self.line_of(other)
+            and one.overlaps(other.span_min)
+        )
+
+    def checked(self, changes: Sequence[Change], where: str, day: str = "weekday") -> Changes:
+        """The day's changes, each under its route's ID. An error names each that does not fit."""
+        own = {number: change for number, change in enumerate(changes, 1) if change.day == day}
+        raise_all(
+            f"{where}, change {number} ({change.kind}, route {change.route}): {reason}."
+            for number, change in own.items()
+            if (reason := self.misfit(change))
+        )
+        for first, second in combinations(own, 2):
+            if self.clash(own[first], own[second]):
+                raise SampError(
+                    f"{where}, changes {first} and {second}: both set the trips of route "
+                    f"{own[first].route} in the same hours. End one where the other begins."
+                )
+        return tuple(
+            change.but(route=self.lines[self.line_of(change)].key, description="", day="weekday")
+            for change in own.values()
+        )
+
+    def in_order(self, changes: Iterable[Change]) -> Changes:
+        """By line and time."""
+        return tuple(
+            sorted(
+                changes, key=lambda change: (self.line_of(change), change.span_min, change.stage)
+            )
+        )
+
+    def described(self, changes: Iterable[Change], day: str = "weekday") -> Changes:
+        """With their sentences."""
+        described = [change.described(self.lines[self.line_of(change)]) for change in changes]
+        if day == "weekday":
+            return tuple(described)
+        return tuple(
+            change.but(day=day, description=f"{day.title()}s: {change}") for change in described
+        )
+
+    def by_line(self, changes: Iterable[Change]) -> dict[int, Changes]:
+        """In the order in which they are made."""
+        found: dict[int, Changes] = {}
+        for change in sorted(
+            changes, key=lambda change: (change.stage, change.span_min, change.kind)
+        ):
+            line = self.line_of(change)
+            found[line] = (*found.get(line, ()), change)
+        return dict(sorted(found.items()))
+
+    def _changed(self, line: int, changes: Changes) -> np.ndarray:
+        if not changes:
+            return self.lines[line].today
+        if (runs := self._made.get((line, changes))) is None:
+            if len(self._made) > _REMEMBERED:
+                self._made = {}
+            runs = changes[-1].apply(self.lines[line], self._changed(line, changes[:-1]))
+            runs = self._made[line, changes] = self.clock.drivable(runs)
+        return runs
+
+    def line_runs(self, line: int, changes: Changes) -> np.ndarray:
+        """`changes` are the line's, as `by_line` gives them."""
+        own = self.lines[line]
+        runs = self._changed(line, changes)
+        return with_expected_waits(runs, own.today, own.pattern_of) if changes else runs
+
+    def runs(self, changes: Iterable[Change]) -> np.ndarray:
+        """With those of the days either side."""
+        by_line = self.by_line(changes)
+        untouched = self.today.compress(~np.isin(self.today[:, LINE], list(by_line)), axis=0)
+        runs = np.concatenate([untouched, *(self.line_runs(*own) for own in by_line.items())])
+        # In today's order, so that ties in the blocks fall as they do today.
+        return runs.take(np.argsort(runs[:, ORIGIN].astype(np.uint32), kind="stable"), axis=0)
+
+    def gone_and_new(self, line: int, changes: Changes) -> tuple[np.ndarray, np.ndarray]:
+        """As riders see it: a copy that is just like the trip whose place it takes is neither."""
+        both = self.lines[line].today.copy(), self.line_runs(line, changes).copy()
+        for runs in both:
+            runs[:, FIRST : LAST + 1] += self._to_first_alike[runs[:, [TRIP]]]
+        return differing(*both)
+
+    def own_day(self, runs: np.ndarray) -> np.ndarray:
+        return runs.compress(self.depot.own_day[runs[:, ORIGIN]], axis=0)
+
+    def hours_by_line(self, runs: np.ndarray) -> np.ndarray:
+        return np.bincount(runs[:, LINE] + 1, self.clock.hours(runs), self.line_count + 1)[1:]

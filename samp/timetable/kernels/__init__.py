@@ -1,0 +1,1 @@
+"""The numba code for gaps and blocks."""

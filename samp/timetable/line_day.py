@@ -1,0 +1,207 @@
+"""One line's service today, with all that a change needs to know of it."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from samp.city.fleets import is_break
+from samp.timetable.gaps import Gate, gate_at, gates_of
+from samp.timetable.patterns import Line
+from samp.timetable.runs import LAST, ORIGIN, SLOT, START, TRIP, Clock, within
+
+_ALONG = 5
+_DRIFT_S = 240.0
+_OPPOSITE_M = 600  # a stop on the way back that is this close serves the same place
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """What all of a day's lines share."""
+
+    clock: Clock
+    points: np.ndarray  # by stop, as are the next two
+    stop_ids: np.ndarray
+    stop_names: np.ndarray
+    trip_ids: np.ndarray
+    layover_s: Callable[[int, int], float]  # the least, from one stop to another
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Part of a pattern: from one place among its stops to a later one."""
+
+    pattern: int
+    first: int
+    last: int
+
+
+@dataclass(frozen=True)
+class TimingPoint:
+    gate: Gate
+    today: np.ndarray  # when the line passes it
+    drift_s: float = 0.0  # by which running times alone may lengthen a gap here
+
+
+class LineDay:
+    def __init__(
+        self, key: str, name: str, line: Line, around: Surroundings, keep_ends: bool
+    ) -> None:
+        """With `keep_ends`, each branch's first and last trips stay exactly as they are."""
+        self.key = key  # what a change calls it
+        self.name = name  # what riders call it
+        self.patterns = line.patterns
+        self.sides = line.sides
+        self.today = line.runs
+        self.around = around
+        self.clock = around.clock
+        self._line = line
+        self._keep_ends = keep_ends
+
+    @cached_property
+    def gates(self) -> list[Gate]:
+        return gates_of(self._line)
+
+    @cached_property
+    def timing_points(self) -> list[TimingPoint]:
+        """Its gates, and more along each direction, since a change may turn trips anywhere."""
+        gates = {(gate.side, gate.stop): gate for gate in self.gates}
+        for side in range(len(self.sides)):
+            stops = self.patterns[self.main_pattern(side)].stops[:-1]
+            for place in np.linspace(0, len(stops) - 1, _ALONG).round().astype(int):
+                gates.setdefault(
+                    (side, int(stops[place])), gate_at(self._line, side, int(stops[place]))
+                )
+        points = [
+            TimingPoint(gate, gate.sorted_times(self.today, self.clock)) for gate in gates.values()
+        ]
+        points.sort(key=lambda point: (-len(point.today), point.today.sum()))
+        busiest = {point.gate.side: point for point in reversed(points)}
+        return [
+            point if point is busiest[point.gate.side] else replace(point, drift_s=_DRIFT_S)
+            for point in points
+        ]
+
+    def _by_stop(self, runs: np.ndarray) -> dict[tuple[int, int], np.ndarray]:
+        call, row = self.clock.calls_of(runs)
+        leaving = call < runs[row, LAST]
+        call = call[leaving]
+        row = row[leaving]
+        key = 2 * self.clock.stop[call] + self.side_of(runs)[row]
+        times = runs[row, START] + self.clock.departure[call]
+        order = np.lexsort((times, key))
+        keys, first = np.unique(key[order], return_index=True)
+        return {
+            divmod(own, 2): part
+            for own, part in zip(keys.tolist(), np.split(times[order], first[1:]), strict=True)
+        }
+
+    @cached_property
+    def _today_by_stop(self) -> dict[tuple[int, int], np.ndarray]:
+        return self._by_stop(self.today)
+
+    def at_every_stop(self, runs: np.ndarray) -> tuple[list[TimingPoint], list[np.ndarray]]:
+        """A timing point for each stop and direction, and when these runs pass it."""
+        planned = self._by_stop(runs)
+        today = self._today_by_stop
+        points = [
+            TimingPoint(Gate(side, stop, {}), own, _DRIFT_S) for (stop, side), own in today.items()
+        ]
+        return points, [planned.get(key, own[:0]) for key, own in today.items()]
+
+    def busiest_point(self, side: int) -> TimingPoint:
+        """Of those that most trips pass, the one that they pass first."""
+        return next(p for p in self.timing_points if p.gate.side == side and not p.drift_s)
+
+    def trips_by_side(self, runs: np.ndarray, spans: Iterable[tuple[float, float]]) -> np.ndarray:
+        """`[span, side]`, by when they leave."""
+        leaves = self.clock.leaves(runs)
+        side = self.side_of(runs)
+        return np.array([np.bincount(side[within(leaves, span)], minlength=2) for span in spans])
+
+    @cached_property
+    def pinned(self) -> list[np.ndarray]:
+        """By side and run: whether it must stay as it is."""
+        pinned = [np.full(len(side.runs), False) for side in self.sides]
+        for gate in self.gates if self._keep_ends else ():
+            times = gate.times(self.sides[gate.side].runs, self.clock)
+            passing = np.flatnonzero(times >= 0)
+            ends = [times[passing].argmin(), times[passing].argmax()]
+            pinned[gate.side][passing[ends]] = True
+        return pinned
+
+    def is_pinned(self, runs: np.ndarray) -> np.ndarray:
+        return np.isin(runs[:, ORIGIN], self.today[np.concatenate(self.pinned), ORIGIN])
+
+    @cached_property
+    def _pattern_of_trip(self) -> dict[int, int]:
+        return {
+            trip: number
+            for number, pattern in enumerate(self.patterns)
+            for trip in pattern.examples[:, TRIP].tolist()
+        }
+
+    def pattern_of(self, runs: np.ndarray) -> np.ndarray:
+        return np.array([self._pattern_of_trip[trip] for trip in runs[:, TRIP].tolist()], int)
+
+    def side_of(self, runs: np.ndarray) -> np.ndarray:
+        return np.array([pattern.side for pattern in self.patterns])[self.pattern_of(runs)]
+
+    def main_pattern(self, side: int) -> int:
+        """The one that makes the most calls in a day."""
+        calls = [len(p.examples) * len(p.stops) * (p.side == side) for p in self.patterns]
+        return int(np.argmax(calls))
+
+    @cached_property
+    def longer(self) -> dict[int, int]:
+        """For a pattern that turns short: the busiest one that makes all its stops and more."""
+        stops = [set(pattern.stops.tolist()) for pattern in self.patterns]
+        found = {}
+        for short, own in enumerate(self.patterns):
+            whole = [
+                number
+                for number, other in enumerate(self.patterns)
+                if other.side == own.side and stops[short] < stops[number]
+            ]
+            if whole:
+                found[short] = max(whole, key=lambda number: len(self.patterns[number].examples))
+        return found
+
+    def trips_in(self, span_min: tuple[float, float]) -> int:
+        """Today's, in the busier direction."""
+        return max((int(within(s.runs[:, SLOT], span_min).sum()) for s in self.sides), default=0)
+
+    def minutes_served(self, span_min: tuple[float, float]) -> float:
+        """How long the line runs in a span today: its busier side's trips times their gap."""
+        if not self.sides:
+            return 0.0
+        side = max(self.sides, key=lambda side: within(side.runs[:, SLOT], span_min).sum())
+        own = within(side.runs[:, SLOT], span_min)
+        gaps = np.diff(side.passes) / 60
+        between = gaps[own[1:] & own[:-1] & ~is_break(gaps)]
+        beside = gaps[(own[1:] | own[:-1]) & ~is_break(gaps)]
+        usual = next((part.mean() for part in (between, beside) if part.any()), np.ptp(span_min))
+        return float(own.sum() * usual)
+
+    def way_back(self, out: Stretch) -> Stretch | None:
+        """What leads from a stretch's end back to its start."""
+        points = self.around.points
+        ends = points[self.patterns[out.pattern].stops[[out.last, out.first]]]
+        best = 2.0 * _OPPOSITE_M
+        found = None
+        for number, back in enumerate(self.patterns):
+            if back.side != self.patterns[out.pattern].side:
+                apart = np.linalg.norm(points[back.stops, None] - ends, axis=2)
+                begin = int(apart[:, 0].argmin())
+                end = int(len(apart) - 1 - apart[::-1, 1].argmin())
+                if begin < end and (metres := apart[begin, 0] + apart[end, 1]) < best:
+                    best = metres
+                    found = Stretch(number, begin, end)
+        return found
+
+    def stop_ids(self, pattern: int) -> np.ndarray:
+        return self.around.stop_ids[self.patterns[pattern].stops]
+
+    def stop_name(self, pattern: int, place: int) -> str:
+        return str(self.around.stop_names[self.patterns[pattern].stops[place]])

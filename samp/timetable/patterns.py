@@ -1,0 +1,98 @@
+"""A line's runs on one day, sorted into its patterns and its two directions."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from samp.timetable.runs import FIRST, LAST, NO_RUNS, START, TRIP, Clock
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """A sequence of stops, and the runs that show how long it takes at each time of day."""
+
+    side: int
+    stops: np.ndarray
+    examples: np.ndarray
+
+    def run_at(
+        self, leaves: int, clock: Clock, first: int = 0, last: int | None = None
+    ) -> np.ndarray:
+        """A run from its stop `first`, timed like the example that is nearest in time."""
+        passing = self.examples[:, START] + clock.departure[self.examples[:, FIRST] + first]
+        nearest = abs(passing - leaves).argmin()
+        run = self.examples[nearest].copy()
+        run[START] += leaves - passing[nearest]
+        run[LAST] = run[LAST] if last is None else run[FIRST] + last
+        run[FIRST] += first
+        return run
+
+
+@dataclass(frozen=True)
+class Side:
+    """Today's runs in one direction, in the order in which they pass the line's common stop."""
+
+    runs: np.ndarray
+    passes: np.ndarray  # when
+    pattern: np.ndarray
+
+
+@dataclass(frozen=True)
+class Line:
+    patterns: list[Pattern]
+    sides: list[Side]  # none for an express run, which has no trips today
+
+    @property
+    def runs(self) -> np.ndarray:
+        return np.concatenate([side.runs for side in self.sides] or [NO_RUNS])
+
+
+def _sides(
+    paths: list[np.ndarray], stated: np.ndarray, counts: np.ndarray, points: np.ndarray
+) -> np.ndarray:
+    """The feed's directions where it has both; else with or against the busiest pattern."""
+    if set(stated) == {"0", "1"}:
+        return (stated == "1").astype(int)
+    main = KDTree(points[paths[counts.argmax()]])
+    against = [np.sign(np.diff(main.query(points[path])[1])).sum() < 0 for path in paths]
+    return np.array(against, int)
+
+
+def _passing(
+    runs: np.ndarray, pattern: np.ndarray, paths: list[np.ndarray], clock: Clock
+) -> np.ndarray:
+    """At the stop that most runs share; one that misses it is taken halfway."""
+    calling = np.concatenate([np.unique(paths[number]) for number in pattern])
+    shared, count = np.unique(calling, return_counts=True)
+    commonest = shared[count == count.max()]
+    busiest = np.bincount(pattern).argmax()
+    stop = next((s for s in paths[busiest] if s in commonest), commonest[0])
+    place = [np.argmax(path == stop) if stop in path else len(path) // 2 for path in paths]
+    return runs[:, START] + clock.departure[runs[:, FIRST] + np.array(place)[pattern]]
+
+
+def line_of(
+    runs: np.ndarray,
+    directions: np.ndarray,
+    clock: Clock,
+    points: np.ndarray,
+) -> Line:
+    """`directions` holds each trip's `direction_id`, and `points` each stop's position."""
+    numbers: dict[tuple[str, bytes], int] = {}
+    keys = (
+        (directions[run[TRIP]], clock.stop[run[FIRST] : run[LAST] + 1].tobytes()) for run in runs
+    )
+    pattern = np.array([numbers.setdefault(key, len(numbers)) for key in keys])
+    paths = [np.frombuffer(stops, np.int32) for _, stops in numbers]
+    stated = np.array([direction.removesuffix(".0") for direction, _ in numbers])
+    side_of = _sides(paths, stated, np.bincount(pattern), points)
+    sides = []
+    for side in range(side_of.max() + 1):
+        own = np.flatnonzero(side_of[pattern] == side)
+        passes = _passing(runs[own], pattern[own], paths, clock)
+        own = own[np.argsort(passes, kind="stable")]
+        passes = np.sort(passes)
+        sides.append(Side(runs[own], passes, pattern[own]))
+    patterns = [Pattern(int(side_of[n]), path, runs[pattern == n]) for n, path in enumerate(paths)]
+    return Line(patterns, sides)

@@ -1,0 +1,159 @@
+"""Each limit, on changes whose breach of it is worked out by hand."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from samp import AddShortTurn, ChangeTrips, CutTail, DropTrips, SetHeadway, ShiftDepartures
+from samp.planner.explanation import toll_of
+from samp.planner.limits.line_hours import whole_vehicles
+from samp.planner.limits.upheaval import upheaval_of
+from samp.timetable.transfer_points import find_pulses
+from tests import town
+from tests.timetable.towns import PEAK, A, B, C, broken, problem_in, regular
+
+
+def headway(route, minutes, **more):
+    return SetHeadway(route=route, during=PEAK, headway_min=minutes, **more)
+
+
+@pytest.fixture(scope="module")
+def problem(planned):
+    return problem_in(
+        planned, limits={"user_cost": None, "trips_changed": None, "either_way_loss": None}
+    )
+
+
+@pytest.mark.parametrize(
+    ("change", "limits"),
+    [
+        (headway("C", 6), set()),
+        (headway("A", 15), set()),  # 8 trips of 12
+        (headway("C", 10), {"period_loss"}),
+        (headway("B", 20), {"frequent_min"}),
+        (headway("A", 13), {"clock_face"}),
+        (headway("B", 40), {"longest_headway_min", "frequent_min", "period_loss"}),
+        (DropTrips(route="C", departures=[{"stop": "a0", "at": "09:55"}]), {"first_and_last"}),
+        (
+            CutTail(route="A", during=PEAK, end_stop="a4", start_stop="a4", every=1),
+            {"longest_headway_min", "frequent_min"},
+        ),
+        (
+            ShiftDepartures(route="C", during="07:00-07:01", later_min=-12),
+            {"retiming_min", "shortest_headway_min"},
+        ),
+    ],
+)
+def test_the_rules_on_one_line(change, limits, problem):
+    assert broken(problem, change) - {"buses", "vehicle_hours"} == limits
+
+
+def test_routes_and_trips_changed(planned):
+    changes = (
+        headway("C", 10),
+        headway("B", 5),
+        ShiftDepartures(route="A", during=PEAK, later_min=(1, 0)),
+    )
+    problem = problem_in(planned, limits={"routes_changed": 2, "trips_changed": "20%"})
+    upheaval = upheaval_of(problem.trial(changes))
+    assert (upheaval.routes, upheaval.trips) == (3, 24 + 12)
+    assert {"routes_changed", "trips_changed"} <= broken(problem, *changes)  # a fifth of 176 is 35
+    assert not {"routes_changed", "trips_changed"} & broken(problem, *changes[:2])
+
+
+def test_the_default_line_change_limits_only_cuts(planned, problem):
+    more = SetHeadway(route="B", during="06:00-10:00", headway_min=5)
+    assert "line_change" not in broken(problem, more)
+    assert "line_change" in broken(
+        problem, SetHeadway(route="C", during="06:00-10:00", headway_min=15)
+    )
+    assert "line_change" in broken(problem_in(planned, limits={"line_change": "50%"}), more)
+
+
+def test_the_way_home_may_not_get_worse(planned):
+    # B now leaves a3 before those who come home on A can change to it.
+    problem = problem_in(planned, regular((30, 30, 30), (300, 660), (0, 17, 0)))
+    worse = problem.trial((ShiftDepartures(route="B", during="05:00-11:00", later_min=(-2, 0)),))
+    assert problem.gain(worse, "there") == 0
+    assert problem.gain(worse, "home") < problem.gain(worse, "round_trip") < 0
+    assert "either_way_loss" in broken(problem, *worse.changes)
+
+
+def test_a_pulse_is_kept(planned):
+    ways = {"A": "a3 a4 a5 a6", "B": "a3 b1 b2 b3", "C": "a3 a2 a1 a0"}
+    tables = town.feed(
+        [
+            (r, w, s.split()[:: 1 - 2 * w], range(360 + 15 * w, 600, 30))
+            for r, s in ways.items()
+            for w in (0, 1)
+        ]
+    )
+    problem = problem_in(planned, tables, limits={"longest_headway_min": 45})
+    assert sorted(find_pulses(problem.timetable)) == [A, B, C]
+    assert "pulses" in broken(problem, ShiftDepartures(route="B", during=PEAK, later_min=5))
+    assert "pulses" in broken(problem, headway("B", 20))
+    assert "pulses" not in broken(problem, headway("B", 15))
+    assert not find_pulses(problem_in(planned).timetable)
+
+
+def test_school_runs_booked_trips_and_coaches_stay(planned):
+    stops = {route: own.split() for route, (own, _) in town.ROUTES.items()}
+    tables = town.feed(
+        [
+            ("A", 0, stops["A"], range(360, 600, 30)),
+            ("B", 0, stops["B"], [460, 905]),
+            ("C", 0, stops["C"], range(360, 600, 30)),
+        ]
+    )
+    assert problem_in(planned, tables).rules.fixed == {B: "limits.protected"}
+    tables["routes"].loc[0, "route_type"] = "200"
+    tables["stop_times"]["pickup_type"] = 2 * tables["stop_times"]["stop_id"].str.startswith("c")
+    problem = problem_in(planned, tables, limits={"unprotected": "B"})
+    assert (
+        problem.rules.protected.in_words
+        == "long-distance coaches on line A; trips that must be booked on line C"
+    )
+    assert "protected" in broken(problem, headway("C", 15))
+    assert not problem_in(planned, tables, limits={"protected": []}).rules.fixed
+
+
+def test_a_commuter_route_is_no_school_run(planned):
+    tables = town.feed([("B", 0, town.ROUTES["B"][0].split(), [460, 1010])])
+    tables["routes"]["route_long_name"] = "School Road"
+    assert not problem_in(planned, tables).rules.fixed
+
+
+def test_loads_are_counted_trip_by_trip(planned):
+    def one_flow(network):
+        stop = {
+            name.split()[1].partition("<")[0]: n for n, name in enumerate(network.stops["name"])
+        }
+        od = network.od[:1].assign(origin=stop["b3"], destination=stop["b1"], trips=800.0)
+        return network.replaced(od=od)
+
+    problem = problem_in(planned, change=one_flow, limits={"user_cost": None})
+    # 200 an hour come for a bus every 15 minutes.
+    assert np.median(problem.today.aboard[problem.today.aboard > 0]) == approx(50, rel=0.08)
+    dropped = DropTrips(route="B", departures=[{"stop": "b3", "at": "08:00"}])
+    assert problem.trial((dropped,)).aboard.max() == approx(100, rel=0.08)
+    assert "full_trips" in broken(problem, dropped)
+    toll = toll_of(problem, problem.trial((dropped,)))
+    assert (toll.slowed, toll.sped) == (approx(50, rel=0.08), 0)
+    assert toll.by_line[0, B] == approx(toll.slowed)
+
+
+def test_slowing_others_earns_nothing(problem):
+    cut = problem.trial((ChangeTrips(route="C", during=PEAK, change=-12),))
+    assert problem.gain(cut) == 0
+    assert cut.riders_min > problem.today.riders_min
+
+
+def test_extra_trips_may_not_bunch(problem):
+    beside = AddShortTurn(
+        route="B", from_stop="a3", to_stop="b3", start="07:01", headway_min=15, trips=4
+    )
+    assert "shortest_headway_min" in broken(problem, beside)
+
+
+def test_fleets_are_rounded_to_their_sum():
+    assert whole_vehicles(np.array([0.4, 0.4, -0.8, 0, 0.3, -0.3])).tolist() == [1, 0, -1, 0, 0, 0]
