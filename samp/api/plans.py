@@ -112,7 +112,8 @@ class Plan:
 
 
 def _as_feed(archive: Archive) -> gtfs_kit.Feed:
-    """Through samp's own reader, since gtfs-kit's opens only files that were saved in the usual way."""
+    """Through samp's own reader, since gtfs-kit's opens only files that were saved in the usual
+    way."""
     with tempfile.TemporaryDirectory() as folder:
         for file in archive.members:
             if file.removesuffix(".txt") in gtfs_kit.constants.DTYPES:
@@ -155,7 +156,8 @@ def _planned(
 ) -> Plan:
     if unknown := set(settings or ()) - set(_SECTIONS):
         raise SampError(
-            f"settings: {some(sorted(unknown))} cannot be set here. Use {some(_SECTIONS)}, or edit the config."
+            f"settings: {some(sorted(unknown))} cannot be set here. Use {some(_SECTIONS)}, "
+            "or edit the config."
         )
     values = city._study.variant(dict(settings or {})).settings
     sources = [

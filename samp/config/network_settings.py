@@ -133,7 +133,8 @@ class Demand(Section):
     mean_trip_min: PositiveFloat | None = None
     """Mean trip time, waiting aside. Default: what fits the counts best, if that is plausible."""
     hold_lengths: bool = False
-    """The fit keeps the trips' lengths, and not only starts from them. `timetable`: on by default."""
+    """The fit keeps the trips' lengths, and not only starts from them. `timetable`: on by
+    default."""
     sd_trip_min: PositiveFloat | None = None
     """Its standard deviation. Default: 45% of the mean."""
     whole_trips: bool = False

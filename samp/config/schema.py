@@ -55,7 +55,8 @@ class Curves(Section):
     moved: list[NonNegativeInt] | None = Field(None, min_length=1)
     """Points of the curve against `limits.moved`. Default: ten, from 0.5% to 25% of the buses."""
     routes_changed: list[NonNegativeInt] | None = Field(None, min_length=1)
-    """`timetable`: points of the curve against `limits.routes_changed`. Default: 2, 4, 8 and so on."""
+    """`timetable`: points of the curve against `limits.routes_changed`. Default: 2, 4, 8 and so
+    on."""
     buses: list[Share] = Field([0.01, 0.02, 0.05, 0.1], min_length=1)
     """Points of the curve against more buses, with as many more hours, as shares of today's."""
 

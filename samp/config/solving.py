@@ -106,7 +106,8 @@ class Limits(Section):
     trips_changed: Annotated[CountOrShare | None, Off] = written("20%")
     """`timetable`: most of today's trips that are removed or moved: a share, or a number."""
     least_gain: Annotated[Fraction | None, Off] = 0.001
-    """`timetable`: what each change must add to the gain, unless it frees hours for one that does."""
+    """`timetable`: what each change must add to the gain, unless it frees hours for one that
+    does."""
     either_way_loss: Annotated[Fraction | None, Off] = 0
     """`timetable`: most access that the worst-served may lose on the way there, or the way home."""
     clock_face: bool = True
@@ -124,7 +125,8 @@ class Limits(Section):
     unprotected: Annotated[list[str], OneOrMore] = Field(default_factory=list)
     """`timetable`: routes that may change although samp takes their trips for such a kind."""
     line_change: Annotated[Share | None, Off] = 0.5
-    """Most that a line's fleet may change (at least one bus). `timetable`: unless set, cuts only."""
+    """Most that a line's fleet may change (at least one bus). `timetable`: unless set, cuts
+    only."""
     line_change_buses: Annotated[NonNegativeInt | None, Off] = None
     """The same, in buses."""
     shortest_headway_min: Annotated[PositiveFloat | None, Off] = 4

@@ -114,7 +114,8 @@ def _in_period(problem: DayProblem, changes: Changes, span: Span, edit: ServiceE
 
 
 def _served(line: LineDay, span: Span) -> Span:
-    """A new headway does not start the line's day earlier, or end it later, unless it has no trips."""
+    """A new headway does not start the line's day earlier, or end it later, unless it has no
+    trips."""
     slots = line.today[:, SLOT] // 60
     begin = max(span[0], slots.min())
     end = min(span[1], slots.max() + 1)

@@ -43,7 +43,8 @@ def worst_today(problem: DayProblem) -> np.ndarray:
 
 
 class Scored:
-    """All of it is exact. Riders' time and loads take longer than the rest, and are worked out apart."""
+    """All of it is exact. Riders' time and loads take longer than the rest, and are worked out
+    apart."""
 
     def __init__(self, problem: DayProblem, changes: Changes) -> None:
         self.problem = problem

@@ -164,7 +164,8 @@ class _Model:
                 )
 
     def _limits(self) -> tuple[np.ndarray, np.ndarray]:
-        """`[row, option]`, and each row's room. Most rows never bind, and are left out until they do."""
+        """`[row, option]`, and each row's room. Most rows never bind, and are left out until they
+        do."""
         excess = self._at.excess
         starts = dict(
             zip(excess, np.cumsum([0, *map(len, excess.values())]).tolist(), strict=False)

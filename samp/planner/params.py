@@ -26,7 +26,8 @@ class SearchParams:
     checks: int = 5
     """Of those, the most that are routed in full."""
     columns: int = 160
-    """The changes that the integer programme chooses among: those that its relaxation likes best."""
+    """The changes that the integer programme chooses among: those that its relaxation likes
+    best."""
     price_of_a_cut: float = 0.0003
     """Of the gain. It keeps the list short; an addition's price is `limits.least_gain`."""
     batch: int = 48

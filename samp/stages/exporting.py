@@ -124,15 +124,20 @@ class ExportGuard:
                     self._network.communities["name"][community],
                     self._network.facilities["name"][facility],
                 )
-                return f"the {name} trip {journey} takes {theirs[pair]:.2f} min in it, but {ours[pair]:.2f} in the plan"
+                return (
+                    f"the {name} trip {journey} takes {theirs[pair]:.2f} min in it, "
+                    f"but {ours[pair]:.2f} in the plan"
+                )
         return None
 
     def require_same(self, name: str, today: ServiceDay, written: ServiceDay, folder: Path) -> None:
-        # At night the days either side count too. They have the plan in the feed, and not in the planner.
+        # At night the days either side count too. They have the plan in the feed, and not in the
+        # planner.
         difference = self._difference(name, today, written) and self._difference(
             name, _own_day(today), _own_day(written)
         )
         if difference:
             raise SampError(
-                f"{folder}: is not the plan that was scored: {difference}. Do not use it, and please report this."
+                f"{folder}: is not the plan that was scored: {difference}. Do not use it, "
+                "and please report this."
             )

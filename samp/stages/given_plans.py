@@ -105,5 +105,5 @@ class GivenPlan:
                 )
             )
         if self._record and "plan" in (own := self._record["trips"]["days"].get(day, {})):
-            return DayPlan(from_format_1(timetable, own["plan"]))
+            return DayPlan(from_format_1(timetable, own["plan"], self._record["trips"]["periods"]))
         return DayPlan(timetable.checked(self.listed, self._where, day))

@@ -27,7 +27,8 @@ def _with_plan(network: Network, source: Path, notes: Notes) -> tuple[Network, n
     """The plan in a fleet file or another scenario's record, and the network that it runs on."""
     if source.suffix.lower() in YAML_SUFFIXES:
         raise SampError(
-            f"{source}: a list of changes needs conventions: timetable. For the frequency model, give a fleet file."
+            f"{source}: a list of changes needs conventions: timetable. For the frequency model, "
+            "give a fleet file."
         )
     if source.suffix != ".json":
         return network, read_plan(source, network.lines, notes)

@@ -96,7 +96,8 @@ def _fitted(
         trips = fitter.fit(guess(mean), lengths=lengths)
         notes.read(
             "demand",
-            f"the mean trip takes {np.average(gravity.minutes.ravel(), weights=trips):.1f} min, waiting aside.",
+            f"the mean trip takes {np.average(gravity.minutes.ravel(), weights=trips):.1f} min, "
+            "waiting aside.",
         )
         trips, flows = fitter.with_crowding(trips)
         at_stops = fitter.counts(trips).boardings

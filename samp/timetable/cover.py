@@ -19,7 +19,8 @@ class Cover:
         self._time = runs[row, START] + timetable.clock.departure[call]
 
     def others_at(self, line: int, stop: int) -> np.ndarray:
-        """Today's departures of the lines that call more often, so no two lines rely on each other."""
+        """Today's departures of the lines that call more often, so no two lines rely on each
+        other."""
         own = slice(*np.searchsorted(self._stop, [stop, stop + 1]))
         lines, calls = np.unique(self._line[own], return_counts=True)
         busier = lines[calls > calls[lines == line].sum()]

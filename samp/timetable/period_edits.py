@@ -81,9 +81,14 @@ class PeriodEdit:
         return tuple(changes)
 
 
-def from_format_1(timetable: Timetable, cells: list[Any]) -> Changes:
-    """A plan as format 1 of the plans, the checkpoints and the editor's history stored it."""
-    spans = list(timetable.periods.values())
+def from_format_1(
+    timetable: Timetable, cells: list[Any], periods: dict[str, Span] | None = None
+) -> Changes:
+    """A plan as format 1 of the plans, the checkpoints and the editor's history stored it.
+
+    It numbers its `periods`, which are the timetable's unless they were stored with it.
+    """
+    spans = [(begin, end) for begin, end in (periods or timetable.periods).values()]
     changes: Changes = ()
     for (number, period), (trips, shifts, extended, extra, spaced) in cells:
         line = timetable.lines[number]

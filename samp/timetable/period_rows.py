@@ -108,7 +108,8 @@ class _Row:
 
     def _disagreement(self, columns: list[str]) -> SampError:
         return SampError(
-            f"{self._row['where']}: its {' and '.join(columns)} disagree. Keep one, and leave the rest blank."
+            f"{self._row['where']}: its {' and '.join(columns)} disagree. Keep one, "
+            "and leave the rest blank."
         )
 
     def _service(self) -> Changes | None:
@@ -174,7 +175,8 @@ def from_periods(
 ) -> Changes:
     """`rows` are one day's, as `read_periods` gives them, and `parents` the network's by line.
 
-    `known` are the file's `listed_changes`. In samp's own file, a figure that has been edited holds over the changes that are listed.
+    `known` are the file's `listed_changes`. In samp's own file, a figure that has been edited
+    holds over the changes that are listed.
     """
     listed = timetable.checked(known, where, day)
     added: Changes = ()

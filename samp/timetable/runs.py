@@ -6,7 +6,8 @@ from samp.config.values import DAY_MIN
 from samp.service_day import ServiceDay
 
 # A run makes the calls FIRST to LAST of a TRIP, whose times count from START. It is today's run
-# ORIGIN, perhaps moved, or else NEW. LINE is its row of the network's lines, or NO_LINE. SLOT is the
+# ORIGIN, perhaps moved, or else NEW. LINE is its row of the network's lines, or NO_LINE. SLOT is
+# the
 # time of day that it belongs to, so that a run which one change moves is not caught by the next.
 # HEADWAY is in seconds, and above 0 for a run that has no time which riders can count on.
 TRIP, FIRST, LAST, START, ORIGIN, LINE, SLOT, HEADWAY = range(8)

@@ -14,7 +14,8 @@ _BOOKED_TYPES = (714, 715, 1500, 1501)  # rail replacement is ordered too; on de
 _COACH_TYPES = range(200, 300)
 _STREET = r"(?! *(&|st\b|street|rd\b|road|lane|ln\b|ave|dr\b|drive|hill|way\b))"
 _SCHOOL = re.compile(
-    rf"\b(schools?\b{_STREET}|hs\b|high *($|[:(/])|academy|ysgol|coleg|escol|escuela|instituto\b|ies\b"
+    rf"\b(schools?\b{_STREET}|hs\b|high "
+    r"*($|[:(/])|academy|ysgol|coleg|escol|escuela|instituto\b|ies\b"
     r"|scolaire|[ée]cole|lyc[ée]e|coll[eè]ge\b|scuola|scolastic|szko[lł]|skole|skola)|schul|gymnasium",
     re.IGNORECASE,
 )

@@ -67,7 +67,8 @@ def _ways(
 def with_express_trips(
     day: ServiceDay, network: Network, wanted: Mapping[int, ExpressStopIds]
 ) -> tuple[ServiceDay, dict[int, list[int]]]:
-    """The day with an idle trip for each way of each `wanted` express run; and those trips, by line.
+    """The day with an idle trip for each way of each `wanted` express run; and those trips, by
+    line.
 
     A run calls where the network has it call, unless its stops are listed.
     """

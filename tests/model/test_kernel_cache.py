@@ -13,7 +13,10 @@ from samp.factor import FACTOR
 def scaled(value):
     return FACTOR * value
 """
-SCRIPT = "from samp.scaled import scaled; print(scaled(2), sum(scaled.stats.cache_hits.values()), scaled.stats.cache_path)"
+SCRIPT = (
+    "from samp.scaled import scaled; print(scaled(2), sum(scaled.stats.cache_hits.values()), "
+    "scaled.stats.cache_path)"
+)
 
 
 def test_never_stale_and_never_without_a_folder(tmp_path):

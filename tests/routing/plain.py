@@ -175,7 +175,7 @@ def _tables(city, name):
         "frequencies": pd.DataFrame(
             [(t.id, *map(_clock, t.repeats[:2]), t.repeats[2]) for t in trips if t.repeats],
             columns=["trip_id", "start_time", "end_time", "headway_secs"],
-        ),
+        ).assign(exact_times=1),
         "calendar": pd.DataFrame(
             [(service, *days, 20240109, 20240131) for service, days in weekly.items()],
             columns=["service_id", *town.DAYS, "start_date", "end_date"],

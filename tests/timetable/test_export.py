@@ -182,10 +182,8 @@ def test_a_feed_with_a_service_for_each_date(planned, tmp_path):
     )
     last = [audit.trips_on(feed, dates[2]) for feed in (before, after)]
     for route, same in (("B", True), ("C", False)):
-        assert (
-            audit.service(last[0].query("route_id == @route"))
-            == audit.service(last[1].query("route_id == @route"))
-        ) == same
+        today, plan = (audit.service(trips[trips["route_id"] == route]) for trips in last)
+        assert (today == plan) == same
     assert export.dates["changes"].tolist() == [2, 2, 1]
     assert "route B" in export.dates["left_out"]["2024-01-11"]
 

@@ -86,7 +86,8 @@ def _vehicles(runs: pd.DataFrame, block_ids: np.ndarray, feed: Feed) -> pd.Serie
     if len(names := block[void & (runs["day"] == 0)].unique()):
         feed.archive.notes.warn(
             f"{feed.archive.name}/{BLOCKS_FILE}",
-            f"the trips of block {some(names)} overlap in time, so such a block is not one vehicle. "
+            f"the trips of block {some(names)} overlap in time, "
+            "so such a block is not one vehicle. "
             "Vehicles are counted as if those trips had no block_id.",
         )
     return block.where(~void, "")

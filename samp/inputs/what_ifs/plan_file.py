@@ -19,6 +19,7 @@ def read_plan_file(path: Path) -> list[Any]:
             set(content) - {"changes"}
         )
         raise SampError(
-            f"{path}: needs a list under `changes:`{others}. Any scenario's plan.yaml is an example."
+            f"{path}: needs a list under `changes:`{others}. "
+            "Any scenario's plan.yaml is an example."
         )
     return content["changes"] or []

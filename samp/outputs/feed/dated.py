@@ -79,7 +79,8 @@ class DatedPlan:
     def _translated(
         self, runs: np.ndarray, counterpart: np.ndarray, today: np.ndarray
     ) -> np.ndarray:
-        """With the other date's own trips, for those that it has too. `counterpart` is by `ORIGIN`."""
+        """With the other date's own trips, for those that it has too. `counterpart` is by
+        `ORIGIN`."""
         row = counterpart[runs[:, ORIGIN]]
         runs = runs[(runs[:, ORIGIN] == NEW) | (row >= 0)]
         is_old = runs[:, ORIGIN] != NEW

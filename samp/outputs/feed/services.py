@@ -47,7 +47,8 @@ class Services:
         self._dates = {service: frozenset(own) for service, own in dates.items()}
 
     def alike(self, date: Date) -> list[list[Date]]:
-        """The dates of its day type, in groups that run the very same services. Its own is first."""
+        """The dates of its day type, in groups that run the very same services. Its own is
+        first."""
         groups: dict[frozenset[str], list[Date]] = {self._running[date]: [date]}
         for other, services in self._running.items():
             if (

@@ -102,8 +102,10 @@ def _gains(outcome: Outcome, nearest: str) -> str:
         )
         minutes = _trip(*(summary[f"lowest_home_minutes_{when}"] for when in WHEN))
         return (
-            f"The access of the worst-served {100 * outcome.check.share:g}% of people changes by {there} "
-            f"on the way there, {home} on the way home, and {both} on the round trip. Their trip home "
+            f"The access of the worst-served {100 * outcome.check.share:g}% of people changes by "
+            f"{there} "
+            f"on the way there, {home} on the way home, and {both} on the round trip. "
+            "Their trip home "
             f"{minutes}. In all, {better}"
         )
     return (
@@ -126,9 +128,12 @@ def _losses(outcome: Outcome) -> str:
         losses += f" Everyone's average trip {trip}."
     if "riders_slowed" in summary:
         losses += (
-            f" Of today's {number(summary['riders'])} trips by riders{' (estimated)' * outcome.estimated}, "
-            f"{number(summary['riders_slowed'])} take at least 5 minutes longer, and {number(summary['riders_sped'])} "
-            f"are at least 5 minutes shorter. {number(summary['people_losing_access'])} residents lose over 1% "
+            f" Of today's {number(summary['riders'])} trips by "
+            f"riders{' (estimated)' * outcome.estimated}, "
+            f"{number(summary['riders_slowed'])} take at least 5 minutes longer, "
+            f"and {number(summary['riders_sped'])} "
+            "are at least 5 minutes shorter. "
+            f"{number(summary['people_losing_access'])} residents lose over 1% "
             "of their access."
         )
     return losses
@@ -144,12 +149,16 @@ def _costs(outcome: Outcome) -> str:
     more_hours += " vehicle hour" + "s" * (abs(extra) != 1)
     added = summary["buses_added"]
     fleet = f"adds {added:,}" if added > 0 else f"frees {-added:,}" if added else "adds none"
-    moves = f"moves {summary['buses_moved']:,} of {_count(summary['buses'], 'vehicle', 'vehicles')}, {fleet}, and "
+    moves = (
+        f"moves {summary['buses_moved']:,} of {_count(summary['buses'], 'vehicle', 'vehicles')}, "
+        f"{fleet}, and "
+    )
     costs = (
         f"{'On the timetable' if outcome.trips else 'In the model'}, riders' total "
         f"travel time {_moves(summary['user_cost_change'], 2)} "
         f"({signed(seconds)} seconds a trip{', on estimated ridership' * outcome.estimated}). The "
-        f"operator {'' if outcome.trips else moves}runs {more_hours} ({change(float(relative(*hours)))})."
+        f"operator {'' if outcome.trips else moves}runs {more_hours} "
+        f"({change(float(relative(*hours)))})."
     )
     if outcome.check:
         today, planned = (summary[f"peak_vehicles_{when}"] for when in WHEN)
@@ -188,7 +197,8 @@ def proposal(summary: dict[str, Any]) -> str:
     if not summary["changes"]:
         return "No change."
     return (
-        f"{_count(summary['changes'], 'change', 'changes')} to {_count(summary['routes_changed'], 'route', 'routes')}. "
+        f"{_count(summary['changes'], 'change', 'changes')} to "
+        f"{_count(summary['routes_changed'], 'route', 'routes')}. "
         f"{number(summary['trips_changed'])} of today's trips are removed or moved."
     )
 

@@ -1,4 +1,5 @@
-"""The limits on a plan. Each module has a function `limits`, which gives those that are in force."""
+"""The limits on a plan. Each module has a function `limits`, which gives those that are in
+force."""
 
 from samp.planner.limits import (
     both_ways,

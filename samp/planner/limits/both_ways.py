@@ -28,7 +28,10 @@ class NeitherWayWorse(Limit):
 
     def findings(self, trial: Trial) -> list[Finding]:
         there, home = self._gains(trial)
-        detail = f"the worst-served's access changes by {there:+.2%} on the way there and {home:+.2%} on the way home"
+        detail = (
+            f"the worst-served's access changes by {there:+.2%} on the way there and {home:+.2%} "
+            "on the way home"
+        )
         return [finding(self.setting, not self.allows(trial), False, detail)]
 
 

@@ -73,7 +73,10 @@ class Crowding(Limit):
     def findings(self, trial: Trial) -> list[Finding]:
         loads = self._loads(trial)
         line = int((loads / self._most).argmax())
-        detail = f"line {self._names[line]} is at {loads[line]:.0%} of its capacity, against a limit of {self._most[line]:.0%}"
+        detail = (
+            f"line {self._names[line]} is at {loads[line]:.0%} of its capacity, "
+            f"against a limit of {self._most[line]:.0%}"
+        )
         return [
             finding(
                 self.setting,

@@ -82,7 +82,10 @@ class TripsChanged(Limit):
 
     def findings(self, trial: Trial) -> list[Finding]:
         trips = self._count(trial)
-        detail = f"{trips:,} of today's {self._today:,} trips are removed or moved, against a limit of {self._most:,}"
+        detail = (
+            f"{trips:,} of today's {self._today:,} trips are removed or moved, "
+            f"against a limit of {self._most:,}"
+        )
         return [finding(self.setting, trips > self._most, trips >= NEARLY * self._most, detail)]
 
 

@@ -48,7 +48,10 @@ class Vehicles(Limit):
                 for count, how, limit in zip(out, _COUNTS, most, strict=True)
             )
             mode = trial.timetable.depot.pools["mode"][pool]
-            detail = f"{mode} vehicles{whose(trial.timetable, self._pools, pool)} at the busiest: {counts}"
+            detail = (
+                f"{mode} vehicles{whose(trial.timetable, self._pools, pool)} at the busiest: "
+                f"{counts}"
+            )
             found.append(finding(self.setting, (out > most).any(), (out == most).any(), detail))
         return found
 

@@ -20,7 +20,8 @@ _SHIFTS_MIN = (-10, -7, -4, -2, 2, 4, 7, 10)
 
 
 def probe(outlook: Outlook) -> Change | None:
-    """A generous addition. If the worst-served gain little from it, the line is of no use to them."""
+    """A generous addition. If the worst-served gain little from it, the line is of no use to
+    them."""
     if not (outlook.line.sides and (spans := outlook.while_open())):
         return None
     span = max(spans, key=lambda span: span[1] - span[0])

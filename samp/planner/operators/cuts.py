@@ -119,7 +119,8 @@ def _turning_places(outlook: Outlook, number: int) -> list[int]:
 
 
 def tails_cut(outlook: Outlook) -> Iterator[Change]:
-    """Every second trip turns short; or every trip, which the limits allow where another line covers."""
+    """Every second trip turns short; or every trip, which the limits allow where another line
+    covers."""
     line = outlook.line
     if len(line.sides) < 2:
         return

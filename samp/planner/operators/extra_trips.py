@@ -25,7 +25,8 @@ _EXPRESS_MIN = (20, 30)
 
 
 def _stretches(outlook: Outlook, number: int) -> Iterator[Stretch]:
-    """From the pattern's end by the worst-served, to a facility or a transfer point; and all of it."""
+    """From the pattern's end by the worst-served, to a facility or a transfer point; and all of
+    it."""
     line = outlook.line
     pattern = line.patterns[number]
     need = outlook.need[pattern.stops]

@@ -46,7 +46,8 @@ class Outlook:
         return found
 
     def while_open(self) -> list[Span]:
-        """Runs of periods, which begin and end no further out than the line or the facilities do."""
+        """Runs of periods, which begin and end no further out than the line or the facilities
+        do."""
         slots = self.local.today[:, SLOT] // 60
         earliest = min(self.open_min[0], slots.min())
         latest = max(self.open_min[1], slots.max() + 1)

@@ -46,7 +46,8 @@ class DropTrips(Change):
             fits[rows] = False
             if not fits.any():
                 raise Misfit(
-                    f"no trip leaves stop {departure.stop} at {departure.at}. Correct that departure"
+                    f"no trip leaves stop {departure.stop} at {departure.at}. "
+                    "Correct that departure"
                 )
             rows.append(int(fits.argmax()))
         return rows

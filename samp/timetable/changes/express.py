@@ -41,7 +41,10 @@ class OpenExpress(AddShortTurn):
 
     def sentence(self, line: LineDay) -> str:
         stops = len(line.patterns[self.stretch(line).pattern].stops)
-        return f"A new express run, {line.name}, with {stops} stops, makes {self._series_in_words(line)}."
+        return (
+            f"A new express run, {line.name}, with {stops} stops, "
+            f"makes {self._series_in_words(line)}."
+        )
 
 
 def _stops_of(line: LineDay) -> tuple[tuple[str, ...], ...]:

@@ -74,9 +74,9 @@ class SetHeadway(ChangeDuring):
             return np.sort(np.r_[times, halfway])
 
         def flaws(phase: int) -> tuple[int, int]:
-            """A cut is to save trips, and any change is to move few."""
+            """A cut is to save trips, and any change is to bring few new times."""
             times = times_at(phase)
-            return min(len(times), len(own)), -int(np.isin(times, own).sum())
+            return min(len(times), len(own)), int((~np.isin(times, own)).sum())
 
         common = [phase for phase, _ in Counter((own % headway).tolist()).most_common(_PHASES)]
         phases = dict.fromkeys([*common, *(staying % headway).tolist()]) or {begin: None}
@@ -119,7 +119,10 @@ class SetHeadway(ChangeDuring):
             return f"{runs} {self.hours_in_words}, when it has no trips today."
         served = line.minutes_served(self.span_min)
         if trips < 3 or served < 0.75 * np.ptp(self.span_min):
-            return f"{runs} {self.hours_in_words}, when it has {counted(trips, 'trip')} each way today."
+            return (
+                f"{runs} {self.hours_in_words}, "
+                f"when it has {counted(trips, 'trip')} each way today."
+            )
         side = max(line.sides, key=lambda side: self.touches(side.runs).sum())
         gaps = np.diff(side.passes[self.touches(side.runs)]) / 60
         low, high = np.percentile(gaps, [15, 85], method="nearest").round()

@@ -96,7 +96,10 @@ class AddShortTurn(Change):
         first, after_last = self.span_min
         when = f"at {time_of_day(first)}"
         if self.trips > 1:
-            when = f"every {self.headway_min} minutes from {time_of_day(first)} to {time_of_day(after_last - 1)}"
+            when = (
+                f"every {self.headway_min} minutes from {time_of_day(first)} to "
+                f"{time_of_day(after_last - 1)}"
+            )
         if line.way_back(out):
             return f"{counted(self.trips, 'round trip')} between {begin} and {end}, {when}"
         return f"{counted(self.trips, 'trip')} from {begin} to {end}, {when}"

@@ -45,7 +45,8 @@ class CutTail(ChangeDuring):
             if (self._places(line, line.today, outward) < 0).all():
                 way = "out" if outward else "back"
                 raise Misfit(
-                    f"no trip passes stop {stop} on the way {way} during {self.during}. Name a stop before the end"
+                    f"no trip passes stop {stop} on the way {way} during {self.during}. "
+                    "Name a stop before the end"
                 )
 
     def apply(self, line: LineDay, runs: np.ndarray) -> np.ndarray:
