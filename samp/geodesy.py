@@ -1,10 +1,13 @@
 """Distances on the ground between positions in degrees."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
 _EARTH_RADIUS_M = 6_371_000
+_DEGREE_M = np.radians(_EARTH_RADIUS_M)
 
 
 def on_sphere(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
@@ -12,6 +15,24 @@ def on_sphere(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
     lon, lat = np.radians(np.asarray(lon, float)), np.radians(np.asarray(lat, float))
     axes = [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
     return _EARTH_RADIUS_M * np.column_stack(axes)
+
+
+def near_longitude(lon: Any, middle: float) -> np.ndarray:
+    """The same meridians, within 180 degrees of one, so that none jumps at the antimeridian."""
+    lon = np.asarray(lon, float)
+    return lon + 360 * np.round((middle - lon) / 360)
+
+
+def flattened(degrees: np.ndarray, origin: np.ndarray) -> np.ndarray:
+    """Metres east and north of an origin, for positions within a city's width of it."""
+    east = (near_longitude(degrees[..., 0], origin[0]) - origin[0]) * np.cos(np.radians(origin[1]))
+    return _DEGREE_M * np.stack([east, degrees[..., 1] - origin[1]], axis=-1)
+
+
+def in_degrees(metres: np.ndarray, origin: np.ndarray) -> np.ndarray:
+    """The reverse of `flattened`."""
+    degrees = origin + metres / _DEGREE_M / [np.cos(np.radians(origin[1])), 1]
+    return np.stack([near_longitude(degrees[..., 0], 0), degrees[..., 1]], axis=-1)
 
 
 def nearest(among: pd.DataFrame, lon: np.ndarray, lat: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -30,7 +30,7 @@ from samp.inputs.people.communities import read_communities
 from samp.inputs.people.rasters import is_raster
 from samp.inputs.riders.matrices import read_trips
 from samp.inputs.riders.ridership import read_counts
-from samp.inputs.streets.footways import read_streets
+from samp.inputs.streets.street_tables import read_streets
 from samp.inputs.tabular.formats import read_table
 from samp.notes import Notes
 from samp.outputs.tables.rider_fit import rider_tables
@@ -87,7 +87,9 @@ def _check_riders(
     if config.streets:
         ways = read_streets(Path(config.streets.path), feeds[0].stops.query("served"), notes)
         points = stops[["x", "y"]].to_numpy()
-        walks = along_streets(walks, points, streets_in(crs, *ways), config.walking.speed)
+        walks = along_streets(
+            walks, points, streets_in(crs, ways.corners, ways.pieces), config.walking.speed
+        )
     empty = pd.DataFrame()
     network = Network(
         stops,

@@ -103,7 +103,7 @@ class Limits(Section):
     """Most buses taken off their lines, in total."""
     routes_changed: Annotated[CountOrShare | Literal["auto"] | None, Off] = "auto"
     """`timetable`: most routes that change, or a share. `auto`: a quarter, and at least 6."""
-    trips_changed: Annotated[CountOrShare | None, Off] = written("20%")
+    trips_changed: Annotated[CountOrShare | None, Off] = 0.2
     """`timetable`: most of today's trips that are removed or moved: a share, or a number."""
     least_gain: Annotated[Fraction | None, Off] = 0.001
     """`timetable`: what each change must add to the gain, unless it frees hours for one that

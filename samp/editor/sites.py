@@ -18,8 +18,7 @@ from samp.planner.meters import residents_meter
 from samp.routing.door_to_door import Hours
 from samp.routing.walker import Walker
 from samp.routing.walks import to_stops, within
-from samp.stages.on_foot import streets_in
-from samp.tables import read_tables
+from samp.stages.on_foot import stored_streets
 
 _SHOWN = 5
 
@@ -50,10 +49,10 @@ def _minutes(city: Workspace, scored: Scored, sites: pd.DataFrame, hours: Hours)
     network = problem.network
     crs = str(problem.network.info.crs)
     places = [project(day.stops, crs), network.communities, sites]
-    streets = config.streets and streets_in(
-        crs, **read_tables(Path(city.study.build.path("streets")))[0]
+    streets = (
+        stored_streets(crs, Path(city.study.build.path("streets"))) if config.streets else None
     )
-    walker = Walker(pd.concat(places)[["x", "y"]].to_numpy(), streets or None)
+    walker = Walker(pd.concat(places)[["x", "y"]].to_numpy(), streets)
     _, homes, own = np.split(np.arange(len(walker.points)), np.cumsum([*map(len, places[:2])]))
     egress = to_stops(walker, own, day.served, config.walking)
     speed = config.walking.speed

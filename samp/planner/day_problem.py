@@ -35,6 +35,7 @@ from samp.timetable.runs import LINE
 _EXACT_ZONES = (512, 128)
 _QUICK_ZONES = (128, 64)
 _WATCHED = 4  # estimates follow this many times the worst-served's share of the people
+_FEWEST_WATCHED = 16  # communities
 _SERVED_SHARE = 2 / 3  # of the opening hours; less suggests a feed cut to part of the day
 
 
@@ -129,7 +130,8 @@ class DayProblem:
         objective = self.yardstick.objective
         share = 1 if self.settings.limits.community_loss is not None else _WATCHED * objective.reach
         watched = worst_served(self.yardstick.today, objective.people + 1e-9, min(share, 1))
-        return self.quick_meters(np.flatnonzero(watched))
+        lowest = np.argsort(self.yardstick.today, kind="stable")[:_FEWEST_WATCHED]
+        return self.quick_meters(np.union1d(np.flatnonzero(watched), lowest))
 
     def trial(self, changes: Changes) -> Trial:
         """Routed in full."""

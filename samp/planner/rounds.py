@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from samp.timetable.changes import Change, Changes, SetHeadway
 
 _WORTH_SAVING_H = 0.2
 _NOTICEABLE = 2e-5  # of the gain
+_SINGLE_STEPS = 2  # checked in a round whose chosen plans all fail
 _SPARE = 1.05  # a margin is this much more than the plan went past a limit by
 
 
@@ -324,10 +325,32 @@ class Rounds:
     def _needing(self, *needs: Needs) -> list[Limit]:
         return [own for own in self._rules.limits if own.needs in needs]
 
+    def _single_steps(self) -> Iterator[tuple[Trial, list[Appraisal]]]:
+        """The plan with one more change that needs no cut to pay for it, the best first."""
+        pool = self.progress.pool
+        additions = [own.appraisal for own in self._options(pool) if own.is_addition]
+        fitting = [
+            own
+            for own in additions
+            if not self.at.replaced_by(own.change)
+            and all(
+                (self.at.excess[key] + effect <= 0).all()
+                for key, effect in summed(own.excess, own.errors).items()
+                if key in self.at.excess
+            )
+        ]
+        cheap = self._needing(Needs.LINE, Needs.BLOCKS)
+        for own in sorted(fitting, key=self.at.gain_of, reverse=True)[: self._params.attempts]:
+            trial = self._problem.trial((*self.at.changes, own.change))
+            if all(limit.allows(trial) for limit in cheap):
+                free = (c for c in trial.changes if pool[c].line not in self._held)
+                yield trial, [pool[change] for change in free]
+
     def _improve(self, reach: int) -> bool:
         """Check plans until one is better. Each that fails teaches the next."""
         lessons = Lessons()
-        for trial, chosen in islice(self._proposals(reach, lessons), self._params.checks):
+        proposals = islice(self._proposals(reach, lessons), self._params.checks)
+        for trial, chosen in chain(proposals, islice(self._single_steps(), _SINGLE_STEPS)):
             if not (self.at.violation or self._is_better(trial)):
                 self._blame_for_gain(trial, chosen)
                 continue

@@ -4,8 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from samp.routing.kernels.dijkstra import Graph, distances
 
@@ -17,25 +15,11 @@ _REACH_OUTSIDE_M = 50.0
 
 @dataclass(frozen=True)
 class Streets:
-    """Straight pieces of street that all hang together, in a plane of metres."""
+    """Straight pieces of street, in a plane of metres."""
 
     corners: np.ndarray  # [corner, axis]
     ends: np.ndarray  # [piece, end]: corners
     doorstep: np.ndarray  # by piece: a walk may begin here, which it cannot in a tunnel
-
-
-def main_component(streets: Streets) -> Streets:
-    """The longest connected part."""
-    tail, head = streets.ends.T
-    size = len(streets.corners)
-    joins = coo_array((np.ones(len(tail), bool), (tail, head)), (size, size))
-    part = connected_components(joins, directed=False)[1]
-    metres = np.hypot(*(streets.corners[tail] - streets.corners[head]).T)
-    kept = part == np.bincount(part[tail], metres).argmax()
-    number = np.cumsum(kept) - 1
-    return Streets(
-        streets.corners[kept], number[streets.ends[kept[tail]]], streets.doorstep[kept[tail]]
-    )
 
 
 def _graph(tail: np.ndarray, head: np.ndarray, corners: np.ndarray) -> Graph:

@@ -22,7 +22,7 @@ from samp.frequency.model.travel import TravelTimes
 from samp.frequency.store import save_network
 from samp.outputs.tables.network_tables import describe_network, label_network
 from samp.stages.job import Job
-from samp.stages.on_foot import along_streets, streets_in
+from samp.stages.on_foot import along_streets, stored_streets
 from samp.stages.trip_table import TripTable, find_riders, with_riders
 from samp.tables import read_info, read_table, read_tables
 
@@ -64,7 +64,7 @@ def _on_streets(
     if streets is None:
         return walks
     points = pd.concat(nodes)[["x", "y"]].to_numpy()
-    return along_streets(walks, points, streets_in(crs, **read_tables(streets)[0]), speed)
+    return along_streets(walks, points, stored_streets(crs, streets), speed)
 
 
 def walking(job: Job, settings: BuildSettings, clusters: Path, streets: Path | None = None) -> None:

@@ -27,9 +27,9 @@ from samp.service_day import ServiceDay
 from samp.stages.exporting import ExportGuard
 from samp.stages.given_plans import WEEKDAY
 from samp.stages.job import Job
-from samp.stages.on_foot import city_walks, streets_in
+from samp.stages.on_foot import city_walks, stored_streets
 from samp.stages.planning import service_days, stored_walks
-from samp.tables import read_info, read_table, read_tables
+from samp.tables import read_info, read_table
 
 _MOST_NEIGHBOURS = 1500  # communities up to which the report maps the times between them
 
@@ -75,7 +75,7 @@ def today(
     clinics = read_table(facilities, "facilities")
     crs = read_info(clusters)["crs"]
     routing = settings.routing
-    ways = streets_in(crs, **read_tables(streets)[0]) if streets else None
+    ways = stored_streets(crs, streets) if streets else None
     neighbours = len(homes) <= _MOST_NEIGHBOURS
     walks = city_walks(
         day, homes, clinics, crs, ways, settings.walking, routing, job.notes, neighbours

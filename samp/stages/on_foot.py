@@ -1,5 +1,7 @@
 """Walks for a city's tables, which are in degrees: the step between its files and the router."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 
@@ -7,9 +9,10 @@ from samp.city.projection import project
 from samp.config.network_settings import Routing, Walking
 from samp.errors import some
 from samp.notes import Notes
-from samp.routing.walker import Streets, Walker, main_component
+from samp.routing.walker import Streets, Walker
 from samp.routing.walks import Walks, find_walks
 from samp.service_day import ServiceDay
+from samp.tables import read_tables
 
 
 def _plane(table: pd.DataFrame, crs: str) -> np.ndarray:
@@ -18,7 +21,11 @@ def _plane(table: pd.DataFrame, crs: str) -> np.ndarray:
 
 def streets_in(crs: str, corners: pd.DataFrame, pieces: pd.DataFrame) -> Streets:
     ends = pieces[["tail", "head"]].to_numpy()
-    return main_component(Streets(_plane(corners, crs), ends, pieces["doorstep"].to_numpy()))
+    return Streets(_plane(corners, crs), ends, pieces["doorstep"].to_numpy())
+
+
+def stored_streets(crs: str, folder: Path) -> Streets:
+    return streets_in(crs, **read_tables(folder, ("corners", "pieces"))[0])
 
 
 def _report_off_street(places: dict[str, pd.Series], on_street: np.ndarray, notes: Notes) -> None:
@@ -64,4 +71,4 @@ def along_streets(
 ) -> pd.DataFrame:
     """The frequency model's walks between these points, timed along the streets."""
     metres = Walker(points, streets).metres(walks["tail"].to_numpy(), walks["head"].to_numpy())
-    return walks.assign(minutes=metres / speed)
+    return walks.assign(minutes=metres / speed)[np.isfinite(metres)]

@@ -12,7 +12,7 @@ from samp.inputs.gtfs.service_tables import read_timetable
 from samp.inputs.people.communities import read_communities
 from samp.inputs.riders.matrices import read_trips
 from samp.inputs.riders.ridership import read_counts
-from samp.inputs.streets.footways import read_streets
+from samp.inputs.streets.street_tables import read_streets
 from samp.stages.job import Job
 from samp.tables import read_info, read_table
 
@@ -51,8 +51,8 @@ def facilities(job: Job, settings: BuildSettings, timetable: Path) -> None:
 def streets(job: Job, settings: BuildSettings, timetable: Path) -> None:
     assert settings.streets is not None
     served = read_table(timetable, "stops").query("served")
-    corners, pieces = read_streets(Path(settings.streets.path), served, job.notes)
-    job.save({"corners": corners, "pieces": pieces}, sources=_sources(settings))
+    tables = read_streets(Path(settings.streets.path), served, job.notes)
+    job.save(vars(tables), sources=_sources(settings))
 
 
 def ridership(

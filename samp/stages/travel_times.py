@@ -18,7 +18,7 @@ from samp.inputs.gtfs.day import read_day
 from samp.inputs.gtfs.feed import open_feeds
 from samp.inputs.gtfs.service_tables import routing_dates
 from samp.inputs.people.communities import read_communities
-from samp.inputs.streets.footways import read_streets
+from samp.inputs.streets.street_tables import read_streets
 from samp.notes import Notes
 from samp.routing.door_to_door import PERCENTILES, DoorToDoor, open_hours, whole_window
 from samp.sizes import require_size
@@ -53,7 +53,8 @@ def read_city(config: Path) -> RoutedCity:
     crs = choose_crs(stops, city.clusters.crs)
     streets = None
     if city.streets:
-        streets = streets_in(crs, *read_streets(Path(city.streets.path), stops, notes))
+        ways = read_streets(Path(city.streets.path), stops, notes)
+        streets = streets_in(crs, ways.corners, ways.pieces)
     walks = city_walks(
         day, communities, facilities, crs, streets, city.walking, city.routing, notes
     )

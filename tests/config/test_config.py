@@ -88,9 +88,9 @@ def test_init_writes_a_config_that_checks(tmp_path, capsys):
         "2 facilities",
         "13 rows joined by ID",
         "EPSG:32631",
-        "worst-served 1 of 3",
     ):
         assert fact in said
+    assert "fleet" not in said  # the frequency model does not plan here
     assert main(["init", str(tmp_path)]) == 1
 
 

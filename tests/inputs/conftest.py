@@ -12,6 +12,8 @@ from samp.inputs.riders.ridership import read_counts
 from samp.notes import Notes
 from tests import town
 
+NO_ROUTES = pd.DataFrame(columns=["line", "short_name"])
+
 
 @pytest.fixture(scope="module")
 def stops(tmp_path_factory):
@@ -42,7 +44,7 @@ def read(stops, tmp_path):
                 columns="geometry"
             ),
             Facilities: lambda: read_facilities([source], stops, 1e4, notes),
-            Ridership: lambda: read_counts([source], stops, pd.DataFrame(), [], notes)["boardings"],
+            Ridership: lambda: read_counts([source], stops, NO_ROUTES, [], notes)["boardings"],
             TripMatrix: lambda: read_trips(
                 source, stops, town.zones().rename(columns={"id": "community"}), notes
             ),

@@ -17,6 +17,7 @@ from samp.inputs.tabular import numerals
 from samp.inputs.what_ifs.fleet_file import read_plan
 from samp.notes import Notes
 from tests import town
+from tests.inputs.conftest import NO_ROUTES
 from tests.running import ROOT
 
 JUNK = [
@@ -73,7 +74,7 @@ def test_tables(folder, stops, name, edits):
                 ["population", "lon", "lat"]
             ]
         elif name == "riders.csv":
-            counts = read_counts([Ridership(path=str(path))], stops, None, [], Notes())
+            counts = read_counts([Ridership(path=str(path))], stops, NO_ROUTES, [], Notes())
             read = counts["boardings"]["boardings"]
         else:
             read = read_plan(

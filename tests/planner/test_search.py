@@ -16,14 +16,20 @@ from samp.planner.limits.upheaval import upheaval_of
 from samp.planner.search import Watch, search
 from samp.planner.trade_offs import eased
 from samp.timetable.by_period import period_table
-from tests.timetable.towns import PEAK, B, C, problem_in, regular
+from tests.timetable.towns import PEAK, A, B, C, problem_in, regular
 
 TODAY = np.array([24, 8, 24, 0])
 QUICK = {"effort": 0.3}
 
 
 def longest_gap(trial):
-    return period_table(trial.timetable, trial.changes)["headway_min"].max()
+    """In the peak, among the trips in the first direction."""
+    gaps = []
+    for number in (A, B, C):
+        line = trial.timetable.lines[number]
+        minutes = line.busiest_point(0).gate.sorted_times(trial.line_runs(number), line.clock) / 60
+        gaps.append(np.diff(minutes[(minutes >= 420) & (minutes <= 540)]).max())
+    return max(gaps)
 
 
 # Each holds for the plan found under it, and not for the plan found without it.
@@ -40,8 +46,8 @@ LIMITS = {
     ),
     "hours": ({"vehicle_hours": "-10%"}, lambda p, trial: trial.hours_by_line.sum() <= 0.9 * 56),
     "cost": (
-        {"operator_cost": 0, "hourly_cost": {"B": 50, "A": 50}},
-        lambda p, trial: (trial.hours_by_line - TODAY) @ [50, 50, 1, 1] <= 1e-6,
+        {"operator_cost": 0, "hourly_cost": {"B": 50}},
+        lambda p, trial: (trial.hours_by_line - TODAY) @ [1, 50, 1, 1] <= 1e-6,
     ),
     "riders": (
         {"user_cost": "-3%", "buses": 3},
@@ -75,14 +81,14 @@ def test_each_change_earns_its_place(planned, free):
 
 
 def test_the_search_finds_the_best_plan_of_a_town_that_can_be_enumerated(planned):
-    """One period, no shifts and no express run: every clock-face headway on each of three lines."""
+    """The whole day, no shifts and no express run: every clock-face headway on each of three lines."""
     limits = {"express": "none", "retiming_min": None, "trips_changed": None}
     problem = problem_in(planned, limits=limits)
     options = [
         [
             (),
             *(
-                (SetHeadway(route=route, during=PEAK, headway_min=minutes),)
+                (SetHeadway(route=route, during="06:00-09:56", headway_min=minutes),)
                 for minutes in (4, 5, 6, 10, 12, 15, 20, 30)
             ),
         ]

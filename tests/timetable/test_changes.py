@@ -91,9 +91,9 @@ def test_a_tail_and_a_short_turn(problem):
     tail, turn = EVERY_KIND[4:6]
     # Six trips each way lose two hops of five minutes.
     assert problem.trial((tail,)).hours_by_line[A] == approx(24 - 12 * 10 / 60)
-    # The agency's vehicles turn at once at a0 only, so these get three minutes at a3.
+    # The agency's vehicles turn at once at a3, and so may these.
     added = Counter(leaving(problem, [turn], A, 1)) - Counter(leaving(problem, [], A, 1))
-    assert sorted(added) == [443, 473, 503]
+    assert sorted(added) == [440, 470, 500]
     assert sentence(problem, turn).endswith("every 30 minutes from 07:05 to 08:05.")
     # Nobody may board at a5, so a short turn cannot begin there.
     from_a5 = AddShortTurn(

@@ -1,9 +1,9 @@
 """Facilities from an OpenStreetMap extract."""
 
 import datetime
+from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import shapely
 from opening_hours import OpeningHours, State, validate
@@ -11,8 +11,8 @@ from scipy.spatial import KDTree
 
 from samp.config.sources import Kind
 from samp.errors import SampError, some
-from samp.geodesy import on_sphere
-from samp.inputs.streets.footways import read_layer, tag
+from samp.geodesy import near_longitude, on_sphere
+from samp.inputs.streets.extract import Extract, Tags, read_extract, values_of
 from samp.inputs.tabular.table import Table, plain
 from samp.notes import Notes
 
@@ -24,31 +24,43 @@ _TAGS = {
     "school": {"amenity": ["school"]},
     "grocery": {"shop": ["supermarket", "grocery", "greengrocer"]},
 }
-_KEYS = ("amenity", "healthcare", "shop", "opening_hours")
+_KEYS = ("amenity", "healthcare", "shop")
 _SAME_M = 100
+_DAY_MIN = 1440
+
+
+def _kind_of(tags: Tags, kinds: list[Kind]) -> Kind | None:
+    for kind in kinds:
+        if any(set(values) & set(values_of(tags, key)) for key, values in _TAGS[kind].items()):
+            return kind
+    return None
+
+
+def _drawn(extract: Extract) -> Iterator[tuple[str, Tags, shapely.Geometry]]:
+    """Every object, areas first. A site is the ground that its parts span."""
+    for key, relation in extract.relations.items():
+        parts = [way.line for way in extract.ways_of(relation)]
+        nodes = (extract.nodes.get(own.id) for own in relation.members if own.kind == "n")
+        parts += [shapely.Point(node.lon, node.lat) for node in nodes if node]
+        is_drawn = relation.tags.get("type") == "multipolygon"
+        area = extract.area_of(relation) if is_drawn else shapely.Polygon()
+        whole = shapely.GeometryCollection(parts).convex_hull
+        yield f"relation/{key}", relation.tags, whole if area.is_empty else area
+    for key, way in extract.ways.items():
+        area = shapely.build_area(way.line)
+        yield f"way/{key}", way.tags, way.line if area.is_empty else area
+    for key, node in extract.nodes.items():
+        yield f"node/{key}", node.tags, shapely.Point(node.lon, node.lat)
 
 
 def _tagged(path: Path, kinds: list[Kind], stops: pd.DataFrame) -> pd.DataFrame:
-    """Areas first. GDAL gives them columns for some keys, where points have only `other_tags`."""
-    wanted = " OR ".join(f"other_tags LIKE '%\"{key}\"%'" for key in _KEYS[:3])
-    parts = []
-    for layer, where in (
-        ("multipolygons", f"amenity IS NOT NULL OR shop IS NOT NULL OR {wanted}"),
-        ("points", wanted),
-    ):
-        shapes, tags = read_layer(path, layer, None, where, stops)
-        for key in _KEYS:
-            tags[key] = tags[key] if key in tags else tag(tags["other_tags"], key).fillna("")
-        ids = "node/" + tags["osm_id"]
-        if layer != "points":
-            ids = ("way/" + tags["osm_way_id"]).where(
-                tags["osm_way_id"] != "", "relation/" + tags["osm_id"]
-            )
-        for kind in kinds:
-            own = np.any([tags[key].isin(values) for key, values in _TAGS[kind].items()], axis=0)
-            parts.append(tags.assign(id=ids, kind=kind, shape=shapes)[own])
-    found = pd.concat(parts).dropna(subset="shape").drop_duplicates("id")
-    return found[["id", "name", "kind", "opening_hours", "shape"]].reset_index(drop=True)
+    extract = read_extract(path, _KEYS, stops, lambda tags: bool(_kind_of(tags, kinds)))
+    rows = [
+        (key, tags.get("name", ""), kind, tags.get("opening_hours", ""), shape)
+        for key, tags, shape in _drawn(extract)
+        if (kind := _kind_of(tags, kinds)) and not shape.is_empty
+    ]
+    return pd.DataFrame(rows, columns=["id", "name", "kind", "opening_hours", "shape"])
 
 
 def _once(found: pd.DataFrame) -> pd.DataFrame:
@@ -70,20 +82,34 @@ def _once(found: pd.DataFrame) -> pd.DataFrame:
             again.add(later)
             hours[earlier] = hours[earlier] or hours[later]
             found.loc[earlier, "name"] = found["name"][earlier] or found["name"][later]
-    return found.assign(opening_hours=hours, lon=at[:, 0], lat=at[:, 1]).drop(index=list(again))
+    return found.assign(opening_hours=hours, lon=near_longitude(at[:, 0], 0), lat=at[:, 1]).drop(
+        index=list(again)
+    )
 
 
 def open_minutes(text: str, date: datetime.date) -> tuple[int, int] | None:
-    """From the day's first opening to its last closing; (0, 0) if shut, None if not known."""
+    """From the day's first opening to its last closing, which may be past midnight.
+
+    (0, 0) if it is shut, and None if that is not known.
+    """
     midnight = datetime.datetime.combine(date, datetime.time())
     if not validate(text):
         return None
-    spells = list(OpeningHours(text).intervals(midnight, midnight + datetime.timedelta(1)))
-    if any(state == State.UNKNOWN for _, _, state, _ in spells):
+    day = datetime.timedelta(1)
+    spells = [
+        (*((time - midnight) // datetime.timedelta(minutes=1) for time in ends), state)
+        for *ends, state, _ in OpeningHours(text).intervals(midnight - day, midnight + 2 * day)
+    ]
+    today = [spell for spell in spells if spell[0] < _DAY_MIN and spell[1] > 0]
+    if any(state == State.UNKNOWN for *_, state in today):
         return None
-    times = [time for *ends, state, _ in spells if state == State.OPEN for time in ends]
-    minutes = [round((time - midnight).total_seconds() / 60) for time in times] or [0]
-    return min(minutes), max(minutes)
+    opened = [(opens, closes) for opens, closes, state in today if state == State.OPEN]
+    # The small hours are the end of yesterday's opening, unless the day has none of its own.
+    own = [(opens, closes) for opens, closes in opened if opens >= 0 or closes > _DAY_MIN / 2]
+    if not own:
+        return (0, opened[0][1]) if opened else (0, 0)
+    opens = max(own[0][0], 0)
+    return opens, min(own[-1][1], opens + _DAY_MIN)
 
 
 def read_amenities(

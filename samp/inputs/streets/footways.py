@@ -1,83 +1,133 @@
-"""The ways that one may walk along, from an OpenStreetMap extract."""
+"""The ways that one may walk along, and the squares and platforms that one may cross."""
 
-import re
-import warnings
-from pathlib import Path
+from collections import Counter
+from collections.abc import Iterator
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
-import pyogrio
 import shapely
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
-from samp.errors import SampError
-from samp.notes import Notes
+from samp.geodesy import flattened
+from samp.inputs.streets.extract import Extract, Tags, Way, first_of
 
-CREDIT = "Walks follow streets from OpenStreetMap (\u00a9 OpenStreetMap contributors, ODbL)."
-_MARGIN_DEGREES = 0.1  # around the stops, for places beyond them and ways round an obstacle
-_NOT_BUILT = {"construction", "proposed", "planned", "abandoned", "razed", "disused", "no"}
+NOT_BUILT = {"construction", "proposed", "planned", "abandoned", "razed", "disused", "no"}
+ALLOWED = {"yes", "designated", "permissive", "destination", "official"}
 _FOR_VEHICLES = {"motorway", "motorway_link", "raceway", "bus_guideway", "busway", "escape"}
-_ALLOWED = {"yes", "designated", "permissive", "destination", "official"}
 _BARRED = {"no", "private"}
+_MOST_ENTRANCES = 60  # of one square
+_SLACK_DEGREES = 2e-6  # a path along a square's edge is still within it
+_PART_OF_TOWN_M = 1000  # of street; less, cut off from the rest, is a flaw in the map
+_APART_M = 150  # a stop this much nearer to such a part than to the rest is that part's own
 
 
-def tag(others: pd.Series, key: str) -> pd.Series:
-    """GDAL lists the tags that have no column of their own as `"key"=>"value"`."""
-    return others.str.extract(f'(?:^|,)"{re.escape(key)}"=>"([^"]*)"')[0]
+def is_for_walking(tags: Tags) -> bool:
+    is_platform = "platform" in (tags.get("railway"), tags.get("public_transport"))
+    highway = tags.get("highway") or ("footway" if is_platform else None)
+    highway = highway or ("pedestrian" if tags.get("place") == "square" else "no")
+    barred = highway in _FOR_VEHICLES or tags.get("motorroad") == "yes"
+    barred = barred or first_of(tags, ("foot", "access")) in _BARRED
+    return highway not in NOT_BUILT and (tags.get("foot") in ALLOWED or not barred)
 
 
-def _walkable(highway: pd.Series, others: pd.Series) -> pd.Series:
-    foot = tag(others, "foot")
-    barred = highway.isin(_FOR_VEHICLES) | (tag(others, "motorroad") == "yes")
-    barred |= foot.isin(_BARRED) | tag(others, "access").isin(_BARRED)
-    return ~highway.isin(_NOT_BUILT) & (foot.isin(_ALLOWED) | ~barred)
+def _is_shut(tags: Tags) -> bool:
+    """Of a node on a way."""
+    if tags.get("locked") == "yes":
+        return tags.get("foot") not in ALLOWED
+    return "barrier" in tags and first_of(tags, ("foot", "access")) in _BARRED
 
 
-def read_layer(
-    path: Path, layer: str, columns: list[str] | None, where: str, around: pd.DataFrame
-) -> tuple[np.ndarray, pd.DataFrame]:
-    """The shapes and tags near these points."""
-    degrees = around[["lon", "lat"]].to_numpy()
-    box = (*(degrees.min(axis=0) - _MARGIN_DEGREES), *(degrees.max(axis=0) + _MARGIN_DEGREES))
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", RuntimeWarning)  # GDAL's remarks on single ways
-            about, _, shapes, values = pyogrio.raw.read(
-                path,
-                layer=layer,
-                columns=columns,
-                where=where,
-                bbox=box,
-            )
-    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, ValueError) as error:
-        raise SampError(
-            f"{path.name}: is not a whole OpenStreetMap extract. Set `streets` to an .osm.pbf "
-            "file, or download it again."
-        ) from error
-    tags = pd.DataFrame(dict(zip(about["fields"], values, strict=True)), dtype="str").fillna("")
-    return shapely.from_wkb(shapes, on_invalid="fix"), tags
+def _is_at_ground(tags: Tags) -> bool:
+    return tags.get("tunnel") != "yes" and tags.get("bridge") not in ("yes", "viaduct")
 
 
-def read_streets(
-    path: Path, around: pd.DataFrame, notes: Notes
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Corners (lon, lat), and the straight pieces between them (tail, head, doorstep)."""
-    shapes, tags = read_layer(
-        path, "lines", ["highway", "other_tags"], "highway IS NOT NULL", around
-    )
-    highway = tags["highway"]
-    others = tags["other_tags"]
-    if not len(shapes) or not (open_to_all := _walkable(highway, others).to_numpy()).any():
-        raise SampError(
-            f"{path.name}: has no street near the stops. Set `streets` to an extract of the "
-            "feed's city, or leave it out."
+def _open_areas(extract: Extract) -> Iterator[tuple[shapely.Geometry, list[Way]]]:
+    """Each with its edges, which bear its tags."""
+    for way in extract.ways.values():
+        is_area = way.tags.get("area") == "yes" or way.tags.get("highway", "platform") == "platform"
+        if is_area and way.is_ring and is_for_walking(way.tags) and not np.isnan(way.degrees).any():
+            yield shapely.make_valid(shapely.Polygon(way.degrees)), [way]
+    for relation in extract.relations.values():
+        if relation.tags.get("type") == "multipolygon" and is_for_walking(relation.tags):
+            edges = [way._replace(tags=relation.tags) for way in extract.ways_of(relation)]
+            yield extract.area_of(relation), edges
+
+
+def _crossings(area: shapely.Geometry, edges: list[Way], ways_at: Counter) -> Iterator[Way]:
+    """Straight across, between the places where other ways meet it."""
+    entrances = {
+        node: tuple(position)
+        for way in edges
+        for node, position in zip(way.nodes.tolist(), way.degrees.tolist(), strict=True)
+        if ways_at[node] > 1 and not np.isnan(position[0])
+    }
+    chosen = list(entrances)[:: 1 + len(entrances) // _MOST_ENTRANCES]
+    if len(chosen) < 2 or area.is_empty:
+        return
+    pairs = np.array(list(combinations(chosen, 2)))
+    ends = np.array([[entrances[one], entrances[other]] for one, other in pairs.tolist()])
+    within = shapely.covers(area.buffer(_SLACK_DEGREES), shapely.linestrings(ends))
+    for nodes, degrees in zip(pairs[within], ends[within], strict=True):
+        yield Way(edges[0].tags, nodes, degrees)
+
+
+def _walkable(extract: Extract) -> list[Way]:
+    ways = [way for way in extract.ways.values() if is_for_walking(way.tags)]
+    areas = list(_open_areas(extract))
+    listed = {id(way.nodes) for way in ways}
+    ways += [way for _, edges in areas for way in edges if id(way.nodes) not in listed]
+    ways_at = Counter(node for way in ways for node in set(way.nodes.tolist()))
+    return ways + [way for area, edges in areas for way in _crossings(area, edges, ways_at)]
+
+
+def _parts_of_town(points: np.ndarray, ends: np.ndarray, stops: np.ndarray) -> np.ndarray:
+    """By piece: whether it is in the largest connected part, or in one with a stop of its own."""
+    tail, head = ends.T
+    joins = coo_array((np.ones(len(tail), bool), (tail, head)), (len(points),) * 2)
+    part = connected_components(joins, directed=False)[1][tail]
+    metres = np.bincount(part, np.hypot(*(points[tail] - points[head]).T))
+    is_main = part == metres.argmax()
+    others = np.flatnonzero(~is_main & (metres[part] >= _PART_OF_TOWN_M))
+    if not len(others):
+        return is_main
+    lines = shapely.linestrings(points[ends])
+    (_, to_main), ((_, piece), to_other) = (
+        shapely.STRtree(lines[own]).query_nearest(
+            shapely.points(stops), return_distance=True, all_matches=False
         )
-    at_ground = ~(tag(others, "tunnel").eq("yes") | tag(others, "bridge").isin(["yes", "viaduct"]))
-    degrees, way = shapely.get_coordinates(shapes[open_to_all], return_index=True)
-    # Ways that meet share a node, and so its exact position.
+        for own in (is_main, others)
+    )
+    is_its_own = (to_other < _APART_M) & (to_main > to_other + _APART_M)
+    return is_main | np.isin(part, part[others[piece[is_its_own]]])
+
+
+def footways(extract: Extract, stops: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame] | None:
+    """Corners (lon, lat), and the straight pieces between them (tail, head, doorstep)."""
+    if not (ways := _walkable(extract)):
+        return None
+    way = np.repeat(np.arange(len(ways)), [len(own.nodes) for own in ways])
+    nodes = np.concatenate([own.nodes for own in ways])
+    degrees = np.concatenate([own.degrees for own in ways])
+    # Ways that meet share a node, or at least its exact position.
     corner, position = pd.factorize(degrees[:, 0] + 1j * degrees[:, 1])
+    is_gate = np.isin(nodes, [key for key, node in extract.nodes.items() if _is_shut(node.tags)])
     joined = (way[1:] == way[:-1]) & (corner[1:] != corner[:-1])
-    pieces = pd.DataFrame({"tail": corner[:-1], "head": corner[1:]})
-    pieces["doorstep"] = at_ground.to_numpy()[open_to_all][way[1:]]
-    notes.read(path.name, f"{open_to_all.sum():,} ways that are open to walkers.")
-    notes.label(path.name, CREDIT)
-    return pd.DataFrame({"lon": position.real, "lat": position.imag}), pieces[joined]
+    first = np.flatnonzero(joined & (corner[1:] >= 0) & (corner[:-1] >= 0))
+    if not len(first):
+        return None
+    rows = np.column_stack([first, first + 1])
+    ends = corner[rows]
+    # Each piece that ends at a shut gate gets a corner of its own there.
+    gates = ends[is_gate[rows]]
+    ends[is_gate[rows]] = len(position) + np.arange(len(gates))
+    position = np.r_[position, position[gates]]
+    corners = np.column_stack([position.real, position.imag])
+    at_stops = stops[["lon", "lat"]].to_numpy()
+    origin = at_stops[0]
+    kept = _parts_of_town(flattened(corners, origin), ends, flattened(at_stops, origin))
+    used, renumbered = np.unique(ends[kept], return_inverse=True)
+    pieces = pd.DataFrame(renumbered.reshape(-1, 2), columns=["tail", "head"])
+    pieces["doorstep"] = np.array([_is_at_ground(own.tags) for own in ways])[way[first[kept]]]
+    return pd.DataFrame(corners[used], columns=["lon", "lat"]), pieces

@@ -74,6 +74,8 @@ def _series(outlook: Outlook, change: AddShortTurn, rng: np.random.Generator) ->
         return change.but(trips=change.trips + more)
     if change.trips + more >= _FEWEST_TRIPS and what == 3 and start >= more * change.headway_min:
         return change.but(trips=change.trips + more, start=clock(start - more * change.headway_min))
+    if what < 4:
+        return change
     out = change.stretch(line)
     pattern = line.patterns[out.pattern]
     first = int(np.clip(out.first + _minutes(rng, 8) * (what == 4), 0, len(pattern.stops) - 1))

@@ -1,0 +1,47 @@
+"""All that samp takes from the `streets` of a config."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from samp.errors import SampError
+from samp.inputs.streets.busways import busways
+from samp.inputs.streets.extract import Tags, read_extract
+from samp.inputs.streets.footways import footways, is_for_walking
+from samp.inputs.streets.landmarks import is_water, landmarks
+from samp.notes import Notes
+
+CREDIT = "Walks follow streets from OpenStreetMap (\u00a9 OpenStreetMap contributors, ODbL)."
+_KEYS = ["highway", "railway", "public_transport", "place", "barrier", "locked", "natural"]
+_KEYS += ["waterway", "restriction", "restriction:bus", "restriction:psv"]
+_KEYS += ["restriction:conditional"]
+
+
+@dataclass(frozen=True)
+class StreetTables:
+    corners: pd.DataFrame  # with `pieces`, for walking
+    pieces: pd.DataFrame
+    roads: pd.DataFrame  # with `turns`, for buses
+    turns: pd.DataFrame
+    landmarks: pd.DataFrame
+
+
+def _is_wanted(tags: Tags) -> bool:
+    kind = tags.get("type", "")
+    is_area = kind == "multipolygon" and (is_water(tags) or is_for_walking(tags))
+    return is_area or kind.startswith("restriction")
+
+
+def read_streets(path: Path, stops: pd.DataFrame, notes: Notes) -> StreetTables:
+    extract = read_extract(path, _KEYS, stops, _is_wanted)
+    if (walkable := footways(extract, stops)) is None:
+        raise SampError(
+            f"{path.name}: has no street near the stops. Set `streets` to an extract of the "
+            "feed's city, or leave it out."
+        )
+    ways = sum(is_for_walking(way.tags) for way in extract.ways.values())
+    notes.read(path.name, f"{ways:,} ways that are open to walkers.")
+    notes.label(path.name, CREDIT)
+    origin = stops[["lon", "lat"]].to_numpy()[0]
+    return StreetTables(*walkable, *busways(extract, origin), landmarks(extract))
