@@ -1,6 +1,6 @@
 """One date's timetable, as the feeds' reader hands it to the router."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 import pandas as pd
@@ -34,3 +34,38 @@ class ServiceDay:
         own = np.isin(self.trips.index, self.runs["trip"][self.runs["day"] == 0])
         calls = np.repeat(own, self.trips["last"] - self.trips["first"] + 1)
         return np.bincount(self.calls["stop"][calls], minlength=len(self.stops)) > 0
+
+    @property
+    def model_trip(self) -> np.ndarray:
+        """By trip: the feed's trip that it is, or that it takes another way."""
+        return np.asarray(self.trips.get("model", self.trips.index))
+
+    @property
+    def model_call(self) -> np.ndarray:
+        """The same by call; -1 for one that only the other way makes."""
+        return np.asarray(self.calls.get("model", self.calls.index))
+
+
+def as_feed(day: ServiceDay, number: int) -> ServiceDay:
+    return replace(day, stops=day.stops.assign(feed=number), routes=day.routes.assign(feed=number))
+
+
+def joined(days: list[ServiceDay]) -> ServiceDay:
+    refers_to = {"route": "routes", "first": "calls", "last": "calls", "stop": "stops"}
+    refers_to |= {"trip": "trips", "twin_of": "trips"}
+    refers_to |= {
+        f"{side}_{what}": f"{what}s"
+        for side in ("from", "to")
+        for what in ("stop", "route", "trip", "run")
+    }
+    parts: dict[str, list[pd.DataFrame]] = {part.name: [] for part in fields(ServiceDay)}
+    for number, day in enumerate(days):
+        before = {name: sum(map(len, tables)) for name, tables in parts.items()}
+        for name, table in vars(day).items():
+            shifted = {
+                column: table[column].where(table[column] < 0, table[column] + before[other])
+                for column, other in refers_to.items()
+                if column in table and number
+            }
+            parts[name].append(table.assign(**shifted))
+    return ServiceDay(**{name: pd.concat(t, ignore_index=True) for name, t in parts.items()})

@@ -38,6 +38,9 @@ scenarios:
   longer-waits:
     description: "Some half-hourly routes may run every 45 minutes, which frees more hours."
     limits: {longest_headway_min: 45}
+  new-routes:
+    description: "Up to three routes may be drawn, extended or diverted."
+    limits: {new_routes: 3}
   # my-plan: plan.yaml         # a what-if: a list of changes, as in any scenario's plan.yaml
 """
 

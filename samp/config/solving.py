@@ -105,6 +105,8 @@ class Limits(Section):
     """`timetable`: most routes that change, or a share. `auto`: a quarter, and at least 6."""
     trips_changed: Annotated[CountOrShare | None, Off] = 0.2
     """`timetable`: most of today's trips that are removed or moved: a share, or a number."""
+    new_routes: int = Field(0, ge=0, le=20)
+    """`timetable`: how many routes the search may draw, extend or divert."""
     least_gain: Annotated[Fraction | None, Off] = 0.001
     """`timetable`: what each change must add to the gain, unless it frees hours for one that
     does."""

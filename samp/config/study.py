@@ -47,7 +47,7 @@ STAGES = {
         "name conventions model label file_labels generate",
     ),
     # No stage: what planning trips needs to know of the city.
-    "planning": ("", "gtfs routing service walking.speed"),
+    "planning": ("", "gtfs routing service walking.speed walking.between_stops walking.to_places"),
     "today": (
         "timetable communities facilities streets clusters",
         "gtfs routing service.window walking.speed walking.between_stops walking.to_places",

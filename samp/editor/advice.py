@@ -11,10 +11,11 @@ from samp.config.values import clock
 from samp.editor.edits import ServiceEdit, changed
 from samp.editor.scoring import Scored
 from samp.planner.limits.limit import LineRule
-from samp.planner.meters import only, residents_meter
+from samp.planner.meters import residents_meter
 from samp.routing.door_to_door import Hours
 from samp.routing.journeys import Journey, journey
 from samp.routing.router import Router
+from samp.routing.walks import only
 from samp.timetable.runs import LINE, TRIP
 
 _RIVALS = 8

@@ -18,7 +18,7 @@ from samp.notes import Notes
 from samp.planner.day_problem import DayProblem
 from samp.stages import building, checking, reading
 from samp.stages.job import Job
-from samp.stages.planning import weekday_problem
+from samp.stages.posing import Poser
 from samp.timetable.changes import Changes, OpenExpress
 
 Facilities = tuple[Facility, ...]
@@ -44,7 +44,7 @@ def _rebuild(build: Build, threads: int) -> None:
 def _problem(task: Task) -> DayProblem:
     network = load_network(task.build.path("network"))
     today = Path(task.build.path("today"))
-    return weekday_problem(network, SearchSettings.model_validate(task.settings), today, None)[0]
+    return Poser(network, SearchSettings.model_validate(task.settings), today, None).problem()
 
 
 class Workspace:

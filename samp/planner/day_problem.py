@@ -21,7 +21,7 @@ from samp.planner.limits import limits_in_force
 from samp.planner.limits.fixed_lines import lines_that_stay
 from samp.planner.limits.limit import Baseline, Needs
 from samp.planner.limits.protected import ProtectedTrips
-from samp.planner.meters import on_the_hour
+from samp.planner.meters import Scheduler, both_ways, on_the_hour
 from samp.planner.trial import Trial
 from samp.planner.zones import ZoneTrips, demand_of
 from samp.routing.door_to_door import DoorToDoor, open_hours
@@ -29,6 +29,7 @@ from samp.routing.walks import Walks
 from samp.service_day import ServiceDay
 from samp.timetable.changes import Change, Changes
 from samp.timetable.day_timetable import Timetable
+from samp.timetable.drawings import Drawings, with_new_lines
 from samp.timetable.runs import LINE
 
 # Origins and destinations of riders' trips.
@@ -46,6 +47,7 @@ class DayToPlan:
     periods: dict[str, tuple[float, float]]
     routing: Routing
     speed: float  # metres a minute
+    drawings: Drawings = ()  # the walks reach their new stops
 
 
 class Rulebook:
@@ -81,14 +83,16 @@ class DayProblem:
         expected: Iterable[Change] = (),
     ) -> None:
         """`stated` names the limits that are no defaults. See `Timetable` for `expected`."""
-        self.network = network
+        self.network = network = with_new_lines(network, given.drawings)
         self.given = given
         self.settings = settings
         self.threads = Threads(threads)
         self.journey = settings.model.journey
         self.hours = open_hours(network.facilities, network.info.window)
         keep_ends = settings.limits.first_and_last == "keep"
-        self.timetable = Timetable(given.day, network, given.periods, keep_ends, expected)
+        self.timetable = Timetable(
+            given.day, network, given.periods, keep_ends, expected, drawings=given.drawings
+        )
         self.trips = DoorToDoor(self.timetable.day, given.walks, given.routing)
         self.exact = ExactGauge(
             self.timetable, self.trips, self.hours, self._demand(_EXACT_ZONES), self.threads
@@ -146,6 +150,18 @@ class DayProblem:
     def gain(self, trial: Trial, journey: Journey | None = None) -> float | None:
         journey = journey or self.journey
         return self.yardsticks[journey].gain(trial.minutes.of(journey))
+
+    def gain_with(self, walks: Walks, trial: Trial) -> float | None:
+        """If people walked from other homes, today and with the plan."""
+        trips = DoorToDoor(self.timetable.day, walks, self.given.routing)
+        schedule = Scheduler(self.timetable, trips.interchanges)
+        before, after = (
+            both_ways(trips, schedule(own.runs, own.seats), self.hours, self.threads).of(
+                self.journey
+            )
+            for own in (self.today, trial)
+        )
+        return Yardstick.of(self.network, self.settings.model, before).gain(after)
 
     def note_what_stays(self, notes: Notes) -> None:
         if words := self.rules.protected.in_words:

@@ -8,7 +8,7 @@ import numpy as np
 
 from samp.city.held import BothWays
 from samp.compute.threads import Threads
-from samp.planner.meters import Meter, Scheduler, only, residents_meter, thinned
+from samp.planner.meters import Meter, Scheduler, residents_meter, thinned
 from samp.planner.trial import Trial
 from samp.planner.zones import ZoneTrips
 from samp.routing.door_to_door import DoorToDoor, Hours
@@ -33,11 +33,7 @@ class QuickMeters:
         changes = thinned(trips.interchanges, timetable, _LATE_MARGIN_S)
         self.forwards = Scheduler(timetable, changes)
         self.backwards = Scheduler(timetable, changes, backwards=True)
-        walks = trips.walks
-        access = only(walks.from_communities, "tail", watched)
-        router = trips.router(
-            access, walks.from_facilities, only(walks.all_the_way, "head", watched)
-        )
+        router = trips.to_facilities(watched)
         self.there = residents_meter(router, hours)
         # With time in reverse the way home leads to the facilities, which are the fewer lanes.
         home_by = Hours(1 - hours.closes - way_home_min, 1 - hours.opens - way_home_min)

@@ -43,7 +43,7 @@ class Menu:
         worst = worst_served(
             yardstick.today, yardstick.objective.people, min(1.5 * yardstick.objective.share, 1)
         )
-        need = _near(walks.from_communities, worst, stops)
+        need = _near(walks.homes.to_stops, np.repeat(worst, walks.homes.each), stops)
         calling = [
             np.unique(np.concatenate([p.stops for p in line.patterns]))
             for line in timetable.lines.values()

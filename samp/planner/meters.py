@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from samp.city.held import BothWays
 from samp.compute.threads import Threads
-from samp.routing.door_to_door import Hours
+from samp.routing.door_to_door import DoorToDoor, Hours
 from samp.routing.interchanges import Interchanges
 from samp.routing.router import Departures, Router, Schedule, runs_of, schedule_of
 from samp.timetable.day_timetable import Timetable
@@ -51,11 +52,6 @@ def on_the_hour(first: float, last: float, *more: np.ndarray) -> np.ndarray:
     return np.unique(np.concatenate([[first, last], hours, *more])).astype(int)
 
 
-def only(walks: pd.DataFrame, end: str, kept: np.ndarray) -> pd.DataFrame:
-    walks = walks[walks[end].isin(kept)]
-    return walks.assign(**{end: np.searchsorted(kept, walks[end])})
-
-
 def residents_meter(router: Router, hours: Hours, from_facilities: bool = False) -> "Meter":
     """It gives the mean minutes of the trips that start while each facility is open."""
     edges = on_the_hour(hours.span.start, hours.span.stop, hours.opens, hours.closes)
@@ -93,3 +89,10 @@ class Meter:
         seconds = self._router.total_seconds(schedule, self._edges[first : last + 1], _ONE_THREAD)
         added = seconds.view(np.int32) - before[..., first:last].view(np.int32)
         return np.einsum("odp,odp->od", added, self._per_second[..., first:last], dtype=float)
+
+
+def both_ways(trips: DoorToDoor, schedule: Schedule, hours: Hours, threads: Threads) -> BothWays:
+    """For one timetable. To time many, keep the meters."""
+    there = residents_meter(trips.to_facilities(), hours)
+    home = residents_meter(trips.from_facilities(), hours, from_facilities=True)
+    return BothWays(there(schedule, threads), home(schedule, threads).T)

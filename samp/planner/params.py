@@ -30,6 +30,12 @@ class SearchParams:
     best."""
     price_of_a_cut: float = 0.0003
     """Of the gain. It keeps the list short; an addition's price is `limits.least_gain`."""
+    needy_places: int = 20
+    """The worst-served communities from which new routes are sketched."""
+    sketches: int = 180
+    """Most new routes, extensions and diversions that are drawn and tried alone."""
+    drawings: int = 36
+    """Of those, the best, which the search then chooses among."""
     batch: int = 48
     """Changes estimated between two chances to stop or to save."""
 
@@ -44,5 +50,7 @@ class SearchParams:
             helping_lines=max(round(usual.helping_lines * effort**0.5), 4),
             survey=max(round(usual.survey * breadth), 200),
             variations=max(round(usual.variations * breadth**0.5), 16),
+            sketches=max(round(usual.sketches * breadth**0.5), 30),
+            drawings=max(round(usual.drawings * breadth**0.5), 10),
             revisited=max(round(usual.revisited * breadth**0.5), 8),
         )

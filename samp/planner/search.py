@@ -116,7 +116,7 @@ def run_rounds(
         )
         if (left := _left_by_format_1(store.peek(), problem.timetable)) is not None:
             log.info(f"Resuming from {store.path}: its {len(left)} changes are tried first.")
-            progress.queue = left
+            progress.queue += left
         elif earlier := store.load():
             progress = restored(earlier)
     seconds_before = progress.seconds
@@ -152,6 +152,7 @@ def search(
     problem: DayProblem,
     start: Changes = (),
     *,
+    proposed: Changes = (),
     rules: Rulebook | None = None,
     share: float = 1.0,
     held: Collection[int] = (),
@@ -159,6 +160,8 @@ def search(
     notes: Notes | None = None,
 ) -> Found:
     """With a `share` of the usual effort. The `held` lines stay as the start has them.
+
+    The `proposed` changes are tried beside those that the operators propose.
 
     A default that contradicts the start, or a limit that the user has set, gives way with a note.
     """
@@ -183,7 +186,9 @@ def search(
     dropped: dict[str, object] = {}
     while True:
         try:
-            found = run_rounds(problem, rules, Progress(start), params, held, watch)
+            found = run_rounds(
+                problem, rules, Progress(start, queue=list(proposed)), params, held, watch
+            )
             break
         except NoPlan:
             if not (groups := list(filter(None, groups))) or (watch and not watch.go_on(0)):

@@ -7,7 +7,7 @@ import numpy as np
 
 from samp.city.held import BothWays
 from samp.timetable.blocks import Blocks, Usage
-from samp.timetable.changes import Changes
+from samp.timetable.changes import Changes, DrawnChange
 from samp.timetable.day_timetable import Timetable
 
 Value = TypeVar("Value")
@@ -44,6 +44,11 @@ class Trial:
 
     def line_runs(self, line: int) -> np.ndarray:
         return self.timetable.line_runs(line, self.by_line.get(line, ()))
+
+    @property
+    def new_routes(self) -> int:
+        """Those that are drawn, extended or diverted."""
+        return sum(any(isinstance(c, DrawnChange) for c in own) for own in self.by_line.values())
 
     @lazy
     def runs(self) -> np.ndarray:

@@ -38,11 +38,12 @@ def least_minutes(
     day: ServiceDay, changes: Interchanges, walks: Walks, shape: tuple[int, int], home: bool = False
 ) -> np.ndarray:
     """`[community, facility]`, with no wait and each hop at the fastest that any trip makes it."""
-    homes = len(day.stops) + np.arange(shape[0])
-    facilities = len(day.stops) + shape[0] + np.arange(shape[1])
+    own = walks.homes
+    homes = len(day.stops) + np.arange(shape[0] * own.each)
+    facilities = homes[-1] + 1 + np.arange(shape[1])
     access, egress, on_foot = (
         table[["tail", "head", "seconds"]].to_numpy(int).T
-        for table in (walks.from_communities, walks.from_facilities, walks.all_the_way)
+        for table in (own.to_stops, walks.from_facilities, own.from_facilities)
     )
     between_stops = pd.concat(_between_stops(day, changes))
     if home:  # the way there, on vehicles that run backwards
@@ -58,7 +59,8 @@ def least_minutes(
     least = arcs.groupby(["tail", "head"], as_index=False)["seconds"].min()
     size = facilities[-1] + 1
     backwards = csr_array((least["seconds"] / 60, (least["head"], least["tail"])), (size, size))
-    return dijkstra(backwards, indices=facilities)[:, homes].T
+    minutes = dijkstra(backwards, indices=facilities)[:, homes].T
+    return minutes.reshape(shape[0], own.each, -1).min(axis=1)
 
 
 def highest_objective(

@@ -60,17 +60,24 @@ class DoorToDoor:
     def schedule(self, backwards: bool = False) -> Schedule:
         return schedule_of(self._day, self.interchanges, backwards)
 
-    def router(self, access: pd.DataFrame, egress: pd.DataFrame, on_foot: pd.DataFrame) -> Router:
-        return Router(self.interchanges.nodes, access, egress, on_foot, self._longest_s)
+    def router(
+        self,
+        access: pd.DataFrame,
+        egress: pd.DataFrame,
+        on_foot: pd.DataFrame,
+        sharing: tuple[int, int] = (1, 1),
+    ) -> Router:
+        return Router(self.interchanges.nodes, access, egress, on_foot, self._longest_s, sharing)
 
-    def to_facilities(self) -> Router:
-        walks = self.walks
-        return self.router(walks.from_communities, walks.from_facilities, walks.all_the_way)
+    def to_facilities(self, communities: np.ndarray | None = None) -> Router:
+        homes = self.walks.homes if communities is None else self.walks.homes.of(communities)
+        egress = self.walks.from_facilities
+        return self.router(homes.to_stops, egress, homes.from_facilities, (homes.each, 1))
 
     def from_facilities(self) -> Router:
-        walks = self.walks
-        on_foot = walks.all_the_way.rename(columns={"tail": "head", "head": "tail"})
-        return self.router(walks.from_facilities, walks.from_communities, on_foot)
+        homes = self.walks.homes
+        on_foot = homes.from_facilities.rename(columns={"tail": "head", "head": "tail"})
+        return self.router(self.walks.from_facilities, homes.to_stops, on_foot, (1, homes.each))
 
     def between_communities(self) -> Router:
         walks = self.walks

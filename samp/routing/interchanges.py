@@ -37,7 +37,7 @@ def _nodes(day: ServiceDay) -> tuple[pd.DataFrame, np.ndarray]:
     of_call = day.calls["stop"].to_numpy(np.int32, copy=True)
     calls = np.flatnonzero(np.isin(of_call, named["stop"]))
     stop = of_call[calls]
-    trip = np.searchsorted(day.trips["last"], calls)
+    trip = day.model_trip[np.searchsorted(day.trips["last"], calls)]
     for key in ([stop, route_of[trip], np.full(len(trip), -1)], [stop, route_of[trip], trip]):
         own = pd.MultiIndex.from_frame(nodes).get_indexer(pd.MultiIndex.from_arrays(key))
         of_call[calls[own >= 0]] = own[own >= 0]

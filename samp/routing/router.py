@@ -139,7 +139,10 @@ class Router:
         egress: pd.DataFrame,
         on_foot: pd.DataFrame,
         longest_s: int,
+        sharing: tuple[int, int] = (1, 1),
     ) -> None:
+        """So many origins in a row, and destinations, are `sharing` one mean in `total_seconds`."""
+        self._sharing = sharing
         # Every place has a walk to a stop.
         self.shape = shape = int(access["tail"].max()) + 1, int(egress["tail"].max()) + 1
         self.longest_s = longest_s
@@ -192,7 +195,11 @@ class Router:
         totals = np.zeros((*self.shape, len(edges) - 1), np.uint32)
         for (block, _), sums in zip(tasks, threads.map(add_up, tasks), strict=True):
             totals[:, block.columns] += sums[:, :, : block.size].transpose(0, 2, 1)
-        return totals
+        if self._sharing == (1, 1):
+            return totals
+        origins, destinations = self._sharing
+        shared = totals.reshape(len(totals) // origins, origins, -1, destinations, len(edges) - 1)
+        return np.rint(shared.mean(axis=(1, 3))).astype(np.uint32)
 
     def loads(
         self,

@@ -1,6 +1,7 @@
 """Every walk that a trip may include, in whole seconds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,30 @@ from scipy.spatial import KDTree
 from samp.config.network_settings import Walking
 from samp.routing.walker import Walker
 from samp.service_day import ServiceDay
+
+_FARTHEST_M = 1e6
+
+
+@dataclass(frozen=True)
+class HomeWalks:
+    """The walks of the homes that stand for the communities: `each` for one, then for the next."""
+
+    each: int
+    to_stops: pd.DataFrame
+    from_facilities: pd.DataFrame
+
+    def of(self, communities: np.ndarray) -> "HomeWalks":
+        homes = (self.each * communities[:, None] + np.arange(self.each)).ravel()
+        return HomeWalks(
+            self.each, only(self.to_stops, "tail", homes), only(self.from_facilities, "head", homes)
+        )
+
+
+def only(walks: pd.DataFrame, end: str, kept: np.ndarray) -> pd.DataFrame:
+    """Those with one of some places at an end. The places, which are in order, are numbered
+    anew."""
+    walks = walks[walks[end].isin(kept)]
+    return walks.assign(**{end: np.searchsorted(kept, walks[end])})
 
 
 @dataclass(frozen=True)
@@ -21,6 +46,14 @@ class Walks:
     from_facilities: pd.DataFrame  # to stops
     all_the_way: pd.DataFrame  # from facilities to communities
     to_neighbours: pd.DataFrame  # between communities; empty unless they are asked for
+    spread: HomeWalks | None = None  # if each community's people are spread over its area
+
+    @property
+    def homes(self) -> HomeWalks:
+        return self.spread or HomeWalks(1, self.from_communities, self.all_the_way)
+
+
+WALK_TABLES = [part.name for part in fields(Walks) if part.name != "spread"]
 
 
 def within(
@@ -45,6 +78,15 @@ def _timed(tail: np.ndarray, head: np.ndarray, metres: np.ndarray, speed: float)
     )
 
 
+def _straight(
+    walker: Walker, places: np.ndarray, rows: np.ndarray, served: np.ndarray, speed: float
+) -> pd.DataFrame:
+    """At L1 distance, from some of the places to the nearest stop."""
+    stops = np.flatnonzero(served)
+    metres, nearest = KDTree(walker.points[stops]).query(walker.points[places[rows]], p=1)
+    return _timed(rows, stops[nearest], metres, speed)
+
+
 def to_stops(
     walker: Walker, places: np.ndarray, served: np.ndarray, walking: Walking
 ) -> pd.DataFrame:
@@ -53,12 +95,14 @@ def to_stops(
     The walker's first points are the stops, and at least one of them is served.
     """
     stops = np.arange(len(served))
-    parts = []
+    parts: list[pd.DataFrame] = []
     waiting = np.arange(len(places))
     radius = walking.to_places
     while len(waiting):
         walks = within(walker, places[waiting], stops, radius, walking.speed)
         walks["tail"] = waiting[walks["tail"]].astype(np.int32)
+        if radius > _FARTHEST_M:  # its streets lead to no stop that is served
+            return pd.concat([*parts, _straight(walker, places, waiting, served, walking.speed)])
         done = walks["tail"][served[walks["head"]]].unique()
         parts.append(walks[walks["tail"].isin(done)])
         waiting = np.setdiff1d(waiting, done)
@@ -66,31 +110,51 @@ def to_stops(
     return pd.concat(parts, ignore_index=True)
 
 
+class Sizes(NamedTuple):
+    communities: int
+    facilities: int
+
+
+class Reach(NamedTuple):
+    """By stop: which have service, and so decide how far a place looks for one."""
+
+    today: np.ndarray
+    drafted: np.ndarray | None = None  # in another timetable, which may be farther off
+
+
 def find_walks(
     walker: Walker,
     day: ServiceDay,
-    communities: int,
+    sizes: Sizes,
     walking: Walking,
     longest_min: float,
+    service: Reach,
     neighbours: bool = False,
 ) -> Walks:
-    """The walker's points are the stops, then the communities, then the facilities."""
-    served = day.served
+    """The walker's points are the stops, the communities, the facilities, and any homes."""
     ruled = day.rules[["from_stop", "to_stop"]].drop_duplicates().to_numpy().T
-    stops, homes, clinics = np.split(
-        np.arange(len(walker.points)), [len(served), len(served) + communities]
-    )
+    ends = np.cumsum([len(day.stops), sizes.communities, sizes.facilities])
+    stops, centres, clinics, homes = np.split(np.arange(len(walker.points)), ends)
+    farthest = longest_min * walking.speed
+
+    def doors(places: np.ndarray) -> pd.DataFrame:
+        walks = to_stops(walker, places, service.today, walking)
+        if service.drafted is None:
+            return walks
+        further = to_stops(walker, places, service.drafted, walking)
+        further = further[service.drafted[further["head"]]]
+        return pd.concat([walks, further]).drop_duplicates(ignore_index=True)
+
+    spread = None
+    if len(homes):
+        on_foot = within(walker, clinics, homes, farthest, walking.speed)
+        spread = HomeWalks(len(homes) // len(centres), doors(homes), on_foot)
     return Walks(
         within(walker, stops, stops, walking.between_stops, walking.speed),
         _timed(ruled[0], ruled[1], walker.metres(ruled[0], ruled[1]), walking.speed),
-        to_stops(walker, homes, served, walking),
-        to_stops(walker, clinics, served, walking),
-        within(walker, clinics, homes, longest_min * walking.speed, walking.speed),
-        within(
-            walker,
-            homes if neighbours else homes[:0],
-            homes,
-            longest_min * walking.speed,
-            walking.speed,
-        ),
+        doors(centres),
+        doors(clinics),
+        within(walker, clinics, centres, farthest, walking.speed),
+        within(walker, centres if neighbours else centres[:0], centres, farthest, walking.speed),
+        spread,
     )

@@ -18,18 +18,19 @@ from samp.inputs.gtfs.feed import open_feeds
 from samp.inputs.gtfs.transfers import FILE as TRANSFERS
 from samp.notes import Notes
 from samp.outputs.feed.writer import DATES
-from samp.outputs.plan.record import Record, read_record
+from samp.outputs.plan.record import Record, drawings_of, read_record
 from samp.outputs.tables.route_statistics import route_statistics
 from samp.routing.door_to_door import DoorToDoor, open_hours
-from samp.routing.measures import Measures, measure
-from samp.routing.walks import Walks
+from samp.routing.measures import TODAY, Measures, measure
+from samp.routing.walks import WALK_TABLES, Walks
 from samp.service_day import ServiceDay
 from samp.stages.exporting import ExportGuard
 from samp.stages.given_plans import WEEKDAY
+from samp.stages.ground import SCORED, Ground
 from samp.stages.job import Job
 from samp.stages.on_foot import city_walks, stored_streets
-from samp.stages.planning import service_days, stored_walks
-from samp.tables import read_info, read_table
+from samp.stages.posing import service_days
+from samp.tables import read_info, read_table, read_tables
 
 _MOST_NEIGHBOURS = 1500  # communities up to which the report maps the times between them
 
@@ -84,7 +85,9 @@ def today(
     _report_cut_off(homes["name"], measures, routing.longest_trip_min, job.notes)
     tables, info = measures.stored()
     tables["route_statistics"] = route_statistics(day, feeds)
-    job.save(tables | vars(walks) | vars(day), **info)
+    tables |= {name: getattr(walks, name) for name in WALK_TABLES}
+    # Later stages draw routes and maps on the streets, and walk to new stops.
+    job.save(tables | vars(day) | (read_tables(streets)[0] if streets else {}), **info)
 
 
 def written_feeds(sources: list[Source], folder: Path) -> list[Source]:
@@ -99,18 +102,24 @@ def check_feeds(
 ) -> None:
     feeds = open_feeds(written_feeds(settings.gtfs, gtfs), Notes(quiet=True))
     day = read_day(feeds, _dated(network.info.check_dates or []))
-    walks = stored_walks(today)
+    ground = Ground(today, network, settings)
+    drawings = drawings_of(record)
+    walks = ground.walks_for(day, SCORED, neighbours=True) if drawings else ground.walks
     tables, info = _measured(day, walks, network.facilities, settings, job.threads).stored()
     tables["route_statistics"] = route_statistics(day, feeds)
+    if drawings:  # then today's minutes are those of the same spread of homes
+        own = ground.walks_for(ground.weekday, SCORED, neighbours=True)
+        before = _measured(ground.weekday, own, network.facilities, settings, job.threads)
+        tables |= before.stored(TODAY)[0]
+        info[TODAY] = before.stored()[1]
     if "trips" in record:
         hours = open_hours(network.facilities, settings.service.window)
-        guard = ExportGuard(settings, network, record, walks, hours, Threads(job.threads))
-        for name, (dates, own) in service_days(
-            settings, network, today, list(record["trips"]["days"])
-        ).items():
-            guard.require_same(
-                name, own, day if name == WEEKDAY else read_day(feeds, _dated(dates)), gtfs
-            )
+        walks_for = ground.walks_for if drawings else lambda day: ground.walks
+        guard = ExportGuard(settings, network, record, walks_for, hours, Threads(job.threads))
+        days = service_days(settings, network, ground.weekday, list(record["trips"]["days"]))
+        for name, (dates, own_day) in days.items():
+            written = day if name == WEEKDAY else read_day(feeds, _dated(dates))
+            guard.require_same(name, own_day, written, gtfs)
         tables["dates"] = pd.read_csv(
             gtfs / DATES, dtype={"feed": str, "left_out": str}, keep_default_na=False
         )

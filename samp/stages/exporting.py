@@ -1,13 +1,13 @@
 """The stage that writes a plan on the timetable as GTFS, and the guard on what it has written."""
 
 import datetime
+from collections.abc import Callable
 from dataclasses import asdict, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from samp.city.held import BothWays
 from samp.city.network import Network
 from samp.compute.threads import Threads
 from samp.config.schema import BuildSettings
@@ -17,10 +17,9 @@ from samp.inputs.gtfs.feed import open_feeds
 from samp.notes import Notes
 from samp.outputs.feed.planned import FeedExport, PlannedDay
 from samp.outputs.feed.writer import DATES, write_scenario_feeds
-from samp.outputs.plan.record import Record
-from samp.planner.meters import Scheduler, residents_meter
+from samp.outputs.plan.record import Record, drawings_of
+from samp.planner.meters import Scheduler, both_ways
 from samp.routing.door_to_door import DoorToDoor, Hours
-from samp.routing.router import Schedule
 from samp.routing.walks import Walks
 from samp.service_day import ServiceDay
 from samp.timetable.changes import Changes
@@ -52,7 +51,9 @@ def write_plan_feeds(
             )
             for name, own in record["trips"]["days"].items()
         ]
-        exports.append(FeedExport(feed, number, network, planned, _keeps_ends(record)))
+        exports.append(
+            FeedExport(feed, number, network, planned, _keeps_ends(record), drawings_of(record))
+        )
     rows = [
         {"feed": name} | asdict(own)
         for name, export in zip(feed_names(city.gtfs), exports, strict=True)
@@ -64,7 +65,7 @@ def write_plan_feeds(
         .astype({"date": str})
         .sort_values(["feed", "date"])
     )
-    about = [f"{DATES} lists the dates on which the plan holds.", *network.info.labels]
+    about = [f"{DATES} lists the dates on which the plan holds.", *record.get("labels", ())]
     write_scenario_feeds(
         city.gtfs, lambda number, _: exports[number].files(scenario), about, folder, dates
     )
@@ -89,32 +90,28 @@ class ExportGuard:
         city: BuildSettings,
         network: Network,
         record: Record,
-        walks: Walks,
+        walks_for: Callable[[ServiceDay], Walks],
         hours: Hours,
         threads: Threads,
     ) -> None:
         self._city = city
         self._network = network
         self._record = record
-        self._walks = walks
+        self._walks_for = walks_for
         self._hours = hours
         self._threads = threads
 
-    def _minutes(self, trips: DoorToDoor, schedule: Schedule) -> BothWays:
-        there = residents_meter(trips.to_facilities(), self._hours)
-        home = residents_meter(trips.from_facilities(), self._hours, from_facilities=True)
-        return BothWays(there(schedule, self._threads), home(schedule, self._threads).T)
-
     def _difference(self, name: str, today: ServiceDay, written: ServiceDay) -> str | None:
         changes = _changes(self._record, name)
-        timetable = Timetable(today, self._network, {}, _keeps_ends(self._record), changes, False)
+        keeps_ends = _keeps_ends(self._record)
+        drawings = drawings_of(self._record)
+        timetable = Timetable(today, self._network, {}, keeps_ends, changes, False, drawings)
         runs = timetable.runs(changes)
-        trips = DoorToDoor(timetable.day, self._walks, self._city.routing)
-        scored = self._minutes(
-            trips, Scheduler(timetable, trips.interchanges)(runs, timetable.depot.seats(runs, None))
-        )
-        trips = DoorToDoor(written, self._walks, self._city.routing)
-        exported = self._minutes(trips, trips.schedule())
+        trips = DoorToDoor(timetable.day, self._walks_for(timetable.day), self._city.routing)
+        schedule = Scheduler(timetable, trips.interchanges)(runs, timetable.depot.seats(runs, None))
+        scored = both_ways(trips, schedule, self._hours, self._threads)
+        trips = DoorToDoor(written, self._walks_for(written), self._city.routing)
+        exported = both_ways(trips, trips.schedule(), self._hours, self._threads)
         for way, words in (("there", "from {} to {}"), ("home", "home to {} from {}")):
             ours = getattr(scored, way)
             theirs = getattr(exported, way)

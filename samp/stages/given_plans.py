@@ -53,6 +53,8 @@ class DayPlan:
 class ListedPlan:
     """Changes that are given from Python."""
 
+    where = "changes"
+
     def __init__(self, changes: Changes, service: Service) -> None:
         if not all(isinstance(change, Change) for change in changes):
             raise SampError(
@@ -62,22 +64,22 @@ class ListedPlan:
         self.listed = changes
 
     def on(self, timetable: Timetable, day: str) -> DayPlan:
-        return DayPlan(timetable.checked(self.listed, "changes", day))
+        return DayPlan(timetable.checked(self.listed, self.where, day))
 
 
 class GivenPlan:
     def __init__(self, source: Path, network: Network, service: Service, notes: Notes) -> None:
-        self._where = source.name
+        self.where = source.name
         self._network = network
         self._record: Record | None = None
         self._rows = self._fleet = None
         self.listed: Changes = ()  # those that need no timetable to be read
         if source.suffix == ".json":
             self._record = read_record(source)
-            self.listed = recorded_changes(self._record, self._where)
+            self.listed = recorded_changes(self._record, self.where)
         elif source.suffix.lower() in YAML_SUFFIXES:
-            self.listed = changes_of(read_plan_file(source), self._where, service.planned_periods)
-            require_planned_days(self.listed, service, self._where)
+            self.listed = changes_of(read_plan_file(source), self.where, service.planned_periods)
+            require_planned_days(self.listed, service, self.where)
         else:
             days = list(dict.fromkeys([WEEKDAY, *service.days]))
             self._rows = read_periods(
@@ -99,11 +101,11 @@ class GivenPlan:
                     timetable,
                     parents,
                     self._rows[self._rows["day"] == day],
-                    self._where,
+                    self.where,
                     self.listed,
                     day,
                 )
             )
         if self._record and "plan" in (own := self._record["trips"]["days"].get(day, {})):
             return DayPlan(from_format_1(timetable, own["plan"], self._record["trips"]["periods"]))
-        return DayPlan(timetable.checked(self.listed, self._where, day))
+        return DayPlan(timetable.checked(self.listed, self.where, day))

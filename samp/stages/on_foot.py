@@ -10,7 +10,7 @@ from samp.config.network_settings import Routing, Walking
 from samp.errors import some
 from samp.notes import Notes
 from samp.routing.walker import Streets, Walker
-from samp.routing.walks import Walks, find_walks
+from samp.routing.walks import Reach, Sizes, Walks, find_walks
 from samp.service_day import ServiceDay
 from samp.tables import read_tables
 
@@ -54,16 +54,20 @@ def city_walks(
     routing: Routing,
     notes: Notes,
     neighbours: bool = False,
+    reach: Reach | None = None,
+    homes: pd.DataFrame | None = None,
 ) -> Walks:
-    """`neighbours` adds the walks from community to community."""
+    """`neighbours` adds the walks from community to community, and `homes` those of a spread."""
     tables = {"stops": day.stops, "communities": communities, "facilities": facilities}
     points = pd.concat(tables, names=["kind"])[["name", "lon", "lat"]].reset_index("kind")
     points = points.reset_index(drop=True)
-    walker = Walker(_plane(points, crs), streets)
+    walker = Walker(_plane(pd.concat([points, homes]), crs), streets)
     if streets is not None:
         in_use = points.drop(np.flatnonzero(~day.served))
         _report_off_street(dict(list(in_use.groupby("kind")["name"])), walker.on_street, notes)
-    return find_walks(walker, day, len(communities), walking, routing.longest_trip_min, neighbours)
+    sizes = Sizes(len(communities), len(facilities))
+    reach = reach or Reach(day.served)
+    return find_walks(walker, day, sizes, walking, routing.longest_trip_min, reach, neighbours)
 
 
 def along_streets(

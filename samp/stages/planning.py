@@ -1,86 +1,27 @@
 """The stages that plan on the timetable, or score a plan of changes."""
 
-import datetime
-from collections.abc import Iterable, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Protocol
 
 import numpy as np
 
 from samp.city.network import Network
-from samp.config.schema import BuildSettings, SearchSettings
-from samp.errors import SampError
+from samp.config.schema import SearchSettings
 from samp.frequency.store import load_network
-from samp.inputs.gtfs.calendars import Calendar
-from samp.inputs.gtfs.dates import dates_like
-from samp.inputs.gtfs.day import read_day
-from samp.inputs.gtfs.feed import open_feeds
 from samp.notes import Notes, log
 from samp.outputs.plan.day_record import PlannedTrial, day_record, plan_record
 from samp.outputs.plan.record import Record, gain_bound, headline, write_record
 from samp.planner import trade_offs
-from samp.planner.day_problem import DayProblem, DayToPlan
+from samp.planner.day_problem import DayProblem
 from samp.planner.search import Found, Watch, search
 from samp.planner.upper_bound import highest_objective
-from samp.routing.walks import Walks
-from samp.service_day import ServiceDay
+from samp.stages.drawing import as_adopted, how_sure, search_with_new_routes
 from samp.stages.given_plans import WEEKDAY, DayPlan, GivenPlan
 from samp.stages.job import Job
-from samp.tables import read_tables
-from samp.timetable.changes import Change, Changes
+from samp.stages.posing import Dates, Poser, service_days
+from samp.timetable.changes import Changes
 from samp.timetable.day_timetable import Timetable
-
-Dates = list[str | None]
-
-
-def service_days(
-    city: BuildSettings, network: Network, today: Path, wanted: Sequence[str]
-) -> dict[str, tuple[Dates, ServiceDay]]:
-    dates = network.info.check_dates or []
-    stored = read_tables(today, [part.name for part in fields(ServiceDay)])[0]
-    days = {WEEKDAY: (dates, ServiceDay(**stored))}
-    if weekend := [day for day in dict.fromkeys(wanted) if day != WEEKDAY]:
-        if None in dates:
-            raise SampError(
-                "service.days: the feeds have no calendar to find a weekend in. Leave it out."
-            )
-        feeds = open_feeds(city.gtfs, Notes(quiet=True))
-        calendars = [Calendar(feed.archive, feed.departures_by_service) for feed in feeds]
-        for day in weekend:
-            found = dates_like(calendars, [datetime.date.fromisoformat(str(d)) for d in dates], day)
-            days[day] = [*map(str, found)], read_day(feeds, found)
-    return days
-
-
-def stored_walks(today: Path) -> Walks:
-    return Walks(**read_tables(today, [part.name for part in fields(Walks)])[0])
-
-
-def day_problem(
-    network: Network,
-    settings: SearchSettings,
-    today: Path,
-    day: ServiceDay,
-    threads: int | None,
-    expected: Iterable[Change] = (),
-) -> DayProblem:
-    city = settings.city
-    given = DayToPlan(
-        day, stored_walks(today), city.service.planned_periods, city.routing, city.walking.speed
-    )
-    return DayProblem(network, given, settings, threads, settings.stated, expected)
-
-
-def weekday_problem(
-    network: Network,
-    settings: SearchSettings,
-    today: Path,
-    threads: int | None,
-    expected: Iterable[Change] = (),
-) -> tuple[DayProblem, Dates]:
-    dates, day = service_days(settings.city, network, today, [])[WEEKDAY]
-    return day_problem(network, settings, today, day, threads, expected), dates
 
 
 def _note_unused(settings: SearchSettings, notes: Notes) -> None:
@@ -116,8 +57,33 @@ class Start(Protocol):
     """A plan to score, or to search from."""
 
     listed: Changes
+    where: str  # its name in an error
 
     def on(self, timetable: Timetable, day: str) -> DayPlan: ...
+
+
+def _searched(
+    poser: Poser, problem: DayProblem, start: Changes, day: str, watch: Watch, notes: Notes
+) -> tuple[DayProblem, Found]:
+    """Only the weekday's search draws routes."""
+    problem.note_what_stays(notes)
+    checkpoint = watch.checkpoint and watch.checkpoint.with_suffix(f".{day}.json")
+    watch = replace(watch, checkpoint=checkpoint)
+    if poser.settings.limits.new_routes and day == WEEKDAY:
+        return search_with_new_routes(poser, problem, start, watch, notes)
+    return problem, search(problem, start, watch=watch, notes=notes)
+
+
+def _headroom(problem: DayProblem, found: Found) -> dict[str, Any]:
+    """What no plan on these lines can pass, and what easing a limit would buy."""
+    longest_min = problem.given.routing.longest_trip_min
+    highest = highest_objective(
+        problem.yardstick, problem.journey, problem.timetable.day, problem.trips, longest_min
+    )
+    return {
+        "gain_bound": gain_bound(problem.yardstick.today_value, highest),
+        "eased": trade_offs.eased(problem, found) if found.finished else [],
+    }
 
 
 def planned_record(
@@ -131,40 +97,32 @@ def planned_record(
 ) -> Record:
     """A plan that stands `alone`, and not as one of a sweep, also gets what its report needs."""
     _note_unused(settings, job.notes)
+    poser = Poser(network, settings, today, job.threads)
+    listed = start.listed if start else ()
+    city = settings.city
     days = {}
-    first = None
+    plans = []
+    figures: dict[str, Any] = {"eased": []} if alone else {}
     for name, (dates, day) in service_days(
-        settings.city, network, today, settings.city.service.days
+        city, network, poser.ground.weekday, city.service.days
     ).items():
-        problem = day_problem(
-            network, settings, today, day, job.threads, start.listed if start else ()
-        )
+        problem = poser.problem(listed, day, start.where if start else "")
         problem.note_short_service(job.notes)
         given = start.on(problem.timetable, name) if start else DayPlan(())
         found = Found(given.changes, problem.rules)
         if not settings.score_only:
-            problem.note_what_stays(job.notes)
-            own = replace(
-                watch, checkpoint=watch.checkpoint and watch.checkpoint.with_suffix(f".{name}.json")
-            )
-            found = search(problem, given.changes, watch=own, notes=job.notes)
-        planned = _planned(problem, found, dates, given.fleet if settings.score_only else None)
-        days[name] = day_record(planned, name, alone)
-        first = first or (planned, found)
-    assert first is not None
-    planned, found = first
-    record = plan_record(planned, days, job.notes, alone)
-    problem = planned.problem
-    if alone and found.history:
-        longest_min = settings.city.routing.longest_trip_min
-        highest = highest_objective(
-            problem.yardstick, problem.journey, problem.timetable.day, problem.trips, longest_min
-        )
-        record["summary"]["gain_bound"] = gain_bound(problem.yardstick.today_value, highest)
-    if alone:
-        record["summary"]["eased"] = (
-            trade_offs.eased(problem, found) if found.history and found.finished else []
-        )
+            problem, found = _searched(poser, problem, given.changes, name, watch, job.notes)
+        if name == WEEKDAY and not settings.score_only:
+            figures |= _headroom(problem, found) if alone else {}
+            problem, found = as_adopted(poser, problem, found, given.changes)
+        plans.append(_planned(problem, found, dates, given.fleet if settings.score_only else None))
+        if name == WEEKDAY and problem.given.drawings:
+            figures |= how_sure(poser, problem, plans[0].trial, job.notes)
+        days[name] = day_record(plans[-1], name, alone)
+    record = plan_record(plans[0], days, job.notes, alone)
+    record["summary"] |= figures
+    drawings = {(d.route, d.course): d for own in plans for d in own.problem.given.drawings}
+    record["trips"]["drawings"] = [own.model_dump(mode="json") for own in drawings.values()]
     return record
 
 
@@ -197,7 +155,9 @@ def case(
 ) -> None:
     built = load_network(network)
     given = GivenPlan(source, built, settings.city.service, job.notes)
-    problem, dates = weekday_problem(built, settings, today, job.threads, given.listed)
+    poser = Poser(built, settings, today, job.threads)
+    problem = poser.problem(given.listed)
+    dates = poser.dates
     # Another clustering may leave a route out, or offer it no express run.
     given.listed = tuple(change for change in given.listed if not problem.timetable.misfit(change))
     records: dict[str, Any] = {"case": job.output.stem, "solved": None}
@@ -213,7 +173,9 @@ def case(
 def curve(job: Job, settings: SearchSettings, network: Path, today: Path, main: Path) -> None:
     built = load_network(network)
     given = GivenPlan(main, built, settings.city.service, job.notes)
-    problem, dates = weekday_problem(built, settings, today, job.threads, given.listed)
+    poser = Poser(built, settings, today, job.threads)
+    problem = poser.problem(given.listed)
+    dates = poser.dates
     changes = given.on(problem.timetable, WEEKDAY).changes
     points = []
     for value, found in trade_offs.trade_off(problem, job.output.stem, settings.points, changes):

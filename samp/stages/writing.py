@@ -19,7 +19,7 @@ from samp.outputs.studies.sweeps import write_sweep
 from samp.outputs.tables.layers import write_layers
 from samp.outputs.tables.route_statistics import routes_table
 from samp.outputs.tables.workbook import write_tables
-from samp.routing.measures import load_measures
+from samp.routing.measures import TODAY, load_measures
 from samp.stages.exporting import write_plan_feeds
 from samp.stages.job import Job
 from samp.tables import read_info, read_table, read_tables
@@ -31,9 +31,8 @@ def outcome_of(
     network.info.notes += read_info(today)["notes"]
     routes = routes_table(*(read_table(folder, "route_statistics") for folder in (today, check)))
     dates = read_table(check, "dates") if "trips" in record else None
-    return Outcome(
-        network, record, scenario, Routed(load_measures(today), load_measures(check), routes, dates)
-    )
+    before = load_measures(check, TODAY) if TODAY in read_info(check) else load_measures(today)
+    return Outcome(network, record, scenario, Routed(before, load_measures(check), routes, dates))
 
 
 def _outcome(

@@ -44,7 +44,7 @@ class Depot:
         self._route_of_trip = day.trips["route"].to_numpy(np.int64)
         self._routes = len(day.routes)
         # Arrays by today's run have one more entry, which is that of a new run.
-        self._ends = np.r_[today[:, [FIRST, LAST]], [[-1, -1]]]
+        self._ends = np.r_[today[:, [FIRST, LAST]], [[-2, -2]]]
         self.own_day = np.r_[day.runs["day"] == 0, True]
         self._seats = day.seats.to_numpy(np.int32)
 
@@ -92,7 +92,9 @@ class Depot:
 
     def _rows_of_today(self, runs: np.ndarray, end: int) -> np.ndarray:
         """By today's run: its row, if it still begins (`end` 0) or ends (1) where it does today."""
-        same = runs[:, (FIRST, LAST)[end]] == self._ends[runs[:, ORIGIN], end]
+        same = (
+            self._clock.model_call[runs[:, (FIRST, LAST)[end]]] == self._ends[runs[:, ORIGIN], end]
+        )
         row_of = np.full(len(self._before), -1)
         row_of[runs[same, ORIGIN]] = np.flatnonzero(same)
         return row_of
@@ -111,7 +113,7 @@ class Depot:
         ends = clock.ends(runs)
         stops = clock.stop[runs[:, [FIRST, LAST]]]
         terminal = np.ascontiguousarray(self._terminal[stops])
-        same_ends = runs[:, [FIRST, LAST]] == self._ends[origin]
+        same_ends = clock.model_call[runs[:, [FIRST, LAST]]] == self._ends[origin]
         before = np.where(same_ends[:, 0], self._rows_of_today(runs, 1)[self._before[origin]], -1)
         # A re-timed run may take from a layover only what is spare.
         needed = np.minimum(self._usual[terminal[before, 1], terminal[:, 0]], self._gap[origin])
@@ -123,7 +125,9 @@ class Depot:
         begins_at, ends_at = self._points.take(stops.T, axis=0)
         pool = self.pool_of_trip[runs[:, TRIP]]
         line = runs[:, LINE].copy()
-        whole = self._in_whole_block(runs, same_ends.all(axis=1))
+        whole = self._in_whole_block(
+            runs, (runs[:, [FIRST, LAST]] == self._ends[origin]).all(axis=1)
+        )
         return Blocks(
             *chain(
                 leaves,

@@ -11,7 +11,9 @@ from samp.errors import SampError, raise_all, some
 from samp.geodesy import on_sphere
 from samp.service_day import ServiceDay
 from samp.timetable.blocks import Depot
-from samp.timetable.changes import Change, Changes, Misfit, OpenExpress, Stage
+from samp.timetable.changes import Change, Changes, Misfit, NewRoute, OpenExpress, Stage
+from samp.timetable.drawings import Drawings, with_new_lines
+from samp.timetable.drawn_trips import with_drawn_trips
 from samp.timetable.gaps import with_expected_waits
 from samp.timetable.line_day import LineDay, Surroundings
 from samp.timetable.patterns import Line, Pattern, line_of
@@ -22,6 +24,7 @@ from samp.timetable.runs import (
     NEW,
     NO_LINE,
     ORIGIN,
+    START,
     TRIP,
     Clock,
     differing,
@@ -42,6 +45,12 @@ def _line_of_route(day: ServiceDay, network: Network) -> np.ndarray:
             own = day.routes["feed"] == network.lines["feed"][line]
             line_of_route[own & day.routes["route_id"].isin(ids.splitlines())] = line
     return line_of_route
+
+
+def _routes_of_line(day: ServiceDay, network: Network) -> dict[str, list[int]]:
+    line_of_route = _line_of_route(day, network)
+    keys = network.lines["line"]
+    return {key: np.flatnonzero(line_of_route == n).tolist() for n, key in enumerate(keys)}
 
 
 def _paths(day: ServiceDay) -> np.ndarray:
@@ -65,10 +74,14 @@ class LineNames:
         self._local |= {key: n for n in local for key in lines["joined_ids"][n].splitlines()}
         self._local |= {lines["line"][n]: n for n in local}
 
-    def __call__(self, change: Change) -> int:
-        if (line := self._local.get(change.route)) is None:
+    def named(self, route: str) -> int:
+        if (line := self._local.get(route)) is None:
             examples = some(list(self._local)[::-1], 3)
             raise Misfit(f"there is no such route. Use a route_id of the feed, such as {examples}")
+        return line
+
+    def __call__(self, change: Change) -> int:
+        line = self.named(change.route)
         if not isinstance(change, OpenExpress):
             return line
         if line not in self._express:
@@ -91,11 +104,15 @@ class Timetable:
         keep_ends: bool,
         expected: Iterable[Change] = (),
         every_express: bool = True,
+        drawings: Drawings = (),
     ) -> None:
         """An express run among the `expected` changes calls at the stops that it lists.
 
-        Without `every_express`, no other can be opened, which saves time.
+        Without `every_express`, no other can be opened, which saves time. A change that goes
+        somewhere new needs its drawing.
         """
+        network = with_new_lines(network, drawings)
+        day, drawn = with_drawn_trips(day, drawings, _routes_of_line(day, network))
         self.periods = periods
         self.line_of = LineNames(network)
         self.line_count = len(network.lines)
@@ -134,6 +151,18 @@ class Timetable:
             number: LineDay(keys[number], names[number], line, around, keep_ends)
             for number, line in self._lines(express, parents).items()
         }
+        # By line with no trips today: the one whose dates and fares it has.
+        self.follows = {number: int(parents[number]) for number in express}
+        self.new_lines: list[int] = []
+        for path in drawn:
+            number = self.line_of.named(path.drawing.route)
+            if path.by_hour:
+                line = Line([self._drawn(own, n, number) for n, own in enumerate(path.by_hour)], [])
+                self.lines[number] = LineDay(keys[number], names[number], line, around, keep_ends)
+                self.follows[number] = self.line_of.named(path.drawing.like)
+                self.new_lines.append(number)
+            if number in self.lines:
+                self.lines[number].drawn[path.drawing.course] = path
         self._made: dict[tuple[int, Changes], np.ndarray] = {}
 
     def _lines(self, express: dict[int, list[int]], parents: np.ndarray) -> dict[int, Line]:
@@ -153,10 +182,22 @@ class Timetable:
         example = np.array([[trip, first, last, 0, NEW, line, 0, 0]], np.int32)
         return Pattern(side, self.clock.stop[first : last + 1], example)
 
+    def _drawn(self, by_hour: list[int], side: int, line: int) -> Pattern:
+        hours = np.arange(48)  # a service day goes on past midnight
+        trips = np.array(by_hour)[hours % 24]
+        examples = np.zeros((len(hours), 8), np.int32)
+        examples[:, [ORIGIN, LINE]] = NEW, line
+        examples[:, TRIP] = trips
+        examples[:, [FIRST, LAST]] = self.day.trips[["first", "last"]].to_numpy()[trips]
+        examples[:, START] = 3600 * hours + 1800
+        return Pattern(side, self.clock.stop[examples[0, FIRST] : examples[0, LAST] + 1], examples)
+
     def misfit(self, change: Change) -> str | None:
         try:
             if (line := self.line_of(change)) not in self.lines:
                 return "the route does not run on that day. Remove the change"
+            if line in self.new_lines and not isinstance(change, NewRoute):
+                return "the route is a new one. Set its trips in the change that opens it"
             change.check(self.lines[line])
         except Misfit as reason:
             return str(reason)

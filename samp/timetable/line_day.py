@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from samp.city.fleets import is_break
+from samp.timetable.drawn_trips import DrawnPath
 from samp.timetable.gaps import Gate, gate_at, gates_of
 from samp.timetable.patterns import Line
 from samp.timetable.runs import LAST, ORIGIN, SLOT, START, TRIP, Clock, within
@@ -56,6 +57,7 @@ class LineDay:
         self.today = line.runs
         self.around = around
         self.clock = around.clock
+        self.drawn: dict[str, DrawnPath] = {}  # by course
         self._line = line
         self._keep_ends = keep_ends
 
@@ -136,11 +138,15 @@ class LineDay:
 
     @cached_property
     def _pattern_of_trip(self) -> dict[int, int]:
-        return {
+        found = {
             trip: number
             for number, pattern in enumerate(self.patterns)
             for trip in pattern.examples[:, TRIP].tolist()
         }
+        others = {own.trip: trip for p in self.drawn.values() for trip, own in p.other_ways.items()}
+        for other, trip in sorted(others.items()):
+            found[other] = found.get(trip, -1)
+        return found
 
     def pattern_of(self, runs: np.ndarray) -> np.ndarray:
         return np.array([self._pattern_of_trip[trip] for trip in runs[:, TRIP].tolist()], int)
@@ -183,6 +189,15 @@ class LineDay:
         beside = gaps[(own[1:] | own[:-1]) & ~is_break(gaps)]
         usual = next((part.mean() for part in (between, beside) if part.any()), np.ptp(span_min))
         return float(own.sum() * usual)
+
+    def stretch(self, from_stop: str, to_stop: str) -> Stretch | None:
+        """On the busiest pattern that calls at one and then the other."""
+        for number in np.argsort([-len(own.examples) for own in self.patterns], kind="stable"):
+            ids = self.stop_ids(number)
+            for first in np.flatnonzero(ids == from_stop)[::-1].tolist():
+                if len(ahead := np.flatnonzero(ids[first + 1 :] == to_stop)):
+                    return Stretch(int(number), first, first + 1 + int(ahead[0]))
+        return None
 
     def way_back(self, out: Stretch) -> Stretch | None:
         """What leads from a stretch's end back to its start."""

@@ -75,7 +75,11 @@ class Clock:
             day.calls[column].to_numpy(np.int32) for column in ("arrival", "departure", "stop")
         )
         self._board, self._alight = (day.calls[may].to_numpy(bool) for may in ("board", "alight"))
+        self.model_call = day.model_call
         self._ends = day.trips[["first", "last"]].to_numpy()
+
+    def is_whole(self, runs: np.ndarray) -> np.ndarray:
+        return (runs[:, FIRST : LAST + 1] == self._ends[runs[:, TRIP]]).all(axis=1)
 
     def drivable(self, runs: np.ndarray) -> np.ndarray:
         """A run that is cut short begins where riders may board, and ends where they may alight.

@@ -74,7 +74,7 @@ def with_express_trips(
     """
     stops = pd.MultiIndex.from_frame(day.stops[["feed", "stop_id"]])
     route = route_of_line(day, network)
-    calls = [day.calls]
+    calls = [day.calls.assign(model=day.model_call)]
     trips: list[dict] = []
     found: dict[int, list[int]] = {}
     blank = dict.fromkeys(("trip_id", "service_id", "block_id", "trip_headsign", "shape_id"), "")
@@ -87,15 +87,22 @@ def with_express_trips(
             first = sum(map(len, calls))
             calls.append(
                 own[["board", "alight"]].assign(
-                    stop=stop, sequence=range(len(own)), arrival=seconds, departure=seconds
+                    stop=stop,
+                    sequence=range(len(own)),
+                    arrival=seconds,
+                    departure=seconds,
+                    model=-1,
                 )
             )
             found.setdefault(line, []).append(len(day.trips) + len(trips))
             trip = {"route": route[line], "direction_id": way.direction, "booked": False}
+            trip |= {"start": 0, "model": len(day.trips) + len(trips)}
             trips.append(
                 blank | trip | {"first": first, "last": first + len(own) - 1, "twin_of": -1}
             )
     if not trips:
         return day, found
-    all_trips = pd.concat([day.trips, pd.DataFrame(trips)], ignore_index=True)
+    all_trips = pd.concat(
+        [day.trips.assign(model=day.model_trip), pd.DataFrame(trips)], ignore_index=True
+    )
     return replace(day, calls=pd.concat(calls, ignore_index=True), trips=all_trips), found

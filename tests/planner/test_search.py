@@ -15,7 +15,6 @@ from samp.planner.explanation import Explainer
 from samp.planner.limits.upheaval import upheaval_of
 from samp.planner.search import Watch, search
 from samp.planner.trade_offs import eased
-from samp.timetable.by_period import period_table
 from tests.timetable.towns import PEAK, A, B, C, problem_in, regular
 
 TODAY = np.array([24, 8, 24, 0])
@@ -81,7 +80,8 @@ def test_each_change_earns_its_place(planned, free):
 
 
 def test_the_search_finds_the_best_plan_of_a_town_that_can_be_enumerated(planned):
-    """The whole day, no shifts and no express run: every clock-face headway on each of three lines."""
+    """The whole day, no shifts and no express run: every clock-face headway on each of three
+    lines."""
     limits = {"express": "none", "retiming_min": None, "trips_changed": None}
     problem = problem_in(planned, limits=limits)
     options = [

@@ -54,7 +54,7 @@ def exported(planned, folder, tables, changes, change=lambda network: network):
     }
     write_plan_feeds(city, problem.network, record, folder / "plan", "test")
     guard = ExportGuard(
-        city, problem.network, record, problem.given.walks, problem.hours, Threads(1)
+        city, problem.network, record, lambda day: problem.given.walks, problem.hours, Threads(1)
     )
     export = Export(problem, guard, path, folder / "plan/gtfs.zip")
     export.require_same()

@@ -406,7 +406,10 @@ def test_any_plan_on_any_feed(seed, planned, tmp_path):
     for date in (DATE, FRIDAY):
         trips = audit.trips_on(plan, date)
         audit.as_blocks(
-            trips[(trips["block_id"] != "") & ~trips["trip_id"].isin(export.file("frequencies")["trip_id"])]
+            trips[
+                (trips["block_id"] != "")
+                & ~trips["trip_id"].isin(export.file("frequencies")["trip_id"])
+            ]
         )
 
 

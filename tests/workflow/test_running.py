@@ -21,7 +21,9 @@ def test_a_run_says_each_thing_once_and_ends_with_the_headline(tmp_path):
     assert sum("Far Clinic" in line for line in said) == 1
     assert len(said) == len(set(said)) < 34
     ending = said[said.index("") + 1 :]
-    assert ending[0].startswith("town, main: The 450 worst-served residents reach their two nearest")
+    assert ending[0].startswith(
+        "town, main: The 450 worst-served residents reach their two nearest"
+    )
     assert ending[1].startswith("  - Route ")
     assert said[-1] == "  results/town/main/report.html"
     assert "Building DAG" in (tmp_path / "results/town/logs/snakemake.log").read_text()

@@ -96,9 +96,10 @@ def open_minutes(text: str, date: datetime.date) -> tuple[int, int] | None:
     if not validate(text):
         return None
     day = datetime.timedelta(1)
+    minute = datetime.timedelta(minutes=1)
     spells = [
-        (*((time - midnight) // datetime.timedelta(minutes=1) for time in ends), state)
-        for *ends, state, _ in OpeningHours(text).intervals(midnight - day, midnight + 2 * day)
+        ((opens - midnight) // minute, (closes - midnight) // minute, state)
+        for opens, closes, state, _ in OpeningHours(text).intervals(midnight - day, midnight + 2 * day)
     ]
     today = [spell for spell in spells if spell[0] < _DAY_MIN and spell[1] > 0]
     if any(state == State.UNKNOWN for *_, state in today):

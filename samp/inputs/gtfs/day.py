@@ -14,8 +14,8 @@ from samp.inputs.gtfs.calls import StopTimes, signatures
 from samp.inputs.gtfs.duplicates import originals
 from samp.inputs.gtfs.feed import Feed
 from samp.inputs.gtfs.stop_times import read_stop_times
-from samp.inputs.gtfs.transfers import ENDS, read_transfers
-from samp.service_day import DAY_S, GET_OFF, SAME_PLACE_M, STAY_ABOARD, ServiceDay
+from samp.inputs.gtfs.transfers import read_transfers
+from samp.service_day import DAY_S, GET_OFF, SAME_PLACE_M, STAY_ABOARD, ServiceDay, as_feed, joined
 
 _DAYS = (-2, -1, 0, 1)  # whose trips may be of use, counted from the date
 # what a window and its longest trip can span
@@ -24,7 +24,7 @@ _LATEST_S = 54 * 3600
 _OVERLAP_S = 120  # less is a slip in the times, and more is no vehicle
 BLOCKS_FILE = "trips.txt"
 _TRIP_COLUMNS = ["route", "trip_id", "service_id", "block_id", "direction_id", "first", "last"]
-_TRIP_COLUMNS += ["trip_headsign", "shape_id", "booked"]
+_TRIP_COLUMNS += ["trip_headsign", "shape_id", "booked", "start"]
 
 
 def _running(
@@ -180,26 +180,7 @@ class FeedDays:
         )
 
 
-def joined(days: list[ServiceDay]) -> ServiceDay:
-    refers_to = {"route": "routes", "first": "calls", "last": "calls", "stop": "stops"}
-    refers_to |= {"trip": "trips", "twin_of": "trips", "from_run": "runs", "to_run": "runs"}
-    refers_to |= {end: f"{end.partition('_')[2]}s" for end in ENDS}
-    parts: dict[str, list[pd.DataFrame]] = {part.name: [] for part in fields(ServiceDay)}
-    for feed, day in enumerate(days):
-        before = {name: sum(map(len, tables)) for name, tables in parts.items()}
-        for name, table in vars(day).items():
-            shifted = {
-                column: table[column].where(table[column] < 0, table[column] + before[other])
-                for column, other in refers_to.items()
-                if column in table and feed
-            }
-            origin = {"feed": feed} if name in ("stops", "routes") else {}
-            parts[name].append(table.assign(**shifted, **origin))
-    return ServiceDay(**{name: pd.concat(t, ignore_index=True) for name, t in parts.items()})
-
-
 def read_day(feeds: list[Feed], dates: Sequence[datetime.date | None]) -> ServiceDay:
     """Each feed on its own date."""
-    return joined(
-        [FeedDays(feed, [date]).on(date) for feed, date in zip(feeds, dates, strict=True)]
-    )
+    days = (FeedDays(feed, [date]).on(date) for feed, date in zip(feeds, dates, strict=True))
+    return joined([as_feed(day, number) for number, day in enumerate(days)])

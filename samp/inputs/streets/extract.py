@@ -178,7 +178,7 @@ def _read(reader: _Reader, keys: Sequence[str], is_wanted: Callable[[Tags], bool
         ways |= reader.ways(osmium.filter.IdFilter(missing))
     if any(own.kind == "w" and own.id > _UNSAVED for own in members):
         ways = dict(reader.ways(osmium.filter.EntityFilter(osmium.osm.WAY)))
-    return Extract(*(dict(sorted(found.items())) for found in (nodes, ways, relations)))
+    return Extract(dict(sorted(nodes.items())), dict(sorted(ways.items())), dict(sorted(relations.items())))
 
 
 def read_extract(

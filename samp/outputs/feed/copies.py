@@ -21,23 +21,30 @@ _OF_THE_LOCAL = ["stop_headsign", "continuous_pickup", "continuous_drop_off", "s
 class Copy:
     trip_id: str
     version: Version
-    like: (
-        str  # the ID of the trip whose columns it gets: its model, or one of an express run's line
-    )
+    like: str  # the ID of the trip whose columns it gets: its model, or one of a line nearby
     is_express: bool
-    ends_early: bool
+    is_new_route: bool
+    is_rerouted: bool
+    ends_elsewhere: bool
     is_whole: bool
+
+    @property
+    def has_own_calls(self) -> bool:
+        """Else they are some of those of the trip that it is like."""
+        return self.is_express or self.is_new_route or self.is_rerouted
 
 
 def copies_of(day: ServiceDay, ids: dict[Version, str]) -> list[Copy]:
     trips = day.trips.to_dict("records")
     stops = day.calls["stop"].to_numpy()
+    like_route = np.asarray(day.routes.get("like", day.routes.index))
 
     def stops_of(trip: dict) -> np.ndarray:
         return stops[trip["first"] : trip["last"] + 1]
 
     def local_trip(express: dict) -> str:
-        own = [trip for trip in trips if trip["route"] == express["route"] and trip["trip_id"]]
+        route = like_route[express["route"]]
+        own = [trip for trip in trips if trip["route"] == route and trip["trip_id"]]
         return max(
             own,
             key=lambda t: (
@@ -51,11 +58,16 @@ def copies_of(day: ServiceDay, ids: dict[Version, str]) -> list[Copy]:
     }
     found = []
     for version, trip_id in ids.items():
-        model = trips[version.model]
-        is_express = not model["trip_id"]
-        ends_early = is_express or version.last != model["last"]
-        is_whole = not ends_early and version.first == model["first"]
-        found.append(Copy(trip_id, version, like[version.model], is_express, ends_early, is_whole))
+        root = int(day.model_trip[version.model])
+        model = trips[root]
+        is_new = not model["trip_id"]
+        is_new_route = like_route[model["route"]] != model["route"]
+        is_rerouted = root != version.model
+        first, last = day.model_call[[version.first, version.last]]
+        ends_elsewhere = is_new or last != model["last"]
+        is_whole = not (ends_elsewhere or is_rerouted) and first == model["first"]
+        kinds = is_new and not is_new_route, bool(is_new_route), is_rerouted
+        found.append(Copy(trip_id, version, like[version.model], *kinds, ends_elsewhere, is_whole))
     return found
 
 
@@ -67,8 +79,12 @@ def trip_rows(day: ServiceDay, today: pd.DataFrame, copies: list[Copy]) -> pd.Da
     last_stops = day.stops["name"].to_numpy()[
         day.calls["stop"].to_numpy()[[copy.version.last for copy in copies]]
     ]
-    ends_early = np.array([copy.ends_early for copy in copies], bool)
-    rows["trip_headsign"] = np.where(ends_early, last_stops, rows.get("trip_headsign", ""))
+    ends_elsewhere = np.array([copy.ends_elsewhere for copy in copies], bool)
+    rows["trip_headsign"] = np.where(ends_elsewhere, last_stops, rows.get("trip_headsign", ""))
+    if "direction_id" in rows:
+        new = [row for row, copy in enumerate(copies) if copy.is_new_route]
+        models = [copies[row].version.model for row in new]
+        rows.loc[new, "direction_id"] = day.trips["direction_id"].to_numpy()[models]
     if "trip_short_name" in rows:  # it is to tell a day's trips apart
         rows.loc[[not copy.version.is_model for copy in copies], "trip_short_name"] = ""
     return rows
@@ -132,6 +148,34 @@ def _express_rows(day: ServiceDay, local: pd.DataFrame, trip: int) -> pd.DataFra
     )
 
 
+def _rerouted_rows(day: ServiceDay, model: pd.DataFrame, trip: int) -> pd.DataFrame:
+    """`model` holds the rows of the trip that it takes another way, as `_with_calls` gives them."""
+    calls = day.calls.iloc[day.trips["first"][trip] : day.trips["last"][trip] + 1]
+    kept = calls[calls["model"] >= 0]
+    rows = (
+        model[model["call"] >= 0].set_index("call").reindex(calls["model"]).reset_index(drop=True)
+    )
+    rows = rows.assign(
+        call=calls.index,
+        order=calls.index,
+        stop_id=day.stops["stop_id"].to_numpy()[calls["stop"]],
+        timed=rows["timed"].fillna(False).astype(bool),
+        **dict(zip(TIMES, calls[["arrival", "departure"]].to_numpy().T, strict=True)),
+    )
+    for column, allowed in _RULES.items():
+        rows[column] = np.where(calls[allowed], rows[column].fillna("").replace("1", ""), "1")
+    # A flexible zone's row follows the call before it, in order and in time.
+    before = model["call"].where(model["call"] >= 0).ffill()
+    zones = model[(model["call"] < 0) & before.isin(kept["model"])]
+    follows = before[zones.index].map(pd.Series(kept.index, kept["model"])).astype(int)
+    departure = day.calls["departure"].to_numpy()
+    later = departure[follows] - departure[before[zones.index].astype(int)]
+    moved = {column: zones[column] + later for column in (*TIMES, *_WINDOWS) if column in zones}
+    rows = pd.concat([rows, zones.assign(order=follows + 0.5, **moved)])
+    rows = rows.sort_values("order", kind="stable").drop(columns="order")
+    return rows.assign(stop_sequence=[str(n + 1) for n in range(len(rows))])
+
+
 def _rows_of(copy: Copy, model_rows: np.ndarray, calls: np.ndarray) -> np.ndarray:
     if copy.is_whole:
         return model_rows
@@ -143,27 +187,24 @@ def _rows_of(copy: Copy, model_rows: np.ndarray, calls: np.ndarray) -> np.ndarra
 
 
 def _copied(day: ServiceDay, written: pd.DataFrame, copies: list[Copy]) -> pd.DataFrame:
-    express = {copy.version.model: copy.like for copy in copies if copy.is_express}
-    models = [_with_calls(day, written).assign(express=-1)]
-    models += [
-        _express_rows(day, written[written["trip_id"] == like], trip).assign(
-            trip_id=like, express=trip
-        )
-        for trip, like in express.items()
-    ]
+    models = [listed := _with_calls(day, written).assign(own_calls=-1)]
+    for trip, copy in {c.version.model: c for c in copies if c.has_own_calls}.items():
+        if copy.is_rerouted:
+            own = _rerouted_rows(day, listed[listed["trip_id"] == copy.like], trip)
+        else:
+            own = _express_rows(day, written[written["trip_id"] == copy.like], trip)
+        models.append(own.assign(trip_id=copy.like, own_calls=trip))
     table = pd.concat(models, ignore_index=True)
-    rows_of_model = table.groupby(["trip_id", "express"]).indices
+    rows_of_model = table.groupby(["trip_id", "own_calls"]).indices
     calls = table["call"].to_numpy()
     chosen = [
-        _rows_of(
-            copy, rows_of_model[copy.like, copy.version.model if copy.is_express else -1], calls
-        )
-        for copy in copies
+        _rows_of(c, rows_of_model[c.like, c.version.model if c.has_own_calls else -1], calls)
+        for c in copies
     ]
     rows = table.iloc[np.concatenate(chosen)].reset_index(drop=True)
     about = pd.DataFrame(
-        [(c.trip_id, c.version.start, c.is_whole, c.ends_early) for c in copies],
-        columns=["trip_id", "start", "whole", "ends_early"],
+        [(c.trip_id, c.version.start, c.is_whole, c.ends_elsewhere) for c in copies],
+        columns=["trip_id", "start", "whole", "ends_elsewhere"],
     )
     about = about.iloc[np.repeat(np.arange(len(copies)), [*map(len, chosen)])].reset_index(
         drop=True
@@ -180,7 +221,7 @@ def _copied(day: ServiceDay, written: pd.DataFrame, copies: list[Copy]) -> pd.Da
     for column, where, value in (
         ("timepoint", short & ~rows["timed"], "0"),
         ("shape_dist_traveled", short, ""),
-        ("stop_headsign", about["ends_early"], ""),
+        ("stop_headsign", about["ends_elsewhere"], ""),
     ):
         if column in rows:
             rows[column] = rows[column].mask(where, value)

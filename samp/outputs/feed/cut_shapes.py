@@ -25,19 +25,16 @@ def _along(line: np.ndarray, stops: np.ndarray) -> np.ndarray:
     )
 
 
-def cut_shape(
-    shape: shapely.LineString, stops: np.ndarray, first: int, last: int, shape_id: str
-) -> pd.DataFrame:
-    """Rows of shapes.txt from one of a trip's `stops` to another. Positions are in degrees."""
+def cut_line(shape: shapely.LineString, stops: np.ndarray, first: int, last: int) -> np.ndarray:
+    """A shape from one of a trip's `stops` to another. Positions are in degrees."""
     flat = np.array([np.cos(np.radians(stops[0, 1])), 1])
     line = flat * shapely.get_coordinates(shape)
     along = _along(line, flat * stops)
-    part = (
-        shapely.get_coordinates(substring(shapely.LineString(line), along[first], along[last]))
-        / flat
-    )
-    if len(part) < 2:
-        part = stops[first : last + 1]
-    lon, lat = (pd.Series(axis).map("{:.6f}".format) for axis in part.T)
+    part = shapely.get_coordinates(substring(shapely.LineString(line), along[first], along[last]))
+    return part / flat if len(part) > 1 else stops[first : last + 1]
+
+
+def shape_rows(line: np.ndarray, shape_id: str) -> pd.DataFrame:
+    lon, lat = (pd.Series(axis).map("{:.6f}".format) for axis in line.T)
     rows = pd.DataFrame({"shape_id": shape_id, "shape_pt_lon": lon, "shape_pt_lat": lat})
     return rows.assign(shape_pt_sequence=(rows.index + 1).astype(str))

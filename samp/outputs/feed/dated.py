@@ -38,23 +38,23 @@ class DatedRuns:
 
 
 class DatedPlan:
-    def __init__(self, timetable: Timetable, changes: Changes, parents: np.ndarray) -> None:
+    def __init__(self, timetable: Timetable, changes: Changes) -> None:
         self._timetable = timetable
         self._changes = changes
         self._path = timetable.path_of_trip
         self._first_call = timetable.day.trips["first"].to_numpy()
         self._today = timetable.own_day(timetable.today)
-        self._needed = {change: self._rests_on(change, parents) for change in changes}
+        self._needed = {change: self._rests_on(change) for change in changes}
         self._runs = timetable.own_day(timetable.runs(changes))
         self._before = timetable.depot.blocks(self._runs).before
 
-    def _rests_on(self, change: Change, parents: np.ndarray) -> np.ndarray:
+    def _rests_on(self, change: Change) -> np.ndarray:
         """Today's runs that it removes or moves; or, if it only adds, those that it copies."""
         number = self._timetable.line_of(change)
         today = self._timetable.lines[number].today
         gone, new = differing(today, self._timetable.line_runs(number, (change,)))
-        if parents[number] >= 0:
-            local = self._timetable.lines[parents[number]].today
+        if (followed := self._timetable.follows.get(number)) is not None:
+            local = self._timetable.lines[followed].today
             return local[
                 np.argsort(~within(local[:, SLOT], change.span_min), kind="stable")[:1], ORIGIN
             ]
@@ -85,11 +85,13 @@ class DatedPlan:
         runs = runs[(runs[:, ORIGIN] == NEW) | (row >= 0)]
         is_old = runs[:, ORIGIN] != NEW
         theirs = today[counterpart[runs[is_old, ORIGIN]]]
-        further = self._first_call[theirs[:, TRIP]] - self._first_call[runs[is_old, TRIP]]
+        ours = runs[is_old, TRIP]
+        goes_another_way = self._timetable.day.model_trip[ours] != ours
+        trips = np.where(goes_another_way, ours, theirs[:, TRIP])
         for column in (FIRST, LAST):
-            runs[is_old, column] += further
-        for column in (TRIP, ORIGIN):
-            runs[is_old, column] = theirs[:, column]
+            runs[is_old, column] += self._first_call[trips] - self._first_call[ours]
+        runs[is_old, TRIP] = trips
+        runs[is_old, ORIGIN] = theirs[:, ORIGIN]
         return runs
 
     def on(self, day: ServiceDay) -> DatedRuns:
@@ -100,9 +102,8 @@ class DatedPlan:
             .reset_index(drop=True)
             .reindex(timetable.day.trips.index, fill_value=-1)
         )
-        day = replace(
-            day, trips=timetable.day.trips.assign(twin_of=twin_of), calls=timetable.day.calls
-        )
+        trips = timetable.day.trips.assign(twin_of=twin_of)
+        day = replace(timetable.day, trips=trips, runs=day.runs, seats=day.seats)
         every = rows_of(day, timetable.line_of_route)
         depot = Depot(day, every, timetable.clock)
         today = every[day.runs["day"] == 0]

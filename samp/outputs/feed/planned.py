@@ -5,23 +5,27 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import chain
 
+import numpy as np
 import pandas as pd
+import shapely
 
 from samp.city.network import Network
 from samp.errors import some
 from samp.inputs.gtfs.archive import Archive
-from samp.inputs.gtfs.day import FeedDays, joined
+from samp.inputs.gtfs.day import FeedDays
 from samp.inputs.gtfs.feed import Feed
 from samp.outputs.feed.copies import Copy, copies_of, stop_time_rows, trip_rows
-from samp.outputs.feed.cut_shapes import cut_shape
+from samp.outputs.feed.cut_shapes import cut_line, shape_rows
 from samp.outputs.feed.dated import DatedPlan
+from samp.outputs.feed.drawn import drawn_line, new_route, stop_files
 from samp.outputs.feed.references import Heir, other_files, transfer_rows
 from samp.outputs.feed.services import Date, Services
 from samp.outputs.feed.versions import Known, Version, Versions
-from samp.outputs.feed.writer import Files, clock, express_route, unused_prefix
-from samp.service_day import ServiceDay
+from samp.outputs.feed.writer import DRAWN_MARK, Files, clock, express_route, unused_prefix
+from samp.service_day import ServiceDay, as_feed, joined
 from samp.timetable.changes import Changes
 from samp.timetable.day_timetable import LineNames, Timetable
+from samp.timetable.drawings import Drawings, with_new_lines
 
 
 @dataclass(frozen=True)
@@ -37,12 +41,6 @@ class DateOutcome:
     date: Date
     changes: int  # that hold on it
     left_out: str  # why any do not
-
-
-def _numbered(day: ServiceDay, feed: int) -> ServiceDay:
-    day = joined([day])
-    day.stops["feed"] = day.routes["feed"] = feed
-    return day
 
 
 def _feed_info(archive: Archive, scenario: str) -> pd.DataFrame:
@@ -70,11 +68,18 @@ class FeedExport:
     """One feed's part of a plan."""
 
     def __init__(
-        self, feed: Feed, number: int, network: Network, planned: list[PlannedDay], keep_ends: bool
+        self,
+        feed: Feed,
+        number: int,
+        network: Network,
+        planned: list[PlannedDay],
+        keep_ends: bool,
+        drawings: Drawings = (),
     ) -> None:
         self._feed = feed
         self._archive = feed.archive
-        self._network = network
+        self._network = network = with_new_lines(network, drawings)
+        self._drawings = tuple(own for own in drawings if own.feed == number)
         self.dates: list[DateOutcome] = []
         line_of = LineNames(network)
         own = {
@@ -99,12 +104,22 @@ class FeedExport:
         )
         for name, alike in groups.items():
             timetable = Timetable(
-                _numbered(days.on(alike[0][0]), number), network, {}, keep_ends, every_change, False
+                joined([as_feed(days.on(alike[0][0]), number)]),
+                network,
+                {},
+                keep_ends,
+                every_change,
+                False,
+                self._drawings,
             )
             self._day = timetable.day
             self._versions = self._versions or self._no_versions(planned_dates)
             self._add(
-                name, timetable, own[name], alike, lambda date: _numbered(days.on(date), number)
+                name,
+                timetable,
+                own[name],
+                alike,
+                lambda date: joined([as_feed(days.on(date), number)]),
             )
 
     def _no_versions(self, planned_dates: frozenset[Date]) -> Versions:
@@ -129,7 +144,7 @@ class FeedExport:
         day_on: Callable[[Date], ServiceDay],
     ) -> None:
         assert self._versions is not None
-        plan = DatedPlan(timetable, changes, self._network.lines["parent"].to_numpy())
+        plan = DatedPlan(timetable, changes)
         for dates in alike:
             dated = plan.on(day_on(dates[0]))
             if holding := len(changes) - len(dated.left_out):
@@ -151,8 +166,8 @@ class FeedExport:
         free = set(gone)
         found = {}
         for version in versions.dates:
-            if version.is_model and version.model in free:
-                free.remove(version.model)
+            if version.is_model and (model := self._day.model_trip[version.model]) in free:
+                free.remove(model)
                 found[version] = ids[version.model]
             else:
                 found[version] = f"{prefix}{len(found) + 1 - len(gone) + len(free)}"
@@ -162,12 +177,12 @@ class FeedExport:
         if copy.is_whole:
             return Heir(copy.trip_id)
         day = self._day
-        model = day.trips.iloc[copy.version.model]
+        model = day.trips.iloc[day.model_trip[copy.version.model]]
         stations = self._feed.stops.set_index("stop_id")["parent_station"]
 
         def places(first: int, last: int) -> set[str]:
             ids = day.stops["stop_id"].to_numpy()[day.calls["stop"][first : last + 1]]
-            return {*ids, *stations[ids]}
+            return {*ids, *stations.reindex(ids).dropna()}
 
         skipped = places(model["first"], model["last"]) - places(
             copy.version.first, copy.version.last
@@ -175,56 +190,75 @@ class FeedExport:
         first, last = (
             int(day.calls["sequence"][call]) for call in (copy.version.first, copy.version.last)
         )
-        return Heir(copy.trip_id, frozenset(skipped), range(first, last + 1), copy.ends_early)
+        sequences = range(0) if copy.is_rerouted else range(first, last + 1)
+        return Heir(copy.trip_id, frozenset(skipped), sequences, copy.ends_elsewhere)
 
-    def _express_routes(
+    def _new_routes(
         self, copies: list[Copy], rows: pd.DataFrame
-    ) -> tuple[Files, dict[str, str]]:
-        """Also puts the express trips among the `rows` on their new routes."""
+    ) -> tuple[Files, dict[str, str], dict[str, str]]:
+        """Also puts the trips among the `rows` on them.
+
+        Returns the files; each express run's ID by its line's; and by each new route's ID, that of
+        the route whose fares it has.
+        """
         routes = self._archive.table("routes.txt", (), None)
         lines = self._network.lines
-        new = {}
+        ways = {own.route: own.ways[0] for own in self._drawings if own.is_new_route}
+        new: dict[int, pd.DataFrame] = {}
+        express = {}
+        fares = {}
         for row, copy in enumerate(copies):
-            if copy.is_express:
-                parent = lines["route_id"][copy.version.line]
-                if parent not in new:
-                    new[parent] = express_route(routes, parent, lines["line"][copy.version.line])
-                rows.loc[row, "route_id"] = new[parent]["route_id"].iloc[0]
-        files: Files = {"routes.txt": [routes, *new.values()]} if new else {}
-        return files, {parent: route["route_id"].iloc[0] for parent, route in new.items()}
+            if not (copy.is_express or copy.is_new_route):
+                continue
+            line = copy.version.line
+            like = rows["route_id"][row]
+            if line not in new and copy.is_express:
+                new[line] = express_route(routes, like, lines["line"][line])
+                express[like] = new[line]["route_id"].iloc[0]
+            elif line not in new:
+                new[line] = new_route(routes, like, lines["line"][line], ways[lines["line"][line]])
+            rows.loc[row, "route_id"] = route_id = new[line]["route_id"].iloc[0]
+            fares[route_id] = like
+        files: Files = {"routes.txt": [pd.concat([routes, *new.values()])]} if new else {}
+        return files, express, fares
+
+    def _line(self, copy: Copy, model_shape: shapely.LineString | None) -> np.ndarray | None:
+        day = self._day
+        version = copy.version
+        if copy.is_new_route or (copy.is_rerouted and model_shape):
+            return drawn_line(day, version.model, model_shape, self._drawings)
+        if model_shape is None:
+            return None
+        begin, end = (int(day.trips[column][version.model]) for column in ("first", "last"))
+        stops = day.stops[["lon", "lat"]].to_numpy()[day.calls["stop"][begin : end + 1]]
+        return cut_line(model_shape, stops, version.first - begin, version.last - begin)
 
     def _shapes(self, copies: list[Copy], rows: pd.DataFrame, kept: pd.DataFrame) -> Files:
-        """Also gives the short trips among the `rows` their new shapes."""
-        if "shape_id" not in rows or "shapes.txt" not in self._archive.members:
+        """Also gives those of the `rows` that have a path of their own their new shapes."""
+        has_shapes = "shape_id" in rows and "shapes.txt" in self._archive.members
+        if not (has_shapes or any(copy.is_new_route for copy in copies)):
             return {}
-        day = self._day
-        short = [row for row, copy in enumerate(copies) if not copy.is_whole]
-        lines = self._feed.shapes(set(rows["shape_id"][short]) - {""})
+        rows["shape_id"] = rows.get("shape_id", "")
+        other = [row for row, copy in enumerate(copies) if not copy.is_whole]
+        lines = self._feed.shapes(set(rows["shape_id"][other]) - {""})
         prefix = unused_prefix("plan-", self._feed.trips["shape_id"])
-        positions = day.stops[["lon", "lat"]].to_numpy()[day.calls["stop"]]
-        cut: dict[tuple, pd.DataFrame] = {}
-        for row in short:
-            version = copies[row].version
-            begin, end = (int(day.trips[column][version.model]) for column in ("first", "last"))
-            key = shape, first, last = (
-                rows["shape_id"][row],
-                version.first - begin,
-                version.last - begin,
-            )
-            if shape in lines and key not in cut:
-                cut[key] = cut_shape(
-                    lines[shape], positions[begin : end + 1], first, last, f"{prefix}{len(cut) + 1}"
-                )
-            rows.loc[row, "shape_id"] = cut[key]["shape_id"][0] if key in cut else ""
-        unused = set(self._feed.trips["shape_id"]) - {*kept["shape_id"], *rows["shape_id"]}
-        if not (cut or unused - {""}):
+        stops = self._day.calls["stop"].to_numpy()
+        new: dict[tuple, pd.DataFrame | None] = {}
+        for row in other:
+            copy = copies[row]
+            shape = "" if copy.is_new_route else rows["shape_id"][row]
+            key = shape, stops[copy.version.first : copy.version.last + 1].tobytes()
+            if key not in new:
+                line = self._line(copy, lines.get(shape))
+                new[key] = None if line is None else shape_rows(line, f"{prefix}{len(new) + 1}")
+            own = new[key]
+            rows.loc[row, "shape_id"] = "" if own is None else own["shape_id"][0]
+        added = [own for own in new.values() if own is not None]
+        unused = set(self._feed.trips["shape_id"]) - {*kept.get("shape_id", ()), *rows["shape_id"]}
+        if not (added or unused - {""}):
             return {}
         chunks = self._archive.chunks("shapes.txt", ["shape_id"], None)
-        return {
-            "shapes.txt": chain(
-                (own[~own["shape_id"].isin(unused)] for own in chunks), cut.values()
-            )
-        }
+        return {"shapes.txt": chain((own[~own["shape_id"].isin(unused)] for own in chunks), added)}
 
     def _frequencies(self, copies: list[Copy], gone: set[str]) -> Files:
         table = self._archive.table("frequencies.txt", (), None)
@@ -294,11 +328,12 @@ class FeedExport:
             services.on(frozenset(versions.dates[c.version]), today["service_id"][c.like])
             for c in copies
         ]
-        files, express = self._express_routes(copies, rows)
+        files, express, fares = self._new_routes(copies, rows)
         files |= self._shapes(copies, rows, kept)
+        files |= stop_files(self._archive, self._day, self._drawings)
 
         heirs: dict[str, list[Heir]] = defaultdict(list, {trip: [] for trip in gone_ids})
-        for copy in (copy for copy in copies if not copy.is_express):
+        for copy in (copy for copy in copies if not (copy.is_express or copy.is_new_route)):
             if copy.like not in heirs:
                 heirs[copy.like].append(Heir(copy.like))
             heirs[copy.like].append(self._heir(copy))
@@ -308,13 +343,15 @@ class FeedExport:
             or "transfers.txt" in self._archive.members
         ):
             files["transfers.txt"] = [transfers]
-        files |= other_files(self._archive, heirs, express) | self._frequencies(copies, gone_ids)
+        files |= other_files(self._archive, heirs, fares) | self._frequencies(copies, gone_ids)
         return (
             files
             | services.files()
             | {
                 "trips.txt": [pd.concat([kept, rows], ignore_index=True)],
                 "stop_times.txt": stop_time_rows(self._archive, self._day, copies, gone_ids),
-                "feed_info.txt": [_feed_info(self._archive, scenario)],
+                "feed_info.txt": [
+                    _feed_info(self._archive, scenario + DRAWN_MARK * bool(self._drawings))
+                ],
             }
         )

@@ -28,7 +28,7 @@ class Heir:
     trip_id: str
     skipped: frozenset[str] = frozenset()  # stops and stations at which it no longer calls
     sequences: range | None = None  # of its calls, if it does not make them all
-    ends_early: bool = False
+    ends_elsewhere: bool = False
 
 
 Heirs = Mapping[str, list[Heir]]  # by trip ID; a trip that is not listed is its own only heir
@@ -46,7 +46,7 @@ def _translations(table: pd.DataFrame, heirs: Heirs) -> pd.DataFrame:
     rows = _inherited(table[of_trips], "record_id", heirs)
     sequences = pd.to_numeric(rows.get("record_sub_id", pd.Series("", rows.index)), errors="coerce")
     holds = [
-        not (heir.ends_early and field.endswith("headsign"))
+        not (heir.ends_elsewhere and field.endswith("headsign"))
         and (heir.sequences is None or pd.isna(sequence) or int(sequence) in heir.sequences)
         for heir, field, sequence in zip(
             rows.pop("heir"), rows["field_name"], sequences, strict=True
@@ -66,8 +66,8 @@ def _any_file(table: pd.DataFrame, columns: list[str], heirs: Heirs) -> pd.DataF
     return table
 
 
-def other_files(archive: Archive, heirs: Heirs, express: Mapping[str, str]) -> Files:
-    """`express` holds, by the ID of its line, each new express run's."""
+def other_files(archive: Archive, heirs: Heirs, fares: Mapping[str, str]) -> Files:
+    """`fares` holds, by each new route's ID, that of the route whose fares it has."""
     files: Files = {}
     for file in archive.members:
         if (
@@ -83,10 +83,12 @@ def other_files(archive: Archive, heirs: Heirs, express: Mapping[str, str]) -> F
             files[file] = [_translations(archive.table(file, (), None), heirs)]
         elif columns and len(table := archive.table(file, (), None)):
             files[file] = [_any_file(table, columns, heirs)]
-        elif express and file in _ROUTE_FILES and "route_id" in headings:
+        elif fares and file in _ROUTE_FILES and "route_id" in headings:
             table = archive.table(file, (), None)
-            own = table[table["route_id"].isin(express)]
-            files[file] = [table, own.assign(route_id=own["route_id"].map(express))]
+            copies = (
+                table[table["route_id"] == like].assign(route_id=new) for new, like in fares.items()
+            )
+            files[file] = [table, *copies]
     return files
 
 

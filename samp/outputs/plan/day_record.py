@@ -25,7 +25,7 @@ from samp.planner.limits.line_hours import VehicleDays, whole_vehicles
 from samp.planner.limits.upheaval import upheaval_of
 from samp.planner.trial import Trial
 from samp.timetable.by_period import period_table
-from samp.timetable.changes import ShiftDepartures
+from samp.timetable.changes import DrawnChange, ShiftDepartures
 from samp.timetable.plan_records import ChangeRecord, records_of
 
 _LOSES_ACCESS = 0.01  # of a community's own
@@ -72,7 +72,7 @@ def _figures(problem: DayProblem, trial: Trial) -> dict[str, Any]:
         "changes": len(trial.changes),
         "routes_changed": upheaval.routes,
         "trips_changed": upheaval.trips,
-        "new_routes": 0,
+        "new_routes": trial.new_routes,
         "people_losing_access": float(problem.network.communities["population"][lost].sum()),
     }
     for when, own in (("initial", problem.today), ("final", trial)):
@@ -122,6 +122,21 @@ def _who_pays(problem: DayProblem, toll: Toll) -> pd.DataFrame:
     return pd.concat(tables)
 
 
+def _with_no_cuts(problem: DayProblem, change: DrawnChange) -> dict[str, Any]:
+    """What it would gain and cost on top of today's service, as a grant application asks."""
+    alone = problem.trial((change,))
+    today = problem.today.usage
+    line = problem.timetable.lines[problem.timetable.line_of(change)]
+    return {
+        "new_stops": len(change.path(line).drawing.new_stops),
+        "gain_alone": problem.gain(alone),
+        "hours_alone": round(float((alone.usage.hours - today.hours)[2].sum()), 2),
+        "vehicles_alone": int(
+            alone.usage.out[1].sum(axis=0).max() - today.out[1].sum(axis=0).max()
+        ),
+    }
+
+
 def _earnings(problem: DayProblem, explainer: Explainer, day: str) -> list[dict[str, Any]]:
     timetable = problem.timetable
     rows = []
@@ -141,6 +156,7 @@ def _earnings(problem: DayProblem, explainer: Explainer, day: str) -> list[dict[
                 "trips_changed": earning.trips_changed,
                 "gain_is_estimated": earning.is_estimate,
             }
+            | (_with_no_cuts(problem, change) if isinstance(change, DrawnChange) else {})
         )
     return rows
 
@@ -215,6 +231,7 @@ def plan_record(
     record = outline(
         Checked(frequency, fleet, *figures, limits, planned.history, planned.finished), notes
     )
+    record["labels"] += [note["text"] for note in record["notes"] if note["level"] == "label"]
     record["access"] = {
         "initial": problem.yardstick.today.tolist(),
         "final": problem.access(trial).tolist(),

@@ -14,11 +14,12 @@ from samp.config.solving import Model, Settings
 from samp.frequency.problem.assembly import Assembly
 from samp.outputs.plan.equity import gini, palma, spread_of_change
 from samp.outputs.plan.periods_table import periods_table
-from samp.outputs.plan.record import Record, relative
+from samp.outputs.plan.record import Record, drawings_of, relative
 from samp.outputs.plan.timetable_check import TimetableCheck
 from samp.outputs.plan.title_vi import groups_table, routes_table
 from samp.routing.door_to_door import open_hours
 from samp.routing.measures import Measures
+from samp.timetable.drawings import with_new_lines
 
 NOTICEABLE_MIN = 1  # a smaller change of the mean trip leaves nobody better or worse off
 NOTICEABLE = 0.001  # a smaller relative change of access counts as none
@@ -59,7 +60,10 @@ class Outcome:
         routed: Routed | None = None,
     ) -> None:
         self.routed = routed
-        self.network = network = replayed(network, record["express_stops"])
+        self.drawings = drawings_of(record)
+        network = replayed(network, record["express_stops"])
+        network = with_new_lines(network, (d for d in self.drawings if d.route in record["lines"]))
+        self.network = network
         self.record = record
         self.scenario = scenario
         self.name = network.info.name
@@ -329,6 +333,17 @@ class Outcome:
     def change_records(self) -> list[dict[str, Any]]:
         return self._of_days("changes")
 
+    @property
+    def new_stops(self) -> pd.DataFrame:
+        rows = [
+            stop.model_dump() | {"route": own.route}
+            for own in self.drawings
+            for stop in own.new_stops
+        ]
+        columns = ["stop_id", "name", "lat", "lon"]
+        stops = pd.DataFrame(rows, columns=[*columns, "route"])
+        return stops.groupby(columns, sort=False)["route"].agg(" ".join).reset_index()
+
     def _plan_tables(self) -> dict[str, pd.DataFrame]:
         assert self.trips is not None
         who_pays = [
@@ -338,6 +353,7 @@ class Outcome:
         ]
         return {
             "periods": self.periods,
+            **({"new_stops": self.new_stops} if self.drawings else {}),
             "changes": pd.DataFrame(
                 self._of_days("earnings") or None,
                 columns=None if self.change_records else _CHANGE_COLUMNS,

@@ -14,6 +14,7 @@ from samp.frequency.problem.assembly import Assembly
 from samp.frequency.problem.relaxation import highest_objective
 from samp.frequency.search.solution import Solution
 from samp.notes import Note
+from samp.timetable.drawings import Drawing, Drawings
 
 Record = dict[str, Any]
 _PACKAGES = ("samp", "numpy", "scipy", "numba", "highspy", "scikit-learn", "snakemake")
@@ -29,6 +30,10 @@ def write_record(path: Path, content: Record) -> None:
 
 def read_record(path: Path) -> Record:
     return read_json(path, CHANGES_FORMAT)
+
+
+def drawings_of(record: Record) -> Drawings:
+    return tuple(map(Drawing.model_validate, record.get("trips", {}).get("drawings", ())))
 
 
 def caveats(problem: Assembly) -> list[str]:

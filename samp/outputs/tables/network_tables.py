@@ -40,7 +40,8 @@ def _check_reach(problem: Assembly, notes: Notes) -> None:
                 f"any {other}, so no plan helps. Add a missing feed, or raise walking.to_places.",
             )
     if (short := (minutes < model.shortest_trip_min).any(axis=1)).any():
-        notes.warn(
+        notes.of_frequency_model(
+            "warning",
             "communities",
             f"{some(network.communities['name'][short])}: zero or near-zero travel time to a "
             f"facility, counted as model.shortest_trip_min ({model.shortest_trip_min:g} min).",

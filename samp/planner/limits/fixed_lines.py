@@ -31,6 +31,8 @@ def lines_that_stay(baseline: Baseline) -> dict[int, str]:
 
 
 class FixedLines(LineRule):
+    sees_paths = True
+
     def __init__(self, timetable: Timetable, setting: str, lines: set[int]) -> None:
         super().__init__(timetable)
         self.setting = setting

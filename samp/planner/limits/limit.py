@@ -12,7 +12,7 @@ from samp.city.people_trips import PeopleTrips
 from samp.config.solving import Journey, Limits
 from samp.errors import some
 from samp.planner.trial import Trial
-from samp.timetable.changes import Changes
+from samp.timetable.changes import Changes, Stage
 from samp.timetable.day_timetable import Timetable
 from samp.timetable.line_day import LineDay
 
@@ -72,6 +72,7 @@ class LineRule(Limit):
 
     needs = Needs.LINE
     fault = "is past it"
+    sees_paths = False  # else it is asked about a line's trips before any goes another way
 
     def __init__(self, timetable: Timetable) -> None:
         self.timetable = timetable
@@ -88,8 +89,9 @@ class LineRule(Limit):
 
     def of_line(self, number: int, changes: Changes) -> int:
         if (count := self._known.get((number, changes))) is None:
-            runs = self.timetable.line_runs(number, changes)
-            count = int(self.breaches(number, self.timetable.lines[number], changes, runs))
+            seen = tuple(own for own in changes if self.sees_paths or own.stage != Stage.PATH)
+            runs = self.timetable.line_runs(number, seen)
+            count = int(self.breaches(number, self.timetable.lines[number], seen, runs))
             self._known[number, changes] = count
         return count
 

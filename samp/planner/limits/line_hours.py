@@ -129,6 +129,7 @@ def limits(baseline: Baseline) -> Iterator[Limit]:
         """A line's own bounds take the place of these."""
         least = np.where(np.isfinite(own_least), -np.inf, -cut)
         most = np.where(np.isfinite(own_most), np.inf, rise)
+        most[baseline.timetable.new_lines] = np.inf
         return LineRange(setting, days, least, most, network.route_names)
 
     if given.line_change is not None:

@@ -24,6 +24,7 @@ _WORDS = {
 class ProtectedTrips(LineRule):
     setting = "limits.protected"
     fault = "changes trips that must stay. To allow that, add it to limits.unprotected"
+    sees_paths = True
 
     def __init__(self, baseline: Baseline) -> None:
         super().__init__(timetable := baseline.timetable)

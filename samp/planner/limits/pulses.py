@@ -25,6 +25,7 @@ class KeepsPulses(LineRule):
 
     setting = "limits.pulses"
     fault = "misses the pulse at a transfer point"
+    sees_paths = True
 
     def __init__(self, timetable: Timetable) -> None:
         super().__init__(timetable)

@@ -32,7 +32,8 @@ def upheaval_of(trial: Trial) -> Upheaval:
     routes = trips = 0
     for line, changes in trial.by_line.items():
         gone, new = trial.timetable.gone_and_new(line, changes)
-        routes += _route_ids(trial.timetable, np.concatenate([gone, new]))
+        if line not in trial.timetable.new_lines:
+            routes += _route_ids(trial.timetable, np.concatenate([gone, new]))
         trips += len(gone)
     return Upheaval(routes, trips)
 
@@ -50,6 +51,7 @@ class RoutesChanged(Limit):
         self.routes_of_line = {
             n: _route_ids(timetable, line.today) or 1 for n, line in timetable.lines.items()
         }
+        self.routes_of_line |= dict.fromkeys(timetable.new_lines, 0)
 
     def excess(self, trial: Trial) -> np.ndarray:
         return np.array([upheaval_of(trial).routes - self.most])

@@ -5,8 +5,16 @@ import numpy as np
 from samp.config.values import clock, minutes_of
 from samp.planner.operators.extra_trips import timed_back
 from samp.planner.operators.outlook import Outlook
-from samp.timetable.changes import AddShortTurn, Change, CutTail, SetHeadway, ShiftDepartures
+from samp.timetable.changes import (
+    AddShortTurn,
+    Change,
+    CutTail,
+    NewRoute,
+    SetHeadway,
+    ShiftDepartures,
+)
 from samp.timetable.changes.change import ChangeDuring, window_of
+from samp.timetable.changes.drawn import Reroute
 from samp.timetable.line_day import Stretch
 from samp.timetable.runs import FIRST
 
@@ -94,8 +102,19 @@ def _series(outlook: Outlook, change: AddShortTurn, rng: np.random.Generator) ->
     return timed_back(line, moved)
 
 
+def _retimed(change: NewRoute, rng: np.random.Generator) -> Change:
+    if rng.random() < 0.6:
+        later_min = change.later_min + _minutes(rng, change.headway_min / 2)
+        return change.but(later_min=later_min % change.headway_min)
+    return change.but(wait_min=max(change.wait_min + _minutes(rng, 6), 0))
+
+
 def varied(outlook: Outlook, change: Change, rng: np.random.Generator) -> Change:
     """It may be the same change."""
+    if isinstance(change, NewRoute):
+        return _retimed(change, rng)
+    if isinstance(change, Reroute):
+        return change.but(skip=int(rng.integers(change.every)))
     if isinstance(change, AddShortTurn):
         return _series(outlook, change, rng)
     if isinstance(change, ChangeDuring) and rng.random() < 0.25:

@@ -1,10 +1,14 @@
 """The kinds of change that a plan is a list of. Each has a module of its own."""
 
 from samp.timetable.changes.change import Change, Misfit, Stage
+from samp.timetable.changes.diversion import DivertTrips
+from samp.timetable.changes.drawn import DrawnChange
 from samp.timetable.changes.drop import DropTrips
 from samp.timetable.changes.express import OpenExpress
 from samp.timetable.changes.extend import ExtendTrips
+from samp.timetable.changes.extension import ExtendRoute
 from samp.timetable.changes.headway import SetHeadway
+from samp.timetable.changes.new_route import NewRoute
 from samp.timetable.changes.shift import ShiftDepartures
 from samp.timetable.changes.short_turn import AddShortTurn
 from samp.timetable.changes.tail import CutTail
@@ -17,9 +21,13 @@ __all__ = [
     "ChangeTrips",
     "Changes",
     "CutTail",
+    "DivertTrips",
+    "DrawnChange",
     "DropTrips",
+    "ExtendRoute",
     "ExtendTrips",
     "Misfit",
+    "NewRoute",
     "OpenExpress",
     "SetHeadway",
     "ShiftDepartures",
@@ -38,5 +46,8 @@ KINDS: dict[str, type[Change]] = {
         CutTail,
         AddShortTurn,
         OpenExpress,
+        NewRoute,
+        ExtendRoute,
+        DivertTrips,
     )
 }

@@ -9,6 +9,8 @@ from samp.config.values import DAY_MIN, Section, Window, clock, window_minutes
 from samp.timetable.line_day import LineDay
 from samp.timetable.runs import SLOT, within
 
+_ORDINALS = {1: "every trip", 2: "every second trip", 3: "every third trip"}
+
 
 class Misfit(Exception):
     """A change does not fit the timetable. The message says why, and what to do."""
@@ -21,6 +23,7 @@ class Stage(IntEnum):
     TIMING = 1
     REACH = 2  # how far they go
     ADDED = 3  # trips on top of the line's own
+    PATH = 4  # which way they go
 
 
 class Change(Section):
@@ -89,6 +92,10 @@ class ChangeDuring(Change):
             raise Misfit(
                 f"the route has no trips during {self.during}. Choose hours in which it runs"
             )
+
+
+def one_trip_in(every: int) -> str:
+    return _ORDINALS.get(every, f"one trip in {every}")
 
 
 def time_of_day(minutes: float) -> str:

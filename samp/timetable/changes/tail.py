@@ -5,11 +5,9 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
-from samp.timetable.changes.change import ChangeDuring, Misfit, Stage
+from samp.timetable.changes.change import ChangeDuring, Misfit, Stage, one_trip_in
 from samp.timetable.line_day import LineDay
 from samp.timetable.runs import FIRST, LAST, START
-
-_ORDINALS = {1: "every trip", 2: "every second trip", 3: "every third trip"}
 
 
 class CutTail(ChangeDuring):
@@ -64,7 +62,7 @@ class CutTail(ChangeDuring):
         calls = self._places(line, line.today, True)
         row = int(np.argmax(calls >= 0))
         turn, end = line.around.stop_names[line.clock.stop[[calls[row], line.today[row, LAST]]]]
-        trips = _ORDINALS.get(self.every, f"one trip in {self.every}")
+        trips = one_trip_in(self.every)
         return (
             f"On route {line.name}, {trips} turns at {turn}, short of {end}, {self.hours_in_words}."
         )

@@ -1,0 +1,219 @@
+"""Fill in the path, the stops and the times of a change that goes somewhere new."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from samp.city.network import Network
+from samp.drawing.link_map import LinkMap
+from samp.drawing.maps import FARTHEST_M, BusMap, Halt, metres_by_class
+from samp.drawing.road_graph import NO_STOP, Drive, Option
+from samp.drawing.running_times import RunningTimes
+from samp.drawing.street_map import StreetMap
+from samp.drawing.today import BusHops
+from samp.geodesy import flattened, in_degrees
+from samp.timetable.changes import DivertTrips, DrawnChange, ExtendRoute, Misfit, NewRoute
+from samp.timetable.changes.drawn import Waypoint
+from samp.timetable.day_timetable import Timetable
+from samp.timetable.drawings import Drawing, DrawnStop, DrawnWay
+from samp.timetable.line_day import LineDay, Stretch
+from samp.timetable.runs import LINE
+
+_LAYOVER_SHARES = (0.05, 0.3)
+_SAME_TERMINUS_M = 400
+NO_STREETS = (
+    "there are no streets, so new routes use only links that some trip runs today. That limits "
+    "where they can go. Set `streets` to an OpenStreetMap extract, such as one from "
+    "download.geofabrik.de."
+)
+
+
+def _buses(timetable: Timetable, network: Network) -> np.ndarray:
+    """Today's runs of the feed that has the most buses."""
+    runs = timetable.own_day(timetable.today)
+    runs = runs[runs[:, LINE] >= 0]
+    lines = network.lines.iloc[runs[:, LINE]]
+    is_bus = lines["mode"].isin(["bus", "trolleybus"]).to_numpy()
+    if not is_bus.any():
+        raise Misfit("the city has no buses, whose roads and speeds it would take")
+    return runs[is_bus & (lines["feed"] == lines["feed"][is_bus].mode()[0]).to_numpy()]
+
+
+class Draughtsman:
+    def __init__(
+        self,
+        timetable: Timetable,
+        network: Network,
+        streets: tuple[pd.DataFrame, pd.DataFrame] | None,
+    ) -> None:
+        """`streets` are the roads and the turns that are open to buses."""
+        self._timetable = timetable
+        self._stops = timetable.day.stops
+        runs = _buses(timetable, network)
+        self.lines = np.unique(runs[:, LINE]).tolist()
+        self._feed = int(network.lines["feed"][self.lines[0]])
+        self._taken = {
+            *timetable.day.routes["route_id"],
+            *network.route_names,
+            *network.lines["line"],
+        }
+        today = BusHops.of(runs, timetable.clock)
+        degrees = self._stops[["lon", "lat"]].to_numpy()
+        self.origin = degrees[today.hops["tail"][0]]
+        self.points = flattened(degrees, self.origin)
+        self._calls = today.hops.groupby(["tail", "line"]).size()
+        self.has_streets = streets is not None and len(streets[1]) > 0
+        self._map: BusMap = (
+            self._street_map(*streets, today)
+            if streets and self.has_streets
+            else LinkMap(today, self.points)
+        )
+        self.times = RunningTimes(
+            today.hops, self._map.link_metres, self.points, not self.has_streets
+        )
+        hours = timetable.depot.usage(runs, timetable.depot.blocks(runs)).hours.sum(axis=1)
+        self._layover_share = round(float(np.clip(hours[1] / hours[0] - 1, *_LAYOVER_SHARES)), 3)
+        self._drawn: dict[tuple[str, str], Drawing] = {}
+
+    def _street_map(self, roads: pd.DataFrame, turns: pd.DataFrame, today: BusHops) -> StreetMap:
+        lines = shapely.from_wkb(roads["geometry"])
+        lines = shapely.transform(lines, lambda degrees: flattened(degrees, self.origin))
+        return StreetMap(roads.assign(geometry=lines), turns, today, self.points)
+
+    def is_free(self, route: str) -> bool:
+        return route not in self._taken
+
+    def _stop(self, stop_id: str) -> int:
+        is_it = (self._stops["stop_id"] == stop_id) & (self._stops["feed"] == self._feed)
+        if not is_it.any():
+            raise Misfit(f"there is no stop {stop_id}. Give a stop_id, or [latitude, longitude]")
+        return int(is_it.to_numpy().argmax())
+
+    def _options(self, place: Waypoint, is_end: bool) -> list[Option]:
+        if isinstance(place, str):
+            point = self.points[self._stop(place)]
+        else:
+            point = flattened(np.array(place[::-1]), self.origin)
+        if not (options := self._map.turning(point) if is_end else self._map.passing(point)):
+            where = "road that a bus may use" if self.has_streets else "stop that buses serve"
+            remedy = "Choose another place" if self.has_streets else "Set `streets` to go further"
+            raise Misfit(f"{place} is over {FARTHEST_M} m from any {where}. {remedy}")
+        # A stop that is named is worth a longer way round than a point is.
+        return [
+            own._replace(cost=own.cost * (4 if isinstance(place, str) else 1)) for own in options
+        ]
+
+    def _as_stop(self, halt: Halt) -> DrawnStop:
+        lon, lat = in_degrees(halt.point, self.origin).round(6).tolist()
+        if halt.stop != NO_STOP:
+            own = self._stops.iloc[halt.stop]
+            return DrawnStop(stop_id=own["stop_id"], name=own["name"], lon=lon, lat=lat)
+        key = hashlib.sha256(f"{lon} {lat}".encode()).hexdigest()[:6]
+        served = self._calls.index.unique("tail")
+        nearest = served[np.linalg.norm(self.points[served] - halt.point, axis=1).argmin()]
+        name = halt.name or f"Near {self._stops['name'][nearest]}"
+        return DrawnStop(stop_id=f"new-{key}", name=name, lon=lon, lat=lat, is_new=True)
+
+    def _way(self, drive: Drive, is_whole_trip: bool) -> DrawnWay:
+        halts = self._map.halts(drive)
+        metres = metres_by_class(self._map, drive, [halt.along for halt in halts])
+        points = np.array([halt.point for halt in halts])
+        seconds = self.times.seconds([halt.stop for halt in halts], points, metres, is_whole_trip)
+        shape = in_degrees(self._map.graph.line(drive), self.origin).round(6)
+        return DrawnWay(
+            stops=tuple(map(self._as_stop, halts)),
+            seconds=tuple(np.diff(np.rint(np.cumsum(np.r_[0, seconds]))).astype(int).tolist()),
+            shape=tuple(map(tuple, shape.tolist())),
+        )
+
+    def _there_and_back(self, start: list[Option], places: Sequence[Waypoint]) -> list[Drive]:
+        between = [self._options(place, False) for place in places[:-1]]
+        circuit = self._map.graph.there_and_back([start, *between, self._options(places[-1], True)])
+        if not circuit:
+            raise Misfit("no bus can drive there, turn and come back. Choose other places")
+        return list(circuit)
+
+    def _extension(self, change: ExtendRoute, line: LineDay) -> list[Drive]:
+        end = self._stop(change.from_stop)
+        by_trips = sorted(line.patterns, key=lambda pattern: -len(pattern.examples))
+        out = next((own.stops for own in by_trips if own.stops[-1] == end), None)
+        starts = (own.stops for own in by_trips)
+        apart = np.linalg.norm(self.points - self.points[end], axis=1)
+        back = next((stops for stops in starts if apart[stops[0]] <= _SAME_TERMINUS_M), None)
+        if out is None or back is None:
+            raise Misfit(f"its trips do not turn at stop {change.from_stop}. Name a terminus")
+        joints = [
+            Option(returning.arrives, onward.leaves)
+            for onward in self._map.between(int(out[-2]), end, None)
+            for returning in self._map.between(None, int(back[0]), int(back[1]))
+        ]
+        return self._there_and_back(joints, change.via)
+
+    def _detour(self, line: LineDay, stretch: Stretch, via: Sequence[Waypoint]) -> Drive | None:
+        stops = dict(enumerate(line.patterns[stretch.pattern].stops.tolist()))
+        leaves = self._map.between(stops.get(stretch.first - 1), stops[stretch.first], None)
+        rejoins = self._map.between(None, stops[stretch.last], stops.get(stretch.last + 1))
+        between = [self._options(place, False) for place in via]
+        return self._map.graph.through([leaves, *between, rejoins])
+
+    def _diversion(self, change: DivertTrips, line: LineDay) -> list[Drive]:
+        out = line.stretch(change.from_stop, change.to_stop)
+        if out is None:
+            raise Misfit(
+                f"no trip goes from stop {change.from_stop} to stop {change.to_stop}. Name two of "
+                "its stops"
+            )
+        back = line.way_back(out)
+        drives = [self._detour(line, out, change.via)]
+        drives += [self._detour(line, back, change.via[::-1])] if back else []
+        if not all(drives):
+            raise Misfit("no bus can drive that way and rejoin the route. Choose other places")
+        return list(filter(None, drives))
+
+    def _like(self, ways: tuple[DrawnWay, ...]) -> int:
+        """The line that calls most at the stop which is nearest to each of its own."""
+        served = self._calls.index.unique("tail")
+        votes = Counter[int]()
+        for stop in (stop for way in ways for stop in way.stops):
+            point = flattened(np.array([stop.lon, stop.lat]), self.origin)
+            nearest = served[np.linalg.norm(self.points[served] - point, axis=1).argmin()]
+            votes[int(self._calls[nearest].idxmax())] += 1
+        return votes.most_common(1)[0][0]
+
+    def _drives(self, change: DrawnChange) -> list[Drive]:
+        if isinstance(change, NewRoute):
+            return self._there_and_back(self._options(change.stops[0], True), change.stops[1:])
+        if (number := self._timetable.line_of(change)) not in self.lines:
+            raise Misfit(
+                "only a route of the main bus feed, with weekday trips, can go another way"
+            )
+        if isinstance(change, ExtendRoute):
+            return self._extension(change, self._timetable.lines[number])
+        assert isinstance(change, DivertTrips)
+        return self._diversion(change, self._timetable.lines[number])
+
+    def draw(self, change: DrawnChange) -> Drawing:
+        """Raises `Misfit`."""
+        is_new = isinstance(change, NewRoute)
+        if is_new and not self.is_free(change.route):
+            raise Misfit("a route has that ID or name already. Give the new one another")
+        key = "" if is_new else change.route, change.course
+        if key not in self._drawn:
+            ways = tuple(self._way(drive, is_new) for drive in self._drives(change))
+            like = self._like(ways) if is_new else self._timetable.line_of(change)
+            self._drawn[key] = Drawing(
+                kind=change.kind,
+                route=self._timetable.lines[like].key,
+                course=change.course,
+                feed=self._feed,
+                like=self._timetable.lines[like].key,
+                ways=ways,
+                pace=tuple(self.times.pace.tolist()),
+                layover_share=self._layover_share,
+            )
+        drawing = self._drawn[key]
+        return drawing.model_copy(update={"route": change.route}) if is_new else drawing

@@ -1,0 +1,46 @@
+"""What a drawing needs of a map, whether that is the streets or today's own links."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from samp.drawing.road_graph import Drive, Option, RoadGraph
+
+ROAD_CLASSES = ("fast", "main", "minor", "local")
+FARTHEST_M = 800  # from a place to where a bus can go
+COST_PER_METRE_OFF = 1.0  # about a walker's seconds, against about a bus's
+
+
+class Halt(NamedTuple):
+    """A stop on a drive."""
+
+    stop: int  # today's; or NO_STOP, and then it has a name
+    point: np.ndarray
+    along: float  # metres since the drive began
+    name: str = ""
+
+
+class BusMap(Protocol):
+    graph: RoadGraph
+    road_class: np.ndarray  # by road: its place in `ROAD_CLASSES`
+    link_metres: dict[tuple[int, int], np.ndarray]  # by pair of stops that buses link: by class
+
+    def passing(self, point: np.ndarray) -> list[Option]:
+        """The ways to pass near a point."""
+
+    def turning(self, point: np.ndarray) -> list[Option]:
+        """The ways to end a route near it."""
+
+    def between(self, before: int | None, stop: int, after: int | None) -> list[Option]:
+        """The ways to call at one of today's stops, coming from another or going on to one."""
+
+    def halts(self, drive: Drive) -> list[Halt]: ...
+
+
+def metres_by_class(bus_map: BusMap, drive: Drive, along: list[float]) -> np.ndarray:
+    """`[stretch, class]`, between some distances along a drive."""
+    by_road = bus_map.graph.lengths(drive)
+    by_class = by_road[:, None] * np.eye(len(ROAD_CLASSES))[bus_map.road_class[drive.roads]]
+    so_far = np.cumsum(np.r_[np.zeros((1, len(ROAD_CLASSES))), by_class], axis=0)
+    reached = [np.interp(along, so_far.sum(axis=1), own) for own in so_far.T]
+    return np.diff(np.column_stack(reached), axis=0)

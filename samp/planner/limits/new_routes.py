@@ -1,0 +1,47 @@
+"""`limits.new_routes`: how many routes are drawn, extended or diverted, and how they run."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from samp.city.findings import Finding, finding
+from samp.planner.limits.limit import Baseline, Limit, LineRule, Needs
+from samp.planner.trial import Trial
+from samp.timetable.changes import Changes, NewRoute
+from samp.timetable.line_day import LineDay
+
+LONGEST_HEADWAY_MIN = 60
+
+
+class NewRoutes(Limit):
+    setting = "limits.new_routes"
+    needs = Needs.BLOCKS
+
+    def __init__(self, most: int) -> None:
+        self._most = most
+
+    def excess(self, trial: Trial) -> np.ndarray:
+        return np.array([trial.new_routes - self._most])
+
+    def findings(self, trial: Trial) -> list[Finding]:
+        count = trial.new_routes
+        detail = f"{count} routes are new, extended or diverted, against a limit of {self._most}"
+        return [finding(self.setting, count > self._most, 0 < count == self._most, detail)]
+
+
+class RunsHourly(LineRule):
+    setting = NewRoutes.setting
+    fault = "is new, and runs less than hourly"
+
+    def breaches(self, number: int, line: LineDay, changes: Changes, runs: np.ndarray) -> int:
+        return sum(isinstance(c, NewRoute) and c.headway_min > LONGEST_HEADWAY_MIN for c in changes)
+
+    def findings(self, trial: Trial) -> list[Finding]:
+        return [] if self.allows(trial) else super().findings(trial)
+
+
+def limits(baseline: Baseline) -> Iterator[Limit]:
+    """The default only keeps the search from drawing. A planner may draw what they like."""
+    if baseline.limits.new_routes or "new_routes" in baseline.stated:
+        yield NewRoutes(baseline.limits.new_routes)
+        yield RunsHourly(baseline.timetable)

@@ -1,0 +1,261 @@
+"""New routes, extensions and diversions: from where the worst-served walk longest, to where they
+go."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count, zip_longest
+
+import numpy as np
+
+from samp.city.held import worst_served
+from samp.drawing.draughtsman import Draughtsman
+from samp.geodesy import flattened, in_degrees
+from samp.planner.appraisal import Standing
+from samp.planner.day_problem import DayProblem
+from samp.planner.limits.clock_face import CLOCK_FACE
+from samp.planner.limits.new_routes import LONGEST_HEADWAY_MIN
+from samp.planner.operators.meeting import timed_to_meet
+from samp.planner.params import SearchParams
+from samp.timetable.changes import Changes, DivertTrips, DrawnChange, ExtendRoute, Misfit, NewRoute
+from samp.timetable.changes.change import window_of
+from samp.timetable.changes.drawn import Waypoint
+from samp.timetable.drawings import Drawing
+from samp.timetable.line_day import LineDay
+from samp.timetable.runs import START, within
+
+_WIDER = 1.5  # those just above the worst-served take their place as they gain
+_NEAREST_FACILITIES = 3
+_NEAREST_HUBS = 2
+_HUB_CALLS_AN_HOUR = 6
+_HUBS_APART_M = 1200
+_SHORTEST_M = 900
+_ON_THE_WAY = 1.35  # a place is on the way if passing it makes the way this much longer at most
+_EXTENSION_M = (400, 3000)
+_DIVERSION_M = (300, 1300)
+_LONGEST_CYCLE_MIN = 90
+_LONGEST_DIVERSION_S = 600
+_MOST_WINDING = 2.6  # the road against the straight line, in hills too
+_SHORTEST_HEADWAY_MIN = 20
+_ALIKE = 0.7  # two drawings that share this much of their stops are one idea
+_EACH_IDEA = 2
+
+
+@dataclass(frozen=True)
+class _Places:
+    """In the draughtsman's plane."""
+
+    needy: np.ndarray  # the neediest first
+    facilities: np.ndarray
+    hubs: np.ndarray  # stops
+
+
+def _usual_hours(problem: DayProblem) -> tuple[float, float]:
+    """When most facilities are open."""
+    opens = float(np.median(problem.hours.opens))
+    return opens, opens + float(np.median(problem.hours.closes - problem.hours.opens))
+
+
+def _places(problem: DayProblem, draughtsman: Draughtsman, most: int) -> _Places:
+    network = problem.network
+    yardstick = problem.yardstick
+    share = min(_WIDER * yardstick.objective.share, 1)
+    people = worst_served(yardstick.today, yardstick.objective.people, share)
+    runs = problem.today.own_runs
+    begin, end = _usual_hours(problem)
+    call, _ = problem.timetable.clock.calls_of(runs[within(runs[:, START], (begin, end))])
+    calls = np.bincount(problem.timetable.clock.stop[call], minlength=len(problem.timetable.points))
+    an_hour = 60 * calls[: len(draughtsman.points)] / (end - begin)
+    walks = problem.given.walks.from_communities.query(f"head < {len(an_hour)}")
+    # The walk to a stop, and half the wait there.
+    to_service = walks["seconds"] + 1800 / an_hour[walks["head"]].clip(0.5)
+    need = (
+        people
+        * to_service.groupby(walks["tail"]).min().reindex(range(len(people))).fillna(0).to_numpy()
+    )
+    needy = np.argsort(-need, kind="stable")[: min(most, int((need > 0).sum()))]
+    is_hub = an_hour >= min(_HUB_CALLS_AN_HOUR, np.quantile(an_hour[an_hour > 0], 0.9))
+    homes, facilities = (
+        flattened(own[["lon", "lat"]].to_numpy(), draughtsman.origin)
+        for own in (network.communities.iloc[needy], network.facilities)
+    )
+    return _Places(homes, facilities, np.flatnonzero(is_hub))
+
+
+def _apart(points: np.ndarray, point: np.ndarray) -> np.ndarray:
+    return np.linalg.norm(points - point, axis=-1)
+
+
+def _goals(places: _Places, stops: np.ndarray, home: np.ndarray) -> Iterator[np.ndarray]:
+    """The nearest facilities, and the nearest stops with frequent service, in turn."""
+    facilities = places.facilities[np.argsort(_apart(places.facilities, home), kind="stable")]
+    hubs: list[np.ndarray] = []
+    for stop in places.hubs[np.argsort(_apart(stops[places.hubs], home), kind="stable")]:
+        if len(hubs) < _NEAREST_HUBS and all(
+            _apart(own, stops[stop]) > _HUBS_APART_M for own in hubs
+        ):
+            hubs.append(stops[stop])
+    for goals in zip_longest(facilities[:_NEAREST_FACILITIES], hubs):
+        yield from (goal for goal in goals if goal is not None and _apart(goal, home) > _SHORTEST_M)
+
+
+def _on_the_way(points: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+    to_start = _apart(points, start)
+    to_end = _apart(points, end)
+    is_between = (to_start + to_end <= _ON_THE_WAY * _apart(start, end)) & (
+        np.minimum(to_start, to_end) > _SHORTEST_M / 2
+    )
+    return points[is_between]
+
+
+def _courses(places: _Places, stops: np.ndarray, home: np.ndarray) -> Iterator[list[np.ndarray]]:
+    for goal in _goals(places, stops, home):
+        yield [home, goal]
+        if len(others := _on_the_way(places.needy, home, goal)[:2]):
+            yield [home, others[0], goal]
+        if len(others) > 1:
+            yield [home, *others[np.argsort(_apart(others, home))], goal]
+        if len(facilities := _on_the_way(places.facilities, home, goal)):
+            yield [home, facilities[0], goal]
+
+
+def _reroutes(
+    line: LineDay, stops: np.ndarray, home: np.ndarray, place: Waypoint, during: str
+) -> Iterator[DrawnChange]:
+    """From the line's nearer end, or from where it passes nearest."""
+    for side in range(len(line.sides)):
+        pattern = line.main_pattern(side)
+        ids = line.stop_ids(pattern)
+        metres = _apart(stops[line.patterns[pattern].stops], home)
+        nearest = int(metres.argmin())
+        if _EXTENSION_M[0] <= metres[nearest] and metres[-1] <= min(
+            _EXTENSION_M[1], _ON_THE_WAY * metres[nearest]
+        ):
+            yield ExtendRoute(route=line.key, during=during, from_stop=ids[-1], via=(place,))
+        elif not side and _DIVERSION_M[0] <= metres[nearest] <= _DIVERSION_M[1] and len(ids) > 3:
+            first = int(np.clip(nearest, 1, len(ids) - 3))
+            yield DivertTrips(
+                route=line.key,
+                during=during,
+                from_stop=ids[first],
+                to_stop=ids[first + 1],
+                via=(place,),
+            )
+
+
+def _is_sensible(drawing: Drawing, origin: np.ndarray) -> bool:
+    """Whether a planner would draw it."""
+    if drawing.kind == DivertTrips.kind:
+        return all(
+            len(way.stops) > 2 and sum(way.seconds) <= _LONGEST_DIVERSION_S for way in drawing.ways
+        )
+    ends = flattened(np.array(drawing.ways[0].shape)[[0, -1]], origin)
+    straight = float(_apart(*ends))
+    driven = sum(way.metres for way in drawing.ways) / 2
+    shortest = _SHORTEST_M if drawing.is_new_route else _EXTENSION_M[0] / 2
+    is_direct = straight >= shortest and driven <= _MOST_WINDING * straight + _SHORTEST_M / 2
+    return is_direct and drawing.cycle_min <= _LONGEST_CYCLE_MIN
+
+
+def _stop_ids(drawing: Drawing) -> frozenset[str]:
+    return frozenset(stop.stop_id for way in drawing.ways for stop in way.stops)
+
+
+def sketches(
+    problem: DayProblem, draughtsman: Draughtsman, params: SearchParams
+) -> list[DrawnChange]:
+    """Changes that can be drawn, each place's first idea before any place's second."""
+    places = _places(problem, draughtsman, params.needy_places)
+    during = window_of(_usual_hours(problem))
+    lines = [problem.timetable.lines[n] for n in draughtsman.lines if n not in problem.rules.fixed]
+    taken = set(problem.network.lines["line"])
+    names = (name for n in count(1) if (name := f"sketch-{n}") not in taken)
+
+    def waypoint(point: np.ndarray) -> Waypoint:
+        lon, lat = in_degrees(point, draughtsman.origin).round(5).tolist()
+        return lat, lon
+
+    def ideas(home: np.ndarray) -> Iterator[DrawnChange]:
+        routes = (
+            NewRoute(route=next(names), stops=tuple(map(waypoint, course)), during=during)
+            for course in _courses(places, draughtsman.points, home)
+        )
+        reroutes = (
+            change
+            for line in sorted(lines, key=lambda line: -len(line.today))
+            for change in _reroutes(line, draughtsman.points, home, waypoint(home), during)
+        )
+        return (own for both in zip_longest(routes, reroutes) for own in both if own)
+
+    found: dict[tuple[str, frozenset[str]], DrawnChange] = {}
+    for change in (own for turn in zip_longest(*map(ideas, places.needy)) for own in turn if own):
+        try:
+            drawing = draughtsman.draw(change)
+        except Misfit:
+            continue
+        if _is_sensible(drawing, draughtsman.origin):
+            key = "" if drawing.is_new_route else drawing.route, _stop_ids(drawing)
+            found.setdefault(key, change)
+        if len(found) == params.sketches:
+            break
+    return list(found.values())
+
+
+def _services(problem: DayProblem, change: DrawnChange) -> Iterator[DrawnChange]:
+    """The ways to run a sketch, the cheapest first."""
+    line = problem.timetable.lines[problem.timetable.line_of(change)]
+    if isinstance(change, NewRoute):
+        cycle_min = (
+            np.ptp([line.clock.leaves(own := change.runs(line)[:2])[0], line.clock.ends(own)[1]])
+            / 60
+            + 3
+        )
+        headways = [n for n in CLOCK_FACE if _SHORTEST_HEADWAY_MIN <= n <= LONGEST_HEADWAY_MIN]
+        for buses in (1, 2):
+            fitting = [headway for headway in headways if buses * headway >= cycle_min]
+            for headway in dict.fromkeys(fitting[:1] + fitting[-1:] * (buses == 1)):
+                yield timed_to_meet(
+                    problem.timetable, change.but(headway_min=headway), buses * headway - cycle_min
+                )
+        return
+    hours = np.ptp(change.span_min) / 60
+    sparsest = max(
+        round(line.trips_in(change.span_min) / hours * LONGEST_HEADWAY_MIN / 60 - 0.3), 1
+    )
+    for every in sorted({1, max(sparsest // 2, 1), min(sparsest, 12)}, reverse=True):
+        yield change.but(every=every)
+        if isinstance(change, DivertTrips):
+            yield change.but(every=every, on_time="after")
+
+
+def sifted(problem: DayProblem, sketched: list[DrawnChange], params: SearchParams) -> Changes:
+    """The ways to run the sketches that gain most for their hours, each tried alone."""
+    timetable = problem.timetable
+    today = Standing(problem, problem.rules, problem.today, 0)
+    today.prepare()
+    services = [
+        [own for own in dict.fromkeys(_services(problem, change)) if today.keeps_line_rules(own)]
+        for change in sketched
+        if not timetable.misfit(change)
+    ]
+    services = list(filter(None, services))
+
+    def merit(ways: list[DrawnChange]) -> float:
+        trial = today.estimate((ways[0],))
+        hours = (trial.usage.hours[2] - problem.today.usage.hours[2]).sum()
+        return problem.yardstick.rise(problem.access(trial)) / max(hours, 2) ** 0.75
+
+    merits = np.array(problem.threads.map(merit, services))
+    kept: list[list[DrawnChange]] = []
+    ideas: list[frozenset[str]] = []
+    tried = Counter[int]()
+    for row in np.argsort(-merits, kind="stable")[: int((merits > 0).sum())]:
+        change = services[row][0]
+        stops = _stop_ids(change.path(timetable.lines[timetable.line_of(change)]).drawing)
+        shared = (len(stops & own) / len(stops | own) for own in ideas)
+        idea = next((n for n, share in enumerate(shared) if share >= _ALIKE), len(ideas))
+        ideas += [stops] * (idea == len(ideas))
+        tried[idea] += 1
+        if tried[idea] <= _EACH_IDEA and len(kept) < params.drawings:
+            kept.append(services[row])
+    return tuple(own for ways in kept for own in ways)

@@ -1,0 +1,91 @@
+"""A built city's streets and places, for timetables that have stops which today's has not."""
+
+from dataclasses import fields
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from samp.city.homes import spread
+from samp.city.network import Network
+from samp.config.schema import BuildSettings
+from samp.notes import Notes
+from samp.routing.walker import Streets
+from samp.routing.walks import WALK_TABLES, Reach, Walks
+from samp.service_day import ServiceDay
+from samp.stages.on_foot import city_walks, stored_streets
+from samp.tables import read_info, read_table, read_tables
+
+# The seeds of the spreads: new routes are sifted on one, chosen and scored on another, and their
+# gain is then checked on a third.
+SIFTED, SCORED, FRESH = range(3)
+_DOORS_APART_DEGREES = 4e-4
+
+
+class Ground:
+    def __init__(self, today: Path, network: Network, city: BuildSettings) -> None:
+        """`today` is that stage's folder."""
+        self._today = today
+        self._network = network
+        self._city = city
+        self._has_streets = "roads" in read_info(today)["tables"]
+
+    @cached_property
+    def weekday(self) -> ServiceDay:
+        return ServiceDay(**read_tables(self._today, [part.name for part in fields(ServiceDay)])[0])
+
+    @cached_property
+    def walks(self) -> Walks:
+        """Today's."""
+        return Walks(**read_tables(self._today, WALK_TABLES)[0])
+
+    @cached_property
+    def roads(self) -> tuple[pd.DataFrame, pd.DataFrame] | None:
+        if not self._has_streets:
+            return None
+        return read_table(self._today, "roads"), read_table(self._today, "turns")
+
+    @cached_property
+    def _streets(self) -> Streets | None:
+        return (
+            stored_streets(str(self._network.info.crs), self._today) if self._has_streets else None
+        )
+
+    @cached_property
+    def _doors(self) -> np.ndarray:
+        if self.roads is None:
+            return np.zeros((0, 2))
+        roads = self.roads[0]
+        local = shapely.from_wkb(roads["geometry"][roads["road_class"] == "local"])
+        lines = shapely.segmentize(shapely.simplify(local, 1e-4), _DOORS_APART_DEGREES)
+        return np.unique(shapely.get_coordinates(lines).round(6), axis=0)
+
+    def _served_today(self, day: ServiceDay) -> np.ndarray:
+        served = self.weekday.stops[self.weekday.served]
+        key = ["feed", "stop_id"]
+        return pd.MultiIndex.from_frame(day.stops[key]).isin(pd.MultiIndex.from_frame(served[key]))
+
+    def walks_for(
+        self,
+        day: ServiceDay,
+        seed: int | None = None,
+        reach: Reach | None = None,
+        neighbours: bool = False,
+    ) -> Walks:
+        """With a `seed`, each community's people are spread over its area."""
+        network = self._network
+        return city_walks(
+            day,
+            network.communities,
+            network.facilities,
+            str(network.info.crs),
+            self._streets,
+            self._city.walking,
+            self._city.routing,
+            Notes(quiet=True),
+            neighbours and not self.walks.to_neighbours.empty,
+            reach or Reach(self._served_today(day)),
+            None if seed is None else spread(network.communities, self._doors, seed),
+        )

@@ -1,0 +1,110 @@
+"""A built city's days, posed as problems for the planner."""
+
+import datetime
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from pathlib import Path
+
+from samp.city.network import Network
+from samp.config.schema import BuildSettings, SearchSettings
+from samp.drawing.draughtsman import Draughtsman
+from samp.errors import SampError, raise_all
+from samp.inputs.gtfs.calendars import Calendar
+from samp.inputs.gtfs.dates import dates_like
+from samp.inputs.gtfs.day import read_day
+from samp.inputs.gtfs.feed import open_feeds
+from samp.notes import Notes
+from samp.planner.day_problem import DayProblem, DayToPlan
+from samp.routing.walks import Walks
+from samp.service_day import ServiceDay
+from samp.stages.given_plans import WEEKDAY
+from samp.stages.ground import SCORED, Ground
+from samp.timetable.changes import Change, DrawnChange, Misfit
+from samp.timetable.day_timetable import Timetable
+from samp.timetable.drawings import Drawing, Drawings
+from samp.timetable.drawn_trips import with_new_stops
+
+Dates = list[str | None]
+
+
+def service_days(
+    city: BuildSettings, network: Network, weekday: ServiceDay, wanted: Sequence[str]
+) -> dict[str, tuple[Dates, ServiceDay]]:
+    dates = network.info.check_dates or []
+    days = {WEEKDAY: (dates, weekday)}
+    if weekend := [day for day in dict.fromkeys(wanted) if day != WEEKDAY]:
+        if None in dates:
+            raise SampError(
+                "service.days: the feeds have no calendar to find a weekend in. Leave it out."
+            )
+        feeds = open_feeds(city.gtfs, Notes(quiet=True))
+        calendars = [Calendar(feed.archive, feed.departures_by_service) for feed in feeds]
+        for day in weekend:
+            found = dates_like(calendars, [datetime.date.fromisoformat(str(d)) for d in dates], day)
+            days[day] = [*map(str, found)], read_day(feeds, found)
+    return days
+
+
+class Poser:
+    def __init__(
+        self, network: Network, settings: SearchSettings, today: Path, threads: int | None
+    ) -> None:
+        self.network = network
+        self.settings = settings
+        self.ground = Ground(today, network, settings.city)
+        self.dates: Dates = network.info.check_dates or []
+        self._threads = threads
+
+    @cached_property
+    def draughtsman(self) -> Draughtsman:
+        """Raises `Misfit` in a city that has no buses."""
+        timetable = Timetable(self.ground.weekday, self.network, {}, False, every_express=False)
+        return Draughtsman(timetable, self.network, self.ground.roads)
+
+    def drawings(self, changes: Iterable[Change], where: str) -> Drawings:
+        """An error names each change that cannot be drawn."""
+        found: dict[tuple[str, str], Drawing] = {}
+        problems = []
+        for number, change in enumerate(changes, 1):
+            try:
+                if isinstance(change, DrawnChange):
+                    drawing = self.draughtsman.draw(change)
+                    key = drawing.route, "" if drawing.is_new_route else drawing.course
+                    if found.setdefault(key, drawing).course != drawing.course:
+                        raise Misfit("another new route has that ID. Give this one its own")
+            except Misfit as reason:
+                about = f"change {number} ({change.kind}, route {change.route})"
+                problems.append(f"{where}, {about}: {reason}.")
+        raise_all(problems)
+        return tuple(found.values())
+
+    def on(
+        self,
+        day: ServiceDay,
+        walks: Walks,
+        drawings: Drawings = (),
+        expected: Iterable[Change] = (),
+    ) -> DayProblem:
+        city = self.settings.city
+        periods = city.service.planned_periods
+        given = DayToPlan(day, walks, periods, city.routing, city.walking.speed, drawings)
+        return DayProblem(
+            self.network, given, self.settings, self._threads, self.settings.stated, expected
+        )
+
+    def problem(
+        self,
+        expected: Sequence[Change] = (),
+        day: ServiceDay | None = None,
+        where: str = "the plan",
+        seed: int = SCORED,
+    ) -> DayProblem:
+        """One in which the `expected` changes can be made. Default: the weekday.
+
+        If any of them goes somewhere new, each community's people are spread over its area.
+        """
+        day = day or self.ground.weekday
+        walks = self.ground.walks
+        if drawings := self.drawings(expected, where):
+            walks = self.ground.walks_for(with_new_stops(day, drawings), seed)
+        return self.on(day, walks, drawings, expected)

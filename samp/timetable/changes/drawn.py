@@ -1,0 +1,76 @@
+"""What the changes that go somewhere new have in common."""
+
+import json
+from typing import Annotated, Any, ClassVar
+
+import numpy as np
+from pydantic import BeforeValidator, Field
+
+from samp.timetable.changes.change import ChangeDuring, Misfit, Stage, counted
+from samp.timetable.drawn_trips import DrawnPath
+from samp.timetable.line_day import LineDay
+from samp.timetable.runs import FIRST, LAST, START, TRIP
+
+
+def _as_pair(place: Any) -> Any:
+    if isinstance(place, dict) and set(place) == {"lat", "lon"}:
+        return place["lat"], place["lon"]
+    return place["stop"] if isinstance(place, dict) and set(place) == {"stop"} else place
+
+
+Position = tuple[Annotated[float, Field(ge=-90, le=90)], Annotated[float, Field(ge=-180, le=180)]]
+# A stop_id, or a point as latitude and longitude.
+Waypoint = Annotated[str | Position, BeforeValidator(_as_pair)]
+
+
+class DrawnChange(ChangeDuring):
+    """A planner names a few places. samp draws the path between them, with its stops and times."""
+
+    course_fields: ClassVar[tuple[str, ...]]
+
+    @property
+    def course(self) -> str:
+        """All that its drawing depends on, but for its route."""
+        return json.dumps([self.kind, *(getattr(self, name) for name in self.course_fields)])
+
+    def path(self, line: LineDay) -> DrawnPath:
+        if (path := line.drawn.get(self.course)) is None:
+            raise Misfit("it cannot be drawn on this day's timetable. Remove the change")
+        return path
+
+    def _new_stops_in_words(self, line: LineDay) -> str:
+        count = len(self.path(line).drawing.new_stops)
+        return f"It needs {counted(count, 'new stop')}." if count else "It needs no new stop."
+
+
+class Reroute(DrawnChange):
+    """Some of a route's own trips go another way."""
+
+    stage: ClassVar = Stage.PATH
+
+    via: tuple[Waypoint, ...] = Field(min_length=1, max_length=30)
+    every: int = Field(1, ge=1, le=12)
+    """One trip in this many goes the new way."""
+    skip: int = Field(0, ge=0, le=12)
+    """How many trips keep to the old way before the first that does not."""
+
+    def able(self, line: LineDay, runs: np.ndarray, way: int) -> np.ndarray:
+        """The rows of the whole trips that could take one of its ways, earliest first."""
+        others = self.path(line).other_ways
+        own = [trip in others and others[trip].way == way for trip in runs[:, TRIP].tolist()]
+        rows = np.flatnonzero(np.array(own, bool) & line.clock.is_whole(runs))
+        return rows[np.argsort(runs[rows, START], kind="stable")]
+
+    def rerouted(self, line: LineDay, runs: np.ndarray, keeps_end: bool = False) -> np.ndarray:
+        """They keep today's times before the new part or, with `keeps_end`, after it."""
+        others = self.path(line).other_ways
+        runs = runs.copy()
+        for run in runs:
+            other = others[run[TRIP]]
+            run[[TRIP, FIRST, LAST]] = other.trip, other.first, other.last
+            run[START] += other.start_moves_s[keeps_end]
+        return runs
+
+    def check(self, line: LineDay) -> None:
+        if not self.touches(line.today[self.able(line, line.today, 0)]).any():
+            raise Misfit(f"no trip comes that way during {self.during}. Choose other hours")

@@ -1,0 +1,66 @@
+"""Open a route where there is none."""
+
+from typing import ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from samp.config.values import Window
+from samp.timetable.changes.change import Stage
+from samp.timetable.changes.drawn import DrawnChange, Waypoint
+from samp.timetable.line_day import LineDay
+from samp.timetable.runs import SLOT
+
+_LEAST_LAYOVER_S = 180  # at each end
+
+
+class NewRoute(DrawnChange):
+    """`route` is its ID and its public name, which no route may have yet."""
+
+    kind: ClassVar = "new_route"
+    stage: ClassVar = Stage.ADDED
+    course_fields: ClassVar = ("stops",)
+
+    stops: tuple[Waypoint, ...] = Field(min_length=2, max_length=100)
+    """Its two ends, and any places between them that it must pass."""
+    during: Window = "07:00-19:00"
+    headway_min: int = Field(30, ge=1, le=1440)
+    later_min: int = Field(0, ge=0, le=1440)
+    """How long after its hours begin the first trip leaves."""
+    wait_min: int = Field(0, ge=0, le=1440)
+    """At the far end, beyond its layover."""
+
+    def check(self, line: LineDay) -> None:
+        self.path(line)
+
+    def runs(self, line: LineDay) -> np.ndarray:
+        """Each trip out, and then its way back."""
+        share = self.path(line).drawing.layover_share
+        out, back = line.patterns
+        begin, end = map(int, self.span_min)
+        runs = []
+        for minute in range(begin + self.later_min % self.headway_min, end, self.headway_min):
+            there = out.run_at(60 * minute, line.clock)
+            arrives = int(line.clock.ends(there[None])[0])
+            # The vehicle's next trip out gets the least layover, so the rest of the share is here.
+            both_ways_s = 3600 * line.clock.hours(
+                np.array([there, back.run_at(arrives, line.clock)])
+            )
+            layover_s = max(share * both_ways_s.sum() - _LEAST_LAYOVER_S, _LEAST_LAYOVER_S)
+            returns = int(np.ceil((arrives + layover_s) / 60)) + self.wait_min
+            both = np.array([there, back.run_at(60 * returns, line.clock)], np.int32)
+            both[:, SLOT] = 60 * minute
+            runs.append(both)
+        return np.concatenate([line.today, *runs])
+
+    def apply(self, line: LineDay, runs: np.ndarray) -> np.ndarray:
+        return np.concatenate([runs, self.runs(line)])
+
+    def sentence(self, line: LineDay) -> str:
+        way = self.path(line).drawing.ways[0]
+        return (
+            f"A new route, {line.name}, "
+            f"runs {way.metres / 1000:.1f} km between {way.stops[0].name} "
+            f"and {way.stops[-1].name}, every {self.headway_min} minutes {self.hours_in_words}. "
+            f"{self._new_stops_in_words(line)}"
+        )
