@@ -1,8 +1,9 @@
 """The public names, gathered from where they live."""
 
 from samp.api.fleets import Problem, Result, evaluate, solve, write_result
-from samp.api.plans import City, Plan, load_city, optimize, score
+from samp.api.plans import City, Plan, compare, load_city, optimize, score
 from samp.city.network import Network
+from samp.comparison.differences import RouteDifference
 from samp.frequency.model.assignment import Flows
 from samp.frequency.search.stopping import MaxIterations, TargetObjective
 from samp.frequency.store import load_network
@@ -40,9 +41,11 @@ __all__ = [
     "Plan",
     "Problem",
     "Result",
+    "RouteDifference",
     "SetHeadway",
     "ShiftDepartures",
     "TargetObjective",
+    "compare",
     "evaluate",
     "load_city",
     "load_network",

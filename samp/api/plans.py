@@ -1,5 +1,6 @@
 """Planning on the timetable from Python: the workflow's own stages, run on request."""
 
+import datetime
 import shutil
 import subprocess
 import sys
@@ -9,13 +10,15 @@ from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import gtfs_kit
 import pandas as pd
 
+from samp.comparison.differences import RouteDifference
 from samp.compute.threads import available_cores
-from samp.config.schema import SearchSettings
+from samp.config.loading import validated
+from samp.config.schema import DraftFeeds, SearchSettings
 from samp.config.study import Study, load_studies
 from samp.errors import SampError, some
 from samp.files import atomic
@@ -24,18 +27,22 @@ from samp.inputs.gtfs.archive import Archive
 from samp.notes import Notes, log
 from samp.outputs.page.report import write_report
 from samp.outputs.plan.outcome import Outcome
-from samp.outputs.plan.record import Record
+from samp.outputs.plan.record import Record, drafted_sources
 from samp.outputs.tables.layers import write_layers
 from samp.outputs.tables.workbook import summary_of, write_tables
 from samp.planner.search import Watch
 from samp.stages.checking import check_feeds, written_feeds
+from samp.stages.drafts import draft_record
 from samp.stages.exporting import write_plan_feeds
 from samp.stages.given_plans import GivenPlan, ListedPlan, recorded_changes
 from samp.stages.job import Job
 from samp.stages.planning import Start, planned_record
+from samp.stages.posing import Poser
 from samp.stages.writing import outcome_of
 from samp.timetable.changes import Change
 
+Given = Iterable[Change | RouteDifference] | str | PathLike
+Draft: TypeAlias = str | PathLike | gtfs_kit.Feed
 _SECTIONS = ("model", "limits", "search", "title_vi")
 
 
@@ -53,17 +60,35 @@ class City:
         return f"City({self.name!r})"
 
 
+def _differences(record: Record) -> list[RouteDifference]:
+    days = record["trips"]["days"].values() if drafted_sources(record) else ()
+    rows = (row for day in days for row in day["earnings"])
+    return [
+        RouteDifference(row["kind"], row["route"], row["description"], row["day"]) for row in rows
+    ]
+
+
 class Plan:
     """A list of changes to today's timetable, scored on the feed that it exports."""
 
-    def __init__(self, city: City, settings: SearchSettings, record: Record, threads: int) -> None:
-        self.changes: list[Change] = list(recorded_changes(record, "the plan", described=True))
+    def __init__(
+        self,
+        city: City,
+        settings: SearchSettings,
+        record: Record,
+        threads: int,
+        scratch: tempfile.TemporaryDirectory | None = None,
+    ) -> None:
+        self.changes: list[Change | RouteDifference] = [
+            *recorded_changes(record, "the plan", described=True),
+            *_differences(record),
+        ]
         """Typed records. `str()` of each is its sentence."""
         self._city = city
         self._settings = settings
         self._record = record
         self._threads = threads
-        self._scratch = tempfile.TemporaryDirectory(prefix="samp-plan-")
+        self._scratch = scratch or tempfile.TemporaryDirectory(prefix="samp-plan-")
 
     def __repr__(self) -> str:
         return f"Plan({len(self.changes)} changes to {self._city.name})"
@@ -97,7 +122,10 @@ class Plan:
     def feeds(self) -> list[gtfs_kit.Feed]:
         """The new timetable: one feed for each of the city's."""
         _ = self._outcome
-        sources = written_feeds(self._settings.city.gtfs, Path(self._scratch.name, "gtfs"))
+        sources = written_feeds(
+            drafted_sources(self._record) or self._settings.city.gtfs,
+            Path(self._scratch.name, "gtfs"),
+        )
         return [_as_feed(Archive(source, Notes(quiet=True))) for source in sources]
 
     def write(self, folder: str | PathLike) -> None:
@@ -147,13 +175,7 @@ def load_city(config: str | PathLike) -> City:
     return City(study.name, study, network, today, feeds)
 
 
-def _planned(
-    city: City,
-    settings: Mapping[str, Any] | None,
-    changes: Iterable[Change] | str | PathLike | None,
-    score_only: bool,
-    threads: int | None,
-) -> Plan:
+def _settings(city: City, settings: Mapping[str, Any] | None, score_only: bool) -> SearchSettings:
     if unknown := set(settings or ()) - set(_SECTIONS):
         raise SampError(
             f"settings: {some(sorted(unknown))} cannot be set here. Use {some(_SECTIONS)}, "
@@ -163,9 +185,19 @@ def _planned(
     sources = [
         own | {"path": path} for own, path in zip(values["city"]["gtfs"], city._feeds, strict=True)
     ]
-    given = SearchSettings.model_validate(
+    return SearchSettings.model_validate(
         values | {"city": values["city"] | {"gtfs": sources}, "score_only": score_only}
     )
+
+
+def _planned(
+    city: City,
+    settings: Mapping[str, Any] | None,
+    changes: Given | None,
+    score_only: bool,
+    threads: int | None,
+) -> Plan:
+    given = _settings(city, settings, score_only)
     network = load_network(city._network)
     job = Job(Path(), threads or available_cores())
     start: Start | None = None
@@ -185,7 +217,7 @@ def optimize(
     city: City,
     settings: Mapping[str, Any] | None = None,
     *,
-    start: Iterable[Change] | str | PathLike | None = None,
+    start: Given | None = None,
     threads: int | None = None,
 ) -> Plan:
     """The best plan found within the limits; `SampError` if there is none.
@@ -198,10 +230,37 @@ def optimize(
 
 def score(
     city: City,
-    changes: Iterable[Change] | str | PathLike,
+    changes: Given,
     settings: Mapping[str, Any] | None = None,
     *,
     threads: int | None = None,
 ) -> Plan:
     """Changes of your own, or a what-if file, as they stand: within the limits or not."""
     return _planned(city, settings, changes, True, threads)
+
+
+def compare(
+    city: City,
+    draft: Draft | Iterable[Draft],
+    settings: Mapping[str, Any] | None = None,
+    *,
+    date: datetime.date | str | None = None,
+    threads: int | None = None,
+) -> Plan:
+    """Somebody else's timetable against today's: one or more GTFS files, or `gtfs_kit.Feed`s.
+
+    It is taken on the `date`, or on its typical weekday.
+    """
+    scratch = tempfile.TemporaryDirectory(prefix="samp-plan-")
+    paths = []
+    for number, feed in enumerate([draft] if isinstance(draft, Draft) else draft, 1):
+        if isinstance(feed, gtfs_kit.Feed):
+            paths.append(str(Path(scratch.name, f"draft{number}.zip")))
+            feed.to_file(Path(paths[-1]))
+        else:
+            paths.append(str(Path(feed).absolute()))
+    given = _settings(city, settings, True)
+    feeds = validated(DraftFeeds, {"gtfs": paths, "date": date}, "compare")
+    threads = threads or available_cores()
+    poser = Poser(load_network(city._network), given, city._today, threads)
+    return Plan(city, given, draft_record(poser, feeds, Notes()), threads, scratch)

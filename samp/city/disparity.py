@@ -16,7 +16,9 @@ _NEAR = 0.01
 def people_trips(network: Network, settings: Settings) -> PeopleTrips | None:
     """None where there is no protected group, or no map."""
     on_a_map = "lon" in network.communities and not network.runs.empty
-    counter = PeopleTrips(network.communities, settings.title_vi) if on_a_map else None
+    counter = (
+        PeopleTrips(network.communities, network.stops, settings.title_vi) if on_a_map else None
+    )
     if settings.limits.disparity and not (counter and counter.groups):
         raise SampError(
             f"{DISPARITY}: needs a group named minority or low_income. Add one to "
@@ -31,7 +33,7 @@ def of_disparity(counter: PeopleTrips, changes: np.ndarray) -> Finding:
     past = counter.past_thresholds(changes)
     shares = changes[:, 1:] / changes[:, :1].clip(1e-9)
     detail = "; ".join(
-        f"{group.name} residents are {total[n + 1] / total[0]:.0%} of all, and have "
+        f"{group.name} residents are {counter.baseline[n]:.0%} of the baseline, and have "
         f"{shares[0, n]:.0%} of the people-trips gained and {shares[1, n]:.0%} of those lost"
         for n, group in enumerate(counter.groups)
     )

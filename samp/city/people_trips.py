@@ -32,6 +32,7 @@ class Protected:
     test: str
     threshold: float
     people: np.ndarray  # by community
+    of_riders: float | None  # its share, where riders are the baseline
 
 
 def protected_groups(communities: pd.DataFrame, settings: TitleVi) -> list[Protected]:
@@ -45,7 +46,14 @@ def protected_groups(communities: pd.DataFrame, settings: TitleVi) -> list[Prote
                     f"title_vi.{key}: add '{name}' to communities.groups, or use {some(names)}."
                 )
             people = communities[GROUP_PREFIX + name].to_numpy(float)
-            groups.append(Protected(name, test.replace("_", " "), getattr(settings, test), people))
+            of_riders = getattr(settings.riders, key) if settings.baseline == "riders" else None
+            if settings.baseline == "riders" and of_riders is None:
+                raise SampError(
+                    f"title_vi.riders.{key}: riders are the baseline, so give this group's share "
+                    "of them, such as 40%."
+                )
+            threshold = getattr(settings, test)
+            groups.append(Protected(name, test.replace("_", " "), threshold, people, of_riders))
     return groups
 
 
@@ -70,9 +78,11 @@ def _homes(communities: pd.DataFrame) -> list[np.ndarray]:
 
 
 class PeopleTrips:
-    def __init__(self, communities: pd.DataFrame, settings: TitleVi) -> None:
+    def __init__(self, communities: pd.DataFrame, stops: pd.DataFrame, settings: TitleVi) -> None:
+        """The `stops` are today's."""
         self._communities = communities
-        self._reach_m = settings.reach
+        self._stops = stops
+        self._settings = settings
         self.groups = protected_groups(communities, settings)
         # [community, everyone and then each group]
         self.people = np.column_stack([communities["population"], *(g.people for g in self.groups)])
@@ -82,10 +92,27 @@ class PeopleTrips:
         homes = _homes(self._communities)
         return KDTree(np.concatenate(homes)), np.repeat(np.arange(len(homes)), [*map(len, homes)])
 
-    def served(self, stops: np.ndarray) -> np.ndarray:
+    @cached_property
+    def in_baseline(self) -> np.ndarray:
+        """By community."""
+        if self._settings.baseline == "all_residents":
+            return np.full(len(self.people), True)
+        stops = on_sphere(self._stops["lon"], self._stops["lat"])
+        inside = self.served(stops, self._settings.service_area) > 0
+        return inside if inside.any() else ~inside
+
+    @cached_property
+    def baseline(self) -> np.ndarray:
+        """By group: its share of the service area's people, of all residents, or of the riders."""
+        everyone, *groups = self.people[self.in_baseline].sum(axis=0)
+        shares = zip(self.groups, groups, strict=True)
+        return np.array([n / everyone if g.of_riders is None else g.of_riders for g, n in shares])
+
+    def served(self, stops: np.ndarray, reach_m: float | None = None) -> np.ndarray:
         """By community: the share of its residents within reach of one of these points."""
         tree, community = self._samples
-        near = np.unique(np.concatenate([[], *tree.query_ball_point(stops, self._reach_m)]))
+        found = tree.query_ball_point(stops, reach_m or self._settings.reach)
+        near = np.unique(np.concatenate([[], *found]))
         return np.bincount(community[near.astype(int)], None, len(self.people)) / np.bincount(
             community
         )
@@ -115,7 +142,7 @@ class PeopleTrips:
         It is linear in the `changes`, so a search can add it up line by line.
         """
         total = self.people.sum(axis=0)
-        share = total[1:] / total[0]
+        share = self.baseline
         threshold = np.array([g.threshold for g in self.groups])
         gained, lost = changes / total[0]
         return np.array(

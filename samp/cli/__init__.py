@@ -55,6 +55,12 @@ def _parser() -> argparse.ArgumentParser:
         help="for Snakemake: options, or the targets network, curves and robustness",
     )
 
+    compare = command("compare", "score a draft timetable against today's")
+    compare.add_argument("config", type=Path)
+    compare.add_argument("feeds", nargs="+", metavar="FEED.zip", help="in place of all of today's")
+    compare.add_argument("--name", help="of its results folder; default: the first file's")
+    compare.add_argument("--date", metavar="YYYY-MM-DD", help="default: its typical weekday")
+
     serve = command("serve", "edit a plan on a map, in your browser")
     serve.add_argument("config", type=Path)
     serve.add_argument("--port", type=int, default=0, help="on 127.0.0.1; default: a free one")
@@ -99,6 +105,10 @@ def _command(name: str) -> Callable[[argparse.Namespace], int | None]:
         from samp.cli.run import run
 
         return run
+    if name == "compare":
+        from samp.cli.compare import compare
+
+        return compare
     if name == "init":
         from samp.cli.init import init
 
@@ -134,7 +144,7 @@ def main(arguments: list[str] | None = None) -> int:
         return 2
     handler = logging.StreamHandler(sys.stdout if options.command == "check" else None)
     log.setLevel(logging.INFO)
-    if options.command != "run":  # it has a console of its own
+    if options.command not in ("run", "compare"):  # they have a console of their own
         log.addHandler(handler)
     try:
         return _command(options.command)(options) or 0

@@ -2,8 +2,10 @@
 
 import csv
 import gc
+import re
 import sys
 from argparse import Namespace
+from collections.abc import Iterable, Sequence
 from contextlib import redirect_stderr
 from pathlib import Path
 
@@ -12,7 +14,17 @@ from samp.files import read_json
 from samp.stages.console import console
 
 # With these, what Snakemake says is what was asked for, or the jobs run out of our sight.
-_SNAKEMAKE_SPEAKS = {"--verbose", "-n", "--dry-run", "--dryrun", "--profile", "--executor", "-e"}
+_SNAKEMAKE_SPEAKS = {"--verbose", "--dry-run", "--dryrun", "--profile", "--executor", "-e"}
+_SNAKEMAKE_SPEAKS |= {
+    "--summary",
+    "-S",
+    "--dag",
+    "--rulegraph",
+    "--touch",
+    "-t",
+    "--unlock",
+    "--dry",
+}
 _LAST_LINES = 12
 _MOST_CHANGES = 25
 
@@ -23,13 +35,13 @@ def _snakefile() -> Path:
     return bundled if bundled.exists() else package.parent / "Snakefile"
 
 
-def _snakemake(config: Path, arguments: list[str]) -> int:
+def _snakemake(configs: list[Path], arguments: list[str]) -> int:
     gc.set_threshold(100_000)  # importing makes many objects, and no garbage
     from snakemake.cli import main
 
     # The greedy scheduler needs no solver to be started for each choice. Last comes an option with
     # one value, so that what follows it is not taken for more.
-    own = ["--configfile", str(config), "--scheduler", "greedy", "--cores", "all"]
+    own = ["--configfile", *map(str, configs), "--scheduler", "greedy", "--cores", "all"]
     try:
         main([*own, "--snakefile", str(_snakefile()), *arguments])
     except SystemExit as ending:
@@ -46,10 +58,10 @@ def _changes(folder: Path) -> list[str]:
     return sentences[:_MOST_CHANGES] + [f"and {rest} more, in changes.csv"] * (rest > 0)
 
 
-def _conclude(study: Study) -> None:
+def _conclude(study: Study, scenarios: Iterable[str]) -> None:
     folder = Path("results", study.name)
     labels = dict[str, None]()
-    for scenario in study.scenarios:
+    for scenario in scenarios:
         if (folder / scenario / "summary.json").exists():
             summary = read_json(folder / scenario / "summary.json")
             print(f"\n{study.name}, {scenario}: {summary.get('headline', '')}")
@@ -64,13 +76,22 @@ def _conclude(study: Study) -> None:
         print(f"Note: {label}")
 
 
-def run(options: Namespace) -> int:
-    arguments = [word for word in options.arguments if word != "--verbose"]
-    flags = {word.partition("=")[0] for word in options.arguments}
+def _only_tells(word: str) -> bool:
+    """Whether Snakemake is asked about the work, and not to do it. Short options may be joined."""
+    is_dry_run = re.fullmatch(r"-[npFkqrt]*n\w*", word) is not None
+    return is_dry_run or word.partition("=")[0] in _SNAKEMAKE_SPEAKS or word.startswith("--list")
+
+
+def run_workflow(configs: list[Path], words: list[str], scenarios: Sequence[str] = ()) -> int:
+    """It ends with the headlines of the first study's `scenarios`; by default, of all of every
+    study."""
+    arguments = [word for word in words if word != "--verbose"]
     # Our messages are clearer than Snakemake's; but only it can read what `--config` changes.
-    studies = None if "--config" in flags else load_studies([options.config])
-    if studies is None or options.verbose or flags & _SNAKEMAKE_SPEAKS:
-        return _snakemake(options.config, arguments)
+    if any(word.partition("=")[0] == "--config" for word in words):
+        return _snakemake(configs, arguments)
+    studies = load_studies(configs)
+    if any(map(_only_tells, words)):
+        return _snakemake(configs, arguments)
 
     for study in studies.values():
         study.require_files()
@@ -78,14 +99,31 @@ def run(options: Namespace) -> int:
     log_file.parent.mkdir(parents=True, exist_ok=True)
     console.keep_brief(sys.stderr)
     with log_file.open("w", encoding="utf-8", buffering=1) as log, redirect_stderr(log):
-        status = _snakemake(options.config, arguments)
+        status = _snakemake(configs, arguments)
     if status and not console.errors:
         last = "\n".join(log_file.read_text("utf-8").splitlines()[-_LAST_LINES:])
         console.fail(f"Snakemake stopped. The end of {log_file}:\n{last}")
     console.say_errors()
-    for study in () if status else studies.values():
+    for study in () if status else list(studies.values())[: 1 if scenarios else None]:
         if "network" in arguments or study.build.path("network") in arguments:
             print(f"\nThe network is in {study.build.path('network')}")
-        elif not any(word.endswith("/network") for word in arguments):
-            _conclude(study)
+        else:
+            _conclude(study, scenarios or _made(study, arguments))
     return status
+
+
+def _made(study: Study, arguments: list[str]) -> list[str]:
+    """The scenarios that this run has brought up to date. Another's headline may be stale."""
+    files = [word for word in arguments if word.startswith(("results/", "raw/"))]
+    is_partial = files or {"curves", "robustness", "--until", "-U", "--omit-from", "-O"} & set(
+        arguments
+    )
+    return [
+        name
+        for name in study.scenarios
+        if not is_partial or f"results/{study.name}/{name}/summary.json" in files
+    ]
+
+
+def run(options: Namespace) -> int:
+    return run_workflow([options.config], options.arguments + ["--verbose"] * options.verbose)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Generic, Protocol, TypedDict, TypeVar
 
-from samp.config.solving import Settings
+from samp.config.solving import Settings, TitleVi
 from samp.errors import SampError
 from samp.files import FORMAT, checksum, write_json
 from samp.notes import log
@@ -36,6 +36,8 @@ def settings_that_matter(settings: Settings) -> tuple[dict[str, Any], str]:
     given = settings.model_dump(mode="json", exclude_defaults=True)
     if not settings.limits.disparity:  # then the thresholds decide nothing
         given.pop("title_vi", None)
+    elif "title_vi" in given and settings.title_vi.service_area == TitleVi().service_area:
+        given["title_vi"].pop("service_area")  # a length always counts as set, and this one is new
     given.get("search", {}).pop("time_limit_s", None)
     metric = settings.model.metric.rpartition(":")[0]
     return {key: value for key, value in given.items() if value}, metric and checksum(Path(metric))

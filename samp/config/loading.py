@@ -68,7 +68,7 @@ def _is_path(trail: tuple[str, ...], value: str) -> bool:
         return _is_path(trail[2:], value)
     if key == "metric":
         return ".py:" in value
-    if trail[0] == "scenarios":
+    if trail[0] == "scenarios" and "gtfs" not in trail[2:]:
         is_plan = len(trail) == 2 or key in ("plan", "start")
         return is_plan and value.lower().endswith(PLAN_SUFFIXES)
     return "where" not in trail and key in (*SOURCES, *_OTHER_PATHS)

@@ -1,13 +1,12 @@
 """Settings for building the network."""
 
-import datetime
-import re
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import Field, PositiveFloat, PositiveInt, field_validator
 
 from samp.config.values import (
     DAY_MIN,
+    Date,
     Fraction,
     Metres,
     MetresPerMinute,
@@ -35,7 +34,7 @@ PERIODS = {
 class Service(Section):
     trips: Literal["date", "pooled"] = "date"
     """Count the trips of one date, or pool all of the feed's trips into one day."""
-    date: datetime.date | None = None
+    date: Date = None
     """Service date, `YYYY-MM-DD`. Default: a typical weekday that the feeds share."""
     window: Annotated[Window | None, Off] = None
     """Count only trips that start in this window, such as `07:00-09:00`."""
@@ -54,11 +53,6 @@ class Service(Section):
                 if (other := taken.setdefault(minute % int(DAY_MIN), name)) != name:
                     raise ValueError(f"'{name}' overlaps '{other}'; end one where the other begins")
         return periods
-
-    @field_validator("date", mode="before")
-    @classmethod
-    def _gtfs_date(cls, value: Any) -> Any:
-        return re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", str(value)) if value else None
 
     @property
     def planned_periods(self) -> dict[str, tuple[float, float]]:

@@ -7,7 +7,7 @@ from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, model_va
 from samp.config.network_settings import Clusters, Demand, Express, Lines, Routing, Service, Walking
 from samp.config.solving import Model, Settings
 from samp.config.sources import PLURALS, Communities, Facilities, Ridership, Source, TripMatrix
-from samp.config.values import Name, OneOrMore, Section, Share
+from samp.config.values import Date, Name, OneOrMore, Section, Share
 
 # Folders beside the scenarios' own under results/<name>/.
 RESERVED = {"network", "stages", "logs", "sweeps", "variants", "curves", "robustness"}
@@ -21,6 +21,10 @@ class Scenario(Section):
     """Score this plan, with no search: a what-if file or a scenario. May be given on its own."""
     start: str | None = None
     """Start the search from this plan: a what-if file or a scenario."""
+    gtfs: Annotated[list[Source], OneOrMore] = Field(default_factory=list)
+    """Score these feeds, somebody's draft timetable, in place of all of today's."""
+    date: Date = None
+    """The draft's service date. Default: a typical weekday."""
     model: dict[str, Any] = Field(default_factory=dict)
     """Changes to `model`."""
     limits: dict[str, Any] = Field(default_factory=dict)
@@ -35,8 +39,10 @@ class Scenario(Section):
 
     @model_validator(mode="after")
     def _plan_or_start(self) -> "Scenario":
-        if self.plan and self.start:
-            raise ValueError("has both plan and start; keep one")
+        if len(given := [key for key in ("plan", "start", "gtfs") if getattr(self, key)]) > 1:
+            raise ValueError(f"has both {given[0]} and {given[1]}; keep one")
+        if self.date and not self.gtfs:
+            raise ValueError("has a date, which is a draft's, but no gtfs; use service.date")
         return self
 
 
@@ -198,11 +204,17 @@ class BuildSettings(Section):
     model: Model = Field(default_factory=Model)
 
 
+class DraftFeeds(Section):
+    gtfs: list[Source] = Field(min_length=1)
+    date: Date = None
+
+
 class SearchSettings(Settings):
     """With what a job is to do, which is no part of the plan's record."""
 
     city: BuildSettings = Field(default_factory=BuildSettings, exclude=True)
     stated: list[str] = Field(default_factory=list, exclude=True)  # the limits that are no defaults
+    draft: DraftFeeds | None = Field(None, exclude=True)
     score_only: bool = Field(False, exclude=True)
     solve: bool = Field(False, exclude=True)
     points: list[int | float] | None = Field(None, exclude=True)

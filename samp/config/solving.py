@@ -228,13 +228,39 @@ class Search(Section):
     guided: Guided = Field(default_factory=Guided)
 
 
+class MajorChange(Section):
+    miles: Annotated[Share | None, Off] = 0.25
+    """The share of its route miles that is added or removed. `none` turns any test off."""
+    stops: Annotated[Share | None, Off] = 0.25
+    """The share of its stops that is added or removed."""
+    span: Annotated[Share | None, Off] = 0.25
+    """The share by which the time from its first trip to its last changes."""
+    frequency: Annotated[Share | None, Off] = 0.25
+    """The share by which its trips for each hour of that span change."""
+    removal: bool = True
+    """A route is removed or opened, on any type of day."""
+
+
+class RiderShares(Section):
+    minority: Fraction | None = None
+    """Minority riders' share of all riders, from a survey."""
+    low_income: Fraction | None = None
+    """The same for low-income riders."""
+
+
 class TitleVi(Section):
     minority: str | None = None
     """Which of `communities.groups` counts minority residents. Default: one named `minority`."""
     low_income: str | None = None
     """Which counts low-income residents. Default: one named `low_income` or `poverty`."""
-    major_change: Share = 0.25
+    baseline: Literal["service_area", "all_residents", "riders"] = "service_area"
+    """Whose shares the people-trips gained and lost are set beside."""
+    service_area: Metres = written("0.75 mi")
+    """A community is in the service area if any of it is this near one of today's stops."""
+    riders: RiderShares = Field(default_factory=RiderShares)
+    major_change: Annotated[Share | None, Off] = 0.25
     """A route's change is major from this share of its hours. Set the agency's own."""
+    major: MajorChange = Field(default_factory=MajorChange)
     disparate_impact: Fraction = 0.1
     """Most that minorities' share of losses may exceed, or of gains trail, their share of all."""
     disproportionate_burden: Fraction = 0.1

@@ -89,6 +89,10 @@ def _files_of(path: Path) -> list[str]:
     return [str(path)]
 
 
+def files_in(settings: Any) -> list[str]:
+    return [file for source in sources_in(settings) for file in _files_of(Path(source["path"]))]
+
+
 class Build:
     """One network. A variant of a study's own shares the stages that its changes leave alone."""
 
@@ -98,7 +102,13 @@ class Build:
         self._base = base
         self.values = config.model_dump(mode="json")
         self.downloads: dict[str, Download] = {}
-        for source in sources_in([self.values[key] for key in SOURCES]):
+        self._raw = raw
+        self.localise([self.values[key] for key in SOURCES])
+
+    def localise(self, sources: Any) -> None:
+        """Point each of these at the file that it is, or will be, on this machine."""
+        raw = self._raw
+        for source in sources_in(sources):
             if is_url(url := source["path"]):
                 last = unquote(PurePosixPath(urlsplit(url).path).name)
                 name = source["file"] or re.sub(r"[^\w.-]|^\W", "_", last) or "download"
@@ -145,7 +155,7 @@ class Build:
 
     def inputs(self, stage: str) -> dict[str, Any]:
         settings = self.settings(stage)
-        files = [f for source in sources_in(settings) for f in _files_of(Path(source["path"]))]
+        files = files_in(settings)
         return {name: self.path(name) for name in self.reads(stage)} | {
             "files": list(dict.fromkeys(files + metric_file(settings)))
         }
@@ -169,7 +179,8 @@ class Task:
         given = {"source": self.source} if self.source else {}
         if self.settings["conventions"] == "timetable":
             given["today"] = self.build.path("today")
-        return {"network": self.build.path("network"), "files": metric_file(self.settings)} | given
+        files = metric_file(self.settings) + files_in(self.settings.get("draft"))
+        return {"network": self.build.path("network"), "files": files} | given
 
 
 class Study:
@@ -189,6 +200,17 @@ class Study:
             raise SampError(
                 f"{where}: robustness.scenario: use one of {', '.join(self.scenarios)}."
             )
+
+    @property
+    def files(self) -> list[str]:
+        """The targets that make a scenario's whole folder."""
+        on_a_map = self.config.generate != "artificial"
+        return ["summary.json", "report.html"] + ["layers.gpkg", "gtfs"] * on_a_map
+
+    @property
+    def drafts_folder(self) -> Path:
+        """Where `samp compare` keeps the scenarios that it adds, each in a config file."""
+        return Path("results", self.name, "stages", "drafts")
 
     def plan(self, scenario: str) -> str:
         return f"results/{self.name}/stages/plans/{scenario}.json"
@@ -222,12 +244,19 @@ class Study:
         scenario = self._scenarios[name]
         where = f"scenarios.{name}"
         task = self._task(self._changes(name), where)
+        if scenario.gtfs:
+            return self._draft(task, scenario)
         source = scenario.plan or scenario.start
         chain = [name]
         link = source
         while link in self._scenarios:
             if link in chain:
                 raise SampError(f"{self._where}: {where}: depends on itself. Start from another.")
+            if self._scenarios[link].gtfs:
+                raise SampError(
+                    f"{self._where}: {where}: {link} is a draft feed, not a list of changes. To "
+                    "plan from it, make it the `gtfs` of a study."
+                )
             chain.append(link)
             link = self._scenarios[link].plan or self._scenarios[link].start
         if source in self._scenarios:
@@ -238,6 +267,18 @@ class Study:
                 f"nor a scenario. Use one of {', '.join(self._scenarios)}."
             )
         return Task(task.build, task.settings | {"score_only": bool(scenario.plan)}, source)
+
+    def _draft(self, task: Task, scenario: Scenario) -> Task:
+        """It is scored on the timetable, whichever conventions the study plans under."""
+        if self.config.conventions == "paper" or self.config.generate == "artificial":
+            raise SampError(
+                f"{self._where}: a draft is set beside one day's timetable, which the paper's "
+                "conventions do not have. Use a config with conventions: timetable."
+            )
+        draft = scenario.model_dump(mode="json", include={"gtfs", "date"})
+        task.build.localise(draft)
+        settings = {"conventions": "timetable", "city": task.build.settings("planning")}
+        return Task(task.build, task.settings | settings | {"draft": draft, "score_only": True})
 
     def description(self, scenario: str) -> str:
         return self._scenarios[scenario].description
@@ -281,6 +322,8 @@ class Study:
         tasks = [*self.scenarios.values(), *self.points.values()]
         named = [path for task in tasks for path in metric_file(task.settings)]
         named += [t.source for t in tasks if t.source and t.source.lower().endswith(PLAN_SUFFIXES)]
+        drafts = sources_in([own.model_dump(include={"gtfs"}) for own in self._scenarios.values()])
+        named += [source["path"] for source in drafts if not is_url(source["path"])]
         named += filter(None, [self.config.published])
         missing = [path for build in self.builds.values() for path in build.missing()]
         raise_all(

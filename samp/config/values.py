@@ -1,5 +1,6 @@
 """Values that people write with units: lengths, speeds, shares and times of day."""
 
+import datetime
 import re
 from collections.abc import Callable
 from typing import Annotated, Any
@@ -101,6 +102,11 @@ def clock(minutes: float) -> str:
     return "{:02d}:{:02d}".format(*divmod(int(minutes), 60))
 
 
+def _gtfs_date(value: Any) -> Any:
+    return re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", str(value)) if value else None
+
+
+Date = Annotated[datetime.date | None, BeforeValidator(_gtfs_date)]
 Off = BeforeValidator(_off)
 OneOrMore = BeforeValidator(_as_list)
 Metres = Annotated[

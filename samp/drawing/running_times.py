@@ -33,7 +33,7 @@ class _Fit:
     slower: np.ndarray  # by link: the logarithm of its trips' time over the fitted one, or NaN
 
 
-def _pace(trips: pd.DataFrame, slower: np.ndarray) -> np.ndarray:
+def _pace(trips: pd.DataFrame, slower: pd.Series) -> np.ndarray:
     """Against each line's own mean, so that the lines of the night do not set the night's pace."""
     slower = slower / trips.assign(own=slower).groupby("line")["own"].transform("mean")
     by_hour = slower.groupby(trips["hour"]).agg(["mean", "size"])
@@ -42,7 +42,8 @@ def _pace(trips: pd.DataFrame, slower: np.ndarray) -> np.ndarray:
 
 
 def _weights_and_pace(trips: pd.DataFrame, features: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each trip's error counts as a share of its time. A line with many trips weighs a little more."""
+    """Each trip's error counts as a share of its time. A line with many trips weighs a little
+    more."""
     by_line = trips.groupby("line")["line"].transform("size").to_numpy() ** -0.25
     seconds = trips["seconds"].to_numpy(float)
     pull = np.sqrt(_PULL * (by_line**2).sum()) * np.eye(len(_USUAL))
@@ -53,7 +54,7 @@ def _weights_and_pace(trips: pd.DataFrame, features: np.ndarray) -> tuple[np.nda
         factors = nnls(np.r_[weight[:, None] * shares, pull], np.r_[weight, pull.diagonal()])[0]
         errors = abs(shares @ factors - 1)
         weight = by_line / np.sqrt(np.maximum(errors / _TYPICAL_ERROR, 1))
-        pace = _pace(trips, seconds / (features @ (factors * _USUAL)))
+        pace = _pace(trips, trips["seconds"] / (features @ (factors * _USUAL)))
     return factors * _USUAL, pace
 
 

@@ -103,8 +103,8 @@ def _communities(found: _Sorted) -> dict[str, Any] | None:
     if has_areas and (finer := found.take("raster", 1)):
         own["finer"] = finer[0]
     groups: dict[str, dict[str, Any]] = {}
-    for name, table in found.tables.items():
-        for column, group in GROUPS.items():
+    for column, group in GROUPS.items():  # the better of two tables for a group comes first
+        for name, table in found.tables.items():
             if table.find(None, [column]) and group["name"] not in groups:
                 groups[str(group["name"])] = {"path": name} | group
     for role in ("figures", "groups"):

@@ -10,6 +10,7 @@ from samp.city.disparity import people_trips
 from samp.city.findings import Finding
 from samp.city.held import JOURNEYS, Yardstick, worst_served
 from samp.city.network import Network
+from samp.city.new_lines import with_new_lines
 from samp.compute.threads import Threads
 from samp.config.network_settings import Routing
 from samp.config.solving import Journey, Limits, Settings
@@ -29,7 +30,7 @@ from samp.routing.walks import Walks
 from samp.service_day import ServiceDay
 from samp.timetable.changes import Change, Changes
 from samp.timetable.day_timetable import Timetable
-from samp.timetable.drawings import Drawings, with_new_lines
+from samp.timetable.drawings import Drawings, new_lines_of
 from samp.timetable.runs import LINE
 
 # Origins and destinations of riders' trips.
@@ -83,7 +84,7 @@ class DayProblem:
         expected: Iterable[Change] = (),
     ) -> None:
         """`stated` names the limits that are no defaults. See `Timetable` for `expected`."""
-        self.network = network = with_new_lines(network, given.drawings)
+        self.network = network = with_new_lines(network, new_lines_of(given.drawings))
         self.given = given
         self.settings = settings
         self.threads = Threads(threads)

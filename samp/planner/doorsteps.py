@@ -6,7 +6,7 @@ from samp.city.people_trips import PeopleTrips
 from samp.planner.trial import Trial
 from samp.timetable.changes import Changes
 from samp.timetable.day_timetable import Timetable
-from samp.timetable.runs import FIRST, LAST
+from samp.timetable.runs import FIRST, LAST, LINE
 
 
 class TripsNearby:
@@ -22,15 +22,20 @@ class TripsNearby:
             self._of_path[path] = self.people.served(self._timetable.points[stops])
         return self._of_path[path]
 
-    def _trips(self, line: int, changes: Changes) -> np.ndarray:
-        if (line, changes) not in self._of_line:
-            served = map(self._served, self._timetable.line_runs(line, changes))
-            self._of_line[line, changes] = sum(served, np.zeros(len(self.people.people)))
-        return self._of_line[line, changes]
+    def _trips(self, runs: np.ndarray) -> np.ndarray:
+        return sum(map(self._served, runs), np.zeros(len(self.people.people)))
+
+    def _more_trips(self, trial: Trial, line: int) -> np.ndarray:
+        key = line, trial.by_line.get(line, ())
+        if key not in self._of_line:
+            today = self._timetable.today
+            before = self._trips(today[today[:, LINE] == line])
+            self._of_line[key] = (self._trips(trial.driven(line)) - before).round(9)
+        return self._of_line[key]
 
     def changes(self, trial: Trial) -> np.ndarray:
         """`[(gained, lost), line, people]`. Trips that move between a line's periods cancel."""
         trips = np.zeros((self._timetable.line_count, len(self.people.people)))
-        for line, changes in trial.by_line.items():
-            trips[line] = (self._trips(line, changes) - self._trips(line, ())).round(9)
+        for line in trial.changed_lines:
+            trips[line] = self._more_trips(trial, line)
         return self.people.changes(trips)

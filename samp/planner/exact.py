@@ -12,7 +12,7 @@ from samp.planner.zones import ZoneTrips
 from samp.routing.door_to_door import DoorToDoor, Hours
 from samp.routing.router import Loads, Schedule
 from samp.timetable.day_timetable import Timetable
-from samp.timetable.runs import START, keys_of
+from samp.timetable.runs import START
 
 _MEAN_DELAY_S = 120
 _DRAWS = 5
@@ -95,7 +95,7 @@ class ExactGauge:
 
     def with_late_buses(self, today: Trial, planned: Trial) -> list[BothWays]:
         """Each run is late at random; one that both timetables have is as late in both."""
-        keys = np.r_[keys_of(today.runs), keys_of(planned.runs)]
+        keys = np.r_[today.run_keys, planned.run_keys]
         distinct, number = np.unique(keys, return_inverse=True)
         draws = np.random.default_rng(0).exponential(_MEAN_DELAY_S, (_DRAWS, len(distinct)))
         delays = np.split(draws.astype(np.int32)[:, number], [len(today.runs)], axis=1)

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from samp.planner.day_problem import DayProblem
 from samp.planner.estimates import Estimator
-from samp.planner.limits.upheaval import upheaval_of
 from samp.planner.trial import Trial
 from samp.timetable.changes import Change, Changes
 from samp.timetable.runs import LINE
@@ -43,7 +43,7 @@ class Explainer:
         self._problem = problem
         self._trial = trial
         self._is_estimate = len(trial.changes) > _MOST_EXACT
-        self._trial_of: Callable[[Changes], Trial] = problem.trial
+        self._trial_of: Callable[[Changes], Trial] = cache(problem.trial)
         if self._is_estimate:
             everyone = np.arange(len(problem.network.communities))
             estimator = Estimator(problem.quick_meters(everyone), trial, problem.threads)
@@ -57,7 +57,7 @@ class Explainer:
             problem.access(rest)
         )
         in_service, with_layover, _ = (trial.usage.hours - rest.usage.hours).sum(axis=1).tolist()
-        trips = upheaval_of(trial).trips - upheaval_of(rest).trips
+        trips = trial.upheaval.trips - rest.upheaval.trips
         return Earning(change, gain, in_service, with_layover, trips, self._is_estimate)
 
     def earnings(self) -> list[Earning]:

@@ -8,7 +8,8 @@ import numpy as np
 from samp.city.held import BothWays
 from samp.timetable.blocks import Blocks, Usage
 from samp.timetable.changes import Changes, DrawnChange
-from samp.timetable.day_timetable import Timetable
+from samp.timetable.day_timetable import Timetable, Upheaval
+from samp.timetable.runs import keys_of
 
 Value = TypeVar("Value")
 
@@ -44,6 +45,24 @@ class Trial:
 
     def line_runs(self, line: int) -> np.ndarray:
         return self.timetable.line_runs(line, self.by_line.get(line, ()))
+
+    def driven(self, line: int) -> np.ndarray:
+        """The line's runs as they are routed. A draft's differ from those that the limits see."""
+        return self.line_runs(line)
+
+    @property
+    def changed_lines(self) -> list[int]:
+        return list(self.by_line)
+
+    @lazy
+    def upheaval(self) -> Upheaval:
+        each = [self.timetable.upheaval(*own) for own in self.by_line.items()]
+        return Upheaval(sum(own.routes for own in each), sum(own.trips for own in each))
+
+    @lazy
+    def run_keys(self) -> np.ndarray:
+        """By row of `runs`: a number that it shares with the same run in any other timetable."""
+        return keys_of(self.runs)
 
     @property
     def new_routes(self) -> int:

@@ -62,6 +62,18 @@ def _as_counted(trips: np.ndarray, by_hour: np.ndarray, edges: np.ndarray) -> np
     return fit_margins(pairs, pairs.sum(axis=1), wanted).reshape(trips.shape)
 
 
+def trips_with_no_stop(
+    network: Network, stops: np.ndarray, before: np.ndarray, speed: float
+) -> float:
+    """Today's trips that begin or end where none of these `stops` is within a walk, but one was
+    `before`."""
+    clusters = on_sphere(network.stops["lon"], network.stops["lat"])
+    metres, today = (KDTree(own).query(clusters)[0] for own in (stops, before))
+    is_lost = (metres > speed * _WALK_S / 60) & (metres > today + 1)
+    od = network.od
+    return float(od["trips"][is_lost[od["origin"]] | is_lost[od["destination"]]].sum())
+
+
 def demand_of(
     network: Network,
     timetable: Timetable,

@@ -1,12 +1,15 @@
 """The stages that route a timetable: today's, and each plan's from the files as written."""
 
 import datetime
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from samp.city.network import Network
+from samp.comparison.side_by_side import SideBySide
 from samp.compute.threads import Threads
 from samp.config.schema import BuildSettings
 from samp.config.sources import Source
@@ -18,8 +21,8 @@ from samp.inputs.gtfs.feed import open_feeds
 from samp.inputs.gtfs.transfers import FILE as TRANSFERS
 from samp.notes import Notes
 from samp.outputs.feed.writer import DATES
-from samp.outputs.plan.record import Record, drawings_of, read_record
-from samp.outputs.tables.route_statistics import route_statistics
+from samp.outputs.plan.record import Record, drafted_sources, drawings_of, read_record
+from samp.outputs.tables.route_statistics import route_statistics, under_other_ids
 from samp.routing.door_to_door import DoorToDoor, open_hours
 from samp.routing.measures import TODAY, Measures, measure
 from samp.routing.walks import WALK_TABLES, Walks
@@ -97,21 +100,48 @@ def written_feeds(sources: list[Source], folder: Path) -> list[Source]:
     ]
 
 
+def _beside_today(
+    job: Job, settings: BuildSettings, network: Network, days: Sequence[tuple[ServiceDay, Walks]]
+) -> tuple[dict[str, pd.DataFrame], dict[str, Any]]:
+    """The stored measures of today's timetable and another, where today's walks will not do."""
+    before, after = (_measured(*own, network.facilities, settings, job.threads) for own in days)
+    tables, info = after.stored()
+    today, info[TODAY] = before.stored(TODAY)
+    return tables | today, info
+
+
+def _check_draft(
+    job: Job, settings: BuildSettings, gtfs: Path, ground: Ground, network: Network, record: Record
+) -> None:
+    draft = record["trips"]["draft"]
+    feeds = open_feeds(written_feeds(drafted_sources(record), gtfs), Notes(quiet=True))
+    day = read_day(feeds, _dated(record["summary"]["draft_dates"]))
+    both = SideBySide(ground.weekday, day)
+    walks = ground.walks_for(both.today, draft["seed"], both.reach, neighbours=True)
+    tables, info = _beside_today(job, settings, network, [(both.today, walks), (both.draft, walks)])
+    statistics = under_other_ids(route_statistics(day, feeds), pd.DataFrame(draft["route_ids"]))
+    job.save(tables | {"route_statistics": statistics}, **info)
+
+
 def check_feeds(
     job: Job, settings: BuildSettings, gtfs: Path, today: Path, network: Network, record: Record
 ) -> None:
+    ground = Ground(today, network, settings)
+    if drafted_sources(record):
+        _check_draft(job, settings, gtfs, ground, network, record)
+        return
     feeds = open_feeds(written_feeds(settings.gtfs, gtfs), Notes(quiet=True))
     day = read_day(feeds, _dated(network.info.check_dates or []))
-    ground = Ground(today, network, settings)
-    drawings = drawings_of(record)
-    walks = ground.walks_for(day, SCORED, neighbours=True) if drawings else ground.walks
-    tables, info = _measured(day, walks, network.facilities, settings, job.threads).stored()
+    if drawings := drawings_of(record):
+        spread = [
+            (own, ground.walks_for(own, SCORED, neighbours=True)) for own in (ground.weekday, day)
+        ]
+        tables, info = _beside_today(job, settings, network, spread)
+    else:
+        tables, info = _measured(
+            day, ground.walks, network.facilities, settings, job.threads
+        ).stored()
     tables["route_statistics"] = route_statistics(day, feeds)
-    if drawings:  # then today's minutes are those of the same spread of homes
-        own = ground.walks_for(ground.weekday, SCORED, neighbours=True)
-        before = _measured(ground.weekday, own, network.facilities, settings, job.threads)
-        tables |= before.stored(TODAY)[0]
-        info[TODAY] = before.stored()[1]
     if "trips" in record:
         hours = open_hours(network.facilities, settings.service.window)
         walks_for = ground.walks_for if drawings else lambda day: ground.walks

@@ -17,7 +17,7 @@ from samp.inputs.gtfs.feed import open_feeds
 from samp.notes import Notes
 from samp.outputs.feed.planned import FeedExport, PlannedDay
 from samp.outputs.feed.writer import DATES, write_scenario_feeds
-from samp.outputs.plan.record import Record, drawings_of
+from samp.outputs.plan.record import Record, drafted_sources, drawings_of
 from samp.planner.meters import Scheduler, both_ways
 from samp.routing.door_to_door import DoorToDoor, Hours
 from samp.routing.walks import Walks
@@ -41,6 +41,9 @@ def _keeps_ends(record: Record) -> bool:
 def write_plan_feeds(
     city: BuildSettings, network: Network, record: Record, folder: Path, scenario: str
 ) -> None:
+    if sources := drafted_sources(record):
+        write_scenario_feeds(sources, lambda *_: {}, ["They are the draft, unchanged."], folder)
+        return
     exports = []
     for number, feed in enumerate(open_feeds(city.gtfs, Notes(quiet=True))):
         planned = [

@@ -1,5 +1,6 @@
 """The plan in a what-if file, or in another scenario's record."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -55,8 +56,9 @@ class ListedPlan:
 
     where = "changes"
 
-    def __init__(self, changes: Changes, service: Service) -> None:
-        if not all(isinstance(change, Change) for change in changes):
+    def __init__(self, given: Sequence[object], service: Service) -> None:
+        changes = tuple(change for change in given if isinstance(change, Change))
+        if len(changes) < len(given):
             raise SampError(
                 "changes: each must be one of samp's kinds of change, such as samp.SetHeadway."
             )

@@ -93,9 +93,7 @@ class Launch:
             return self.networks()
         targets = []
         for name, study in self.studies.items():
-            files = ["summary.json", "report.html"]
-            files += ["layers.gpkg", "gtfs"] * (study.config.generate != "artificial")
-            parts = [f"{scenario}/{file}" for scenario in study.scenarios for file in files]
+            parts = [f"{scenario}/{file}" for scenario in study.scenarios for file in study.files]
             parts += ["index.html", *study.config.also] + ["reproduction"] * bool(
                 study.config.published
             )
@@ -122,7 +120,7 @@ class Launch:
 
     def feed_inputs(self, wildcards: Any) -> dict[str, str]:
         study = self.study(wildcards)
-        day = "today" if study.config.conventions == "timetable" else "timetable"
+        day = "today" if "today" in study.scenarios[wildcards.scenario].inputs else "timetable"
         found = {"network": study.build.path("network"), "plan": study.plan(wildcards.scenario)}
         return found | {"day": study.build.path(day)}
 

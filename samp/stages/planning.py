@@ -10,12 +10,14 @@ from samp.city.network import Network
 from samp.config.schema import SearchSettings
 from samp.frequency.store import load_network
 from samp.notes import Notes, log
+from samp.outputs.plan.accounts import account_of
 from samp.outputs.plan.day_record import PlannedTrial, day_record, plan_record
 from samp.outputs.plan.record import Record, gain_bound, headline, write_record
 from samp.planner import trade_offs
 from samp.planner.day_problem import DayProblem
 from samp.planner.search import Found, Watch, search
 from samp.planner.upper_bound import highest_objective
+from samp.stages.drafts import draft_record
 from samp.stages.drawing import as_adopted, how_sure, search_with_new_routes
 from samp.stages.given_plans import WEEKDAY, DayPlan, GivenPlan
 from samp.stages.job import Job
@@ -118,7 +120,7 @@ def planned_record(
         plans.append(_planned(problem, found, dates, given.fleet if settings.score_only else None))
         if name == WEEKDAY and problem.given.drawings:
             figures |= how_sure(poser, problem, plans[0].trial, job.notes)
-        days[name] = day_record(plans[-1], name, alone)
+        days[name] = day_record(plans[-1], account_of(problem, plans[-1].trial, name, alone), alone)
     record = plan_record(plans[0], days, job.notes, alone)
     record["summary"] |= figures
     drawings = {(d.route, d.course): d for own in plans for d in own.problem.given.drawings}
@@ -136,8 +138,11 @@ def solve(
     alone: bool,
 ) -> None:
     built = load_network(network)
-    start = GivenPlan(source, built, settings.city.service, job.notes) if source else None
-    record = planned_record(job, settings, built, today, start, Watch(checkpoint, alone), alone)
+    if settings.draft:
+        record = draft_record(Poser(built, settings, today, job.threads), settings.draft, job.notes)
+    else:
+        start = GivenPlan(source, built, settings.city.service, job.notes) if source else None
+        record = planned_record(job, settings, built, today, start, Watch(checkpoint, alone), alone)
     write_record(job.output, record)
     for day in record["trips"]["days"]:
         for suffix in ("", ".0", ".1", ".2"):  # a search begins anew whenever defaults give way
@@ -147,7 +152,8 @@ def solve(
 
 def _brief(problem: DayProblem, dates: Dates, found: Found) -> Record:
     planned = _planned(problem, found, dates)
-    return plan_record(planned, {WEEKDAY: day_record(planned, WEEKDAY, False)})
+    account = account_of(problem, planned.trial, WEEKDAY, False)
+    return plan_record(planned, {WEEKDAY: day_record(planned, account, False)})
 
 
 def case(

@@ -84,12 +84,18 @@ class Poser:
         walks: Walks,
         drawings: Drawings = (),
         expected: Iterable[Change] = (),
+        network: Network | None = None,
     ) -> DayProblem:
         city = self.settings.city
         periods = city.service.planned_periods
         given = DayToPlan(day, walks, periods, city.routing, city.walking.speed, drawings)
         return DayProblem(
-            self.network, given, self.settings, self._threads, self.settings.stated, expected
+            network or self.network,
+            given,
+            self.settings,
+            self._threads,
+            self.settings.stated,
+            expected,
         )
 
     def problem(

@@ -30,7 +30,7 @@ def outcome_of(
 ) -> Outcome:
     network.info.notes += read_info(today)["notes"]
     routes = routes_table(*(read_table(folder, "route_statistics") for folder in (today, check)))
-    dates = read_table(check, "dates") if "trips" in record else None
+    dates = read_table(check, "dates") if "dates" in read_info(check)["tables"] else None
     before = load_measures(check, TODAY) if TODAY in read_info(check) else load_measures(today)
     return Outcome(network, record, scenario, Routed(before, load_measures(check), routes, dates))
 

@@ -2,17 +2,19 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from samp.city.network import Network
+from samp.city.new_lines import with_new_lines
 from samp.errors import SampError, raise_all, some
 from samp.geodesy import on_sphere
 from samp.service_day import ServiceDay
 from samp.timetable.blocks import Depot
 from samp.timetable.changes import Change, Changes, Misfit, NewRoute, OpenExpress, Stage
-from samp.timetable.drawings import Drawings, with_new_lines
+from samp.timetable.drawings import Drawings, new_lines_of
 from samp.timetable.drawn_trips import with_drawn_trips
 from samp.timetable.gaps import with_expected_waits
 from samp.timetable.line_day import LineDay, Surroundings
@@ -35,7 +37,12 @@ from samp.timetable.templates import ExpressStopIds, route_of_line, with_express
 _REMEMBERED = 20_000  # versions of single lines
 
 
-def _line_of_route(day: ServiceDay, network: Network) -> np.ndarray:
+class Upheaval(NamedTuple):
+    routes: int  # with a trip that is added, removed or moved; new routes are counted apart
+    trips: int  # of today's, removed or moved
+
+
+def lines_of_routes(day: ServiceDay, network: Network) -> np.ndarray:
     route = route_of_line(day, network)
     local = np.flatnonzero(~network.is_express & (route >= 0))
     line_of_route = np.full(len(day.routes), NO_LINE)
@@ -48,7 +55,7 @@ def _line_of_route(day: ServiceDay, network: Network) -> np.ndarray:
 
 
 def _routes_of_line(day: ServiceDay, network: Network) -> dict[str, list[int]]:
-    line_of_route = _line_of_route(day, network)
+    line_of_route = lines_of_routes(day, network)
     keys = network.lines["line"]
     return {key: np.flatnonzero(line_of_route == n).tolist() for n, key in enumerate(keys)}
 
@@ -111,7 +118,7 @@ class Timetable:
         Without `every_express`, no other can be opened, which saves time. A change that goes
         somewhere new needs its drawing.
         """
-        network = with_new_lines(network, drawings)
+        network = with_new_lines(network, new_lines_of(drawings))
         day, drawn = with_drawn_trips(day, drawings, _routes_of_line(day, network))
         self.periods = periods
         self.line_of = LineNames(network)
@@ -133,7 +140,7 @@ class Timetable:
             - first_call
         )
         self.points = on_sphere(day.stops["lon"], day.stops["lat"])
-        self.line_of_route = _line_of_route(day, network)
+        self.line_of_route = lines_of_routes(day, network)
         self.today = rows_of(self.day, self.line_of_route)
         self.depot = Depot(self.day, self.today, self.clock)
         around = Surroundings(
@@ -163,6 +170,7 @@ class Timetable:
                 self.new_lines.append(number)
             if number in self.lines:
                 self.lines[number].drawn[path.drawing.course] = path
+        self._upheavals: dict[tuple[int, Changes], Upheaval] = {}
         self._made: dict[tuple[int, Changes], np.ndarray] = {}
 
     def _lines(self, express: dict[int, list[int]], parents: np.ndarray) -> dict[int, Line]:
@@ -288,6 +296,17 @@ class Timetable:
         for runs in both:
             runs[:, FIRST : LAST + 1] += self._to_first_alike[runs[:, [TRIP]]]
         return differing(*both)
+
+    def route_ids(self, runs: np.ndarray) -> int:
+        """How many the runs have between them."""
+        return len(np.unique(self.day.trips["route"].to_numpy()[runs[:, TRIP]]))
+
+    def upheaval(self, line: int, changes: Changes) -> Upheaval:
+        if (line, changes) not in self._upheavals:
+            gone, new = self.gone_and_new(line, changes)
+            routes = self.route_ids(np.concatenate([gone, new])) * (line not in self.new_lines)
+            self._upheavals[line, changes] = Upheaval(routes, len(gone))
+        return self._upheavals[line, changes]
 
     def own_day(self, runs: np.ndarray) -> np.ndarray:
         return runs.compress(self.depot.own_day[runs[:, ORIGIN]], axis=0)

@@ -3,10 +3,8 @@
 from collections.abc import Iterable
 
 import numpy as np
-import pandas as pd
-import shapely
 
-from samp.city.network import UNBOUNDED, Network
+from samp.city.new_lines import NewLine
 from samp.config.values import Section
 from samp.geodesy import on_sphere
 
@@ -54,10 +52,6 @@ class Drawing(Section):
         seconds = sum(sum(way.seconds) for way in self.ways)
         return seconds * max(self.pace) * (1 + self.layover_share) / 60
 
-    @property
-    def shape(self) -> shapely.MultiLineString:
-        return shapely.MultiLineString([way.shape for way in self.ways])
-
     def seconds_at(self, way: int, time_s: int) -> np.ndarray:
         """Since its first stop, for a vehicle that leaves then."""
         so_far = np.cumsum([0, *self.ways[way].seconds]) * self.pace[time_s // 3600 % 24]
@@ -67,25 +61,15 @@ class Drawing(Section):
 Drawings = tuple[Drawing, ...]
 
 
-def with_new_lines(network: Network, drawings: Iterable[Drawing]) -> Network:
-    """The network with a line, which has no vehicles today, for each new route."""
-    lines = network.lines.set_index("line", drop=False)
-    new = [
-        lines.loc[drawing.like].to_dict()
-        | dict.fromkeys(("line", "route_id", "short_name"), drawing.route)
-        | dict.fromkeys(("fleet", "min_fleet", "timetable_vehicle_hours"), 0)
-        | {
-            "name": f"{drawing.route} (new route)",
-            "joined_ids": "",
-            "geometry": drawing.shape.wkb,
-            "max_fleet": UNBOUNDED,
-            "circuit_min": drawing.cycle_min,
-            "timetable_headway_min": np.nan,
-        }
-        for drawing in drawings
-        if drawing.is_new_route and drawing.route not in lines.index
+def new_lines_of(drawings: Iterable[Drawing]) -> list[NewLine]:
+    return [
+        NewLine(
+            key=own.route,
+            name=own.route,
+            like=own.like,
+            cycle_min=own.cycle_min,
+            paths=tuple(way.shape for way in own.ways),
+        )
+        for own in drawings
+        if own.is_new_route
     ]
-    if not new:
-        return network
-    added = pd.DataFrame(new).astype(network.lines.dtypes)
-    return network.replaced(lines=pd.concat([network.lines, added], ignore_index=True))

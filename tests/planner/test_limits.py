@@ -7,7 +7,6 @@ from pytest import approx
 from samp import AddShortTurn, ChangeTrips, CutTail, DropTrips, SetHeadway, ShiftDepartures
 from samp.planner.explanation import toll_of
 from samp.planner.limits.line_hours import whole_vehicles
-from samp.planner.limits.upheaval import upheaval_of
 from samp.timetable.transfer_points import find_pulses
 from tests import town
 from tests.timetable.towns import PEAK, A, B, C, broken, problem_in, regular
@@ -55,7 +54,7 @@ def test_routes_and_trips_changed(planned):
         ShiftDepartures(route="A", during=PEAK, later_min=(1, 0)),
     )
     problem = problem_in(planned, limits={"routes_changed": 2, "trips_changed": "20%"})
-    upheaval = upheaval_of(problem.trial(changes))
+    upheaval = problem.trial(changes).upheaval
     assert (upheaval.routes, upheaval.trips) == (3, 24 + 12)
     assert {"routes_changed", "trips_changed"} <= broken(problem, *changes)  # a fifth of 176 is 35
     assert not {"routes_changed", "trips_changed"} & broken(problem, *changes[:2])

@@ -12,7 +12,6 @@ from samp.planner import rounds
 from samp.planner import search as searching
 from samp.planner.appraisal import Standing
 from samp.planner.explanation import Explainer
-from samp.planner.limits.upheaval import upheaval_of
 from samp.planner.search import Watch, search
 from samp.planner.trade_offs import eased
 from tests.timetable.towns import PEAK, A, B, C, problem_in, regular
@@ -34,8 +33,8 @@ def longest_gap(trial):
 # Each holds for the plan found under it, and not for the plan found without it.
 LIMITS = {
     "locked": ({"locked": "B"}, lambda p, trial: B not in trial.by_line),
-    "routes": ({"routes_changed": 1}, lambda p, trial: upheaval_of(trial).routes <= 1),
-    "trips": ({"trips_changed": 4}, lambda p, trial: upheaval_of(trial).trips <= 4),
+    "routes": ({"routes_changed": 1}, lambda p, trial: trial.upheaval.routes <= 1),
+    "trips": ({"trips_changed": 4}, lambda p, trial: trial.upheaval.trips <= 4),
     "share": ({"line_change": 0}, lambda p, trial: trial.hours_by_line == approx(TODAY)),
     "moved": ({"moved": 0}, lambda p, trial: (trial.hours_by_line >= TODAY - 1e-6).all()),
     "bounds": ({"lines": {"B": {"max": 2}}}, lambda p, trial: trial.hours_by_line[B] <= 8 + 1e-6),

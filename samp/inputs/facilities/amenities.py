@@ -99,7 +99,9 @@ def open_minutes(text: str, date: datetime.date) -> tuple[int, int] | None:
     minute = datetime.timedelta(minutes=1)
     spells = [
         ((opens - midnight) // minute, (closes - midnight) // minute, state)
-        for opens, closes, state, _ in OpeningHours(text).intervals(midnight - day, midnight + 2 * day)
+        for opens, closes, state, _ in OpeningHours(text).intervals(
+            midnight - day, midnight + 2 * day
+        )
     ]
     today = [spell for spell in spells if spell[0] < _DAY_MIN and spell[1] > 0]
     if any(state == State.UNKNOWN for *_, state in today):

@@ -116,7 +116,7 @@ def service_dates(
 
 
 def dates_like(
-    calendars: list[Calendar], near: list[datetime.date], day: str
+    calendars: list[Calendar], near: list[datetime.date], day: str, may_be_idle: bool = False
 ) -> list[datetime.date]:
     """For each feed: that day of the week, with its commonest service around a date."""
     found = []
@@ -127,7 +127,8 @@ def dates_like(
         found.append(
             next((d for d in dates if counts and calendar.departures(d) == counts[0][0]), first)
         )
-    if not any(calendar.departures(date) for calendar, date in zip(calendars, found, strict=True)):
+    runs = (calendar.departures(date) for calendar, date in zip(calendars, found, strict=True))
+    if not (may_be_idle or any(runs)):
         raise SampError(
             f"service.days: no trip runs on a {day.title()} near {near[0]}. Leave it out."
         )

@@ -7,7 +7,7 @@ from samp.config.sources import Group
 from samp.errors import SampError, some
 from samp.inputs.tabular.formats import read_table
 from samp.inputs.tabular.places import IDS
-from samp.inputs.tabular.table import Table, join_key
+from samp.inputs.tabular.table import Table, join_key, plain
 from samp.notes import Notes
 
 # The American Community Survey's tables, by a column that marks each: the group that it counts.
@@ -65,6 +65,12 @@ def group_counts(
         counts = (table.counts(table.need(c, (), setting), whole=True) for c in columns)
         return sum(counts, pd.Series(0.0, table.cells.index))
 
+    if any(plain(column).startswith("b02001") for column in [*group.columns, *group.minus]):
+        notes.warn(
+            table.name,
+            f"table B02001 counts white Hispanic residents as white, so it understates the share "
+            f"of {group.name} residents. Use B03002, which has everyone but non-Hispanic whites.",
+        )
     people = total(group.columns, "columns") - total(group.minus, "minus")
     table.refuse(people < 0, None, "`minus` is more than `columns`. Check which is which.")
     if group.of:

@@ -178,7 +178,9 @@ def _read(reader: _Reader, keys: Sequence[str], is_wanted: Callable[[Tags], bool
         ways |= reader.ways(osmium.filter.IdFilter(missing))
     if any(own.kind == "w" and own.id > _UNSAVED for own in members):
         ways = dict(reader.ways(osmium.filter.EntityFilter(osmium.osm.WAY)))
-    return Extract(dict(sorted(nodes.items())), dict(sorted(ways.items())), dict(sorted(relations.items())))
+    return Extract(
+        dict(sorted(nodes.items())), dict(sorted(ways.items())), dict(sorted(relations.items()))
+    )
 
 
 def read_extract(

@@ -10,6 +10,7 @@ import pandas as pd
 import shapely
 
 from samp.city.network import Network
+from samp.city.new_lines import with_new_lines
 from samp.errors import some
 from samp.inputs.gtfs.archive import Archive
 from samp.inputs.gtfs.day import FeedDays
@@ -25,7 +26,7 @@ from samp.outputs.feed.writer import DRAWN_MARK, Files, clock, express_route, un
 from samp.service_day import ServiceDay, as_feed, joined
 from samp.timetable.changes import Changes
 from samp.timetable.day_timetable import LineNames, Timetable
-from samp.timetable.drawings import Drawings, with_new_lines
+from samp.timetable.drawings import Drawings, new_lines_of
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,7 @@ class FeedExport:
     ) -> None:
         self._feed = feed
         self._archive = feed.archive
-        self._network = network = with_new_lines(network, drawings)
+        self._network = network = with_new_lines(network, new_lines_of(drawings))
         self._drawings = tuple(own for own in drawings if own.feed == number)
         self.dates: list[DateOutcome] = []
         line_of = LineNames(network)

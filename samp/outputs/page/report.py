@@ -92,7 +92,9 @@ def write_report(
             for name in ("changes", "who_pays", "routes")
             if name in outcome.tables
         },
-        dates=date_spans(outcome.routed.dates) if outcome.routed and outcome.trips else [],
+        dates=date_spans(outcome.routed.dates)
+        if outcome.routed and outcome.routed.dates is not None
+        else [],
         periods={
             name: "-".join(clock(m % DAY_MIN) for m in span) for name, span in periods.items()
         },

@@ -16,17 +16,17 @@ from samp.frequency.problem.assembly import Assembly
 from samp.frequency.search.solution import Checked
 from samp.geodesy import on_sphere
 from samp.notes import Note
+from samp.outputs.plan.accounts import Account, Card
 from samp.outputs.plan.record import Record, assignments, outline
 from samp.planner.day_problem import DayProblem, Rulebook
-from samp.planner.doorsteps import TripsNearby
-from samp.planner.explanation import Explainer, Toll, toll_of
+from samp.planner.explanation import Toll, toll_of
 from samp.planner.limits.full_trips import past_capacity
 from samp.planner.limits.line_hours import VehicleDays, whole_vehicles
-from samp.planner.limits.upheaval import upheaval_of
 from samp.planner.trial import Trial
-from samp.timetable.by_period import period_table
-from samp.timetable.changes import DrawnChange, ShiftDepartures
-from samp.timetable.plan_records import ChangeRecord, records_of
+from samp.timetable.changes import ShiftDepartures
+from samp.timetable.drawings import new_lines_of
+from samp.timetable.plan_records import ChangeRecord
+from samp.timetable.route_service import RouteChange
 
 _LOSES_ACCESS = 0.01  # of a community's own
 
@@ -37,6 +37,9 @@ class DayRecord(TypedDict):
     periods: list[dict[str, Any]]
     figures: dict[str, Any]
     limits: list[Finding]
+    route_changes: list[RouteChange]
+    cards: NotRequired[list[Card]]
+    causes: NotRequired[dict[str, list[float]]]
     earnings: NotRequired[list[dict[str, Any]]]
     who_pays: NotRequired[list[dict[str, Any]]]
 
@@ -59,11 +62,15 @@ def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
 
 
 def _figures(problem: DayProblem, trial: Trial) -> dict[str, Any]:
-    upheaval = upheaval_of(trial)
+    upheaval = trial.upheaval
     lost = problem.access(trial) < problem.yardstick.today - _LOSES_ACCESS * abs(
         problem.yardstick.today
     )
+    worst = problem.yardstick.worst_served
     figures = {
+        "same_people_gain": relative_gain(
+            worst @ problem.yardstick.today, worst @ problem.access(trial)
+        ),
         "gain": problem.gain(trial),
         "timetable_gain": problem.gain(trial, "there"),
         "home_gain": problem.gain(trial, "home"),
@@ -94,7 +101,7 @@ def _what_the_gain_rests_on(problem: DayProblem, trial: Trial, gain: float) -> d
     unshifted = tuple(change for change in trial.changes if not isinstance(change, ShiftDepartures))
     moving = gain if unshifted == trial.changes else problem.gain(problem.trial(unshifted)) or 0.0
     return {
-        "gain_with_late_buses": _late_gain(problem, trial) if trial.changes else 0.0,
+        "gain_with_late_buses": _late_gain(problem, trial) if trial.changed_lines else 0.0,
         "gain_from_moving_buses": moving,
         "gain_from_retiming": gain - moving,
     }
@@ -122,53 +129,15 @@ def _who_pays(problem: DayProblem, toll: Toll) -> pd.DataFrame:
     return pd.concat(tables)
 
 
-def _with_no_cuts(problem: DayProblem, change: DrawnChange) -> dict[str, Any]:
-    """What it would gain and cost on top of today's service, as a grant application asks."""
-    alone = problem.trial((change,))
-    today = problem.today.usage
-    line = problem.timetable.lines[problem.timetable.line_of(change)]
-    return {
-        "new_stops": len(change.path(line).drawing.new_stops),
-        "gain_alone": problem.gain(alone),
-        "hours_alone": round(float((alone.usage.hours - today.hours)[2].sum()), 2),
-        "vehicles_alone": int(
-            alone.usage.out[1].sum(axis=0).max() - today.out[1].sum(axis=0).max()
-        ),
-    }
-
-
-def _earnings(problem: DayProblem, explainer: Explainer, day: str) -> list[dict[str, Any]]:
-    timetable = problem.timetable
-    rows = []
-    for earning in explainer.earnings():
-        (change,) = timetable.described([earning.change], day)
-        line = timetable.line_of(change)
-        rows.append(
-            {
-                "kind": change.kind,
-                "route": problem.network.lines["route_id"][line],
-                "description": change.description,
-                "hours": round(earning.hours, 2),
-                "gain": round(earning.gain, 6),
-                "day": day,
-                "route_name": timetable.lines[line].name,
-                "hours_with_layover": round(earning.hours_with_layover, 2),
-                "trips_changed": earning.trips_changed,
-                "gain_is_estimated": earning.is_estimate,
-            }
-            | (_with_no_cuts(problem, change) if isinstance(change, DrawnChange) else {})
-        )
-    return rows
-
-
-def day_record(planned: PlannedTrial, day: str, thorough: bool) -> DayRecord:
+def day_record(planned: PlannedTrial, account: Account, thorough: bool) -> DayRecord:
     """`thorough` adds what each change earns, who pays, and the gain with late buses."""
     problem = planned.problem
     trial = planned.trial
     record = DayRecord(
         dates=planned.dates,
-        changes=records_of(problem.timetable.described(trial.changes, day)),
-        periods=_rows(period_table(problem.timetable, problem.timetable.described(trial.changes))),
+        changes=account.changes,
+        periods=_rows(account.periods),
+        route_changes=account.route_changes,
         figures=_figures(problem, trial),
         limits=planned.rules.findings(trial),
     )
@@ -182,7 +151,9 @@ def day_record(planned: PlannedTrial, day: str, thorough: bool) -> DayRecord:
             figures[f"full_trips_{when}"] = int((full > 0).sum())
         if figures["gain"] is not None:
             figures |= _what_the_gain_rests_on(problem, trial, figures["gain"])
-        record["earnings"] = _earnings(problem, Explainer(problem, trial), day)
+        record["earnings"] = account.earnings
+        record["cards"] = account.cards
+        record["causes"] = {str(line): lost.tolist() for line, lost in account.causes.items()}
         record["who_pays"] = _rows(_who_pays(problem, toll))
     return record
 
@@ -236,9 +207,8 @@ def plan_record(
         "initial": problem.yardstick.today.tolist(),
         "final": problem.access(trial).tolist(),
     }
-    record["people_trips"] = (
-        problem.people and TripsNearby(problem.timetable, problem.people).changes(trial).tolist()
-    )
+    record["title_vi"] = {day: own["route_changes"] for day, own in days.items()}
+    record["new_lines"] = [own.model_dump() for own in new_lines_of(problem.given.drawings)]
 
     formula = problem.yardstick.access.formula
     lowest = frequency.scorer.objective
@@ -266,6 +236,5 @@ def plan_record(
     }
     if thorough:
         record["flows"] = assignments(frequency, fractional)
-        causes = Explainer(problem, trial).causes()
-        record["trips"]["causes"] = {str(line): lost.tolist() for line, lost in causes.items()}
+        record["trips"]["causes"] = days[main].pop("causes")
     return record

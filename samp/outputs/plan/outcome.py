@@ -10,16 +10,16 @@ from samp.city.express_runs import replayed
 from samp.city.formula import GROUP_PREFIX, Formula
 from samp.city.held import JOURNEYS, NEAREST, Yardstick, lowest_share, worst_share
 from samp.city.network import Network
+from samp.city.new_lines import NewLine, with_new_lines
 from samp.config.solving import Model, Settings
 from samp.frequency.problem.assembly import Assembly
 from samp.outputs.plan.equity import gini, palma, spread_of_change
 from samp.outputs.plan.periods_table import periods_table
 from samp.outputs.plan.record import Record, drawings_of, relative
 from samp.outputs.plan.timetable_check import TimetableCheck
-from samp.outputs.plan.title_vi import groups_table, routes_table
+from samp.outputs.plan.title_vi import title_vi_tables
 from samp.routing.door_to_door import open_hours
 from samp.routing.measures import Measures
-from samp.timetable.drawings import with_new_lines
 
 NOTICEABLE_MIN = 1  # a smaller change of the mean trip leaves nobody better or worse off
 NOTICEABLE = 0.001  # a smaller relative change of access counts as none
@@ -62,7 +62,7 @@ class Outcome:
         self.routed = routed
         self.drawings = drawings_of(record)
         network = replayed(network, record["express_stops"])
-        network = with_new_lines(network, (d for d in self.drawings if d.route in record["lines"]))
+        network = with_new_lines(network, map(NewLine.model_validate, record.get("new_lines", ())))
         self.network = network
         self.record = record
         self.scenario = scenario
@@ -151,30 +151,14 @@ class Outcome:
     @cached_property
     def title_vi(self) -> dict[str, pd.DataFrame]:
         """No tables, unless the communities have a protected group."""
-        if not (stored := self.record.get("people_trips")) or not (people := self.problem.people):
+        if not (by_day := self.record.get("title_vi")) or not (people := self.problem.people):
             return {}
-        lines = self.network.lines
-        hours = (
-            lines["timetable_vehicle_hours"]
-            if self.trips
-            else lines["fleet"] * lines["span_min"] / 60
-        )
-        change = (
-            self.trips["hours_change"] if self.trips else self.direction * lines["span_min"] / 60
-        )
-        routes = lines[["line"]].assign(route=self.network.route_names, hours_initial=hours)
-        routes["hours"] = hours + change
-        changes = np.array(stored)
         modelled = {
             when: self.communities[f"nearest{NEAREST}_{when}_min"].to_numpy() for when in WHEN
         }
-        major = self.problem.settings.title_vi.major_change
-        return {
-            "title_vi": groups_table(
-                people, changes, self.check.nearest if self.check else modelled
-            ),
-            "title_vi_routes": routes_table(people, changes, routes, major),
-        }
+        nearest = self.check.nearest if self.check else modelled
+        settings = self.problem.settings.title_vi
+        return title_vi_tables(people, by_day, self.network.communities, nearest, settings)
 
     @cached_property
     def communities(self) -> pd.DataFrame:
@@ -330,6 +314,16 @@ class Outcome:
         return [row for day in self.trips["days"].values() for row in day.get(part, ())]
 
     @property
+    def is_draft(self) -> bool:
+        """Somebody else's timetable, and not a list of changes to today's."""
+        return "draft" in (self.trips or {})
+
+    @property
+    def cards(self) -> list[dict[str, Any]]:
+        """By row of the table `changes`."""
+        return self._of_days("cards")
+
+    @property
     def change_records(self) -> list[dict[str, Any]]:
         return self._of_days("changes")
 
@@ -356,7 +350,7 @@ class Outcome:
             **({"new_stops": self.new_stops} if self.drawings else {}),
             "changes": pd.DataFrame(
                 self._of_days("earnings") or None,
-                columns=None if self.change_records else _CHANGE_COLUMNS,
+                columns=None if self._of_days("earnings") else _CHANGE_COLUMNS,
             ),
             "who_pays": pd.DataFrame(
                 who_pays, columns=["day", "by", "id", "name", "riders_slowed", "riders_sped"]

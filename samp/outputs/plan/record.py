@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from samp.city.express_runs import stops_of
+from samp.config.sources import Source
 from samp.files import CHANGES_FORMAT, read_json, write_json
 from samp.frequency.model.assignment import Flows
 from samp.frequency.problem.assembly import Assembly
@@ -15,6 +16,7 @@ from samp.frequency.problem.relaxation import highest_objective
 from samp.frequency.search.solution import Solution
 from samp.notes import Note
 from samp.timetable.drawings import Drawing, Drawings
+from samp.timetable.route_service import RouteChange, sparse
 
 Record = dict[str, Any]
 _PACKAGES = ("samp", "numpy", "scipy", "numba", "highspy", "scikit-learn", "snakemake")
@@ -34,6 +36,11 @@ def read_record(path: Path) -> Record:
 
 def drawings_of(record: Record) -> Drawings:
     return tuple(map(Drawing.model_validate, record.get("trips", {}).get("drawings", ())))
+
+
+def drafted_sources(record: Record) -> list[Source]:
+    """Empty, unless the record is a draft's."""
+    return [*map(Source.model_validate, record.get("trips", {}).get("draft", {}).get("gtfs", ()))]
 
 
 def caveats(problem: Assembly) -> list[str]:
@@ -61,7 +68,7 @@ def record_of(result: Solution, notes: Iterable[Note] = ()) -> Record:
     return record | {
         "access": {when: problem.access(plan).tolist() for when, plan in plans.items()},
         "flows": assignments(problem, result.fleet),
-        "people_trips": _people_trips(problem, result.fleet),
+        "title_vi": _route_changes(problem, result.fleet),
     }
 
 
@@ -69,11 +76,23 @@ def gain_bound(today: float, highest: float | None) -> float | None:
     return (highest - today) / abs(today) if today and highest is not None else None
 
 
-def _people_trips(problem: Assembly, fleet: np.ndarray) -> list | None:
+def _route_changes(problem: Assembly, fleet: np.ndarray) -> dict[str, list[RouteChange]] | None:
     if not (people := problem.people):
         return None
-    change = (fleet - problem.network.fleet)[:, None]
-    return people.changes(change * people.per_vehicle(problem.network)).tolist()
+    network = problem.network
+    trips = (fleet - network.fleet)[:, None] * people.per_vehicle(network)
+    hours = network.lines["span_min"].to_numpy() / 60
+    changes = [
+        RouteChange(
+            line=network.lines["line"][line],
+            route=network.route_names[line],
+            hours_initial=float(network.fleet[line] * hours[line]),
+            hours=float(fleet[line] * hours[line]),
+            nearby=sparse(trips[line]),
+        )
+        for line in np.flatnonzero(fleet != network.fleet)
+    ]
+    return {"weekday": changes}
 
 
 def assignments(problem: Assembly, fleet: np.ndarray) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from samp.city.held import Yardstick, to_nearest
+from samp.city.held import Yardstick, to_nearest, worst_served
 from samp.config.solving import Journey
 from samp.routing.door_to_door import Hours
 from samp.routing.measures import Measures
@@ -32,6 +32,8 @@ class TimetableCheck:
         self.nearest_home = {when: to_nearest(own.home) for when, own in ways.items()}
         self.worst_served = there.worst_served
         self.gains = {name: own.gain(ways["final"].of(name)) for name, own in yardsticks.items()}
+        objective = there.objective
+        self.worst_after = worst_served(self.access["final"], objective.people, self.share)
         main = yardsticks[journey]
         self.objective = {
             f"objective_{when}": main.objective(main.access(own.of(journey)))
@@ -44,6 +46,11 @@ class TimetableCheck:
             "home_gain": self.gains["home"],
             "round_trip_gain": self.gains["round_trip"],
             "lowest_people": float(self.worst_served.sum()),
+            # The worst-served afterwards may be other people.
+            "lowest_after_minutes": float(
+                np.average(self.nearest["final"], weights=self.worst_after)
+            ),
+            "newly_lowest_people": float((self.worst_after - self.worst_served).clip(0).sum()),
         }
         for when, measures in self.measures.items():
             nearest = self.nearest[when]

@@ -68,6 +68,15 @@ def route_statistics(day: ServiceDay, feeds: list[Feed]) -> pd.DataFrame:
     return routes.join(figures.astype(dict.fromkeys(numbers, float)))
 
 
+def under_other_ids(statistics: pd.DataFrame, ids: pd.DataFrame) -> pd.DataFrame:
+    """`ids` gives each route's `own_feed` and `own_id`, and the `feed` and `route_id` to list it
+    by."""
+    table = statistics.rename(columns={"feed": "own_feed", "route_id": "own_id"}).merge(ids)
+    how = dict.fromkeys(statistics.columns.drop(_KEYS), "sum")
+    how |= {"short_name": "first", "first": "min", "last": "max", "mean_headway_min": "min"}
+    return table.groupby(_KEYS, sort=False).agg(how).reset_index()
+
+
 def routes_table(today: pd.DataFrame, planned: pd.DataFrame) -> pd.DataFrame:
     """From two tables of `route_statistics`."""
     both = today.merge(planned, "outer", _KEYS, suffixes=("_initial", "_final"))

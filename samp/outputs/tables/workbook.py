@@ -54,7 +54,7 @@ def write_tables(outcome: Outcome, folder: Path, noun: str = "clinics") -> None:
     for name, table in outcome.tables.items():
         write_csv(folder / f"{name}.csv", table)
         _add_sheet(book, name, table)
-    if outcome.trips:
+    if outcome.trips and not outcome.is_draft:
         write_plan(folder / "plan.yaml", outcome.change_records)
     with atomic(folder / "tables.xlsx") as scratch:
         book.save(scratch)

@@ -1,0 +1,46 @@
+"""Lines that a plan or a draft has, and that today's network has not."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from samp.city.network import UNBOUNDED, Network
+from samp.config.values import Section
+
+Path = tuple[tuple[float, float], ...]  # lon, lat
+
+
+class NewLine(Section):
+    key: str
+    name: str
+    like: str  # the line whose agency and vehicles it has
+    cycle_min: float
+    paths: tuple[Path, ...]
+
+
+def with_new_lines(network: Network, new: Iterable[NewLine]) -> Network:
+    """They have no vehicles today. One that the network has already is not added again."""
+    lines = network.lines.set_index("line", drop=False)
+    rows = [
+        lines.loc[own.like].to_dict()
+        | dict.fromkeys(("fleet", "min_fleet", "timetable_vehicle_hours"), 0)
+        | {
+            "line": own.key,
+            "route_id": own.key,
+            "short_name": own.name,
+            "name": f"{own.name} (new route)",
+            "joined_ids": "",
+            "geometry": shapely.MultiLineString(own.paths).wkb,
+            "max_fleet": UNBOUNDED,
+            "circuit_min": own.cycle_min,
+            "timetable_headway_min": np.nan,
+        }
+        for own in new
+        if own.key not in lines.index
+    ]
+    if not rows:
+        return network
+    added = pd.DataFrame(rows).astype(network.lines.dtypes)
+    return network.replaced(lines=pd.concat([network.lines, added], ignore_index=True))

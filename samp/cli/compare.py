@@ -1,0 +1,38 @@
+"""`samp compare`: a draft timetable as one more scenario, and only that one run."""
+
+import re
+from argparse import Namespace
+from pathlib import Path
+
+import yaml
+
+from samp.cli.run import run_workflow
+from samp.config.loading import validated
+from samp.config.schema import RESERVED, Scenario
+from samp.config.sources import is_url
+from samp.config.study import load_studies
+from samp.errors import SampError
+from samp.files import write_text
+
+
+def compare(options: Namespace) -> int:
+    study = next(iter(load_studies([options.config]).values()))
+    stem = Path(options.feeds[0].partition("#")[0]).stem
+    name = options.name or re.sub(r"[^\w.-]+", "-", stem).strip("-.")[:80] or "draft"
+    taken = {own for own, task in study.scenarios.items() if "draft" not in task.settings}
+    if name.lower() in {own.lower() for own in taken | RESERVED}:
+        raise SampError(
+            f"{name}: the config or samp itself uses that name. Give another with --name."
+        )
+    if not re.fullmatch(r"\w[\w.-]{0,79}", name):
+        raise SampError(f"--name {name}: may hold only letters, digits, '-', '_' and '.'.")
+    for feed in options.feeds:
+        if not (is_url(feed) or Path(feed).exists() or Path(feed.partition("#")[0]).exists()):
+            raise SampError(f"{feed}: no such file.")
+    feeds = [feed if is_url(feed) else str(Path(feed).absolute()) for feed in options.feeds]
+    scenario = {"gtfs": feeds, "date": options.date}
+    validated(Scenario, scenario, "samp compare")
+    added = study.drafts_folder / f"{name}.yaml"
+    write_text(added, yaml.safe_dump({"scenarios": {name: scenario}}, allow_unicode=True))
+    targets = [f"results/{study.name}/{name}/{file}" for file in study.files]
+    return run_workflow([options.config, added], targets, scenarios=[name])

@@ -1,0 +1,1 @@
+"""Somebody else's timetable beside today's, with nothing assumed to be in common."""

@@ -1,0 +1,157 @@
+"""A draft as a trial, so that it is routed, counted and held to the limits as any plan is."""
+
+from typing import ClassVar
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from samp.comparison.pairing import Pairing, RoutePair
+from samp.planner.day_problem import DayProblem
+from samp.planner.trial import Trial, lazy
+from samp.timetable.blocks import Blocks, Depot, Usage
+from samp.timetable.changes import Change, Stage
+from samp.timetable.day_timetable import Upheaval
+from samp.timetable.line_day import LineDay, Stretch
+from samp.timetable.runs import (
+    FIRST,
+    HEADWAY,
+    LAST,
+    LINE,
+    NEW,
+    NO_RUNS,
+    ORIGIN,
+    SLOT,
+    START,
+    keys_of,
+    rows_of,
+)
+
+_BESIDE_M = 200
+
+
+class AsDrafted(Change):
+    """What the limits on one line's trips see: each drafted trip, on the line's nearest pattern."""
+
+    kind: ClassVar = "drafted"
+    stage: ClassVar = Stage.SERVICE
+
+    rows: bytes
+
+    @property
+    def span_min(self) -> tuple[float, float]:
+        return 0, 1440
+
+    def apply(self, line: LineDay, runs: np.ndarray) -> np.ndarray:
+        return np.frombuffer(self.rows, np.int32).reshape(-1, NO_RUNS.shape[1]).copy()
+
+
+def _stretch(line: LineDay, path: np.ndarray, places: np.ndarray) -> tuple[Stretch, int] | None:
+    """The part of a pattern that a path follows best, and the place on the path where that
+    begins."""
+    points = line.around.points
+    best = 0.0
+    found = None
+    for number, pattern in enumerate(line.patterns):
+        if np.array_equal(places[pattern.stops], places[path]):
+            return Stretch(number, 0, len(path) - 1), 0
+        metres, place = KDTree(points[pattern.stops]).query(points[path])
+        if len(beside := np.flatnonzero(metres <= _BESIDE_M)) < 2:
+            continue
+        begins = int(beside[place[beside].argmin()])
+        stretch = Stretch(number, int(place[begins]), int(place[beside].max()))
+        shared = np.isin(places[path], places[pattern.stops]).sum()
+        fit = np.sign(np.diff(place[beside])).sum() * (1 + shared / len(pattern.stops))
+        if fit > best and stretch.first < stretch.last:
+            best = fit
+            found = stretch, begins
+    return found
+
+
+def _on_patterns(line: LineDay, runs: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """A run that follows none of them is left out."""
+    clock = line.clock
+    known: dict[bytes, tuple[Stretch, int] | None] = {}
+    rows = [NO_RUNS]
+    for run in runs:
+        path = clock.stop[run[FIRST] : run[LAST] + 1]
+        if path.tobytes() not in known:
+            known[path.tobytes()] = _stretch(line, path, places)
+        if found := known[path.tobytes()]:
+            stretch, begins = found
+            leaves = run[START] + clock.departure[run[FIRST] + begins]
+            own = line.patterns[stretch.pattern].run_at(leaves, clock, stretch.first, stretch.last)
+            own[[ORIGIN, SLOT, HEADWAY]] = NEW, run[SLOT], run[HEADWAY]
+            rows.append(own[None])
+    return np.concatenate(rows)
+
+
+class DraftTrial(Trial):
+    def __init__(self, problem: DayProblem, pairing: Pairing) -> None:
+        """The problem's day is the pairing's `today`."""
+        timetable = problem.timetable
+        self.pairs: list[RoutePair] = list(pairing.differences())
+        self._is_express = pairing.network.is_express
+        day = pairing.in_today_s_pools(pairing.both.draft)
+        runs = rows_of(day, pairing.line_of_route)
+        self._depot = Depot(day, runs, timetable.clock)
+        # In today's order, so that ties fall as they do today.
+        order = np.argsort(pairing.same_as.astype(np.uint32), kind="stable")
+        self._runs = runs[order]
+        self._same_as = pairing.same_as[order]
+        changes = []
+        for pair in self.pairs:
+            if len(pair.before.runs):
+                own = self._runs[:, LINE] == pair.line
+                kept = timetable.today[self._same_as[own & (self._same_as >= 0)]]
+                line = timetable.lines[pair.line]
+                others = _on_patterns(
+                    line, self._runs[own & (self._same_as < 0)], pairing.both.places
+                )
+                changes.append(AsDrafted(route=line.key, rows=np.r_[kept, others].tobytes()))
+        super().__init__(timetable, tuple(changes), problem.exact)
+
+    def driven(self, line: int) -> np.ndarray:
+        return self._runs[self._runs[:, LINE] == line]
+
+    @property
+    def changed_lines(self) -> list[int]:
+        return [pair.line for pair in self.pairs]
+
+    @property
+    def new_routes(self) -> int:
+        return sum(
+            not len(own.before.runs) and not self._is_express[own.line] for own in self.pairs
+        )
+
+    @lazy
+    def upheaval(self) -> Upheaval:
+        routes = (
+            self.timetable.route_ids(own.before.runs) or int(self._is_express[own.line])
+            for own in self.pairs
+        )
+        return Upheaval(sum(routes), sum(len(own.before.runs) - own.kept for own in self.pairs))
+
+    @lazy
+    def run_keys(self) -> np.ndarray:
+        today = keys_of(self.timetable.today)[self._same_as]
+        return np.where(self._same_as >= 0, today, keys_of(self._runs))
+
+    @lazy
+    def runs(self) -> np.ndarray:
+        return self._runs
+
+    @lazy
+    def own_runs(self) -> np.ndarray:
+        return self._runs[self._depot.own_day[self._runs[:, ORIGIN]]]
+
+    @lazy
+    def blocks(self) -> Blocks:
+        return self._depot.blocks(self.own_runs)
+
+    @lazy
+    def seats(self) -> np.ndarray:
+        return self._depot.seats(self._runs, self.blocks)
+
+    @lazy
+    def usage(self) -> Usage:
+        return self._depot.usage(self.own_runs, self.blocks)

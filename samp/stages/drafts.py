@@ -1,0 +1,159 @@
+"""The stage that scores somebody else's timetable against today's."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from samp.city.network import Network
+from samp.comparison.draft_trial import DraftTrial
+from samp.comparison.pairing import Pairing
+from samp.config.schema import DraftFeeds
+from samp.config.sources import Source
+from samp.errors import SampError, some
+from samp.geodesy import nearest
+from samp.inputs.gtfs.calendars import Calendar
+from samp.inputs.gtfs.dates import dates_like
+from samp.inputs.gtfs.day import read_day
+from samp.inputs.gtfs.feed import Feed, open_feeds
+from samp.inputs.gtfs.service_tables import routing_dates
+from samp.notes import Notes
+from samp.outputs.feed.writer import DRAWN_MARK
+from samp.outputs.plan.day_record import PlannedTrial, day_record, plan_record
+from samp.outputs.plan.draft_account import draft_account, route_changes
+from samp.outputs.plan.record import Record
+from samp.planner.day_problem import DayProblem
+from samp.planner.zones import trips_with_no_stop
+from samp.service_day import ServiceDay
+from samp.stages.given_plans import WEEKDAY
+from samp.stages.ground import SCORED
+from samp.stages.posing import Poser
+
+Dates = Sequence[datetime.date | None]
+_SAME_CITY_M = 5000
+_WEEKEND = ("saturday", "sunday")
+
+
+@dataclass(frozen=True)
+class Timetables:
+    """Some feeds, and the typical weekday of each."""
+
+    feeds: list[Feed]
+    weekday: Dates
+
+    def dates(self, day: str) -> Dates:
+        """A day of the weekend may have no service at all."""
+        if day == WEEKDAY:
+            return self.weekday
+        calendars = [Calendar(feed.archive, feed.departures_by_service) for feed in self.feeds]
+        return dates_like(calendars, list(filter(None, self.weekday)), day, may_be_idle=True)
+
+    def on(self, day: str) -> ServiceDay:
+        return read_day(self.feeds, self.dates(day))
+
+
+def _today(poser: Poser) -> Timetables:
+    dates = [datetime.date.fromisoformat(date) if date else None for date in poser.dates]
+    return Timetables(open_feeds(poser.settings.city.gtfs, Notes(quiet=True)), dates)
+
+
+def _draft(poser: Poser, given: DraftFeeds, notes: Notes) -> Timetables:
+    """Its day is the one given, or else today's own date if it runs as usual then, or a typical
+    one."""
+    feeds = open_feeds(given.gtfs, notes)
+    service = poser.settings.city.service.model_copy(update={"date": given.date, "trips": "date"})
+    try:
+        dates = routing_dates(feeds, service, Notes(quiet=True))
+    except SampError as error:
+        raise SampError(str(error).replace("service.date", "the draft's date")) from None
+    if not given.date and _is_of_the_same_period(feeds, dates, poser):
+        dates = [datetime.date.fromisoformat(str(poser.dates[0]))] * len(feeds)
+    days = some(dict.fromkeys(f"{date:%A} {date}" for date in dates if date))
+    notes.assume("the draft's date", f"the draft is taken on {days}.")
+    return Timetables(feeds, dates)
+
+
+def _is_of_the_same_period(feeds: list[Feed], typical: Dates, poser: Poser) -> bool:
+    """Whether the draft has service on today's date: much as on its typical day, unless the user
+    chose that date."""
+    if len(set(poser.dates)) > 1 or not poser.dates[0]:
+        return False
+    date = datetime.date.fromisoformat(poser.dates[0])
+    calendars = [Calendar(feed.archive, feed.departures_by_service) for feed in feeds]
+    then = sum(calendar.departures(date) for calendar in calendars)
+    usual = sum(own.departures(day) for own, day in zip(calendars, typical, strict=True) if day)
+    is_export = all(_version(feed).count("samp scenario") for feed in feeds)
+    return then > 0 and (then == usual or is_export or bool(poser.settings.city.service.date))
+
+
+def _version(feed: Feed) -> str:
+    return " ".join(feed.archive.table("feed_info.txt", (), ["feed_version"])["feed_version"])
+
+
+def _require_the_same_city(draft: ServiceDay, network: Network, sources: list[Source]) -> None:
+    stops = draft.stops[draft.served]
+    if stops.empty or nearest(network.stops, stops["lon"], stops["lat"])[0].min() > _SAME_CITY_M:
+        raise SampError(
+            f"{some(source.path for source in sources)}: no trip of the draft comes near today's "
+            "stops. Give a feed of the same city, or another date."
+        )
+
+
+def _posed(
+    poser: Poser, today: ServiceDay, draft: ServiceDay, seed: int | None
+) -> tuple[DayProblem, Pairing]:
+    pairing = Pairing(poser.network, today, draft)
+    day = pairing.in_today_s_pools(pairing.both.today)
+    walks = poser.ground.walks_for(day, seed, pairing.both.reach)
+    return poser.on(day, walks, network=pairing.network), pairing
+
+
+def _seed(draft: Timetables) -> int | None:
+    """samp's own plan with drawn routes was scored on a spread of homes, and so is its export."""
+    return SCORED if any(DRAWN_MARK in _version(feed) for feed in draft.feeds) else None
+
+
+def draft_trial(poser: Poser, given: DraftFeeds) -> tuple[DayProblem, DraftTrial]:
+    """On the weekday."""
+    draft = _draft(poser, given, Notes(quiet=True))
+    problem, pairing = _posed(poser, poser.ground.weekday, draft.on(WEEKDAY), _seed(draft))
+    return problem, DraftTrial(problem, pairing)
+
+
+def draft_record(poser: Poser, given: DraftFeeds, notes: Notes) -> Record:
+    city = poser.settings.city
+    today = _today(poser)
+    draft = _draft(poser, given, notes)
+    days = {}
+    planned = []
+    for name in dict.fromkeys([WEEKDAY, *city.service.days]):
+        drafted = draft.on(name)
+        if name == WEEKDAY:
+            _require_the_same_city(drafted, poser.network, given.gtfs)
+        before = poser.ground.weekday if name == WEEKDAY else today.on(name)
+        problem, pairing = _posed(poser, before, drafted, _seed(draft))
+        trial = DraftTrial(problem, pairing)
+        dates = [str(date) if date else None for date in draft.dates(name)]
+        planned.append((PlannedTrial(problem, trial, problem.rules, dates), pairing))
+        days[name] = day_record(planned[-1][0], draft_account(problem, trial, name), True)
+        points = pairing.both.points
+        stops = (points[day.served] for day in (pairing.both.draft, pairing.both.today))
+        stranded = trips_with_no_stop(poser.network, next(stops), next(stops), city.walking.speed)
+        days[name]["figures"] |= {
+            "changes": len(trial.pairs),
+            "riders_without_a_stop": round(stranded),
+        }
+    weekday, pairing = planned[0]
+    record = plan_record(weekday, days, notes, True)
+    record["summary"] |= {"method": "draft", "eased": [], "draft_dates": weekday.dates}
+    record["new_lines"] = [own.model_dump() for own in pairing.new_lines]
+    record["trips"]["draft"] = {
+        "gtfs": [source.model_dump() for source in given.gtfs],
+        "route_ids": pairing.route_ids.to_dict("list"),
+        "seed": _seed(draft),
+    }
+    # Title VI covers every type of day that changes, whether or not it is routed.
+    if (people := weekday.problem.people) and all(today.weekday):
+        for name in (day for day in _WEEKEND if day not in days):
+            pairs = list(Pairing(poser.network, today.on(name), draft.on(name)).differences())
+            record["title_vi"] |= {name: route_changes(pairs, people)} if pairs else {}
+    return record
