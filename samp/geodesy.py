@@ -38,3 +38,12 @@ def in_degrees(metres: np.ndarray, origin: np.ndarray) -> np.ndarray:
 def nearest(among: pd.DataFrame, lon: np.ndarray, lat: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Metres to the nearest row of `among`, and its number."""
     return KDTree(on_sphere(among["lon"], among["lat"])).query(on_sphere(lon, lat))
+
+
+def centres_of_people(people: pd.DataFrame, by: Any) -> pd.DataFrame:
+    """For each group of rows: the mean `lon` and `lat` of its `population`."""
+    middle = people["lon"].iloc[0] if len(people) else 0
+    positions = people[["lat"]].assign(lon=near_longitude(people["lon"], middle))
+    sums = positions.mul(people["population"], axis=0).groupby(by).sum()
+    centres = sums.div(people["population"].groupby(by).sum(), axis=0)
+    return centres.assign(lon=near_longitude(centres["lon"], 0))[["lon", "lat"]]

@@ -7,6 +7,7 @@ import pandas as pd
 
 DAY_S = 86400
 SAME_PLACE_M = 200  # a vehicle that starts its next trip farther off than this runs empty to it
+IN_ANOTHER_FEED = -2  # in `twin_of`
 HOURS = [f"riders_{hour:02d}" for hour in range(24)]  # columns: the boardings in each hour
 # The kinds of rule, numbered as GTFS's `transfer_type`.
 RECOMMENDED, TIMED, MINIMUM, FORBIDDEN, STAY_ABOARD, GET_OFF = range(6)

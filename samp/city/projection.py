@@ -5,11 +5,13 @@ import pandas as pd
 import pyproj
 
 from samp.errors import SampError
+from samp.geodesy import near_longitude
 
 
 def choose_crs(stops: pd.DataFrame, given: str | None) -> str:
     if given is None:
-        zone = int((stops["lon"].median() + 180) // 6) % 60 + 1
+        middle = np.median(near_longitude(stops["lon"], stops["lon"].iloc[0]))
+        zone = int((middle + 180) // 6) % 60 + 1
         return f"EPSG:{(32600 if stops['lat'].median() >= 0 else 32700) + zone}"
     try:
         if pyproj.CRS(given).is_projected:

@@ -1,7 +1,7 @@
 """`samp check`: read every input as a run would, and report all that is wrong at once."""
 
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +19,7 @@ from samp.compute.threads import Threads
 from samp.config.loading import PLAN_SUFFIXES
 from samp.config.schema import Config
 from samp.config.sources import Source
-from samp.config.study import load_studies
+from samp.config.study import files_in, load_studies
 from samp.errors import SampError, raise_all
 from samp.inputs.facilities.facility_files import read_facilities
 from samp.inputs.gtfs.calendars import Calendar
@@ -30,12 +30,18 @@ from samp.inputs.people.communities import read_communities
 from samp.inputs.people.rasters import is_raster
 from samp.inputs.riders.matrices import read_trips
 from samp.inputs.riders.ridership import read_counts
+from samp.inputs.sense import check_totals, file_names
 from samp.inputs.streets.street_tables import read_streets
+from samp.inputs.tabular.days import type_of_service
 from samp.inputs.tabular.formats import read_table
 from samp.notes import Notes
 from samp.outputs.tables.rider_fit import rider_tables
+from samp.routing.door_to_door import open_hours
+from samp.routing.measures import measure
+from samp.stages.checking import report_cut_off
 from samp.stages.on_foot import along_streets, streets_in
 from samp.stages.raw import with_local_files
+from samp.stages.travel_times import routed_city
 from samp.stages.trip_table import find_riders, with_riders
 
 ReadFeeds = tuple[ServiceTables, dict[str, Any]]
@@ -116,12 +122,32 @@ def _read_counts(
     routes = feeds[0].routes
     dates = feeds[1]["service_dates"]
     if config.od:
-        trips = attempt(read_trips, config.od, stops, homes, notes)
+        trips = attempt(read_trips, config.od, stops, homes, notes, type_of_service(dates))
         return None if trips is None else {"trips": trips}
     alone = [attempt(read_counts, [one], stops, routes, dates, notes) for one in config.ridership]
     if None in alone:
         return None
     return read_counts(config.ridership, stops, routes, dates, notes)
+
+
+def _check_sense(config: Config, feeds: ReadFeeds, counts: Tables, notes: Notes) -> None:
+    """The totals, and then today's trips, as a run routes them."""
+    assert config.communities is not None
+    riders = [*config.ridership, *filter(None, [config.od])]
+    sources: dict[str, Sequence[Source]] = {
+        "gtfs": config.gtfs,
+        "communities": [config.communities],
+    }
+    sources |= {"facilities": config.facilities, "ridership": riders}
+    names = file_names({key: [source.path for source in own] for key, own in sources.items()})
+    city = routed_city(config, Notes(quiet=True))
+    places = city.communities, city.facilities
+    check_totals(feeds[0], feeds[1]["window_share"], places, counts, names, notes)
+    hours = open_hours(city.facilities, city.window)
+    measures = measure(city.day, city.trips, hours, city.window, Threads())
+    report_cut_off(
+        city.communities, measures, config.routing.longest_trip_min, names.facilities, notes
+    )
 
 
 def _check_files(config: Config, attempt: _Checks) -> None:
@@ -153,6 +179,8 @@ def _check_files(config: Config, attempt: _Checks) -> None:
         attempt(_check_riders, config, feeds, homes, counts, notes)
     elif config.streets and served is not None:
         attempt(read_streets, Path(config.streets.path), served, notes)
+    if feeds and counts is not None and not attempt.problems:
+        attempt(_check_sense, config, feeds, counts, notes)
     notes.under(config.conventions)
 
 
@@ -162,6 +190,9 @@ def check(options: Namespace) -> None:
         if study.config.generate != "artificial":
             _check_files(with_local_files(study), attempt)
         for name, task in study.scenarios.items():
+            for draft in files_in(task.settings.get("draft")):
+                if not (Path(draft).exists() or draft in study.build.downloads):
+                    attempt.problems.append(f"scenarios.{name}: {draft}: no such file.")
             if (
                 task.source
                 and task.source.lower().endswith(PLAN_SUFFIXES)

@@ -7,6 +7,8 @@ import numpy as np
 
 from samp.comparison.matching import plain_name
 from samp.comparison.pairing import RoutePair
+from samp.geodesy import on_sphere
+from samp.service_day import SAME_PLACE_M
 from samp.timetable.changes.change import counted, time_of_day
 from samp.timetable.route_service import RouteChange, RouteService
 
@@ -34,7 +36,11 @@ def _hours(service: RouteService) -> str:
 def _course(service: RouteService) -> str:
     path = service.paths.most_common(1)[0][0]
     first, last = service.day.stops["name"].to_numpy()[[path[0], path[-1]]]
-    return f"in a loop from {first}" if first == last else f"between {first} and {last}"
+    is_loop = (
+        np.linalg.norm(np.subtract(*on_sphere(*service.degrees([path[0], path[-1]]).T)))
+        < SAME_PLACE_M
+    )
+    return f"in a loop from {first}" if is_loop else f"between {first} and {last}"
 
 
 def _trips(pair: RoutePair) -> str:

@@ -36,6 +36,11 @@ class AsDrafted(Change):
     stage: ClassVar = Stage.SERVICE
 
     rows: bytes
+    retiming_min: int  # a draft does not say what it shifts, so it gets the most that a plan may
+
+    @property
+    def shifts_min(self) -> int:
+        return self.retiming_min
 
     @property
     def span_min(self) -> tuple[float, float]:
@@ -98,6 +103,7 @@ class DraftTrial(Trial):
         order = np.argsort(pairing.same_as.astype(np.uint32), kind="stable")
         self._runs = runs[order]
         self._same_as = pairing.same_as[order]
+        retiming_min = problem.settings.limits.retiming_min or 0
         changes = []
         for pair in self.pairs:
             if len(pair.before.runs):
@@ -107,7 +113,8 @@ class DraftTrial(Trial):
                 others = _on_patterns(
                     line, self._runs[own & (self._same_as < 0)], pairing.both.places
                 )
-                changes.append(AsDrafted(route=line.key, rows=np.r_[kept, others].tobytes()))
+                rows = np.r_[kept, others].tobytes()
+                changes.append(AsDrafted(route=line.key, rows=rows, retiming_min=retiming_min))
         super().__init__(timetable, tuple(changes), problem.exact)
 
     def driven(self, line: int) -> np.ndarray:

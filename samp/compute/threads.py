@@ -2,17 +2,46 @@
 
 import os
 import sys
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager, contextmanager
-from functools import cache
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
-_libraries = cache(ThreadpoolController)  # finding them takes milliseconds
+
+
+class _SerialBlas:
+    """The limit is the whole process's, so it holds until the last of those who want it is done."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._holders = 0
+        self._limits = ExitStack()
+        self._libraries = ThreadpoolController()
+        self._modules = 0
+
+    def __enter__(self) -> None:
+        with self._lock:
+            is_stale = len(sys.modules) != self._modules  # another BLAS may have been loaded
+            if is_stale:
+                self._libraries = ThreadpoolController()  # finding them takes milliseconds
+                self._modules = len(sys.modules)
+            if is_stale or not self._holders:
+                self._limits.enter_context(self._libraries.limit(limits=1, user_api="blas"))
+            self._holders += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._holders -= 1
+            if not self._holders:
+                self._limits.close()
+
+
+_SERIAL_BLAS = _SerialBlas()
 
 
 def available_cores() -> int:
@@ -39,7 +68,7 @@ class Threads:
 
     def serial_blas(self) -> AbstractContextManager:
         """BLAS rounds differently on more threads, and its idle ones spin on our cores."""
-        return _libraries().limit(limits=1, user_api="blas")
+        return _SERIAL_BLAS
 
     def map(self, task: Callable[[Item], Answer], items: Sequence[Item]) -> list[Answer]:
         answers: dict[int, Answer] = {}

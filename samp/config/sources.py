@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
@@ -44,6 +44,8 @@ class Source(Section):
 
 
 class TableSource(Source):
+    may_have_totals: ClassVar[bool] = True
+
     separator: str | None = Field(None, min_length=1, max_length=1)
     """Field separator. Default: comma, semicolon, tab or bar, whichever fits."""
     decimal: Literal[".", ","] | None = None

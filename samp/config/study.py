@@ -53,6 +53,7 @@ STAGES = {
         "gtfs routing service.window walking.speed walking.between_stops walking.to_places",
     ),
 }
+_FEED_FILES = (".txt", ".zip", ".geojson")
 _OWN_WORK = ("scenarios", "sweeps", "also", "published", "studies")
 
 
@@ -83,7 +84,7 @@ def sources_in(value: Any) -> Iterator[dict[str, Any]]:
 def _files_of(path: Path) -> list[str]:
     """Every file that holds part of a source, so that editing any of them is noticed."""
     if path.is_dir():
-        return sorted(str(file) for file in path.rglob("*.[tT][xX][tT]"))
+        return sorted(str(file) for file in path.rglob("*") if file.suffix.lower() in _FEED_FILES)
     if path.suffix.lower() == ".shp":
         return sorted(map(str, path.parent.glob(f"{glob.escape(path.stem)}.*")))
     return [str(path)]

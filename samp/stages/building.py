@@ -20,6 +20,9 @@ from samp.files import atomic
 from samp.frequency.artificial import LABEL, generate
 from samp.frequency.model.travel import TravelTimes
 from samp.frequency.store import save_network
+from samp.inputs.gtfs.service_tables import ServiceTables
+from samp.inputs.sense import check_totals, file_names
+from samp.notes import Notes
 from samp.outputs.tables.network_tables import describe_network, label_network
 from samp.stages.job import Job
 from samp.stages.on_foot import along_streets, stored_streets
@@ -141,12 +144,28 @@ def artificial(job: Job, settings: BuildSettings) -> None:
     )
 
 
+def _check_totals(network: Network, stages: dict[str, Path], notes: Notes) -> None:
+    read_by = {"gtfs": "timetable"} | {
+        key: key for key in ("communities", "facilities", "ridership")
+    }
+    paths = {
+        key: [own["file"] for own in read_info(stages[stage])["sources"]]
+        for key, stage in read_by.items()
+    }
+    service = ServiceTables(**read_tables(stages["timetable"])[0])
+    places = network.communities, network.facilities
+    counts = read_tables(stages["ridership"])[0]
+    check_totals(service, network.info.window_share or 1, places, counts, file_names(paths), notes)
+
+
 def assemble(job: Job, settings: BuildSettings, **stages: Path) -> None:
     network = _so_far(*stages.values())
     if "demand" in stages:
         network = with_riders(network, TripTable(**read_tables(stages["demand"])[0]))
     network.info.name = settings.name
     network.info.settings = settings.model_dump(mode="json", include={"conventions", "model"})
+    if "timetable" in stages:
+        _check_totals(network, stages, job.notes)
     label_network(network, settings, job.notes)
     members = read_table(stages["clusters"], "members") if "clusters" in stages else None
     with atomic(job.output) as scratch:

@@ -19,6 +19,7 @@ from samp.inputs.gtfs.containers import each_feed, feed_names
 from samp.inputs.gtfs.day import BLOCKS_FILE, read_day
 from samp.inputs.gtfs.feed import open_feeds
 from samp.inputs.gtfs.transfers import FILE as TRANSFERS
+from samp.inputs.sense import check_reach
 from samp.notes import Notes
 from samp.outputs.feed.writer import DATES
 from samp.outputs.plan.record import Record, drafted_sources, drawings_of, read_record
@@ -50,9 +51,15 @@ def _measured(
     return measure(day, trips, open_hours(facilities, window), window, Threads(threads))
 
 
-def _report_cut_off(names: pd.Series, measures: Measures, longest_min: int, notes: Notes) -> None:
+def report_cut_off(
+    homes: pd.DataFrame, measures: Measures, longest_min: int, files: str, notes: Notes
+) -> None:
+    """`files` names those of the facilities."""
+    names = homes["name"]
     longest = 60 * longest_min * np.diff(measures.edges)
-    if (cut_off := (measures.seconds == longest).all(axis=(1, 2))).any():
+    cut_off = (measures.seconds == longest).all(axis=(1, 2))
+    check_reach(homes["population"].to_numpy(), cut_off, files, notes)
+    if cut_off.any():
         notes.warn(
             "routing.longest_trip_min",
             f"{some(names[cut_off])}: no facility is within {longest_min} min on the timetable, "
@@ -85,7 +92,8 @@ def today(
         day, homes, clinics, crs, ways, settings.walking, routing, job.notes, neighbours
     )
     measures = _measured(day, walks, clinics, settings, job.threads)
-    _report_cut_off(homes["name"], measures, routing.longest_trip_min, job.notes)
+    files = some(dict.fromkeys(own["file"] for own in read_info(facilities)["sources"]))
+    report_cut_off(homes, measures, routing.longest_trip_min, files, job.notes)
     tables, info = measures.stored()
     tables["route_statistics"] = route_statistics(day, feeds)
     tables |= {name: getattr(walks, name) for name in WALK_TABLES}
@@ -114,7 +122,8 @@ def _check_draft(
     job: Job, settings: BuildSettings, gtfs: Path, ground: Ground, network: Network, record: Record
 ) -> None:
     draft = record["trips"]["draft"]
-    feeds = open_feeds(written_feeds(drafted_sources(record), gtfs), Notes(quiet=True))
+    clock = open_feeds(settings.gtfs, Notes(quiet=True))[0].zone
+    feeds = open_feeds(written_feeds(drafted_sources(record), gtfs), Notes(quiet=True), clock)
     day = read_day(feeds, _dated(record["summary"]["draft_dates"]))
     both = SideBySide(ground.weekday, day)
     walks = ground.walks_for(both.today, draft["seed"], both.reach, neighbours=True)

@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from samp.city.network import Network
 from samp.comparison.draft_trial import DraftTrial
@@ -10,6 +11,7 @@ from samp.comparison.pairing import Pairing
 from samp.config.schema import DraftFeeds
 from samp.config.sources import Source
 from samp.errors import SampError, some
+from samp.files import checksum
 from samp.geodesy import nearest
 from samp.inputs.gtfs.calendars import Calendar
 from samp.inputs.gtfs.dates import dates_like
@@ -59,7 +61,7 @@ def _today(poser: Poser) -> Timetables:
 def _draft(poser: Poser, given: DraftFeeds, notes: Notes) -> Timetables:
     """Its day is the one given, or else today's own date if it runs as usual then, or a typical
     one."""
-    feeds = open_feeds(given.gtfs, notes)
+    feeds = open_feeds(given.gtfs, notes, _today(poser).feeds[0].zone)
     service = poser.settings.city.service.model_copy(update={"date": given.date, "trips": "date"})
     try:
         dates = routing_dates(feeds, service, Notes(quiet=True))
@@ -148,6 +150,7 @@ def draft_record(poser: Poser, given: DraftFeeds, notes: Notes) -> Record:
     record["new_lines"] = [own.model_dump() for own in pairing.new_lines]
     record["trips"]["draft"] = {
         "gtfs": [source.model_dump() for source in given.gtfs],
+        "checksums": [checksum(Path(source.path)) for source in given.gtfs],
         "route_ids": pairing.route_ids.to_dict("list"),
         "seed": _seed(draft),
     }

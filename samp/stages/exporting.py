@@ -45,15 +45,13 @@ def write_plan_feeds(
         write_scenario_feeds(sources, lambda *_: {}, ["They are the draft, unchanged."], folder)
         return
     exports = []
-    for number, feed in enumerate(open_feeds(city.gtfs, Notes(quiet=True))):
-        planned = [
-            PlannedDay(
-                name,
-                own["dates"][number] and datetime.date.fromisoformat(own["dates"][number]),
-                _changes(record, name),
-            )
-            for name, own in record["trips"]["days"].items()
-        ]
+    feeds = open_feeds(city.gtfs, Notes(quiet=True))
+    for number, feed in enumerate(feeds):
+        planned = []
+        for name, own in record["trips"]["days"].items():
+            days = [datetime.date.fromisoformat(date) if date else None for date in own["dates"]]
+            earlier = list(zip(feeds[:number], days, strict=False))
+            planned.append(PlannedDay(name, days[number], _changes(record, name), earlier))
         exports.append(
             FeedExport(feed, number, network, planned, _keeps_ends(record), drawings_of(record))
         )

@@ -16,6 +16,7 @@ from typing import Any, get_type_hints
 import pandas as pd
 from pydantic import TypeAdapter
 
+from samp.compute.threads import Threads
 from samp.errors import EXPECTED, explained
 from samp.files import atomic
 from samp.notes import Notes, log
@@ -76,7 +77,7 @@ def carry_out(order: Order) -> str | None:
     """Returns the error, in a user's words, if there is one."""
     arguments: dict[str, Any] = dict(order.inputs)
     started = time.monotonic()
-    with _logged(order.log_file):
+    with _logged(order.log_file), Threads(1).serial_blas():
         log.info(f"Making {order.output}")
         try:
             if kind := get_type_hints(order.stage).get("settings"):

@@ -6,9 +6,11 @@ import os
 import re
 import shutil
 from collections.abc import Callable, Iterable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+from samp.config.loading import PLAN_SUFFIXES
 from samp.config.study import Download, Study, load_studies
 from samp.errors import SampError
 from samp.files import checksum, read_json, record_path
@@ -34,6 +36,19 @@ def _is_wanted(path: Path, download: Download) -> bool:
     record = read_json(record_path(path))
     asked = record["url"] != download["url"] or download["sha256"] not in (None, record["sha256"])
     return asked and checksum(path) == record["sha256"]  # else it was put there by hand
+
+
+@cache
+def _checksum(path: Path, *state: int) -> str:
+    """`state` is only for the cache."""
+    return checksum(path)
+
+
+def _content(path: Path) -> str:
+    if not path.is_file():
+        return "to be made"
+    status = path.stat()
+    return _checksum(path, status.st_size, status.st_mtime_ns, status.st_ctime_ns)[:16]
 
 
 class Launch:
@@ -109,6 +124,28 @@ class Launch:
 
     def stage_settings(self, stage: str) -> Callable[[Any], str]:
         return lambda wildcards: self.text(self.builds[wildcards.build].settings(stage))
+
+    def _version_with(self, inputs: dict[str, Any]) -> str:
+        """Snakemake looks at a file's content only if its date is newer. Unzipping keeps an old
+        one."""
+        source = inputs.get("source", "")
+        files = inputs["files"] + [source] * source.lower().endswith(PLAN_SUFFIXES)
+        return " ".join([self.version, *(_content(Path(file)) for file in files)])
+
+    def stage_version(self, stage: str) -> Callable[[Any], str]:
+        return lambda wildcards: self._version_with(self.builds[wildcards.build].inputs(stage))
+
+    def task_version(self, inputs: Callable[[Any], dict[str, Any]]) -> Callable[[Any], str]:
+        return lambda wildcards: self._version_with(inputs(wildcards))
+
+    def scenario_inputs(self, wildcards: Any) -> dict[str, Any]:
+        return self.study(wildcards).scenarios[wildcards.scenario].inputs
+
+    def point_inputs(self, wildcards: Any) -> dict[str, Any]:
+        return self.study(wildcards).points[wildcards.key].inputs
+
+    def case_inputs(self, wildcards: Any) -> dict[str, Any]:
+        return self.study(wildcards).cases[wildcards.case].inputs
 
     def download(self, wildcards: Any) -> str:
         return self.text(self.downloads[f"raw/{wildcards.download}"])

@@ -13,6 +13,7 @@ from samp.inputs.people.communities import read_communities
 from samp.inputs.riders.matrices import read_trips
 from samp.inputs.riders.ridership import read_counts
 from samp.inputs.streets.street_tables import read_streets
+from samp.inputs.tabular.days import type_of_service
 from samp.stages.job import Job
 from samp.tables import read_info, read_table
 
@@ -59,13 +60,13 @@ def ridership(
     job: Job, settings: BuildSettings, timetable: Path, communities: Path | None = None
 ) -> None:
     stops = read_table(timetable, "stops")
+    dates = read_info(timetable)["service_dates"]
     tables = {}
     if settings.od and communities:
         places = read_table(communities, "communities")
-        tables["trips"] = read_trips(settings.od, stops, places, job.notes)
+        tables["trips"] = read_trips(settings.od, stops, places, job.notes, type_of_service(dates))
     elif settings.ridership:
         routes = read_table(timetable, "routes")
-        dates = read_info(timetable)["service_dates"]
         tables = read_counts(settings.ridership, stops, routes, dates, job.notes)
     else:
         job.notes.assume("ridership", "none is given, so boardings are estimated.")

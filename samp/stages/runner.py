@@ -45,8 +45,6 @@ class Runner:
         self._workflow = workflow
         self._locks = list[FileLock]()
         self._workers: ProcessPoolExecutor | None = None
-        # BLAS rounds differently on more threads, and jobs that share a process share its count.
-        os.environ |= dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
         console.listen()
         execute = workflow.execute
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 from samp.city.projection import choose_crs
 from samp.compute.threads import Threads
+from samp.config.schema import Config
 from samp.config.study import load_studies
 from samp.config.values import window_minutes
 from samp.errors import SampError
@@ -21,6 +22,7 @@ from samp.inputs.people.communities import read_communities
 from samp.inputs.streets.street_tables import read_streets
 from samp.notes import Notes
 from samp.routing.door_to_door import PERCENTILES, DoorToDoor, open_hours, whole_window
+from samp.service_day import ServiceDay
 from samp.sizes import require_size
 from samp.stages.on_foot import city_walks, streets_in
 from samp.stages.raw import with_local_files
@@ -32,19 +34,26 @@ class RoutedCity:
     facilities: pd.DataFrame
     trips: DoorToDoor
     window: str | None
+    day: ServiceDay
 
 
 def read_city(config: Path) -> RoutedCity:
     study = next(iter(load_studies([config]).values()))
     if study.config.generate == "artificial":
         raise SampError(f"{config}: the artificial network has no timetable. Give a city's config.")
-    city = with_local_files(study, ("gtfs", "communities", "facilities", "streets"))
-    notes = Notes()
+    return routed_city(
+        with_local_files(study, ("gtfs", "communities", "facilities", "streets")), Notes()
+    )
+
+
+def routed_city(city: Config, notes: Notes) -> RoutedCity:
     too_far = city.walking.too_far
     feeds = open_feeds(city.gtfs, notes)
     day = read_day(feeds, dates := routing_dates(feeds, city.service, notes))
     if (stops := day.stops[day.served]).empty:
-        raise SampError(f"{config}: no trip runs on the date. Check the warnings and service.date.")
+        raise SampError(
+            f"{city.name}: no trip runs on the date. Check the warnings and service.date."
+        )
     assert city.communities is not None
     communities = read_communities(city.communities, stops, too_far, notes)
     facilities = read_facilities(city.facilities, stops, too_far, notes, dates[0])
@@ -59,7 +68,7 @@ def read_city(config: Path) -> RoutedCity:
         day, communities, facilities, crs, streets, city.walking, city.routing, notes
     )
     return RoutedCity(
-        communities, facilities, DoorToDoor(day, walks, city.routing), city.service.window
+        communities, facilities, DoorToDoor(day, walks, city.routing), city.service.window, day
     )
 
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import KDTree
 
+from samp.directions import directions_of
 from samp.timetable.runs import FIRST, LAST, NO_RUNS, START, TRIP, Clock
 
 
@@ -48,17 +48,6 @@ class Line:
         return np.concatenate([side.runs for side in self.sides] or [NO_RUNS])
 
 
-def _sides(
-    paths: list[np.ndarray], stated: np.ndarray, counts: np.ndarray, points: np.ndarray
-) -> np.ndarray:
-    """The feed's directions where it has both; else with or against the busiest pattern."""
-    if set(stated) == {"0", "1"}:
-        return (stated == "1").astype(int)
-    main = KDTree(points[paths[counts.argmax()]])
-    against = [np.sign(np.diff(main.query(points[path])[1])).sum() < 0 for path in paths]
-    return np.array(against, int)
-
-
 def _passing(
     runs: np.ndarray, pattern: np.ndarray, paths: list[np.ndarray], clock: Clock
 ) -> np.ndarray:
@@ -85,8 +74,10 @@ def line_of(
     )
     pattern = np.array([numbers.setdefault(key, len(numbers)) for key in keys])
     paths = [np.frombuffer(stops, np.int32) for _, stops in numbers]
-    stated = np.array([direction.removesuffix(".0") for direction, _ in numbers])
-    side_of = _sides(paths, stated, np.bincount(pattern), points)
+    stated = np.array([direction for direction, _ in numbers])
+    side_of = directions_of([points[path] for path in paths], stated, np.bincount(pattern))
+    if len(set(side_of)) == 1 or set(stated) - {"0", "1", "0.0", "1.0"} or len(set(stated)) == 1:
+        side_of ^= side_of[np.bincount(pattern).argmax()]  # then the busiest pattern's is the first
     sides = []
     for side in range(side_of.max() + 1):
         own = np.flatnonzero(side_of[pattern] == side)

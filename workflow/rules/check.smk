@@ -10,7 +10,7 @@ rule today:
         directory("results/{build}/stages/today"),
     params:
         settings=launch.stage_settings("today"),
-        version=launch.version,
+        version=launch.stage_version("today"),
     log:
         "results/{build}/logs/today.log",
     threads: 2

@@ -10,7 +10,7 @@ rule timetable:
         directory("results/{build}/stages/timetable"),
     params:
         settings=launch.stage_settings("timetable"),
-        version=launch.version,
+        version=launch.stage_version("timetable"),
     log:
         "results/{build}/logs/timetable.log",
     threads: 1
@@ -32,7 +32,7 @@ rule communities:
         directory("results/{build}/stages/communities"),
     params:
         settings=launch.stage_settings("communities"),
-        version=launch.version,
+        version=launch.stage_version("communities"),
     log:
         "results/{build}/logs/communities.log",
     threads: 1
@@ -54,7 +54,7 @@ rule facilities:
         directory("results/{build}/stages/facilities"),
     params:
         settings=launch.stage_settings("facilities"),
-        version=launch.version,
+        version=launch.stage_version("facilities"),
     log:
         "results/{build}/logs/facilities.log",
     threads: 1
@@ -76,7 +76,7 @@ rule ridership:
         directory("results/{build}/stages/ridership"),
     params:
         settings=launch.stage_settings("ridership"),
-        version=launch.version,
+        version=launch.stage_version("ridership"),
     log:
         "results/{build}/logs/ridership.log",
     threads: 1
@@ -98,7 +98,7 @@ rule streets:
         directory("results/{build}/stages/streets"),
     params:
         settings=launch.stage_settings("streets"),
-        version=launch.version,
+        version=launch.stage_version("streets"),
     log:
         "results/{build}/logs/streets.log",
     threads: 1

@@ -10,7 +10,7 @@ rule clusters:
         directory("results/{build}/stages/clusters"),
     params:
         settings=launch.stage_settings("clusters"),
-        version=launch.version,
+        version=launch.stage_version("clusters"),
     log:
         "results/{build}/logs/clusters.log",
     threads: 1
@@ -32,7 +32,7 @@ rule lines:
         directory("results/{build}/stages/lines"),
     params:
         settings=launch.stage_settings("lines"),
-        version=launch.version,
+        version=launch.stage_version("lines"),
     log:
         "results/{build}/logs/lines.log",
     threads: 1
@@ -54,7 +54,7 @@ rule walking:
         directory("results/{build}/stages/walking"),
     params:
         settings=launch.stage_settings("walking"),
-        version=launch.version,
+        version=launch.stage_version("walking"),
     log:
         "results/{build}/logs/walking.log",
     threads: 1
@@ -76,7 +76,7 @@ rule access_arcs:
         directory("results/{build}/stages/access_arcs"),
     params:
         settings=launch.stage_settings("access_arcs"),
-        version=launch.version,
+        version=launch.stage_version("access_arcs"),
     log:
         "results/{build}/logs/access_arcs.log",
     threads: 1
@@ -98,7 +98,7 @@ rule demand:
         directory("results/{build}/stages/demand"),
     params:
         settings=launch.stage_settings("demand"),
-        version=launch.version,
+        version=launch.stage_version("demand"),
     log:
         "results/{build}/logs/demand.log",
     threads: 2
@@ -120,7 +120,7 @@ rule express:
         directory("results/{build}/stages/express"),
     params:
         settings=launch.stage_settings("express"),
-        version=launch.version,
+        version=launch.stage_version("express"),
     log:
         "results/{build}/logs/express.log",
     threads: 2
@@ -142,7 +142,7 @@ rule artificial:
         directory("results/{build}/stages/artificial"),
     params:
         settings=launch.stage_settings("artificial"),
-        version=launch.version,
+        version=launch.stage_version("artificial"),
     log:
         "results/{build}/logs/artificial.log",
     threads: 1
@@ -164,7 +164,7 @@ rule assemble:
         directory("results/{build}/network"),
     params:
         settings=launch.stage_settings("network"),
-        version=launch.version,
+        version=launch.stage_version("network"),
     log:
         "results/{build}/logs/network.log",
     threads: 2

@@ -5,12 +5,12 @@ rule solve:
     message:
         "{wildcards.study}: find and check the plan for {wildcards.scenario}"
     input:
-        unpack(lambda w: launch.study(w).scenarios[w.scenario].inputs),
+        unpack(launch.scenario_inputs),
     output:
         "results/{study}/stages/plans/{scenario}.json",
     params:
         settings=lambda w: launch.text(launch.study(w).scenarios[w.scenario].settings),
-        version=launch.version,
+        version=launch.task_version(launch.scenario_inputs),
     log:
         "results/{study}/logs/solve/{scenario}.log",
     threads: 8
@@ -27,12 +27,12 @@ rule point:
     message:
         "{wildcards.study}: solve the sweep point {wildcards.key}"
     input:
-        unpack(lambda w: launch.study(w).points[w.key].inputs),
+        unpack(launch.point_inputs),
     output:
         "results/{study}/stages/points/{key}.json",
     params:
         settings=lambda w: launch.text(launch.study(w).points[w.key].settings),
-        version=launch.version,
+        version=launch.task_version(launch.point_inputs),
     log:
         "results/{study}/logs/point/{key}.log",
     threads: 1
@@ -49,13 +49,13 @@ rule case:
     message:
         "{wildcards.study}: test the plan with {wildcards.case}"
     input:
-        unpack(lambda w: launch.study(w).cases[w.case].inputs),
+        unpack(launch.case_inputs),
         home=lambda w: launch.study(w).build.path("network"),
     output:
         "results/{study}/stages/cases/{case}.json",
     params:
         settings=lambda w: launch.text(launch.study(w).cases[w.case].settings),
-        version=launch.version,
+        version=launch.task_version(launch.case_inputs),
     log:
         "results/{study}/logs/case/{case}.log",
     threads: 8
@@ -77,7 +77,7 @@ rule curve:
         "results/{study}/stages/curves/{limit}.json",
     params:
         settings=launch.curve,
-        version=launch.version,
+        version=launch.task_version(launch.curve_inputs),
     log:
         "results/{study}/logs/curve/{limit}.log",
     threads: 8

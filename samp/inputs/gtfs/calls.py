@@ -74,10 +74,3 @@ def without(times: StopTimes, bad: np.ndarray) -> StopTimes:
     times.board[end] = False
     times.alight[end] = False
     return times[~bad | end]
-
-
-def signatures(times: StopTimes) -> pd.Series:
-    """By trip: a number that two trips share if they make the same calls at the same times."""
-    calls = times.stop.astype(np.int64) << 24 | times.departure.astype(np.int64)
-    first = np.flatnonzero(times.first)
-    return pd.Series(np.add.reduceat(pd.util.hash_array(calls), first), times.trip[first])

@@ -1,11 +1,12 @@
 """Where a feed's files are: in a folder, in a zip, or in one of several zips inside a zip."""
 
+import csv
 import io
 import re
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
 from typing import IO
 
@@ -14,6 +15,8 @@ from samp.errors import SampError, some
 from samp.sizes import require_size
 
 DAMAGE = (OSError, EOFError, zipfile.BadZipFile, zlib.error, RuntimeError, ValueError)
+_OF_A_FEED = ("stops.txt", "locations.geojson")
+_ZONES = ("locations.geojson", "location_groups.txt")
 _HIDDEN = re.compile(r"(^|/)(__MACOSX/|\.)")
 
 
@@ -63,7 +66,7 @@ class Container:
     def homes(self) -> list[str]:
         """The folders that hold a feed; only the top one, if that does."""
         paths = map(PurePosixPath, self.sizes)
-        found = {str(path.parent) for path in paths if path.name.lower() == "stops.txt"}
+        found = {str(path.parent) for path in paths if path.name.lower() in _OF_A_FEED}
         return sorted(found & {"."} or found)
 
     @property
@@ -91,7 +94,42 @@ def locate(source: Source) -> tuple[Container, str]:
     return container, container.homes[0]
 
 
+def _is_on_demand(source: Source) -> bool:
+    """Whether it has zones, and no trip with a time at two stops."""
+    container, home = locate(source)
+    paths = {PurePosixPath(file): file for file in container.sizes}
+    files = {path.name.lower(): file for path, file in paths.items() if str(path.parent) == home}
+    if "stop_times.txt" not in files or not any(name in files for name in _ZONES):
+        return False
+    timed = set[str]()
+    with suppress(*DAMAGE, csv.Error), container.open(files["stop_times.txt"]) as stream:
+        for row in csv.DictReader(io.TextIOWrapper(stream, "utf-8-sig"), skipinitialspace=True):
+            if "trip_id" not in row:  # saved in an unusual way; the full reader will see to it
+                return False
+            if row.get("stop_id") and (row.get("arrival_time") or row.get("departure_time")):
+                if row["trip_id"] in timed:
+                    return False
+                timed.add(row["trip_id"])
+        return True
+    return False
+
+
+def on_demand_only(sources: list[Source]) -> list[str]:
+    return [locate(source)[0].name for source in _members(sources) if _is_on_demand(source)]
+
+
 def each_feed(sources: list[Source]) -> list[Source]:
+    """Those that have a timetable."""
+    found = [own for own in _members(sources) if not _is_on_demand(own)]
+    if sources and not found:
+        raise SampError(
+            f"{some(on_demand_only(sources))}: has only trips on demand. "
+            "Add a feed with a timetable."
+        )
+    return found
+
+
+def _members(sources: list[Source]) -> list[Source]:
     """A zip that holds several feeds stands for all of them."""
     found = []
     for source in sources:

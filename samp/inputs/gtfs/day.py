@@ -10,21 +10,37 @@ import pandas as pd
 from samp.errors import some
 from samp.geodesy import on_sphere
 from samp.inputs.gtfs.calendars import Calendar
-from samp.inputs.gtfs.calls import StopTimes, signatures
-from samp.inputs.gtfs.duplicates import originals
+from samp.inputs.gtfs.calls import StopTimes
+from samp.inputs.gtfs.duplicates import Earlier, originals, signatures
 from samp.inputs.gtfs.feed import Feed
 from samp.inputs.gtfs.stop_times import read_stop_times
 from samp.inputs.gtfs.transfers import read_transfers
-from samp.service_day import DAY_S, GET_OFF, SAME_PLACE_M, STAY_ABOARD, ServiceDay, as_feed, joined
+from samp.service_day import (
+    DAY_S,
+    GET_OFF,
+    IN_ANOTHER_FEED,
+    SAME_PLACE_M,
+    STAY_ABOARD,
+    ServiceDay,
+    as_feed,
+    joined,
+)
 
 _DAYS = (-2, -1, 0, 1)  # whose trips may be of use, counted from the date
 # what a window and its longest trip can span
 _EARLIEST_S = -6 * 3600
 _LATEST_S = 54 * 3600
+_MOST_DAYS_OUT = 5
 _OVERLAP_S = 120  # less is a slip in the times, and more is no vehicle
 BLOCKS_FILE = "trips.txt"
 _TRIP_COLUMNS = ["route", "trip_id", "service_id", "block_id", "direction_id", "first", "last"]
 _TRIP_COLUMNS += ["trip_headsign", "shape_id", "booked", "start"]
+
+
+def _latest_repeats(feed: Feed) -> tuple[np.ndarray, np.ndarray]:
+    """The trips of frequencies.txt, and how many midnights after its day each one's last starts."""
+    days = feed.starts.groupby("trip")["start_min"].max() // (DAY_S / 60)
+    return days.index.to_numpy(int), days.to_numpy(int)
 
 
 def _running(
@@ -34,7 +50,13 @@ def _running(
     if date is None or calendar is None:
         return {0: np.full(len(feed.trips), True)}
     services = {day: calendar.services(date + datetime.timedelta(day)) for day in _DAYS}
-    return {day: feed.trips["service_id"].isin(ids).to_numpy() for day, ids in services.items()}
+    running = {day: feed.trips["service_id"].isin(ids).to_numpy() for day, ids in services.items()}
+    days_out = feed.days_out.copy()
+    np.add.at(days_out, *_latest_repeats(feed))
+    for day in range(-min(days_out.max(), _MOST_DAYS_OUT), _DAYS[0]):  # as of a ship
+        own = feed.trips["service_id"].isin(calendar.services(date + datetime.timedelta(day)))
+        running[day] = own.to_numpy() & (days_out >= -day)
+    return running
 
 
 def _trips_and_calls(feed: Feed, wanted: np.ndarray) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -50,7 +72,7 @@ def _trips_and_calls(feed: Feed, wanted: np.ndarray) -> tuple[pd.DataFrame, pd.D
     last = np.flatnonzero(times.last)
     start = times.departure[first].astype(np.int32)
     trips = feed.trips.iloc[times.trip[first]].assign(first=first, last=last, start=start)
-    trips["signature"] = signatures(times) if len(times) else 0
+    trips["signature"] = signatures(feed, times) if len(times) else 0
     since = np.repeat(start, last - first + 1)
     calls = pd.DataFrame({"stop": times.stop, "board": times.board, "alight": times.alight})
     calls["sequence"] = times.sequence
@@ -146,10 +168,10 @@ class FeedDays:
     def __init__(self, feed: Feed, dates: Sequence[datetime.date | None]) -> None:
         self._feed = feed
         self._calendar = Calendar(feed.archive, feed.departures_by_service) if any(dates) else None
-        wanted = np.full(len(feed.trips), False)
-        for date in dates:
-            wanted |= np.any(list(_running(feed, self._calendar, date).values()), axis=0)
+        wanted = self._wanted(dates)
         trips, self._calls = _trips_and_calls(feed, wanted)
+        if (self._wanted(dates) != wanted).any():  # reading them has shown trips that take days
+            trips, self._calls = _trips_and_calls(feed, self._wanted(dates))
         self._trips = trips.assign(booked=feed.booked[trips.index])
         self._stops = feed.stops.reset_index(drop=True).dropna(subset=["lon", "lat"])
         self._calls["stop"] = self._stops.index.get_indexer(self._calls["stop"]).astype(np.int32)
@@ -157,20 +179,36 @@ class FeedDays:
         end_stops = self._calls["stop"].to_numpy()[trips[["first", "last"]]]
         self._ends = on_sphere(self._stops["lon"], self._stops["lat"])[end_stops]
 
-    def on(self, date: datetime.date | None) -> ServiceDay:
+    def _wanted(self, dates: Sequence[datetime.date | None]) -> np.ndarray:
+        days = (
+            own for date in dates for own in _running(self._feed, self._calendar, date).values()
+        )
+        return np.any(list(days), axis=0)
+
+    def on(self, date: datetime.date | None, earlier: Earlier = ()) -> ServiceDay:
+        """Without the trips that an `earlier` feed has too."""
         feed = self._feed
         trips = self._trips
         running = _running(feed, self._calendar, date)
-        twins = {day: originals(feed, trips["signature"], own) for day, own in running.items()}
+        twins = {}
+        for day, own in running.items():
+            later = datetime.timedelta(day)
+            others = [(other, then and then + later) for other, then in earlier]
+            twins[day] = originals(feed, trips["signature"], own, date and date + later, others)
         for day in running if date else ():
             running[day] = running[day] & ~feed.trips.index.isin(twins[day].index)
-        twin_of = trips.index.get_indexer(twins[0].reindex(trips.index)) if date else -1
+        original = (twins[0] if date else twins[0][:0]).reindex(trips.index)
+        twin_of = np.where(
+            original == IN_ANOTHER_FEED, IN_ANOTHER_FEED, trips.index.get_indexer(original)
+        )
         seconds = self._calls["arrival"].to_numpy()[trips["last"]]
         runs = _runs(trips, seconds, feed.starts, running)
+        runs["start"] += feed.ahead_s(date)
+        runs["end"] += feed.ahead_s(date)
         runs["block"] = _vehicles(runs, trips["block_id"].to_numpy(), feed)
         aboard = self._rules["kind"] >= STAY_ABOARD
         return ServiceDay(
-            self._stops.drop(columns="parent_station"),
+            self._stops.drop(columns=["parent_station", "stop_code"]),
             feed.routes,
             trips[_TRIP_COLUMNS].assign(twin_of=twin_of),
             self._calls,
@@ -182,5 +220,6 @@ class FeedDays:
 
 def read_day(feeds: list[Feed], dates: Sequence[datetime.date | None]) -> ServiceDay:
     """Each feed on its own date."""
-    days = (FeedDays(feed, [date]).on(date) for feed, date in zip(feeds, dates, strict=True))
+    dated = list(zip(feeds, dates, strict=True))
+    days = (FeedDays(feed, [date]).on(date, dated[:n]) for n, (feed, date) in enumerate(dated))
     return joined([as_feed(day, number) for number, day in enumerate(days)])

@@ -1,5 +1,8 @@
 """The small tables of one feed, checked."""
 
+import datetime
+from zoneinfo import ZoneInfo
+
 import gtfs_kit
 import numpy as np
 import pandas as pd
@@ -8,10 +11,11 @@ import shapely
 from samp.config.sources import Source
 from samp.errors import SampError, some
 from samp.inputs.gtfs.archive import Archive, convert, number, seconds
-from samp.inputs.gtfs.containers import each_feed
+from samp.inputs.gtfs.containers import each_feed, on_demand_only
 from samp.notes import Notes
 from samp.sizes import require_size
 
+_SEASONS = (datetime.date(2026, 1, 15), datetime.date(2026, 7, 15))
 _MODES = {0: "tram", 1: "metro", 2: "rail", 3: "bus", 4: "ferry", 5: "cable", 6: "cable"}
 _MODES |= {7: "cable", 11: "trolleybus", 12: "metro"}
 # Extended route types, by their hundreds.
@@ -31,10 +35,11 @@ def _keyed(archive: Archive, file: str, required: list[str], optional: list[str]
 
 
 def _stops(archive: Archive) -> pd.DataFrame:
-    optional = ["stop_name", "parent_station", "location_type"]
+    optional = ["stop_name", "parent_station", "location_type", "stop_code"]
     table = _keyed(archive, "stops.txt", ["stop_id", "stop_lat", "stop_lon"], optional)
     require_size(f"{archive.name}/stops.txt", "stops", len(table), "Cut the feed to one region")
     stops = pd.DataFrame({"stop_id": table["stop_id"], "parent_station": table["parent_station"]})
+    stops["stop_code"] = table["stop_code"]
     stops["name"] = table["stop_name"].where(table["stop_name"] != "", table["stop_id"])
     for axis, most in (("lat", 90), ("lon", 180)):
         text = table[f"stop_{axis}"]
@@ -107,9 +112,24 @@ def frequency_starts(archive: Archive, trip_ids: pd.Index) -> pd.DataFrame:
     return starts.drop_duplicates(["trip", "start_min"])
 
 
+def _zone(archive: Archive) -> ZoneInfo | None:
+    names = archive.table("agency.txt", (), ["agency_timezone"])["agency_timezone"]
+    try:
+        return ZoneInfo(names[names != ""].iloc[0])
+    except (IndexError, KeyError, ValueError, OSError):
+        return None
+
+
 class Feed:
-    def __init__(self, source: Source, notes: Notes) -> None:
+    def __init__(self, source: Source, notes: Notes, clock: ZoneInfo | None = None) -> None:
+        """Its times are put on the `clock` of another time zone, if one is given."""
         self.archive = archive = Archive(source, notes)
+        self.zone = _zone(archive)
+        self._clock = clock
+        if clock and self.zone and any(map(self.ahead_s, _SEASONS)):
+            notes.assume(
+                archive.name, f"its times are those of {self.zone}, and are moved to {clock}'s."
+            )
         self.stops = _stops(archive)
         optional = ["direction_id", "shape_id", "block_id", "trip_headsign"]
         trips = _keyed(archive, "trips.txt", ["trip_id", "route_id", "service_id"], optional)
@@ -119,6 +139,16 @@ class Feed:
         self.starts = frequency_starts(archive, pd.Index(trips["trip_id"]))
         self.departures = np.bincount(self.starts["trip"], minlength=len(trips)).clip(1)
         self.booked = np.full(len(trips), False)  # by trip; known once its stop times are read
+        self.days_out = np.zeros(len(trips), int)  # likewise: the midnights that its times pass
+
+    def ahead_s(self, date: datetime.date | None) -> int:
+        """What to add to its times on a date, to have them on the common clock."""
+        if not (self._clock and self.zone):
+            return 0
+        noon = datetime.datetime.combine(date or _SEASONS[0], datetime.time(12))
+        ours = noon.replace(tzinfo=self.zone).utcoffset() or datetime.timedelta()
+        common = noon.replace(tzinfo=self._clock).utcoffset() or datetime.timedelta()
+        return int((common - ours).total_seconds())
 
     @property
     def departures_by_service(self) -> pd.Series:
@@ -143,5 +173,14 @@ class Feed:
         return gtfs_kit.geometrize_shapes(points).set_index("shape_id")["geometry"].to_dict()
 
 
-def open_feeds(sources: list[Source], notes: Notes) -> list[Feed]:
-    return [Feed(source, notes) for source in each_feed(sources)]
+def open_feeds(sources: list[Source], notes: Notes, clock: ZoneInfo | None = None) -> list[Feed]:
+    """All on one `clock`: by default, that of the first feed's time zone."""
+    for name in on_demand_only(sources):
+        notes.warn(name, "has only trips on demand, which keep no timetable. It is set aside.")
+    feeds: list[Feed] = []
+    for source in each_feed(sources):
+        feeds.append(feed := Feed(source, notes, clock))
+        if clock and not feed.zone:
+            notes.warn(feed.archive.name, f"names no known agency_timezone; taken to be {clock}.")
+        clock = clock or feed.zone
+    return feeds

@@ -17,6 +17,7 @@ from samp.geodesy import nearest, on_sphere
 from samp.inputs.gtfs.calendars import Calendar
 from samp.inputs.gtfs.containers import feed_names
 from samp.inputs.gtfs.dates import service_dates
+from samp.inputs.gtfs.duplicates import Earlier
 from samp.inputs.gtfs.feed import Feed, open_feeds
 from samp.inputs.gtfs.pairs import one_way_sets
 from samp.inputs.gtfs.stop_patterns import find_patterns
@@ -80,14 +81,16 @@ def _join_directions(
 
 
 def _one_feed(
-    feed: Feed, days: list[np.ndarray], service: Service
+    feed: Feed, date: datetime.date | None, earlier: Earlier, service: Service
 ) -> tuple[ServiceTables | None, float]:
     name = feed.archive.name
     notes = feed.archive.notes
     window = window_minutes(service.window) if service.window else None
-    patterns, visits, departures, all_day = find_patterns(feed, days, window)
+    patterns, visits, departures, all_day = find_patterns(
+        feed, _days(feed, date, service.trips != "date"), window, date, earlier
+    )
     if patterns.empty:
-        notes.warn(name, "has no trips on the chosen day and in the chosen window.")
+        notes.warn(name, "has no trips of its own on the chosen day and in the chosen window.")
         return None, all_day
     stops = feed.stops.reset_index(drop=True)
     routes = feed.routes.reset_index(drop=True)
@@ -209,10 +212,8 @@ def read_timetable(
     dates = routed if service.trips == "date" else []
     if not dates:
         notes.assume("service.trips", "all trips, weekday and weekend, are pooled into one day.")
-    read = [
-        _one_feed(feed, _days(feed, date, pooled=not dates), service)
-        for feed, date in zip(feeds, routed, strict=True)
-    ]
+    dated = list(zip(feeds, routed, strict=True))
+    read = [_one_feed(feed, date, dated[:n], service) for n, (feed, date) in enumerate(dated)]
     if not (parts := {number: part for number, (part, _) in enumerate(read) if part}):
         raise SampError(
             f"{some(feed.archive.name for feed in feeds)}: no trip is left to plan with. "

@@ -1,14 +1,16 @@
 """Trips into patterns: the distinct sequences of stops that a route runs."""
 
+import datetime
+
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
 
 from samp.config.values import DAY_MIN
+from samp.directions import directions_of
 from samp.errors import some
 from samp.geodesy import on_sphere
-from samp.inputs.gtfs.calls import StopTimes, signatures
-from samp.inputs.gtfs.duplicates import originals
+from samp.inputs.gtfs.calls import StopTimes
+from samp.inputs.gtfs.duplicates import Earlier, originals, signatures
 from samp.inputs.gtfs.feed import Feed
 from samp.inputs.gtfs.stop_times import read_stop_times
 
@@ -25,37 +27,38 @@ def _departures(feed: Feed, times: StopTimes) -> pd.DataFrame:
 
 
 def _directions(patterns: pd.DataFrame, stops: list[np.ndarray], points: np.ndarray) -> np.ndarray:
-    """The feed's own where a route has both; else with or against its busiest pattern."""
-    direction = (patterns["direction_id"].str.removesuffix(".0") == "1").to_numpy(int)
-    for _, of_route in patterns.groupby("route"):
-        if set(of_route["direction_id"].str.removesuffix(".0")) != {"0", "1"}:
-            busiest = of_route["departures"].idxmax()
-            main = KDTree(points[stops[busiest]])
-            side = direction[busiest]
-            for pattern in of_route.index:
-                progress = np.diff(main.query(points[stops[pattern]])[1])
-                direction[pattern] = side ^ (np.sign(progress).sum() < 0)
+    direction = np.zeros(len(patterns), int)
+    for rows in patterns.groupby("route").indices.values():
+        paths = [points[stops[pattern]] for pattern in rows]
+        stated, trips = (
+            patterns[column].to_numpy()[rows] for column in ("direction_id", "departures")
+        )
+        direction[rows] = directions_of(paths, stated, trips)
     return direction
 
 
 def _once(feed: Feed, leaving: pd.DataFrame, twin_of: pd.Series) -> pd.DataFrame:
     """`twins` holds the IDs of the trips that repeat each, one to a line."""
     ids = feed.trips["trip_id"]
-    if len(twin_of):
-        routes = feed.routes["short_name"].to_numpy()[feed.trips["route"][twin_of.index].unique()]
-        feed.archive.notes.warn(
-            feed.archive.name,
-            f"{len(twin_of):,} trips of route {some(routes)} are listed again under another "
-            f"service of the same day, such as {ids[twin_of.index[0]]}; each is counted once.",
-        )
+    for repeats, where in (
+        (twin_of.index[twin_of >= 0], "under another service or route of the same day"),
+        (twin_of.index[twin_of < 0], "in an earlier feed"),
+    ):
+        if len(repeats):
+            routes = feed.routes["short_name"].to_numpy()[feed.trips["route"][repeats].unique()]
+            feed.archive.notes.warn(
+                feed.archive.name,
+                f"{len(repeats):,} trips of route {some(routes)} are listed again {where}, such as "
+                f"{ids[repeats[0]]}; each is counted once.",
+            )
     twins = ids[twin_of.index].groupby(twin_of).agg("\n".join)
     leaving = leaving[~leaving["trip"].isin(twin_of.index)].reset_index(drop=True)
     return leaving.assign(twins=leaving["trip"].map(twins).astype("str").fillna(""))
 
 
 def _note_directions(feed: Feed, patterns: pd.DataFrame) -> None:
-    ways = patterns[patterns["direction_id"] != ""].groupby("route")[["direction_id", "direction"]]
-    if len(wrong := ways.nunique().query("direction_id < direction").index):
+    ways = patterns[patterns["direction_id"] != ""].groupby(["route", "direction_id"])["direction"]
+    if len(wrong := ways.nunique().loc[lambda count: count > 1].index.unique("route")):
         feed.archive.notes.warn(
             feed.archive.name,
             f"route {some(feed.routes['short_name'].to_numpy()[wrong])} runs both ways under one "
@@ -64,7 +67,11 @@ def _note_directions(feed: Feed, patterns: pd.DataFrame) -> None:
 
 
 def find_patterns(
-    feed: Feed, days: list[np.ndarray], window: tuple[float, float] | None
+    feed: Feed,
+    days: list[np.ndarray],
+    window: tuple[float, float] | None,
+    date: datetime.date | None = None,
+    earlier: Earlier = (),
 ) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame, float]:
     """Patterns, their visits and their departures; and the stop times of the whole day.
 
@@ -83,7 +90,8 @@ def find_patterns(
     for times in read_stop_times(feed, np.any(days, axis=0)):
         leaving = _departures(feed, times)
         calls_of += np.bincount(times.trip, minlength=len(route))
-        signed.append(signatures(times))
+        signed.append(signatures(feed, times))
+        leaving["start_min"] += feed.ahead_s(date) / 60
         if window:
             leaving["start_min"] = (leaving["start_min"] - window[0]) % DAY_MIN + window[0]
             leaving = leaving[leaving["start_min"] < window[1]]
@@ -104,13 +112,23 @@ def find_patterns(
                 )
     if not firsts:
         return pd.DataFrame(), pd.DataFrame(), pd.DataFrame(), float(calls_of @ feed.departures)
-    twin_of = pd.concat([originals(feed, pd.concat(signed), running) for running in days])
+    twin_of = pd.concat(
+        [originals(feed, pd.concat(signed), running, date, earlier) for running in days]
+    )
     twin_of = twin_of[~twin_of.index.duplicated()]
     calls_of[twin_of.index] = 0
 
     leaving = pd.concat(departures, ignore_index=True)
     count = np.bincount(pattern_of[leaving["trip"]])
     leaving = _once(feed, leaving, twin_of)
+    if leaving.empty:
+        return pd.DataFrame(), pd.DataFrame(), pd.DataFrame(), 0.0
+    # A pattern whose trips all repeat others' is none.
+    used = np.unique(pattern_of[leaving["trip"]])
+    pattern_of = np.searchsorted(used, pattern_of)
+    firsts = [firsts[pattern] for pattern in used]
+    totals = [totals[pattern] for pattern in used]
+    count = count[used]
     trip = leaving.pop("trip")
     ids = {column: feed.trips[column].to_numpy()[trip] for column in ("trip_id", "service_id")}
     leaving = leaving.assign(pattern=pattern_of[trip], **ids)

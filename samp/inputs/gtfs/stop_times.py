@@ -1,6 +1,7 @@
 """stop_times.txt, streamed into compact arrays, with a time at every stop."""
 
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import fields
 from itertools import pairwise
 
@@ -12,6 +13,7 @@ from samp.geodesy import on_sphere
 from samp.inputs.gtfs.archive import convert, number, seconds
 from samp.inputs.gtfs.calls import StopTimes, fastest, out_of_reach, without
 from samp.inputs.gtfs.feed import Feed
+from samp.notes import Notes
 from samp.sizes import require_size
 
 FILE = "stop_times.txt"
@@ -72,6 +74,9 @@ def _read(feed: Feed, wanted: np.ndarray) -> StopTimes:
         trip = convert(chunk["trip_id"], trip_ids.get_indexer).to_numpy(int)
         unknown |= dict.fromkeys(chunk["trip_id"][trip < 0].unique())
         flexible += int((no_stop := chunk["stop_id"] == "").sum())
+        days = convert(chunk["arrival_time"], seconds).fillna(0).to_numpy() // _DAY_S
+        late = np.flatnonzero((days > 0) & (trip >= 0))
+        np.maximum.at(feed.days_out, trip[late], days[late].astype(int))
         keep = (trip >= 0) & wanted[trip] & ~no_stop
         pickup = convert(chunk["pickup_type"], number).to_numpy(float)[keep]
         votes = np.select([pickup == _PHONE_AHEAD, pickup == _NO_PICKUP], [1, 0], -1)
@@ -238,12 +243,17 @@ class _Repairs:
 
 
 def read_stop_times(
-    feed: Feed, wanted: np.ndarray, as_written: bool = False
+    feed: Feed, wanted: np.ndarray, as_written: bool = False, quiet: bool = False
 ) -> Iterator[StopTimes]:
     """The wanted trips, in batches, with one time per stop: on leaving it, or on ending there.
 
     `as_written` keeps both of a stop's times, and hops that take no time, and only fills blanks.
     """
+    if quiet:  # its faults on other days are of no concern
+        feed = copy(feed)
+        feed.archive = copy(feed.archive)
+        feed.archive.notes = Notes(quiet=True)
+        feed.stops = feed.stops.copy()
     times = _read(feed, wanted)
     missing = wanted.copy()
     cuts = np.unique(np.searchsorted(times.trip, times.trip[::_BATCH_ROWS]))

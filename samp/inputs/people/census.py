@@ -1,5 +1,7 @@
 """Tables that are joined by ID: figures to their shapes, and groups to their communities."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -31,6 +33,46 @@ ACS_GROUPS: dict[str, dict[str, str | list[str]]] = {
 GROUPS = ACS_GROUPS | {name: {"name": name, "columns": name} for name in ("minority", "low_income")}
 
 
+# The parts of a US census ID in turn, by their digits and their columns' names.
+_ID_PARTS = (
+    (2, ("state", "statefp", "statea", "statefips", "statecode")),
+    (3, ("county", "countyfp", "countya", "countyfips", "countycode")),
+    (6, ("tract", "tractce", "tracta", "tractcode", "censustract")),
+    (4, ("block", "blockce", "blocka")),
+    (1, ("blockgroup", "blkgrpce", "blkgrpa", "blkgrp")),
+)
+
+
+def with_census_ids(table: Table) -> Table:
+    """With a column GEOID, if it has none but the parts of one, which tell its rows apart."""
+    if table.find(None, [name for name in IDS if name != "tract"]) or table.find(None, ["geo_id"]):
+        return table
+    parts = {}
+    for digits, names in _ID_PARTS:
+        column = table.find(None, [name + year for name in names for year in ("", "20", "10")])
+        if column and digits == 6:  # a tract may be written as 1.01
+            text = table.text(column)
+            is_decimal = text.str.fullmatch(r"\d{1,4}\.\d\d?").any()
+            parts[digits] = text.map(_tract_code) if is_decimal else text
+        elif column and 4 not in parts:  # a block's first digit is its group's
+            parts[digits] = table.text(column)
+    is_whole = {2, 3} <= set(parts) and all(
+        part.str.fullmatch(rf"\d{{1,{digits}}}").all() for digits, part in parts.items()
+    )
+    if not is_whole:
+        return table
+    ids = pd.concat([part.str.zfill(digits) for digits, part in parts.items()], axis=1).sum(axis=1)
+    if ids.duplicated().any():
+        return table
+    table.notes.read(table.name, f"its IDs are joined from their parts, such as {ids.iloc[0]}.")
+    return replace(table, cells=table.cells.assign(GEOID=ids))
+
+
+def _tract_code(name: str) -> str:
+    number, _, suffix = name.partition(".")
+    return number + suffix.ljust(2, "0")
+
+
 def rows_by_id(ids: pd.Series, other: Table, given: str | None, name: str) -> tuple[pd.Series, str]:
     """For each ID, its row of the other table or NaN; and the column that has most of them."""
     keys = ids.map(join_key)
@@ -51,7 +93,7 @@ def group_counts(
     group: Group, ids: pd.Series, population: pd.Series, name: str, notes: Notes
 ) -> pd.Series:
     """For the rows of the communities' file, which is called `name`."""
-    table = read_table(group, notes, lambda table: table.find(group.columns[0]))
+    table = with_census_ids(read_table(group, notes, lambda table: table.find(group.columns[0])))
     row = rows_by_id(ids, table, group.id, name)[0]
     if (missing := row.isna()).any():
         notes.warn(

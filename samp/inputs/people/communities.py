@@ -10,7 +10,7 @@ import shapely
 from samp.config.sources import Communities, PlaceSource
 from samp.errors import SampError
 from samp.geodesy import nearest
-from samp.inputs.people.census import group_counts, rows_by_id
+from samp.inputs.people.census import group_counts, rows_by_id, with_census_ids
 from samp.inputs.people.merging import (
     MOSTLY,
     find_groups,
@@ -39,7 +39,9 @@ def _joined(table: Table, source: Communities, notes: Notes) -> tuple[Table, pd.
     table = table.unique(key := table.need(source.id, IDS, "id"))
     ids = table.text(key)
     groups = named_groups(table, ids, source)
-    drawn = read_table(source.polygons, notes, lambda layer: layer.shapes is not None)
+    drawn = with_census_ids(
+        read_table(source.polygons, notes, lambda layer: layer.shapes is not None)
+    )
     row, column = rows_by_id(
         ids if groups is None else groups, drawn, source.polygons.id, table.name
     )
@@ -72,12 +74,12 @@ def _places(
     """The file's rows, and the outlines that they may be merged into."""
     if is_raster(source.path):
         assert stops is not None
-        pixels = read_pixels(Path(source.path), stops, source.within or WITHIN_M, source.crs)
+        pixels = read_pixels(Path(source.path), stops, source.within or WITHIN_M, source.crs, notes)
         table, middles = as_cells(pixels, source.cell, notes)
         table, places = identified(table, PlaceSource(path=source.path))
         places[["lon", "lat"]] = middles
     else:
-        table = read_table(source, notes, has_people(source))
+        table = with_census_ids(read_table(source, notes, has_people(source)))
         if (shapes := read_shapes(table, source)) is None:
             return *_joined(table, source, notes), None
         table, places = identified(table, source, shapes)

@@ -6,6 +6,7 @@ import shapely
 
 from samp.config.sources import Communities, Lookup, PlaceSource
 from samp.errors import SampError, some
+from samp.geodesy import centres_of_people
 from samp.inputs.people.residents import inside
 from samp.inputs.tabular.formats import read_table
 from samp.inputs.tabular.places import identified
@@ -76,10 +77,8 @@ def merge(
     places: pd.DataFrame, counts: list[str], outlines: pd.DataFrame | None, table: Table
 ) -> pd.DataFrame:
     """One row per group, at the centre of its population."""
-    weighted = places[["lon", "lat"]].mul(places["population"], axis=0)
-    by_group = pd.concat([weighted, places[counts]], axis=1).groupby(places["group"], sort=False)
-    merged = by_group.sum().rename_axis("id").reset_index()
-    merged[["lon", "lat"]] = merged[["lon", "lat"]].div(merged["population"], axis=0)
+    merged = places[counts].groupby(places["group"], sort=False).sum()
+    merged = merged.join(centres_of_people(places, places["group"])).rename_axis("id").reset_index()
     merged["name"] = merged["id"]
     merged["shape"] = places.groupby("group", sort=False)["shape"].agg(shapely.union_all).to_numpy()
     if outlines is not None:

@@ -7,7 +7,7 @@ import pandas as pd
 import shapely
 
 from samp.config.sources import People
-from samp.geodesy import nearest
+from samp.geodesy import centres_of_people, nearest
 from samp.inputs.people.rasters import is_raster, read_pixels
 from samp.inputs.tabular.formats import Fits, read_table
 from samp.inputs.tabular.positions import centres, need_shapes
@@ -44,7 +44,7 @@ def inside(areas: pd.DataFrame, people: pd.DataFrame, area: pd.Series) -> np.nda
 
 def read_finer(source: People, stops: pd.DataFrame, reach_m: float, notes: Notes) -> pd.DataFrame:
     if is_raster(source.path):
-        return read_pixels(Path(source.path), stops, reach_m, source.crs).people
+        return read_pixels(Path(source.path), stops, reach_m, source.crs, notes).people
     table = read_table(source, notes, has_people(source))
     people = table.counts(table.need(source.population, POPULATIONS, "population"), whole=True)
     return (
@@ -60,9 +60,9 @@ def where_people_are(places: pd.DataFrame, finer: pd.DataFrame, table: Table) ->
     area, point = shapely.STRtree(points).query(places["shape"].to_numpy(), "intersects")
     people = finer.iloc[point].reset_index(drop=True)
     area = pd.Series(places.index[area])
-    sums = people[["lon", "lat"]].mul(people["population"], axis=0).groupby(area).sum()
+    middles = centres_of_people(people, area)
     moved = places.copy()
-    moved.update(sums.div(people["population"].groupby(area).sum(), axis=0))
+    moved.update(middles)
     moved[["lon", "lat"]] = inside(moved, people, area)
-    table.notes.read(table.name, f"{len(sums):,} of its polygons count where their people are.")
+    table.notes.read(table.name, f"{len(middles):,} of its polygons count where their people are.")
     return moved

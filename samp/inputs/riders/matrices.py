@@ -6,6 +6,7 @@ import pandas as pd
 from samp.config.sources import TripMatrix
 from samp.errors import SampError, some
 from samp.geodesy import nearest
+from samp.inputs.riders.one_day import counted_days
 from samp.inputs.riders.stop_ids import (
     AMBIGUOUS,
     UNKNOWN,
@@ -14,6 +15,7 @@ from samp.inputs.riders.stop_ids import (
     served_rows,
     stop_rows,
 )
+from samp.inputs.tabular.days import WEEKDAY
 from samp.inputs.tabular.formats import read_table
 from samp.inputs.tabular.table import Table, join_key
 from samp.inputs.tabular.trimming import is_total
@@ -25,13 +27,17 @@ DESTINATIONS += ["destination_stop_id"]
 TRIPS = ["trips", "volume", "demand", "flow", "passengers", "riders", "count"]
 
 
-def _as_pairs(table: Table, source: TripMatrix) -> pd.DataFrame:
+def _as_pairs(table: Table, source: TripMatrix, day: str) -> pd.DataFrame:
     origin = table.find(source.origin, ORIGINS)
     destination = table.find(source.destination, DESTINATIONS)
     if origin and destination:
-        trips = table.counts(table.need(source.trips, TRIPS, "trips"))
+        counted = counted_days(table, day, [origin, destination], True)
+        table = counted.table
+        trips = table.counts(table.need(source.trips, TRIPS, "trips")) / counted.days
         pairs = {"origin": table.text(origin), "destination": table.text(destination)}
-        if repeats := int(pd.DataFrame(pairs).duplicated().sum()):
+        if repeats := int(
+            table.cells[[origin, destination, *counted.columns]].astype(str).duplicated().sum()
+        ):
             table.notes.warn(table.name, f"{repeats:,} duplicate pairs are added up.")
         return pd.DataFrame({**pairs, "trips": trips})
     first, *others = table.cells.columns
@@ -48,11 +54,15 @@ def _as_pairs(table: Table, source: TripMatrix) -> pd.DataFrame:
 
 
 def read_trips(
-    source: TripMatrix, stops: pd.DataFrame, communities: pd.DataFrame, notes: Notes
+    source: TripMatrix,
+    stops: pd.DataFrame,
+    communities: pd.DataFrame,
+    notes: Notes,
+    day: str = WEEKDAY,
 ) -> pd.DataFrame:
     """Trips between rows of the timetable's stops."""
     table = read_table(source, notes)
-    pairs = _as_pairs(table, source)
+    pairs = _as_pairs(table, source, day)
     ids = pd.concat([pairs["origin"], pairs["destination"]])
     rows = {"stops": stop_rows(ids, stops), "communities": rows_of(ids, communities["community"])}
     fits = {zones: (row != UNKNOWN).mean() for zones, row in rows.items()}

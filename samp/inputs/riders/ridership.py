@@ -1,6 +1,5 @@
 """Counted riders: by stop, with alightings and times if there are any, or by route."""
 
-import datetime
 import re
 from operator import methodcaller
 
@@ -11,14 +10,17 @@ from samp.config.sources import Ridership
 from samp.config.values import window_minutes
 from samp.errors import SampError, some
 from samp.geodesy import nearest, on_sphere
+from samp.inputs.riders.one_day import CountedDays, counted_days
 from samp.inputs.riders.stop_ids import (
     AMBIGUOUS,
     SAME_STOP_M,
     UNKNOWN,
+    coded_rows,
     refuse_ambiguous,
     served_rows,
     stop_rows,
 )
+from samp.inputs.tabular.days import type_of_service
 from samp.inputs.tabular.formats import read_table
 from samp.inputs.tabular.positions import centres, metres_from_stops, read_shapes
 from samp.inputs.tabular.table import Table, join_key, plain
@@ -26,35 +28,21 @@ from samp.notes import Notes
 from samp.service_day import HOURS
 
 _MOST_RIDERS = 0.7  # columns that are named like routes must hold this share of the boardings
-STOP_IDS = ["stop_id", "station_id", "stop", "id", "stop_code"]
+_AS_MANY = 0.5
+STOP_IDS = ["stop_id", "station_id", "stop", "id", "stop_code", "stop_number", "stop_no"]
 BOARDINGS = ["boardings", "ons", "riders", "ridership", "entries", "avg_weekday_rides", "rides"]
 BOARDINGS += ["weekday_boardings", "daily_boardings", "passengers", "embarques"]
 ALIGHTINGS = ["alightings", "offs", "exits", "weekday_alightings", "daily_alightings"]
 ALIGHTINGS += ["desembarques"]
 ROUTES = ["route_id", "route_short_name", "route", "route_name", "line"]
 TIMES = ["hour", "time", "time_period", "period"]
-DAY_TYPES = ["day_type", "service_day", "day"]
-
-
-def _day_type(dates: list[str]) -> str:
-    weekday = datetime.date.fromisoformat(dates[0]).weekday() if dates else 0
-    return {5: "saturday", 6: "sunday"}.get(weekday, "weekday")
+_CODES = ["stop_code", "code", "stop_number", "stop_no", "public_stop_id"]
 
 
 def usual_names(day: str) -> list[str]:
     """Of the column of boardings. The day's own comes first."""
     forms = ("{}", "{}_boardings", "{}_ons", "{}_ridership", "avg_{}_rides", "avg_{}", "average_{}")
     return [form.format(day) for form in forms] + BOARDINGS
-
-
-def _of_the_day(table: Table, day: str) -> Table:
-    """Where a column says which kind of day each row is for."""
-    if column := table.find(None, DAY_TYPES):
-        own = table.text(column).map(plain).str.startswith(day).astype(bool)
-        if own.any() and not own.all():
-            table.notes.assume(table.name, f"only the {own.sum():,} rows for a {day} count.")
-            return table.rows(own)
-    return table
 
 
 def _hours(text: str) -> range | None:
@@ -85,9 +73,10 @@ def _by_hour(table: Table, source: Ridership) -> tuple[str | None, np.ndarray | 
     return column, np.array([shares[span] for span in spans])
 
 
-def _refuse_repeats(table: Table, key: str, time: str | None, count: str) -> None:
-    ids = table.text(key)
-    rows = ids + " " + table.text(time) if time else ids
+def _refuse_repeats(table: Table, key: str, when: list[str], count: str) -> None:
+    ids = rows = table.text(key)
+    for column in when:
+        rows = rows + " " + table.text(column)
     if (repeated := rows.duplicated(keep=False) & (ids != "")).any():
         same = table.cells[rows == rows[repeated].iloc[0]].astype(str)
         differing = [c for c in same if same[c].nunique() > 1 and c != count] or ["no other column"]
@@ -99,7 +88,34 @@ def _refuse_repeats(table: Table, key: str, time: str | None, count: str) -> Non
         )
 
 
-def _by_stop(table: Table, source: Ridership, column: str, stops: pd.DataFrame) -> pd.DataFrame:
+def _named_stops(table: Table, key: str, stops: pd.DataFrame) -> np.ndarray:
+    """The whole column holds IDs, or the codes that riders see. Those can look alike."""
+    ids = table.text(key)
+    by_id = stop_rows(ids, stops)
+    by_code = coded_rows(ids, stops)
+    known_ids, known_codes = ((rows != UNKNOWN).sum() for rows in (by_id, by_code))
+    if plain(key) in map(plain, _CODES):
+        return by_code if known_codes >= _AS_MANY * known_ids else by_id
+    if known_ids < _AS_MANY * known_codes:
+        table.notes.assume(table.name, f"{key} holds the feed's stop_code, and not its stop_id.")
+        return by_code
+    disagree = ((by_id != by_code) & (by_id >= 0) & (by_code >= 0)).sum()
+    if (
+        not plain(key).endswith("id")
+        and known_codes >= known_ids
+        and disagree > _AS_MANY * known_ids
+    ):
+        raise SampError(
+            f"{table.name}: {key} fits both the feed's stop_id and its stop_code, which name "
+            "different stops. Rename the column to one of the two."
+        )
+    return by_id
+
+
+def _by_stop(
+    counted: CountedDays, source: Ridership, column: str, stops: pd.DataFrame
+) -> pd.DataFrame:
+    table = counted.table
     notes = table.notes
     (time, shares) = _by_hour(table, source)
     key = None if source.match == "position" else table.find(source.id, STOP_IDS)
@@ -110,9 +126,9 @@ def _by_stop(table: Table, source: Ridership, column: str, stops: pd.DataFrame) 
             f"columns: {table.headings}."
         )
     if key and source.repeats == "error" and not source.route:
-        _refuse_repeats(table, key, time, column)
-    counts = table.counts(column).to_numpy()
-    row = stop_rows(table.text(key), stops) if key else np.full(len(table), UNKNOWN)
+        _refuse_repeats(table, key, [*filter(None, [time]), *counted.columns], column)
+    counts = table.counts(column).to_numpy() / counted.days
+    row = _named_stops(table, key, stops) if key else np.full(len(table), UNKNOWN)
     by_id = row >= 0
     if shapes is not None:
         at = centres(shapes)
@@ -145,7 +161,10 @@ def _by_stop(table: Table, source: Ridership, column: str, stops: pd.DataFrame) 
         notes.assume(table.name, f"{offs} holds no riders, so it is not used.")
         offs = None
     riders = pd.DataFrame(
-        {"boardings": counts, "alightings": table.counts(offs).to_numpy() if offs else np.nan}
+        {
+            "boardings": counts,
+            "alightings": table.counts(offs).to_numpy() / counted.days if offs else np.nan,
+        }
     )
     if shares is not None:
         riders[HOURS] = counts[:, None] * shares
@@ -153,9 +172,10 @@ def _by_stop(table: Table, source: Ridership, column: str, stops: pd.DataFrame) 
     return by_stop.fillna({column: 0.0 for column in by_stop if column != "alightings"})
 
 
-def _by_route(table: Table, key: str, column: str, routes: pd.DataFrame) -> pd.Series:
+def _by_route(counted: CountedDays, key: str, column: str, routes: pd.DataFrame) -> pd.Series:
     """By line ID. Routes that share a public name share its count equally."""
-    counts = table.counts(column)
+    table = counted.table
+    counts = table.counts(column) / counted.days
     found = pd.Series(np.nan, routes["line"])
     lost = np.full(len(table), False)
     names = table.text(key).reset_index(drop=True)
@@ -243,21 +263,25 @@ def read_counts(
     notes: Notes,
 ) -> dict[str, pd.DataFrame]:
     """`boardings`, with a row for each of the timetable's stops, or `routes`, or both."""
-    day = _day_type(dates)
+    day = type_of_service(dates)
     at_stops = []
     on_routes = []
     for source in sources:
         fits = methodcaller("find", source.boardings, usual_names(day))
-        table = _of_the_day(read_table(source, notes, fits), day)
+        table = read_table(source, notes, fits)
         column = table.need(source.boardings, usual_names(day), "boardings")
         route = table.find(source.route, ROUTES)
+        keys = [table.find(source.id, STOP_IDS), route, table.find(None, ["trip_id"])]
+        adds_repeats = source.repeats == "sum" or bool(route)
+        counted = counted_days(table, day, list(filter(None, keys)), adds_repeats)
+        table = counted.table
         has_stops = not route or _names_stops(table, source)
         if route and (source.route or not has_stops):
-            on_routes.append(_by_route(table, route, column, routes))
+            on_routes.append(_by_route(counted, route, column, routes))
         elif (by_column := _in_route_columns(table, column, routes)) is not None:
-            on_routes.append(by_column)
+            on_routes.append(by_column / counted.days)
         if has_stops:
-            at_stops.append(_by_stop(table, source, column, stops))
+            at_stops.append(_by_stop(counted, source, column, stops))
     found = {}
     if at_stops:
         found["boardings"] = pd.concat(at_stops).groupby(level=0).sum(min_count=1)

@@ -31,6 +31,13 @@ def stop_rows(ids: pd.Series, stops: pd.DataFrame) -> np.ndarray:
     return rows_of(ids, stops["stop"], stops["stop_id"].where(~again, ""), named)
 
 
+def coded_rows(codes: pd.Series, stops: pd.DataFrame) -> np.ndarray:
+    """By `stop_code`. Of the platforms that share one, a served one stands for all."""
+    again = stops.sort_values("served", ascending=False, kind="stable")
+    again = again.duplicated(["feed", "stop_code"]).sort_index()
+    return rows_of(codes, stops["stop_code"].where(~again, ""))
+
+
 def refuse_ambiguous(table: Table, column: str, bad: np.ndarray, stops: pd.DataFrame) -> None:
     example = stops["stop"][stops["stop"] != stops["stop_id"]].head(1).tolist() or ["feed:ID"]
     table.refuse(bad, column, f"several feeds have this stop ID. Write it as in '{example[0]}'.")

@@ -20,6 +20,7 @@ from python_calamine import CalamineWorkbook
 
 from samp.config.sources import TableSource
 from samp.errors import SampError, some
+from samp.inputs.replies import GZIP, is_cut_short
 from samp.inputs.tabular.filters import filtered
 from samp.inputs.tabular.table import Table, as_text
 from samp.inputs.tabular.text import decode, split_rows
@@ -72,7 +73,7 @@ def _sheets(path: Path, source: TableSource, notes: Notes) -> Parts:
     def read(sheet: str) -> Table:
         rows = book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
         cells = _with_header(dict(enumerate(rows, 1)), path.name)
-        return trimmed(Table(path.name, cells, notes, source.decimal))
+        return trimmed(Table(path.name, cells, notes, source.decimal), source.may_have_totals)
 
     used = [sheet for sheet in book.sheet_names if book.get_sheet_by_name(sheet).height]
     return {sheet: partial(read, sheet) for sheet in used}
@@ -125,8 +126,23 @@ def _position(cell: Any) -> Any:
     return cell
 
 
+def _unpacked(path: Path) -> bytes:
+    """By its first bytes, since a server may unpack a .gz file on the way."""
+    with path.open("rb") as file:
+        is_packed = file.read(2) == GZIP
+    if not is_packed:
+        return path.read_bytes()
+    with gzip.open(path) as packed:
+        return packed.read(MOST["bytes in one table"] + 1)
+
+
 def _json(path: Path, source: TableSource, notes: Notes) -> pd.DataFrame:
-    content = json.loads(decode(path.read_bytes(), path.name, source.encoding, notes))
+    content = json.loads(decode(_unpacked(path), path.name, source.encoding, notes))
+    if is_cut_short(content):
+        raise SampError(
+            f"{path.name}: is only the first page of a longer answer. Give its address as the "
+            "`path`, and samp fetches every page."
+        )
     if not isinstance(content, list):
         return gpd.read_file(io.BytesIO(json.dumps(content).encode()), DATE_AS_STRING="YES")
     if content and isinstance(content[0], list):  # the census API: a header, then rows
@@ -139,7 +155,8 @@ def _text(content: bytes, name: str, source: TableSource, notes: Notes) -> Table
     rows, separator = split_rows(
         decode(content, name, source.encoding, notes), name, source.separator
     )
-    return trimmed(Table(name, _with_header(rows, name), notes, source.decimal, separator))
+    table = Table(name, _with_header(rows, name), notes, source.decimal, separator)
+    return trimmed(table, source.may_have_totals)
 
 
 def _chosen(
@@ -172,16 +189,14 @@ def _open(path: Path, source: TableSource, fits: Fits, notes: Notes) -> Table:
         spatial = b"geo" in (pq.read_schema(path).metadata or {})
         cells = gpd.read_parquet(path) if spatial else pd.read_parquet(path)
         return _from_frame(cells.reset_index(drop=cells.index.name is None), name, source, notes)
-    if suffix in (".json", ".geojson"):
+    if name.lower().removesuffix(".gz").endswith((".json", ".geojson")):
         return _from_frame(_json(path, source, notes), name, source, notes)
     if suffix in SHEETS + MAPS:
         parts = _sheets if suffix in SHEETS else _layers
         if suffix == ".zip" and _zipped_tables(path, source, notes):
             parts = _zipped_tables
         return _chosen(partial(parts, path, source), source.sheet, fits, name, notes)
-    with gzip.open(path) if suffix == ".gz" else path.open("rb") as file:
-        content = file.read(MOST["bytes in one table"] + 1 if suffix == ".gz" else -1)
-    return _text(content, name, source, notes)
+    return _text(_unpacked(path), name, source, notes)
 
 
 def _is_a_table(table: Table) -> bool:

@@ -11,7 +11,7 @@ import shapely
 
 from samp.config.sources import PlaceSource
 from samp.errors import SampError
-from samp.geodesy import nearest
+from samp.geodesy import near_longitude, nearest
 from samp.inputs.tabular import numerals
 from samp.inputs.tabular.table import Table, is_blank
 
@@ -137,11 +137,19 @@ def need_shapes(table: Table, source: PlaceSource) -> gpd.GeoSeries:
 
 def centres(shapes: gpd.GeoSeries) -> pd.DataFrame:
     """The centroid or, where that lies outside a polygon, a point inside it."""
-    drawn = shapes.to_numpy()
-    points = shapely.centroid(shapes.to_numpy())
+    drawn = shapes.to_numpy().copy()
+    west, _, east, _ = shapely.bounds(drawn).T
+    is_split = east - west > 180  # by the antimeridian
+    drawn[is_split] = shapely.make_valid(
+        shapely.transform(drawn[is_split], lambda at: np.column_stack([at[:, 0] % 360, at[:, 1]]))
+    )
+    points = shapely.centroid(drawn)
     outside = (shapely.get_dimensions(drawn) == 2) & ~shapely.intersects(drawn, points)
     points[outside] = shapely.point_on_surface(drawn[outside])
-    return pd.DataFrame({"lon": shapely.get_x(points), "lat": shapely.get_y(points)}, shapes.index)
+    return pd.DataFrame(
+        {"lon": near_longitude(shapely.get_x(points), 0), "lat": shapely.get_y(points)},
+        shapes.index,
+    )
 
 
 def metres_from_stops(

@@ -47,7 +47,10 @@ def _sums_the_rest(cells: pd.DataFrame, row: int) -> bool:
     labelled = any(map(is_total, own[own != ""][:2]))
     if not labelled and (own.iloc[0] or len(cells) < 4):
         return False
-    for column, value in own.map(_number).dropna().items():
+    numbers = own.map(_number).dropna()
+    if not labelled and (own.drop(numbers.index) != "").any():
+        return False
+    for column, value in numbers.items():
         others = cells[column].drop(row).map(as_text).map(_number)
         if value > 0 and abs(others.sum() - value) <= 0.005 * value * labelled + 1e-6:
             return True
@@ -66,7 +69,7 @@ def _footnotes(cells: pd.DataFrame) -> list[int]:
     return rows
 
 
-def trimmed(table: Table) -> Table:
+def trimmed(table: Table, may_have_totals: bool) -> Table:
     def leave_out(rows: list[int], what: str) -> Table:
         if not (own := table.cells.index.isin(rows)).any():
             return table
@@ -77,7 +80,7 @@ def trimmed(table: Table) -> Table:
     for _ in range(2):
         if len(table) > 1 and _is_second_header(table.cells):
             table = leave_out([table.cells.index[0]], "a second header or units, left out")
-    for end in (-1, 0):
+    for end in (-1, 0) if may_have_totals else ():
         if len(table) > 1 and _sums_the_rest(table.cells, row := table.cells.index[end]):
             table = leave_out([row], "the total of the other rows, left out")
     return table

@@ -5,48 +5,48 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from samp.config.sources import TableSource
-from samp.errors import SampError, some
-from samp.inputs.tabular.formats import read_table
-from samp.inputs.tabular.table import Table, join_key
+from samp.errors import SampError
+from samp.inputs.tabular.days import DAY_COLUMNS, WEEKDAY, day_type
+from samp.inputs.what_ifs.what_if_table import (
+    HEADWAY_COLUMNS,
+    PERIOD_COLUMNS,
+    line_rows,
+    note_unused,
+    open_what_if,
+)
 from samp.notes import Notes
 from samp.route_names import public_names
 
 _MOST_VEHICLES = 100_000
+# The other columns of samp's own fleets.csv.
+_WRITTEN = ["initial", "change", "name", "headway_initial_min", "vehicle_hours_change", "boardings"]
+_WRITTEN += ["boardings_initial", "peak_load_initial", "peak_load"]
 _ROUNDED_MIN = 0.051  # a spreadsheet may have saved the headway to one decimal
-
-
-def line_rows(table: Table, key: str, known: list[str], names: np.ndarray) -> np.ndarray:
-    """The line that each row names: by its ID or else its public name, however that was saved."""
-    ids = table.text(key)
-    row = pd.Series(np.nan, table.cells.index)
-    for keys in (known, names):
-        row = row.fillna(ids.map({name: n for n, name in enumerate(keys)}))
-    for keys in (known, names):
-        alike = pd.Series(range(len(keys)), [join_key(name) for name in keys])
-        row = row.fillna(ids.map(join_key).map(alike[~alike.index.duplicated(keep=False)]))
-    table.refuse(
-        row.isna(), key, f"no such line. Use IDs from lines.csv, such as {some(known, 3)}."
-    )
-    return row.to_numpy(int)
 
 
 def read_plan(path: Path, lines: pd.DataFrame, notes: Notes) -> np.ndarray:
     """Every line's fleet; today's where the file is silent."""
-    sheet = {"sheet": "fleets"} if path.name == "tables.xlsx" else {}
-    table = read_table(TableSource(path=str(path), **sheet), notes)
-    key = table.need(None, ("line", "route_id", "route"), "line")
+    table, key = open_what_if(path, "fleets", lines, notes)
+    for column in filter(None, (table.find(None, own) for own in (DAY_COLUMNS, PERIOD_COLUMNS))):
+        is_limited = table.text(column).map(lambda own: bool(own) and day_type(own) != WEEKDAY)
+        table.refuse(
+            is_limited.astype(bool),
+            column,
+            "a fleet holds for the whole of a weekday. To change some days or hours, give a column "
+            "`period`, under conventions: timetable.",
+        )
     table = table.unique(key)
     names = public_names(lines)
-    row = line_rows(table, key, lines["line"].tolist(), names)
+    row = line_rows(table, key, lines)
     table.refuse(pd.Index(row).duplicated(), key, "this line is listed twice. Keep one row.")
 
     columns = (
         table.find(None, ("fleet", "buses", "vehicles")),
-        table.find(None, ("headway_min", "headway")),
+        table.find(None, HEADWAY_COLUMNS),
     )
     if not any(columns):
         raise SampError(f"{table.name}: needs a column `fleet` or `headway_min`. Add one.")
+    note_unused(table, [key, *columns, *DAY_COLUMNS, *_WRITTEN])
     size, headway = (
         table.numbers(c).to_numpy() if c else np.full(len(row), np.nan) for c in columns
     )

@@ -1,17 +1,22 @@
 """A periods file: the lines and periods that change, each with its trips or its headway."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from samp.config.sources import TableSource
 from samp.errors import SampError, some
-from samp.inputs.tabular.formats import read_table
-from samp.inputs.tabular.table import Table
-from samp.inputs.what_ifs.fleet_file import line_rows
+from samp.inputs.tabular.days import DAY_COLUMNS, day_type, is_one_weekday
+from samp.inputs.tabular.table import Table, plain
+from samp.inputs.what_ifs.what_if_table import (
+    HEADWAY_COLUMNS,
+    PERIOD_COLUMNS,
+    line_rows,
+    note_unused,
+    open_what_if,
+)
 from samp.notes import Notes
-from samp.route_names import public_names
 
 # Each column of whole numbers, with the least and the most that it may hold.
 _WHOLE = {"trips": (0, 1440), "change": (-1440, 1440), "extended": (0, 1), "spaced": (0, 1)}
@@ -21,38 +26,57 @@ _WHOLE |= {
     for name in ("pattern", "first", "last", "start_min", "headway_min", "trips", "wait_min")
 }
 
+# The other columns of samp's own periods.csv.
+_WRITTEN = ["route", "trips_initial", "headway_initial_min", "hours_initial", "hours", "changes"]
+_WRITTEN += ["extra_from", "extra_to"]
 
-def _one_of(table: Table, column: str, known: list[str], setting: str) -> pd.Series:
-    names = table.text(column).str.lower().map({name.lower(): name for name in known})
+
+def _one_of(
+    table: Table, column: str, known: list[str], setting: str, spell: Callable[[str], str | None]
+) -> pd.Series:
+    names = table.text(column).map(spell).map({spell(name): name for name in known})
     table.refuse(names.isna(), column, f"is not in {setting}. Use {some(known, 12)}.")
     return names
+
+
+def _day_named(text: str, usual: str) -> str | None:
+    """A plan cannot be for Mondays alone."""
+    return None if is_one_weekday(text) else day_type(text) if text else usual
+
+
+def _column_of(table: Table, periods: list[str]) -> str | None:
+    """One that holds only their names, whatever its heading."""
+    names = {plain(name) for name in periods}
+    return next((c for c in table.cells.columns if set(table.text(c).map(plain)) <= names), None)
 
 
 def read_periods(
     path: Path, lines: pd.DataFrame, periods: list[str], days: list[str], notes: Notes
 ) -> pd.DataFrame | None:
     """With NaN for what is left blank. None if the file has no periods, as a fleet file has not."""
-    sheet = {"sheet": "periods"} if path.name == "tables.xlsx" else {}
     try:
-        table = read_table(TableSource(path=str(path), **sheet), notes)
+        table, key = open_what_if(path, "periods", lines, notes)
     except SampError:
-        if sheet:  # the workbook of a plan of fleets
+        if path.name == "tables.xlsx":  # the workbook of a plan of fleets
             return None
         raise
-    if not (period := table.find(None, ["period"])):
+    if not (period := table.find(None, PERIOD_COLUMNS) or _column_of(table, periods)):
         return None
-    key = table.need(None, ("line", "route_id", "route"), "line")
-    day = table.find(None, ["day"])
-    rows = pd.DataFrame({"period": _one_of(table, period, periods, "service.periods")})
-    rows["line"] = line_rows(table, key, lines["line"].tolist(), public_names(lines))
-    rows["day"] = _one_of(table, day, days, "service.days") if day else days[0]
+    day = table.find(None, DAY_COLUMNS)
+    rows = pd.DataFrame({"period": _one_of(table, period, periods, "service.periods", plain)})
+    rows["line"] = line_rows(table, key, lines)
+    rows["day"] = days[0]
+    if day:
+        rows["day"] = _one_of(
+            table, day, days, "service.days", lambda own: _day_named(own, days[0])
+        )
     table.refuse(rows.duplicated(), key, "this line and period are listed twice. Keep one row.")
     for name, (least, most) in _WHOLE.items():
         column = table.find(None, [name])
         rows[name] = values = table.numbers(column) if column else pd.Series(np.nan, rows.index)
         bad = (values < least) | (values > most) | (values % 1 > 0)
         table.refuse(bad, column, f"must be a whole number from {least} to {most}. Correct it.")
-    headway = table.find(None, ("headway_min", "headway"))
+    headway = table.find(None, HEADWAY_COLUMNS)
     rows["headway_min"] = table.numbers(headway) if headway else np.nan
     table.refuse(
         rows["headway_min"] < 0.5,
@@ -65,6 +89,7 @@ def read_periods(
     rows["changes"] = table.text(listed) if listed else ""
     rows["has_changes"] = bool(listed)
     rows["has_series"] = bool(table.find(None, ["extra_trips"]))
+    note_unused(table, [key, period, day, headway, *_WHOLE, *_WRITTEN])
     silent = rows[[*_WHOLE, "headway_min"]].isna().all(axis=1) & (rows["changes"] == "")
     table.refuse(silent, key, "has no trips or headway_min. Give one.")
     return rows.assign(where=[f"{table.name}, row {row}" for row in table.cells.index])

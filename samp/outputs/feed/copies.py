@@ -1,7 +1,7 @@
 """The rows of trips.txt and stop_times.txt for the trips that a plan adds or changes."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -27,6 +27,14 @@ class Copy:
     is_rerouted: bool
     ends_elsewhere: bool
     is_whole: bool
+
+    def moved(self, later_s: int) -> "Copy":
+        rows = tuple(
+            own._replace(start=own.start + later_s, end=own.end + later_s)
+            for own in self.version.frequencies
+        )
+        version = self.version._replace(start=self.version.start + later_s, frequencies=rows)
+        return replace(self, version=version)
 
     @property
     def has_own_calls(self) -> bool:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain
 
 import numpy as np
@@ -14,6 +15,7 @@ from samp.city.new_lines import with_new_lines
 from samp.errors import some
 from samp.inputs.gtfs.archive import Archive
 from samp.inputs.gtfs.day import FeedDays
+from samp.inputs.gtfs.duplicates import Earlier, in_earlier_feeds
 from samp.inputs.gtfs.feed import Feed
 from samp.outputs.feed.copies import Copy, copies_of, stop_time_rows, trip_rows
 from samp.outputs.feed.cut_shapes import cut_line, shape_rows
@@ -34,6 +36,10 @@ class PlannedDay:
     name: str
     date: Date
     changes: Changes
+    earlier: Earlier = ()
+
+    def earlier_on(self, date: Date) -> Earlier:
+        return self.earlier if date == self.date else [(feed, date) for feed, _ in self.earlier]
 
 
 @dataclass(frozen=True)
@@ -42,6 +48,10 @@ class DateOutcome:
     date: Date
     changes: int  # that hold on it
     left_out: str  # why any do not
+
+
+def _on(days: FeedDays, planned: PlannedDay, feed: int, date: Date) -> ServiceDay:
+    return joined([as_feed(days.on(date, planned.earlier_on(date)), feed)])
 
 
 def _feed_info(archive: Archive, scenario: str) -> pd.DataFrame:
@@ -79,6 +89,7 @@ class FeedExport:
     ) -> None:
         self._feed = feed
         self._archive = feed.archive
+        self._ahead_s = feed.ahead_s(planned[0].date)
         self._network = network = with_new_lines(network, new_lines_of(drawings))
         self._drawings = tuple(own for own in drawings if own.feed == number)
         self.dates: list[DateOutcome] = []
@@ -93,7 +104,9 @@ class FeedExport:
         groups: dict[str, list[list[Date]]] = {}
         for day in planned:
             taken = {date for earlier in groups.values() for dates in earlier for date in dates}
-            if own[day.name] and day.date not in taken:
+            # Where the plan changes a trip of another feed, its twin here must not stay behind.
+            has_twins = bool(day.changes) and len(in_earlier_feeds(feed, day.date, day.earlier)) > 0
+            if (own[day.name] or has_twins) and day.date not in taken:
                 groups[day.name] = services.alike(day.date)
         self._versions: Versions | None = None
         if not groups:
@@ -103,25 +116,15 @@ class FeedExport:
         planned_dates = frozenset(
             date for alike in groups.values() for dates in alike for date in dates
         )
-        for name, alike in groups.items():
+        for day in (day for day in planned if day.name in groups):
+            alike = groups[day.name]
+            on = partial(_on, days, day, number)
             timetable = Timetable(
-                joined([as_feed(days.on(alike[0][0]), number)]),
-                network,
-                {},
-                keep_ends,
-                every_change,
-                False,
-                self._drawings,
+                on(alike[0][0]), network, {}, keep_ends, every_change, False, self._drawings
             )
             self._day = timetable.day
             self._versions = self._versions or self._no_versions(planned_dates)
-            self._add(
-                name,
-                timetable,
-                own[name],
-                alike,
-                lambda date: joined([as_feed(days.on(date), number)]),
-            )
+            self._add(day.name, timetable, own[day.name], alike, on)
 
     def _no_versions(self, planned_dates: frozenset[Date]) -> Versions:
         trips = self._day.trips
@@ -150,6 +153,7 @@ class FeedExport:
             dated = plan.on(day_on(dates[0]))
             if holding := len(changes) - len(dated.left_out):
                 self._versions.add(dated, frozenset(dates), name)
+            self._versions.drop_twins(dated.day, frozenset(dates))
             routes = dict.fromkeys(
                 timetable.lines[timetable.line_of(change)].name for change in dated.left_out
             )
@@ -310,7 +314,7 @@ class FeedExport:
         gone = {trip for trip in off if not services.runs_besides(service_ids[trip], off[trip])}
         gone_ids = set(trip_ids[list(gone)])
         ids = self._ids(versions, gone)
-        copies = copies_of(self._day, ids)
+        copies = [copy.moved(-self._ahead_s) for copy in copies_of(self._day, ids)]
 
         today = (
             self._archive.table("trips.txt", (), None)
@@ -326,8 +330,8 @@ class FeedExport:
         kept["service_id"] = kept["trip_id"].map(moved).fillna(kept["service_id"])
         rows = trip_rows(self._day, today, copies)
         rows["service_id"] = [
-            services.on(frozenset(versions.dates[c.version]), today["service_id"][c.like])
-            for c in copies
+            services.on(frozenset(versions.dates[version]), today["service_id"][copy.like])
+            for version, copy in zip(ids, copies, strict=True)
         ]
         files, express, fares = self._new_routes(copies, rows)
         files |= self._shapes(copies, rows, kept)

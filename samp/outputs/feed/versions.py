@@ -13,7 +13,7 @@ from samp.geodesy import on_sphere
 from samp.outputs.feed.dated import DatedRuns, changed_lines
 from samp.outputs.feed.services import Date, Dates
 from samp.outputs.feed.writer import unused_prefix
-from samp.service_day import GET_OFF, SAME_PLACE_M, STAY_ABOARD, ServiceDay
+from samp.service_day import GET_OFF, IN_ANOTHER_FEED, SAME_PLACE_M, STAY_ABOARD, ServiceDay
 from samp.timetable.runs import FIRST, HEADWAY, LAST, LINE, NEW, ORIGIN, START, TRIP, keys_of
 
 _MIGHT_STAY_ABOARD_M = 5 * SAME_PLACE_M  # other routers allow more than samp does
@@ -196,6 +196,11 @@ class Versions:
                         STAY_ABOARD if (first, second) in seats else GET_OFF,
                     )
                 )
+
+    def drop_twins(self, day: ServiceDay, dates: Dates) -> None:
+        """Those that another feed has too."""
+        for trip in np.flatnonzero(day.trips["twin_of"] == IN_ANOTHER_FEED).tolist():
+            self.off[trip] |= dates
 
     def add(self, dated: DatedRuns, dates: Dates, day_name: str) -> None:
         known = self._known(dated, day_name)

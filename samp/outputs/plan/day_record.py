@@ -218,7 +218,9 @@ def plan_record(
     for when, own in (("initial", today), ("final", trial)):
         summary[f"vehicle_hours_{when}"] = float(own.hours_by_line[flexible].sum())
         summary[f"operator_cost_{when}"] = float(own.hours_by_line @ hourly)
+    shared = (formula(own.minutes.of(problem.journey)) for own in (today, trial))
     summary |= days[main]["figures"] | {
+        "gain_with_competition": relative_gain(*map(problem.yardstick.objective, shared)),
         "paper_gain": relative_gain(
             *(float(lowest(formula(own.minutes.there))) for own in (today, trial))
         ),

@@ -16,7 +16,6 @@ from samp.timetable.changes import (
     ExtendTrips,
     OpenExpress,
     SetHeadway,
-    ShiftDepartures,
 )
 from samp.timetable.cover import Cover
 from samp.timetable.day_timetable import Timetable
@@ -74,8 +73,7 @@ class LongestHeadway(_ByPeriod):
         count = int((self._fewest(number, line) - self.trips(line, runs)).clip(0).sum())
         if not changes:
             return count
-        shifts = [abs(m) for c in changes if isinstance(c, ShiftDepartures) for m in c.later_min]
-        leeway_s = 60.0 * max(shifts, default=0)
+        leeway_s = 60.0 * max(change.shifts_min for change in changes)
         planned = [point.gate.sorted_times(runs, line.clock) for point in line.timing_points]
         busiest = [0, 0]
         for point, times in zip(line.timing_points, planned, strict=True):

@@ -41,6 +41,11 @@ class Change(Section):
         """When the trips that it touches leave."""
         raise NotImplementedError
 
+    @property
+    def shifts_min(self) -> int:
+        """The most by which it moves a run of trips, and so may lengthen the gap beside them."""
+        return 0
+
     def check(self, line: LineDay) -> None:
         """Raises `Misfit`."""
 

@@ -24,6 +24,10 @@ class ShiftDepartures(ChangeDuring):
     later_min: Annotated[tuple[Minutes, Minutes], BothWays]
     """By direction, or one number for both. Earlier is negative."""
 
+    @property
+    def shifts_min(self) -> int:
+        return max(map(abs, self.later_min))
+
     def apply(self, line: LineDay, runs: np.ndarray) -> np.ndarray:
         moves = self.touches(runs) & ~line.is_pinned(runs) & (runs[:, HEADWAY] == 0)
         runs = runs.copy()
