@@ -1,4 +1,4 @@
-# A small generated city: `make run`.
+# Millbrook, a small generated town: `make run`.
 name: demo
 generate: demo
 gtfs: generated:gtfs.zip
@@ -10,4 +10,3 @@ communities:
     - {name: low_income, path: "generated:groups.csv", columns: low_income}
 facilities: generated:clinics.csv
 ridership: generated:boardings.csv
-search: {effort: 0.25}  # for a quick first run

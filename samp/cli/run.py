@@ -50,30 +50,31 @@ def _snakemake(configs: list[Path], arguments: list[str]) -> int:
 
 
 def _changes(folder: Path) -> list[str]:
+    """Those that matter most first."""
     if not (folder / "changes.csv").exists():
         return []
     with (folder / "changes.csv").open(encoding="utf-8", newline="") as table:
-        sentences = [f"- {row['description']}" for row in csv.DictReader(table)]
+        rows = sorted(csv.DictReader(table), key=lambda row: -abs(round(float(row["gain"]), 3)))
+    sentences = [f"- {row['description']}" for row in rows]
     rest = len(sentences) - _MOST_CHANGES
     return sentences[:_MOST_CHANGES] + [f"and {rest} more, in changes.csv"] * (rest > 0)
 
 
 def _conclude(study: Study, scenarios: Iterable[str]) -> None:
-    folder = Path("results", study.name)
-    labels = dict[str, None]()
-    for scenario in scenarios:
-        if (folder / scenario / "summary.json").exists():
-            summary = read_json(folder / scenario / "summary.json")
-            print(f"\n{study.name}, {scenario}: {summary.get('headline', '')}")
-            for line in [*_changes(folder / scenario), *filter(None, [summary.get("held_back")])]:
-                print(f"  {line}")
-            for limit in summary["limits"]:
-                if limit["status"] == "broken":
-                    print(f"  It breaks {limit['limit']}: {limit['detail']}.")
-            print(f"  {folder / scenario / 'report.html'}")
-            labels |= dict.fromkeys(summary["labels"])
-    for label in labels:
+    folders = [Path("results", study.name, scenario) for scenario in scenarios]
+    summaries = {
+        own: read_json(own / "summary.json") for own in folders if (own / "summary.json").exists()
+    }
+    for label in dict.fromkeys(label for own in summaries.values() for label in own["labels"]):
         print(f"Note: {label}")
+    for folder, summary in summaries.items():
+        print(f"\n{study.name}, {folder.name}: {summary.get('headline', '')}")
+        for line in [*_changes(folder), *filter(None, [summary.get("held_back")])]:
+            print(f"  {line}")
+        for limit in summary["limits"]:
+            if limit["status"] == "broken":
+                print(f"  It breaks {limit['limit']}: {limit['detail']}.")
+        print(f"  {folder / 'report.html'}")
 
 
 def _only_tells(word: str) -> bool:

@@ -2,16 +2,17 @@
 
 import hashlib
 import shutil
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from samp.editor.facility_edits import Facilities, Facility, FacilityEdits, from_whole_list
 from samp.errors import SampError, some
 from samp.files import CHANGES_FORMAT, read_json, write_json
 from samp.notes import log
-from samp.timetable.changes import Changes
+from samp.timetable.changes import Change, Changes, DrawnChange
 from samp.timetable.day_timetable import Timetable
 from samp.timetable.period_edits import from_format_1
 from samp.timetable.plan_records import changes_of, records_of
@@ -20,21 +21,12 @@ from samp.timetable.runs import LINE
 _MOST_STEPS = 100
 
 
-class Facility(NamedTuple):
-    id: str
-    name: str
-    lon: float
-    lat: float
-    capacity: float
-    type: str
-    hours: str
-
-
 @dataclass(frozen=True)
 class Draft:
     changes: Changes = ()
     locked: frozenset[str] = frozenset()  # lines, by ID
-    facilities: tuple[Facility, ...] | None = None  # None: today's
+    facilities: FacilityEdits = field(default_factory=FacilityEdits)
+    switched_off: Changes = ()  # they stay in the list, and are no part of the plan
     made_by: str = "Today's service"
 
     def after(self, step: str, **changes: Any) -> "Draft":
@@ -42,7 +34,8 @@ class Draft:
 
 
 def _stored(draft: Draft) -> dict[str, Any]:
-    return vars(draft) | {"changes": records_of(draft.changes), "locked": sorted(draft.locked)}
+    changes = {name: records_of(getattr(draft, name)) for name in ("changes", "switched_off")}
+    return vars(draft) | changes | {"locked": sorted(draft.locked)}
 
 
 def format_1_identity(timetable: Timetable, line_ids: list[str]) -> str:
@@ -53,8 +46,11 @@ def format_1_identity(timetable: Timetable, line_ids: list[str]) -> str:
 
 
 class Journal:
-    def __init__(self, path: Path, timetable: Timetable, line_ids: list[str]) -> None:
+    def __init__(
+        self, path: Path, timetable: Timetable, line_ids: list[str], facilities: Facilities
+    ) -> None:
         self._path = path
+        self._facilities = facilities
         self._timetable = timetable
         self._line_ids = line_ids
         self.steps = [Draft()]
@@ -63,20 +59,32 @@ class Journal:
         if path.exists():
             self._load()
 
-    def _restored(self, own: dict[str, Any]) -> Draft:
-        facilities = own["facilities"] and tuple(Facility(*row) for row in own["facilities"])
-        if "plan" in own:
-            changes = from_format_1(self._timetable, own["plan"])
-            locked = [self._line_ids[line] for line in own["locked"]]
-        else:
-            changes = changes_of(own["changes"], self._path.name)
-            locked = own["locked"]
-        return Draft(changes, frozenset(locked), facilities, own["made_by"])
+    def _restored(self, own: dict[str, Any], steps: set[str] | None) -> Draft:
+        if "plan" in own:  # format 1
+            whole = tuple(Facility(*row) for row in own["facilities"] or ())
+            return Draft(
+                from_format_1(self._timetable, own["plan"]),
+                frozenset(self._line_ids[line] for line in own["locked"]),
+                from_whole_list(self._facilities, whole or self._facilities, steps),
+                made_by=own["made_by"],
+            )
+        return Draft(
+            changes_of(own["changes"], self._path.name),
+            frozenset(own["locked"]),
+            FacilityEdits.restored(own["facilities"]),
+            changes_of(own["switched_off"], self._path.name),
+            own["made_by"],
+        )
+
+    def _fits(self, change: Change) -> bool:
+        """One that goes somewhere new is tried when it is drawn."""
+        return isinstance(change, DrawnChange) or not self._timetable.misfit(change)
 
     def _fitting(self, draft: Draft) -> Draft:
-        return replace(
-            draft, changes=tuple(c for c in draft.changes if not self._timetable.misfit(c))
+        changes, off = (
+            tuple(filter(self._fits, own)) for own in (draft.changes, draft.switched_off)
         )
+        return replace(draft, changes=changes, switched_off=off)
 
     def _copy_aside(self, what: str) -> Path:
         aside = self._path.with_suffix(f".{what}-{self._path.stat().st_mtime_ns}.json")
@@ -90,8 +98,15 @@ class Journal:
                 self._timetable, self._line_ids
             ):
                 raise ValueError("its rows are those of other inputs")
-            steps = [*map(self._restored, content["steps"])]
-            saved = {name: self._restored(own) for name, own in content["saved"].items()}
+            every = [*content["steps"], *content["saved"].values()]
+            is_whole = content["steps"][0]["made_by"] == Draft().made_by
+            made = {own["made_by"] for own in every} if is_whole else None
+            steps = [self._restored(own, made) for own in content["steps"]]
+            # A saved plan may be from steps that were undone and written over since.
+            saved = {
+                name: self._restored(own, made if own in content["steps"] else None)
+                for name, own in content["saved"].items()
+            }
             place = range(len(steps))[content["place"]]
         except (SampError, KeyError, TypeError, ValueError, IndexError):
             aside = self._copy_aside("unused")
@@ -105,9 +120,7 @@ class Journal:
         self.place = place
         if (self.steps, self.saved) != (steps, saved):
             changes = (change for draft in (*steps, *saved.values()) for change in draft.changes)
-            routes = dict.fromkeys(
-                change.route for change in changes if self._timetable.misfit(change)
-            )
+            routes = dict.fromkeys(change.route for change in changes if not self._fits(change))
             log.warning(
                 f"warning: some edits to route {some(routes)} no longer fit the timetable, and are "
                 f"left out. The whole history is kept as {self._copy_aside('earlier')}."

@@ -3,11 +3,12 @@
 from typing import Annotated, Literal
 
 import numpy as np
-import pyproj
 from pydantic import Field
 
 from samp.config.values import Section
-from samp.editor.drafts import Draft, Facility
+from samp.editor.drafts import Draft
+from samp.editor.facility_edits import Facility, FacilityEdits
+from samp.editor.list_edits import AddChange, SwitchChange, added, switched
 from samp.editor.workspace import Workspace
 from samp.errors import SampError
 from samp.geodesy import nearest
@@ -18,6 +19,7 @@ from samp.timetable.changes import (
     Change,
     Changes,
     ChangeTrips,
+    DrawnChange,
     DropTrips,
     OpenExpress,
     SetHeadway,
@@ -60,6 +62,9 @@ class Place(Section):
     id: str | None = None
     at: tuple[float, float] | None = None  # north and east, as the map has them
     name: str = Field("", max_length=80)
+
+
+Edit = ServiceEdit | Lock | Place | AddChange | SwitchChange
 
 
 def _express(problem: DayProblem, changes: Changes, span: Span, edit: ServiceEdit) -> Changes:
@@ -123,10 +128,13 @@ def _served(line: LineDay, span: Span) -> Span:
 
 
 def changed(problem: DayProblem, changes: Changes, edit: ServiceEdit) -> Changes:
+    """Those that go somewhere new stay as they are."""
+    drawn = tuple(change for change in changes if isinstance(change, DrawnChange))
+    changes = tuple(change for change in changes if change not in drawn)
     for number, span in enumerate(problem.timetable.periods.values()):
         if number in edit.periods:
             changes = _in_period(problem, changes, span, edit)
-    return changes
+    return changes + drawn
 
 
 def _name_of(city: Workspace, line: int) -> str:
@@ -143,21 +151,19 @@ def _service(city: Workspace, draft: Draft, edit: ServiceEdit) -> Draft:
 
 
 def _placed(city: Workspace, facility: Facility, at: tuple[float, float]) -> Facility:
-    network = city.home.network
-    crs = pyproj.CRS(network.info.crs)
-    east, north = np.array(at[::-1]) / crs.axis_info[0].unit_conversion_factor
-    lon, lat = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True).transform(east, north)
+    lon, lat = city.in_degrees(at)
     too_far = city.study.config.walking.too_far
+    stops = city.home.network.stops
     if (
         not np.isfinite(lon + lat)
-        or nearest(network.stops, *np.array([[lon], [lat]]))[0][0] > 0.9 * too_far
+        or nearest(stops, *np.array([[lon], [lat]]))[0][0] > 0.9 * too_far
     ):
         raise SampError("That place is far from every stop. Choose a nearer one.")
-    return facility._replace(lon=round(lon, 6), lat=round(lat, 6))
+    return facility._replace(lon=lon, lat=lat)
 
 
 def _facility(city: Workspace, draft: Draft, edit: Place) -> Draft:
-    own = {facility.id: facility for facility in draft.facilities or city.facilities}
+    own = {facility.id: facility for facility in draft.facilities.applied(city.facilities)}
     if edit.id is None and edit.at:
         number = next(n for n in range(1, len(own) + 2) if f"new-{n}" not in own)
         usual = sorted(city.facilities, key=lambda facility: facility.capacity)[
@@ -175,11 +181,14 @@ def _facility(city: Workspace, draft: Draft, edit: Place) -> Draft:
         raise SampError("That is the last facility. Add another before you close it.")
     else:
         step = f"Close {own.pop(edit.id).name}"
-    facilities: tuple[Facility, ...] = tuple(own.values())
-    return draft.after(step, facilities=None if facilities == city.facilities else facilities)
+    return draft.after(step, facilities=FacilityEdits.between(city.facilities, tuple(own.values())))
 
 
-def edited(city: Workspace, draft: Draft, edit: ServiceEdit | Lock | Place) -> Draft:
+def edited(city: Workspace, draft: Draft, edit: Edit) -> Draft:
+    if isinstance(edit, AddChange):
+        return added(city, draft, edit)
+    if isinstance(edit, SwitchChange):
+        return switched(city, draft, edit)
     if isinstance(edit, ServiceEdit):
         return _service(city, draft, edit)
     if isinstance(edit, Place):

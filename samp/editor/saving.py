@@ -1,6 +1,7 @@
 """A draft as ordinary files: a what-if, and the lines of config that make a run score it."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -19,22 +20,49 @@ from samp.stages.given_plans import WEEKDAY
 from samp.timetable.by_period import period_table
 from samp.timetable.plan_records import records_of
 
+_DEVICES = r"(?i)con|prn|aux|nul|(com|lpt)\d"
 _HEADING = "# The plans that `samp serve` has saved. samp reads this file along with {}.\n"
 
 
-def _require_free(name: str, study: str, own: dict[str, Any]) -> None:
+class WouldReplace(SampError):
+    """Saving is possible, once the planner has agreed to it."""
+
+
+def _require_free(name: str, study: str, own: dict[str, Any], others: Iterable[str]) -> None:
+    """Names become files, so they must work where letter case does not count, and on Windows."""
     if not re.fullmatch(r"[A-Za-z0-9][\w-]{0,39}", name, re.ASCII):
         raise SampError("A name may hold only letters, digits, '-' and '_', 40 at most.")
-    taken = {*RESERVED, "main", *(own.get("scenarios") or ())}
-    if name.lower() in map(str.lower, taken) or study in (own.get("studies") or ()):
+    if re.fullmatch(_DEVICES, name):
+        raise SampError(f"Windows allows no file called {name}. Choose another name.")
+    taken = {*RESERVED, "main", "editor", *(own.get("scenarios") or ())}
+    studies = map(str.lower, own.get("studies") or ())
+    if name.lower() in map(str.lower, taken) or study.lower() in studies:
         raise SampError(f"The config or samp itself uses the name {name}. Choose another.")
+    if alike := [other for other in others if other != name and other.lower() == name.lower()]:
+        raise SampError(f"{name} differs from {alike[0]} only in letter case. Choose another name.")
 
 
-def save(city: Workspace, config: Path, draft: Draft, name: str) -> Path:
+def _names_in(*folders: Path) -> list[str]:
+    return [path.name.partition(".")[0] for folder in folders for path in folder.glob("*")]
+
+
+def save(city: Workspace, config: Path, draft: Draft, name: str, replace: bool) -> Path:
     """Returns where `samp run` will put its report."""
     own = read_yaml(config)
     study = f"{city.study.name}-{name}"
-    _require_free(name, study, own)
+    listed = read_yaml(saved_path(config)) if saved_path(config).exists() else {}
+    earlier = [
+        *(listed.get("scenarios") or ()),
+        *_names_in(config.parent / "saved" / city.study.name),
+    ]
+    drafts = _names_in(city.study.drafts_folder)
+    _require_free(name, study, own, earlier + drafts)
+    if name in drafts:
+        raise SampError(
+            f"A draft that samp compare has scored is called {name}. Choose another name."
+        )
+    if name in earlier and not replace:
+        raise WouldReplace(f"A plan called {name} is saved already. Replace it?")
     problem, plan = city.posed(draft)
     file = f"saved/{city.study.name}/{name}"
     table = periods_table(
@@ -50,8 +78,8 @@ def save(city: Workspace, config: Path, draft: Draft, name: str) -> Path:
     scenario = main.model_dump(include={"model", "limits"}, exclude_defaults=True) if main else {}
     scenario["plan"] = f"{file}.csv"
     changes = {}
-    if draft.facilities:
-        city.write_facilities(draft.facilities, config.parent / f"{file}.facilities.csv")
+    if (facilities := draft.facilities.applied(city.facilities)) != city.facilities:
+        city.write_facilities(facilities, config.parent / f"{file}.facilities.csv")
         changes = city.with_facilities(f"{file}.facilities.csv")
     if own.get("conventions", "timetable") != "timetable":
         changes["conventions"] = "timetable"
@@ -59,7 +87,6 @@ def save(city: Workspace, config: Path, draft: Draft, name: str) -> Path:
     entry: dict[str, Any] = {"scenarios": {name: scenario}}
     if changes:
         entry = {"studies": {study: changes | {"scenarios": {"main": scenario}}}}
-    listed = read_yaml(saved_path(config)) if saved_path(config).exists() else {}
     for section, key in (("scenarios", name), ("studies", study)):
         listed[section] = {k: v for k, v in (listed.get(section) or {}).items() if k != key}
     text = yaml.safe_dump(merged(listed, entry), allow_unicode=True, sort_keys=False)

@@ -8,8 +8,9 @@ import numpy as np
 from samp.city.findings import Finding
 from samp.city.held import to_nearest
 from samp.planner.day_problem import DayProblem
+from samp.planner.explanation import Earning, Explainer
 from samp.planner.limits.limit import Needs
-from samp.timetable.changes import Changes
+from samp.planner.trial import Trial
 
 
 @dataclass(frozen=True)
@@ -46,9 +47,9 @@ class Scored:
     """All of it is exact. Riders' time and loads take longer than the rest, and are worked out
     apart."""
 
-    def __init__(self, problem: DayProblem, changes: Changes) -> None:
+    def __init__(self, problem: DayProblem, trial: Trial) -> None:
         self.problem = problem
-        self.trial = problem.trial(changes)
+        self.trial = trial
         self.minutes = self.trial.minutes.there
         self.access = problem.yardsticks["there"].access(self.minutes)
         self.nearest = to_nearest(self.minutes)
@@ -78,6 +79,10 @@ class Scored:
             peak_vehicles_initial=int(before.out[0].sum(axis=0).max()),
             peak_vehicles_final=int(after.out[0].sum(axis=0).max()),
         )
+
+    @cached_property
+    def earnings(self) -> list[Earning]:
+        return Explainer(self.problem, self.trial).earnings()
 
     @cached_property
     def slow(self) -> SlowFigures:

@@ -15,7 +15,8 @@ from starlette.responses import HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
 
 from samp.config.values import Section
-from samp.editor.edits import Lock, Place, ServiceEdit
+from samp.editor.edits import Edit
+from samp.editor.saving import WouldReplace
 from samp.editor.session import TODAY, Session
 from samp.editor.views import city_view
 from samp.errors import EXPECTED, explained
@@ -36,9 +37,11 @@ class Ask(Section):
     """The body of any request."""
 
     compare: str = TODAY
-    edit: Annotated[ServiceEdit | Lock | Place, Field(discriminator="kind")] | None = None
+    edit: Annotated[Edit, Field(discriminator="kind")] | None = None
     name: str = ""
     community: int = -1
+    line: int = -1
+    replace: bool = False
 
 
 def _refusal(request: Request, port: int, token: str) -> str | None:
@@ -63,9 +66,11 @@ def _answer(session: Session, action: str, ask: Ask) -> Any:
         "slow": lambda: session.slow_figures(ask.compare),
         "trips": lambda: session.trips(ask.community),
         "remedies": lambda: session.remedies(ask.community),
+        "earnings": session.earnings,
+        "line": lambda: session.line(ask.line),
         "sites": session.sites,
         "progress": lambda: asdict(session.search),
-        "save": lambda: session.save(ask.name),
+        "save": lambda: session.save(ask.name, ask.replace),
     }
     steps: dict[str, Callable[[], None]] = {
         "view": lambda: None,
@@ -105,6 +110,8 @@ def application(session: Session, port: int, token: str) -> Starlette:
             return JSONResponse(
                 {"error": f"{first['loc'][-1:] and first['loc'][-1]}: {first['msg']}."}, 400
             )
+        except WouldReplace as question:
+            return JSONResponse({"error": str(question), "asks": True}, 409)
         except EXPECTED as error:
             return JSONResponse({"error": explained(error)}, 400)
         return (

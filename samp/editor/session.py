@@ -5,19 +5,24 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from samp.config.schema import DraftFeeds
+from samp.config.study import Study, files_in, load_studies
 from samp.editor import saving
 from samp.editor.advice import Advice
 from samp.editor.drafts import Draft, Journal
-from samp.editor.edits import Lock, Place, ServiceEdit, edited
+from samp.editor.edits import Edit, edited
+from samp.editor.facility_edits import FacilityEdits
 from samp.editor.scoring import Scored
 from samp.editor.sites import best_sites, read_sites
-from samp.editor.views import cells_view, score_view
+from samp.editor.views import cells_view, line_view, list_view, score_view
 from samp.editor.workspace import Workspace, with_usual_stops
 from samp.errors import EXPECTED, SampError, explained
 from samp.notes import Notes
 from samp.planner.day_problem import DayProblem
 from samp.planner.search import Watch, search
+from samp.stages.drafts import draft_trial
 from samp.stages.given_plans import WEEKDAY, GivenPlan
+from samp.timetable.plan_records import records_of
 
 TODAY = "today's service"
 _REMEMBERED = 8  # scores
@@ -33,23 +38,40 @@ class Optimizing:
     error: str = ""
 
 
+def _draft_feeds(config: Path, study: Study) -> dict[str, DraftFeeds]:
+    """The config's, and those that `samp compare` has scored, where their files are at hand."""
+    added = sorted(study.drafts_folder.glob("*.yaml"))
+    tasks = next(iter(load_studies([config, *added]).values())).scenarios
+    return {
+        name: DraftFeeds.model_validate(task.settings["draft"])
+        for name, task in tasks.items()
+        if "draft" in task.settings
+        and all(Path(own).exists() for own in files_in(task.settings["draft"]))
+    }
+
+
 class Session:
     def __init__(self, city: Workspace, config: Path, sites: Path | None) -> None:
         self.city = city
         self._config = config
         self._sites = read_sites(city, sites)
-        self._journal = Journal(city.folder / "edits.json", city.home.timetable, city.line_ids)
+        self._journal = Journal(
+            city.folder / "edits.json", city.home.timetable, city.line_ids, city.facilities
+        )
         self._scores = dict[str, Scored]()
         self._lock = threading.RLock()
         self._others = {TODAY: Draft()}
+        self._drafts = _draft_feeds(config, city.study)
+        self._draft_scores = dict[str, Scored]()
         self.search = Optimizing()
 
     def _scored(self, draft: Draft) -> Scored:
         with self._lock:
             key = repr((draft.changes, draft.facilities))
-            self._scores[key] = scored = self._scores.pop(key, None) or Scored(
-                *self.city.posed(draft)
-            )
+            if not (scored := self._scores.pop(key, None)):
+                problem, changes = self.city.posed(draft)
+                scored = Scored(problem, problem.trial(changes))
+            self._scores[key] = scored
             self._scores = dict(list(self._scores.items())[-_REMEMBERED:])
             return scored
 
@@ -58,6 +80,8 @@ class Session:
         study = self.city.study
         found = {}
         for name, task in study.scenarios.items():
+            if "draft" in task.settings:
+                continue
             path = Path(
                 task.source if task.settings["score_only"] and task.source else study.plan(name)
             )
@@ -68,22 +92,37 @@ class Session:
     def _plan(self, name: str) -> Draft:
         if name in self._journal.saved:
             return self._journal.saved[name]
+        if name in self._drafts:
+            raise SampError(
+                f"{name} is a whole timetable, not a list of changes. It can only be compared."
+            )
         if name not in self._others:
             if not (source := self._sources().get(name)):
                 raise SampError(f"There is no plan called {name}. Load the page again.")
             service = self.city.study.config.service
             given = GivenPlan(source, self.city.home.network, service, Notes())
             given.listed = with_usual_stops(given.listed)
-            self._others[name] = Draft(
-                with_usual_stops(given.on(self.city.home.timetable, WEEKDAY).changes)
-            )
+            timetable = self.city.problem(FacilityEdits(), given.listed).timetable
+            self._others[name] = Draft(with_usual_stops(given.on(timetable, WEEKDAY).changes))
         return self._others[name]
 
     def _baseline(self, name: str, draft: Draft) -> Scored:
         """Today's service is scored with the draft's facilities, as its report will be."""
-        return self._scored(
-            Draft(facilities=draft.facilities) if name == TODAY else self._plan(name)
-        )
+        if name == TODAY:
+            problem = self._scored(draft).problem
+            return (
+                self._scored(Draft())
+                if problem is self.city.home
+                else Scored(problem, problem.today)
+            )
+        if name in self._drafts:
+            with self._lock:
+                if name not in self._draft_scores:
+                    self._draft_scores[name] = Scored(
+                        *draft_trial(self.city.poser, self._drafts[name])
+                    )
+            return self._draft_scores[name]
+        return self._scored(self._plan(name))
 
     @staticmethod
     def _locked(problem: DayProblem, draft: Draft) -> list[int]:
@@ -91,7 +130,7 @@ class Session:
         return lines.index[lines.isin(draft.locked)].tolist()
 
     def plans(self) -> list[str]:
-        return list(dict.fromkeys([TODAY, *self._sources(), *self._journal.saved]))
+        return list(dict.fromkeys([TODAY, *self._sources(), *self._drafts, *self._journal.saved]))
 
     def view(self, compare: str) -> dict[str, Any]:
         with self._lock:
@@ -100,6 +139,7 @@ class Session:
             return {
                 **score_view(self.city, self._scored(draft), self._baseline(compare, draft)),
                 **cells_view(self.city.home, draft.changes),
+                **list_view(self.city, self._scored(draft), draft),
                 "locked": self._locked(self.city.home, draft),
                 "undo": draft.made_by if journal.place else None,
                 "redo": next((step.made_by for step in journal.steps[journal.place + 1 :]), None),
@@ -113,6 +153,17 @@ class Session:
             "other": asdict(self._baseline(compare, draft).slow),
         }
 
+    def earnings(self) -> list[dict[str, Any]]:
+        return [
+            {"change": records_of([own.change])[0], "gain": own.gain, "hours": own.hours}
+            for own in self._scored(self._journal.draft).earnings
+        ]
+
+    def line(self, number: int) -> dict[str, Any]:
+        if number not in self.city.home.timetable.lines:
+            raise SampError("There is no such line. Load the page again.")
+        return line_view(self.city.home.timetable.lines[number])
+
     def _require_idle(self) -> None:
         if self.search.running:
             raise SampError("The search is running. Stop it, or wait for it.")
@@ -121,7 +172,7 @@ class Session:
         self._scored(draft)  # a draft that cannot be scored is not kept
         self._journal.add(draft)
 
-    def edit(self, edit: ServiceEdit | Lock | Place) -> None:
+    def edit(self, edit: Edit) -> None:
         with self._lock:
             self._require_idle()
             self._add(edited(self.city, self._journal.draft, edit))
@@ -136,9 +187,9 @@ class Session:
             self._require_idle()
             self._add(self._plan(name).after(f"Open {name}"))
 
-    def save(self, name: str) -> dict[str, Any]:
+    def save(self, name: str, replace: bool) -> dict[str, Any]:
         with self._lock:
-            report = saving.save(self.city, self._config, self._journal.draft, name)
+            report = saving.save(self.city, self._config, self._journal.draft, name, replace)
             self._journal.save(name)
         return {"command": f"samp run {self._config}", "report": str(report), "plans": self.plans()}
 
@@ -164,7 +215,7 @@ class Session:
         buses = {"this plan": scored} | {
             f"the plan {name}": self._scored(self._plan(name))
             for name in self.plans()
-            if name == "main"
+            if name == "main" and name not in self._drafts
         }
         return {
             "sites": [*map(asdict, best_sites(self.city, scored, self._sites))],

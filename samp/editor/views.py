@@ -1,25 +1,34 @@
 """What the page is sent: the city once, and the draft after each edit."""
 
+from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from samp.city.held import to_nearest
 from samp.config.values import DAY_MIN, clock
+from samp.editor.drafts import Draft
 from samp.editor.scoring import Scored, worst_today
 from samp.editor.workspace import Workspace
+from samp.outputs.figures.base_map import base_map
 from samp.outputs.figures.shapes import Shapes
 from samp.outputs.page.headway_grid import entry_of
-from samp.outputs.page.map_data import colouring, outlines
+from samp.outputs.page.map_data import base_data, colouring, outlines
 from samp.outputs.page.wording import change, headline, nearest_ones, number
+from samp.outputs.place_names import known_names
 from samp.outputs.plan.outcome import indexed
 from samp.outputs.plan.periods_table import periods_table
 from samp.outputs.plan.record import relative
 from samp.planner.day_problem import DayProblem
 from samp.timetable.by_period import period_table
-from samp.timetable.changes import Changes
+from samp.timetable.changes import Change, Changes, DrawnChange
+from samp.timetable.day_timetable import Timetable
+from samp.timetable.line_day import LineDay
+from samp.timetable.plan_records import records_of
+from samp.timetable.runs import FIRST
 
 
 def city_view(city: Workspace) -> dict[str, Any]:
@@ -44,6 +53,7 @@ def city_view(city: Workspace) -> dict[str, Any]:
         lines.append(
             {
                 "line": line,
+                "key": timetable.lines[line].key,
                 "route": network.route_names[line],
                 "name": network.lines["name"][line],
                 "express": express,
@@ -52,7 +62,8 @@ def city_view(city: Workspace) -> dict[str, Any]:
                 "path": path,
             }
         )
-    places = zip(network.communities.itertuples(), outlines(shapes.communities), strict=True)
+    named = network.communities.assign(name=known_names(network.communities, city.landmarks))
+    places = zip(named.itertuples(), outlines(shapes.communities), strict=True)
     return {
         "name": city.study.name,
         "periods": {
@@ -60,6 +71,7 @@ def city_view(city: Workspace) -> dict[str, Any]:
             for name, span in timetable.periods.items()
         },
         "lines": lines,
+        "base": base_data(base_map(shapes, city.landmarks, shapes.routes[network.fleet > 0])),
         "communities": [
             {
                 "name": place.name,
@@ -74,8 +86,8 @@ def city_view(city: Workspace) -> dict[str, Any]:
 
 def cells_view(problem: DayProblem, changes: Changes) -> dict[str, Any]:
     """The lines and periods that differ from today's, and each such line's change in hours."""
-    if not changes:
-        return {"cells": [], "hours": {}, "changes": []}
+    if not (changes := tuple(own for own in changes if not isinstance(own, DrawnChange))):
+        return {"cells": [], "hours": {}}
     timetable = problem.timetable
     rows = period_table(timetable, changes, changed_only=True)
     cells = []
@@ -96,12 +108,66 @@ def cells_view(problem: DayProblem, changes: Changes) -> dict[str, Any]:
             }
         )
         hours[line] = hours.get(line, 0) + row.hours - row.hours_initial
-    sentences = [str(change) for change in timetable.described(timetable.in_order(changes))]
-    return {"cells": cells, "hours": hours, "changes": sentences}
+    return {"cells": cells, "hours": hours}
+
+
+def _sentence(timetable: Timetable, change: Change) -> str:
+    """One that is switched off has not been drawn."""
+    if timetable.misfit(change):
+        return f"A {change.kind.replace('_', ' ')}, on route {change.route}."
+    return str(timetable.described([change])[0])
+
+
+def list_view(city: Workspace, scored: Scored, draft: Draft) -> dict[str, Any]:
+    """The changes, in an order that switching one off does not disturb; and the paths of drawn
+    ones."""
+    timetable = scored.problem.timetable
+    every = sorted(
+        (*draft.changes, *draft.switched_off), key=lambda own: (own.route, own.span_min, own.kind)
+    )
+    ways = [own.shape for drawing in scored.problem.given.drawings for own in drawing.ways]
+    drawn: Iterable[shapely.Geometry] = (
+        Shapes(city.home.network).in_plane(np.array([*map(shapely.LineString, ways)]))
+        if ways
+        else []
+    )
+    return {
+        "changes": [
+            {
+                "change": record,
+                "sentence": _sentence(timetable, own),
+                "on": own in scored.trial.changes,
+            }
+            for own, record in zip(every, records_of(every), strict=True)
+        ],
+        "drawn": outlines(np.array(drawn)) if ways else [],
+    }
+
+
+def line_view(line: LineDay) -> dict[str, Any]:
+    """What a form needs to offer: by direction, the main pattern's stops; and today's
+    departures."""
+    patterns = [line.main_pattern(side) for side in range(len(line.sides))]
+    leaves = line.clock.leaves(line.today) // 60
+    first = line.clock.stop[line.today[:, FIRST]]
+    names = line.around.stop_names
+    return {
+        "stops": [
+            [*zip(line.stop_ids(n), names[line.patterns[n].stops], strict=True)] for n in patterns
+        ],
+        "departures": [
+            {
+                "stop": line.around.stop_ids[first[row]],
+                "at": clock(leaves[row]),
+                "name": names[first[row]],
+            }
+            for row in np.argsort(leaves, kind="stable")
+        ],
+    }
 
 
 def _of_facilities(home: DayProblem, problem: DayProblem, nearest: str) -> str:
-    if problem is home:
+    if problem.network.facilities.equals(home.network.facilities):
         return ""
     before, after = (
         np.average(to_nearest(p.today.minutes.there), weights=worst_today(home))

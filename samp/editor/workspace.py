@@ -3,14 +3,16 @@
 import threading
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
+import pyproj
 
 from samp.config.schema import BuildSettings, SearchSettings
 from samp.config.study import Build, Study, Task
 from samp.config.values import clock
-from samp.editor.drafts import Draft, Facility
+from samp.editor.drafts import Draft
+from samp.editor.facility_edits import Facilities, Facility, FacilityEdits
 from samp.files import write_csv
 from samp.frequency.store import load_network
 from samp.inputs.facilities.amenities import CREDIT
@@ -19,9 +21,11 @@ from samp.planner.day_problem import DayProblem
 from samp.stages import building, checking, reading
 from samp.stages.job import Job
 from samp.stages.posing import Poser
-from samp.timetable.changes import Changes, OpenExpress
+from samp.tables import read_table
+from samp.timetable.changes import Change, Changes, DrawnChange, Misfit, OpenExpress
 
-Facilities = tuple[Facility, ...]
+Key = TypeVar("Key")
+Value = TypeVar("Value")
 # What a run makes again when the facilities change, in its order.
 _STAGES: dict[str, Callable[..., None]] = {
     "facilities": reading.facilities,
@@ -41,19 +45,30 @@ def _rebuild(build: Build, threads: int) -> None:
         make(Job(Path(build.path(stage)), threads, Notes(quiet=True)), settings, **inputs)
 
 
-def _problem(task: Task) -> DayProblem:
+def _poser(task: Task) -> Poser:
     network = load_network(task.build.path("network"))
     today = Path(task.build.path("today"))
-    return Poser(network, SearchSettings.model_validate(task.settings), today, None).problem()
+    return Poser(network, SearchSettings.model_validate(task.settings), today, None)
+
+
+def _remembering(known: dict[Key, Value], key: Key, make: Callable[[], Value]) -> Value:
+    """Only the last few are kept."""
+    known[key] = value = known.pop(key) if key in known else make()
+    while len(known) > _MOST_VARIANTS:
+        del known[next(iter(known))]
+    return value
 
 
 class Workspace:
     def __init__(self, study: Study) -> None:
         self.study = study
-        self.home = _problem(study.variant({}))
+        self.poser = _poser(study.variant({}))
+        self.home = self.poser.problem()
         self.folder = Path("results", study.name, "editor")
-        self._variants = dict[Facilities, DayProblem]()
-        self._lock = threading.Lock()
+        self.landmarks = read_table(Path(study.build.path("today")), "landmarks")
+        self._posers = dict[Facilities, Poser]()
+        self._problems = dict[tuple, DayProblem]()
+        self._lock = threading.RLock()
         self.facilities = tuple(
             Facility(
                 f.facility,
@@ -71,6 +86,15 @@ class Workspace:
     def line_ids(self) -> list[str]:
         return self.home.network.lines["line"].tolist()
 
+    def in_degrees(self, at: tuple[float, float]) -> tuple[float, float]:
+        """Longitude and latitude, from north and east as the map has them."""
+        crs = pyproj.CRS(self.home.network.info.crs)
+        north, east = (metres / crs.axis_info[0].unit_conversion_factor for metres in at)
+        lon, lat = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True).transform(
+            east, north
+        )
+        return round(lon, 6), round(lat, 6)
+
     def write_facilities(self, facilities: Facilities, path: Path) -> None:
         write_csv(path, pd.DataFrame(facilities))
 
@@ -84,25 +108,40 @@ class Workspace:
             "label": " ".join(filter(None, labels)),
         }
 
-    def problem(self, facilities: Facilities | None) -> DayProblem:
+    def _with_other(self, facilities: Facilities) -> Poser:
         """Edited facilities go through a run's stages, so that both give the same numbers."""
-        if facilities is None:
-            return self.home
+        self.write_facilities(facilities, path := self.folder / "facilities.csv")
+        task = self.study.variant(self.with_facilities(str(path)))
+        _rebuild(task.build, self.home.threads.count)
+        poser = _poser(task)
+        _ = poser.ground.weekday, poser.ground.walks  # the next such edit writes over their files
+        return poser
+
+    def _can_be_drawn(self, change: Change) -> bool:
+        try:
+            return isinstance(change, DrawnChange) and bool(self.poser.draughtsman.draw(change))
+        except Misfit:
+            return False
+
+    def problem(self, edits: FacilityEdits, changes: Changes = ()) -> DayProblem:
+        """One in which these changes can be made."""
+        facilities = edits.applied(self.facilities)
         with self._lock:
-            if facilities not in self._variants:
-                self.write_facilities(facilities, path := self.folder / "facilities.csv")
-                task = self.study.variant(self.with_facilities(str(path)))
-                _rebuild(task.build, self.home.threads.count)
-                kept = list(self._variants.items())[1 - _MOST_VARIANTS :]
-                self._variants = dict([*kept, (facilities, _problem(task))])
-            return self._variants[facilities]
+            drawn = tuple(filter(self._can_be_drawn, changes))
+            if facilities == self.facilities and not drawn:
+                return self.home
+            poser = self.poser
+            if facilities != self.facilities:
+                poser = _remembering(self._posers, facilities, lambda: self._with_other(facilities))
+            courses = tuple(
+                (own.route, own.course) for own in drawn if isinstance(own, DrawnChange)
+            )
+            return _remembering(self._problems, (facilities, courses), lambda: poser.problem(drawn))
 
     def posed(self, draft: Draft) -> tuple[DayProblem, Changes]:
         """Other facilities may leave a route with no express run."""
-        problem = self.problem(draft.facilities)
-        return problem, tuple(
-            change for change in draft.changes if not problem.timetable.misfit(change)
-        )
+        problem = self.problem(draft.facilities, draft.changes)
+        return problem, tuple(own for own in draft.changes if not problem.timetable.misfit(own))
 
 
 def with_usual_stops(changes: Changes) -> Changes:

@@ -22,6 +22,7 @@ from samp.inputs.gtfs.transfers import FILE as TRANSFERS
 from samp.inputs.sense import check_reach
 from samp.notes import Notes
 from samp.outputs.feed.writer import DATES
+from samp.outputs.place_names import main_stops
 from samp.outputs.plan.record import Record, drafted_sources, drawings_of, read_record
 from samp.outputs.tables.route_statistics import route_statistics, under_other_ids
 from samp.routing.door_to_door import DoorToDoor, open_hours
@@ -98,7 +99,9 @@ def today(
     tables["route_statistics"] = route_statistics(day, feeds)
     tables |= {name: getattr(walks, name) for name in WALK_TABLES}
     # Later stages draw routes and maps on the streets, and walk to new stops.
-    job.save(tables | vars(day) | (read_tables(streets)[0] if streets else {}), **info)
+    tables |= read_tables(streets)[0] if streets else {}
+    tables["landmarks"] = pd.concat([tables.get("landmarks"), main_stops(day)], ignore_index=True)
+    job.save(tables | vars(day), **info)
 
 
 def written_feeds(sources: list[Source], folder: Path) -> list[Source]:

@@ -32,7 +32,8 @@ def outcome_of(
     routes = routes_table(*(read_table(folder, "route_statistics") for folder in (today, check)))
     dates = read_table(check, "dates") if "dates" in read_info(check)["tables"] else None
     before = load_measures(check, TODAY) if TODAY in read_info(check) else load_measures(today)
-    return Outcome(network, record, scenario, Routed(before, load_measures(check), routes, dates))
+    routed = Routed(before, load_measures(check), routes, dates, read_table(today, "landmarks"))
+    return Outcome(network, record, scenario, routed)
 
 
 def _outcome(

@@ -12,6 +12,7 @@ from samp.timetable.changes import (
     Changes,
     ChangeTrips,
     ExtendTrips,
+    NewRoute,
     SetHeadway,
     ShiftDepartures,
     Stage,
@@ -69,6 +70,9 @@ def period_row(timetable: Timetable, number: int, changes: Changes, span: Span) 
         elif isinstance(change, ShiftDepartures):
             row["shift_0_min"] += change.later_min[0]
             row["shift_1_min"] += change.later_min[1]
+        elif isinstance(change, NewRoute):
+            trips = int((line.side_of(every) == 0).sum())
+            row |= {"trips": trips, "change": trips, "headway_min": change.headway_min}
         elif isinstance(change, ExtendTrips):
             row["extended"] = 1
         elif isinstance(change, AddShortTurn) and "extra_trips" not in row:

@@ -181,7 +181,7 @@ def from_periods(
     listed = timetable.checked(known, where, day)
     added: Changes = ()
     kept = listed
-    for _, values in rows.iterrows():
+    for _, values in rows[rows["line"] >= 0].iterrows():
         row = _Row(timetable, values, listed)
         for kinds, changes in row.edits(parents[row.number]).items():
             kept = cleared(timetable, kept, row.number, row.span, kinds)

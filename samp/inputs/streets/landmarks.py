@@ -9,7 +9,7 @@ from samp.inputs.streets.extract import Extract, Tags
 
 _STREETS = {"motorway": "highway", "trunk": "highway", "primary": "main", "secondary": "main"}
 _STREETS["tertiary"] = "minor"
-_PLACES = ("city", "town", "suburb", "village", "quarter", "neighbourhood", "hamlet")
+PLACES = ("city", "town", "suburb", "village", "quarter", "neighbourhood", "hamlet")
 _DETAIL_DEGREES = 1e-4
 _SMALLEST_WATER = 2e-6  # square degrees: about two hectares
 Landmark = tuple[str, str, shapely.Geometry]
@@ -45,7 +45,7 @@ def landmarks(extract: Extract) -> pd.DataFrame:
     found += [
         (node.tags["place"], node.tags["name"], shapely.Point(node.lon, node.lat))
         for node in extract.nodes.values()
-        if node.tags.get("place") in _PLACES and node.tags.get("name")
+        if node.tags.get("place") in PLACES and node.tags.get("name")
     ]
     rows = [
         (kind, name, shape.simplify(_DETAIL_DEGREES).wkb)

@@ -64,13 +64,23 @@ def read_periods(
         return None
     day = table.find(None, DAY_COLUMNS)
     rows = pd.DataFrame({"period": _one_of(table, period, periods, "service.periods", plain)})
-    rows["line"] = line_rows(table, key, lines)
+    listed = table.find(None, ["changes"])
+    rows["changes"] = table.text(listed) if listed else ""
+    # A new route is no line of today's, and its `changes` say all that there is to say of it.
+    opened = table.text(key)[rows["changes"].str.contains('"new_route"')]
+    is_new = table.text(key).isin(opened)
+    rows["line"] = -1 - pd.factorize(table.text(key))[0]
+    rows.loc[~is_new, "line"] = line_rows(table.rows(~is_new), key, lines)
     rows["day"] = days[0]
     if day:
         rows["day"] = _one_of(
             table, day, days, "service.days", lambda own: _day_named(own, days[0])
         )
-    table.refuse(rows.duplicated(), key, "this line and period are listed twice. Keep one row.")
+    table.refuse(
+        rows.duplicated(["period", "line", "day"]),
+        key,
+        "this line and period are listed twice. Keep one row.",
+    )
     for name, (least, most) in _WHOLE.items():
         column = table.find(None, [name])
         rows[name] = values = table.numbers(column) if column else pd.Series(np.nan, rows.index)
@@ -85,8 +95,6 @@ def read_periods(
     )
     hours = table.find(None, ["hours"]) if table.find(None, ["hours_initial"]) else None
     rows["hours"] = table.numbers(hours) if hours else np.nan
-    listed = table.find(None, ["changes"])
-    rows["changes"] = table.text(listed) if listed else ""
     rows["has_changes"] = bool(listed)
     rows["has_series"] = bool(table.find(None, ["extra_trips"]))
     note_unused(table, [key, period, day, headway, *_WHOLE, *_WRITTEN])

@@ -13,6 +13,7 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
 from samp.outputs.figures import style
+from samp.outputs.figures.base_map import BaseMap, spaced
 from samp.outputs.figures.shapes import Shapes, rings
 from samp.outputs.plan.outcome import WHEN, Outcome, indexed
 from samp.outputs.plan.record import relative
@@ -80,11 +81,22 @@ def line_widths(change: np.ndarray) -> np.ndarray:
     return 0.6 + (widest - 0.6) * (abs(change) / max(abs(change).max(), 1)) ** 0.75
 
 
-def route_map(outcome: Outcome, shapes: Shapes) -> Figure:
+def _draw_base(axes: Any, base: BaseMap) -> None:
+    for kind, lines in ({"shore": base.water} | base.lines).items():
+        colour = style.WATER if kind == "shore" else style.PALE
+        paths = [ring for line in lines for ring in rings(line)]
+        axes.add_collection(LineCollection(paths, colors=colour, linewidths=0.6), autolim=False)
+    (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
+    for label in spaced(base.labels, np.array([west, south, east, north]), (east - west) / 55):
+        axes.text(label.x, label.y, label.name, fontsize=6.5, ha="center", va="center", zorder=5)
+
+
+def route_map(outcome: Outcome, shapes: Shapes, base: BaseMap) -> Figure:
     figure = style.new_figure(7, _height(shapes, 6.5) + 1.3)
     axes = figure.subplots()
     change = outcome.direction
     _areas(axes, shapes, facecolors="#f3f4f6", edgecolors="white")
+    _draw_base(axes, base)
     express = outcome.network.is_express
     widths = line_widths(change)
     handles = []

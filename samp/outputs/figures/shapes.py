@@ -23,10 +23,14 @@ class Shapes:
     def _stored(self, table: pd.DataFrame) -> np.ndarray:
         if "geometry" not in table:
             return np.full(len(table), None)
+        stored = [own if isinstance(own, bytes) else None for own in table["geometry"]]
+        return self.in_plane(shapely.from_wkb(stored))
+
+    def in_plane(self, shapes: np.ndarray) -> np.ndarray:
+        """From degrees."""
         crs = pyproj.CRS(self._network.info.crs)
         to_plane = pyproj.Transformer.from_crs("EPSG:4326", crs, always_xy=True)
         metres = crs.axis_info[0].unit_conversion_factor
-        shapes = shapely.from_wkb([g if isinstance(g, bytes) else None for g in table["geometry"]])
         return shapely.transform(
             shapes, lambda xy: metres * np.column_stack(to_plane.transform(*xy.T))
         )

@@ -19,6 +19,7 @@ GAIN = "#1763a6"
 LOSS = "#c8540e"
 INK = "#1c2530"
 GREY = "#66717d"
+WATER = "#8fbbd9"
 PALE = "#d5dae0"
 LEVELS = mpl.colormaps["viridis"]
 CHANGES = LinearSegmentedColormap.from_list("change", [LOSS, "#f3bd8e", "#f7f7f5", "#9cc4e4", GAIN])

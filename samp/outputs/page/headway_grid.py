@@ -8,6 +8,8 @@ import pandas as pd
 from samp.config.values import clock
 from samp.outputs.page.wording import number, signed
 
+_REROUTES = {"extension": "extended", "diversion": "diverted"}
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -24,6 +26,7 @@ def entry_of(row: Any) -> Entry:
         remarks.append("short trips extended")
     if '"tail"' in row.changes:
         remarks.append("some trips turn short")
+    remarks += [words for kind, words in _REROUTES.items() if f'"{kind}"' in row.changes]
     if pd.notna(row.extra_trips):
         remarks.append(
             f"{row.extra_trips} more, every {row.extra_headway_min} min from "

@@ -9,6 +9,7 @@ import shapely
 from matplotlib.colors import Normalize, to_hex
 
 from samp.outputs.figures import style
+from samp.outputs.figures.base_map import ROUTES, BaseMap
 from samp.outputs.figures.charts import line_widths
 from samp.outputs.figures.shapes import Shapes, rings
 from samp.outputs.page.wording import change, figure, number, share, signed
@@ -87,7 +88,7 @@ def _communities(outcome: Outcome, shapes: Shapes) -> tuple[list[dict], dict[str
         facts += in_the_model[: 1 if outcome.trips else None]
         places.append(
             {
-                "name": row["name"],
+                "name": row["place"],
                 "path": paths[n],
                 "fill": {view: colours[n] for view, colours in fills.items()},
                 "facts": facts,
@@ -167,13 +168,23 @@ def _trips(check: TimetableCheck) -> dict[str, Any]:
     }
 
 
-def map_data(outcome: Outcome, shapes: Shapes) -> dict[str, Any]:
+def base_data(base: BaseMap) -> dict[str, Any]:
+    """With no streets it has no lines, since the routes are layers of their own."""
+    return {
+        "water": outlines(base.water),
+        "lines": {kind: outlines(own) for kind, own in base.lines.items() if kind != ROUTES},
+        "labels": [{"name": own.name, "at": [round(own.y), round(own.x)]} for own in base.labels],
+    }
+
+
+def map_data(outcome: Outcome, shapes: Shapes, base: BaseMap) -> dict[str, Any]:
     communities, legends = _communities(outcome, shapes)
     facilities = outcome.network.facilities.to_dict("records")
     stops = outcome.network.stops
     runs = outcome.express.groupby("stop")["line"]
     return {
         "communities": communities,
+        "base": base_data(base),
         "legends": legends,
         "trips": outcome.check and _trips(outcome.check),
         "routes": _routes(outcome, shapes),

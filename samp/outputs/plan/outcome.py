@@ -13,6 +13,7 @@ from samp.city.network import Network
 from samp.city.new_lines import NewLine, with_new_lines
 from samp.config.solving import Model, Settings
 from samp.frequency.problem.assembly import Assembly
+from samp.outputs.place_names import known_names
 from samp.outputs.plan.equity import gini, palma, spread_of_change
 from samp.outputs.plan.periods_table import periods_table
 from samp.outputs.plan.record import Record, drawings_of, relative
@@ -43,6 +44,7 @@ class Routed(NamedTuple):
     plan: Measures
     routes: pd.DataFrame
     dates: pd.DataFrame | None
+    landmarks: pd.DataFrame
 
 
 def indexed(access: dict[str, np.ndarray], population: np.ndarray) -> dict[str, np.ndarray]:
@@ -71,6 +73,8 @@ class Outcome:
         self.access = {when: np.array(record["access"][when]) for when in WHEN}
         self.trips: dict[str, Any] | None = record.get("trips")  # of a plan on the timetable
         self.population = network.communities["population"].to_numpy()
+        self.landmarks = routed.landmarks if routed else None
+        self.places = known_names(network.communities, self.landmarks)
         self.estimated = bool(network.info.demand_estimated)
 
     @cached_property
@@ -179,7 +183,9 @@ class Outcome:
                 table[f"timetable_nearest{NEAREST}_{when}_min"] = check.nearest[when].round(2)
             table["timetable_change"] = relative(*check.access.values())
             table["timetable_lowest_people"] = check.worst_served.round(1)
-        return table
+            for when in WHEN:
+                table[f"home_nearest{NEAREST}_{when}_min"] = check.nearest_home[when].round(2)
+        return table.assign(place=self.places)
 
     @cached_property
     def mapped(self) -> Mapped:

@@ -9,7 +9,8 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
 
 from samp.files import atomic, write_csv, write_json
-from samp.outputs.page.wording import headline, held_back, nearest_ones
+from samp.outputs.page.decision import held_back
+from samp.outputs.page.wording import headline, nearest_ones
 from samp.outputs.plan.outcome import Outcome
 from samp.outputs.plan.plan_yaml import write_plan
 from samp.outputs.plan.title_vi import CAVEAT

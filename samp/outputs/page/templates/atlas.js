@@ -20,11 +20,34 @@ matchMedia("print").addEventListener("change", fit);
 L.control.scale().addTo(map);
 // The ODbL asks for its credit on the map itself, which may be shown without the page.
 const credit = "© OpenStreetMap contributors";
-if (document.querySelector(".caveat")?.textContent.includes(credit)) {
+if ([...document.querySelectorAll(".caveat")].some((caveat) => caveat.textContent.includes(credit))) {
   L.control.attribution({ prefix: false }).addAttribution(`${credit}, ODbL`).addTo(map);
 }
-const panes = ["same", "loss", "gain", "express", "chosen", "places"];
+const panes = ["base", "same", "loss", "gain", "express", "chosen", "places"];
 panes.forEach((name, order) => (map.createPane(name).style.zIndex = 410 + order));
+
+// The base: water and main streets over the communities' colours, and as many names as fit.
+const under = { pane: "base", interactive: false };
+data.base.water.forEach((path) => L.polygon(path, { ...under, color: "#8fbbd9", weight: 1, fillColor: "#cfe3f1", fillOpacity: 1 }).addTo(map));
+for (const [kind, paths] of Object.entries(data.base.lines)) {
+  const look = { color: kind === "shore" ? "#6ea5cc" : "#7d8791", weight: kind === "minor" ? 0.5 : 1.1, opacity: 0.8 };
+  L.polyline(paths.flat(), { ...under, ...look }).addTo(map);
+}
+const names = L.layerGroup().addTo(map);
+function showNames() {
+  const taken = [];
+  names.clearLayers();
+  for (const { name, at } of data.base.labels) {
+    const { x, y } = map.latLngToLayerPoint(at);
+    const half = 3.2 * name.length;
+    if (taken.some((other) => Math.abs(other.x - x) < other.half + half + 30 && Math.abs(other.y - y) < 45)) continue;
+    taken.push({ x, y, half });
+    const icon = L.divIcon({ className: "place-name", html: element("span", "", name), iconSize: [0, 0] });
+    L.marker(at, { icon, interactive: false, keyboard: false }).addTo(names);
+  }
+}
+map.on("zoomend", showNames);
+showNames();
 
 const routeColours = { same: "#8b95a0", loss: "#b3480a", gain: "#0d4a82", express: "#1c2530" };
 const thin = data.communities.length > 300 ? 0.3 : 0.7;

@@ -44,7 +44,7 @@ const layers = Object.fromEntries([...panes, "facilities"].map((name) => [name, 
 for (const route of data.routes) {
   const express = route.kind === "express";
   const weight = express ? 2.5 : route.width;
-  const look = { pane: route.kind, weight, color: routeColours[route.kind], dashArray: express ? "1 6" : null };
+  const look = { pane: route.kind, weight, color: routeColours[route.kind], dashArray: { express: "1 6", loss: "7 5" }[route.kind] };
   if (!express && route.kind !== "same") {
     L.polyline(route.path, { ...look, color: "#fff", weight: weight + 1.2, interactive: false }).addTo(layers[route.kind]);
   }

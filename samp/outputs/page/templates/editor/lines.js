@@ -63,7 +63,6 @@ function fillLines() {
       note.textContent = [...(today && today !== now ? [`was ${today}`] : []), ...(own?.remarks ?? [])].join("; ");
     });
   }
-  byId("changes").replaceChildren(...state.changes.map((sentence) => element("li", "", sentence)));
   filterLines();
 }
 

@@ -2,7 +2,7 @@
 const named = (layer, name) => layer.bindTooltip(() => element("span", "", name), { sticky: true });
 const areas = data.communities.map((place, n) =>
   named(L.polygon(place.path, { className: "community", fillOpacity: 1 }), place.name)
-    .on("click", () => placing || chooseCommunity(n)).addTo(map));
+    .on("click", () => placing || isDrawing() || chooseCommunity(n)).addTo(map));
 const chosen = L.polyline([], { pane: "chosen", color: "#f2c200", weight: 4, interactive: false }).addTo(map);
 const overlay = L.layerGroup().addTo(map);
 const views = [...document.querySelectorAll("[data-view]")];
@@ -25,6 +25,9 @@ function drawOverlay() {
     const dashArray = { express: "1 6", loss: "7 5" }[kind];
     const look = { pane: kind, className: `route ${kind}`, color: routeColours[kind], weight, dashArray, interactive: false };
     L.polyline(line.path, look).addTo(overlay);
+  }
+  for (const path of state.drawn) {
+    L.polyline(path, { pane: "gain", className: "route drawn", color: routeColours.gain, weight: 3.5, interactive: false }).addTo(overlay);
   }
   for (const place of state.facilities) {
     const look = { pane: "places", className: "facility", radius: 4.5, weight: 1.5, color: "#1c2530", fillColor: "#fff", fillOpacity: 1 };

@@ -45,7 +45,10 @@ function showStatus() {
   byId("progress").value = state.search.progress;
   showMeters(null);
   clearTimeout(slowTimer);
-  slowTimer = setTimeout(() => follow("slow", {}, showMeters), PAUSE_MS);
+  slowTimer = setTimeout(async () => {
+    await follow("slow", {}, showMeters);
+    follow("earnings", {}, showEarnings);
+  }, PAUSE_MS);
 }
 
 function listPlans(plans) {
@@ -59,10 +62,18 @@ byId("open").onclick = () => step("open", { name: byId("compare").value });
 byId("saving").onsubmit = async (event) => {
   event.preventDefault();
   await queue;
-  follow("save", { name: byId("name").value.trim() }, (saved) => {
+  const name = byId("name").value.trim();
+  try {
+    const saved = await ask("save", { name }).catch((error) => {
+      if (!error.asks) throw error;
+      if (!confirm(error.message)) throw new Error("Nothing was saved. Choose another name.");
+      return ask("save", { name, replace: true });
+    });
     listPlans(saved.plans);
     say(`Saved. ${saved.command} now writes its report and GTFS: ${saved.report}`);
-  });
+  } catch (error) {
+    say(error.message, true);
+  }
 };
 addEventListener("keydown", (event) => {
   if (event.key === "Escape") startPlacing(null);

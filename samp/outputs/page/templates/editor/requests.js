@@ -22,7 +22,7 @@ async function ask(action, body = {}) {
     throw new Error("The server has stopped. Your edits are kept: run samp serve again, and open the address that it prints.");
   }
   const answer = await response.json().catch(() => ({ error: "That failed. See what samp serve has printed." }));
-  if (!response.ok) throw new Error(answer.error);
+  if (!response.ok) throw Object.assign(new Error(answer.error), { asks: answer.asks });
   return answer;
 }
 

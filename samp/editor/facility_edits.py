@@ -1,0 +1,69 @@
+"""Edits to the facilities, as differences from their file, so that they outlast a change to it."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+
+class Facility(NamedTuple):
+    id: str
+    name: str
+    lon: float
+    lat: float
+    capacity: float
+    type: str
+    hours: str
+
+
+Facilities = tuple[Facility, ...]
+
+
+class FacilityEdits(NamedTuple):
+    closed: tuple[str, ...] = ()  # by ID
+    moved: tuple[tuple[str, float, float], ...] = ()  # ID, lon, lat
+    added: Facilities = ()
+
+    def applied(self, facilities: Facilities) -> Facilities:
+        """If the file now holds only facilities that were closed, those stay open."""
+        moved = {key: (lon, lat) for key, lon, lat in self.moved}
+        kept = []
+        for own in facilities:
+            if own.id not in self.closed:
+                lon, lat = moved.get(own.id, (own.lon, own.lat))
+                kept.append(own._replace(lon=lon, lat=lat))
+        ids = {own.id for own in kept}
+        added = (own._replace(id=own.id + "+" * (own.id in ids)) for own in self.added)
+        return (*kept, *added) or facilities
+
+    @classmethod
+    def between(cls, today: Facilities, edited: Facilities) -> "FacilityEdits":
+        before = {own.id: own for own in today}
+        after = {own.id: own for own in edited}
+        return cls(
+            tuple(key for key in before if key not in after),
+            tuple(
+                (key, own.lon, own.lat) for key, own in after.items() if before.get(key, own) != own
+            ),
+            tuple(own for key, own in after.items() if key not in before),
+        )
+
+    @classmethod
+    def restored(cls, stored: list) -> "FacilityEdits":
+        closed, moved, added = stored
+        places = tuple((key, lon, lat) for key, lon, lat in moved)
+        return cls(tuple(closed), places, tuple(Facility(*row) for row in added))
+
+
+def from_whole_list(
+    today: Facilities, stored: Facilities, steps: Collection[str] | None
+) -> FacilityEdits:
+    """Format 1 stored all of the facilities. The names of the history's `steps` tell the planner's
+    edits from what has changed in the file since; where those are lost, all are the planner's."""
+    edits = FacilityEdits.between(today, stored)
+    if steps is None:
+        return edits
+    names = {own.id: own.name for own in (*today, *stored)}
+    return FacilityEdits(
+        tuple(key for key in edits.closed if f"Close {names[key]}" in steps),
+        tuple(own for own in edits.moved if f"Move {names[own[0]]}" in steps),
+        tuple(own for own in edits.added if f"Add {own.name}" in steps),
+    )

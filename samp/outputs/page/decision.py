@@ -1,0 +1,193 @@
+"""What a board is asked to decide, in its own words."""
+
+from typing import Any
+
+from samp.outputs.page.wording import change, count_of, moves, number
+
+Summary = dict[str, Any]
+_HOLDS_BACK = 0.2  # of the gain
+_HOLDS_BACK_POINTS = 0.005
+_WAYS = {"round_trip": "there and back", "there": "on the way there", "home": "on the way home"}
+_LIMITS = {
+    "user_cost": "riders' total travel time",
+    "buses": "the number of buses",
+    "vehicle_hours": "hours of service",
+    "operator_cost": "operating cost",
+    "moved": "the buses moved between routes",
+    "routes_changed": "the number of routes that change",
+    "trips_changed": "the trips that are removed or moved",
+    "new_routes": "new routes",
+    "line_change": "how much one route may change",
+    "line_change_buses": "how much one route may change",
+    "lines": "a route's own size",
+    "longest_headway_min": "the longest wait between buses",
+    "shortest_headway_min": "the shortest gap between buses",
+    "first_and_last": "first and last trips",
+    "period_loss": "the trips that a route may lose at one time of day",
+    "frequent_min": "routes that are frequent today",
+    "clock_face": "regular departure times",
+    "pulses": "timed connections",
+    "retiming_min": "how far departures may move",
+    "protected": "school runs, booked trips and coaches",
+    "locked": "routes that are locked",
+    "express": "express runs",
+    "flexible_modes": "the modes that may change",
+    "full_trips": "full buses",
+    "crowding": "crowding",
+    "either_way_loss": "the trip there and the trip home",
+    "community_loss": "what any one neighbourhood may lose",
+    "disparity": "the Title VI thresholds",
+    "service": "places that lose all service",
+}
+
+
+def limit_in_words(setting: str) -> str:
+    return f"the limit on {_LIMITS.get(setting.rpartition('.')[2], setting)}"
+
+
+def way_in_words(summary: Summary) -> str:
+    return _WAYS[summary["settings"]["model"]["journey"]]
+
+
+def proposal(rows: list[dict[str, Any]]) -> str:
+    """`rows` are those of changes.csv."""
+    if not rows:
+        return "No change"
+    routes = count_of(len({row["route_name"] for row in rows}), "route", "routes")
+    return f"{count_of(len(rows), 'change', 'changes')} to {routes}"
+
+
+def _proposed(summary: Summary, rows: list[dict[str, Any]]) -> str:
+    if not rows:
+        is_searched = summary["method"] == "timetable"
+        return (
+            "No change within the limits helps the worst-served." if is_searched else "No change."
+        )
+    new = ""
+    if summary["new_routes"]:
+        what = "new" if summary["method"] == "draft" else "new, extended or diverted"
+        new = f" {count_of(summary['new_routes'], 'route is', 'routes are')} {what}."
+    if summary.get("new_stops"):
+        new += f" That needs {count_of(summary['new_stops'], 'new stop', 'new stops')}."
+    trips = f"{number(summary['trips_changed'])} of today's weekday trips are removed or moved."
+    return f"{proposal(rows)}.{new} {trips}"
+
+
+def _minutes(summary: Summary, key: str) -> str:
+    before, after = (summary[f"{key}_{when}"] for when in ("initial", "final"))
+    digits = int(abs(after - before) < 2)
+    if number(before, digits) == number(after, digits):
+        return f"{number(after, digits)} minutes, as today"
+    return f"{number(after, digits)} minutes, not {number(before, digits)}"
+
+
+def _gains(summary: Summary, nearest: str) -> str:
+    people = number(float(f"{summary['lowest_people']:.2g}"))
+    words = (
+        f"For the {people} worst-served residents, the trip to their {nearest} takes "
+        f"{_minutes(summary, 'lowest_minutes')}. The trip home takes "
+        f"{_minutes(summary, 'lowest_home_minutes')}. In all, {number(summary['people_better'])} "
+        "people get there at least a minute sooner."
+    )
+    if summary["method"] == "draft":
+        words += f" {worst_served_after(summary)}"
+    return words
+
+
+def worst_served_after(summary: Summary) -> str:
+    """A redesign can help today's worst-served, and make others so."""
+    return (
+        f"Today's worst-served see their access change by {change(summary['same_people_gain'])}. "
+        f"Afterwards {number(summary['newly_lowest_people'])} other people are among the "
+        f"worst-served. That new group needs {number(summary['lowest_after_minutes'])} minutes, "
+        "and "
+        f"its access {moves(summary['gain'])} against that of today's group."
+    )
+
+
+def _pays(summary: Summary, worst_place: str) -> str:
+    words = "No resident's trip to a facility gets a minute longer."
+    if summary["people_worse"]:
+        words = (
+            f"{number(summary['people_worse'])} residents get there at least a minute later, most "
+            f"of all in {worst_place}."
+        )
+    estimated = " (estimated)" * summary["user_cost_estimated"]
+    words += (
+        f" Of riders' {number(summary['riders'])} daily trips{estimated}, "
+        f"{number(summary['riders_slowed'])} take at least 5 minutes longer, and "
+        f"{number(summary['riders_sped'])} are at least 5 minutes shorter."
+    )
+    if stranded := summary.get("riders_without_a_stop"):
+        words += f" {number(stranded)} have no stop within a 10-minute walk."
+    return words
+
+
+def _costs(summary: Summary) -> str:
+    def both(key: str) -> str:
+        return (
+            f"{number(summary[f'{key}_final'])}, against {number(summary[f'{key}_initial'])} today"
+        )
+
+    return (
+        f"Vehicles out at the busiest time: {both('vehicles_out')}. Hours of service a day, with "
+        f"layover: {both('hours_with_layover')}."
+    )
+
+
+def decision(
+    summary: Summary, rows: list[dict[str, Any]], nearest: str, worst_place: str
+) -> dict[str, str]:
+    return {
+        "What is proposed": _proposed(summary, rows),
+        "Who gains": _gains(summary, nearest),
+        "Who pays": _pays(summary, worst_place),
+        "Buses and hours": _costs(summary),
+    }
+
+
+def how_sure(summary: Summary) -> list[str]:
+    """A sentence for each way in which the gain has been put to the test."""
+    there, home = (change(summary[f"{way}_gain"]) for way in ("timetable", "home"))
+    sentences = [f"The gain is {there} on the way there, and {home} on the way home."]
+    if "gain_with_late_buses" in summary:
+        sentences.append(
+            "With every bus late at random, by 2 minutes on average, the gain is "
+            f"{change(summary['gain_with_late_buses'])}."
+        )
+    if summary.get("gain_on_fresh_spread") is not None:
+        sentences.append(
+            "Residents' homes were spread over their neighbourhoods, so that no new stop could aim "
+            "at one point. With homes drawn afresh, "
+            f"the gain is {change(summary['gain_on_fresh_spread'])}."
+        )
+    if summary.get("running_time_error") is not None:
+        sentences.append(
+            "The new running times are estimates. Tried on today's routes, the same method is "
+            f"typically off by {summary['running_time_error']:.0%}."
+        )
+    sentences.append(f"Riders' total travel time {moves(summary['user_cost_change'], 2)}.")
+    if summary.get("gain_bound") is not None:
+        sentences.append(
+            f"If nobody ever waited for a bus, the gain would be {change(summary['gain_bound'])}. "
+            "No plan on these routes can pass that."
+        )
+    return sentences + [
+        f"With {limit_in_words(own['limit'])} eased to {own['eased']}, the gain would be at least "
+        f"{change(own['gain'])}."
+        for own in summary.get("eased", [])
+    ]
+
+
+def held_back(summary: Summary) -> str | None:
+    """If easing one limit would add much to the gain. More money does not count as easing."""
+    gain = summary["gain"] or 0
+    rules = [at for at in summary.get("eased", []) if at["limit"] != "limits.vehicle_hours"]
+    best = max(rules, key=lambda at: at["gain"] or 0, default=None)
+    if not best or (best["gain"] or 0) < gain + max(_HOLDS_BACK * gain, _HOLDS_BACK_POINTS):
+        return None
+    return (
+        f"One limit holds this plan back. With {limit_in_words(best['limit'])} eased to "
+        f"{best['eased']} ({best['limit']}), the gain would be at least {change(best['gain'])}, "
+        f"not {change(gain)}."
+    )

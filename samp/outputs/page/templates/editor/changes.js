@@ -1,0 +1,106 @@
+// The list of changes, and the form that adds one of any kind.
+const DRAWING = "Drawing the route, and walking to its stops…";
+const hours = [["from", "From", "time", "09:00"], ["to", "to", "time", "15:00"]];
+const series = [["start", "First at", "time", "09:00"], ["headway_min", "Every, min", "number", 30], ["trips", "Round trips", "number", 6]];
+const oneIn = (usual) => ["every", "One trip in", "number", usual];
+// By kind: its words, and each field's name, label, type and first value.
+const KINDS = {
+  headway: ["a headway", ...hours, ["headway_min", "Every, min", "number", 30]],
+  trips: ["more or fewer trips", ...hours, ["change", "Round trips more", "number", 2]],
+  drop: ["trips to drop", ["departures", "Departures", "departures"]],
+  shift: ["a shift in time", ...hours, ["later_min", "Minutes later", "number", 5]],
+  extend: ["short trips that go all the way", ...hours],
+  tail: ["trips that turn short", ...hours, ["direction", "Direction (0 or 1)", "number", 0], ["end_stop", "End at", "stop"], ["start_stop", "Start back from", "stop"], oneIn(2)],
+  short_turn: ["a short turn", ["from_stop", "From", "stop"], ["to_stop", "To", "stop"], ...series],
+  express: ["an express run", ...series],
+  new_route: ["a new route", ["route", "Called", "text", "N1"], ["from", "From", "time", "07:00"], ["to", "to", "time", "19:00"], ["headway_min", "Every, min", "number", 30]],
+  extension: ["an extension", ["from_stop", "Past", "end"], ...hours, oneIn(1)],
+  diversion: ["a diversion", ["from_stop", "Leave at", "stop"], ["to_stop", "Rejoin at", "stop"], ...hours, oneIn(1)],
+};
+const isDrawing = () => ["new_route", "extension", "diversion"].includes(byId("kind").value);
+const sketch = L.polyline([], { pane: "chosen", color: "#1c2530", weight: 2, dashArray: "3 5", interactive: false }).addTo(map);
+let points = [];
+
+function setPoints(places) {
+  points = places;
+  sketch.setLatLngs(points);
+  byId("point-count").textContent = `Click the places that it must pass on the map: ${points.length} so far.`;
+}
+
+function choices(type, line) {
+  if (type === "departures") return line.departures.map(({ stop, at, name }) => new Option(`${at} ${name}`, JSON.stringify({ stop, at })));
+  return line.stops.map((stops, direction) => {
+    const group = Object.assign(document.createElement("optgroup"), { label: `Direction ${direction}` });
+    group.append(...(type === "end" ? stops.slice(-1) : stops).map(([id, name]) => new Option(name, id)));
+    return group;
+  });
+}
+
+async function showFields() {
+  const kind = byId("kind").value;
+  const fields = KINDS[kind].slice(1);
+  const lists = ["stop", "end", "departures"];
+  const needsLine = fields.some(([, , type]) => lists.includes(type));
+  const line = needsLine && await ask("line", { line: Number(byId("route").value) }).catch((error) => say(error.message, true));
+  if (kind !== byId("kind").value || (needsLine && !line)) return;
+  byId("fields").replaceChildren(...fields.map(([name, label, type, value]) => {
+    const input = Object.assign(document.createElement(lists.includes(type) ? "select" : "input"), { name, required: true });
+    if (lists.includes(type)) Object.assign(input, { multiple: type === "departures" }).append(...choices(type, line));
+    else Object.assign(input, { type, value });
+    return element("label", "", `${label} `, input);
+  }));
+  byId("route-field").hidden = kind === "new_route";
+  byId("points").hidden = !isDrawing();
+  byId("map").classList.toggle("placing", isDrawing());
+  setPoints([]);
+}
+
+async function addChange(event) {
+  event.preventDefault();
+  const form = new FormData(byId("adding"));
+  const { from, to, departures, ...change } = Object.fromEntries(form);
+  change.kind = byId("kind").value;
+  change.route ??= data.lines.find((line) => line.line === Number(byId("route").value)).key;
+  if (from) change.during = `${from}-${to}`;
+  if (departures) change.departures = form.getAll("departures").map((own) => JSON.parse(own));
+  if (isDrawing() && points.length < (change.kind === "new_route" ? 2 : 1)) return say("Click its places on the map first.", true);
+  await edit({ kind: "add", change, points }, isDrawing() ? DRAWING : "");
+  if (!byId("message").textContent) setPoints([]);
+}
+
+function listChanges() {
+  const focused = document.activeElement.closest?.("#changes li")?.dataset.change;
+  const items = state.changes.map(({ change, sentence, on }) => {
+    const box = Object.assign(document.createElement("input"), { type: "checkbox", checked: on, disabled: state.search.running });
+    const switchTo = (to) => edit({ kind: "switch", change, to });
+    box.onchange = () => switchTo(box.checked ? "on" : "off");
+    const remove = button("Remove", () => switchTo("removed"));
+    remove.setAttribute("aria-label", `Remove: ${sentence}`);
+    const item = element("li", on ? "" : "off", element("label", "", box, ` ${sentence}`), element("span", "n", on ? "…" : "off"), remove);
+    item.dataset.change = JSON.stringify(change);
+    return item;
+  });
+  byId("changes").replaceChildren(...items);
+  items.find((item) => item.dataset.change === focused)?.querySelector("input").focus();
+}
+
+function showEarnings(earnings) {
+  for (const { change, gain, hours } of earnings) {
+    const item = [...byId("changes").children].find((own) => own.dataset.change === JSON.stringify(change));
+    if (item) item.querySelector(".n").textContent = `${percent(gain)}, ${signed(hours, 1)} h`;
+  }
+}
+
+byId("kind").append(...Object.entries(KINDS).map(([kind, [words]]) => new Option(words, kind)));
+byId("route").append(...data.lines.filter((line) => !line.express).map((line) => new Option(line.route, line.line)));
+for (const id of ["kind", "route"]) byId(id).onchange = showFields;
+byId("adding").onsubmit = addChange;
+byId("clear-points").onclick = () => setPoints([]);
+byId("point-at-community").onclick = () => {
+  const community = data.communities[byId("community").value];
+  if (community) setPoints([...points, community.at]);
+  else say("Choose a community first.", true);
+};
+map.on("click", (event) => isDrawing() && setPoints([...points, [event.latlng.lat, event.latlng.lng]]));
+listeners.push(listChanges);
+showFields();

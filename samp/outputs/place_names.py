@@ -1,0 +1,66 @@
+"""Names that residents know: the main stops, and a place for a community that has only a code."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from samp.geodesy import nearest, on_sphere
+from samp.inputs.streets.landmarks import PLACES
+from samp.service_day import ServiceDay
+
+STOP = "stop"
+_STOPS_APART_M = 700
+_IN_A_PLACE_M = 1500
+_CENSUS_NAME = re.compile(r"(?i)\b(tract|block|ward|zone|cell)\b.*\d|\b\d{3}[A-Z]$|^[\W\d_]+$")
+_BAY = r"(?i)\s*(\((nb|sb|eb|wb)\)|:? arrivals only|\((bay|stand|stop) \w+\))"
+
+
+def main_stops(day: ServiceDay) -> pd.DataFrame:
+    """As landmarks: the busiest stop of each neighbourhood, the busiest first."""
+    trips = np.bincount(day.runs["trip"][day.runs["day"] == 0], minlength=len(day.trips))
+    sizes = day.trips["last"] - day.trips["first"] + 1
+    calls = np.bincount(day.calls["stop"], np.repeat(trips, sizes), len(day.stops))
+    ends = day.calls["stop"].to_numpy()[day.trips[["first", "last"]]]
+    is_numbered = day.stops["name"].str.contains(r"\d$").to_numpy()
+    calls *= np.where(is_numbered, 0.5, 1)  # an address is known to fewer than a place is
+    calls += 2 * np.bincount(ends.ravel(), np.repeat(trips, 2), len(day.stops))  # on every headsign
+    points = on_sphere(day.stops["lon"], day.stops["lat"])
+    chosen = []
+    while calls.max() > 0:
+        chosen.append(stop := int(calls.argmax()))
+        calls[np.linalg.norm(points - points[stop], axis=1) < _STOPS_APART_M] = 0
+    stops = day.stops.iloc[chosen]
+    names = stops["name"].str.replace(_BAY, "", regex=True)
+    names = names.where(~names.str.isupper(), names.str.title())
+    at = shapely.to_wkb(shapely.points(stops[["lon", "lat"]].to_numpy()))
+    return pd.DataFrame({"kind": STOP, "name": names.to_numpy(), "geometry": at})
+
+
+def _nearest_of(
+    kinds: tuple[str, ...], landmarks: pd.DataFrame, communities: pd.DataFrame
+) -> tuple[np.ndarray, np.ndarray]:
+    own = landmarks[landmarks["kind"].isin(kinds)]
+    if own.empty:
+        return np.full(len(communities), np.inf), np.full(len(communities), "", object)
+    at = pd.DataFrame(
+        shapely.get_coordinates(shapely.from_wkb(own["geometry"])), columns=["lon", "lat"]
+    )
+    metres, row = nearest(at, communities["lon"], communities["lat"])
+    return metres, own["name"].to_numpy(object)[row]
+
+
+def known_names(communities: pd.DataFrame, landmarks: pd.DataFrame | None) -> np.ndarray:
+    """Each community's own name or, if that is a code, its place with the code after it."""
+    names = communities["name"].to_numpy(object)
+    if landmarks is None:
+        return names
+    is_own_id = (communities["name"] == communities["community"]) & communities[
+        "name"
+    ].str.contains(r"\d")
+    is_code = is_own_id | communities["name"].map(lambda name: bool(_CENSUS_NAME.search(name)))
+    metres, places = _nearest_of(PLACES[1:], landmarks, communities)
+    stops = _nearest_of((STOP,), landmarks, communities)[1]
+    where = np.where(metres <= _IN_A_PLACE_M, places, "Near " + stops)
+    return np.where(is_code, where + " (" + names + ")", names)
