@@ -28,7 +28,8 @@ limits:
   buses: 0
   moved: null
   routes_changed: auto
-  trips_changed: 20%
+  trips_changed: 0.2
+  new_routes: 0
   least_gain: 0.001
   either_way_loss: 0
   clock_face: true
@@ -88,7 +89,18 @@ search:
 title_vi:
   minority: null
   low_income: null
+  baseline: service_area
+  service_area: 0.75 mi
+  riders:
+    minority: null
+    low_income: null
   major_change: 0.25
+  major:
+    miles: 0.25
+    stops: 0.25
+    span: 0.25
+    frequency: 0.25
+    removal: true
   disparate_impact: 0.1
   disproportionate_burden: 0.1
   reach: 0.25 mi

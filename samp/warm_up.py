@@ -11,10 +11,14 @@ from samp.frequency.artificial import generate
 from samp.frequency.model.fitting import Counts, Fitter, Targets
 from samp.frequency.problem.assembly import Assembly, settings_for
 from samp.inputs.demo import write_city
-from samp.routing.door_to_door import whole_window
+from samp.routing.door_to_door import DoorToDoor, whole_window
 from samp.routing.journeys import journey
 from samp.routing.walker import Streets, Walker
-from samp.stages.travel_times import read_city
+from samp.service_day import ServiceDay
+from samp.stages.travel_times import RoutedCity, read_city
+from samp.timetable.blocks import Depot
+from samp.timetable.kernels.spacing import bunched, too_long
+from samp.timetable.runs import Clock, rows_of
 
 _CITY = "{name: warm, gtfs: gtfs.zip, communities: zones.csv, facilities: clinics.csv}"
 
@@ -30,10 +34,14 @@ def _model() -> None:
     Fitter(network, targets, Threads()).fit(network.od["trips"].to_numpy(float), 1)
 
 
-def _router(folder: Path) -> None:
-    write_city(folder)
-    (folder / "city.yaml").write_text(_CITY)
-    trips = read_city(folder / "city.yaml").trips
+def _town() -> RoutedCity:
+    with tempfile.TemporaryDirectory() as scratch:
+        write_city(Path(scratch))
+        (config := Path(scratch, "city.yaml")).write_text(_CITY)
+        return read_city(config)
+
+
+def _router(trips: DoorToDoor) -> None:
     trips.statistics(whole_window("08:00-08:01", trips.to_facilities().shape[1]), Threads())
     for router in (trips.to_facilities(), trips.from_facilities()):
         router.total_seconds(trips.schedule(), np.array([480, 481]), Threads())
@@ -46,7 +54,18 @@ def _router(folder: Path) -> None:
     Walker(np.eye(2), Streets(np.eye(2), ends, np.full(1, True))).metres(*ends.T)
 
 
+def _planner(day: ServiceDay) -> None:
+    runs = rows_of(day, np.arange(len(day.routes)))
+    depot = Depot(day, runs, Clock(day))
+    own = runs[day.runs["day"] == 0]
+    depot.usage(own, depot.blocks(own))
+    times = np.arange(3)
+    too_long(times, times, 1.0, 0.0)
+    bunched(times, 1.0)
+
+
 if __name__ == "__main__":
     _model()
-    with tempfile.TemporaryDirectory() as scratch:
-        _router(Path(scratch))
+    town = _town()
+    _router(town.trips)
+    _planner(town.day)

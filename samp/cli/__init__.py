@@ -29,7 +29,7 @@ def _instance_options(command: argparse.ArgumentParser) -> None:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="samp",
-        description="Move buses between routes so that the worst-served reach clinics better.",
+        description="Change a timetable so that the worst-served reach clinics better.",
     )
     parser.add_argument("--version", action="store_true", help="print the version")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")

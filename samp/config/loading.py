@@ -113,6 +113,8 @@ def _explain(schema: type[BaseModel], error: Any) -> tuple[str, str]:
     parts = [p for p in map(str, error["loc"]) if not re.match(r"constrained-|.*\[", p)]
     parts = [part for part in parts if part not in ("str", "Group")]
     if error["type"] == "extra_forbidden":
+        if parts[-1:] != [key := str(error["loc"][-1])]:
+            parts.append(key)
         for part in parts[:-1]:
             if part in schema.model_fields:
                 schema = section_of(schema.model_fields[part].annotation) or schema

@@ -41,7 +41,7 @@ def _choices(annotation: Any) -> list[str]:
 
 def _row(name: str, field: FieldInfo, paper: dict[str, Any]) -> str:
     default = "required" if field.is_required() else _shown(_default(field))
-    meaning = field.description or ""
+    meaning = " ".join((field.description or "").split())
     choices = _choices(field.annotation)
     if len(choices) > 1:
         meaning += f" One of {', '.join(f'`{choice}`' for choice in choices)}."

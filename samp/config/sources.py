@@ -3,6 +3,7 @@
 import codecs
 import re
 from typing import Annotated, Any, ClassVar, Literal
+from urllib.parse import urlsplit
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
@@ -33,6 +34,16 @@ class Source(Section):
         if inside := re.fullmatch(r"(?i)(.+\.zip|https?://[^#]+(?=#.+\.zip$))#(.+)", path):
             return value | {"path": inside[1], "member": inside[2]}
         return value
+
+    @field_validator("path")
+    @classmethod
+    def _whole_address(cls, path: str) -> str:
+        try:
+            if is_url(path):
+                urlsplit(path)
+        except ValueError:
+            raise ValueError("is no web address. Copy it again") from None
+        return path
 
     @field_validator("encoding")
     @classmethod

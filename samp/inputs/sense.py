@@ -1,6 +1,6 @@
 """A net under the readers: totals that lie far outside what any city has.
 
-Each range is several times wider than the real cities', which docs/inputs.md gives.
+Each range is several times wider than that of the real cities in the test data.
 """
 
 from collections.abc import Iterable, Mapping

@@ -9,7 +9,7 @@ from samp.planner.estimates import Estimator
 from samp.planner.limits.limit import Limit, LineRule, Needs
 from samp.planner.limits.riders_time import RidersTime
 from samp.planner.trial import Trial, lazy
-from samp.timetable.changes import Change, Changes
+from samp.timetable.changes import Change, Changes, ShiftDepartures
 from samp.timetable.day_timetable import Timetable
 
 Excess = dict[str, np.ndarray]  # by setting
@@ -29,6 +29,11 @@ class Appraisal:
     access: np.ndarray  # by watched community
     excess: Excess  # only the limits that it affects
     errors: Excess = field(default_factory=dict)  # of its estimates, where an exact check found one
+
+    @property
+    def frees_hours(self) -> bool:
+        """A shift may trim some layover, but that is too little to move riders' trips for."""
+        return self.hours < 0 and not isinstance(self.change, ShiftDepartures)
 
 
 def rivals(timetable: Timetable, one: Change, other: Change) -> bool:

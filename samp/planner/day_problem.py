@@ -31,9 +31,10 @@ from samp.service_day import ServiceDay
 from samp.timetable.changes import Change, Changes
 from samp.timetable.day_timetable import Timetable
 from samp.timetable.drawings import Drawings, new_lines_of
-from samp.timetable.runs import LINE
+from samp.timetable.runs import LINE, ORIGIN
 
 # Origins and destinations of riders' trips.
+_FULL_AT_MOST = 0.03  # of the trips, where riders are estimated
 _EXACT_ZONES = (512, 128)
 _QUICK_ZONES = (128, 64)
 _WATCHED = 4  # estimates follow this many times the worst-served's share of the people
@@ -95,10 +96,11 @@ class DayProblem:
             given.day, network, given.periods, keep_ends, expected, drawings=given.drawings
         )
         self.trips = DoorToDoor(self.timetable.day, given.walks, given.routing)
-        self.exact = ExactGauge(
-            self.timetable, self.trips, self.hours, self._demand(_EXACT_ZONES), self.threads
-        )
-        self.today = Trial(self.timetable, (), self.exact)
+        self._riders_kept = 1.0
+        self._route_today()
+        if network.info.demand_estimated and (overload := self._overload()) > 1:
+            self._riders_kept = 1 / overload
+            self._route_today()
         self.yardsticks = {
             journey: Yardstick.of(network, settings.model, self.today.minutes.of(journey))
             for journey in JOURNEYS
@@ -106,6 +108,23 @@ class DayProblem:
         self.yardstick = self.yardsticks[self.journey]
         self.people = people_trips(network, settings)
         self.rules = self.rulebook(settings.limits, stated)
+
+    def _route_today(self) -> None:
+        demand = self._demand(_EXACT_ZONES)
+        self.exact = ExactGauge(self.timetable, self.trips, self.hours, demand, self.threads)
+        self.today = Trial(self.timetable, (), self.exact)
+
+    def _overload(self) -> float:
+        """The load of today's fuller trips, as a share of their capacity.
+
+        Riders who are only estimated can overfill half of the trips, as no agency's do. That
+        made-up crowding would then forbid every cut.
+        """
+        is_own = self.timetable.depot.own_day[self.today.runs[:, ORIGIN]]
+        rows = np.flatnonzero(is_own & (self.today.runs[:, LINE] >= 0))
+        seats = self.network.lines["seats"].to_numpy()[self.today.runs[rows, LINE]]
+        loads = self.today.aboard[rows] / seats / self.settings.model.demand_factor
+        return float(np.quantile(loads, 1 - _FULL_AT_MOST)) if len(rows) else 0.0
 
     def rulebook(self, limits: Limits, stated: Collection[str]) -> Rulebook:
         known = self.network, self.timetable, self.today, self.yardsticks, self.journey, self.people
@@ -121,7 +140,8 @@ class DayProblem:
         demand = demand_of(
             self.network, timetable, self.given.walks.between_stops, edges, zones, self.given.speed
         )
-        return replace(demand, trips=self.settings.model.demand_factor * demand.trips)
+        factor = self.settings.model.demand_factor * self._riders_kept
+        return replace(demand, trips=factor * demand.trips)
 
     def quick_meters(self, watched: np.ndarray) -> QuickMeters:
         nearest = np.sort(self.today.minutes.home)[:, :3].mean(axis=1)
@@ -163,6 +183,14 @@ class DayProblem:
             for own in (self.today, trial)
         )
         return Yardstick.of(self.network, self.settings.model, before).gain(after)
+
+    def note_fewer_riders(self, notes: Notes) -> None:
+        if self._riders_kept < 1:
+            notes.assume(
+                "ridership",
+                f"the estimated riders would overfill today's trips, so {self._riders_kept:.0%} of "
+                f"them are kept. That leaves about {_FULL_AT_MOST:.0%} of the trips full.",
+            )
 
     def note_what_stays(self, notes: Notes) -> None:
         if words := self.rules.protected.in_words:

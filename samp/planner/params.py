@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+_MANY_ROUTES = 25
+
 
 @dataclass(frozen=True)
 class SearchParams:
@@ -30,6 +32,10 @@ class SearchParams:
     best."""
     price_of_a_cut: float = 0.0003
     """Of the gain. It keeps the list short; an addition's price is `limits.least_gain`."""
+    large_gain: float = 0.1
+    """Past this gain, both prices grow with it. A change must be worth its place in the list."""
+    progress: float = 0.005
+    """A round that adds less than this share to the gain counts as one with no better plan."""
     needy_places: int = 20
     """The worst-served communities from which new routes are sketched."""
     sketches: int = 180
@@ -40,17 +46,20 @@ class SearchParams:
     """Changes estimated between two chances to stop or to save."""
 
     @classmethod
-    def for_effort(cls, effort: float, size: float) -> "SearchParams":
+    def for_effort(cls, effort: float, size: float, routes: int) -> "SearchParams":
         """`size` is the work of routing the day, with 1 a city of about 2,000 trips."""
         usual = cls()
         breadth = effort / max(size, 1) ** 0.5
+        # A town has fewer changes that are worth trying.
+        variety = min(routes / _MANY_ROUTES, 1)
         return cls(
             rounds=max(round(usual.rounds * effort**0.5), 3),
-            patience=max(round(usual.patience * effort**0.5), 2),
+            patience=max(round(usual.patience * effort**0.5 * variety**0.25), 2),
             helping_lines=max(round(usual.helping_lines * effort**0.5), 4),
-            survey=max(round(usual.survey * breadth), 200),
-            variations=max(round(usual.variations * breadth**0.5), 16),
+            survey=max(round(usual.survey * breadth * variety), 200),
+            variations=max(round(usual.variations * (breadth * variety) ** 0.5), 16),
             sketches=max(round(usual.sketches * breadth**0.5), 30),
+            columns=max(round(usual.columns * variety), 60),
             drawings=max(round(usual.drawings * breadth**0.5), 10),
-            revisited=max(round(usual.revisited * breadth**0.5), 8),
+            revisited=max(round(usual.revisited * (breadth * variety) ** 0.5), 8),
         )

@@ -136,7 +136,7 @@ class Rounds:
             ):
                 continue
             in_plan = appraisal.change in self.at.changes
-            frees = appraisal.hours < 0
+            frees = appraisal.frees_hours
             earns = not frees and self.at.gain_of(appraisal) >= max(self._least_gain, _NOTICEABLE)
             if in_plan or earns or frees or self._needs_mending:
                 options.append(
@@ -146,7 +146,8 @@ class Rounds:
 
     def _price(self, appraisal: Appraisal) -> float:
         cut = min(self._params.price_of_a_cut, self._least_gain)
-        return max(cut if appraisal.hours < 0 else self._least_gain, _NOTICEABLE)
+        price = cut if appraisal.frees_hours else self._least_gain
+        return max(price * max(self.at.gain / self._params.large_gain, 1), _NOTICEABLE)
 
     def _situation(self, reach: int) -> Situation:
         routes = next((own for own in self._rules.limits if isinstance(own, RoutesChanged)), None)
@@ -176,7 +177,7 @@ class Rounds:
         promising = [c for c in promising if self._timetable.line_of(c) in self._menu.outlooks]
         odds = np.array(
             [
-                (3 if c in self.at.changes else 1) * (2 if pool[c].hours >= 0 else 1)
+                (3 if c in self.at.changes else 1) * (1 if pool[c].frees_hours else 2)
                 for c in promising
             ]
         )
@@ -265,7 +266,7 @@ class Rounds:
     def _blame_for_gain(self, trial: Trial, chosen: list[Appraisal]) -> None:
         """The plan gains less than its changes do alone. Estimate the new ones again within it."""
         standing = Standing(self._problem, self._rules, trial, self.at.version)
-        new = [own for own in chosen if own.change not in self.at.changes and own.hours >= 0]
+        new = [own for own in chosen if own.change not in self.at.changes and not own.frees_hours]
         within = standing.access_of_own([own.change for own in new])
         for appraisal, access in zip(new, within, strict=True):
             self.progress.pool[appraisal.change] = replace(appraisal, access=access)
@@ -393,7 +394,10 @@ class Rounds:
             params.first_reach - progress.round // 2 - progress.stalled,
             1 + (progress.stalled % 2 == 0),
         )
+        before = self.at
         improved = self._improve(len(progress.pool) if self.at.violation else reach)
+        if not before.violation:
+            improved &= self.at.gain - before.gain >= params.progress * abs(before.gain)
         progress.stalled = 0 if improved else progress.stalled + 1
         progress.round += 1
         mending = self.at.violation and progress.round < 3 * params.rounds

@@ -61,7 +61,8 @@ def params_for(problem: DayProblem, share: float = 1.0) -> SearchParams:
     runs = problem.today.own_runs
     lanes = (0.75 + np.ceil(len(problem.network.facilities) / 16) / 4) ** 0.5
     size = (runs[:, LAST] - runs[:, FIRST]).sum() * lanes / _USUAL_CALLS
-    return SearchParams.for_effort(share * problem.settings.search.effort, float(size))
+    routes = sum(bool(line.sides) for line in problem.timetable.lines.values())
+    return SearchParams.for_effort(share * problem.settings.search.effort, float(size), routes)
 
 
 def _identity(problem: DayProblem, rules: Rulebook, start: Changes, params: SearchParams) -> list:

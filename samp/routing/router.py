@@ -211,7 +211,7 @@ class Router:
     ) -> Loads:
         """Of travellers who each set out at a minute, and take the quickest way."""
         runs = schedule.runs
-        own = slice(runs.owner.max() + 1)
+        own = slice(runs.owner.max(initial=-1) + 1)
         hop_start = np.r_[0, np.cumsum(runs.last[own] - runs.first[own])]
         first_run = np.full(len(minute), -1)
         seconds = np.zeros(len(minute), int)

@@ -139,7 +139,7 @@ def find_walks(
 
     def doors(places: np.ndarray) -> pd.DataFrame:
         walks = to_stops(walker, places, service.today, walking)
-        if service.drafted is None:
+        if service.drafted is None or not service.drafted.any():
             return walks
         further = to_stops(walker, places, service.drafted, walking)
         further = further[service.drafted[further["head"]]]

@@ -16,6 +16,7 @@ from samp.timetable.changes import Changes, DrawnChange, Misfit, NewRoute
 
 _KEEPS = 0.8  # of the gain, on a fresh spread
 _MOST_ERROR = 0.12
+_REFIT = 0.15  # of the usual effort
 
 
 def _named(changes: Changes, start: Changes, poser: Poser) -> Changes:
@@ -43,6 +44,7 @@ def search_with_new_routes(
     if not draughtsman.has_streets:
         notes.warn("streets", NO_STREETS)
     params = params_for(plain)
+    known: Changes = ()
     if sketched := sketches(plain, draughtsman, params):
         proposed = sifted(poser.problem([*start, *sketched], seed=SIFTED), sketched, params)
         problem = poser.problem([*start, *proposed])
@@ -50,8 +52,12 @@ def search_with_new_routes(
         if any(isinstance(change, DrawnChange) for change in found.changes):
             notes += said
             return problem, found
+        # That plan was scored on spread homes. A short search fits it to the communities' points.
+        known = found.changes
     notes.assume("limits.new_routes", "no new route earns its hours within the limits.")
-    return plain, search(plain, start, watch=replace(watch, checkpoint=None), notes=notes)
+    share = _REFIT if known else 1
+    watch = replace(watch, checkpoint=None)
+    return plain, search(plain, start, proposed=known, share=share, watch=watch, notes=notes)
 
 
 def as_adopted(

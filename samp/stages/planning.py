@@ -69,6 +69,7 @@ def _searched(
 ) -> tuple[DayProblem, Found]:
     """Only the weekday's search draws routes."""
     problem.note_what_stays(notes)
+    problem.note_fewer_riders(notes)
     checkpoint = watch.checkpoint and watch.checkpoint.with_suffix(f".{day}.json")
     watch = replace(watch, checkpoint=checkpoint)
     if poser.settings.limits.new_routes and day == WEEKDAY:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -19,9 +20,18 @@ class Gate:
     stop: int
     call: dict[int, int]  # by trip: its call there
 
+    @cached_property
+    def _calls(self) -> tuple[int, np.ndarray]:
+        """A trip's number, and the call of each trip from that one on; -1 at both ends."""
+        first = min(self.call, default=0) - 1
+        calls = np.full(max(self.call, default=0) - first + 2, -1, np.int32)
+        calls[np.fromiter(self.call, int) - first] = list(self.call.values())
+        return first, calls
+
     def times(self, runs: np.ndarray, clock: Clock) -> np.ndarray:
         """When each run passes; -1 if it does not."""
-        call = np.array([self.call.get(trip, -1) for trip in runs[:, TRIP].tolist()], int)
+        first, calls = self._calls
+        call = calls.take(runs[:, TRIP] - first, mode="clip")
         passes = (runs[:, FIRST] <= call) & (call <= runs[:, LAST])
         return np.where(passes, runs[:, START] + clock.departure[call], -1)
 

@@ -80,5 +80,5 @@ def note_unused(table: Table, known: Iterable[str | None]) -> None:
     if unused:
         table.notes.warn(
             table.name,
-            f"the column {some(unused, 30)} is not used. docs/planning.md lists those that are.",
+            f"the column {some(unused, 30)} is not used. docs/changes.md lists those that are.",
         )

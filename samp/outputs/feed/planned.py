@@ -327,7 +327,7 @@ class FeedExport:
             for trip in off
             if trip not in gone
         }
-        kept["service_id"] = kept["trip_id"].map(moved).fillna(kept["service_id"])
+        kept["service_id"] = kept["trip_id"].map(moved).astype(object).fillna(kept["service_id"])
         rows = trip_rows(self._day, today, copies)
         rows["service_id"] = [
             services.on(frozenset(versions.dates[version]), today["service_id"][copy.like])

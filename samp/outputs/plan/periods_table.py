@@ -15,5 +15,5 @@ def periods_table(days: dict[str, pd.DataFrame], network: Network) -> pd.DataFra
     table.insert(2, "route", network.route_names[table["line"]])
     table["line"] = network.lines["line"].to_numpy()[table["line"]]
     figures = dict.fromkeys(["headway_initial_min", "headway_min", "hours_initial", "hours"], float)
-    table["changes"] = table["changes"].fillna("")
+    table["changes"] = table["changes"].astype(object).fillna("")
     return table.astype(dict.fromkeys(series, "Int64") | figures).round(2)

@@ -24,7 +24,7 @@ def write_layers(outcome: Outcome, path: Path) -> None:
     stops = network.stops[["name", "gtfs_stops"]].reset_index(names="stop")
     stops["trips_starting"] = np.bincount(network.od["origin"], network.od["trips"], len(stops))
     runs = outcome.express.groupby("stop")["line"].agg(" ".join)
-    stops["express_runs"] = stops["stop"].map(runs).fillna("").astype(str)
+    stops["express_runs"] = stops["stop"].map(runs).astype(object).fillna("").astype(str)
     facilities = network.facilities[["facility", "name", "type", "capacity"]].copy()
     for when in outcome.fleet:
         minutes = outcome.minutes(when)

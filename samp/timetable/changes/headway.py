@@ -55,6 +55,8 @@ class SetHeadway(ChangeDuring):
         after = outside[outside >= end - headway][:1]
         staying = np.r_[before, pinned, after]
         own = side.passes[inside]
+        own_times = set(own.tolist())
+        gaps_today = np.concatenate([[0], np.diff(side.passes), [0]])
 
         def times_at(phase: int) -> np.ndarray:
             times = np.arange(begin + (phase - begin) % headway, end, headway)
@@ -65,18 +67,19 @@ class SetHeadway(ChangeDuring):
                 times = np.where(
                     abs(nearest - times) <= min(_ON_TIME_S, headway / 8), nearest, times
                 )
-            times = np.sort(np.r_[times, pinned])
+            times = np.sort(np.concatenate([times, pinned]))
             # Where the new times meet the old, a gap may be too long. A trip goes in halfway.
-            every = np.sort(np.r_[before, times, after])
-            today = np.r_[0, np.diff(side.passes), 0][np.searchsorted(side.passes, every[1:])]
-            too_long = np.flatnonzero(np.diff(every) > np.maximum(today, headway) + _ON_TIME_S)
-            halfway = every[too_long] + np.diff(every)[too_long] // 120 * 60
-            return np.sort(np.r_[times, halfway])
+            every = np.sort(np.concatenate([before, times, after]))
+            gaps = every[1:] - every[:-1]
+            today = gaps_today[side.passes.searchsorted(every[1:])]
+            too_long = gaps > np.maximum(today, headway) + _ON_TIME_S
+            halfway = every[:-1][too_long] + gaps[too_long] // 120 * 60
+            return np.sort(np.concatenate([times, halfway]))
 
         def flaws(phase: int) -> tuple[int, int]:
             """A cut is to save trips, and any change is to bring few new times."""
             times = times_at(phase)
-            return min(len(times), len(own)), int((~np.isin(times, own)).sum())
+            return min(len(times), len(own)), sum(time not in own_times for time in times.tolist())
 
         common = [phase for phase, _ in Counter((own % headway).tolist()).most_common(_PHASES)]
         phases = dict.fromkeys([*common, *(staying % headway).tolist()]) or {begin: None}
