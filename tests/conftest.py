@@ -18,6 +18,7 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+TOWNS = {"home", "planned", "built", "estate", "suburb", "demo"}
 
 
 def unavailable(reason):
@@ -37,7 +38,7 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "data" in item.fixturenames:
             item.add_marker("real_data")
-        for name in {"home", "planned", "built"} & set(item.fixturenames):  # one worker builds each
+        for name in TOWNS & set(item.fixturenames):  # one worker builds each
             item.add_marker(pytest.mark.xdist_group(name))
 
 

@@ -156,5 +156,7 @@ def write_town(folder, **config):
         "express": {"min_stops": 7, "keep": 0.25},
         "limits": {"user_cost": "5%"},
     }
+    if config.get("conventions", "timetable") == "timetable":
+        given["search"] = {"effort": 0.1}
     (folder / "city.yaml").write_text(yaml.safe_dump(given | config))
     return folder

@@ -1,12 +1,12 @@
 """Settings, and the commands that help to write them."""
 
-import re
 import subprocess
 import sys
 
 import pytest
 
 import samp
+from samp import SampError
 from samp.cli import main
 from samp.config import reference
 from samp.config.study import load_studies
@@ -111,13 +111,13 @@ def test_check_reports_all_problems_at_once(tmp_path, capsys):
         assert problem in said
 
 
-def test_the_python_examples_in_the_docs_run(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    text = (ROOT / "docs/python.md").read_text()
-    code = "\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL))
-    exec(
-        code.replace("results/demo/network", str(ROOT / "tests/data/format-1/network")), names := {}
-    )
-    assert names["result"].feasible
-    assert (tmp_path / "my-plan" / "report.html").exists()
-    assert all(f"`{name}" in text and getattr(samp, name) for name in samp.__all__)
+@pytest.mark.parametrize(
+    ("edit", "message"),
+    [
+        ({"gtfs": "https://[example.org/a.zip"}, "is no web address"),
+        ({"a[b": 1}, r"a\[b: unknown key"),
+    ],
+)
+def test_brackets_get_an_error_of_samp_s_own(edit, message, tmp_path):
+    with pytest.raises(SampError, match=message):
+        load_studies([town.write_town(tmp_path, **edit) / "city.yaml"])

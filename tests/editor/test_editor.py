@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 from pytest import approx
 
 from tests import town
+from tests.browsing import inaccessible
 from tests.running import samp, summary
 
 A, B, C, EXPRESS = range(4)
@@ -141,6 +142,16 @@ def test_the_page_by_keyboard(serve, browser):
     expect(page.locator("#details")).to_contain_text(f"Walk 5 min to Gare b3 é{town.HOSTILE}")
     page.select_option("#compare", "main")
     expect(page.locator("#hours")).to_contain_text("main: 64.0")
+    page.select_option("#kind", "new_route")
+    for community in (0, EAST):
+        page.select_option("#community", str(community))
+        page.locator("#point-at-community").press("Enter")
+    page.locator("#add-change").press("Enter")
+    expect(page.locator("#changes li").last).to_contain_text("A new route, N1")
+    assert inaccessible(page) == []
+    page.locator("#changes li input").last.press("Space")
+    expect(page.locator("#changes li.off")).to_have_count(1)
+    page.select_option("#kind", "headway")
     page.locator("#add").press("Enter")
     page.keyboard.press("Enter")
     expect(page.locator("#facilities-alone")).to_contain_text("The edited facilities alone")
@@ -149,3 +160,41 @@ def test_the_page_by_keyboard(serve, browser):
     expect(page.locator("#message")).to_contain_text("results/town-my-plan/main/report.html")
     assert page.locator("img[src='x']").count() == 0
     assert faults == []
+
+
+def listed(view):
+    return [(own["change"]["kind"], own["on"]) for own in view["changes"]]
+
+
+def test_the_list_of_changes_saving_and_a_clinic_that_is_added_later(serve):
+    server = serve()
+    early = {"kind": "headway", "route": "B", "during": "05:00-06:00", "headway_min": 30}
+    server.edit("add", change=early)
+    server.edit("add", change={"kind": "shift", "route": "A", "during": "peak", "later_min": 2})
+    drawn = {"kind": "new_route", "route": "N1", "during": "07:00-09:00"}
+    view = server.edit("add", change=drawn, points=[[5_004_500, 504_500], [5_000_000, 500_000]])
+    assert listed(view) == [("shift", True), ("headway", True), ("new_route", True)]
+    hours = {own["change"]["kind"]: own["hours"] for own in server("earnings")}
+    assert hours == {"shift": 0, "headway": 1, "new_route": approx(8 * 30 / 60, rel=0.1)}
+    shift, _, new_route = (own["change"] for own in view["changes"])
+    without = server.edit("switch", change=new_route, to="off")
+    assert without["figures"]["gain"] < view["figures"]["gain"]
+    assert server.edit("switch", change=new_route, to="on")["figures"] == view["figures"]
+    server.edit("switch", change=new_route, to="off")
+    view = server.edit("switch", change=shift, to="removed")
+    assert listed(view) == [("headway", True), ("new_route", False)]
+
+    server("save", name="mine")
+    (by_hand := server.folder / "saved/town/notes.csv").write_text("my own")
+    for name, status in {"mine": 409, "notes": 409, "Mine": 400, "editor": 400, "con": 400}.items():
+        assert server.post("save", {"name": name}).status_code == status
+    assert by_hand.read_text() == "my own"
+    server("save", name="mine", replace=True)
+
+    server.edit("facility", id="a1")
+    server.kill()
+    with (server.folder / "clinics.csv").open("a") as clinics:
+        clinics.write("c2,Clinic c2,{lat},{lon}\n".format(**town.position("c2", 100)))
+    view = serve()("view")
+    assert [facility["name"] for facility in view["facilities"]] == ["Clinic a3", "Clinic c2"]
+    assert listed(view) == [("headway", True), ("new_route", False)]

@@ -20,6 +20,7 @@ from samp.inputs.facilities.amenities import open_minutes
 from samp.inputs.people.communities import read_communities
 from samp.notes import Notes
 from tests import town
+from tests.osm import osm_xml
 from tests.running import samp
 
 IDS = ["06001400000", "06001400100", "06001400200"]
@@ -47,12 +48,12 @@ def tiger(folder):
     return str(folder / "tracts.gpkg")
 
 
-def raster(path, values, crs="EPSG:32631", corner=(400_000, 5_100_000)):
+def raster(path, values, crs="EPSG:32631", corner=(400_000, 5_100_000), fill=-200, bands=1):
     """200 km each way in pixels of 100 m. `values` are by easting and northing."""
-    grid = np.full((2000, 2000), -200, np.float32)
+    grid = np.full((2000, 2000), fill, np.float32)
     for (x, y), people in values.items():
         grid[(corner[1] - y) // 100, (x - corner[0]) // 100] = people
-    layout = {"width": 2000, "height": 2000, "count": 1, "dtype": "float32", "nodata": -200}
+    layout = {"width": 2000, "height": 2000, "count": bands, "dtype": "float32", "nodata": -200}
     transform = rasterio.Affine(100, 0, corner[0], 0, -100, corner[1])
     with rasterio.open(path, "w", crs=crs, transform=transform, compress="lzw", **layout) as file:
         file.write(grid, 1)
@@ -102,6 +103,53 @@ def test_a_raster_is_gathered_into_cells_around_the_stops(read):
     assert "cells of 500 m" in notes
     with pytest.raises(SampError, match=r"has nobody within 1\.5 km of a stop"):
         read(Communities, lambda path: raster(path, {}, "EPSG:32633"), "t.tif")
+
+
+@pytest.mark.parametrize("fill", [2147483647, 65535, -9999, 3.4e38, np.nan])
+def test_a_raster_s_fill_value_is_not_people(fill, read):
+    pixels = {(500_050, 5_000_050): 30, (503_050, 5_004_550): 7}
+    table, _ = read(Communities, lambda path: raster(path, pixels, fill=fill), "t.tif")
+    assert table["population"].tolist() == [7, 30]
+
+
+def test_a_raster_that_ends_in_town_or_has_more_bands_says_so(read):
+    def cut(path):
+        raster(path, {(500_050, 5_000_050): 30}, corner=(400_000, 5_003_000), bands=2)
+
+    _, notes = read(Communities, cut, "t.tif")
+    assert "beyond" in notes
+    assert "band" in notes
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_a_raster_in_degrees_raises_no_library_s_warning(read):
+    def in_degrees(path):
+        at = town.position("a3")
+        transform = rasterio.Affine(0.01, 0, at["lon"] - 0.2, 0, -0.01, at["lat"] + 0.2)
+        layout = {"width": 40, "height": 40, "count": 1, "dtype": "int16"}
+        with rasterio.open(path, "w", crs=4326, transform=transform, **layout) as file:
+            file.write(np.pad([[50]], [(20, 19), (20, 19)]), 1)
+
+    assert read(Communities, in_degrees, "t.tif")[0]["population"].tolist() == [50]
+
+
+def test_census_ids_in_parts_are_joined(read, tmp_path):
+    parts = {"B01003_001E": PEOPLE, "state": 6, "county": 1, "tract": [key[5:] for key in IDS]}
+    table, _ = read(Communities, pd.DataFrame(parts), polygons=tiger(tmp_path))
+    assert table[["community", "population"]].to_numpy().tolist() == [
+        *map(list, zip(IDS, PEOPLE, strict=True))
+    ]
+
+
+def test_a_ward_across_the_antimeridian_lies_where_it_is(stops, tmp_path):
+    halves = [shapely.box(179.99, -16.8, 180, -16.79), shapely.box(-180, -16.8, -179.99, -16.79)]
+    ward = gpd.GeoDataFrame(
+        {"id": [1], "population": [9]}, geometry=[shapely.MultiPolygon(halves)], crs=4326
+    )
+    ward.to_file(path := tmp_path / "ward.geojson")
+    island = stops.assign(lon=179.99, lat=-16.79)
+    (home,) = read_communities(Communities(path=str(path)), island, 1e4, Notes()).itertuples()
+    assert abs(home.lon) == approx(180, abs=0.01)
 
 
 @pytest.mark.parametrize("form", ["CRS3035RES1000mN{y}000E{x}000", "1kmN{y}E{x}", "N{y}E{x}"])
@@ -187,6 +235,32 @@ def test_facilities_from_openstreetmap(read):
     assert open_minutes("24/7", datetime.date(2024, 1, 16)) == (0, 1440)
 
 
+def test_clinics_are_found_however_they_are_tagged_or_drawn(read):
+    def block(east):
+        return [(east, 0), (east + 50, 0), (east + 50, 50), (east, 50), (east, 0)]
+
+    ways = [
+        ({"amenity": "clinic"}, block(0)),
+        ({}, block(1000)),
+        ({"building": "yes"}, block(2000)),
+    ]
+    relations = [
+        ({"type": "multipolygon", "healthcare": "clinic"}, [("outer", 2)]),
+        ({"type": "site", "amenity": "clinic"}, [("", 3)]),
+    ]
+    nodes = {(3000, 0): {"amenity": "pharmacy;doctors"}}
+    clinics, _ = read(Facilities, osm_xml(ways, nodes, relations), "city.osm", osm="clinic")
+    assert sorted(utm(clinics)[:, 0] - 500_000) == approx([25, 1025, 2025, 3000], abs=1)
+
+
+@pytest.mark.parametrize(
+    ("hours", "shut"), [("19:00-07:00", (7, 19)), ("08:00-01:00", (1, 8)), ("24/7", (0, 0))]
+)
+def test_opening_hours_past_midnight(hours, shut):
+    opens, closes = open_minutes(hours, datetime.date(2024, 1, 16))
+    assert (closes % 1440, opens) == (60 * shut[0], 60 * shut[1])
+
+
 def test_init_needs_only_a_feed_streets_and_a_raster(tmp_path):
     town.write_feed(tmp_path / "feed.zip", town.feed())
     extract(tmp_path / "city.osm")
@@ -209,6 +283,7 @@ def test_init_joins_census_downloads_and_finds_their_groups(tmp_path):
         download.writestr("B01003-Data.csv", acs(B01003_001E=PEOPLE))
         download.writestr("B01003-Column-Metadata.csv", "Column Name,Label\nGEO_ID,Geography\n")
     (folder / "race.csv").write_text(acs(B03002_001E=PEOPLE, B03002_003E=[200, 2000, 800]))
+    (folder / "all races.csv").write_text(acs(B02001_001E=PEOPLE, B02001_002E=PEOPLE))
     (folder / "cars.csv").write_text(acs(B08201_001E=[400, 1000, "-"], B08201_002E=[100, 100, "-"]))
     assert main(["init", str(folder)]) == 0
     samp(folder, "run", "city.yaml", "network")

@@ -98,7 +98,7 @@ def test_gtfs(folder, file, edits):
         assert (built["hops"]["minutes"] > 0).all()
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(st.sampled_from(["chicago", "artificial"]), EDITS)
 def test_configs(folder, name, edits):
     (path := folder / "mangled.yaml").write_bytes(

@@ -46,7 +46,7 @@ def test_times_past_midnight_and_windows(tmp_path):
 
 
 def test_feeds_whose_ids_dates_and_hours_differ(tmp_path):
-    rail = feed([("A", 0, A, DAY), ("R", 0, A, DAY)])
+    rail = feed([("A", 0, A, DAY), ("R", 0, A[1:], DAY)])
     rail["routes"]["route_type"] = "109"
     rail["calendar"][["start_date", "end_date"]] = "20250101", "20250131"
     built = lines(write_feed(tmp_path / "bus.zip", feed()), write_feed(tmp_path / "rail.zip", rail))

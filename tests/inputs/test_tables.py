@@ -221,7 +221,7 @@ def test_ridership_joins_by_id_station_and_position(read):
     assert "40 boardings (26.7%) dropped" in notes
     with pytest.raises(SampError, match="duplicate ID; the rows differ in month"):
         read(Ridership, both)
-    assert read(Ridership, both, repeats="sum")[0]["boardings"].sum() == 220
+    assert read(Ridership, both, repeats="sum")[0]["boardings"].sum() == 110  # a mean day
 
 
 def test_an_od_matrix_in_square_form_between_communities(read):

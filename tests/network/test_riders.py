@@ -104,8 +104,8 @@ def test_a_poor_fit_and_no_counts_are_labelled(fit):
 def test_a_peak_only_line_is_there_for_its_share_of_the_riders(fit):
     """A runs from 06:00 to 10:00, and P beside it as often, but only in the first hour."""
     patterns = [
-        (route, way, A[:: 1 - 2 * way], range(360, end, 10))
-        for route, end in (("A", 600), ("P", 420))
+        (route, way, A[:: 1 - 2 * way], range(begin, end, 10))
+        for route, begin, end in (("A", 360, 600), ("P", 361, 420))
         for way in (0, 1)
     ]
     even = "stop_id,boardings\n" + "".join(f"{stop},70\n" for stop in A)

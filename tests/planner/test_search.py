@@ -1,6 +1,7 @@
 """The search on the timetable: its limits, its estimates, and its checkpoints."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -82,6 +83,7 @@ def test_the_search_finds_the_best_plan_of_a_town_that_can_be_enumerated(planned
     """The whole day, no shifts and no express run: every clock-face headway on each of three
     lines."""
     limits = {"express": "none", "retiming_min": None, "trips_changed": None}
+    limits |= {"buses": 4, "vehicle_hours": "15%"}  # today's vehicles have no layover to spare
     problem = problem_in(planned, limits=limits)
     options = [
         [
@@ -101,7 +103,7 @@ def test_the_search_finds_the_best_plan_of_a_town_that_can_be_enumerated(planned
 
 def test_limits_that_cannot_be_met_are_named(planned):
     with pytest.raises(SampError, match=r"No plan was found .* limits\.buses"):
-        search(problem_in(planned, limits={"buses": -12}), share=0.05)
+        search(problem_in(planned, limits={"buses": -12, "locked": ["A", "C"]}), share=0.05)
 
 
 def test_a_default_gives_way_to_what_the_user_asks(planned):
@@ -181,3 +183,17 @@ def test_a_feed_that_covers_few_of_the_opening_hours_is_warned_of(planned, close
     problem_in(planned, change=open_longer).note_short_service(notes)
     hours = "only in 06:00-09:56, but access counts in 07:00-19:00"
     assert [hours in note["text"] for note in notes] == [True] * warned
+
+
+def test_riders_who_are_only_estimated_do_not_overfill_today_s_trips(planned):
+    def crowded(is_estimated):
+        def change(network):
+            info = replace(network.info, demand_estimated=is_estimated)
+            return network.replaced(
+                od=network.od.assign(trips=100 * network.od["trips"]), info=info
+            )
+
+        return (problem_in(planned, change=change).today.aboard > 60).mean()
+
+    assert crowded(False) > 0.4
+    assert 0 < crowded(True) < 0.05

@@ -1,6 +1,5 @@
 """People-trips in the town, by hand, and the limit on disparity."""
 
-import numpy as np
 import pytest
 import shapely
 from pytest import approx
@@ -9,7 +8,6 @@ from samp import ChangeTrips, Problem, SampError, evaluate, load_network, solve
 from samp.city.people_trips import PeopleTrips
 from samp.config.solving import TitleVi
 from samp.geodesy import on_sphere
-from samp.outputs.plan.title_vi import groups_table, routes_table
 from samp.planner.doorsteps import TripsNearby
 from samp.planner.search import search as search_timetable
 from tests import town
@@ -32,11 +30,11 @@ def in_small_squares(network):
 def test_half_of_a_polygon_is_within_reach():
     box = shapely.box(0, 0, 0.02, 0.0001)
     homes = town.zones()[:1].assign(lon=0.01, lat=0.0, geometry=box.wkb)
-    people = PeopleTrips(homes, TitleVi(reach="1112 m"))
+    people = PeopleTrips(homes, homes, TitleVi(reach="1112 m"))
     assert people.served(on_sphere([0], [0])) == approx([0.5], abs=0.02)
 
 
-def test_people_trips_and_the_tests_by_hand(planned):
+def test_the_limit_counts_people_trips(planned):
     """B serves 2,500, of whom 100 are older; C serves 800, of whom 200. In all, 600 of 4,500."""
     problem = problem_in(
         planned, change=in_small_squares, title_vi=SETTINGS, limits={"disparity": True}
@@ -48,21 +46,8 @@ def test_people_trips_and_the_tests_by_hand(planned):
         )
     )
     changes = TripsNearby(problem.timetable, problem.people).changes(plan)
-    people = problem.people
     assert changes[0, B].tolist() == [8 * 2500, 8 * 100]
     assert changes[1, C].tolist() == [6 * 800, 6 * 200]
-    older, others = groups_table(people, changes, {"initial": np.array([10, 20, 40])}).itertuples()
-    assert (older.share, older.share_gained, older.share_lost) == (0.1333, 0.04, 0.25)
-    assert (older.past_threshold, older.nearest3_initial_min) == (
-        True,
-        approx(13_000 / 600, abs=1e-3),
-    )
-    assert (others.people_trips_gained, others.people_trips_lost) == (19_200, 3600)
-    lines = problem.network.lines[["line"]].assign(
-        hours_initial=[24, 8, 24, 0], hours=[24, 10, 22.5, 0]
-    )
-    routes = routes_table(people, changes, lines, 0.25)
-    assert routes[["line", "major"]].to_numpy().tolist() == [["B", True], ["C", False]]
     assert problem.rules.findings(plan)[-1]["status"] == "broken"
 
 

@@ -1,11 +1,15 @@
 """Walks along a few streets, worked out by hand, and Porto Alegre against R5."""
 
+import bz2
+import gzip
+
 import numpy as np
 import pytest
 from pytest import approx
 
 from samp import SampError, load_network, travel_times
 from tests import town
+from tests.osm import every_100_m, osm_xml, write_osm
 from tests.running import samp, summary
 
 # Metres east and north of stop a3, whose clinic is at (0, -150). A river runs along x = 200.
@@ -20,30 +24,12 @@ WAYS = [
 SHORT_CUT = [(0, -400), (400, -152), (420, -400)]
 
 
-def write_osm(path, ways):
-    numbers = {spot: n for n, spot in enumerate(dict.fromkeys(s for _, w in ways for s in w), 1)}
-    nodes = [
-        '<node id="{}" lat="{lat:.7f}" lon="{lon:.7f}"/>'.format(n, **town.position("a3", y, x))
-        for (x, y), n in numbers.items()
-    ]
-    lines = [
-        f'<way id="{n}">'
-        + "".join(f'<nd ref="{numbers[spot]}"/>' for spot in spots)
-        + "".join(f'<tag k="{key}" v="{value}"/>' for key, value in tags.items())
-        + "</way>"
-        for n, (tags, spots) in enumerate(ways, 1)
-    ]
-    path.write_text(
-        '<?xml version="1.0"?>\n<osm version="0.6">\n' + "\n".join(nodes + lines) + "</osm>"
-    )
-
-
-def city(folder, ways):
+def city(folder, ways, *more):
     town.write_town(folder, streets="streets.osm")
     zones = town.zones()
     zones.loc[0, ["lat", "lon"]] = list(town.position("a3", HOME[1], HOME[0]).values())
     zones.to_csv(folder / "zones.csv", index=False)
-    write_osm(folder / "streets.osm", ways)
+    write_osm(folder / "streets.osm", ways, *more)
     return folder / "city.yaml"
 
 
@@ -67,6 +53,70 @@ def test_a_walk_goes_round_unless_the_short_cut_is_open(tags, open_to_walkers, t
     assert 60 * times["minutes"][5] == 4050  # the south is off the extract, and walks at L1
     assert "does not reach 2 of 3 communities" in caplog.text
     assert "1 of 2 facilities (Clinic a1)" in caplog.text
+
+
+ROUND_M = 20 + 750 + 420 + 750
+SQUARE = [(0, -400), (420, -400), (420, -500), (0, -500), (0, -400)]
+FOOTWAY = {"highway": "footway"}, [(0, -400), (200, -400), (420, -400)]
+
+
+def walk_m(config):
+    return 60 * travel_times(config, "12:00-12:01")["minutes"][1]
+
+
+@pytest.mark.parametrize(
+    ("tags", "relations"),
+    [
+        ({"highway": "pedestrian", "area": "yes"}, []),
+        ({"railway": "platform", "area": "yes"}, []),
+        ({}, [({"type": "multipolygon", "highway": "pedestrian"}, [("outer", 5)])]),
+    ],
+)
+def test_people_cross_squares_and_platforms(tags, relations, tmp_path):
+    config = city(tmp_path, [*WAYS, (tags, SQUARE)], {}, relations)
+    assert walk_m(config) == approx(20 + 250 + 420 + 250, abs=2)
+
+
+@pytest.mark.parametrize(
+    ("tags", "is_open"),
+    [
+        ({}, True),
+        ({"locked": "yes"}, False),
+        ({"access": "private"}, False),
+        ({"access": "no", "foot": "yes"}, True),
+    ],
+)
+def test_people_do_not_pass_locked_or_private_gates(tags, is_open, tmp_path):
+    config = city(tmp_path, [*WAYS, FOOTWAY], {(200, -400): {"barrier": "gate"} | tags})
+    assert walk_m(config) == approx(20 + 250 + 420 + 250 if is_open else ROUND_M, abs=2)
+
+
+def test_a_far_bank_keeps_its_own_streets(tmp_path):
+    """The east lives at b3, across a river that only a motorway bridges."""
+    near = {"highway": "residential"}, every_100_m((0, -4500), (0, 4500), (4300, 4500), (4300, 0))
+    far = {"highway": "residential"}, every_100_m((4500, 0), (4900, 0), (4900, 300), (4500, 300))
+    bridge = {"highway": "motorway"}, [(4300, 0), (4500, 0)]
+    times = travel_times(city(tmp_path, [near, far, bridge]), "07:00-07:15")
+    alone = travel_times(city(tmp_path, [near]), "07:00-07:15")
+    # To the stop it is 1,100 m along the far bank's streets, and 300 m as the crow flies.
+    assert times["minutes"][3] == approx(1100 / 60 + 7 + 15 + 2.5, abs=1.01)
+    assert times["minutes"][3] > alone["minutes"][3]
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        lambda: gzip.compress(osm_xml(WAYS).encode()),
+        lambda: bz2.compress(osm_xml(WAYS).encode()),
+        lambda: osm_xml(WAYS, ways_first=True).encode(),
+        lambda: osm_xml(WAYS).replace('id="', 'id="-').replace('ref="', 'ref="-').encode(),
+    ],
+    ids=["gzip", "bzip2", "unsorted", "edited"],
+)
+def test_an_extract_opens_however_it_was_saved(saved, tmp_path):
+    config = city(tmp_path, WAYS)
+    (tmp_path / "streets.osm").write_bytes(saved())
+    assert walk_m(config) == approx(ROUND_M, abs=1)
 
 
 def test_the_model_and_the_check_follow_the_streets(tmp_path):

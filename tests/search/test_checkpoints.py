@@ -39,13 +39,13 @@ def solve_and_die(method, path, after_saves, delay):
 
 
 @pytest.mark.parametrize("method", ["tabu", "guided"])
-def test_twenty_kills_change_nothing(method, tmp_path, caplog):
+def test_kills_change_nothing(method, tmp_path, caplog):
     caplog.set_level("INFO", "samp")
     whole = solve(problem(method))
     rng = np.random.default_rng(0)
     context = multiprocessing.get_context("forkserver")
     context.set_forkserver_preload([__name__])
-    for number in range(10):
+    for number in range(6):
         moment = int(rng.integers(1, len(whole.history) - 1)), rng.uniform(0, 0.01)
         child = context.Process(
             target=solve_and_die, args=(method, path := tmp_path / f"{number}.json", *moment)

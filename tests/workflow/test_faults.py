@@ -1,5 +1,6 @@
 """Downloads that go wrong, a disk that fills, and inputs far too large."""
 
+import gzip
 import http.server
 import json
 import resource
@@ -14,12 +15,21 @@ import pytest
 from pytest import approx
 
 from samp import SampError
+from samp.config.sources import TableSource
 from samp.files import checksum, read_json
 from samp.inputs import download
+from samp.inputs.tabular.formats import read_table
+from samp.notes import Notes
 from tests import town
 from tests.running import BIN, ROOT, snakemake
 
 BODY = b"id,population\n" + b"a,1\n" * 50_000
+PACKED = gzip.compress(BODY)
+
+
+def features(numbers, **more):
+    own = [{"type": "Feature", "properties": {"id": n}, "geometry": None} for n in numbers]
+    return json.dumps({"type": "FeatureCollection", "features": own, **more}).encode()
 
 
 class Handler(http.server.BaseHTTPRequestHandler):
@@ -27,6 +37,7 @@ class Handler(http.server.BaseHTTPRequestHandler):
         pass
 
     def do_GET(self):
+        self.server.asked.append(self.path)
         kind = self.server.script.pop(0) if len(self.server.script) > 1 else self.server.script[0]
         status, headers, body = {
             "good": (200, {}, BODY),
@@ -35,6 +46,14 @@ class Handler(http.server.BaseHTTPRequestHandler):
             "limited": (429, {"Retry-After": 0}, b"slow down"),
             "preparing": (202, {"Retry-After": "Wed, 21 Oct 2015 07:28:00 GMT"}, b"a,b\n1,2\n"),
             "thousand": (200, {}, b"id,population\n" + b"a,1\n" * 1000),
+            "rest": (200, {}, b"id,population\nb,2\n"),
+            "error": (200, {}, b'{"error": {"code": 499, "message": "Token Required"}}'),
+            "packed": (200, {"Content-Encoding": "gzip"}, PACKED),
+            "half-packed": (200, {"Content-Encoding": "gzip"}, PACKED[:100]),
+            "arcgis": (200, {}, features([1, 2], exceededTransferLimit=True)),
+            "ogc": (200, {}, features([1, 2], numberMatched=3, numberReturned=2)),
+            "ogc-last": (200, {}, features([3], numberMatched=3, numberReturned=1)),
+            "last": (200, {}, features([3])),
             "page": (200, {}, b"\n<!DOCTYPE html><html>Please sign in</html>"),
             "missing": (404, {}, b"not here"),
             "empty": (200, {}, b""),
@@ -57,12 +76,15 @@ def serve(monkeypatch):
         server.script = list(script)
         return f"http://127.0.0.1:{server.server_port}/zones.csv"
 
+    serve.asked = server.asked = []
     yield serve
     server.shutdown()
     server.server_close()
 
 
-@pytest.mark.parametrize("first", ["good", "cut", "moved", "limited", "empty", "preparing"])
+@pytest.mark.parametrize(
+    "first", ["good", "cut", "moved", "limited", "empty", "preparing", "packed", "half-packed"]
+)
 def test_a_download_recovers(first, serve, tmp_path):
     download.fetch(serve(first, "good"), path := tmp_path / "zones.csv")
     assert path.read_bytes() == BODY
@@ -78,6 +100,8 @@ def test_a_download_recovers(first, serve, tmp_path):
         ("moved page", "web page"),
         ("missing", "404"),
         ("preparing", "202"),
+        ("error", "Token Required"),
+        ("half-packed", "ends early"),
     ],
 )
 def test_a_failed_download_leaves_nothing(script, reason, serve, tmp_path):
@@ -91,12 +115,28 @@ def test_retry_after_may_be_a_date():
     assert [download.seconds_until(text) for text in ("7", "", "soon")] == [7, 0, 0]
 
 
-def test_a_table_that_the_portal_cut_off_is_refused(serve, tmp_path):
-    url = serve("thousand").replace("zones", "resource/abcd-1234")
-    with pytest.raises(SampError, match=r"exactly 1,000 rows.*\$limit=50000"):
-        download.fetch(url, tmp_path / "a.csv")
-    download.fetch(f"{url}?$limit=50000", tmp_path / "a.csv")
-    assert (tmp_path / "a.csv").exists()
+def test_a_table_that_fills_a_portal_s_limit_is_followed_to_its_end(serve, tmp_path):
+    url = serve("thousand", "rest").replace("zones", "resource/abcd-1234")
+    download.fetch(url, path := tmp_path / "a.csv")
+    assert path.read_bytes() == b"id,population\n" + b"a,1\n" * 1000 + b"b,2\n"
+    assert serve.asked[-1].endswith("$offset=1000")
+    serve("thousand")
+    with pytest.raises(SampError, match="sends the same page again"):
+        download.fetch(url, tmp_path / "b.csv")
+
+
+@pytest.mark.parametrize(
+    ("script", "asked"), [("arcgis last", "?resultOffset=2"), ("ogc ogc-last", "?offset=2")]
+)
+def test_pages_of_features_are_followed(script, asked, serve, tmp_path):
+    download.fetch(serve(*script.split()), path := tmp_path / "a.geojson")
+    assert json.loads(path.read_text()) == json.loads(features([1, 2, 3]))
+    assert serve.asked[-1].endswith(asked)
+
+
+def test_a_packed_table_that_is_sent_as_an_encoding_opens(serve, tmp_path):
+    download.fetch(serve("packed"), path := tmp_path / "zones.csv.gz")
+    assert len(read_table(TableSource(path=str(path)), Notes()).cells) == 50_000
 
 
 def test_a_wrong_checksum_a_broken_zip_and_an_empty_mirror(serve, tmp_path):

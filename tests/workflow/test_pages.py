@@ -1,32 +1,13 @@
 """The report and the other pages, in a browser."""
 
-from contextlib import contextmanager
+import re
 
 import pytest
 
 from samp.files import unescape_cell
 from tests import town
+from tests.browsing import inaccessible, opened
 from tests.running import summary, table
-
-
-@contextmanager
-def opened(browser, path, width=1200):
-    page = browser.new_page(viewport={"width": width, "height": 900})
-    faults = []
-    page.on(
-        "console",
-        lambda message: message.type in ("error", "warning") and faults.append(message.text),
-    )
-    page.on("pageerror", lambda error: faults.append(error))
-    page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-    page.on(
-        "request",
-        lambda r: r.url == path.as_uri() or r.url.startswith("data:") or faults.append(r.url),
-    )
-    page.goto(path.as_uri())
-    yield page
-    assert faults == []
-    page.close()
 
 
 def test_the_report_shows_the_numbers_of_the_csvs(browser, results):
@@ -83,6 +64,7 @@ def test_pages_fit_a_phone_and_print(name, browser, results):
         assert page.evaluate("document.documentElement.scrollWidth") <= 375
         assert page.evaluate("[...document.images].every((image) => image.naturalWidth > 0)")
         assert page.pdf().startswith(b"%PDF")
+        assert inaccessible(page) == []
         if name == "main/report.html":
             assert (
                 page.locator("#curves img").count(),
@@ -90,3 +72,25 @@ def test_pages_fit_a_phone_and_print(name, browser, results):
             ) == (3, 2)
         if name == "index.html":
             assert page.locator("#scenarios a").all_inner_texts() == ["main", "what-if"]
+
+
+@pytest.mark.parametrize("width", [1200, 375])
+def test_a_plan_s_report_starts_with_the_decision(width, browser, planned):
+    folder = planned / "results/town/mine"
+    changes = table(folder / "changes.csv")
+    with opened(browser, folder / "report.html", width) as page:
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        assert page.locator("dl").first.locator("dt").all_inner_texts() == [
+            "What is proposed",
+            "Who gains",
+            "Who pays",
+            "Buses and hours",
+        ]
+        assert page.locator("dd").first.inner_text().startswith("4 changes to ")
+        assert page.inner_text("#gain").replace("\u2212", "-") == f"{summary(folder)['gain']:+.1%}"
+        cards = page.locator("#plan h3").all_inner_texts()
+        assert sorted(card.partition(". ")[2] for card in cards) == sorted(changes["description"])
+        assert not re.search("objective|user cost|binding", page.inner_text("body"), re.IGNORECASE)
+        assert 2 <= len(re.findall(rb"/Type /Page\b", page.pdf())) <= 4
+        assert inaccessible(page) == []
+        assert page.locator("img[src='x']").count() == 0

@@ -1,5 +1,6 @@
 """What an edit reruns, and how a run fails."""
 
+import os
 import shutil
 
 import pytest
@@ -56,6 +57,15 @@ def test_an_edit_reruns_exactly_what_depends_on_it(edit, rules, home, tmp_path):
     found = pending(copy)
     assert found & (NETWORK | REBUILT) == rules
     assert ("report" in found) == bool(rules)
+
+
+def test_a_file_that_is_replaced_by_an_older_one_is_read_again(home, tmp_path):
+    copy = shutil.copytree(home, tmp_path / "moved")
+    clinics = copy / "clinics.csv"
+    clinics.write_text(clinics.read_text().replace("Clinic a1", "Clinic A1"))
+    os.utime(clinics, (1e9, 1e9))
+    assert {"facilities", "solve", "report"} <= pending(copy)
+    assert "worst-served" not in samp(copy, "run", "city.yaml", "-np")
 
 
 def test_bad_input_ends_with_one_clear_error(tmp_path):
