@@ -9,7 +9,9 @@ from benchmarks.tools import ROOT, duration, processor
 from samp.files import write_text
 
 # A page has a marker, `<!-- part -->`, for each module that measures one of its tables.
-PAGES = {name: ROOT / "docs" / f"{name}.md" for name in ("performance", "paper")}
+PAGES = {
+    name: ROOT / "docs" / f"{name}.md" for name in ("performance", "frequency-performance", "paper")
+}
 PAGE_OF = {
     part: name
     for name, page in PAGES.items()

@@ -1,16 +1,13 @@
 """The frequency model's plans, scored by the router on the timetables that they export."""
 
-import yaml
-
 from benchmarks import cities
-from benchmarks.tools import ROOT, WORK, config_file, snakemake, table
+from benchmarks.tools import WORK, config_file, snakemake, table
 from samp.files import read_json
 
 
 def measure() -> str:
-    demo = yaml.safe_load((ROOT / "config/demo.yaml").read_text())
     rows = []
-    for city in (demo, cities.las_palmas(), cities.madison(), cities.porto_alegre()):
+    for city in (cities.las_palmas(), cities.madison(), cities.porto_alegre()):
         snakemake(configs=[config_file(city | {"conventions": "standard"})])
         plan = read_json(WORK / "results" / city["name"] / "main/summary.json")
         pairs = [

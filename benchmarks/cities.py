@@ -56,6 +56,16 @@ def madison_2023(city: Path = DATA / "madison-2023") -> dict[str, Any]:
     }
 
 
+def newport(city: Path = DATA / "newport") -> dict[str, Any]:
+    return {
+        "name": "newport",
+        "gtfs": [str(city / "newport_gtfs.zip")],
+        "communities": {"path": str(city / "lsoa_2020.geojson")},
+        "facilities": {"osm": "clinic"},
+        "streets": str(city / "streets.osm.pbf"),
+    }
+
+
 def chicago() -> dict[str, Any]:
     """One weekday, with none of the paper's trials."""
     study = yaml.safe_load(CHICAGO.read_text())

@@ -1,6 +1,7 @@
-"""Plans made on the timetable, with every default, from raw files to report."""
+"""Plans made on the timetable, from raw files to report."""
 
 import shutil
+from typing import Any, NamedTuple
 
 import yaml
 
@@ -8,42 +9,91 @@ from benchmarks import cities
 from benchmarks.tools import BIN, ROOT, WORK, config_file, duration, table, timed
 from samp.files import read_json
 
+_LONGER = {"longest_headway_min": 45}
+_HEADINGS = (
+    "City|Gain|There|Home|With late buses|Changes|Routes|Minutes|Riders' time|Hours|Vehicles|Run"
+)
+
+
+class Run(NamedTuple):
+    title: str
+    summary: dict[str, Any]
+    seconds: float
+
+
+def study_name(city: dict[str, Any], limits: dict[str, Any] | None = None) -> str:
+    return "-".join([city["name"], *(limits or ["planned"])])
+
+
+def whole_run(city: dict[str, Any], limits: dict[str, Any] | None = None) -> Run:
+    name = study_name(city, limits)
+    shutil.rmtree(WORK / "results" / name, ignore_errors=True)
+    settings = {"name": name, "conventions": "timetable"} | ({"limits": limits} if limits else {})
+    seconds = timed(BIN / "samp", "run", config_file(city | settings))
+    title = ", ".join([city["name"], *(f"`{key}: {own}`" for key, own in (limits or {}).items())])
+    return Run(title, read_json(WORK / "results" / name / "main/summary.json"), seconds)
+
+
+def before_and_after(summary: dict[str, Any], key: str, digits: int = 0) -> str:
+    return " to ".join(f"{summary[f'{key}_{when}']:,.{digits}f}" for when in ("initial", "final"))
+
+
+def _row(run: Run) -> list[Any]:
+    plan = run.summary
+    return [
+        run.title,
+        f"**{plan['gain']:+.1%}**",
+        *(f"{plan[key]:+.1%}" for key in ("timetable_gain", "home_gain", "gain_with_late_buses")),
+        plan["changes"],
+        plan["routes_changed"],
+        before_and_after(plan, "lowest_minutes", 1),
+        f"{plan['user_cost_change']:+.1%}",
+        before_and_after(plan, "hours_with_layover"),
+        before_and_after(plan, "vehicles_out"),
+        duration(run.seconds),
+    ]
+
+
+def plans_table(runs: list[Run]) -> str:
+    return table(_HEADINGS, map(_row, runs))
+
+
+def _drawn(runs: list[Run]) -> str:
+    rows = [
+        [
+            run.title,
+            plan["new_routes"],
+            plan["new_stops"],
+            f"{plan['gain_on_fresh_spread']:+.1%}",
+            f"{plan['running_time_error']:.1%}",
+        ]
+        for run in runs
+        if (plan := run.summary)["new_routes"]
+    ]
+    return table("City|Routes drawn|New stops|Gain with fresh homes|Error of running times", rows)
+
+
+def _eased(runs: list[Run]) -> str:
+    rows = [
+        [run.title, f"`{own['limit']}`: {own['eased']}", f"{own['gain']:+.1%}"]
+        for run in runs
+        for own in run.summary["eased"]
+    ]
+    return table("City|With this limit eased|Gain, after a short further search", rows)
+
 
 def measure() -> str:
     demo = yaml.safe_load((ROOT / "config/demo.yaml").read_text())
-    rows = []
-    eased = []
-    full_demo = demo | {"name": "demo-full-effort", "search": {}}
-    chosen = [demo, full_demo, cities.las_palmas(), cities.madison(), cities.chicago()]
-    for city in chosen:
-        name = f"{city['name']}-planned"
-        shutil.rmtree(WORK / "results" / name, ignore_errors=True)
-        seconds = timed(
-            BIN / "samp", "run", config_file(city | {"name": name, "conventions": "timetable"})
-        )
-        plan = read_json(WORK / "results" / name / "main/summary.json")
-        pairs = [
-            f"{plan[f'{key}_initial']:,.{digits}f} to {plan[f'{key}_final']:,.{digits}f}"
-            for key, digits in (
-                ("lowest_minutes", 1),
-                ("everyone_minutes", 1),
-                ("timetable_hours", 0),
-                ("peak_vehicles", 0),
-            )
-        ]
-        gains = [
-            f"{plan[key]:+.1%}"
-            for key in ("gain_with_late_buses", "gain_from_retiming", "user_cost_change")
-        ]
-        gain = f"**{plan['gain']:+.1%}**"
-        rows.append([city["name"], gain, *gains, *pairs, duration(seconds)])
-        eased.append([city["name"], "Nobody waits (upper bound)", f"{plan['gain_bound']:+.1%}"])
-        eased += [
-            [city["name"], f"`{at['limit']}`: {at['eased']}", f"{at['gain']:+.1%}"]
-            for at in plan["eased"]
-        ]
-    headings = (
-        "City|Gain|With late buses|From re-timing|Riders' time|Worst-served, min|Everyone, min"
-    )
-    plans = table(f"{headings}|Hours|Peak vehicles|Whole run", rows)
-    return f"{plans}\n\n{table('City|What if|Gain', eased)}"
+    variants: list[tuple[dict[str, Any], list[dict[str, Any]]]] = [
+        (demo, []),
+        (cities.madison_2023(), [_LONGER]),
+        (cities.madison(), [_LONGER, {"new_routes": 3}]),
+        (cities.las_palmas(), [{"new_routes": 4}]),
+        (cities.newport(), []),
+    ]
+    defaults = []
+    runs = []
+    for city, others in variants:
+        defaults.append(whole_run(city))
+        runs += [defaults[-1], *(whole_run(city, limits) for limits in others)]
+    return "\n\n".join([plans_table(runs), _drawn(runs), _eased(defaults[1:])])

@@ -7,7 +7,7 @@ from benchmarks.tools import ROOT, WORK, config_file, duration, snakemake, table
 from samp import Network, Problem, load_network, solve
 from samp.outputs.figures import style
 
-_NOTE = "Porto Alegre's ridership is estimated; the demo is generated."
+_NOTE = "Porto Alegre's ridership is estimated."
 _SEEDS = 5  # of the guided optimizer; the tabu search is slow, and runs once
 
 
@@ -36,31 +36,22 @@ def _summary(tabu: pd.Series, guided: list[pd.Series]) -> list[str]:
 
 
 def measure() -> str:
-    cities = {
-        "demo": [
-            config_file({"name": "demo", "conventions": "standard"}, ROOT / "config/demo.yaml")
-        ],
-        "porto-alegre": [
-            config_file(porto_alegre() | {"conventions": "standard", "streets": None})
-        ],
-    }
-    rows = []
+    config = config_file(porto_alegre() | {"conventions": "standard", "streets": None})
+    snakemake("results/porto-alegre/network", configs=[config])
+    network = load_network(WORK / "results/porto-alegre/network")
+    tabu = _best_by_second(network, "tabu", 0)
+    guided = [_best_by_second(network, "guided", seed) for seed in range(_SEEDS)]
+    rows = [["porto-alegre", *_summary(tabu, guided)]]
     with style.styled():
-        figure = style.new_figure(11, 3.6)
-        for axes, (city, configs) in zip(figure.subplots(1, 2), cities.items(), strict=True):
-            snakemake(f"results/{city}/network", configs=configs)
-            network = load_network(WORK / "results" / city / "network")
-            tabu = _best_by_second(network, "tabu", 0)
-            guided = [_best_by_second(network, "guided", seed) for seed in range(_SEEDS)]
-            rows.append([city, *_summary(tabu, guided)])
-            print(rows[-1], flush=True)
-            axes.step(tabu.index, tabu, "--", where="post", color=style.LOSS, label="Tabu")
-            for seed, best in enumerate(guided):
-                label = None if seed else f"Guided, {_SEEDS} seeds"
-                axes.step(best.index, best, where="post", color=style.GAIN, label=label)
-            axes.set(title=city, xlabel="Seconds", ylabel="Best gain so far")
-            axes.yaxis.set_major_formatter(style.percent())
-            axes.legend(loc="lower right")
+        figure = style.new_figure(5.5, 3.6)
+        axes = figure.subplots()
+        axes.step(tabu.index, tabu, "--", where="post", color=style.LOSS, label="Tabu")
+        for seed, best in enumerate(guided):
+            label = None if seed else f"Guided, {_SEEDS} seeds"
+            axes.step(best.index, best, where="post", color=style.GAIN, label=label)
+        axes.set(title="porto-alegre", xlabel="Seconds", ylabel="Best gain so far")
+        axes.yaxis.set_major_formatter(style.percent())
+        axes.legend(loc="lower right")
         style.save(figure, ROOT / "docs/img/race.png", [_NOTE])
     picture = "![Best gain against time, for both searches](img/race.png)"
     return f"{table('City|Tabu|Guided, at worst|Matches tabu within', rows)}\n\n{picture}"

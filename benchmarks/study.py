@@ -7,7 +7,6 @@ from benchmarks.tools import (
     CHICAGO,
     ROOT,
     WORK,
-    config_file,
     duration,
     snakemake,
     table,
@@ -43,13 +42,6 @@ def _scenarios() -> str:
     return table(f"{headings}|On express runs|Search", rows)
 
 
-def _demo() -> str:
-    config = config_file({"conventions": "standard", "name": "demo"}, ROOT / "config/demo.yaml")
-    for folder in (WORK / "raw/demo", RESULTS / "demo"):
-        shutil.rmtree(folder, ignore_errors=True)
-    return duration(timed(BIN / "samp", "run", config))
-
-
 def measure() -> str:
     for folder in (WORK / "raw", RESULTS / "chicago", RESULTS / "chicago-standard"):
         shutil.rmtree(folder, ignore_errors=True)
@@ -67,7 +59,6 @@ def measure() -> str:
         ["Raw files to network", f"{duration(network)}; {peak:,.0f} MB"],
         ["The bare `snakemake --cores 8`, all scenarios", duration(whole)],
         ["The same again, with nothing to do", duration(idle)],
-        ["The demo under `standard`, from nothing to its report", _demo()],
         ["`samp --help`", duration(min(timed(BIN / "samp", "--help") for _ in range(3)))],
         ["A what-if, with its report and exports", duration(snakemake(configs=[CHICAGO, what_if]))],
         [
