@@ -1,6 +1,6 @@
 """The public names, gathered from where they live."""
 
-from samp.api.fleets import Problem, Result, evaluate, solve, write_result
+from samp.api.frequency_model import Problem, Result, evaluate, solve, write_result
 from samp.api.plans import City, Plan, compare, load_city, optimize, score
 from samp.city.network import Network
 from samp.comparison.differences import RouteDifference

@@ -32,7 +32,7 @@ from samp.outputs.tables.layers import write_layers
 from samp.outputs.tables.workbook import summary_of, write_tables
 from samp.planner.search import Watch
 from samp.stages.checking import check_feeds, written_feeds
-from samp.stages.drafts import draft_record
+from samp.stages.comparing import draft_record
 from samp.stages.exporting import write_plan_feeds
 from samp.stages.given_plans import GivenPlan, ListedPlan, recorded_changes
 from samp.stages.job import Job

@@ -121,7 +121,8 @@ class RoadGraph:
         for first in places[0]:
             for last in places[-1]:
                 own = [[first], *places[1:-1], [last]]
-                (out_cost, out), (back_cost, back) = self._cheapest(own), self._cheapest(own[::-1])
+                out_cost, out = self._cheapest(own)
+                back_cost, back = self._cheapest(own[::-1])
                 if out_cost + back_cost < least:
                     least = out_cost + back_cost
                     found = out, back

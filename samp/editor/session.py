@@ -20,7 +20,7 @@ from samp.errors import EXPECTED, SampError, explained
 from samp.notes import Notes
 from samp.planner.day_problem import DayProblem
 from samp.planner.search import Watch, search
-from samp.stages.drafts import draft_trial
+from samp.stages.comparing import draft_trial
 from samp.stages.given_plans import WEEKDAY, GivenPlan
 from samp.timetable.plan_records import records_of
 

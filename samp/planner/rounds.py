@@ -9,7 +9,6 @@ import numpy as np
 
 from samp.compute.checkpoint import Step
 from samp.planner.appraisal import Appraisal, Standing, key_of, summed
-from samp.planner.choice import Lessons, Option, Situation, choose, shortlist
 from samp.planner.day_problem import DayProblem, Rulebook
 from samp.planner.limits.limit import Limit, Needs
 from samp.planner.limits.upheaval import RoutesChanged
@@ -19,6 +18,7 @@ from samp.planner.operators.additions import probe
 from samp.planner.operators.variations import varied
 from samp.planner.params import SearchParams
 from samp.planner.progress_state import Progress
+from samp.planner.selection import Lessons, Option, Situation, choose, shortlist
 from samp.planner.trial import Trial
 from samp.timetable.changes import Change, Changes, SetHeadway
 

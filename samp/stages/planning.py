@@ -17,7 +17,7 @@ from samp.planner import trade_offs
 from samp.planner.day_problem import DayProblem
 from samp.planner.search import Found, Watch, search
 from samp.planner.upper_bound import highest_objective
-from samp.stages.drafts import draft_record
+from samp.stages.comparing import draft_record
 from samp.stages.drawing import as_adopted, how_sure, search_with_new_routes
 from samp.stages.given_plans import WEEKDAY, DayPlan, GivenPlan
 from samp.stages.job import Job

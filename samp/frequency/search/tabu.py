@@ -52,7 +52,8 @@ def _sampled(run: Run, memory: Memory, limited: bool) -> list[tuple[Moves, np.nd
         (-settings.step, memory.no_drop, settings.drop_sample),
     ):
         moves = run.space.steps(fleet, step)
-        moves, sample = moves[run.rng.permutation(len(moves))], sample if limited else len(moves)
+        moves = moves[run.rng.permutation(len(moves))]
+        sample = sample if limited else len(moves)
         # Moves past the last one that the sample can need are never scored.
         needed = np.searchsorted(np.cumsum(np.array(tabu)[moves.line] <= 0), sample) + 1
         sides.append((moves[:needed], tabu, sample))

@@ -156,7 +156,8 @@ def metres_from_stops(
     table: Table, at: pd.DataFrame, stops: pd.DataFrame, too_far: float, label: str | None
 ) -> np.ndarray:
     """Infinite for a row with no position. Swapped coordinates are an error."""
-    known, metres, swapped = at["lon"].notna().to_numpy(), *np.full((2, len(at)), np.inf)
+    known = at["lon"].notna().to_numpy()
+    metres, swapped = np.full((2, len(at)), np.inf)
     lon, lat = at["lon"][known], at["lat"][known]
     metres[known] = nearest(stops, lon, lat)[0]
     swapped[known] = nearest(stops, lat, lon)[0]

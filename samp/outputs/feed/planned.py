@@ -20,7 +20,7 @@ from samp.inputs.gtfs.feed import Feed
 from samp.outputs.feed.copies import Copy, copies_of, stop_time_rows, trip_rows
 from samp.outputs.feed.cut_shapes import cut_line, shape_rows
 from samp.outputs.feed.dated import DatedPlan
-from samp.outputs.feed.drawn import drawn_line, new_route, stop_files
+from samp.outputs.feed.drawn_rows import drawn_line, new_route, stop_files
 from samp.outputs.feed.references import Heir, other_files, transfer_rows
 from samp.outputs.feed.services import Date, Services
 from samp.outputs.feed.versions import Known, Version, Versions
