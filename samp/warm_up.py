@@ -1,6 +1,7 @@
 """Compile the kernels into numba's cache ahead of their first use. `make setup` runs this."""
 
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -64,8 +65,14 @@ def _planner(day: ServiceDay) -> None:
     bunched(times, 1.0)
 
 
-if __name__ == "__main__":
-    _model()
+def _timetable() -> None:
     town = _town()
     _router(town.trips)
     _planner(town.day)
+
+
+if __name__ == "__main__":
+    with ProcessPoolExecutor(1) as other_core:
+        model = other_core.submit(_model)
+        _timetable()
+        model.result()

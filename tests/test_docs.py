@@ -11,6 +11,7 @@ import yaml
 import samp
 from samp import Change
 from samp.cli import main
+from samp.config.network_settings import Service
 from samp.config.presets import merged
 from samp.config.study import load_studies
 from samp.timetable.changes import KINDS
@@ -120,7 +121,7 @@ def test_each_example_in_yaml_is_a_config_or_a_plan(page, tmp_path):
     base = yaml.safe_load((town.write_town(tmp_path) / "city.yaml").read_text())
     for example in map(yaml.safe_load, blocks(page, "yaml")):
         if records := listed_changes(example):
-            periods = {"midday": "09:00-15:00", "evening": "19:00-22:00"}
+            periods = Service().planned_periods
             assert all(isinstance(own, Change) for own in changes_of(records, page, periods))
         else:
             (tmp_path / "example.yaml").write_text(yaml.safe_dump(merged(base, example)))

@@ -1,6 +1,6 @@
 """The values that tune the search."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 _MANY_ROUTES = 25
 
@@ -11,7 +11,7 @@ class SearchParams:
 
     rounds: int = 12
     """Each tries variations, chooses a plan from all that has been tried, and checks it."""
-    patience: int = 4
+    patience: int = 3
     """Rounds in a row with no better plan, after which the search ends."""
     helping_lines: int = 18
     """The lines that get a full menu of additions: those whose probe gains most for its hours."""
@@ -62,4 +62,18 @@ class SearchParams:
             columns=max(round(usual.columns * variety), 60),
             drawings=max(round(usual.drawings * breadth**0.5), 10),
             revisited=max(round(usual.revisited * (breadth * variety) ** 0.5), 8),
+        )
+
+    def for_a_sequel(self, rounds: int) -> "SearchParams":
+        """For a short search that goes on from a finished one, under other limits."""
+        return replace(
+            self,
+            rounds=rounds,
+            patience=2,
+            survey=self.survey // 6,
+            variations=self.variations // 6,
+            revisited=self.revisited // 3,
+            attempts=self.attempts // 2,
+            checks=2,
+            columns=self.columns // 2,
         )

@@ -213,8 +213,7 @@ def search(
 
 def search_on(problem: DayProblem, found: Found, rules: Rulebook, rounds: int) -> Found:
     """A few more rounds under other limits, with all that has been tried so far."""
-    params = replace(params_for(problem), rounds=rounds, patience=2, checks=3)
-    params = replace(params, survey=params.survey // 4, variations=params.variations // 3)
+    params = params_for(problem).for_a_sequel(rounds)
     progress = Progress(
         found.changes,
         version=1 + max((own.version for own in found.pool.values()), default=0),

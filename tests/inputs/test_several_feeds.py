@@ -51,7 +51,7 @@ def test_a_feed_of_flexible_zones_alone_is_set_aside(write):
         archive.writestr("locations.geojson", '{"type": "FeatureCollection", "features": []}')
     built = town.lines(write("town", town.feed()), path)
     assert built["lines"]["fleet"].tolist() == [6, 2, 6]
-    assert "flex.zip" in built["notes"]
+    assert "has only trips on demand" in built["notes"]
 
 
 def test_the_same_trips_count_once_whoever_lists_them(write):

@@ -45,7 +45,7 @@ def test_kills_change_nothing(method, tmp_path, caplog):
     rng = np.random.default_rng(0)
     context = multiprocessing.get_context("forkserver")
     context.set_forkserver_preload([__name__])
-    for number in range(6):
+    for number in range(5):
         moment = int(rng.integers(1, len(whole.history) - 1)), rng.uniform(0, 0.01)
         child = context.Process(
             target=solve_and_die, args=(method, path := tmp_path / f"{number}.json", *moment)

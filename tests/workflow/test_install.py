@@ -23,7 +23,13 @@ def test_the_wheel_runs_the_generated_city_in_a_folder_with_spaces(tmp_path):
     assert Path(
         run(folder, python, "-c", "import samp; print(samp.__file__)").strip()
     ).is_relative_to(packages)
-    shutil.copy(ROOT / "config/demo.yaml", folder)
+    config = (ROOT / "config/demo.yaml").read_text()
+    (folder / "demo.yaml").write_text(f"{config}search: {{effort: 0.1}}\n")
+    # Compiling takes over a minute. The cache is keyed on the source, so the checkout's will do.
+    for kernel in (ROOT / "samp").rglob("*.nb[ci]"):
+        if (module_folder := packages / kernel.relative_to(ROOT).parent).parent.exists():
+            module_folder.mkdir(exist_ok=True)
+            shutil.copy(kernel, module_folder)
 
     run(folder, python.with_name("samp"), "run", "demo.yaml")
     plan = summary(folder / "results/demo/main")
