@@ -9,7 +9,6 @@ from benchmarks import cities
 from benchmarks.tools import BIN, ROOT, WORK, config_file, duration, table, timed
 from samp.files import read_json
 
-_LONGER = {"longest_headway_min": 45}
 _HEADINGS = (
     "City|Gain|There|Home|With late buses|Changes|Routes|Minutes|Riders' time|Hours|Vehicles|Run"
 )
@@ -86,8 +85,8 @@ def measure() -> str:
     demo = yaml.safe_load((ROOT / "config/demo.yaml").read_text())
     variants: list[tuple[dict[str, Any], list[dict[str, Any]]]] = [
         (demo, []),
-        (cities.madison_2023(), [_LONGER]),
-        (cities.madison(), [_LONGER, {"new_routes": 3}]),
+        (cities.madison_2023(), []),
+        (cities.madison(), []),
         (cities.las_palmas(), [{"new_routes": 4}]),
         (cities.newport(), []),
     ]

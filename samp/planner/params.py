@@ -11,7 +11,7 @@ class SearchParams:
 
     rounds: int = 12
     """Each tries variations, chooses a plan from all that has been tried, and checks it."""
-    patience: int = 3
+    patience: int = 4
     """Rounds in a row with no better plan, after which the search ends."""
     helping_lines: int = 18
     """The lines that get a full menu of additions: those whose probe gains most for its hours."""
@@ -27,6 +27,8 @@ class SearchParams:
     """Plans that a round may choose. Most fail at once, on fresh estimates or on their blocks."""
     checks: int = 5
     """Of those, the most that are routed in full."""
+    retreats: int = 8
+    """Most changes that are taken out of a plan, when all of a round's plans break a limit."""
     columns: int = 160
     """The changes that the integer programme chooses among: those that its relaxation likes
     best."""
@@ -59,6 +61,7 @@ class SearchParams:
             survey=max(round(usual.survey * breadth * variety), 200),
             variations=max(round(usual.variations * (breadth * variety) ** 0.5), 16),
             sketches=max(round(usual.sketches * breadth**0.5), 30),
+            retreats=max(round(usual.retreats / max(size, 1) ** 0.5), 3),
             columns=max(round(usual.columns * variety), 60),
             drawings=max(round(usual.drawings * breadth**0.5), 10),
             revisited=max(round(usual.revisited * (breadth * variety) ** 0.5), 8),
@@ -75,5 +78,6 @@ class SearchParams:
             revisited=self.revisited // 3,
             attempts=self.attempts // 2,
             checks=2,
+            retreats=self.retreats // 2,
             columns=self.columns // 2,
         )

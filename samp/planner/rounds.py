@@ -18,6 +18,7 @@ from samp.planner.operators.additions import probe
 from samp.planner.operators.variations import varied
 from samp.planner.params import SearchParams
 from samp.planner.progress_state import Progress
+from samp.planner.retreat import retreat
 from samp.planner.selection import Lessons, Option, Situation, choose, shortlist
 from samp.planner.trial import Trial
 from samp.timetable.changes import Change, Changes, SetHeadway
@@ -350,6 +351,7 @@ class Rounds:
     def _improve(self, reach: int) -> bool:
         """Check plans until one is better. Each that fails teaches the next."""
         lessons = Lessons()
+        failed = []
         proposals = islice(self._proposals(reach, lessons), self._params.checks)
         for trial, chosen in chain(proposals, islice(self._single_steps(), _SINGLE_STEPS)):
             if not (self.at.violation or self._is_better(trial)):
@@ -361,7 +363,25 @@ class Rounds:
                 return True
             self._learn(trial, self._needing(Needs.RESIDENTS, Needs.RIDERS), chosen, lessons)
             self._blame_for_loads(trial, chosen)
-        return False
+            failed.append(standing)
+        return bool(failed) and not self.at.violation and self._salvage(failed)
+
+    def _salvage(self, failed: list[Standing]) -> bool:
+        """Keep what can be kept of the plan that came nearest to its limits."""
+        nearest = min(failed, key=lambda own: own.violation)
+        new = [self.progress.pool[c] for c in nearest.changes if c not in self.at.changes]
+        added_hours = sum(max(own.hours, 0) for own in new)
+        gain_an_hour = max(nearest.gain - self.at.gain, 0) / max(added_hours, 1)
+        worth = {
+            own.change: max(self.at.gain_of(own), -gain_an_hour * own.hours, _NOTICEABLE)
+            for own in new
+        }
+        limits = self._rules.limits
+        trial = retreat(self._problem, limits, nearest.trial, worth, self._params.retreats)
+        if not (trial and self._is_better(trial)):
+            return False
+        self._stand_at(Standing(self._problem, self._rules, trial, self.at.version + 1))
+        return True
 
     def _stand_at(self, standing: Standing) -> None:
         self.at = standing

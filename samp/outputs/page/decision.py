@@ -108,9 +108,11 @@ def worst_served_after(summary: Summary) -> str:
 def _pays(summary: Summary, worst_place: str) -> str:
     words = "No resident's trip to a facility gets a minute longer."
     if summary["people_worse"]:
+        is_near = worst_place.startswith("Near ")
+        where = f"near {worst_place.removeprefix('Near ')}" if is_near else f"in {worst_place}"
         words = (
             f"{number(summary['people_worse'])} residents get there at least a minute later, most "
-            f"of all in {worst_place}."
+            f"of all {where}."
         )
     estimated = " (estimated)" * summary["user_cost_estimated"]
     words += (

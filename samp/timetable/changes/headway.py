@@ -121,15 +121,17 @@ class SetHeadway(ChangeDuring):
         if not (trips := line.trips_in(self.span_min)):
             return f"{runs} {self.hours_in_words}, when it has no trips today."
         served = line.minutes_served(self.span_min)
+        by_count = (
+            f"{runs} {self.hours_in_words}, when it has {counted(trips, 'trip')} each way today."
+        )
         if trips < 3 or served < 0.75 * np.ptp(self.span_min):
-            return (
-                f"{runs} {self.hours_in_words}, "
-                f"when it has {counted(trips, 'trip')} each way today."
-            )
+            return by_count
         side = max(line.sides, key=lambda side: self.touches(side.runs).sum())
         gaps = np.diff(side.passes[self.touches(side.runs)]) / 60
         low, high = np.percentile(gaps, [15, 85], method="nearest").round()
         today = f"{np.median(gaps):.0f}" if high - low <= 2 else f"{low:.0f} to {high:.0f}"
+        if today == f"{self.headway_min:g}":  # it fills a gap, or moves the trips
+            return f"{runs} throughout, {self.hours_in_words}, in both directions."
         return f"{runs}, not {today}, {self.hours_in_words}."
 
 
