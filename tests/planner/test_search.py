@@ -13,6 +13,7 @@ from samp.planner import rounds
 from samp.planner import search as searching
 from samp.planner.appraisal import Standing
 from samp.planner.explanation import Explainer
+from samp.planner.retreat import retreat
 from samp.planner.search import Watch, search
 from samp.planner.trade_offs import eased
 from tests.timetable.towns import PEAK, A, B, C, problem_in, regular
@@ -197,3 +198,13 @@ def test_riders_who_are_only_estimated_do_not_overfill_today_s_trips(planned):
 
     assert crowded(False) > 0.4
     assert 0 < crowded(True) < 0.05
+
+
+def test_a_plan_that_is_past_a_limit_loses_the_change_that_is_worth_least(planned):
+    problem = problem_in(planned, limits={"routes_changed": 1, "buses": 10, "vehicle_hours": None})
+    a, b = (SetHeadway(route=route, during=PEAK, headway_min=5) for route in "AB")
+    limits = [own for own in problem.rules.limits if own.setting == "limits.routes_changed"]
+    both = problem.trial((a, b))
+    assert retreat(problem, limits, both, {a: 1, b: 2}, 3).changes == (b,)
+    assert retreat(problem, limits, both, {a: 2, b: 1}, 3).changes == (a,)
+    assert retreat(problem, limits, both, {}, 3) is None
