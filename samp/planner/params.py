@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 _MANY_ROUTES = 25
+_LARGE = 4
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,10 @@ class SearchParams:
     """Rounds in a row with no better plan, after which the search ends."""
     helping_lines: int = 18
     """The lines that get a full menu of additions: those whose probe gains most for its hours."""
+    probes: int = 150
+    """Most lines that are probed: those that pass nearest to the worst-served."""
+    easings: int = 3
+    """Most limits that are eased afterwards, to see what that would buy."""
     survey: int = 1500
     """Most changes that are routed before the first round."""
     variations: int = 70
@@ -51,13 +56,20 @@ class SearchParams:
     def for_effort(cls, effort: float, size: float, routes: int) -> "SearchParams":
         """`size` is the work of routing the day, with 1 a city of about 2,000 trips."""
         usual = cls()
-        breadth = effort / max(size, 1) ** 0.5
+        # In a very large city each try takes seconds, so there are fewer of everything.
+        haste = min(_LARGE / max(size, 1), 1)
+        effort *= haste
+        breadth = effort / max(size * haste**0.5, 1) ** 0.5
         # A town has fewer changes that are worth trying.
         variety = min(routes / _MANY_ROUTES, 1)
         return cls(
             rounds=max(round(usual.rounds * effort**0.5), 3),
             patience=max(round(usual.patience * effort**0.5 * variety**0.25), 2),
             helping_lines=max(round(usual.helping_lines * effort**0.5), 4),
+            probes=max(round(usual.probes * haste), 30),
+            easings=max(round(usual.easings * haste), 1),
+            attempts=max(round(usual.attempts * haste**0.5), 8),
+            checks=max(round(usual.checks * haste**0.5), 3),
             survey=max(round(usual.survey * breadth * variety), 200),
             variations=max(round(usual.variations * (breadth * variety) ** 0.5), 16),
             sketches=max(round(usual.sketches * breadth**0.5), 30),

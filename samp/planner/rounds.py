@@ -94,6 +94,8 @@ class Rounds:
     def _helping_lines(self) -> list[int]:
         """Best first, and each with its express run."""
         probes = {n: own for n, outlook in self._menu.outlooks.items() if (own := probe(outlook))}
+        nearest = sorted(probes, key=lambda line: -self._menu.outlooks[line].need_along)
+        probes = {n: own for n, own in probes.items() if n in nearest[: self._params.probes]}
         self._appraise_plan()
         found = self._problem.threads.map(
             lambda own: self.at.appraise(own, self.progress.pool), list(probes.values())

@@ -8,13 +8,12 @@ from samp.errors import SampError
 from samp.planner.day_problem import DayProblem, Rulebook
 from samp.planner.limits.upheaval import RoutesChanged
 from samp.planner.limits.vehicles import flexible_pools
-from samp.planner.search import Found, search, search_on
+from samp.planner.search import Found, params_for, search, search_on
 from samp.timetable.changes import Changes
 
 QUICK = 0.3  # of a full search's effort
 _EASING_ROUNDS = 2
 _POINT_ROUNDS = 4
-_MOST_EASED = 3
 
 
 class Easing(TypedDict):
@@ -53,7 +52,7 @@ def eased(problem: DayProblem, found: Found) -> list[Easing]:
     binding = {at["limit"] for at in findings if at["status"] == "binding"}
     easings = [own for own in _easings(found.rules, _buses(problem)).items() if own[0] in binding]
     results = []
-    for limit, (words, limits) in easings[:_MOST_EASED]:
+    for limit, (words, limits) in easings[: params_for(problem).easings]:
         rounds = _EASING_ROUNDS if "longest_headway_min" in limits else 1
         further = search_on(problem, found, found.rules.but(**limits), rounds)
         results.append(

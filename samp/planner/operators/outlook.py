@@ -35,6 +35,11 @@ class Outlook:
             headway for headway in allowed if headway >= (self.limits.shortest_headway_min or 1)
         ]
 
+    @property
+    def need_along(self) -> float:
+        """At the stops of its neediest pattern."""
+        return max(float(self.need[pattern.stops].sum()) for pattern in self.local.patterns)
+
     def runs_of_periods(self, during: Span) -> list[Span]:
         """Each unbroken run of the periods that overlap a span."""
         own = [span for span in self.periods if span[0] < during[1] and span[1] > during[0]]
