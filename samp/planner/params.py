@@ -18,6 +18,8 @@ class SearchParams:
     """The lines that get a full menu of additions: those whose probe gains most for its hours."""
     probes: int = 150
     """Most lines that are probed: those that pass nearest to the worst-served."""
+    cuts: int | None = None
+    """Most cuts whose hours are worked out, with each line's taken in turn. None: all."""
     easings: int = 3
     """Most limits that are eased afterwards, to see what that would buy."""
     survey: int = 1500
@@ -67,6 +69,7 @@ class SearchParams:
             patience=max(round(usual.patience * effort**0.5 * variety**0.25), 2),
             helping_lines=max(round(usual.helping_lines * effort**0.5), 4),
             probes=max(round(usual.probes * haste), 30),
+            cuts=None if haste == 1 else round(_LARGE * usual.survey * haste),
             easings=max(round(usual.easings * haste), 1),
             attempts=max(round(usual.attempts * haste**0.5), 8),
             checks=max(round(usual.checks * haste**0.5), 3),

@@ -110,6 +110,8 @@ class Rounds:
     def _cuts(self) -> list[Change]:
         """Those that free hours, the most first. A new headway may fit better a little later."""
         proposed = self._menu.of(self._menu.lines, SAVING)
+        if self._params.cuts:
+            proposed = _in_turns(proposed, self._timetable.line_of)[: self._params.cuts]
         allowed = [
             c for c in proposed if c not in self.progress.pool and self.at.keeps_line_rules(c)
         ]

@@ -106,6 +106,8 @@ def test_a_what_if_by_period(planned):
     assert set(calls["stop_id"][calls["pickup_type"] == 1]) == {"a5"}
     assert (calls["pickup_type"][calls["stop_id"] == "a5"] == 1).all()
     assert "scenario mine" in feed.feed_info["feed_version"][0]
+    recommended = feed.feed_info[["feed_start_date", "feed_end_date", "feed_contact_url"]]
+    assert recommended.iloc[0].tolist() == ["20240101", "20240131", "https://example.org"]
     broken = table(planned / "results/town/mine/limits.csv").query("status == 'broken'")
     assert "limits.buses" in set(broken["limit"])
 

@@ -54,6 +54,17 @@ def _on(days: FeedDays, planned: PlannedDay, feed: int, date: Date) -> ServiceDa
     return joined([as_feed(days.on(date, planned.earlier_on(date)), feed)])
 
 
+def _dates_covered(archive: Archive) -> dict[str, str]:
+    columns = {"calendar.txt": ["start_date", "end_date"], "calendar_dates.txt": ["date"]}
+    dates = [
+        date
+        for file, own in columns.items()
+        for date in archive.table(file, (), own)[own].astype(str).to_numpy().ravel()
+        if len(date) == len("YYYYMMDD") and date.isdecimal()
+    ]
+    return {"feed_start_date": min(dates, default=""), "feed_end_date": max(dates, default="")}
+
+
 def _feed_info(archive: Archive, scenario: str) -> pd.DataFrame:
     info, agency = (archive.table(file, (), None) for file in ("feed_info.txt", "agency.txt"))
     if info.empty:
@@ -64,6 +75,8 @@ def _feed_info(archive: Archive, scenario: str) -> pd.DataFrame:
                     "feed_publisher_name": first.get("agency_name", ""),
                     "feed_publisher_url": first.get("agency_url", ""),
                     "feed_lang": first.get("agency_lang") or "mul",
+                    "feed_contact_url": first.get("agency_url", ""),
+                    **_dates_covered(archive),
                 }
             ]
         )
