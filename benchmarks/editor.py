@@ -55,7 +55,7 @@ def _served(config: Path) -> list[str]:
 
 def measure() -> str:
     rows = []
-    for city in (cities.madison(), cities.chicago()):
+    for city in (cities.madison(), cities.madison_2023()):
         name = f"{city['name']}-planned"
         shutil.rmtree(WORK / "results" / name / "editor", ignore_errors=True)
         config = config_file(city | {"name": name, "conventions": "timetable"})

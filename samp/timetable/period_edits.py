@@ -35,18 +35,24 @@ class Series:
     trips: int
     wait_min: int = 0
 
+    def _last_on(self, line: LineDay) -> int:
+        """samp picks an express run's stops by their access, so a later build may pick fewer."""
+        return (
+            self.last if line.sides else min(self.last, len(line.patterns[self.pattern].stops) - 1)
+        )
+
     def fits(self, line: LineDay) -> bool:
         known = min(vars(self).values()) >= 0 and self.pattern < len(line.patterns)
         return (
             known
             and self.headway_min > 0
-            and self.first < self.last < len(line.patterns[self.pattern].stops)
+            and self.first < self._last_on(line) < len(line.patterns[self.pattern].stops)
         )
 
     def as_change(self, line: LineDay) -> Change:
         return (AddShortTurn if line.sides else OpenExpress).along(
             line,
-            Stretch(self.pattern, self.first, self.last),
+            Stretch(self.pattern, self.first, self._last_on(line)),
             start=clock(self.start_min),
             headway_min=self.headway_min,
             trips=self.trips,

@@ -7,8 +7,9 @@ from samp import SampError
 from samp.config.network_settings import Service
 from samp.notes import Notes
 from samp.stages.given_plans import GivenPlan
+from samp.timetable.period_edits import Series
 from tests.running import table
-from tests.timetable.towns import PERIODS, A, B, C, leaving, problem_in
+from tests.timetable.towns import EXPRESS, PERIODS, A, B, C, leaving, problem_in
 
 SERVICE = Service(periods=PERIODS, days=["weekday", "saturday"])
 TODAY = {A: 24, B: 16, C: 48}
@@ -65,3 +66,10 @@ def test_an_edit_to_samp_s_own_file_holds(trips, planned):
 def test_a_last_row_that_equals_the_sum_of_the_others_is_no_total(trips):
     rows = "A,peak,10\nB,peak,10\nC,peak,10\nA,late,30\n"
     assert trips(f"line,period,headway_min\n{rows}")[0] == {A: 20, B: 20, C: 36}
+
+
+def test_an_express_run_that_once_had_more_stops_runs_to_its_end(planned):
+    line = problem_in(planned).timetable.lines[EXPRESS]
+    series = Series(pattern=0, first=0, last=20, start_min=420, headway_min=30, trips=2)
+    assert series.fits(line)
+    assert series.as_change(line).to_stop == line.stop_ids(0)[-1]
