@@ -49,6 +49,8 @@ def demo(tmp_path_factory):
     """What the page on Python leaves behind."""
     folder = tmp_path_factory.mktemp("demo")
     shutil.copytree(ROOT / "config", folder / "config")
+    with (folder / "config/demo.yaml").open("a") as config:
+        config.write("search: {effort: 0.1}\n")
     with contextlib.chdir(folder):
         return run_python("python") | {"folder": folder}
 

@@ -72,4 +72,4 @@ def test_an_express_run_that_once_had_more_stops_runs_to_its_end(planned):
     line = problem_in(planned).timetable.lines[EXPRESS]
     series = Series(pattern=0, first=0, last=20, start_min=420, headway_min=30, trips=2)
     assert series.fits(line)
-    assert series.as_change(line).to_stop == line.stop_ids(0)[-1]
+    assert series.as_change(line).stretch(line).last == len(line.stop_ids(0)) - 1
