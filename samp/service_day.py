@@ -17,13 +17,12 @@ RECOMMENDED, TIMED, MINIMUM, FORBIDDEN, STAY_ABOARD, GET_OFF = range(6)
 class ServiceDay:
     """Tables that refer to each other by row number. Times are whole seconds."""
 
-    stops: pd.DataFrame  # feed, stop_id, name, lon, lat: every stop that has a position
+    stops: pd.DataFrame  # feed, stop_id, parent_station, name, lon, lat: all that have a position
     routes: pd.DataFrame  # feed, route_id, name, short_name, mode, route_type, agency
     # A trip that only repeats another of the date has that one in `twin_of`, and no run.
     trips: pd.DataFrame  # route, trip_id, service_id, block_id, direction_id; calls first to last
-    calls: (
-        pd.DataFrame
-    )  # stop, sequence, board, alight; arrival and departure since the trip's start
+    # A call's arrival and departure count from its trip's start.
+    calls: pd.DataFrame  # stop, sequence, timepoint, board, alight, arrival, departure
     # A run with a `headway_s` has no time that riders can count on. `block` is its vehicle's.
     runs: pd.DataFrame  # trip, day (0: the date's own), start since the date's midnight
     rules: pd.DataFrame  # kind, seconds; from_ and to_ stop, route and trip (-1: any)
@@ -35,6 +34,19 @@ class ServiceDay:
         own = np.isin(self.trips.index, self.runs["trip"][self.runs["day"] == 0])
         calls = np.repeat(own, self.trips["last"] - self.trips["first"] + 1)
         return np.bincount(self.calls["stop"][calls], minlength=len(self.stops)) > 0
+
+    @property
+    def station(self) -> np.ndarray:
+        """By stop: the ID of its station, or a blank."""
+        return self.stops.reindex(columns=["parent_station"]).fillna("").to_numpy(object).ravel()
+
+    @property
+    def is_timepoint(self) -> np.ndarray:
+        """By call: whether the feed singles it out. A trip that marks all of its calls does not."""
+        marked = self.calls.reindex(columns=["timepoint"]).eq(True).to_numpy().ravel()
+        first = self.trips["first"].to_numpy()
+        all_marked = np.logical_and.reduceat(marked, first)
+        return marked & ~np.repeat(all_marked, self.trips["last"] - first + 1)
 
     @property
     def model_trip(self) -> np.ndarray:

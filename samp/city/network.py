@@ -37,6 +37,8 @@ class Network:
     od: pd.DataFrame
     runs: pd.DataFrame = field(default_factory=pd.DataFrame)
     info: NetworkInfo = field(default_factory=NetworkInfo)
+    # feed, stop_id, boardings: the counts at the feeds' own stops. Empty if there are none.
+    boardings: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def __post_init__(self) -> None:
         if not isinstance(self.info, NetworkInfo):  # a program may give a plain dictionary

@@ -11,7 +11,10 @@ from samp.tables import INFO, read_tables, write_tables
 
 
 def save_network(network: Network, folder: Path) -> None:
-    write_tables(folder, {name: getattr(network, name) for name in TABLES}, dict(network.info))
+    tables = {name: getattr(network, name) for name in TABLES}
+    if not network.boardings.empty:
+        tables["boardings"] = network.boardings
+    write_tables(folder, tables, dict(network.info))
 
 
 def load_network(folder: str | PathLike) -> Network:
@@ -22,7 +25,7 @@ def load_network(folder: str | PathLike) -> Network:
     for home in (folder, folder / "network"):
         if (home / INFO).is_file() and (home / "walks.parquet").is_file():
             tables, info = read_tables(home)
-            if set(tables) == set(TABLES):
+            if set(tables) - {"boardings"} == set(TABLES):
                 return Network(**tables, info=NetworkInfo.of(info))
     raise SampError(
         f"{folder}: is not a network. Give results/<name>/network, which `samp run CONFIG network` "

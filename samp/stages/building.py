@@ -158,6 +158,14 @@ def _check_totals(network: Network, stages: dict[str, Path], notes: Notes) -> No
     check_totals(service, network.info.window_share or 1, places, counts, file_names(paths), notes)
 
 
+def _counted_boardings(timetable: Path, ridership: Path) -> pd.DataFrame:
+    if "boardings" not in read_info(ridership)["tables"]:
+        return pd.DataFrame()
+    counts = read_table(ridership, "boardings")["boardings"]
+    stops = read_table(timetable, "stops")[["feed", "stop_id"]]
+    return stops.assign(boardings=counts)[counts > 0]
+
+
 def assemble(job: Job, settings: BuildSettings, **stages: Path) -> None:
     network = _so_far(*stages.values())
     if "demand" in stages:
@@ -166,6 +174,8 @@ def assemble(job: Job, settings: BuildSettings, **stages: Path) -> None:
     network.info.settings = settings.model_dump(mode="json", include={"conventions", "model"})
     if "timetable" in stages:
         _check_totals(network, stages, job.notes)
+        counted = _counted_boardings(stages["timetable"], stages["ridership"])
+        network = network.replaced(boardings=counted)
     label_network(network, settings, job.notes)
     members = read_table(stages["clusters"], "members") if "clusters" in stages else None
     with atomic(job.output) as scratch:

@@ -22,6 +22,7 @@ class StopTimes:
     departure: np.ndarray
     board: np.ndarray
     alight: np.ndarray
+    timepoint: np.ndarray  # whether the row says so; a blank does not
 
     def __len__(self) -> int:
         return len(self.trip)

@@ -76,6 +76,7 @@ def _trips_and_calls(feed: Feed, wanted: np.ndarray) -> tuple[pd.DataFrame, pd.D
     since = np.repeat(start, last - first + 1)
     calls = pd.DataFrame({"stop": times.stop, "board": times.board, "alight": times.alight})
     calls["sequence"] = times.sequence
+    calls["timepoint"] = times.timepoint
     calls["arrival"] = np.maximum(times.arrival.astype(np.int32) - since, 0)
     calls["departure"] = times.departure.astype(np.int32) - since
     return trips, calls
@@ -208,7 +209,7 @@ class FeedDays:
         runs["block"] = _vehicles(runs, trips["block_id"].to_numpy(), feed)
         aboard = self._rules["kind"] >= STAY_ABOARD
         return ServiceDay(
-            self._stops.drop(columns=["parent_station", "stop_code"]),
+            self._stops.drop(columns="stop_code"),
             feed.routes,
             trips[_TRIP_COLUMNS].assign(twin_of=twin_of),
             self._calls,

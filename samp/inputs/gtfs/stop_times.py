@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from copy import copy
-from dataclasses import fields
+from dataclasses import fields, replace
 from itertools import pairwise
 
 import numpy as np
@@ -55,6 +55,7 @@ def _parsed(feed: Feed, chunk: pd.DataFrame, trip: np.ndarray, stop_ids: pd.Inde
         arrival.to_numpy(np.float32),
         departure.to_numpy(np.float32),
         *(convert(chunk[c], number).to_numpy() != 1 for c in ("pickup_type", "drop_off_type")),
+        convert(chunk["timepoint"], number).to_numpy() == 1,
     ]
 
 
@@ -64,7 +65,7 @@ def _read(feed: Feed, wanted: np.ndarray) -> StopTimes:
     trip_ids = pd.Index(feed.trips["trip_id"])
     stop_ids = pd.Index(feed.stops["stop_id"])
     required = ["trip_id", "stop_id", "stop_sequence"]
-    optional = ["arrival_time", "departure_time", "pickup_type", "drop_off_type"]
+    optional = ["arrival_time", "departure_time", "pickup_type", "drop_off_type", "timepoint"]
     columns: list[list[np.ndarray]] = [[] for _ in fields(StopTimes)]
     unknown: dict[str, None] = {}
     rows = flexible = 0
@@ -221,9 +222,7 @@ class _Repairs:
         along = self._along(times)
         known = known & ~repeated
         time = np.interp(along, along[known], time[known])
-        return StopTimes(
-            times.trip, times.sequence, times.stop, time, time, times.board, times.alight
-        )
+        return replace(times, arrival=time, departure=time)
 
     def __call__(self, times: StopTimes) -> StopTimes:
         times = self._timed_part(self._without_repeats(times))
