@@ -21,6 +21,7 @@ from samp.timetable.changes import (
     ChangeTrips,
     DrawnChange,
     DropTrips,
+    FillGaps,
     OpenExpress,
     SetHeadway,
     ShiftDepartures,
@@ -92,7 +93,9 @@ def _in_period(problem: DayProblem, changes: Changes, span: Span, edit: ServiceE
         return others + PeriodEdit(shifts=edit.shifts).as_changes(line, span)
     if not (edit.headway_min or edit.more_trips or edit.growth):
         return cleared(timetable, changes, edit.line, span, (Change,))
-    others = cleared(timetable, changes, edit.line, span, (SetHeadway, ChangeTrips, DropTrips))
+    others = cleared(
+        timetable, changes, edit.line, span, (SetHeadway, FillGaps, ChangeTrips, DropTrips)
+    )
     today = line.trips_in(span)
     if edit.headway_min and (edit.headway_min in CLOCK_FACE or not today):
         change = SetHeadway(

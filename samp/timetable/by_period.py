@@ -12,6 +12,7 @@ from samp.timetable.changes import (
     Changes,
     ChangeTrips,
     ExtendTrips,
+    FillGaps,
     NewRoute,
     SetHeadway,
     ShiftDepartures,
@@ -65,6 +66,10 @@ def period_row(timetable: Timetable, number: int, changes: Changes, span: Span) 
     for change in (change for change in changes if change.overlaps(span)):
         if isinstance(change, SetHeadway) and after:
             row["headway_min"] = change.headway_min
+        elif isinstance(change, FillGaps) and after > before:
+            # Where it only lengthens a peak, that keeps its own headway.
+            is_filled = after >= 2 * before
+            row["headway_min"] = change.headway_min if is_filled else row["headway_initial_min"]
         elif isinstance(change, ChangeTrips) and change.span_min == span:
             row |= {"change": change.change, "spaced": int(change.respace)}
         elif isinstance(change, ShiftDepartures):

@@ -14,6 +14,7 @@ from samp.timetable.changes import (
     ChangeTrips,
     DropTrips,
     ExtendTrips,
+    FillGaps,
     SetHeadway,
     ShiftDepartures,
 )
@@ -23,7 +24,7 @@ from samp.timetable.period_edits import PeriodEdit, Series, cleared, express_thr
 from samp.timetable.plan_records import changes_of
 
 _ROUNDED = 0.051  # a spreadsheet may have saved a figure to one decimal
-_SERVICE = (SetHeadway, ChangeTrips, DropTrips)
+_SERVICE = (SetHeadway, FillGaps, ChangeTrips, DropTrips)
 _COUNTS = ["change", "trips", "headway_min"]
 
 

@@ -7,6 +7,7 @@ from samp.timetable.changes.drop import DropTrips
 from samp.timetable.changes.express import OpenExpress
 from samp.timetable.changes.extend import ExtendTrips
 from samp.timetable.changes.extension import ExtendRoute
+from samp.timetable.changes.fill import FillGaps
 from samp.timetable.changes.headway import SetHeadway
 from samp.timetable.changes.new_route import NewRoute
 from samp.timetable.changes.shift import ShiftDepartures
@@ -26,6 +27,7 @@ __all__ = [
     "DropTrips",
     "ExtendRoute",
     "ExtendTrips",
+    "FillGaps",
     "Misfit",
     "NewRoute",
     "OpenExpress",
@@ -39,6 +41,7 @@ KINDS: dict[str, type[Change]] = {
     kind.kind: kind
     for kind in (
         SetHeadway,
+        FillGaps,
         ChangeTrips,
         DropTrips,
         ShiftDepartures,

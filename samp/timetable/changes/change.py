@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Literal, Self
 import numpy as np
 
 from samp.config.values import DAY_MIN, Section, Window, clock, window_minutes
+from samp.service_day import DAY_S
 from samp.timetable.line_day import LineDay
 from samp.timetable.runs import SLOT, within
 
@@ -88,6 +89,13 @@ class ChangeDuring(Change):
         if end - begin == DAY_MIN:
             return "all day"
         return f"from {time_of_day(begin)} to {time_of_day(end)}"
+
+    def span_s(self, line: LineDay) -> tuple[int, int]:
+        """Hours after midnight are the end of the service day, if that is when the line runs."""
+        begin, end = (int(60 * minutes) for minutes in self.span_min)
+        slots = line.today[:, SLOT]
+        late = DAY_S * bool(end <= slots.min() and begin + DAY_S <= slots.max())
+        return begin + late, end + late
 
     def touches(self, runs: np.ndarray) -> np.ndarray:
         return within(runs[:, SLOT], self.span_min)

@@ -7,7 +7,6 @@ import numpy as np
 from pydantic import Field
 
 from samp.city.fleets import is_break
-from samp.service_day import DAY_S
 from samp.timetable.changes.change import ChangeDuring, Stage, counted
 from samp.timetable.line_day import LineDay
 from samp.timetable.patterns import Side
@@ -36,19 +35,12 @@ class SetHeadway(ChangeDuring):
     def check(self, line: LineDay) -> None:
         """It fits any hours."""
 
-    def _span_s(self, line: LineDay) -> tuple[int, int]:
-        """Hours after midnight are the end of the service day, if that is when the line runs."""
-        begin, end = (int(60 * minutes) for minutes in self.span_min)
-        slots = line.today[:, SLOT]
-        late = DAY_S * bool(end <= slots.min() and begin + DAY_S <= slots.max())
-        return begin + late, end + late
-
     def _times(self, line: LineDay, number: int, inside: np.ndarray) -> np.ndarray:
         """When the side's new trips pass its common stop."""
         side = line.sides[number]
         headway = round(60 * self.headway_min)
         lag = int(np.median(side.passes - side.runs[:, SLOT]))
-        begin, end = (edge + lag for edge in self._span_s(line))
+        begin, end = (edge + lag for edge in self.span_s(line))
         pinned = side.passes[inside & line.pinned[number]]
         outside = side.passes[~inside]
         before = outside[outside < begin + headway][-1:]
@@ -87,7 +79,7 @@ class SetHeadway(ChangeDuring):
 
     def _side(self, line: LineDay, number: int) -> np.ndarray:
         side = line.sides[number]
-        begin, end = self._span_s(line)
+        begin, end = self.span_s(line)
         inside = (side.runs[:, SLOT] >= begin) & (side.runs[:, SLOT] < end)
         times = self._times(line, number, inside)
         served = _served(side, times) & inside.any()
@@ -112,7 +104,7 @@ class SetHeadway(ChangeDuring):
         return np.concatenate([runs, side.runs[pinned]])
 
     def apply(self, line: LineDay, runs: np.ndarray) -> np.ndarray:
-        begin, end = self._span_s(line)
+        begin, end = self.span_s(line)
         outside = runs[(runs[:, SLOT] < begin) | (runs[:, SLOT] >= end)]
         return np.concatenate([outside, *(self._side(line, n) for n in range(len(line.sides)))])
 

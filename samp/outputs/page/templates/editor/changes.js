@@ -6,6 +6,7 @@ const oneIn = (usual) => ["every", "One trip in", "number", usual];
 // By kind: its words, and each field's name, label, type and first value.
 const KINDS = {
   headway: ["a headway", ...hours, ["headway_min", "Every, min", "number", 30]],
+  fill: ["trips in its long gaps", ...hours, ["headway_min", "Every, min", "number", 60]],
   trips: ["more or fewer trips", ...hours, ["change", "Round trips more", "number", 2]],
   drop: ["trips to drop", ["departures", "Departures", "departures"]],
   shift: ["a shift in time", ...hours, ["later_min", "Minutes later", "number", 5]],
