@@ -1,6 +1,9 @@
 """A timetable's runs as rows of whole numbers, so that a plan is cheap to put together."""
 
+from functools import cached_property
+
 import numpy as np
+import pandas as pd
 
 from samp.config.values import DAY_MIN
 from samp.service_day import ServiceDay
@@ -74,12 +77,12 @@ class Clock:
         self.arrival, self.departure, self.stop = (
             day.calls[column].to_numpy(np.int32) for column in ("arrival", "departure", "stop")
         )
-        self._board, self._alight = (day.calls[may].to_numpy(bool) for may in ("board", "alight"))
+        self.board, self.alight = (day.calls[may].to_numpy(bool) for may in ("board", "alight"))
         self.model_call = day.model_call
-        self._ends = day.trips[["first", "last"]].to_numpy()
+        self.ends_of_trips = day.trips[["first", "last"]].to_numpy()
 
     def is_whole(self, runs: np.ndarray) -> np.ndarray:
-        return (runs[:, FIRST : LAST + 1] == self._ends[runs[:, TRIP]]).all(axis=1)
+        return (runs[:, FIRST : LAST + 1] == self.ends_of_trips[runs[:, TRIP]]).all(axis=1)
 
     def drivable(self, runs: np.ndarray) -> np.ndarray:
         """A run that is cut short begins where riders may board, and ends where they may alight.
@@ -87,8 +90,8 @@ class Clock:
         None begins before the service day does.
         """
         runs = runs.copy()
-        for column, end, allowed, step in ((FIRST, 0, self._board, 1), (LAST, 1, self._alight, -1)):
-            cut = runs[:, column] != self._ends[runs[:, TRIP], end]
+        for column, end, allowed, step in ((FIRST, 0, self.board, 1), (LAST, 1, self.alight, -1)):
+            cut = runs[:, column] != self.ends_of_trips[runs[:, TRIP], end]
             while (
                 shut := cut & ~allowed[runs[:, column]] & (runs[:, LAST] - runs[:, FIRST] > 1)
             ).any():
@@ -110,3 +113,17 @@ class Clock:
         sizes = runs[:, LAST] - runs[:, FIRST] + 1
         row = np.repeat(np.arange(len(runs)), sizes)
         return np.arange(sizes.sum()) + (runs[:, FIRST] - np.cumsum(sizes) + sizes)[row], row
+
+    @cached_property
+    def _serves(self) -> np.ndarray:
+        """By call: whether it is open to riders, and is its trip's first at that stop."""
+        trip = np.searchsorted(self.ends_of_trips[:, 1], np.arange(len(self.stop)))
+        visit = trip * (int(self.stop.max()) + 1) + self.stop
+        is_open = self.board | self.alight
+        return is_open & ~pd.Index(np.where(is_open, visit, -1)).duplicated()
+
+    def departures_of(self, runs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """As `calls_of`, with one call for each stop that a run serves and goes on from."""
+        call, row = self.calls_of(runs)
+        goes_on = (call < runs[row, LAST]) & self._serves[call]
+        return call[goes_on], row[goes_on]

@@ -1,0 +1,1 @@
+"""A timetable as riders find it at the stops."""
