@@ -18,13 +18,17 @@ from samp.routing.walker import Streets, Walker
 from samp.service_day import ServiceDay
 from samp.stages.travel_times import RoutedCity, read_city
 from samp.timetable.blocks import Depot
-from samp.timetable.kernels.spacing import bunched, too_long
+from samp.timetable.kernels import standards, wholeness
+from samp.timetable.kernels.delays import kept_waiting
+from samp.timetable.kernels.spacing import bunched
+from samp.timetable.kernels.times import differs, merged, times_by_row
 from samp.timetable.runs import Clock, rows_of
 
 _CITY = "{name: warm, gtfs: gtfs.zip, communities: zones.csv, facilities: clinics.csv}"
 
 
 def _model() -> None:
+    _standards()
     network = generate(0)
     problem = Assembly(network, settings_for(network), None)
     problem.access.around(network.fleet, [network.fleet + 1])
@@ -60,9 +64,23 @@ def _planner(day: ServiceDay) -> None:
     depot = Depot(day, runs, Clock(day))
     own = runs[day.runs["day"] == 0]
     depot.usage(own, depot.blocks(own))
-    times = np.arange(3)
-    too_long(times, times, 1.0, 0.0)
-    bunched(times, 1.0)
+    bunched(np.arange(3), 1.0)
+
+
+def _standards() -> None:
+    rows = np.zeros(1, np.int64)
+    times = times_by_row(rows, rows, 1)
+    both = times, merged(times, times)
+    spans = np.array([[0, 60]])
+    leeway = np.zeros(1)
+    differs(*both)
+    standards.count_within(times.seconds, 0, 60)
+    standards.loses_too_many(*both, rows, spans, 0.5, True)
+    standards.waits_too_long(*both, rows, 1.0, leeway)
+    standards.ceases_to_be_frequent(*both, rows, spans, 1.0, 1.0, leeway)
+    wholeness.holes(*both, rows, 1.5)
+    wholeness.bunches(*both, rows)
+    kept_waiting(*both, rows, rows, 60)
 
 
 def _timetable() -> None:

@@ -153,5 +153,10 @@ class BothWays:
     def of(self, journey: Journey) -> np.ndarray:
         return (self.there + self.home) / 2 if journey == "round_trip" else getattr(self, journey)
 
+    @property
+    def nearest_each_way(self) -> np.ndarray:
+        """By community: the mean of the trip to its nearest facilities and the trip home."""
+        return (to_nearest(self.there) + to_nearest(self.home)) / 2
+
 
 JOURNEYS: tuple[Journey, ...] = ("there", "home", "round_trip")

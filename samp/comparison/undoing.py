@@ -19,7 +19,7 @@ def _part(trial: Trial, kept: np.ndarray, first_row: int) -> tuple[np.ndarray, n
 
 def access_without(problem: DayProblem, draft: DraftTrial) -> dict[int, np.ndarray]:
     """By line that differs: each community's access, were only that line as it is today."""
-    meters = problem.quick_meters(np.arange(len(problem.network.communities)))
+    meters = problem.quick
 
     def estimate(line: int | None) -> BothWays:
         ours, our_seats = _part(draft, draft.runs[:, LINE] != line, 0)

@@ -1,4 +1,4 @@
-"""What the `paper` conventions change. The others keep the schema's own defaults."""
+"""What the conventions change of the schema's own defaults."""
 
 from collections.abc import Container
 from typing import Any
@@ -17,6 +17,11 @@ PAPER: dict[str, dict[str, Any]] = {
         "vehicle_hours": None,
     },
     "search": {"method": "tabu"},
+}
+# Only a config takes these. `Settings` that are made in Python serve the frequency model.
+TIMETABLE: dict[str, dict[str, Any]] = {
+    "demand": {"hold_lengths": True},
+    "limits": {"community_loss": 0.05},
 }
 
 

@@ -10,7 +10,7 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from samp.config.loading import section_of
-from samp.config.presets import PAPER
+from samp.config.presets import PAPER, TIMETABLE, merged
 from samp.config.schema import Config
 from samp.config.sources import PlaceSource, Source, TableSource
 
@@ -82,7 +82,7 @@ def _defaults(schema: type[BaseModel]) -> dict[str, Any]:
 
 def defaults() -> str:
     heading = "# The defaults, to read and copy from. `make docs` writes this file.\n"
-    return heading + yaml.safe_dump(_defaults(Config), sort_keys=False)
+    return heading + yaml.safe_dump(merged(_defaults(Config), TIMETABLE), sort_keys=False)
 
 
 if __name__ == "__main__":

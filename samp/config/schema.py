@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
 
 from samp.config.network_settings import Clusters, Demand, Express, Lines, Routing, Service, Walking
+from samp.config.presets import TIMETABLE, merged
 from samp.config.solving import Model, Settings
 from samp.config.sources import PLURALS, Communities, Facilities, Ridership, Source, TripMatrix
 from samp.config.values import Date, Name, OneOrMore, Section, Share
@@ -137,13 +138,14 @@ class Config(Settings):
 
     @model_validator(mode="before")
     @classmethod
-    def _plausible_trips(cls, given: Any) -> Any:
+    def _timetable_preset(cls, given: Any) -> Any:
         if not isinstance(given, dict) or given.get("conventions", "timetable") != "timetable":
             return given
-        demand = given.get("demand") or {}
-        if not isinstance(demand, dict) or given.get("generate") == "artificial":
+        if given.get("generate") == "artificial":
             return given
-        return given | {"demand": {"hold_lengths": True} | demand}
+        # A heading with nothing under it is YAML's null, and means the defaults.
+        filled = {key: value for key, value in given.items() if value or key not in TIMETABLE}
+        return merged(TIMETABLE, filled)
 
     @model_validator(mode="before")
     @classmethod

@@ -19,6 +19,7 @@ from samp.config.values import (
     Fraction,
     Growth,
     Metres,
+    NoneOrMore,
     Off,
     OneOrMore,
     Section,
@@ -28,6 +29,7 @@ from samp.config.values import (
 
 Journey = Literal["round_trip", "there", "home"]
 Protection = Literal["school", "booked", "coach"]
+StopIds = Annotated[list[str], NoneOrMore]
 METRICS = ("gravity", "2sfca", "cumulative")
 
 
@@ -97,8 +99,12 @@ class LineBounds(Section):
 class Limits(Section):
     user_cost: Annotated[Growth | None, Off] = 0.01
     """Most that riders' total time may grow (epsilon). `none` turns any limit off."""
+    riders_slowed: Annotated[Fraction | None, Off] = 0.01
+    """`timetable`: most of today's riders' trips that get five minutes slower, as a share."""
     buses: int = 0
     """Buses added to the fleet or, if negative, removed from it."""
+    blocks: Annotated[Growth | None, Off] = 0.05
+    """`timetable`: most that the day's blocks may grow. Each bus that is added brings one more."""
     moved: Annotated[NonNegativeInt | None, Off] = None
     """Most buses taken off their lines, in total."""
     routes_changed: Annotated[CountOrShare | Literal["auto"] | None, Off] = "auto"
@@ -117,11 +123,21 @@ class Limits(Section):
     pulses: bool = True
     """`timetable`: routes that leave a transfer point together today go on doing so."""
     period_loss: Annotated[Fraction | None, Off] = 0.334
-    """`timetable`: most of its trips that a route may lose in a period, in either direction."""
+    """`timetable`: most of its trips that a stop may lose in a period, in either direction."""
     frequent_min: Annotated[PositiveFloat | None, Off] = 15
-    """`timetable`: a route that runs this often in a period, or more often, goes on doing so."""
+    """`timetable`: a stop that has a bus this often in a period, or more often, goes on so."""
+    anchors: StopIds = Field(default_factory=list)
+    """`timetable`: more stops or stations that no trip may be turned short of, by their IDs."""
+    not_anchors: StopIds = Field(default_factory=list)
+    """`timetable`: stops or stations that samp takes for anchors and should not, or `all`."""
+    turning_places: bool = True
+    """`timetable`: trips turn only at a terminus, or at a timepoint that the feed marks."""
+    whole_service: bool = True
+    """`timetable`: new trips leave no hole, do not bunch, and do not end just short of a
+    facility."""
     full_trips: bool = True
-    """`timetable`: no more riders than today travel past a vehicle's capacity, trip by trip."""
+    """`timetable`: no more riders than today travel past a vehicle's capacity, trip by trip,
+    give or take the error of that estimate."""
     protected: Annotated[list[Protection], OneOrMore] = Field(["school", "booked", "coach"])
     """`timetable`: the kinds of trip that stay as they are."""
     unprotected: Annotated[list[str], OneOrMore] = Field(default_factory=list)
@@ -134,25 +150,26 @@ class Limits(Section):
     shortest_headway_min: Annotated[PositiveFloat | None, Off] = 4
     """No line runs more often than this."""
     longest_headway_min: Annotated[PositiveFloat | None, Off] = 30
-    """No line runs less often than this."""
+    """No line runs less often than this. `timetable`: no stop gets a new wait that is longer."""
     express_headway: bool = True
     """Hold an express run that opens to the longest headway too."""
     retiming_min: Annotated[Annotated[int, Field(ge=0, le=30)] | None, Off] = 10
     """`timetable`: most that a line's departures may be shifted. `none` or 0 forbids re-timing."""
     first_and_last: Literal["keep", "free"] = "keep"
-    """`timetable`: whether each branch's first and last trips must stay exactly as they are."""
+    """`timetable`: whether each stop keeps its first and last trips."""
     crowding: Annotated[Annotated[Share, Field(gt=0)] | None, Off] = None
     """Most riders on a line's busiest hop, as a share of its capacity."""
     breaches: Literal["keep", "fix"] = "keep"
     """A line already past a headway or crowding limit may stay so (no worse), or must be fixed."""
     vehicle_hours: Annotated[Growth | None, Off] = 0
-    """Most that the flexible modes' vehicle hours may grow. Off by default if `buses` adds any."""
+    """Most that the flexible modes' vehicle hours may grow. Off by default if `buses` adds any.
+    `timetable`: these are the paid hours, with layover and garage runs."""
     operator_cost: Annotated[Growth | None, Off] = None
     """Most that their operating cost may grow."""
     hourly_cost: dict[str, NonNegativeFloat] = Field(default_factory=dict)
     """Cost of a vehicle hour, by mode or by line; 1 for those not listed."""
     community_loss: Annotated[Fraction | None, Off] = None
-    """Most of its access that any community may lose."""
+    """Most of its access that any community may lose. `timetable`: the default is 5%."""
     disparity: bool = False
     """Keep the plan within the thresholds of `title_vi`."""
     locked: Annotated[list[str], OneOrMore] = Field(default_factory=list)

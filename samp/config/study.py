@@ -15,7 +15,7 @@ from urllib.parse import unquote, urlsplit
 from typing_extensions import TypedDict  # pydantic needs this one before Python 3.12
 
 from samp.config.loading import GENERATED, PLAN_SUFFIXES, SOURCES, anchored, read_files, validated
-from samp.config.presets import merged, nested
+from samp.config.presets import TIMETABLE, merged, nested
 from samp.config.schema import Config, Scenario
 from samp.config.solving import Settings
 from samp.config.sources import is_url
@@ -217,7 +217,8 @@ class Study:
         return f"results/{self.name}/stages/plans/{scenario}.json"
 
     def _task(self, changes: dict[str, Any], where: str) -> Task:
-        config = validated(Config, merged(self._given, changes), f"{self._where}, {where}")
+        given = merged(self._given, changes)
+        config = validated(Config, given, f"{self._where}, {where}")
         built = {
             key: value
             for key, value in changes.items()
@@ -231,7 +232,8 @@ class Study:
         settings = config.model_dump(mode="json", include=set(Settings.model_fields))
         if config.conventions == "timetable":
             settings["city"] = build.settings("planning")
-            settings["stated"] = sorted(config.limits.model_fields_set)
+            from_preset = set(TIMETABLE["limits"]) - set(given.get("limits") or ())
+            settings["stated"] = sorted(config.limits.model_fields_set - from_preset)
         return Task(build, settings)
 
     def variant(self, changes: dict[str, Any]) -> Task:

@@ -75,6 +75,10 @@ def _as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
+def _as_list_or_none(value: Any) -> Any:
+    return [] if _off(value) is None else _as_list(value)
+
+
 def window_minutes(window: str) -> tuple[float, float]:
     """Start and end after midnight; a window that crosses midnight ends after 24:00."""
     match = re.fullmatch(r"\s*(\d\d?):([0-5]\d)\s*[-\u2013]\s*(\d\d?):([0-5]\d)\s*", window)
@@ -109,6 +113,7 @@ def _gtfs_date(value: Any) -> Any:
 Date = Annotated[datetime.date | None, BeforeValidator(_gtfs_date)]
 Off = BeforeValidator(_off)
 OneOrMore = BeforeValidator(_as_list)
+NoneOrMore = BeforeValidator(_as_list_or_none)
 Metres = Annotated[
     float, BeforeValidator(_with_unit(_METRES, "0.75 mi")), PlainSerializer(lambda v: f"{v} m")
 ]

@@ -158,9 +158,9 @@ class Advice:
         def tried(option: tuple[str, ServiceEdit]) -> Remedy | None:
             words, edit = option
             trial = problem.trial(changed(problem, scored.trial.changes, edit))
-            now_and_then = [own.by_line.get(edit.line, ()) for own in (scored.trial, trial)]
+            now_and_then = scored.trial.by_line, trial.by_line
             breaches = np.array(
-                [[rule.of_line(edit.line, own) for own in now_and_then] for rule in rules]
+                [[rule.in_plan(edit.line, plan) for plan in now_and_then] for rule in rules]
             )
             if now_and_then[0] == now_and_then[1] or (np.diff(breaches) > 0).any():
                 return None

@@ -25,8 +25,9 @@ class Appraisal:
     change: Change
     line: int
     version: int  # of the plan that it was estimated at
-    hours: float  # with layover
-    access: np.ndarray  # by watched community
+    hours: float  # paid
+    access: np.ndarray  # by community
+    harm: float
     excess: Excess  # only the limits that it affects
     errors: Excess = field(default_factory=dict)  # of its estimates, where an exact check found one
 
@@ -81,12 +82,16 @@ class Standing:
         return float(sum(own.clip(0).sum() for own in self.excess.values()))
 
     @lazy
+    def harm(self) -> float:
+        return self._problem.harm(self.trial)
+
+    @lazy
     def estimator(self) -> Estimator:
         return Estimator(self._problem.quick, self.trial, self._problem.threads)
 
     def prepare(self) -> None:
         """Work out once what the threads will all need."""
-        _ = self.excess, self.violation, self.estimator
+        _ = self.excess, self.violation, self.harm, self.estimator
 
     def estimate(self, changes: Changes) -> Trial:
         return Trial(self._timetable, changes, self.estimator)
@@ -100,25 +105,34 @@ class Standing:
 
     def keeps_line_rules(self, change: Change) -> bool:
         line = self._timetable.line_of(change)
-        now = self.trial.by_line.get(line, ())
-        then = self._timetable.by_line(self._with(change))[line]
+        now = self.trial.by_line
+        then = self._timetable.by_line(self._with(change))
         rules = [limit for limit in self._limits if isinstance(limit, LineRule)]
-        return all(rule.of_line(line, then) <= rule.of_line(line, now) for rule in rules)
+        return all(rule.in_plan(line, then) <= rule.in_plan(line, now) for rule in rules)
 
     def hours_freed(self, change: Change) -> float:
-        """The most of the three ways in which hours are counted."""
         after = Trial(self._timetable, self._with(change), self._problem.exact)
-        return float((self.trial.usage.hours - after.usage.hours).sum(axis=1)[1:].max())
+        return float((self.trial.usage.paid_hours - after.usage.paid_hours).sum())
 
-    def _effect(self, change: Change, trial: Trial, with_riders: bool) -> Appraisal:
+    def _effect(self, change: Change, trial: Trial, limits: list[Limit]) -> Appraisal:
         """Of the trial, against this plan."""
-        limits = [limit for limit in self._limits if with_riders or limit.needs < Needs.RIDERS]
-        excess = _difference({key_of(limit): limit.excess(trial) for limit in limits}, self.excess)
-        access = (self._problem.access(trial) - self.access)[self._problem.quick.watched]
-        hours = float((trial.usage.hours[1] - self.trial.usage.hours[1]).sum())
         return Appraisal(
-            change, self._timetable.line_of(change), self.version, hours, access, excess
+            change,
+            self._timetable.line_of(change),
+            self.version,
+            hours=float((trial.usage.paid_hours - self.trial.usage.paid_hours).sum()),
+            access=self._problem.access(trial) - self.access,
+            harm=self._problem.harm(trial) - self.harm,
+            excess=_difference(
+                {key_of(limit): limit.excess(trial) for limit in limits}, self.excess
+            ),
         )
+
+    def _worth_estimating(self, limit: Limit, trial: Trial) -> bool:
+        """For a new change. It has passed the rules on its line, and can only mend those."""
+        if limit.needs == Needs.LINE:
+            return bool(self.excess[key_of(limit)].any())
+        return limit.needs < Needs.RIDERS or self._matters_to_riders(trial)
 
     def _matters_to_riders(self, trial: Trial) -> bool:
         """Timing the riders costs as much as all the rest, and added trips seldom slow them."""
@@ -127,34 +141,37 @@ class Standing:
         return not (is_addition and has_room)
 
     def access_of_own(self, changes: list[Change]) -> list[np.ndarray]:
-        """What each of these adds to the watched communities' access."""
+        """What each of these adds to the communities' access."""
         rests = [self.estimate(tuple(c for c in self.changes if c != change)) for change in changes]
         without = self._problem.threads.map(self._problem.access, rests)
-        return [(self.access - access)[self._problem.quick.watched] for access in without]
+        return [self.access - access for access in without]
 
     def appraise_own(self, change: Change) -> Appraisal:
         """One of the plan's own changes."""
         without = self._effect(
-            change, self.estimate(tuple(c for c in self.changes if c != change)), True
+            change, self.estimate(tuple(c for c in self.changes if c != change)), self._limits
         )
         excess = {key: -own for key, own in without.excess.items()}
-        return replace(without, hours=-without.hours, access=-without.access, excess=excess)
+        return replace(
+            without, hours=-without.hours, access=-without.access, harm=-without.harm, excess=excess
+        )
 
     def appraise(self, change: Change, own: dict[Change, Appraisal]) -> Appraisal:
         """`own` holds the appraisals of the plan's changes."""
         trial = self.estimate(self._with(change))
-        effect = self._effect(change, trial, self._matters_to_riders(trial))
+        limits = [limit for limit in self._limits if self._worth_estimating(limit, trial)]
+        effect = self._effect(change, trial, limits)
         replaced = [own[other] for other in self.replaced_by(change)]
         return replace(
             effect,
             hours=effect.hours + sum(other.hours for other in replaced),
             access=effect.access + sum(other.access for other in replaced),
+            harm=effect.harm + sum(other.harm for other in replaced),
             excess=summed(effect.excess, *(other.excess for other in replaced)),
         )
 
     def gain_of(self, appraisal: Appraisal) -> float:
         """What it would add to the plan's gain now; or adds, if it is in the plan."""
         sign = -1 if appraisal.change in self.changes else 1
-        access = self.access.copy()
-        access[self._problem.quick.watched] += sign * appraisal.access
+        access = self.access + sign * appraisal.access
         return sign * (self._problem.yardstick.rise(access) - self.gain)

@@ -8,7 +8,7 @@ import numpy as np
 
 from samp.city.disparity import people_trips
 from samp.city.findings import Finding
-from samp.city.held import JOURNEYS, Yardstick, worst_served
+from samp.city.held import JOURNEYS, Yardstick, to_nearest
 from samp.city.network import Network
 from samp.city.new_lines import with_new_lines
 from samp.compute.threads import Threads
@@ -18,12 +18,14 @@ from samp.config.values import clock, window_minutes
 from samp.notes import Notes
 from samp.planner.estimates import QuickMeters
 from samp.planner.exact import ExactGauge
+from samp.planner.harm import Harm
 from samp.planner.limits import limits_in_force
 from samp.planner.limits.fixed_lines import lines_that_stay
 from samp.planner.limits.limit import Baseline, Needs
 from samp.planner.limits.protected import ProtectedTrips
 from samp.planner.meters import Scheduler, both_ways, on_the_hour
 from samp.planner.trial import Trial
+from samp.planner.waiting import LongerWaits
 from samp.planner.zones import ZoneTrips, demand_of
 from samp.routing.door_to_door import DoorToDoor, open_hours
 from samp.routing.walks import Walks
@@ -32,13 +34,13 @@ from samp.timetable.changes import Change, Changes
 from samp.timetable.day_timetable import Timetable
 from samp.timetable.drawings import Drawings, new_lines_of
 from samp.timetable.runs import LINE, ORIGIN
+from samp.timetable.stops.boardings import boardings_of
+from samp.timetable.stops.service import StopService
 
-# Origins and destinations of riders' trips.
 _FULL_AT_MOST = 0.03  # of the trips, where riders are estimated
+# Origins and destinations of riders' trips.
 _EXACT_ZONES = (512, 128)
 _QUICK_ZONES = (128, 64)
-_WATCHED = 4  # estimates follow this many times the worst-served's share of the people
-_FEWEST_WATCHED = 16  # communities
 _SERVED_SHARE = 2 / 3  # of the opening hours; less suggests a feed cut to part of the day
 
 
@@ -107,12 +109,16 @@ class DayProblem:
         }
         self.yardstick = self.yardsticks[self.journey]
         self.people = people_trips(network, settings)
+        self.stops = StopService(self.timetable, boardings_of(network, self.timetable))
+        self.riders = float(self.exact.demand.trips.sum())
+        population = network.communities["population"].to_numpy()
+        self.harm = Harm(self.today.minutes, population, self.riders)
         self.rules = self.rulebook(settings.limits, stated)
 
     def _route_today(self) -> None:
         demand = self._demand(_EXACT_ZONES)
         self.exact = ExactGauge(self.timetable, self.trips, self.hours, demand, self.threads)
-        self.today = Trial(self.timetable, (), self.exact)
+        self.today = self.exact.today
 
     def _overload(self) -> float:
         """The load of today's fuller trips, as a share of their capacity.
@@ -128,7 +134,7 @@ class DayProblem:
 
     def rulebook(self, limits: Limits, stated: Collection[str]) -> Rulebook:
         known = self.network, self.timetable, self.today, self.yardsticks, self.journey, self.people
-        return Rulebook(Baseline(limits, frozenset(stated), *known))
+        return Rulebook(Baseline(limits, frozenset(stated), *known, self.stops, self.riders))
 
     def _demand(self, zones: tuple[int, int]) -> ZoneTrips:
         timetable = self.timetable
@@ -143,20 +149,15 @@ class DayProblem:
         factor = self.settings.model.demand_factor * self._riders_kept
         return replace(demand, trips=factor * demand.trips)
 
-    def quick_meters(self, watched: np.ndarray) -> QuickMeters:
-        nearest = np.sort(self.today.minutes.home)[:, :3].mean(axis=1)
-        way_home = round(np.average(nearest, weights=self.yardstick.worst_served))
-        return QuickMeters(
-            self.timetable, self.trips, self.hours, self._demand(_QUICK_ZONES), watched, way_home
-        )
-
     @cached_property
     def quick(self) -> QuickMeters:
-        objective = self.yardstick.objective
-        share = 1 if self.settings.limits.community_loss is not None else _WATCHED * objective.reach
-        watched = worst_served(self.yardstick.today, objective.people + 1e-9, min(share, 1))
-        lowest = np.argsort(self.yardstick.today, kind="stable")[:_FEWEST_WATCHED]
-        return self.quick_meters(np.union1d(np.flatnonzero(watched), lowest))
+        nearest = to_nearest(self.today.minutes.home)
+        way_home = round(np.average(nearest, weights=self.yardstick.worst_served))
+        loads = self.exact.loads_today
+        aboard = self.exact.travellers.riders_each * loads.aboard
+        waits = LongerWaits(self.stops, aboard, loads.hop_start)
+        demand = self._demand(_QUICK_ZONES)
+        return QuickMeters(self.timetable, self.trips, self.hours, demand, waits, way_home)
 
     def trial(self, changes: Changes) -> Trial:
         """Routed in full."""

@@ -1,6 +1,6 @@
 """Quick estimates around one plan that has been routed in full.
 
-They use fewer changes of vehicle, fewer places, and only the hours that differ. Their own errors
+They use fewer changes of vehicle, fewer zones of riders, and only the hours that differ. Their own errors
 cancel, since only their differences are added to the exact figures.
 """
 
@@ -9,7 +9,8 @@ import numpy as np
 from samp.city.held import BothWays
 from samp.compute.threads import Threads
 from samp.planner.meters import Meter, Scheduler, residents_meter, thinned
-from samp.planner.trial import Trial
+from samp.planner.trial import Riding, Trial
+from samp.planner.waiting import LongerWaits
 from samp.planner.zones import ZoneTrips
 from samp.routing.door_to_door import DoorToDoor, Hours
 from samp.timetable.day_timetable import Timetable
@@ -25,15 +26,15 @@ class QuickMeters:
         trips: DoorToDoor,
         hours: Hours,
         demand: ZoneTrips,
-        watched: np.ndarray,
+        waits: LongerWaits,
         way_home_min: int,
     ) -> None:
-        """They follow the `watched` communities, whose way home takes about so long."""
-        self.watched = watched
+        """The way home of the worst-served takes about `way_home_min`."""
+        self.waits = waits
         changes = thinned(trips.interchanges, timetable, _LATE_MARGIN_S)
         self.forwards = Scheduler(timetable, changes)
         self.backwards = Scheduler(timetable, changes, backwards=True)
-        router = trips.to_facilities(watched)
+        router = trips.to_facilities()
         self.there = residents_meter(router, hours)
         # With time in reverse the way home leads to the facilities, which are the fewer lanes.
         home_by = Hours(1 - hours.closes - way_home_min, 1 - hours.opens - way_home_min)
@@ -75,16 +76,11 @@ class Estimator:
         if not (span := self._span(trial)):
             return self.base.minutes
         meters = self._meters
-        there = self.base.minutes.there.copy()
-        home = self.base.minutes.home.copy()
         begin, end = span
-        there[meters.watched] += meters.there.change(
-            meters.forwards(trial.runs, trial.seats), self._there, span
-        )
-        home[meters.watched] += meters.home.change(
-            meters.backwards(trial.runs, trial.seats), self._home, (-end, -begin)
-        )
-        return BothWays(there, home)
+        there = meters.there.change(meters.forwards(trial.runs, trial.seats), self._there, span)
+        backwards = meters.backwards(trial.runs, trial.seats)
+        home = meters.home.change(backwards, self._home, (-end, -begin))
+        return BothWays(self.base.minutes.there + there, self.base.minutes.home + home)
 
     def riders_min(self, trial: Trial) -> float:
         if not (span := self._span(trial)):
@@ -94,7 +90,15 @@ class Estimator:
             self._meters.riders.change(schedule, self._riders, span).sum()
         )
 
-    def aboard(self, trial: Trial) -> np.ndarray:
+    def riding(self, trial: Trial) -> Riding:
+        waits = self._meters.waits
+        more = sum(
+            waits.on_line(line, trial.by_line) - waits.on_line(line, self.base.by_line)
+            for line in self._lines_that_differ(trial)
+        )
+        return Riding(self._aboard(trial), self.base.riding.slowed + more)
+
+    def _aboard(self, trial: Trial) -> np.ndarray:
         """A line's riders come as they do now, and take its next trip."""
         lines = self._lines_that_differ(trial)
         old = self.base.runs

@@ -7,7 +7,7 @@ import numpy as np
 from samp.city.held import BothWays
 from samp.compute.threads import Threads
 from samp.planner.meters import Meter, Scheduler, residents_meter
-from samp.planner.trial import Trial
+from samp.planner.trial import NOTICED_MIN, Riding, Trial, lazy
 from samp.planner.zones import ZoneTrips
 from samp.routing.door_to_door import DoorToDoor, Hours
 from samp.routing.router import Loads, Schedule
@@ -63,6 +63,7 @@ class ExactGauge:
         self._home = residents_meter(trips.from_facilities(), hours, from_facilities=True)
         self._router = trips.router(demand.access, demand.egress, demand.on_foot)
         self._riders = Meter(self._router, demand.edges, demand.trips)
+        self.today = Trial(timetable, (), self)
 
     def schedule(self, trial: Trial) -> Schedule:
         return self._schedule(trial.runs, trial.seats)
@@ -76,14 +77,24 @@ class ExactGauge:
     def riders_min(self, trial: Trial) -> float:
         return float(self._riders(self.schedule(trial), self._threads).sum())
 
-    def loads(self, trial: Trial) -> Loads:
-        own = self.travellers
+    def _loads(self, trial: Trial) -> Loads:
+        sample = self.travellers
         return self._router.loads(
-            self.schedule(trial), own.origin, own.destination, own.minute, self._threads
+            self.schedule(trial), sample.origin, sample.destination, sample.minute, self._threads
         )
 
-    def aboard(self, trial: Trial) -> np.ndarray:
-        return self.travellers.riders_each * self.loads(trial).peak
+    @lazy
+    def loads_today(self) -> Loads:
+        return self._loads(self.today)
+
+    def loads(self, trial: Trial) -> Loads:
+        return self.loads_today if trial is self.today else self._loads(trial)
+
+    def riding(self, trial: Trial) -> Riding:
+        loads = self.loads(trial)
+        is_slowed = loads.seconds - self.loads_today.seconds >= 60 * NOTICED_MIN
+        riders_each = self.travellers.riders_each
+        return Riding(riders_each * loads.peak, riders_each * int(is_slowed.sum()))
 
     def _delayed(self, trial: Trial, late_s: np.ndarray) -> BothWays:
         runs = trial.runs.copy()

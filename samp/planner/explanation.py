@@ -8,12 +8,11 @@ import numpy as np
 
 from samp.planner.day_problem import DayProblem
 from samp.planner.estimates import Estimator
-from samp.planner.trial import Trial
+from samp.planner.trial import NOTICED_MIN, Trial
 from samp.timetable.changes import Change, Changes
 from samp.timetable.runs import LINE
 
 _MOST_EXACT = 40  # changes; in a longer plan, what each one earns is estimated
-NOTICED_MIN = 5
 
 
 @dataclass(frozen=True)
@@ -45,8 +44,7 @@ class Explainer:
         self._is_estimate = len(trial.changes) > _MOST_EXACT
         self._trial_of: Callable[[Changes], Trial] = cache(problem.trial)
         if self._is_estimate:
-            everyone = np.arange(len(problem.network.communities))
-            estimator = Estimator(problem.quick_meters(everyone), trial, problem.threads)
+            estimator = Estimator(problem.quick, trial, problem.threads)
             self._trial_of = lambda changes: Trial(problem.timetable, changes, estimator)
 
     def _earning(self, change: Change) -> Earning:

@@ -13,6 +13,7 @@ from samp.planner.operators import Operator
 from samp.planner.operators.outlook import Outlook
 from samp.timetable.changes import Change
 from samp.timetable.runs import ORIGIN
+from samp.timetable.stops.turning import turning_calls
 
 _WALK_DECAY_S = 480
 _LINES_OF_A_HUB = 6
@@ -56,6 +57,7 @@ class Menu:
         aboard = np.split(
             problem.exact.travellers.riders_each * loads.aboard, loads.hop_start[1:-1]
         )
+        can_turn = turning_calls(timetable) | (not self._limits.turning_places)
         parents = problem.network.lines["parent"]
         return {
             number: Outlook(
@@ -67,6 +69,7 @@ class Menu:
                 need=need,
                 draw=draw,
                 aboard=[aboard[run] for run in timetable.lines[number].today[:, ORIGIN]],
+                can_turn=can_turn,
             )
             for number in self.lines
         }

@@ -43,6 +43,8 @@ class SearchParams:
     """Of the gain. It keeps the list short; an addition's price is `limits.least_gain`."""
     large_gain: float = 0.1
     """Past this gain, both prices grow with it. A change must be worth its place in the list."""
+    small_gain: float = 0.02
+    """Harm is priced as a share of the gain, or of this if the gain is smaller."""
     progress: float = 0.005
     """A round that adds less than this share to the gain counts as one with no better plan."""
     needy_places: int = 20

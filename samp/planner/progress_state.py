@@ -11,6 +11,8 @@ from samp.planner.appraisal import Appraisal, Excess
 from samp.timetable.changes import Change, Changes
 from samp.timetable.plan_records import changes_of, records_of
 
+CHECKPOINT_FORMAT = 3
+
 
 @dataclass
 class Progress:
@@ -34,6 +36,7 @@ class StoredProgress:
     plan: list
     queue: list
     pool: list
+    phase: str
     counters: dict[str, Any]
     history: list
 
@@ -64,6 +67,7 @@ def _stored_appraisal(own: Appraisal) -> dict[str, Any]:
         "version": own.version,
         "hours": own.hours,
         "access": _packed(own.access),
+        "harm": own.harm,
         "excess": {key: _packed(values) for key, values in own.excess.items()},
         "errors": {key: _packed(values) for key, values in own.errors.items()},
     }
@@ -81,6 +85,7 @@ def _restored_appraisal(own: dict[str, Any]) -> Appraisal:
         own["version"],
         own["hours"],
         access,
+        own["harm"],
         effects("excess"),
         effects("errors"),
     )
@@ -88,13 +93,12 @@ def _restored_appraisal(own: dict[str, Any]) -> Appraisal:
 
 def stored(progress: Progress) -> StoredProgress:
     counters = {
-        name: getattr(progress, name)
-        for name in ("version", "phase", "round", "stalled", "seconds")
+        name: getattr(progress, name) for name in ("version", "round", "stalled", "seconds")
     }
     pool = [*map(_stored_appraisal, progress.pool.values())]
-    return StoredProgress(
-        records_of(progress.plan), records_of(progress.queue), pool, counters, progress.history
-    )
+    plan = records_of(progress.plan)
+    queue = records_of(progress.queue)
+    return StoredProgress(plan, queue, pool, progress.phase, counters, progress.history)
 
 
 def restored(own: StoredProgress) -> Progress:
@@ -102,6 +106,7 @@ def restored(own: StoredProgress) -> Progress:
         plan=changes_of(own.plan, "the checkpoint"),
         queue=list(changes_of(own.queue, "the checkpoint")),
         pool={appraisal.change: appraisal for appraisal in map(_restored_appraisal, own.pool)},
+        phase=own.phase,
         history=own.history,
         **own.counters,
     )

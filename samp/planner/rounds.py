@@ -21,7 +21,7 @@ from samp.planner.progress_state import Progress
 from samp.planner.retreat import retreat
 from samp.planner.selection import Lessons, Option, Situation, choose, shortlist
 from samp.planner.trial import Trial
-from samp.timetable.changes import Change, Changes, SetHeadway
+from samp.timetable.changes import Change, Changes, FillGaps, SetHeadway
 
 _WORTH_SAVING_H = 0.2
 _NOTICEABLE = 2e-5  # of the gain
@@ -128,7 +128,7 @@ class Rounds:
         # What does not fit is left out evenly, the added headways last.
         rng = np.random.default_rng(self._problem.settings.search.seed)
         rank = rng.random(len(additions)) * [
-            0.3 if isinstance(c, SetHeadway) else 1 for c in additions
+            0.3 if isinstance(c, SetHeadway | FillGaps) else 1 for c in additions
         ]
         kept = np.sort(np.argsort(rank)[: self._params.survey - len(cuts)])
         self.progress.queue += cuts + [additions[n] for n in kept]
@@ -144,15 +144,19 @@ class Rounds:
             frees = appraisal.frees_hours
             earns = not frees and self.at.gain_of(appraisal) >= max(self._least_gain, _NOTICEABLE)
             if in_plan or earns or frees or self._needs_mending:
-                options.append(
-                    Option(appraisal, in_plan, self._price(appraisal), earns and not in_plan)
-                )
+                price = self._price(appraisal) + self._price_of_harm * appraisal.harm
+                options.append(Option(appraisal, in_plan, price, earns and not in_plan))
         return options
 
     def _price(self, appraisal: Appraisal) -> float:
         cut = min(self._params.price_of_a_cut, self._least_gain)
         price = cut if appraisal.frees_hours else self._least_gain
         return max(price * max(self.at.gain / self._params.large_gain, 1), _NOTICEABLE)
+
+    @property
+    def _price_of_harm(self) -> float:
+        """Harm is a share of the gain, of which the first rounds have little yet."""
+        return max(self.at.gain, self._params.small_gain)
 
     def _situation(self, reach: int) -> Situation:
         routes = next((own for own in self._rules.limits if isinstance(own, RoutesChanged)), None)
@@ -164,11 +168,8 @@ class Rounds:
         excess = {
             key_of(own): self.at.excess[key_of(own)] for own in self._rules.limits if own.adds_up
         }
-        problem = self._problem
         weights = routes.routes_of_line if routes else {}
-        return Situation(
-            self.at.access, problem.quick.watched, problem.yardstick, excess, left, weights, reach
-        )
+        return Situation(self.at.access, self._problem.yardstick, excess, left, weights, reach)
 
     def _explore(self, rng: np.random.Generator) -> None:
         """Vary the plan's changes and the most promising others; estimate those others again."""
@@ -276,25 +277,30 @@ class Rounds:
         for appraisal, access in zip(new, within, strict=True):
             self.progress.pool[appraisal.change] = replace(appraisal, access=access)
 
-    def _merit(self, gain: float, changes: Changes) -> float:
-        return gain - sum(self._price(self.progress.pool[change]) for change in changes)
+    def _merit(self, gain: float, harm: float, changes: Changes) -> float:
+        prices = sum(self._price(self.progress.pool[change]) for change in changes)
+        return gain - prices - self._price_of_harm * harm
+
+    @property
+    def _merit_now(self) -> float:
+        return self._merit(self.at.gain, self.at.harm, self.at.changes)
 
     def _is_better(self, trial: Trial) -> bool:
         gain = self._problem.yardstick.rise(self._problem.access(trial))
-        return self._merit(gain, trial.changes) > self._merit(self.at.gain, self.at.changes)
+        if self._merit(gain, 0, trial.changes) <= self._merit_now:
+            return False  # and its riders need not be routed
+        return self._merit(gain, self._problem.harm(trial), trial.changes) > self._merit_now
 
     def _promises_more(self, chosen: list[Appraisal], changes: Changes) -> bool:
-        access = self.at.access.copy()
         now = [
             self.progress.pool[c]
             for c in self.at.changes
             if self._timetable.line_of(c) not in self._held
         ]
-        access[self._problem.quick.watched] += sum(own.access for own in chosen) - sum(
-            own.access for own in now
-        )
-        merit = self._merit(self._problem.yardstick.rise(access), changes)
-        return merit > self._merit(self.at.gain, self.at.changes) + _NOTICEABLE
+        access = self.at.access + sum(new.access for new in chosen) - sum(old.access for old in now)
+        harm = self.at.harm + sum(new.harm for new in chosen) - sum(old.harm for old in now)
+        merit = self._merit(self._problem.yardstick.rise(access), harm, changes)
+        return merit > self._merit_now + _NOTICEABLE
 
     def _proposals(self, reach: int, lessons: Lessons) -> Iterator[tuple[Trial, list[Appraisal]]]:
         """Plans that promise more, on fresh estimates, and meet the limits that need no routing."""

@@ -1,8 +1,9 @@
 """Plan a day: the one place where the search's parts are put together and run."""
 
 import time
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -10,29 +11,36 @@ import numpy as np
 from samp.compute.checkpoint import Checkpoint, Step, settings_that_matter
 from samp.compute.threads import quick_turns
 from samp.errors import SampError, some
-from samp.files import CHANGES_FORMAT
 from samp.notes import Notes, log
 from samp.planner.appraisal import Appraisal
 from samp.planner.day_problem import DayProblem, Rulebook
 from samp.planner.params import SearchParams
-from samp.planner.progress_state import Progress, StoredProgress, restored, stored
+from samp.planner.progress_state import (
+    CHECKPOINT_FORMAT,
+    Progress,
+    StoredProgress,
+    restored,
+    stored,
+)
 from samp.planner.rounds import Rounds
 from samp.progress import progress_bar
 from samp.timetable.changes import Change, Changes
 from samp.timetable.day_timetable import Timetable
 from samp.timetable.period_edits import from_format_1
-from samp.timetable.plan_records import records_of
+from samp.timetable.plan_records import changes_of, records_of
 from samp.timetable.runs import FIRST, LAST
 
 SAVE_EVERY_S = 5.0
 _USUAL_CALLS = 100_000
-# The defaults that keep a plan short and familiar, in the order in which they give way to what the
-# user has asked for. Each has the value that turns it off.
-_GIVING_WAY: tuple[dict[str, object], ...] = (
-    {"routes_changed": None, "trips_changed": None},
-    {"either_way_loss": None, "full_trips": False},
-    {"period_loss": None, "frequent_min": None, "pulses": False, "clock_face": False},
+# The defaults that keep a plan short, familiar and gentle, in the order in which they give way to
+# what the user has asked for.
+_GIVING_WAY = (
+    ("routes_changed", "trips_changed", "blocks"),
+    ("either_way_loss", "full_trips", "riders_slowed", "community_loss"),
+    ("period_loss", "frequent_min", "pulses", "clock_face", "whole_service"),
+    ("longest_headway_min", "anchors", "turning_places"),
 )
+ATTEMPTS = len(_GIVING_WAY)  # after the first; each has a checkpoint of its own
 
 
 @dataclass(frozen=True)
@@ -76,12 +84,15 @@ def _identity(problem: DayProblem, rules: Rulebook, start: Changes, params: Sear
     return [problem.network.fingerprint(), *settings_that_matter(settings), today, *given]
 
 
-def _left_by_format_1(state: dict, timetable: Timetable) -> list[Change] | None:
-    """The changes of a checkpoint of the earlier search, which took many small steps."""
-    if "anchor" not in state:
-        return None
+def _left_by_an_earlier_search(state: dict, timetable: Timetable) -> list[Change] | None:
+    """The best changes in a checkpoint of format 1 or 2, whose estimates are of other limits."""
     try:
-        changes = from_format_1(timetable, state["best"] or state["plan"])
+        if "anchor" in state:
+            changes = from_format_1(timetable, state["best"] or state["plan"])
+        elif state and "phase" not in state:
+            changes = changes_of(state["plan"], "the checkpoint")
+        else:
+            return None
     except (KeyError, IndexError, TypeError, ValueError):
         return None
     return [change for change in changes if not timetable.misfit(change)]
@@ -113,9 +124,9 @@ def run_rounds(
             watch.checkpoint,
             _identity(problem, rules, progress.plan, params),
             StoredProgress,
-            CHANGES_FORMAT,
+            CHECKPOINT_FORMAT,
         )
-        if (left := _left_by_format_1(store.peek(), problem.timetable)) is not None:
+        if (left := _left_by_an_earlier_search(store.peek(), problem.timetable)) is not None:
             log.info(f"Resuming from {store.path}: its {len(left)} changes are tried first.")
             progress.queue += left
         elif earlier := store.load():
@@ -138,6 +149,17 @@ def run_rounds(
     if rounds.at.violation:
         raise _no_plan(rounds, rules)
     return Found(progress.plan, rules, progress.history, progress.phase == "done", progress.pool)
+
+
+def _turned_off(rules: Rulebook, names: Iterable[str]) -> dict[str, object]:
+    """The settings under which these limits do not hold."""
+    settings: dict[str, object] = {}
+    for name in names:
+        if name == "anchors":  # it lists more of them
+            settings["not_anchors"] = ["all"]
+        else:
+            settings[name] = False if isinstance(getattr(rules.settings, name), bool) else None
+    return settings
 
 
 def _without_defaults(
@@ -170,12 +192,14 @@ def search(
     notes = Notes() if notes is None else notes
     params = params_for(problem, share)
     groups = [
-        {k: v for k, v in own.items() if k not in rules.baseline.stated} for own in _GIVING_WAY
+        [name for name in group if name not in rules.baseline.stated] for group in _GIVING_WAY
     ]
     if start:
         trial = problem.trial(start)
         broken = {own.setting for own in rules.limits if not own.allows(trial)}
-        defaults = {k: v for own in groups for k, v in own.items() if f"limits.{k}" in broken}
+        defaults = _turned_off(
+            rules, (name for name in chain(*groups) if f"limits.{name}" in broken)
+        )
         if "limits.protected" in broken and "protected" not in rules.baseline.stated:
             lines = np.flatnonzero(rules.protected.excess(trial))
             defaults["unprotected"] = [
@@ -184,7 +208,7 @@ def search(
             ]
         rules = _without_defaults(rules, defaults, "the plan to start from is past it", notes)
     asked = rules
-    dropped: dict[str, object] = {}
+    dropped: list[str] = []
     while True:
         try:
             found = run_rounds(
@@ -194,15 +218,15 @@ def search(
         except NoPlan:
             if not (groups := list(filter(None, groups))) or (watch and not watch.go_on(0)):
                 raise
-            dropped |= groups.pop(0)
-            rules = asked.but(**dropped)
+            dropped += groups.pop(0)
+            rules = asked.but(**_turned_off(asked, dropped))
             if watch and watch.checkpoint:
                 watch = replace(
                     watch, checkpoint=watch.checkpoint.with_suffix(f".{len(groups)}.json")
                 )
     trial = problem.trial(found.changes)
     broken = {own.setting for own in asked.limits if dropped and not own.allows(trial)}
-    needed = {name: off for name, off in dropped.items() if f"limits.{name}" in broken}
+    needed = _turned_off(asked, (name for name in dropped if f"limits.{name}" in broken))
     unmet = some(
         own.setting for own in asked.limits if needed and not own.allows(problem.trial(start))
     )

@@ -42,7 +42,6 @@ class Lessons:
 @dataclass(frozen=True)
 class Situation:
     access: np.ndarray  # of the plan, by community
-    watched: np.ndarray
     yardstick: Yardstick
     excess: Excess  # of the plan, for the limits that add up
     routes_left: float  # for the lines of the options
@@ -103,8 +102,7 @@ class _Model:
     def _objective(self) -> None:
         at = self._at
         objective = at.yardstick.objective
-        effects = np.zeros((len(self._options), len(at.access)))
-        effects[:, at.watched] = [option.appraisal.access for option in self._options]
+        effects = np.array([option.appraisal.access for option in self._options])
         scale = 100 / (abs(at.yardstick.today_value) or abs(effects).max() or 1)
         # From today's value, so that the solver's relative gap is one of the gain.
         scores = scale * (objective.counted.scores(at.access) - at.yardstick.today_value)

@@ -1,7 +1,7 @@
 """A plan on the timetable, with whatever has been asked about it so far."""
 
 from collections.abc import Callable
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from samp.timetable.day_timetable import Timetable, Upheaval
 from samp.timetable.runs import keys_of
 
 Value = TypeVar("Value")
+NOTICED_MIN = 5  # a rider's trip that gets this much longer counts as slowed
 
 
 class lazy(Generic[Value]):
@@ -26,6 +27,13 @@ class lazy(Generic[Value]):
         return value
 
 
+class Riding(NamedTuple):
+    """How today's riders fare on a plan's runs."""
+
+    aboard: np.ndarray  # by run: the most riders aboard at once
+    slowed: float  # their trips that take noticeably longer than today
+
+
 class Gauge(Protocol):
     """What routes a plan: exactly, or by a quick estimate."""
 
@@ -33,7 +41,7 @@ class Gauge(Protocol):
 
     def riders_min(self, trial: "Trial") -> float: ...
 
-    def aboard(self, trial: "Trial") -> np.ndarray: ...
+    def riding(self, trial: "Trial") -> Riding: ...
 
 
 class Trial:
@@ -105,6 +113,10 @@ class Trial:
         return self._gauge.riders_min(self)
 
     @lazy
+    def riding(self) -> Riding:
+        return self._gauge.riding(self)
+
+    @property
     def aboard(self) -> np.ndarray:
         """By row of `runs`: the most riders aboard at once."""
-        return self._gauge.aboard(self)
+        return self.riding.aboard

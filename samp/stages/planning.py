@@ -15,7 +15,7 @@ from samp.outputs.plan.day_record import PlannedTrial, day_record, plan_record
 from samp.outputs.plan.record import Record, gain_bound, headline, write_record
 from samp.planner import trade_offs
 from samp.planner.day_problem import DayProblem
-from samp.planner.search import Found, Watch, search
+from samp.planner.search import ATTEMPTS, Found, Watch, search
 from samp.planner.upper_bound import highest_objective
 from samp.stages.comparing import draft_record
 from samp.stages.drawing import as_adopted, how_sure, search_with_new_routes
@@ -146,7 +146,8 @@ def solve(
         record = planned_record(job, settings, built, today, start, Watch(checkpoint, alone), alone)
     write_record(job.output, record)
     for day in record["trips"]["days"]:
-        for suffix in ("", ".0", ".1", ".2"):  # a search begins anew whenever defaults give way
+        # A search begins anew whenever defaults give way.
+        for suffix in ("", *(f".{attempt}" for attempt in range(ATTEMPTS))):
             checkpoint.with_suffix(f".{day}{suffix}.json").unlink(missing_ok=True)
     log.info(headline(record))
 

@@ -20,6 +20,11 @@ class Usage:
     out: np.ndarray  # [measure, pool, minute]: vehicles in service; and out of the garage
 
     @property
+    def paid_hours(self) -> np.ndarray:
+        """By pool: in service, in layover, and to and from the garage."""
+        return self.hours[2]
+
+    @property
     def peak(self) -> np.ndarray:
         return self.out.max(axis=2)
 
@@ -30,6 +35,10 @@ class Blocks:
 
     number: np.ndarray
     before: np.ndarray  # the run that its vehicle makes before it, or -1
+
+    @property
+    def count(self) -> int:
+        return int(self.number.max(initial=-1)) + 1
 
 
 class Depot:
@@ -172,7 +181,7 @@ class Depot:
         pools = len(self.pools)
         leaves = self._clock.leaves(runs)
         ends = self._clock.ends(runs)
-        out, back, owner = np.zeros((3, blocks.number.max(initial=-1) + 1), np.int32)
+        out, back, owner = np.zeros((3, blocks.count), np.int32)
         out[:] = ends.max(initial=0)
         owner[blocks.number] = pool
         np.minimum.at(out, blocks.number, leaves)

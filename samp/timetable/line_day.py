@@ -1,7 +1,7 @@
 """One line's service today, with all that a change needs to know of it."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -10,10 +10,9 @@ from samp.city.fleets import is_break
 from samp.timetable.drawn_trips import DrawnPath
 from samp.timetable.gaps import Gate, gate_at, gates_of
 from samp.timetable.patterns import Line
-from samp.timetable.runs import LAST, ORIGIN, SLOT, START, TRIP, Clock, within
+from samp.timetable.runs import ORIGIN, SLOT, TRIP, Clock, within
 
 _ALONG = 5
-_DRIFT_S = 240.0
 _OPPOSITE_M = 600  # a stop on the way back that is this close serves the same place
 
 
@@ -42,7 +41,6 @@ class Stretch:
 class TimingPoint:
     gate: Gate
     today: np.ndarray  # when the line passes it
-    drift_s: float = 0.0  # by which running times alone may lengthen a gap here
 
 
 class LineDay:
@@ -79,42 +77,11 @@ class LineDay:
             TimingPoint(gate, gate.sorted_times(self.today, self.clock)) for gate in gates.values()
         ]
         points.sort(key=lambda point: (-len(point.today), point.today.sum()))
-        busiest = {point.gate.side: point for point in reversed(points)}
-        return [
-            point if point is busiest[point.gate.side] else replace(point, drift_s=_DRIFT_S)
-            for point in points
-        ]
-
-    def _by_stop(self, runs: np.ndarray) -> dict[tuple[int, int], np.ndarray]:
-        call, row = self.clock.calls_of(runs)
-        leaving = call < runs[row, LAST]
-        call = call[leaving]
-        row = row[leaving]
-        key = 2 * self.clock.stop[call] + self.side_of(runs)[row]
-        times = runs[row, START] + self.clock.departure[call]
-        order = np.lexsort((times, key))
-        keys, first = np.unique(key[order], return_index=True)
-        return {
-            divmod(own, 2): part
-            for own, part in zip(keys.tolist(), np.split(times[order], first[1:]), strict=True)
-        }
-
-    @cached_property
-    def _today_by_stop(self) -> dict[tuple[int, int], np.ndarray]:
-        return self._by_stop(self.today)
-
-    def at_every_stop(self, runs: np.ndarray) -> tuple[list[TimingPoint], list[np.ndarray]]:
-        """A timing point for each stop and direction, and when these runs pass it."""
-        planned = self._by_stop(runs)
-        today = self._today_by_stop
-        points = [
-            TimingPoint(Gate(side, stop, {}), own, _DRIFT_S) for (stop, side), own in today.items()
-        ]
-        return points, [planned.get(key, own[:0]) for key, own in today.items()]
+        return points
 
     def busiest_point(self, side: int) -> TimingPoint:
         """Of those that most trips pass, the one that they pass first."""
-        return next(p for p in self.timing_points if p.gate.side == side and not p.drift_s)
+        return next(point for point in self.timing_points if point.gate.side == side)
 
     def trips_by_side(self, runs: np.ndarray, spans: Iterable[tuple[float, float]]) -> np.ndarray:
         """`[span, side]`, by when they leave."""

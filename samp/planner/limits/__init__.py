@@ -2,6 +2,7 @@
 force."""
 
 from samp.planner.limits import (
+    blocks,
     both_ways,
     clock_face,
     community_loss,
@@ -16,18 +17,24 @@ from samp.planner.limits import (
     protected,
     pulses,
     retiming,
+    riders_slowed,
     riders_time,
+    span,
     title_vi_thresholds,
+    turns,
     upheaval,
     vehicles,
+    whole_service,
 )
 from samp.planner.limits.limit import Baseline, Limit
 
 # In the order of the report.
 _MODULES = (
     riders_time,
+    riders_slowed,
     vehicles,
     hours,
+    blocks,
     upheaval,
     new_routes,
     line_hours,
@@ -35,6 +42,9 @@ _MODULES = (
     retiming,
     period_loss,
     frequent,
+    span,
+    turns,
+    whole_service,
     clock_face,
     pulses,
     protected,

@@ -20,30 +20,37 @@ def past_capacity(trial: Trial, seats: np.ndarray) -> np.ndarray:
 
 
 class FullTrips(Limit):
+    """No more riders than today are past capacity, nor on more trips.
+
+    Loads are estimates, and a count of `n` riders is uncertain by about the root of `n`. So each
+    figure may pass today's by that error.
+    """
+
     setting = "limits.full_trips"
     needs = Needs.LOADS
 
     def __init__(self, today: Trial, seats: np.ndarray) -> None:
         self._seats = seats
         self._today = past_capacity(today, seats)
+        is_full = self._today > 0
+        on_full_trips = max(today.aboard[is_full].sum(), np.median(seats))
+        self._most_riders = np.floor(self._today.sum() + np.sqrt(on_full_trips))
+        self._most_trips = np.floor(is_full.sum() + np.sqrt(max(is_full.sum(), 1)))
 
     def excess(self, trial: Trial) -> np.ndarray:
         past = past_capacity(trial, self._seats)
-        whole_riders = np.floor(self._today.sum()) + 1 - ROUNDING
-        return np.array(
-            [
-                (past.sum() - whole_riders) / _UNIT_RIDERS,
-                ((past > 0).sum() - (self._today > 0).sum()) / _UNIT_TRIPS,
-            ]
-        )
+        riders = past.sum() - (self._most_riders + 1 - ROUNDING)
+        trips = (past > 0).sum() - self._most_trips
+        return np.array([riders / _UNIT_RIDERS, trips / _UNIT_TRIPS])
 
     def findings(self, trial: Trial) -> list[Finding]:
         past = past_capacity(trial, self._seats)
         detail = (
             f"{int(past.sum()):,} riders are past capacity on {(past > 0).sum():,} trips, against "
-            f"{int(self._today.sum()):,} on {(self._today > 0).sum():,} today"
+            f"{int(self._today.sum()):,} on {(self._today > 0).sum():,} today; with room for the "
+            f"estimate's error, the limit is {self._most_riders:,.0f} on {self._most_trips:,.0f}"
         )
-        binds = bool(trial.changes) and past.sum() > NEARLY * self._today.sum()
+        binds = bool(trial.changes) and past.sum() > NEARLY * self._most_riders
         return [finding(self.setting, not self.allows(trial), binds, detail)]
 
 

@@ -1,168 +1,137 @@
-"""The longest and the shortest headway, and that no stop loses its service."""
+"""`limits.longest_headway_min` and `limits.shortest_headway_min`."""
 
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 
-from samp.city.findings import Finding
 from samp.config.solving import Limits
 from samp.planner.limits.fixed_lines import lines_that_stay
 from samp.planner.limits.limit import Baseline, Limit, LineRule
+from samp.planner.limits.stop_rule import Faults, StopRule, at_time, in_minutes, leeway_s
 from samp.planner.trial import Trial
-from samp.timetable.changes import (
-    AddShortTurn,
-    Changes,
-    CutTail,
-    ExtendTrips,
-    OpenExpress,
-    SetHeadway,
-)
-from samp.timetable.cover import Cover
+from samp.timetable.changes import AddShortTurn, Changes, FillGaps, OpenExpress, SetHeadway
 from samp.timetable.day_timetable import Timetable
-from samp.timetable.kernels.spacing import bunched, too_long
+from samp.timetable.kernels.spacing import bunched
+from samp.timetable.kernels.standards import gap_at, waits_too_long
 from samp.timetable.line_day import LineDay
-from samp.timetable.runs import SLOT, differing, within
+from samp.timetable.runs import SLOT, within
+from samp.timetable.stops.service import LineAtStops, StopService
 
-_BRANCHES = 2  # a branch or a tail may have gaps of this many times the longest headway
+_HOURLY_MIN = 60
 _ROUNDING_TRIPS = 0.05  # a mean headway of 30.2 minutes is one of 30
 
 
-class _ByPeriod(LineRule):
-    def __init__(self, timetable: Timetable, headway_min: float, must_fix: np.ndarray) -> None:
-        """A line that is past the limit today may stay so, unless it `must_fix` that."""
-        super().__init__(timetable)
-        self.headway_min = headway_min
-        self.must_fix = must_fix
+def longest_where_quiet(longest_min: float) -> float:
+    """On a quiet stretch the service may halve, down to hourly."""
+    return max(longest_min, min(2 * longest_min, _HOURLY_MIN))
+
+
+class _TripsByPeriod:
+    """Lines' trips in each period, beside those that a headway would give them."""
+
+    def __init__(self, timetable: Timetable, headway_min: float) -> None:
+        self._timetable = timetable
         self._spans = list(timetable.periods.values())
-        self._served: dict[int, np.ndarray] = {}
+        self._headway_min = headway_min
+        self.at_the_headway = cache(self._at_the_headway)
 
-    def trips(self, line: LineDay, runs: np.ndarray) -> np.ndarray:
-        """By period, in the busier direction."""
+    def of(self, line: LineDay, runs: np.ndarray) -> np.ndarray:
+        """In the busier direction."""
         side = line.side_of(runs)
-        return np.array(
-            [
-                np.bincount(side[within(runs[:, SLOT], span)], minlength=1).max()
-                for span in self._spans
-            ]
-        )
+        sides = (side[within(runs[:, SLOT], span)] for span in self._spans)
+        return np.array([np.bincount(part, minlength=1).max() for part in sides])
 
-    def trips_at_the_limit(self, number: int) -> np.ndarray:
-        if number not in self._served:
-            self._served[number] = np.array(
-                [*map(self.timetable.lines[number].minutes_served, self._spans)]
-            )
-        return self._served[number] / self.headway_min
+    def _at_the_headway(self, number: int) -> np.ndarray:
+        line = self._timetable.lines[number]
+        return np.array([*map(line.minutes_served, self._spans)]) / self._headway_min
 
 
-class LongestHeadway(_ByPeriod):
+class LongestHeadway(StopRule):
+    """No stop gets a new wait that is past the limit.
+
+    A line that is past it today may stay so, unless it `must_fix` that.
+    """
+
     setting = "limits.longest_headway_min"
 
-    def __init__(self, timetable: Timetable, given: Limits, must_fix: np.ndarray) -> None:
-        super().__init__(timetable, given.longest_headway_min or np.inf, must_fix)
+    def __init__(self, stops: StopService, given: Limits, must_fix: np.ndarray) -> None:
+        super().__init__(stops)
+        self._longest_min = given.longest_headway_min or np.inf
         self._holds_express = given.express_headway
-        self._cover = Cover(timetable)
+        self._must_fix = must_fix
+        self._trips = _TripsByPeriod(stops.timetable, self._longest_min)
 
-    def _fewest(self, number: int, line: LineDay) -> np.ndarray:
-        fewest = np.ceil(self.trips_at_the_limit(number) - _ROUNDING_TRIPS)
-        return fewest if self.must_fix[number] else np.minimum(fewest, self.trips(line, line.today))
+    def _fewest(self, number: int) -> np.ndarray:
+        return np.ceil(self._trips.at_the_headway(number) - _ROUNDING_TRIPS)
 
     def breaches(self, number: int, line: LineDay, changes: Changes, runs: np.ndarray) -> int:
         if not line.sides:
             headways = [change.headway_min for change in changes if isinstance(change, OpenExpress)]
-            return self._holds_express * sum(headway > self.headway_min for headway in headways)
-        count = int((self._fewest(number, line) - self.trips(line, runs)).clip(0).sum())
-        if not changes:
-            return count
-        leeway_s = 60.0 * max(change.shifts_min for change in changes)
-        planned = [point.gate.sorted_times(runs, line.clock) for point in line.timing_points]
-        busiest = [0, 0]
-        for point, times in zip(line.timing_points, planned, strict=True):
-            busiest[point.gate.side] = max(busiest[point.gate.side], len(times))
-        points = line.timing_points
-        if any(isinstance(change, CutTail) for change in changes):
-            points, planned = line.at_every_stop(runs)
-        for point, times in zip(points, planned, strict=True):
-            if count and not self.must_fix[number]:
-                break  # one breach rules it out
-            is_trunk = len(times) == busiest[point.gate.side]
-            times = times[(times >= point.today[0]) & (times <= point.today[-1])]
-            longest_s = 60.0 * self.headway_min * (1 if is_trunk else _BRANCHES)
-            if too_long(point.today, times, longest_s, leeway_s + point.drift_s):
-                shared = np.sort(np.r_[times, self._cover.others_at(number, point.gate.stop)])
-                shared = shared[(shared >= point.today[0]) & (shared <= point.today[-1])]
-                count += is_trunk or too_long(
-                    point.today, shared, 60.0 * self.headway_min, leeway_s + point.drift_s
-                )
-        return count
+            return self._holds_express * sum(headway > self._longest_min for headway in headways)
+        if not self._must_fix[number]:
+            return 0
+        return int((self._fewest(number) - self._trips.of(line, runs)).clip(0).sum())
+
+    def faults(self, service: LineAtStops, changes: Changes) -> Faults:
+        def past(rows: np.ndarray, longest_min: float) -> np.ndarray:
+            leeway = leeway_s(service, changes, rows)
+            return waits_too_long(service.today, service.planned, rows, 60.0 * longest_min, leeway)
+
+        rows, gaps = Faults.of(service.changed_rows, past(service.changed_rows, self._longest_min))
+        if len(rows):
+            quiet = service.is_quiet(rows)
+            gaps[quiet] = past(rows[quiet], longest_where_quiet(self._longest_min))
+        return Faults.of(rows, gaps)
+
+    def example(self, service: LineAtStops, row: int, where: int) -> str:
+        begin, end = service.planned.row(row)[where : where + 2]
+        today_s = gap_at(service.today.row(row), (begin + end) // 2)
+        return f"waits {in_minutes(end - begin)} from {at_time(begin)}, not {round(today_s / 60)}"
 
     def reached(self, trial: Trial) -> str | None:
         at = running = 0
         for number, line in self.timetable.lines.items():
-            trips = self.trips(line, trial.line_runs(number))[self.trips(line, line.today) > 0]
-            at += (trips <= self._fewest(number, line)[self.trips(line, line.today) > 0]).sum()
-            running += len(trips)
+            runs_today = self._trips.of(line, line.today) > 0
+            trips = self._trips.of(line, trial.line_runs(number))
+            at += (trips <= self._fewest(number))[runs_today].sum()
+            running += runs_today.sum()
         return f"reached in {at:,} of the lines' {running:,} periods" if at else None
 
 
-class ShortestHeadway(_ByPeriod):
+class ShortestHeadway(LineRule):
+    """No line runs more often than the limit, or gets two trips that run as one."""
+
     setting = "limits.shortest_headway_min"
+
+    def __init__(self, timetable: Timetable, shortest_min: float, must_fix: np.ndarray) -> None:
+        super().__init__(timetable)
+        self._shortest_min = shortest_min
+        self._must_fix = must_fix
+        self._trips = _TripsByPeriod(timetable, shortest_min)
 
     def breaches(self, number: int, line: LineDay, changes: Changes, runs: np.ndarray) -> int:
         count = 0
-        if self.must_fix[number] and line.sides:
-            most = np.maximum(np.floor(self.trips_at_the_limit(number) + _ROUNDING_TRIPS), 1)
-            count = int(
-                (self.trips(line, runs) - most)[self.trips(line, line.today) > 0].clip(0).sum()
-            )
-        set_by = [c.headway_min for c in changes if isinstance(c, SetHeadway | AddShortTurn)]
-        count += sum(headway < self.headway_min for headway in set_by)
-        shortest_s = 60.0 * self.headway_min
+        if self._must_fix[number] and line.sides:
+            most = np.maximum(np.floor(self._trips.at_the_headway(number) + _ROUNDING_TRIPS), 1)
+            too_many = (self._trips.of(line, runs) - most).clip(0)
+            count = int(too_many[self._trips.of(line, line.today) > 0].sum())
+        set_by = [
+            c.headway_min for c in changes if isinstance(c, SetHeadway | FillGaps | AddShortTurn)
+        ]
+        count += sum(headway < self._shortest_min for headway in set_by)
+        shortest_s = 60.0 * self._shortest_min
         for point in line.timing_points if changes else ():
             planned = point.gate.sorted_times(runs, line.clock)
             count += bunched(planned, shortest_s) > bunched(point.today, shortest_s)
         return count
 
 
-class KeepsService(LineRule):
-    setting = "service"
-    fault = "loses all service somewhere"
-
-    def breaches(self, number: int, line: LineDay, changes: Changes, runs: np.ndarray) -> int:
-        if not (changes and line.sides):
-            return 0
-        spans = self.timetable.periods.values()
-        today, planned = (line.trips_by_side(own, spans).sum(axis=1) for own in (line.today, runs))
-        closed = sum(
-            not len(point.gate.sorted_times(runs, line.clock)) for point in line.timing_points
-        )
-        return closed + int(((today > 0) & (planned == 0)).sum())
-
-    def findings(self, trial: Trial) -> list[Finding]:
-        return [] if self.allows(trial) else super().findings(trial)
-
-
-class FirstAndLast(LineRule):
-    setting = "limits.first_and_last"
-    fault = "starts later or ends earlier somewhere"
-
-    def breaches(self, number: int, line: LineDay, changes: Changes, runs: np.ndarray) -> int:
-        if not (changes and line.sides) or any(isinstance(c, ExtendTrips) for c in changes):
-            return 0  # a trip that is extended still makes all of its calls
-        return len(differing(line.today[line.is_pinned(line.today)], runs)[0])
-
-    def findings(self, trial: Trial) -> list[Finding]:
-        return [] if self.allows(trial) else super().findings(trial)
-
-
 def limits(baseline: Baseline) -> Iterator[Limit]:
     given = baseline.limits
-    timetable = baseline.timetable
-    must_fix = np.full(timetable.line_count, given.breaches == "fix")
+    must_fix = np.full(baseline.timetable.line_count, given.breaches == "fix")
     must_fix[list(lines_that_stay(baseline))] = False
     if given.longest_headway_min:
-        yield LongestHeadway(timetable, given, must_fix)
+        yield LongestHeadway(baseline.stops, given, must_fix)
     if given.shortest_headway_min:
-        yield ShortestHeadway(timetable, given.shortest_headway_min, must_fix)
-    yield KeepsService(timetable)
-    if given.first_and_last == "keep":
-        yield FirstAndLast(timetable)
+        yield ShortestHeadway(baseline.timetable, given.shortest_headway_min, must_fix)

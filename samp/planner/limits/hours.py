@@ -10,34 +10,34 @@ from samp.planner.limits.limit import ROUNDING, Baseline, Limit, Needs
 from samp.planner.limits.vehicles import flexible_pools, whose
 from samp.planner.trial import Trial
 
-_MEASURES = ("in service", "with layover", "with layover and garage runs")
 _NEARLY_SPENT = 0.005
 _UNIT_H = 10
 
 
 class VehicleHours(Limit):
+    """The paid hours of each agency and mode: in service, in layover, and to and from the garage."""
+
     setting = "limits.vehicle_hours"
     needs = Needs.BLOCKS
 
     def __init__(self, today: Trial, pools: np.ndarray, growth: float) -> None:
         self._pools = pools
-        self._most = (1 + growth + ROUNDING) * today.usage.hours[:, pools]
+        self._most = (1 + growth + ROUNDING) * today.usage.paid_hours[pools]
 
     def excess(self, trial: Trial) -> np.ndarray:
-        return (trial.usage.hours[:, self._pools] - self._most).ravel() / _UNIT_H
+        return (trial.usage.paid_hours[self._pools] - self._most) / _UNIT_H
 
     def findings(self, trial: Trial) -> list[Finding]:
         found = []
-        for pool, most in zip(self._pools, self._most.T, strict=True):
-            hours = trial.usage.hours[:, pool]
-            counts = "; ".join(
-                f"{used:,.1f} {how} against a limit of {limit:,.1f}"
-                for used, how, limit in zip(hours, _MEASURES, most, strict=True)
-            )
+        for pool, most in zip(self._pools, self._most, strict=True):
+            hours = trial.usage.paid_hours[pool]
             mode = trial.timetable.depot.pools["mode"][pool]
-            detail = f"{mode} hours{whose(trial.timetable, self._pools, pool)}: {counts}"
-            binds = (hours > (1 - _NEARLY_SPENT) * most).any()
-            found.append(finding(self.setting, (hours > most).any(), binds, detail))
+            detail = (
+                f"{mode} hours{whose(trial.timetable, self._pools, pool)}: {hours:,.1f} with "
+                f"layover and garage runs, against a limit of {most:,.1f}"
+            )
+            binds = hours > (1 - _NEARLY_SPENT) * most
+            found.append(finding(self.setting, hours > most, binds, detail))
         return found
 
 

@@ -1,7 +1,9 @@
 """What every limit is to the search and to the report."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 
@@ -15,6 +17,8 @@ from samp.planner.trial import Trial
 from samp.timetable.changes import Changes, Stage
 from samp.timetable.day_timetable import Timetable
 from samp.timetable.line_day import LineDay
+from samp.timetable.stops.anchors import Anchor, find_anchors
+from samp.timetable.stops.service import StopService
 
 ROUNDING = 1e-9
 
@@ -41,6 +45,18 @@ class Baseline:
     yardsticks: dict[Journey, Yardstick]
     journey: Journey
     people: PeopleTrips | None
+    stops: StopService
+    riders: float  # today's trips
+
+    @cached_property
+    def anchors(self) -> list[Anchor]:
+        return find_anchors(
+            self.timetable,
+            self.network.facilities,
+            self.stops.boardings,
+            self.limits.anchors,
+            self.limits.not_anchors,
+        )
 
     @property
     def flexible(self) -> np.ndarray:
@@ -87,13 +103,22 @@ class LineRule(Limit):
         """Where the plan has used the limit up, in words."""
         return None
 
+    def _changes_seen(self, changes: Changes) -> Changes:
+        return tuple(change for change in changes if self.sees_paths or change.stage != Stage.PATH)
+
+    def runs_seen(self, number: int, changes: Changes) -> np.ndarray:
+        return self.timetable.line_runs(number, self._changes_seen(changes))
+
     def of_line(self, number: int, changes: Changes) -> int:
         if (count := self._known.get((number, changes))) is None:
-            seen = tuple(own for own in changes if self.sees_paths or own.stage != Stage.PATH)
-            runs = self.timetable.line_runs(number, seen)
-            count = int(self.breaches(number, self.timetable.lines[number], seen, runs))
+            seen = self._changes_seen(changes), self.runs_seen(number, changes)
+            count = int(self.breaches(number, self.timetable.lines[number], *seen))
             self._known[number, changes] = count
         return count
+
+    def in_plan(self, number: int, by_line: Mapping[int, Changes]) -> int:
+        """A line's breaches, given the whole plan's changes."""
+        return self.of_line(number, by_line.get(number, ()))
 
     def excess(self, trial: Trial) -> np.ndarray:
         if self._today is None:
@@ -101,8 +126,8 @@ class LineRule(Limit):
             today[list(self.timetable.lines)] = [self.of_line(n, ()) for n in self.timetable.lines]
             self._today = today
         counts = self._today.copy()
-        for number, changes in trial.by_line.items():
-            counts[number] = self.of_line(number, changes)
+        for number in trial.by_line:
+            counts[number] = self.in_plan(number, trial.by_line)
         return counts
 
     def findings(self, trial: Trial) -> list[Finding]:

@@ -1,32 +1,47 @@
-"""`limits.period_loss`: the share of its trips that a route may lose in a period."""
+"""`limits.period_loss`: the share of its trips that a stop may lose in a period."""
 
 from collections.abc import Iterator
 
-import numpy as np
-
-from samp.planner.limits.limit import Baseline, Limit, LineRule
+from samp.planner.limits.limit import Baseline, Limit
+from samp.planner.limits.stop_rule import Faults, StopRule
 from samp.timetable.changes import Changes
-from samp.timetable.day_timetable import Timetable
-from samp.timetable.line_day import LineDay
+from samp.timetable.changes.change import counted
+from samp.timetable.kernels.standards import count_within, loses_too_many
+from samp.timetable.stops.service import LineAtStops, StopService
+
+_USUAL = 1 / 3  # a stricter limit than this holds on quiet stretches too
+_WHERE_QUIET = 0.5
 
 
-class PeriodLoss(LineRule):
+class PeriodLoss(StopRule):
+    """No stop loses more than a share of a period's trips; or half, on a quiet stretch."""
+
     setting = "limits.period_loss"
-    fault = "loses more of a period's trips"
 
-    def __init__(self, timetable: Timetable, most: float) -> None:
-        super().__init__(timetable)
-        self._most = most
+    def __init__(self, stops: StopService, most: float) -> None:
+        super().__init__(stops)
+        self._most = float(most)
 
-    def breaches(self, number: int, line: LineDay, changes: Changes, runs: np.ndarray) -> int:
-        if not (changes and line.sides):
-            return 0
-        today, planned = (
-            line.trips_by_side(own, self.timetable.periods.values()) for own in (line.today, runs)
+    def faults(self, service: LineAtStops, changes: Changes) -> Faults:
+        times = service.today, service.planned
+        rows = service.changed_rows
+        rows, periods = Faults.of(
+            rows, loses_too_many(*times, rows, self.spans_s, self._most, False)
         )
-        return int((today - planned > self._most * today).sum())
+        if len(rows) and self._most >= _USUAL:
+            quiet = service.is_quiet(rows)
+            most = max(self._most, _WHERE_QUIET)
+            periods[quiet] = loses_too_many(*times, rows[quiet], self.spans_s, most, True)
+        return Faults.of(rows, periods)
+
+    def example(self, service: LineAtStops, row: int, where: int) -> str:
+        before, after = (
+            count_within(times.row(row), *self.spans_s[where])
+            for times in (service.today, service.planned)
+        )
+        return f"goes from {counted(before, 'trip')} to {after} ({self.period_names[where]})"
 
 
 def limits(baseline: Baseline) -> Iterator[Limit]:
     if baseline.limits.period_loss is not None:
-        yield PeriodLoss(baseline.timetable, baseline.limits.period_loss)
+        yield PeriodLoss(baseline.stops, baseline.limits.period_loss)

@@ -4,18 +4,24 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from samp.planner.operators.outlook import Outlook
+from samp.planner.operators.outlook import Outlook, Span
 from samp.timetable.changes import (
     Change,
     ExtendTrips,
+    FillGaps,
     SetHeadway,
     ShiftDepartures,
 )
 from samp.timetable.changes.change import window_of
+from samp.timetable.line_day import LineDay
 from samp.timetable.runs import SLOT, within
 
 _STEPS = 2  # headways tried below today's
 _WHERE_THERE_IS_NONE = (30, 60)
+_FILLING_MIN = (30, 45, 60)
+_LONG_GAP_MIN = 90
+_OFFSETS = 4
+_HOURS = 48  # of a service day
 _SHIFTS_MIN = (-10, -7, -4, -2, 2, 4, 7, 10)
 
 
@@ -49,6 +55,36 @@ def more_often(outlook: Outlook) -> Iterator[Change]:
             headways |= set(_WHERE_THERE_IS_NONE) & set(better)
         for headway in sorted(headways):
             yield SetHeadway(route=line.key, during=window_of(span), headway_min=headway)
+
+
+def gaps_filled(outlook: Outlook) -> Iterator[Change]:
+    """Each long gap while the facilities are open, such as the one between a route's peaks.
+
+    The way back is tried at several offsets, since those decide how many buses it takes.
+    """
+    line = outlook.line
+    spans = {
+        (max(begin, outlook.open_min[0]), min(end, outlook.open_min[1]))
+        for begin, end in _long_gaps(line)
+    }
+    for span in sorted(span for span in spans if span[1] - span[0] > _LONG_GAP_MIN):
+        for headway in sorted(set(_FILLING_MIN) & set(outlook.headways)):
+            for later in range(-headway // 2, headway // 2, headway // _OFFSETS):
+                later_min = 0, later * (len(line.sides) > 1)
+                yield FillGaps(
+                    route=line.key, during=window_of(span), headway_min=headway, later_min=later_min
+                )
+
+
+def _long_gaps(line: LineDay) -> Iterator[Span]:
+    """Spans of whole hours in which either direction has a long gap, or has not begun, or ended."""
+    is_idle = np.full(_HOURS, False)
+    for side in line.sides:
+        minutes = np.r_[0, np.sort(side.runs[:, SLOT]) // 60, 60 * _HOURS]
+        for gap in np.flatnonzero(np.diff(minutes) > _LONG_GAP_MIN):
+            is_idle[-(-minutes[gap] // 60) : -(-minutes[gap + 1] // 60)] = True
+    edges = 60 * np.flatnonzero(np.diff(np.r_[False, is_idle, False]))
+    yield from zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True)
 
 
 def shifted(outlook: Outlook) -> Iterator[Change]:

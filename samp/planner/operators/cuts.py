@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from samp.planner.limits.headway_range import longest_where_quiet
 from samp.planner.operators.outlook import Outlook, Span
 from samp.timetable.changes import (
     Change,
@@ -24,12 +25,14 @@ _LITTLE_USED = 0.35  # riders on the tail's fullest hop, against those on the ro
 _QUIET_RIDERS = 12  # or, whatever the route's, this many on the mean trip
 _SHORTEST_TAIL_S = 240
 _FEWEST_TRIPS = 4
+_STOPS_OFF = 2
 _WHICH_TRIPS = ((2, (0, 0)), (2, (0, 1)), (2, (1, 0)), (2, (1, 1)), (1, (0, 0)))
 
 
 def less_often(outlook: Outlook) -> Iterator[Change]:
+    """Up to the headway that a quiet stretch may have."""
     line = outlook.line
-    longest = outlook.limits.longest_headway_min or np.inf
+    longest = longest_where_quiet(outlook.limits.longest_headway_min or np.inf)
     for span in outlook.while_running() if line.sides else ():
         if len(gaps := outlook.gaps_in(span)) < 2:
             continue
@@ -93,7 +96,7 @@ def emptiest_dropped(outlook: Outlook) -> Iterator[Change]:
 
 
 def _turning_places(outlook: Outlook, number: int) -> list[int]:
-    """Places on a pattern beyond which few ride."""
+    """Places on a pattern where a bus can turn, and beyond which few ride."""
     line = outlook.line
     pattern = line.patterns[number]
     example = pattern.examples[len(pattern.examples) // 2]
@@ -103,12 +106,14 @@ def _turning_places(outlook: Outlook, number: int) -> list[int]:
         axis=0,
     )
     few = max(_LITTLE_USED * riders.max(), _QUIET_RIDERS)
-    places = {int(np.searchsorted(seconds, (1 - share) * seconds[-1])) for share in _TAILS}
+    wanted = {int(np.searchsorted(seconds, (1 - share) * seconds[-1])) for share in _TAILS}
     # A branch ends where it meets the line's other patterns.
     for other in line.patterns:
         shared = np.flatnonzero(np.isin(pattern.stops, other.stops))
         if other.side == pattern.side and len(other.examples) >= _FEWEST_TRIPS and len(shared):
-            places.add(int(shared[-1]))
+            wanted.add(int(shared[-1]))
+    possible = outlook.turning_places(number)[:-1]
+    places = {int(possible[abs(possible - place).argmin()]) for place in wanted}
     return [
         place
         for place in sorted(places)
@@ -116,6 +121,13 @@ def _turning_places(outlook: Outlook, number: int) -> list[int]:
         and seconds[-1] - seconds[place] >= _SHORTEST_TAIL_S
         and riders[place:].max() <= few
     ]
+
+
+def _place_to_start_back(outlook: Outlook, back: Stretch) -> int | None:
+    """Where a bus can begin the way back: opposite the end of the way out, or a stop or two off."""
+    places = outlook.turning_places(back.pattern)
+    nearest = int(places[abs(places - back.first).argmin()])
+    return nearest if 0 < nearest < back.last and abs(nearest - back.first) <= _STOPS_OFF else None
 
 
 def tails_cut(outlook: Outlook) -> Iterator[Change]:
@@ -136,7 +148,8 @@ def tails_cut(outlook: Outlook) -> Iterator[Change]:
             _FEWEST_TRIPS, len(line.sides[pattern.side].runs) / 5
         )
         for place in _turning_places(outlook, number) if is_main else ():
-            if not (back := line.way_back(Stretch(number, 0, place))) or not back.first:
+            back = line.way_back(Stretch(number, 0, place))
+            if not (back and (start := _place_to_start_back(outlook, back))):
                 continue
             for span in chosen:
                 for every, skip in _WHICH_TRIPS:
@@ -144,7 +157,7 @@ def tails_cut(outlook: Outlook) -> Iterator[Change]:
                         route=line.key,
                         during=window_of(span),
                         end_stop=line.stop_ids(number)[place],
-                        start_stop=line.stop_ids(back.pattern)[back.first],
+                        start_stop=line.stop_ids(back.pattern)[start],
                         direction=pattern.side,
                         every=every,
                         skip=skip,

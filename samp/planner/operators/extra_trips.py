@@ -32,15 +32,17 @@ def _stretches(outlook: Outlook, number: int) -> Iterator[Stretch]:
     need = outlook.need[pattern.stops]
     example = pattern.examples[0]
     seconds = line.clock.departure[example[FIRST] : example[LAST] + 1]
-    last_needed = int(np.flatnonzero(need >= 0.7 * need.max())[0])
+    turning = outlook.turning_places(number)
+    neediest_place = np.flatnonzero(need >= 0.7 * need.max())[0]
+    outer_end = int(turning[turning <= neediest_place].max(initial=0))
     ends: list[int] = []
-    for place in np.argsort(-outlook.draw[pattern.stops], kind="stable").tolist():
-        if place >= last_needed + _FEWEST_HOPS and all(
+    for place in turning[np.argsort(-outlook.draw[pattern.stops[turning]], kind="stable")].tolist():
+        if place >= outer_end + _FEWEST_HOPS and all(
             abs(seconds[place] - seconds[end]) >= _APART_S for end in ends
         ):
             ends.append(place)
     for last in dict.fromkeys([*ends[:_ENDS], len(need) - 1]):
-        first = last_needed if seconds[last_needed] >= 2 * _APART_S and last > last_needed else 0
+        first = outer_end if seconds[outer_end] >= 2 * _APART_S and last > outer_end else 0
         yield Stretch(number, first, last)
 
 

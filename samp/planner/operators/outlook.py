@@ -10,7 +10,7 @@ from samp.city.fleets import is_break
 from samp.config.solving import Limits
 from samp.planner.limits.clock_face import CLOCK_FACE
 from samp.timetable.line_day import LineDay
-from samp.timetable.runs import SLOT
+from samp.timetable.runs import FIRST, LAST, SLOT
 
 Span = tuple[float, float]
 _ANY_HEADWAY = (*CLOCK_FACE, 7, 8, 9, 11, 13, 17, 24, 35, 50)
@@ -26,6 +26,13 @@ class Outlook:
     need: np.ndarray  # by stop: how many of the worst-served walk to it, from 0 to 1
     draw: np.ndarray  # by stop: how much it offers them, in facilities and other lines
     aboard: list[np.ndarray]  # by the line's run of today, and hop: the riders
+    can_turn: np.ndarray  # by call of the day
+
+    def turning_places(self, number: int) -> np.ndarray:
+        """The places on a pattern at which its trips may turn."""
+        examples = self.line.patterns[number].examples
+        example = examples[len(examples) // 2]
+        return np.flatnonzero(self.can_turn[example[FIRST] : example[LAST] + 1])
 
     @property
     def headways(self) -> list[int]:

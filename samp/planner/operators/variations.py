@@ -9,6 +9,7 @@ from samp.timetable.changes import (
     AddShortTurn,
     Change,
     CutTail,
+    FillGaps,
     NewRoute,
     SetHeadway,
     ShiftDepartures,
@@ -36,7 +37,7 @@ def _other_hours(outlook: Outlook, change: ChangeDuring, rng: np.random.Generato
     return change.but(during=window_of(options[rng.integers(len(options))])) if options else change
 
 
-def _headway(outlook: Outlook, change: SetHeadway, rng: np.random.Generator) -> Change:
+def _headway(outlook: Outlook, change: SetHeadway | FillGaps, rng: np.random.Generator) -> Change:
     if rng.random() < 0.25 and change.headway_min in outlook.headways:
         step = outlook.headways.index(int(change.headway_min)) + int(rng.choice([-1, 1]))
         return change.but(
@@ -119,7 +120,7 @@ def varied(outlook: Outlook, change: Change, rng: np.random.Generator) -> Change
         return _series(outlook, change, rng)
     if isinstance(change, ChangeDuring) and rng.random() < 0.25:
         return _other_hours(outlook, change, rng)
-    if isinstance(change, SetHeadway):
+    if isinstance(change, SetHeadway | FillGaps):
         return _headway(outlook, change, rng)
     if isinstance(change, ShiftDepartures):
         return _shift(change, rng)

@@ -10,27 +10,6 @@ _BUNCHED = 0.25  # two trips nearer than this share of their neighbours' gaps ru
 
 
 @kernel
-def _gap_at(times: np.ndarray, moment: int) -> int:
-    """The gap in which a moment falls; 0 before the first time and after the last."""
-    after = np.searchsorted(times, moment)
-    return times[after] - times[after - 1] if 0 < after < len(times) else 0
-
-
-@kernel
-def too_long(today: np.ndarray, planned: np.ndarray, longest_s: float, leeway_s: float) -> bool:
-    """A planned gap may be as long as the longest of today's at its start, middle or end."""
-    for gap in range(len(planned) - 1):
-        begin = np.int64(planned[gap])
-        end = np.int64(planned[gap + 1])
-        allowed = longest_s
-        for moment in (begin + 1, (begin + end) // 2, end):
-            allowed = max(allowed, _gap_at(today, moment))
-        if end - begin > allowed + max(leeway_s, _ROUNDING_S):
-            return True
-    return False
-
-
-@kernel
 def bunched(times: np.ndarray, shortest_s: float) -> int:
     """How many gaps are under the shortest headway, or far shorter than those either side."""
     gaps = np.diff(times)

@@ -1,0 +1,36 @@
+"""`limits.blocks`: how many more times a vehicle may leave the garage."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from samp.city.findings import Finding, finding
+from samp.planner.limits.limit import ROUNDING, Baseline, Limit, Needs
+from samp.planner.trial import Trial
+
+_UNIT_BLOCKS = 2
+
+
+class BlockCount(Limit):
+    """A plan may not buy its hours by chopping the vehicles' work into short pieces."""
+
+    setting = "limits.blocks"
+    needs = Needs.BLOCKS
+
+    def __init__(self, today: int, growth: float, buses_added: int) -> None:
+        self._today = today
+        self._most = int((1 + growth + ROUNDING) * today) + max(buses_added, 0)
+
+    def excess(self, trial: Trial) -> np.ndarray:
+        return np.array([(trial.blocks.count - self._most) / _UNIT_BLOCKS])
+
+    def findings(self, trial: Trial) -> list[Finding]:
+        count = trial.blocks.count
+        detail = f"{count:,} blocks, against {self._today:,} today and a limit of {self._most:,}"
+        return [finding(self.setting, count > self._most, count == self._most, detail)]
+
+
+def limits(baseline: Baseline) -> Iterator[Limit]:
+    given = baseline.limits
+    if given.blocks is not None:
+        yield BlockCount(baseline.today.blocks.count, given.blocks, given.buses)

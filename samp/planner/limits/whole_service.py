@@ -1,0 +1,56 @@
+"""`limits.whole_service`: new trips join up with today's, with no hole and no bunching."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from samp.city.findings import Finding, finding
+from samp.planner.limits.limit import Baseline, Limit
+from samp.planner.limits.stop_rule import Faults, StopRule, at_time
+from samp.planner.trial import Trial
+from samp.timetable.changes import Changes
+from samp.timetable.kernels.wholeness import bunches, holes
+from samp.timetable.stops.service import LineAtStops
+
+_HOUR_S = 3600
+_HOLE = 2.5  # headways of the added service: two of its trips are missing
+_LONG_JOIN = 1.5  # one is
+
+
+class WholeService(StopRule):
+    """No hole and no bunching in a line's own departures from any of its stops."""
+
+    setting = "limits.whole_service"
+
+    def faults(self, service: LineAtStops, changes: Changes) -> Faults:
+        given = service.berths.today, service.departures, service.changed
+        gaps = holes(*given, _HOLE)
+        return Faults.of(service.changed, np.where(gaps >= 0, gaps, bunches(*given)))
+
+    def example(self, service: LineAtStops, row: int, where: int) -> str:
+        begin, end = service.departures.row(row)[where : where + 2]
+        if end - begin > _HOUR_S:
+            return f"has no trip between {at_time(begin)} and {at_time(end)}"
+        return f"has trips close together, at {at_time(begin)} and {at_time(end)}"
+
+
+class CloseJoins(WholeService):
+    """The search leaves out not even one trip where added service meets today's.
+
+    A planner's own what-if may. It has then used the limit up, and is told where.
+    """
+
+    def faults(self, service: LineAtStops, changes: Changes) -> Faults:
+        gaps = holes(service.berths.today, service.departures, service.changed, _LONG_JOIN)
+        return Faults.of(service.changed, gaps)
+
+    def findings(self, trial: Trial) -> list[Finding]:
+        if self.allows(trial):
+            return []
+        return [finding(self.setting, False, True, at["detail"]) for at in super().findings(trial)]
+
+
+def limits(baseline: Baseline) -> Iterator[Limit]:
+    if baseline.limits.whole_service:
+        yield WholeService(baseline.stops)
+        yield CloseJoins(baseline.stops)
