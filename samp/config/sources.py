@@ -99,7 +99,10 @@ class Group(TableSource):
     of: str | None = None
     """Column that those are a share of, such as households. The residents get the same share."""
     id: str | None = None
-    """Column of the communities' IDs. Default: the one that has them."""
+    """Column of the communities' IDs, or of larger or smaller areas' IDs that begin alike.
+    Default: the one that fits."""
+    polygons: PlaceSource | None = None
+    """The shapes of the table's areas, to join it by if its IDs do not fit and it has none."""
 
 
 class People(PlaceSource):

@@ -10,7 +10,7 @@ from samp.config.sources import PlaceSource, Source
 from samp.errors import SampError
 from samp.inputs.gtfs.archive import Archive
 from samp.inputs.gtfs.containers import each_feed
-from samp.inputs.people.census import ACS_GROUPS, GROUPS
+from samp.inputs.people.groups import ACS_GROUPS, GROUPS, SVI_GROUPS
 from samp.inputs.people.rasters import is_raster
 from samp.inputs.people.residents import POPULATIONS
 from samp.inputs.riders import matrices, ridership
@@ -47,6 +47,8 @@ def _is_feed(path: Path) -> bool:
 def _role(table: Table) -> str | None:
     if table.find(None, matrices.ORIGINS) and table.find(None, matrices.DESTINATIONS):
         return "od"
+    if table.find(None, SVI_GROUPS) and not table.find(None, POPULATIONS):
+        return "groups"  # with or without its tracts' shapes
     try:
         shapes = read_shapes(table, PlaceSource(path=table.name))
         kinds = set() if shapes is None else set(shapes.geom_type.dropna())
@@ -103,7 +105,7 @@ def _communities(found: _Sorted) -> dict[str, Any] | None:
     if has_areas and (finer := found.take("raster", 1)):
         own["finer"] = finer[0]
     groups: dict[str, dict[str, Any]] = {}
-    for column, group in GROUPS.items():  # the better of two tables for a group comes first
+    for column, group in GROUPS.items():
         for name, table in found.tables.items():
             if table.find(None, [column]) and group["name"] not in groups:
                 groups[str(group["name"])] = {"path": name} | group

@@ -10,7 +10,8 @@ import shapely
 from samp.config.sources import Communities, PlaceSource
 from samp.errors import SampError
 from samp.geodesy import nearest
-from samp.inputs.people.census import group_counts, rows_by_id, with_census_ids
+from samp.inputs.people.census import rows_by_id, with_census_ids
+from samp.inputs.people.groups import group_counts
 from samp.inputs.people.merging import (
     MOSTLY,
     find_groups,
@@ -96,8 +97,7 @@ def _with_counts(
         if isinstance(group, str):
             people = table.counts(table.need(group, (), "groups"), whole=True)
         else:
-            own = places[~empty]
-            people = group_counts(group, own["id"], own["population"], table.name, table.notes)
+            people = group_counts(group, places[~empty], table.name, table.notes)
         places[f"group_{name}"] = people
     if empty.any():
         table.notes.read(table.name, f"{empty.sum():,} rows with no residents are left out.")
