@@ -95,6 +95,7 @@ class DraftTrial(Trial):
         """The problem's day is the pairing's `today`."""
         timetable = problem.timetable
         self.pairs: list[RoutePair] = list(pairing.differences())
+        self._places = pairing.both.places
         self._is_express = pairing.network.is_express
         day = pairing.in_today_s_pools(pairing.both.draft)
         runs = rows_of(day, pairing.line_of_route)
@@ -123,6 +124,10 @@ class DraftTrial(Trial):
     @property
     def changed_lines(self) -> list[int]:
         return [pair.line for pair in self.pairs]
+
+    @property
+    def places(self) -> np.ndarray:
+        return self._places
 
     @property
     def new_routes(self) -> int:

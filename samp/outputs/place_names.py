@@ -14,7 +14,21 @@ STOP = "stop"
 _STOPS_APART_M = 700
 _IN_A_PLACE_M = 1500
 _CENSUS_NAME = re.compile(r"(?i)\b(tract|block|ward|zone|cell)\b.*\d|\b\d{3}[A-Z]$|^[\W\d_]+$")
-_BAY = r"(?i)\s*(\((nb|sb|eb|wb)\)|:? arrivals only|\((bay|stand|stop) \w+\))"
+_HEADING = r"[nsew]b|(north|south|east|west|in|out|[ns]?[ew]|[ns])[ -]?bound"
+_BAY = r"(bay|stand|stop|gate|platform|berth|quai|and[eé]n|steig|gleis) \w{1,3}"
+# What tells one pole of a place from another.
+_OF_ONE_POLE = re.compile(
+    rf"\s*[(\[]({_HEADING}|{_BAY}|[nsew]|near ?side|far ?side|opp|adj)[)\]]"
+    rf"|[-,:\s]+({_HEADING}|arrivals only)$"
+    rf"|\s*[-,:]\s*{_BAY}$"
+    r"|,\s*(frente )?\d+\w?$",
+    re.IGNORECASE,
+)
+
+
+def rider_name(stop_name: str) -> str:
+    """A stop's name as a headsign gives it: without its side of the street, bay or house number."""
+    return _OF_ONE_POLE.sub("", stop_name).strip() or stop_name
 
 
 def main_stops(day: ServiceDay) -> pd.DataFrame:
@@ -32,7 +46,7 @@ def main_stops(day: ServiceDay) -> pd.DataFrame:
         chosen.append(stop := int(calls.argmax()))
         calls[np.linalg.norm(points - points[stop], axis=1) < _STOPS_APART_M] = 0
     stops = day.stops.iloc[chosen]
-    names = stops["name"].str.replace(_BAY, "", regex=True)
+    names = stops["name"].map(rider_name)
     names = names.where(~names.str.isupper(), names.str.title())
     at = shapely.to_wkb(shapely.points(stops[["lon", "lat"]].to_numpy()))
     return pd.DataFrame({"kind": STOP, "name": names.to_numpy(), "geometry": at})

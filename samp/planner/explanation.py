@@ -23,6 +23,8 @@ class Earning:
     gain: float
     hours: float  # in service
     hours_with_layover: float
+    paid_hours: float
+    access: np.ndarray  # by community
     trips_changed: int
     is_estimate: bool
 
@@ -51,12 +53,19 @@ class Explainer:
         problem = self._problem
         trial = self._trial
         rest = self._trial_of(tuple(other for other in trial.changes if other is not change))
-        gain = problem.yardstick.rise(problem.access(trial)) - problem.yardstick.rise(
-            problem.access(rest)
+        access = problem.access(trial)
+        without = problem.access(rest)
+        in_service, with_layover, paid = (trial.usage.hours - rest.usage.hours).sum(axis=1).tolist()
+        return Earning(
+            change,
+            gain=problem.yardstick.rise(access) - problem.yardstick.rise(without),
+            hours=in_service,
+            hours_with_layover=with_layover,
+            paid_hours=paid,
+            access=access - without,
+            trips_changed=trial.upheaval.trips - rest.upheaval.trips,
+            is_estimate=self._is_estimate,
         )
-        in_service, with_layover, _ = (trial.usage.hours - rest.usage.hours).sum(axis=1).tolist()
-        trips = trial.upheaval.trips - rest.upheaval.trips
-        return Earning(change, gain, in_service, with_layover, trips, self._is_estimate)
 
     def earnings(self) -> list[Earning]:
         if self._is_estimate:

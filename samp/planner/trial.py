@@ -62,6 +62,11 @@ class Trial:
     def changed_lines(self) -> list[int]:
         return list(self.by_line)
 
+    @property
+    def places(self) -> np.ndarray:
+        """By stop: the one of today's that it counts as. A draft has stops of its own."""
+        return np.arange(len(self.timetable.points))
+
     @lazy
     def upheaval(self) -> Upheaval:
         each = [self.timetable.upheaval(*own) for own in self.by_line.items()]

@@ -9,6 +9,7 @@ import pandas as pd
 from samp.inputs.gtfs.archive import Archive, convert, number, seconds
 from samp.outputs.feed.versions import Version
 from samp.outputs.feed.writer import TIMES, clock
+from samp.outputs.place_names import rider_name
 from samp.service_day import ServiceDay
 
 _WINDOWS = ("start_pickup_drop_off_window", "end_pickup_drop_off_window")
@@ -87,8 +88,9 @@ def trip_rows(day: ServiceDay, today: pd.DataFrame, copies: list[Copy]) -> pd.Da
     last_stops = day.stops["name"].to_numpy()[
         day.calls["stop"].to_numpy()[[copy.version.last for copy in copies]]
     ]
+    headsigns = [*map(rider_name, last_stops)]
     ends_elsewhere = np.array([copy.ends_elsewhere for copy in copies], bool)
-    rows["trip_headsign"] = np.where(ends_elsewhere, last_stops, rows.get("trip_headsign", ""))
+    rows["trip_headsign"] = np.where(ends_elsewhere, headsigns, rows.get("trip_headsign", ""))
     if "direction_id" in rows:
         new = [row for row, copy in enumerate(copies) if copy.is_new_route]
         models = [copies[row].version.model for row in new]

@@ -10,6 +10,7 @@ from samp.outputs.figures.base_map import BaseMap
 from samp.outputs.figures.shapes import Shapes
 from samp.outputs.page.static_maps import Frame, Shaded, frame_of, shaded, svg_path
 from samp.outputs.plan.outcome import Outcome
+from samp.outputs.plan.stop_changes import StopLoss
 
 MOST_CARDS = 40  # a longer plan lists the rest in a table
 _CARD_SHAPE = 1.6
@@ -40,6 +41,7 @@ class ChangeCard:
     departures: Departures
     riders_slowed: float  # of those who board its route first, under the whole plan
     riders_sped: float
+    losses: list[StopLoss]
 
     @property
     def is_cut(self) -> bool:
@@ -89,6 +91,7 @@ def cards_of(
                 Departures(own["leaving"], *own["departures"]),
                 riders["riders_slowed"].sum(),
                 riders["riders_sped"].sum(),
+                own.get("losses", []),
             )
         )
     return cards
@@ -97,13 +100,10 @@ def cards_of(
 def overview_of(outcome: Outcome, shapes: Shapes, base: BaseMap) -> Overview:
     assert outcome.check is not None
     check = outcome.check
-    saved = (
-        outcome.minutes_saved + check.nearest_home["initial"] - check.nearest_home["final"]
-    ) / 2
     worst = shapely.union_all(shapely.buffer(shapes.communities[check.worst_served > 0], 5))
     return Overview(
         frame_of(shapes.communities, base, 1.45, 75),
-        shaded(shapes.communities, saved),
+        shaded(shapes.communities, check.saved_each_way),
         svg_path([worst]),
         _dots(outcome.network.facilities[["x", "y"]].to_numpy()),
     )

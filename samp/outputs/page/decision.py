@@ -10,8 +10,13 @@ _HOLDS_BACK_POINTS = 0.005
 _WAYS = {"round_trip": "there and back", "there": "on the way there", "home": "on the way home"}
 _LIMITS = {
     "user_cost": "riders' total travel time",
+    "riders_slowed": "the riders' trips that get slower",
+    "blocks": "how often buses leave the garage",
+    "anchors": "turning trips short of important places",
+    "turning_places": "where a bus may turn",
+    "whole_service": "holes and bunching in new service",
     "buses": "the number of buses",
-    "vehicle_hours": "hours of service",
+    "vehicle_hours": "paid hours",
     "operator_cost": "operating cost",
     "moved": "the buses moved between routes",
     "routes_changed": "the number of routes that change",
@@ -23,8 +28,8 @@ _LIMITS = {
     "longest_headway_min": "the longest wait between buses",
     "shortest_headway_min": "the shortest gap between buses",
     "first_and_last": "first and last trips",
-    "period_loss": "the trips that a route may lose at one time of day",
-    "frequent_min": "routes that are frequent today",
+    "period_loss": "the trips that a stop may lose at one time of day",
+    "frequent_min": "stops that are frequent today",
     "clock_face": "regular departure times",
     "pulses": "timed connections",
     "retiming_min": "how far departures may move",
@@ -105,15 +110,25 @@ def worst_served_after(summary: Summary) -> str:
     )
 
 
+def _stops_that_lose(summary: Summary) -> str:
+    if not (count := summary.get("stops_losing_trips")):
+        return ""
+    estimated = " (estimated)" * summary["boardings_estimated"]
+    boardings = f"{number(summary['boardings_at_those_stops'])} boardings a day{estimated}"
+    stops = count_of(count, "stop", "stops")
+    return f" There are fewer buses at {stops}, with {boardings}."
+
+
 def _pays(summary: Summary, worst_place: str) -> str:
-    words = "No resident's trip to a facility gets a minute longer."
-    if summary["people_worse"]:
+    words = "No resident's round trip to the facilities takes a minute longer each way."
+    if summary["people_slowed"]:
         is_near = worst_place.startswith("Near ")
         where = f"near {worst_place.removeprefix('Near ')}" if is_near else f"in {worst_place}"
         words = (
-            f"{number(summary['people_worse'])} residents get there at least a minute later, most "
-            f"of all {where}."
+            f"For {number(summary['people_slowed'])} residents the round trip takes at least a "
+            f"minute longer each way, most of all {where}."
         )
+    words += _stops_that_lose(summary)
     estimated = " (estimated)" * summary["user_cost_estimated"]
     words += (
         f" Of riders' {number(summary['riders'])} daily trips{estimated}, "
@@ -125,15 +140,33 @@ def _pays(summary: Summary, worst_place: str) -> str:
     return words
 
 
+def groups_that_lose(summary: Summary) -> list[str]:
+    """A sentence for each group in which more people lose than gain."""
+    return [
+        f"In the group {_group_in_words(name)}, more people lose than gain: "
+        f"{number(group['lose'])} lose over 1% of their access, and {number(group['gain'])} gain "
+        "as much."
+        for name, group in summary["groups"].items()
+        if round(group["lose"]) > round(group["gain"])
+    ]
+
+
+def _group_in_words(name: str) -> str:
+    return f"\u201c{name.replace('_', ' ')}\u201d"
+
+
 def _costs(summary: Summary) -> str:
     def both(key: str) -> str:
         return (
             f"{number(summary[f'{key}_final'])}, against {number(summary[f'{key}_initial'])} today"
         )
 
+    vehicles = f"Vehicles out at the busiest time: {both('vehicles_out')}."
+    if "paid_hours_final" not in summary:  # a result that an earlier release stored
+        return f"{vehicles} Hours a day, with layover: {both('hours_with_layover')}."
     return (
-        f"Vehicles out at the busiest time: {both('vehicles_out')}. Hours of service a day, with "
-        f"layover: {both('hours_with_layover')}."
+        f"{vehicles} Paid hours a day, with layover and garage runs: {both('paid_hours')}. "
+        f"Times that a bus leaves the garage: {both('blocks')}."
     )
 
 

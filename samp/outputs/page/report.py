@@ -14,6 +14,7 @@ from samp.outputs.figures.base_map import BaseMap, base_map
 from samp.outputs.figures.shapes import Shapes
 from samp.outputs.page import decision
 from samp.outputs.page.cards import cards_of, in_order_of_weight, overview_of
+from samp.outputs.page.finder import finder_entries
 from samp.outputs.page.headway_grid import headway_tables
 from samp.outputs.page.map_data import map_data
 from samp.outputs.page.pages import data_url, write_page
@@ -67,7 +68,7 @@ def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
 
 def _for_a_board(outcome: Outcome, shapes: Shapes, base: BaseMap, nearest: str) -> dict[str, Any]:
     """What only the report of a plan on the timetable has."""
-    assert outcome.trips and outcome.routed
+    assert outcome.trips and outcome.routed and outcome.check
     summary = outcome.summary
     tables = outcome.tables
     rows = _rows(tables["changes"])
@@ -76,13 +77,16 @@ def _for_a_board(outcome: Outcome, shapes: Shapes, base: BaseMap, nearest: str) 
     pays = tables["who_pays"]
     pays = pays.assign(name=pays["name"].where(pays["by"] == "route", pays["id"].map(places)))
     dates = outcome.routed.dates
-    worst_place = outcome.places[outcome.minutes_saved.argmin()]
+    worst_place = outcome.places[outcome.check.saved_each_way.argmin()]
     neighbourhoods = outcome.communities.assign(saved=outcome.minutes_saved)
     return {
         "proposal": decision.proposal(rows),
         "answer": decision.decision(summary, rows, nearest, worst_place),
         "way": decision.way_in_words(summary),
         "held_back": decision.held_back(summary),
+        "groups_that_lose": decision.groups_that_lose(summary),
+        "findable": finder_entries(outcome, rows, nearest),
+        "anchors": _rows(tables["anchors"]),
         "how_sure": decision.how_sure(summary),
         "worst_served_after": decision.worst_served_after(summary),
         "limit_in_words": decision.limit_in_words,

@@ -8,6 +8,8 @@ from typing import Any, TypedDict
 import numpy as np
 import pandas as pd
 
+from samp.outputs.plan.cut_costs import CutCosts, cut_costs
+from samp.outputs.plan.stop_changes import StopChanges, StopLoss
 from samp.planner.day_problem import DayProblem
 from samp.planner.explanation import Explainer
 from samp.planner.trial import Trial
@@ -30,6 +32,7 @@ class Card(TypedDict):
     leaving: str  # the stop at which those are
     paths: list[list[list[float]]]  # where it changes something: lon, lat
     new_stops: list[list[float]]
+    losses: list[StopLoss]
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,7 @@ class Account:
     earnings: Rows = field(default_factory=list)
     cards: list[Card] = field(default_factory=list)
     causes: dict[int, np.ndarray] = field(default_factory=dict)  # as the `Explainer` gives them
+    stops: pd.DataFrame | None = None
 
 
 def _passing(
@@ -66,7 +70,9 @@ def _changed_hops(before: RouteService, after: RouteService) -> Counter[tuple[in
     return Counter({hop: abs(trips) for hop, trips in hops.items() if trips})
 
 
-def card_of(line: int, before: RouteService, after: RouteService, points: np.ndarray) -> Card:
+def card_of(
+    line: int, before: RouteService, after: RouteService, points: np.ndarray, stops: StopChanges
+) -> Card:
     """Its departures are shown at a stop where they change most."""
     changed = _changed_hops(before, after)
     paths = [path for path, _ in (after.paths + before.paths).most_common()]
@@ -86,6 +92,7 @@ def card_of(line: int, before: RouteService, after: RouteService, points: np.nda
             before.degrees(own).round(5).tolist() for own in dict.fromkeys(map(tuple, stretches))
         ],
         new_stops=[],
+        losses=stops.losses(line, before.runs, after.runs),
     )
 
 
@@ -93,12 +100,23 @@ def service_of(problem: DayProblem, runs: np.ndarray) -> RouteService:
     return RouteService(runs, problem.timetable.day, problem.timetable.clock)
 
 
-def _card(problem: DayProblem, trial: Trial, change: Change) -> Card:
+def stop_changes(problem: DayProblem, trial: Trial) -> StopChanges:
+    return StopChanges(problem.timetable, problem.stops.boardings, trial.own_runs, trial.places)
+
+
+def costs_of(problem: DayProblem, card: Card, effect: np.ndarray) -> CutCosts:
+    """`effect` is what the card's change does to each community's access."""
+    population = problem.network.communities["population"].to_numpy()
+    return cut_costs(card["losses"], effect, problem.yardstick.today, population)
+
+
+def _card(problem: DayProblem, trial: Trial, change: Change, stops: StopChanges) -> Card:
     timetable = problem.timetable
     number = timetable.line_of(change)
     others = tuple(own for own in trial.by_line[number] if own != change)
     before = service_of(problem, timetable.line_runs(number, others))
-    card = card_of(number, before, service_of(problem, trial.line_runs(number)), timetable.points)
+    after = service_of(problem, trial.line_runs(number))
+    card = card_of(number, before, after, timetable.points, stops)
     if isinstance(change, DrawnChange):
         drawing = change.path(timetable.lines[number]).drawing
         card["paths"] = [[*map(list, way.shape)] for way in drawing.ways]
@@ -120,10 +138,10 @@ def _with_no_cuts(problem: DayProblem, change: DrawnChange) -> dict[str, Any]:
     }
 
 
-def _earnings(problem: DayProblem, explainer: Explainer, day: str) -> Rows:
+def _earnings(problem: DayProblem, explainer: Explainer, cards: list[Card], day: str) -> Rows:
     timetable = problem.timetable
     rows = []
-    for earning in explainer.earnings():
+    for earning, card in zip(explainer.earnings(), cards, strict=True):
         (change,) = timetable.described([earning.change], day)
         line = timetable.line_of(change)
         row = {
@@ -137,6 +155,8 @@ def _earnings(problem: DayProblem, explainer: Explainer, day: str) -> Rows:
             "hours_with_layover": round(earning.hours_with_layover, 2),
             "trips_changed": earning.trips_changed,
             "gain_is_estimated": earning.is_estimate,
+            "paid_hours": round(earning.paid_hours, 2),
+            **costs_of(problem, card, earning.access),
         }
         if isinstance(earning.change, DrawnChange):
             row |= _with_no_cuts(problem, earning.change)
@@ -168,9 +188,12 @@ def account_of(problem: DayProblem, trial: Trial, day: str, thorough: bool) -> A
     if not thorough:
         return account
     explainer = Explainer(problem, trial)
+    stops = stop_changes(problem, trial)
+    cards = [_card(problem, trial, change, stops) for change in trial.changes]
     return replace(
         account,
-        earnings=_earnings(problem, explainer, day),
-        cards=[_card(problem, trial, change) for change in trial.changes],
+        earnings=_earnings(problem, explainer, cards, day),
+        cards=cards,
+        stops=stops.table(problem.network.route_names),
         causes=explainer.causes(),
     )

@@ -17,7 +17,8 @@ from samp.frequency.search.solution import Checked
 from samp.geodesy import on_sphere
 from samp.notes import Note
 from samp.outputs.plan.accounts import Account, Card
-from samp.outputs.plan.record import Record, assignments, outline
+from samp.outputs.plan.record import NOTICED_ACCESS, Record, assignments, outline
+from samp.outputs.plan.stop_changes import anchors_table
 from samp.planner.day_problem import DayProblem, Rulebook
 from samp.planner.explanation import Toll, toll_of
 from samp.planner.limits.full_trips import past_capacity
@@ -27,8 +28,6 @@ from samp.timetable.changes import ShiftDepartures
 from samp.timetable.drawings import new_lines_of
 from samp.timetable.plan_records import ChangeRecord
 from samp.timetable.route_service import RouteChange
-
-_LOSES_ACCESS = 0.01  # of a community's own
 
 
 class DayRecord(TypedDict):
@@ -42,6 +41,8 @@ class DayRecord(TypedDict):
     causes: NotRequired[dict[str, list[float]]]
     earnings: NotRequired[list[dict[str, Any]]]
     who_pays: NotRequired[list[dict[str, Any]]]
+    stops: NotRequired[list[dict[str, Any]]]  # all that are served
+    anchors: NotRequired[list[dict[str, Any]]]
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
 
 def _figures(problem: DayProblem, trial: Trial) -> dict[str, Any]:
     upheaval = trial.upheaval
-    lost = problem.access(trial) < problem.yardstick.today - _LOSES_ACCESS * abs(
+    lost = problem.access(trial) < problem.yardstick.today - NOTICED_ACCESS * abs(
         problem.yardstick.today
     )
     worst = problem.yardstick.worst_served
@@ -84,6 +85,8 @@ def _figures(problem: DayProblem, trial: Trial) -> dict[str, Any]:
     }
     for when, own in (("initial", problem.today), ("final", trial)):
         figures[f"hours_with_layover_{when}"] = float(own.usage.hours[1].sum())
+        figures[f"paid_hours_{when}"] = float(own.usage.paid_hours.sum())
+        figures[f"blocks_{when}"] = own.blocks.count
         figures[f"vehicles_out_{when}"] = int(own.usage.out[1].sum(axis=0).max())
     return figures
 
@@ -129,6 +132,15 @@ def _who_pays(problem: DayProblem, toll: Toll) -> pd.DataFrame:
     return pd.concat(tables)
 
 
+def _stop_figures(stops: pd.DataFrame, is_estimated: bool) -> dict[str, Any]:
+    losing = stops[stops["departures_final"] < stops["departures_initial"]]
+    return {
+        "stops_losing_trips": len(losing),
+        "boardings_at_those_stops": round(float(losing["boardings"].sum())),
+        "boardings_estimated": is_estimated,
+    }
+
+
 def day_record(planned: PlannedTrial, account: Account, thorough: bool) -> DayRecord:
     """`thorough` adds what each change earns, who pays, and the gain with late buses."""
     problem = planned.problem
@@ -141,11 +153,16 @@ def day_record(planned: PlannedTrial, account: Account, thorough: bool) -> DayRe
         figures=_figures(problem, trial),
         limits=planned.rules.findings(trial),
     )
+    if account.stops is not None:
+        record["stops"] = _rows(account.stops)
+        anchors = planned.rules.baseline.anchors
+        record["anchors"] = _rows(anchors_table(problem.timetable.day.stops, anchors))
+        record["figures"] |= _stop_figures(account.stops, problem.stops.boardings.is_estimated)
     if thorough:
         figures = record["figures"]
         toll = toll_of(problem, trial)
         figures |= {"riders_slowed": round(toll.slowed), "riders_sped": round(toll.sped)}
-        figures["riders"] = round(float(problem.exact.demand.trips.sum()))
+        figures["riders"] = round(problem.riders)
         for when, own in (("initial", problem.today), ("final", trial)):
             full = past_capacity(own, problem.network.lines["seats"].to_numpy())
             figures[f"full_trips_{when}"] = int((full > 0).sum())

@@ -11,7 +11,7 @@ from samp.comparison.differences import difference_of
 from samp.comparison.draft_trial import DraftTrial
 from samp.comparison.pairing import RoutePair
 from samp.comparison.undoing import access_without
-from samp.outputs.plan.accounts import Account, card_of
+from samp.outputs.plan.accounts import Account, card_of, costs_of, stop_changes
 from samp.planner.day_problem import DayProblem
 from samp.timetable.day_timetable import Timetable
 from samp.timetable.line_day import LineDay
@@ -67,8 +67,11 @@ def draft_account(problem: DayProblem, draft: DraftTrial, day: str) -> Account:
     changes = route_changes(draft.pairs, problem.people)
     access = problem.access(draft)
     without = access_without(problem, draft)
+    stops = stop_changes(problem, draft)
+    points = problem.timetable.points
+    cards = [card_of(pair.line, pair.before, pair.after, points, stops) for pair in draft.pairs]
     earnings = []
-    for pair, change in zip(draft.pairs, changes, strict=True):
+    for pair, change, card in zip(draft.pairs, changes, cards, strict=True):
         difference = difference_of(pair, change, day)
         gain = problem.yardstick.rise(access) - problem.yardstick.rise(without[pair.line])
         earnings.append(
@@ -82,14 +85,15 @@ def draft_account(problem: DayProblem, draft: DraftTrial, day: str) -> Account:
                 "route_name": pair.name,
                 "trips_changed": len(pair.before.runs) - pair.kept,
                 "gain_is_estimated": True,
+                **costs_of(problem, card, access - without[pair.line]),
             }
         )
-    points = problem.timetable.points
     return Account(
         changes=[],
         periods=pd.DataFrame(_period_rows(problem.timetable, draft)),
         route_changes=changes,
         earnings=earnings,
-        cards=[card_of(own.line, own.before, own.after, points) for own in draft.pairs],
+        cards=cards,
+        stops=stops.table(problem.network.route_names),
         causes={line: access - own for line, own in without.items()},
     )

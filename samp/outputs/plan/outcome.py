@@ -16,7 +16,7 @@ from samp.frequency.problem.assembly import Assembly
 from samp.outputs.place_names import known_names
 from samp.outputs.plan.equity import gini, palma, spread_of_change
 from samp.outputs.plan.periods_table import periods_table
-from samp.outputs.plan.record import Record, drawings_of, relative
+from samp.outputs.plan.record import NOTICED_ACCESS, Record, drawings_of, relative
 from samp.outputs.plan.timetable_check import TimetableCheck
 from samp.outputs.plan.title_vi import title_vi_tables
 from samp.routing.door_to_door import open_hours
@@ -27,6 +27,10 @@ NOTICEABLE = 0.001  # a smaller relative change of access counts as none
 ON_THE_TIMETABLE = "worst-served on the timetable"
 _CAUSES = 5
 _CHANGE_COLUMNS = ["kind", "route", "description", "hours", "gain"]
+_STOP_COLUMNS = ["stop_id", "name", "boardings", "departures_initial", "departures_final"]
+_STOP_COLUMNS += ["longest_wait_initial_min", "longest_wait_final_min"]
+_STOP_COLUMNS += ["trips_ending_initial", "trips_ending_final", "routes", "day"]
+_STOP_COLUMNS += ["boardings_are_estimated", "feed", "lat", "lon"]
 WHEN = ("initial", "final")
 
 
@@ -259,6 +263,11 @@ class Outcome:
         if self.check:
             timed["timetable_change"] = float(relative(*(mean(f"timetable_{w}") for w in WHEN)))
             minutes += [f"timetable_nearest{NEAREST}_{when}_min" for when in WHEN]
+        if self.check and self.trips:
+            moved = np.nan_to_num(table["change"], nan=np.inf)  # from no access at all
+            timed["gain"] = people[moved > NOTICED_ACCESS].sum()
+            timed["lose"] = people[moved < -NOTICED_ACCESS].sum()
+            timed["slowed"] = people[self.check.saved_each_way.round(6) <= -NOTICEABLE_MIN].sum()
         saved = self.minutes_saved.round(6)
         return {
             "people": people.sum(),
@@ -272,13 +281,23 @@ class Outcome:
             **timed,
         }
 
+    @property
+    def _groups(self) -> dict[str, np.ndarray]:
+        """Each group's people, by community."""
+        columns = self.network.communities.filter(regex=f"^{GROUP_PREFIX}")
+        return {name.removeprefix(GROUP_PREFIX): columns[name].to_numpy() for name in columns}
+
+    def _group_figures(self) -> dict[str, dict[str, float | None]]:
+        rows = self.equity.set_index("group").loc[list(self._groups)]
+        figures = rows[["people", "gain", "lose", "change"]]
+        return figures.astype(object).where(figures.notna(), None).to_dict("index")
+
     @cached_property
     def equity(self) -> pd.DataFrame:
         """Means weighted by people: everyone, today's worst-served, and each group."""
         groups = {"everyone": self.population}
         groups["worst-served"] = self.population * self.communities["lowest_initial"].to_numpy()
-        for column, people in self.network.communities.filter(regex=f"^{GROUP_PREFIX}").items():
-            groups[column.removeprefix(GROUP_PREFIX)] = people.to_numpy()
+        groups |= self._groups
         if self.check:
             groups[ON_THE_TIMETABLE] = self.check.worst_served
         return pd.DataFrame(
@@ -344,6 +363,17 @@ class Outcome:
         stops = pd.DataFrame(rows, columns=[*columns, "route"])
         return stops.groupby(columns, sort=False)["route"].agg(" ".join).reset_index()
 
+    @property
+    def stop_rows(self) -> list[dict[str, Any]]:
+        """Every stop that is served, on each day."""
+        assert self.trips is not None
+        days = self.trips["days"].items()
+        return [stop | {"day": name} for name, day in days for stop in day.get("stops", ())]
+
+    def _changed_stops(self) -> pd.DataFrame:
+        rows = [stop | {"routes": " ".join(stop["routes"])} for stop in self.stop_rows]
+        return pd.DataFrame([stop for stop in rows if stop["changes"]], columns=_STOP_COLUMNS)
+
     def _plan_tables(self) -> dict[str, pd.DataFrame]:
         assert self.trips is not None
         who_pays = [
@@ -358,6 +388,10 @@ class Outcome:
                 self._of_days("earnings") or None,
                 columns=None if self._of_days("earnings") else _CHANGE_COLUMNS,
             ),
+            "stops": self._changed_stops(),
+            "anchors": pd.DataFrame(
+                self._of_days("anchors"), columns=["stop_id", "name", "kind", "place", "feed"]
+            ).drop_duplicates(ignore_index=True),
             "who_pays": pd.DataFrame(
                 who_pays, columns=["day", "by", "id", "name", "riders_slowed", "riders_sped"]
             ),
@@ -397,6 +431,7 @@ class Outcome:
             figures = self.check.figures(self.population) | figures
         if self.trips and self.check:  # the files as written have the last word
             figures |= self.check.objective | {"gain": self.check.gains[self.check.journey]}
+            figures |= {"people_slowed": everyone["slowed"], "groups": self._group_figures()}
             figures["days"] = {
                 day: {"dates": own["dates"], **own["figures"]}
                 for day, own in self.trips["days"].items()

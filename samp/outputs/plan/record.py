@@ -19,6 +19,7 @@ from samp.timetable.drawings import Drawing, Drawings
 from samp.timetable.route_service import RouteChange, sparse
 
 Record = dict[str, Any]
+NOTICED_ACCESS = 0.01  # of their own: those whose access changes by more gain, or lose
 _PACKAGES = ("samp", "numpy", "scipy", "numba", "highspy", "scikit-learn", "snakemake")
 EVERY_ARC = (
     "Waiting is charged on every arc of a line, as in the paper. That rewards frequency far more "

@@ -30,6 +30,7 @@ class TimetableCheck:
         self.access = {when: self._held(minutes) for when, minutes in self.minutes.items()}
         self.nearest = {when: to_nearest(minutes) for when, minutes in self.minutes.items()}
         self.nearest_home = {when: to_nearest(own.home) for when, own in ways.items()}
+        self.saved_each_way = ways["initial"].nearest_each_way - ways["final"].nearest_each_way
         self.worst_served = there.worst_served
         self.gains = {name: own.gain(ways["final"].of(name)) for name, own in yardsticks.items()}
         objective = there.objective
