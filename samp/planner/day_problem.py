@@ -34,7 +34,7 @@ from samp.timetable.changes import Change, Changes
 from samp.timetable.day_timetable import Timetable
 from samp.timetable.drawings import Drawings, new_lines_of
 from samp.timetable.runs import LINE, ORIGIN
-from samp.timetable.stops.boardings import boardings_of
+from samp.timetable.stops.boardings import Boardings
 from samp.timetable.stops.service import StopService
 
 _FULL_AT_MOST = 0.03  # of the trips, where riders are estimated
@@ -109,7 +109,8 @@ class DayProblem:
         }
         self.yardstick = self.yardsticks[self.journey]
         self.people = people_trips(network, settings)
-        self.stops = StopService(self.timetable, boardings_of(network, self.timetable))
+        boardings = Boardings(network, self.timetable, self._riders_kept)
+        self.stops = StopService(self.timetable, boardings)
         self.riders = float(self.exact.demand.trips.sum())
         population = network.communities["population"].to_numpy()
         self.harm = Harm(self.today.minutes, population, self.riders)
@@ -198,6 +199,18 @@ class DayProblem:
             notes.assume(
                 "limits.protected",
                 f"these stay as they are: {words}. limits.unprotected overrules that.",
+            )
+        if anchors := {anchor.stop for anchor in self.rules.baseline.anchors}:
+            notes.assume(
+                "limits.anchors",
+                f"no trip is turned short of the {len(anchors):,} stops in anchors.csv. "
+                "limits.not_anchors overrules that.",
+            )
+        if self.stops.boardings.is_estimated:
+            notes.assume(
+                "ridership",
+                "there are no counts by stop, so the quiet stretches and the busiest stops are "
+                "found from estimated boardings.",
             )
 
     def note_short_service(self, notes: Notes) -> None:

@@ -1,7 +1,7 @@
 """Quick estimates around one plan that has been routed in full.
 
-They use fewer changes of vehicle, fewer zones of riders, and only the hours that differ. Their own errors
-cancel, since only their differences are added to the exact figures.
+They use fewer changes of vehicle, fewer zones of riders, and only the hours that differ. Their own
+errors cancel, since only their differences are added to the exact figures.
 """
 
 import numpy as np

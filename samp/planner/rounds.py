@@ -10,7 +10,7 @@ import numpy as np
 from samp.compute.checkpoint import Step
 from samp.planner.appraisal import Appraisal, Standing, key_of, summed
 from samp.planner.day_problem import DayProblem, Rulebook
-from samp.planner.limits.limit import Limit, Needs
+from samp.planner.limits.limit import Limit, LineRule, Needs
 from samp.planner.limits.upheaval import RoutesChanged
 from samp.planner.menu import Menu
 from samp.planner.operators import HELPING, SAVING
@@ -19,7 +19,7 @@ from samp.planner.operators.variations import varied
 from samp.planner.params import SearchParams
 from samp.planner.progress_state import Progress
 from samp.planner.retreat import retreat
-from samp.planner.selection import Lessons, Option, Situation, choose, shortlist
+from samp.planner.selection import Lessons, Mix, Option, Situation, choose, shortlist
 from samp.planner.trial import Trial
 from samp.timetable.changes import Change, Changes, FillGaps, SetHeadway
 
@@ -212,16 +212,32 @@ class Rounds:
             if not (past := excess > self.at.excess[key].clip(0)).any():
                 continue
             failed = True
-            if limit.needs == Needs.LINE:
+            if isinstance(limit, LineRule):
                 for line in np.flatnonzero(past).tolist():
-                    new = set(trial.by_line.get(line, ())) - set(self.at.changes)
-                    lessons.wary_of.add(line)
-                    lessons.ruled_out |= new if len(new) == 1 else set()
+                    culprits = self._culprits(limit, line, trial.changes)
+                    lessons.not_again += [culprits] * bool(culprits.present)
             elif limit.adds_up:
                 expected = self._expected(key, chosen)
                 margin = np.where(past, _SPARE * (excess - expected), 0).clip(0)
                 lessons.margins[key] = np.maximum(lessons.margins.get(key, 0), margin)
         return failed
+
+    def _culprits(self, rule: LineRule, line: int, changes: Changes) -> Mix:
+        """The fewest of some changes that together make a line break a rule.
+
+        Each passed alone, but lines share stops. If the present plan has them all, they lack
+        another of its changes.
+        """
+        allowed = rule.in_plan(line, self.at.trial.by_line)
+        needed = changes
+        for change in sorted(changes, key=lambda change: change not in self.at.changes):
+            rest = tuple(other for other in needed if other != change)
+            if rule.in_plan(line, self._timetable.by_line(rest)) > allowed:
+                needed = rest
+        is_old = set(needed) <= set(self.at.changes)
+        left_out = frozenset(self.at.changes) - set(changes) if is_old else frozenset()
+        free = frozenset(c for c in needed if self._timetable.line_of(c) not in self._held)
+        return Mix(free, left_out)
 
     def _expected(self, key: str, chosen: list[Appraisal]) -> np.ndarray:
         pool = self.progress.pool
@@ -327,7 +343,8 @@ class Rounds:
                 )
                 continue
             trial = self._problem.trial(changes)
-            lessons.not_again.append(frozenset(own.change for own in chosen))
+            picked = frozenset(appraisal.change for appraisal in chosen)
+            lessons.not_again.append(Mix(picked, frozenset(listed) - picked))
             if not any(
                 self._learn(trial, self._needing(needs), chosen, lessons)
                 for needs in (Needs.LINE, Needs.BLOCKS)

@@ -6,6 +6,7 @@ whoever they then are: the usual `t - sum of shortfalls below t`, which is linea
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csc_array
@@ -29,14 +30,19 @@ class Option:
     is_addition: bool  # new, and taken on for its gain
 
 
+class Mix(NamedTuple):
+    """The plans that have all of some changes, and none of some others."""
+
+    present: frozenset[Change]
+    absent: frozenset[Change]
+
+
 @dataclass
 class Lessons:
     """What a round has learnt from the plans that failed."""
 
     margins: Excess = field(default_factory=dict)  # to keep from each limit
-    wary_of: set[int] = field(default_factory=set)  # lines that take on one new change at most
-    ruled_out: set[Change] = field(default_factory=set)
-    not_again: list[frozenset[Change]] = field(default_factory=list)  # whole plans
+    not_again: list[Mix] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -148,18 +154,10 @@ class _Model:
         changes = [option.appraisal.change for option in self._options]
         additions = np.array([option.is_addition for option in self._options], float)
         self._rows.add(self._every, additions, self._at.reach)
-        is_new = self._now == 0
-        lines = np.array([option.appraisal.line for option in self._options])
-        for line in sorted(self._lessons.wary_of):
-            self._rows.add(np.flatnonzero(is_new & (lines == line)), 1, 1)
-        self._rows.add([n for n, own in enumerate(changes) if own in self._lessons.ruled_out], 1, 0)
-        for plan in self._lessons.not_again:
-            if plan <= set(changes):
-                self._rows.add(
-                    self._every,
-                    np.array([1 if own in plan else -1 for own in changes]),
-                    len(plan) - 1,
-                )
+        for present, absent in self._lessons.not_again:
+            if present <= set(changes):
+                weights = np.array([(change in present) - (change in absent) for change in changes])
+                self._rows.add(self._every, weights, len(present) - 1)
 
     def _limits(self) -> tuple[np.ndarray, np.ndarray]:
         """`[row, option]`, and each row's room. Most rows never bind, and are left out until they

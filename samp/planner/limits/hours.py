@@ -15,7 +15,7 @@ _UNIT_H = 10
 
 
 class VehicleHours(Limit):
-    """The paid hours of each agency and mode: in service, in layover, and to and from the garage."""
+    """Each agency's paid hours by mode: in service, in layover, and to and from the garage."""
 
     setting = "limits.vehicle_hours"
     needs = Needs.BLOCKS

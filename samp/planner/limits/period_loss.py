@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from samp.planner.limits.limit import Baseline, Limit
-from samp.planner.limits.stop_rule import Faults, StopRule
+from samp.planner.limits.stop_rule import Faults, Restraint, StopRule
 from samp.timetable.changes import Changes
 from samp.timetable.changes.change import counted
 from samp.timetable.kernels.standards import count_within, loses_too_many
+from samp.timetable.stops.anchors import Anchor
 from samp.timetable.stops.service import LineAtStops, StopService
 
 _USUAL = 1 / 3  # a stricter limit than this holds on quiet stretches too
@@ -42,6 +45,25 @@ class PeriodLoss(StopRule):
         return f"goes from {counted(before, 'trip')} to {after} ({self.period_names[where]})"
 
 
+class AnchorsNotHalved(Restraint, PeriodLoss):
+    """An anchor that depends on one line keeps the usual share of its trips, however quiet the
+    stretch. Its riders could not tell a thinned line from one that is turned short."""
+
+    setting = "limits.anchors"
+
+    def __init__(self, stops: StopService, most: float, anchors: list[Anchor]) -> None:
+        super().__init__(stops, most)
+        self._anchors = np.unique([anchor.stop for anchor in anchors])
+
+    def faults(self, service: LineAtStops, changes: Changes) -> Faults:
+        berths = service.changed
+        depends = service.is_main[berths] & np.isin(service.berths.stop[berths], self._anchors)
+        rows = berths[depends] + len(service.berths)
+        times = service.today, service.planned
+        return Faults.of(rows, loses_too_many(*times, rows, self.spans_s, self._most, False))
+
+
 def limits(baseline: Baseline) -> Iterator[Limit]:
-    if baseline.limits.period_loss is not None:
-        yield PeriodLoss(baseline.stops, baseline.limits.period_loss)
+    if (most := baseline.limits.period_loss) is not None:
+        yield PeriodLoss(baseline.stops, most)
+        yield AnchorsNotHalved(baseline.stops, most, baseline.anchors)

@@ -108,3 +108,15 @@ class StopRule(LineRule):
         return [
             finding(self.setting, bool(lines), bool(reached), broken or reached or "at all stops")
         ]
+
+
+class Restraint(StopRule):
+    """Something that the standards allow, and that the search still never proposes.
+
+    A what-if that does it has used the limit up, and is told where.
+    """
+
+    def findings(self, trial: Trial) -> list[Finding]:
+        if self.allows(trial):
+            return []
+        return [finding(self.setting, False, True, at["detail"]) for at in super().findings(trial)]

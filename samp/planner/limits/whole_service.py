@@ -4,10 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from samp.city.findings import Finding, finding
 from samp.planner.limits.limit import Baseline, Limit
-from samp.planner.limits.stop_rule import Faults, StopRule, at_time
-from samp.planner.trial import Trial
+from samp.planner.limits.stop_rule import Faults, Restraint, StopRule, at_time
 from samp.timetable.changes import Changes
 from samp.timetable.kernels.wholeness import bunches, holes
 from samp.timetable.stops.service import LineAtStops
@@ -34,20 +32,12 @@ class WholeService(StopRule):
         return f"has trips close together, at {at_time(begin)} and {at_time(end)}"
 
 
-class CloseJoins(WholeService):
-    """The search leaves out not even one trip where added service meets today's.
-
-    A planner's own what-if may. It has then used the limit up, and is told where.
-    """
+class CloseJoins(Restraint, WholeService):
+    """Not even one trip is missing where added service meets today's."""
 
     def faults(self, service: LineAtStops, changes: Changes) -> Faults:
         gaps = holes(service.berths.today, service.departures, service.changed, _LONG_JOIN)
         return Faults.of(service.changed, gaps)
-
-    def findings(self, trial: Trial) -> list[Finding]:
-        if self.allows(trial):
-            return []
-        return [finding(self.setting, False, True, at["detail"]) for at in super().findings(trial)]
 
 
 def limits(baseline: Baseline) -> Iterator[Limit]:

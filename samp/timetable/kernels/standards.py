@@ -20,8 +20,8 @@ def count_within(times: np.ndarray, begin: int, end: int) -> int:
     """By the clock, so that 25:00 lies within 00:00-04:00."""
     count = 0
     for day in _DAYS:
-        count += np.searchsorted(times, end + day * _DAY_S)
-        count -= np.searchsorted(times, begin + day * _DAY_S)
+        count += int(np.searchsorted(times, end + day * _DAY_S))
+        count -= int(np.searchsorted(times, begin + day * _DAY_S))
     return count
 
 

@@ -73,7 +73,7 @@ def _usual_around(times: np.ndarray, gap: int) -> int:
 @kernel
 def _is_as_short_today(today: np.ndarray, begin: int, seconds: int) -> bool:
     first = np.searchsorted(today, begin - _SAME_BUNCH_S)
-    last = min(np.searchsorted(today, begin + _SAME_BUNCH_S, "right"), len(today) - 1)
+    last = min(int(np.searchsorted(today, begin + _SAME_BUNCH_S, "right")), len(today) - 1)
     if first >= last:
         return False
     return np.diff(today[first : last + 1]).min() <= seconds + _ROUNDING_S

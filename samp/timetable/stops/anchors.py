@@ -29,6 +29,10 @@ _AIRPORT = re.compile(
     r"(?i)\b(airport|a[eé]rop(ort|orto|uerto)|flughafen|luchthaven|lufthavn|lotnisko|flygplats"
     rf"|leti[sš]t[eě]){_NOT_A_STREET}"
 )
+_HOSPITAL = re.compile(
+    r"(?i)\b(hospital|h[oô]pital|clinic|health|medical|infirmary|ospedale|krankenhaus|szpital"
+    rf"|klinik(um)?|ziekenhuis|centro de (salud|sa[uú]de)){_NOT_A_STREET}"
+)
 _STATION = re.compile(
     r"(?i)(?<!fire )(?<!police )(?<!gas )(?<!petrol )(?<!service )(?<!power )(?<!filling )"
     r"\b(station|stn|transfer|interchange|trans(it|portation) (cent(er|re)|ctr|hub)|terminal"
@@ -49,15 +53,14 @@ def _named_stops(timetable: Timetable, names: Sequence[str], setting: str) -> np
     """By stop: whether one of the names is its ID, its station's, or the name of either."""
     stops = timetable.day.stops
     station = pd.Series(timetable.day.station)
-    if unknown := [
-        name for name in names if not (stops[["stop_id", "name"]] == name).any(axis=None)
-    ]:
+    known = {*stops["stop_id"], *stops["name"], *station}
+    if unknown := [name for name in names if name not in known]:
         raise SampError(
             f"{setting}: the feeds have no stop {some(unknown)}. Use a stop_id of stops.txt, such "
             f"as {some(stops['stop_id'], 3)}."
         )
     is_named = stops["stop_id"].isin(names) | stops["name"].isin(names)
-    return (is_named | station.isin(stops["stop_id"][is_named])).to_numpy()
+    return (is_named | station.isin([*names, *stops["stop_id"][is_named]])).to_numpy()
 
 
 class _Finder:
@@ -144,6 +147,7 @@ def find_anchors(
     airports = finder.called(_AIRPORT)
     found = [
         *finder.at_facilities(facilities),
+        *anchors("hospital or clinic, by its name", finder.called(_HOSPITAL)),
         *anchors("airport", airports),
         *anchors("station", (stations | finder.where_lines_end_together()) & ~airports),
         *anchors("busy stop", finder.busiest(boardings.riders)),

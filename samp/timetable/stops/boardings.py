@@ -1,23 +1,16 @@
-"""Today's boardings at each of a day's stops."""
+"""Today's boardings at each of a day's stops, and each line's part of them."""
 
-from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
+from samp.city.demand import fit_margins
 from samp.city.network import Network
 from samp.geodesy import on_sphere
 from samp.timetable.day_timetable import Timetable
-
-
-@dataclass(frozen=True)
-class Boardings:
-    """The riders who board at each stop in a day, and the departures that they share."""
-
-    riders: np.ndarray
-    departures: np.ndarray
-    is_estimated: bool
+from samp.timetable.runs import LINE
 
 
 def _counted(counts: pd.DataFrame, stops: pd.DataFrame) -> np.ndarray:
@@ -34,11 +27,39 @@ def _from_trips(network: Network, points: np.ndarray, departures: np.ndarray) ->
     return trips[cluster] * departures / in_cluster[cluster].clip(1)
 
 
-def boardings_of(network: Network, timetable: Timetable) -> Boardings:
-    """As they were counted or, with no counts by stop, as the riders' trips suggest."""
-    clock = timetable.clock
-    call, _ = clock.departures_of(timetable.own_day(timetable.today))
-    departures = np.bincount(clock.stop[call], minlength=len(timetable.points))
-    if network.boardings.empty:
-        return Boardings(_from_trips(network, timetable.points, departures), departures, True)
-    return Boardings(_counted(network.boardings, timetable.day.stops), departures, False)
+class Boardings:
+    """The riders who board in a day: as counted by stop, or else as their trips suggest."""
+
+    def __init__(self, network: Network, timetable: Timetable, share_kept: float = 1.0) -> None:
+        """Of riders who are only estimated, `share_kept` are counted."""
+        runs = timetable.today[timetable.today[:, LINE] >= 0]
+        call, row = timetable.clock.departures_of(runs)
+        self.departures = np.zeros((len(timetable.points), timetable.line_count), np.int32)
+        """`[stop, line]`"""
+        np.add.at(self.departures, (timetable.clock.stop[call], runs[row, LINE]), 1)
+        self.is_estimated = network.boardings.empty
+        if self.is_estimated:
+            riders = share_kept * _from_trips(
+                network, timetable.points, self.departures.sum(axis=1)
+            )
+        else:
+            riders = _counted(network.boardings, timetable.day.stops)
+        self.riders = riders
+        """By stop."""
+        self._line_counts = network.lines.reindex(columns=["counted_boardings"]).to_numpy(float)[
+            :, 0
+        ]
+
+    @cached_property
+    def by_line(self) -> np.ndarray:
+        """`[stop, line]`. Lines share a stop by their departures, and so as to match any counts by
+        route."""
+        shares = self.departures / self.departures.sum(axis=1, keepdims=True).clip(1)
+        by_departures = shares * self.riders[:, None]
+        is_counted = self._line_counts > 0
+        if not is_counted.any():
+            return by_departures
+        totals = by_departures.sum(axis=0)
+        counts = self._line_counts[is_counted]
+        totals[is_counted] = counts * totals[is_counted].sum() / counts.sum()
+        return fit_margins(shares, by_departures.sum(axis=1), totals)

@@ -12,17 +12,13 @@ from samp.timetable.stops.boardings import Boardings
 
 QUIET = 0.5  # of the system's boardings for each hour in service
 _OPPOSITE_M = 600  # the way back serves the same place if it passes this near
-_MAIN_LINE = 0.5  # of a stop's departures
 
 
 def system_boardings_an_hour(timetable: Timetable, boardings: Boardings) -> np.ndarray:
     """By line: those of all the lines of its mode. 0 for a line at whose stops nobody was counted,
     which is left out of the others' too."""
     runs = timetable.today[timetable.today[:, LINE] >= 0]
-    call, row = timetable.clock.departures_of(runs)
-    stop = timetable.clock.stop[call]
-    each = boardings.riders[stop] / boardings.departures[stop]
-    riders = np.bincount(runs[row, LINE], each, timetable.line_count)
+    riders = boardings.by_line.sum(axis=0)
     hours = timetable.hours_by_line(runs)
     route = timetable.day.trips["route"].to_numpy()[runs[:, TRIP]]
     mode = np.full(timetable.line_count, -1)
@@ -45,21 +41,23 @@ class _Use(NamedTuple):
 class QuietStretches:
     """Judges the parts of a line that a plan treats alike, in both directions together."""
 
-    def __init__(self, berths: Berths, boardings: Boardings, system_an_hour: float) -> None:
+    def __init__(
+        self, berths: Berths, riders: np.ndarray, is_main: np.ndarray, system_an_hour: float
+    ) -> None:
+        """By berth: the line's `riders`, and whether it `is_main` among the lines at that stop."""
         line = berths.line
         clock = line.clock
         self._berths = berths
         self._most_an_hour = QUIET * system_an_hour
-        share = berths.today.counts / boardings.departures[berths.stop]
-        self._is_main = share > _MAIN_LINE
-        self._riders = share * boardings.riders[berths.stop]
+        self._is_main = is_main
+        self._riders = riders
         berth, call, _ = berths.calls(line.today)
         seconds = clock.departure[call + 1] - clock.departure[call]
         self._hours = np.bincount(berth, seconds, len(berths)) / 3600
         self._next_stop = np.zeros(len(berths), int)
         self._next_stop[berth] = clock.stop[call + 1]
         calls = [len(pattern.examples) * len(pattern.stops) for pattern in line.patterns]
-        self._uses = [self._use(number) for number in np.argsort(calls, kind="stable")]
+        self._uses = [self._use(pattern) for pattern in np.argsort(calls, kind="stable")]
 
     def _use(self, number: int) -> _Use:
         berths = self._berths

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from samp.timetable.changes import Changes
 from samp.timetable.day_timetable import Timetable
 from samp.timetable.kernels.times import Times, differs, merged, times_by_row
-from samp.timetable.runs import FIRST, LAST, LINE, START
+from samp.timetable.runs import FIRST, LAST, START
 from samp.timetable.stops.berths import Berths
 from samp.timetable.stops.boardings import Boardings
 from samp.timetable.stops.quiet import QuietStretches, system_boardings_an_hour
@@ -19,6 +19,7 @@ from samp.timetable.stops.same_way import Destinations, Meeting
 Neighbours = tuple[tuple[int, Changes], ...]  # the changes to the lines that share its stops
 _SAME_PLACE_M = 200
 _LEAST_DRAW = 0.1  # of the mean stop's; riders get off where nobody was counted, too
+_MAIN_LINE = 0.5  # of a stop's departures
 _REMEMBERED = 256
 
 
@@ -43,6 +44,7 @@ class LineAtStops:
         self._stops = stops
         self.departures = self.berths.departures(stops.runs(changes))
         """By berth: the line's own, under the plan."""
+        self.is_main = stops.is_main
         self.today = stops.today
         self.planned = merged(self.departures, stops.others(neighbours))
         self.changed = np.flatnonzero(differs(self.berths.today, self.departures))
@@ -63,7 +65,10 @@ class LineStops:
         self._timetable = service.timetable
         self._number = number
         self.berths = Berths(self._timetable.lines[number])
-        self.neighbours = service.lines_at(self.berths.stop) - {number}
+        departures = service.boardings.departures[self.berths.stop]
+        self.neighbours = set(np.flatnonzero(departures.any(axis=0)).tolist()) - {number}
+        self.is_main = departures[:, number] > _MAIN_LINE * departures.sum(axis=1)
+        """By berth: whether the line has most of that stop's departures."""
         self._meetings: dict[bytes, Meeting] = {}
         self._of_line = lru_cache(_REMEMBERED)(self._departures_of)
         self.others = lru_cache(8)(self._others)
@@ -77,8 +82,14 @@ class LineStops:
 
     @cached_property
     def quiet(self) -> QuietStretches:
-        service = self._service
-        return QuietStretches(self.berths, service.boardings, service.an_hour[self._number])
+        boardings = self._service.boardings
+        stops = self.berths.stop
+        # Where one stop serves both directions, they share its riders.
+        share = self.berths.today.counts / boardings.departures[stops, self._number]
+        riders = share * boardings.by_line[stops, self._number]
+        return QuietStretches(
+            self.berths, riders, self.is_main, self._service.an_hour[self._number]
+        )
 
     @cached_property
     def _destinations(self) -> Destinations:
@@ -134,19 +145,6 @@ class StopService:
         riders = self.boardings.riders
         around = [riders[near].sum() for near in tree.query_ball_tree(tree, _SAME_PLACE_M)]
         return np.array(around) + (_LEAST_DRAW * riders.mean() or 1)
-
-    @cached_property
-    def _stops_and_lines(self) -> tuple[np.ndarray, np.ndarray]:
-        timetable = self.timetable
-        runs = timetable.today[timetable.today[:, LINE] >= 0]
-        call, row = timetable.clock.departures_of(runs)
-        pairs = timetable.clock.stop[call].astype(np.int64) * timetable.line_count + runs[row, LINE]
-        return np.divmod(np.unique(pairs), timetable.line_count)
-
-    def lines_at(self, stops: np.ndarray) -> set[int]:
-        """Those that leave from any of these stops today."""
-        stop, line = self._stops_and_lines
-        return set(line[np.isin(stop, stops)].tolist())
 
     def _paths(self, line: int, changes: Changes) -> dict[bytes, np.ndarray]:
         """A line's runs, by their stops and where riders may get on and off."""
