@@ -25,7 +25,9 @@ model:
     waiting: 1
 limits:
   user_cost: 0.01
+  riders_slowed: 0.01
   buses: 0
+  blocks: 0.05
   moved: null
   routes_changed: auto
   trips_changed: 0.2
@@ -36,6 +38,10 @@ limits:
   pulses: true
   period_loss: 0.334
   frequent_min: 15
+  anchors: []
+  not_anchors: []
+  turning_places: true
+  whole_service: true
   full_trips: true
   protected:
   - school
@@ -54,7 +60,7 @@ limits:
   vehicle_hours: 0
   operator_cost: null
   hourly_cost: {}
-  community_loss: null
+  community_loss: 0.05
   disparity: false
   locked: []
   lines: {}
@@ -152,7 +158,7 @@ demand:
   fit: true
   total_boardings: null
   mean_trip_min: null
-  hold_lengths: false
+  hold_lengths: true
   sd_trip_min: null
   whole_trips: false
   zones: 2000

@@ -110,9 +110,12 @@ class Standing:
         rules = [limit for limit in self._limits if isinstance(limit, LineRule)]
         return all(rule.in_plan(line, then) <= rule.in_plan(line, now) for rule in rules)
 
+    def trial_with(self, change: Change) -> Trial:
+        """This plan with one more change, in place of any that it rivals."""
+        return self._problem.trial(self._with(change))
+
     def hours_freed(self, change: Change) -> float:
-        after = Trial(self._timetable, self._with(change), self._problem.exact)
-        return float((self.trial.usage.paid_hours - after.usage.paid_hours).sum())
+        return float((self.trial.usage.paid_hours - self.trial_with(change).usage.paid_hours).sum())
 
     def _effect(self, change: Change, trial: Trial, limits: list[Limit]) -> Appraisal:
         """Of the trial, against this plan."""

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain, islice
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from samp.compute.checkpoint import Step
 from samp.planner.appraisal import Appraisal, Standing, key_of, summed
 from samp.planner.day_problem import DayProblem, Rulebook
+from samp.planner.dovetail import dovetailed
 from samp.planner.limits.limit import Limit, LineRule, Needs
 from samp.planner.limits.upheaval import RoutesChanged
 from samp.planner.menu import Menu
@@ -107,14 +109,23 @@ class Rounds:
         parents = self._problem.network.lines["parent"]
         return best + [n for n in self._menu.lines if parents[n] in best]
 
+    def _with_dovetailed(self, changes: list[Change]) -> list[Change]:
+        if not self._rules.settings.retiming_min:
+            return changes
+        lines = self._timetable.lines
+        two_way = [c for c in changes if len(lines[self._timetable.line_of(c)].sides) > 1]
+        retimed = self._problem.threads.map(partial(dovetailed, self.at), two_way)
+        return [*changes, *filter(None, retimed)]
+
     def _cuts(self) -> list[Change]:
-        """Those that free hours, the most first. A new headway may fit better a little later."""
+        """Those that free hours, the most first."""
         proposed = self._menu.of(self._menu.lines, SAVING)
         if self._params.cuts:
             proposed = _in_turns(proposed, self._timetable.line_of)[: self._params.cuts]
         allowed = [
             c for c in proposed if c not in self.progress.pool and self.at.keeps_line_rules(c)
         ]
+        allowed = self._with_dovetailed(allowed)
         freed = self._problem.threads.map(self.at.hours_freed, allowed)
         order = np.argsort(-np.array(freed), kind="stable")
         return [allowed[n] for n in order if freed[n] >= _WORTH_SAVING_H or self._needs_mending]
@@ -123,6 +134,7 @@ class Rounds:
         cuts = _in_turns(self._cuts(), self._timetable.line_of)
         lines = [] if only_cuts else self._helping_lines()
         additions = [c for c in self._menu.of(lines, HELPING) if self.at.keeps_line_rules(c)]
+        additions = self._with_dovetailed(additions)
         room = max(self._params.survey - len(additions), self._params.survey // 2)
         cuts = cuts[:room]
         # What does not fit is left out evenly, the added headways last.

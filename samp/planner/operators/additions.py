@@ -20,7 +20,6 @@ _STEPS = 2  # headways tried below today's
 _WHERE_THERE_IS_NONE = (30, 60)
 _FILLING_MIN = (30, 45, 60)
 _LONG_GAP_MIN = 90
-_OFFSETS = 4
 _HOURS = 48  # of a service day
 _SHIFTS_MIN = (-10, -7, -4, -2, 2, 4, 7, 10)
 
@@ -58,10 +57,7 @@ def more_often(outlook: Outlook) -> Iterator[Change]:
 
 
 def gaps_filled(outlook: Outlook) -> Iterator[Change]:
-    """Each long gap while the facilities are open, such as the one between a route's peaks.
-
-    The way back is tried at several offsets, since those decide how many buses it takes.
-    """
+    """Each long gap while the facilities are open, such as the one between a route's peaks."""
     line = outlook.line
     spans = {
         (max(begin, outlook.open_min[0]), min(end, outlook.open_min[1]))
@@ -69,11 +65,7 @@ def gaps_filled(outlook: Outlook) -> Iterator[Change]:
     }
     for span in sorted(span for span in spans if span[1] - span[0] > _LONG_GAP_MIN):
         for headway in sorted(set(_FILLING_MIN) & set(outlook.headways)):
-            for later in range(-headway // 2, headway // 2, headway // _OFFSETS):
-                later_min = 0, later * (len(line.sides) > 1)
-                yield FillGaps(
-                    route=line.key, during=window_of(span), headway_min=headway, later_min=later_min
-                )
+            yield FillGaps(route=line.key, during=window_of(span), headway_min=headway)
 
 
 def _long_gaps(line: LineDay) -> Iterator[Span]:

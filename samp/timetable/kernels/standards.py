@@ -16,12 +16,16 @@ _FEWEST_FREQUENT = 4  # trips in a period
 
 
 @kernel
+def _between(times: np.ndarray, begin: int, end: int) -> np.ndarray:
+    return times[np.searchsorted(times, begin) : np.searchsorted(times, end)]
+
+
+@kernel
 def count_within(times: np.ndarray, begin: int, end: int) -> int:
     """By the clock, so that 25:00 lies within 00:00-04:00."""
     count = 0
     for day in _DAYS:
-        count += int(np.searchsorted(times, end + day * _DAY_S))
-        count -= int(np.searchsorted(times, begin + day * _DAY_S))
+        count += len(_between(times, begin + day * _DAY_S, end + day * _DAY_S))
     return count
 
 
@@ -103,7 +107,10 @@ def waits_too_long(
 
 @kernel
 def _is_frequent(times: np.ndarray, headway_s: float) -> bool:
-    return len(times) >= _FEWEST_FREQUENT and np.median(np.diff(times)) <= headway_s + _NEARLY_S
+    if len(times) < _FEWEST_FREQUENT:
+        return False
+    gaps = np.diff(times)
+    return min(np.median(gaps), gaps.mean()) <= headway_s + _NEARLY_S
 
 
 @kernel
@@ -117,23 +124,22 @@ def ceases_to_be_frequent(
     leeway_s: np.ndarray,
 ) -> np.ndarray:
     """The period in which a row has a trip every `frequent_s` today, and would get a gap of over
-    `longest_s`, or too few trips to fill the period at that headway."""
+    `longest_s`, or too few trips to run at that headway for as long."""
     found = np.full(len(rows), -1)
     for place, row in enumerate(rows):
         before = row_of(today, row)
         after = row_of(planned, row)
         for period in range(len(spans) - 1, -1, -1):
             begin, end = spans[period]
-            is_full = count_within(before, begin, end) >= (end - begin) // frequent_s
-            is_sparse = count_within(after, begin, end) < (end - begin) // longest_s
-            if is_full and is_sparse and not _only_slip(before, after, begin, end):
-                found[place] = period
             for day in _DAYS:
-                first = np.searchsorted(before, begin + day * _DAY_S)
-                spell = before[first : np.searchsorted(before, end + day * _DAY_S)]
+                span = begin + day * _DAY_S, end + day * _DAY_S
+                spell = _between(before, *span)
                 if not _is_frequent(spell, frequent_s):
                     continue
+                fewest = min((spell[-1] - spell[0]) // longest_s, len(spell))
+                is_sparse = len(_between(after, *span)) < fewest
                 limits = longest_s, leeway_s[place]
-                if _longest_new_gap(before, after, spell[0], spell[-1], *limits) >= 0:
+                has_gap = _longest_new_gap(before, after, spell[0], spell[-1], *limits) >= 0
+                if has_gap or (is_sparse and not _only_slip(before, after, begin, end)):
                     found[place] = period
     return found
