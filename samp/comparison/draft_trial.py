@@ -4,6 +4,7 @@ from typing import ClassVar
 
 import numpy as np
 from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from samp.comparison.pairing import Pairing, RoutePair
 from samp.planner.day_problem import DayProblem
@@ -22,6 +23,7 @@ from samp.timetable.runs import (
     ORIGIN,
     SLOT,
     START,
+    call_keys,
     keys_of,
     rows_of,
 )
@@ -36,11 +38,16 @@ class AsDrafted(Change):
     stage: ClassVar = Stage.SERVICE
 
     rows: bytes
+    passed_by: bytes
     retiming_min: int  # a draft does not say what it shifts, so it gets the most that a plan may
 
     @property
     def shifts_min(self) -> int:
         return self.retiming_min
+
+    @property
+    def calls_passed_by(self) -> np.ndarray:
+        return np.frombuffer(self.passed_by, np.int64)
 
     @property
     def span_min(self) -> tuple[float, float]:
@@ -72,11 +79,25 @@ def _stretch(line: LineDay, path: np.ndarray, places: np.ndarray) -> tuple[Stret
     return found
 
 
-def _on_patterns(line: LineDay, runs: np.ndarray, places: np.ndarray) -> np.ndarray:
-    """A run that follows none of them is left out."""
+def _passed_by(line: LineDay, drafted: np.ndarray, on_pattern: np.ndarray) -> np.ndarray:
+    """The calls of a run on a pattern that the drafted run serves no stop near, as `call_keys`."""
+    clock = line.clock
+    points = line.around.points
+    made = np.arange(drafted[FIRST], drafted[LAST] + 1)
+    served = clock.stop[made[clock.board[made] | clock.alight[made]]]
+    calls = np.arange(on_pattern[FIRST], on_pattern[LAST] + 1)
+    metres = cdist(points[clock.stop[calls]], points[served]).min(axis=1, initial=np.inf)
+    return call_keys(calls[metres > _BESIDE_M], int(on_pattern[START]))
+
+
+def _on_patterns(
+    line: LineDay, runs: np.ndarray, places: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The runs, and the calls that they pass by. A run that follows no pattern is left out."""
     clock = line.clock
     known: dict[bytes, tuple[Stretch, int] | None] = {}
     rows = [NO_RUNS]
+    passed_by = [np.zeros(0, np.int64)]
     for run in runs:
         path = clock.stop[run[FIRST] : run[LAST] + 1]
         if path.tobytes() not in known:
@@ -84,10 +105,11 @@ def _on_patterns(line: LineDay, runs: np.ndarray, places: np.ndarray) -> np.ndar
         if found := known[path.tobytes()]:
             stretch, begins = found
             leaves = run[START] + clock.departure[run[FIRST] + begins]
-            own = line.patterns[stretch.pattern].run_at(leaves, clock, stretch.first, stretch.last)
-            own[[ORIGIN, SLOT, HEADWAY]] = NEW, run[SLOT], run[HEADWAY]
-            rows.append(own[None])
-    return np.concatenate(rows)
+            like = line.patterns[stretch.pattern].run_at(leaves, clock, stretch.first, stretch.last)
+            like[[ORIGIN, SLOT, HEADWAY]] = NEW, run[SLOT], run[HEADWAY]
+            rows.append(like[None])
+            passed_by.append(_passed_by(line, run, like))
+    return np.concatenate(rows), np.concatenate(passed_by)
 
 
 class DraftTrial(Trial):
@@ -111,11 +133,18 @@ class DraftTrial(Trial):
                 own = self._runs[:, LINE] == pair.line
                 kept = timetable.today[self._same_as[own & (self._same_as >= 0)]]
                 line = timetable.lines[pair.line]
-                others = _on_patterns(
+                others, passed_by = _on_patterns(
                     line, self._runs[own & (self._same_as < 0)], pairing.both.places
                 )
                 rows = np.r_[kept, others].tobytes()
-                changes.append(AsDrafted(route=line.key, rows=rows, retiming_min=retiming_min))
+                changes.append(
+                    AsDrafted(
+                        route=line.key,
+                        rows=rows,
+                        passed_by=passed_by.tobytes(),
+                        retiming_min=retiming_min,
+                    )
+                )
         super().__init__(timetable, tuple(changes), problem.exact)
 
     def driven(self, line: int) -> np.ndarray:

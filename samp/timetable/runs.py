@@ -42,6 +42,11 @@ def keys_of(runs: np.ndarray) -> np.ndarray:
     return (runs[:, FIRST].astype(np.int64) << 32 | hops << 20) + runs[:, START] + 2**19
 
 
+def call_keys(call: np.ndarray, start: np.ndarray | int) -> np.ndarray:
+    """A number for each call of a run that has that `START`."""
+    return (call.astype(np.int64) << 21) + start + 2**19
+
+
 def differing(old: np.ndarray, new: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The runs that only the old timetable has, and those that only the new one has."""
     before = keys_of(old)

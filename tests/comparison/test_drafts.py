@@ -59,3 +59,27 @@ def test_routes_are_matched_and_riders_without_a_stop_are_counted(suburb, tmp_pa
     plan.write(tmp_path / "out")
     assert len(pd.read_csv(tmp_path / "out/changes.csv")) == len(plan.changes)
     assert "have no stop within a 10-minute walk" in (tmp_path / "out/report.html").read_text()
+
+
+def test_a_stop_that_a_draft_passes_by_loses_its_service(suburb, tmp_path):
+    patterns = both_ways("A", "a0 a1 a2 a3 a4 a6", 10) + both_ways("B", "a3 b1 b2 b3", 15)
+    tables = town.feed(patterns + both_ways("C", "a0 c1 c2 c3", 5))
+    plan = samp.compare(suburb, town.write_feed(tmp_path / "draft.zip", all_week(tables)))
+    limits = plan.tables["limits"].query("limit == 'service' and status == 'broken'")
+    assert "route A at 1 stop, such as Gare a5 é, which loses all" in limits["detail"].iloc[0]
+
+
+def test_who_pays_counts_the_way_home_and_each_group(suburb, tmp_path):
+    """Only the buses towards the east are cut, and those take its 2,500 residents home."""
+    stops = town.ROUTES["B"][0].split()
+    outwards = [{"stop": "a3", "at": town.clock(minute)} for minute in range(435, 560, 30)]
+    plan = samp.score(suburb, [samp.DropTrips(route="B", departures=outwards)])
+    assert (plan.summary["people_worse"], plan.summary["people_slowed"]) == (0, 2500)
+    older = plan.summary["groups"]["older"]
+    assert (older["people"], older["gain"], older["lose"]) == (600, 0, 100)
+    assert older["change"] < 0
+    assert set(plan.tables["stops"]["stop_id"]) == set(stops)
+    plan.write(tmp_path)
+    report = (tmp_path / "report.html").read_text()
+    assert "For 2,500 residents the round trip takes" in report
+    assert "more people lose than gain: 100 lose over 1% of their access, and 0 gain" in report

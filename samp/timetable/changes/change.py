@@ -47,6 +47,11 @@ class Change(Section):
         """The most by which it moves a run of trips, and so may lengthen the gap beside them."""
         return 0
 
+    @property
+    def calls_passed_by(self) -> np.ndarray:
+        """The calls that its runs do not really make, as `call_keys`. Only a draft has any."""
+        return np.zeros(0, np.int64)
+
     def check(self, line: LineDay) -> None:
         """Raises `Misfit`."""
 

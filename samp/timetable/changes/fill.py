@@ -69,5 +69,5 @@ class FillGaps(ChangeDuring):
         trips = counted(sum(map(len, self._all_added(line))), "one-way trip")
         return (
             f"Route {line.name} fills its gaps {self.hours_in_words} with a bus every "
-            f"{self.headway_min} minutes. That adds {trips}, and today's all stay."
+            f"{self.headway_min} minutes. That adds {trips}, and removes none."
         )

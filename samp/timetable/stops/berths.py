@@ -1,12 +1,13 @@
 """The places where a line's riders wait: each of its stops, in each direction."""
 
+from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
 
 from samp.timetable.kernels.times import Times, times_by_row
 from samp.timetable.line_day import LineDay
-from samp.timetable.runs import START
+from samp.timetable.runs import START, call_keys
 
 
 class Berths:
@@ -36,10 +37,13 @@ class Berths:
         known = berth >= 0
         return berth[known], call[known], row[known]
 
-    def departures(self, runs: np.ndarray) -> Times:
-        """By berth: when the line's runs leave it."""
+    def departures(self, runs: np.ndarray, passed_by: Iterable[np.ndarray] = ()) -> Times:
+        """By berth: when the line's runs leave it, but for the `call_keys` that are passed by."""
         berth, call, row = self.calls(runs)
-        return times_by_row(berth, runs[row, START] + self.line.clock.departure[call], len(self))
+        start = runs[row, START]
+        is_made = ~np.isin(call_keys(call, start), np.concatenate([call[:0], *passed_by]))
+        seconds = start + self.line.clock.departure[call]
+        return times_by_row(berth[is_made], seconds[is_made], len(self))
 
     @cached_property
     def of_patterns(self) -> list[np.ndarray]:

@@ -42,7 +42,8 @@ class LineAtStops:
     def __init__(self, stops: "LineStops", changes: Changes, neighbours: Neighbours) -> None:
         self.berths = stops.berths
         self._stops = stops
-        self.departures = self.berths.departures(stops.runs(changes))
+        passed_by = (change.calls_passed_by for change in changes)
+        self.departures = self.berths.departures(stops.runs(changes), passed_by)
         """By berth: the line's own, under the plan."""
         self.is_main = stops.is_main
         self.today = stops.today
@@ -86,7 +87,11 @@ class LineStops:
         stops = self.berths.stop
         # Where one stop serves both directions, they share its riders.
         share = self.berths.today.counts / boardings.departures[stops, self._number]
-        riders = share * boardings.by_line[stops, self._number]
+        # A stop that depends on the line halves with it, so all of its riders count.
+        at_stop = np.where(
+            self.is_main, boardings.riders[stops], boardings.by_line[stops, self._number]
+        )
+        riders = share * at_stop
         return QuietStretches(
             self.berths, riders, self.is_main, self._service.an_hour[self._number]
         )
