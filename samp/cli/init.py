@@ -29,6 +29,8 @@ _OPTIONAL = """\
 #   lowest: 10%                # the share of the people who count as worst-served
 # limits:
 #   user_cost: 1%              # most that riders' total time may grow
+#   riders_slowed: 1%          # most of their trips that get 5 minutes slower
+#   anchors: []                # IDs of more stops that no trip may be turned short of
 #   routes_changed: 25%        # most routes that change: a share or a number
 #   trips_changed: 20%         # most of today's trips that are removed or moved
 #   vehicle_hours: 0%          # most that they may grow

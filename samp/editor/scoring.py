@@ -28,6 +28,7 @@ class Figures:
     people_worse: float
     timetable_hours_initial: float
     timetable_hours_final: float
+    paid_hours_final: float
     peak_vehicles_initial: int
     peak_vehicles_final: int
 
@@ -76,6 +77,7 @@ class Scored:
             people_worse=float(people[saved <= -1].sum()),
             timetable_hours_initial=float(before.hours[0].sum()),
             timetable_hours_final=float(after.hours[0].sum()),
+            paid_hours_final=float(after.paid_hours.sum()),
             peak_vehicles_initial=int(before.out[0].sum(axis=0).max()),
             peak_vehicles_final=int(after.out[0].sum(axis=0).max()),
         )

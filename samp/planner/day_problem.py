@@ -113,7 +113,7 @@ class DayProblem:
         self.stops = StopService(self.timetable, boardings)
         self.riders = float(self.exact.demand.trips.sum())
         population = network.communities["population"].to_numpy()
-        self.harm = Harm(self.today.minutes, population, self.riders)
+        self.harm = Harm(self.today.minutes, population, self.riders, settings.limits.riders_slowed)
         self.rules = self.rulebook(settings.limits, stated)
 
     def _route_today(self) -> None:

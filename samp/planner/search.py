@@ -99,8 +99,11 @@ def _left_by_an_earlier_search(state: dict, timetable: Timetable) -> list[Change
 
 
 def _no_plan(rounds: Rounds, rules: Rulebook) -> NoPlan:
-    findings = rules.findings(rounds.at.trial)
-    broken = [f"{at['limit']} ({at['detail']})" for at in findings if at["status"] == "broken"]
+    trial = rounds.at.trial
+    findings = [
+        at for limit in rules.limits if not limit.allows(trial) for at in limit.findings(trial)
+    ]
+    broken = [f"{at['limit']} ({at['detail']})" for at in findings if at["status"] != "met"]
     return NoPlan(
         f"No plan was found that meets the limits. The last one tried breaks {'; '.join(broken)}. "
         "Relax one of them, or raise search.effort."

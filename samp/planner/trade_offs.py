@@ -33,12 +33,16 @@ def _easings(rules: Rulebook, buses: int) -> dict[str, tuple[str, dict[str, Any]
     longest = 1.5 * (limits.longest_headway_min or 0)
     routes = 2 * next((own.most for own in rules.limits if isinstance(own, RoutesChanged)), 0)
     cost = (limits.user_cost or 0) + 0.01
+    slowed = (limits.riders_slowed or 0) + 0.01
+    blocks = (limits.blocks or 0) + 0.05
     moved = 2 * (limits.moved or 1)
     change = (limits.line_change or 0) + 0.5
     return {
         "limits.longest_headway_min": (f"{longest:g} min", {"longest_headway_min": longest}),
         "limits.routes_changed": (f"{routes} routes", {"routes_changed": routes}),
         "limits.vehicle_hours": ("5% more buses and hours", more_buses(limits, buses, 0.05)),
+        "limits.riders_slowed": (f"{slowed:.1%}", {"riders_slowed": slowed}),
+        "limits.blocks": (f"{blocks:.0%} more", {"blocks": blocks}),
         "limits.user_cost": (f"{cost:.1%}", {"user_cost": cost}),
         "limits.trips_changed": ("no limit", {"trips_changed": None}),
         "limits.moved": (f"{moved}", {"moved": moved}),

@@ -33,12 +33,15 @@ def _stop_words(stop: Row, changed_routes: set[str]) -> list[str]:
         words = "The times change. " * (departures[0] == departures[1])
         words += f"Buses a day: {_now_and_then(*departures)}."
         if None not in waits:
-            words += f" Longest wait for any bus, in minutes: {_now_and_then(*waits)}."
+            words += f" The day's longest wait for any bus, in minutes: {_now_and_then(*waits)}."
+        if time := stop["longer_wait_from"]:
+            longer = _now_and_then(stop["longer_wait_initial_min"], stop["longer_wait_final_min"])
+            words += f" The wait that grows most is the one from {time}: {longer}."
     else:
         ending = _now_and_then(stop["trips_ending_initial"], stop["trips_ending_final"])
         words = f"The arrivals change. Trips that end here each day: {ending}."
     routes = (name + " (it changes)" * (name in changed_routes) for name in stop["routes"])
-    return [day + words, f"Route {', '.join(routes)}."]
+    return [day + words, f"Routes here: {', '.join(routes)}."]
 
 
 def _stops(outcome: Outcome, changed_routes: set[str]) -> list[Entry]:

@@ -29,6 +29,7 @@ _CAUSES = 5
 _CHANGE_COLUMNS = ["kind", "route", "description", "hours", "gain"]
 _STOP_COLUMNS = ["stop_id", "name", "boardings", "departures_initial", "departures_final"]
 _STOP_COLUMNS += ["longest_wait_initial_min", "longest_wait_final_min"]
+_STOP_COLUMNS += ["longer_wait_from", "longer_wait_initial_min", "longer_wait_final_min"]
 _STOP_COLUMNS += ["trips_ending_initial", "trips_ending_final", "routes", "day"]
 _STOP_COLUMNS += ["boardings_are_estimated", "feed", "lat", "lon"]
 WHEN = ("initial", "final")

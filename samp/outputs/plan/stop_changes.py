@@ -1,15 +1,18 @@
 """What a plan does at each stop, and which stops each of its changes takes trips from."""
 
-from typing import TypedDict
+from typing import NamedTuple, TypedDict
 
 import numpy as np
 import pandas as pd
 
+from samp.timetable.changes.change import time_of_day
 from samp.timetable.day_timetable import Timetable
 from samp.timetable.kernels.times import Times, differs, times_by_row
 from samp.timetable.runs import FIRST, LAST, LINE, START
 from samp.timetable.stops.anchors import Anchor
 from samp.timetable.stops.boardings import Boardings
+
+_NOTICED_S = 60
 
 
 class StopLoss(TypedDict):
@@ -27,6 +30,25 @@ def _longest_min(times: np.ndarray, begin: float = -np.inf, end: float = np.inf)
     """The longest gap between sorted times that reaches into a span."""
     gaps = np.diff(times)[(times[1:] >= begin) & (times[:-1] <= end)]
     return round(float(gaps.max()) / 60, 1) if len(gaps) else None
+
+
+class _LongerWait(NamedTuple):
+    """The gap at a stop that a plan lengthens most, which the day's longest wait may hide."""
+
+    longer_wait_from: str | None = None
+    longer_wait_initial_min: float | None = None
+    longer_wait_final_min: float | None = None
+
+
+def _longer_wait(today: np.ndarray, planned: np.ndarray) -> _LongerWait:
+    gaps = np.diff(planned)
+    gaps_today = np.r_[0, np.diff(today), 0][np.searchsorted(today, planned[:-1] + gaps // 2)]
+    growth = np.where(gaps_today > 0, gaps - gaps_today, 0)
+    if growth.max(initial=0) < _NOTICED_S:
+        return _LongerWait()
+    gap = growth.argmax()
+    before, after = (round(float(seconds[gap]) / 60, 1) for seconds in (gaps_today, gaps))
+    return _LongerWait(time_of_day(planned[gap] / 60), before, after)
 
 
 class StopChanges:
@@ -92,6 +114,8 @@ class StopChanges:
             table[f"longest_wait_{when}_min"] = [_longest_min(times.row(n)) for n in range(count)]
         for when, times in zip(("initial", "final"), ending, strict=True):
             table[f"trips_ending_{when}"] = times.counts
+        longer = [_longer_wait(*(times.row(stop) for times in leaving)) for stop in range(count)]
+        table = table.join(pd.DataFrame(longer))
         table["routes"] = self._routes(route_names)
         table["boardings_are_estimated"] = self._boardings.is_estimated
         table["changes"] = differs(*leaving) | differs(*ending)

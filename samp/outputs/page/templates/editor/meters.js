@@ -13,7 +13,7 @@ function showMeters(slow) {
     tile("minutes", "their trip, in minutes", (f) => fixed(f.lowest_minutes_final, 1)),
     tile("people", "people better / worse off", (f) => `${fixed(f.people_better)} / ${fixed(f.people_worse)}`),
     tile("buses", "vehicles at the busiest", (f) => fixed(f.peak_vehicles_final)),
-    tile("hours", "vehicle hours", (f) => fixed(f.timetable_hours_final, 1)),
+    tile("hours", "paid hours", (f) => fixed(f.paid_hours_final, 1)),
     tile("user-cost", "riders' total time", (f) => percent(f.user_cost_change, 2), !slow));
   const limits = slow?.figures.limits ?? [{ limit: "riders' time", status: "…", detail: "being worked out" }, ...state.limits];
   const broken = [...new Set(limits.filter((own) => own.status === "broken").map((own) => own.limit))];
