@@ -26,6 +26,10 @@ GRID |= {f"{name}{n}": (n, row) for name, row in (("b", 3), ("c", 0)) for n in (
 ROUTES = {"A": ("a0 a1 a2 a3 a4 a5 a6", 10), "B": ("a3 b1 b2 b3", 15), "C": ("a0 c1 c2 c3", 5)}
 DAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 HOSTILE = "</script><img src=x onerror=alert(1)><script>alert(2)</script>"
+# The town's buses have no layover, and every stop is as busy as the next, so no change to it would
+# keep the usual limits.
+LOOSER = {"user_cost": "5%", "riders_slowed": None, "blocks": None, "community_loss": None}
+ROOM_TO_CUT = {"period_loss": "50%", "trips_changed": "30%"}  # so that C can spare buses
 _to_degrees = pyproj.Transformer.from_crs(32631, 4326, always_xy=True).transform
 
 
@@ -154,7 +158,7 @@ def write_town(folder, **config):
         "ridership": "riders.csv",
         "walking": {"speed": "60 m/min", "to_places": "500 m"},
         "express": {"min_stops": 7, "keep": 0.25},
-        "limits": {"user_cost": "5%"},
+        "limits": LOOSER | ROOM_TO_CUT,
     }
     if config.get("conventions", "timetable") == "timetable":
         given["search"] = {"effort": 0.1}

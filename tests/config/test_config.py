@@ -121,3 +121,15 @@ def test_check_reports_all_problems_at_once(tmp_path, capsys):
 def test_brackets_get_an_error_of_samp_s_own(edit, message, tmp_path):
     with pytest.raises(SampError, match=message):
         load_studies([town.write_town(tmp_path, **edit) / "city.yaml"])
+
+
+def test_community_loss_has_a_default_only_on_the_timetable(tmp_path):
+    def main(**config):
+        (study,) = load_studies([town.write_town(tmp_path, **config) / "city.yaml"]).values()
+        return study.scenarios["main"].settings
+
+    assert main(limits=None)["limits"]["community_loss"] == 0.05
+    assert main(limits={"buses": 0})["stated"] == ["buses"]
+    assert main(limits={"community_loss": "5%"})["stated"] == ["community_loss"]
+    assert main(limits={"community_loss": "none"})["limits"]["community_loss"] is None
+    assert main(limits=None, conventions="standard")["limits"]["community_loss"] is None

@@ -110,5 +110,5 @@ def test_the_search_pays_for_a_way_to_the_estate(estate):
     assert sum(isinstance(own, NewRoute | ExtendRoute | DivertTrips) for own in plan.changes) == 1
     assert summary["feasible"]
     assert summary["gain"] > 0.1
-    assert summary["hours_with_layover_final"] <= summary["hours_with_layover_initial"] + 1e-6
+    assert summary["paid_hours_final"] <= summary["paid_hours_initial"] + 1e-6
     assert summary["vehicles_out_final"] <= summary["vehicles_out_initial"]

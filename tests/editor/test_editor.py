@@ -90,18 +90,18 @@ def test_guards_advice_sites_and_the_search(serve):
     assert f"{first['gain']:+.1%}" in server.edit("facility", at=first["at"])["facilities_alone"]
     server("undo")
 
-    kept = server.edit(line=C, periods=[PEAK], more_trips=-2)["cells"]
-    server.edit("lock", line=C, locked=True)
+    kept = server.edit(line=A, periods=[PEAK], more_trips=-1)["cells"]
+    server.edit("lock", line=A, locked=True)
     assert (
         "is locked"
-        in server.post("edit", {"edit": {"kind": "service", "line": C, "periods": [0]}}).text
+        in server.post("edit", {"edit": {"kind": "service", "line": A, "periods": [0]}}).text
     )
     server("optimize")
     while (search := server("progress"))["running"]:
         time.sleep(0.1)
     view = server("view")
     assert (search["error"], view["undo"]) == ("", "Optimize")
-    assert [cell for cell in view["cells"] if cell["line"] == C] == kept
+    assert [cell for cell in view["cells"] if cell["line"] == A] == kept
     assert view["figures"]["timetable_gain"] > 0
     server("optimize")
     server("stop")
@@ -125,7 +125,7 @@ def test_the_page_by_keyboard(serve, browser):
     expect(headway).to_have_value("15")
     headway.fill("7.5")
     headway.press("Enter")
-    expect(page.locator("#hours b")).to_have_text("60.0")
+    expect(page.locator("#hours b")).to_have_text("88.3")  # 83.7, and two buses of 2:20
     expect(page.locator("#verdict")).to_contain_text("limits.vehicle_hours")
     expect(page.locator("#user-cost b")).to_contain_text("\u2212")
     expect(page.locator("path.route.gain")).to_have_count(1)
@@ -141,7 +141,7 @@ def test_the_page_by_keyboard(serve, browser):
     page.select_option("#community", str(EAST))
     expect(page.locator("#details")).to_contain_text(f"Walk 5 min to Gare b3 é{town.HOSTILE}")
     page.select_option("#compare", "main")
-    expect(page.locator("#hours")).to_contain_text("main: 64.0")
+    expect(page.locator("#hours")).to_contain_text("main: 93.2")
     page.select_option("#kind", "new_route")
     for community in (0, EAST):
         page.select_option("#community", str(community))

@@ -1,6 +1,7 @@
 """What was stored as a list of changes opens, and means what it meant."""
 
 import json
+import logging
 import shutil
 from pathlib import Path
 
@@ -9,8 +10,9 @@ from pytest import approx
 
 from samp.config.network_settings import Service
 from samp.notes import Notes
-from samp.planner.progress_state import StoredProgress, restored
+from samp.planner.search import Watch, search
 from samp.stages.given_plans import GivenPlan
+from samp.timetable.plan_records import changes_of
 from tests.editor.conftest import Server
 from tests.timetable.towns import PERIODS, problem_in
 
@@ -26,11 +28,13 @@ def test_plans_give_the_gain_that_they_gave(file, built):
     assert problem.gain(trial) == approx(GAINS["main"], rel=1e-6)
 
 
-def test_a_checkpoint_opens(built):
-    state = json.loads((STORED / "checkpoint.json").read_text())["state"]
-    progress = restored(StoredProgress(**state))
-    assert len(progress.pool) > 20
-    assert not any(map(problem_in(built).timetable.misfit, progress.pool))
+def test_a_checkpoint_is_taken_up(built, tmp_path, caplog):
+    checkpoint = Path(shutil.copy(STORED / "checkpoint.json", tmp_path))
+    best = changes_of(json.loads(checkpoint.read_text())["state"]["plan"], "the checkpoint")
+    with caplog.at_level(logging.INFO, "samp"):
+        search(problem_in(built), share=0.05, watch=Watch(checkpoint))
+    assert f"its {len(best)} changes are tried first" in caplog.text
+    assert not list(tmp_path.glob("*unused*"))
 
 
 def test_the_editor_s_history_opens(built, tmp_path):

@@ -6,7 +6,10 @@ from pytest import approx
 
 from samp import AddShortTurn, ChangeTrips, CutTail, DropTrips, SetHeadway, ShiftDepartures
 from samp.planner.explanation import toll_of
+from samp.planner.limits.full_trips import FullTrips
 from samp.planner.limits.line_hours import whole_vehicles
+from samp.planner.trial import Riding
+from samp.timetable.runs import LINE
 from samp.timetable.transfer_points import find_pulses
 from tests import town
 from tests.timetable.towns import PEAK, A, B, C, broken, problem_in, regular
@@ -35,7 +38,7 @@ def problem(planned):
         (DropTrips(route="C", departures=[{"stop": "a0", "at": "09:55"}]), {"first_and_last"}),
         (
             CutTail(route="A", during=PEAK, end_stop="a4", start_stop="a4", every=1),
-            {"longest_headway_min", "frequent_min"},
+            {"longest_headway_min", "frequent_min", "period_loss", "turning_places"},
         ),
         (
             ShiftDepartures(route="C", during="07:00-07:01", later_min=-12),
@@ -156,3 +159,47 @@ def test_extra_trips_may_not_bunch(problem):
 
 def test_fleets_are_rounded_to_their_sum():
     assert whole_vehicles(np.array([0.4, 0.4, -0.8, 0, 0.3, -0.3])).tolist() == [1, 0, -1, 0, 0, 0]
+
+
+def test_riders_who_are_slowed_are_not_offset_by_those_who_are_sped(planned):
+    problem = problem_in(planned, limits={"riders_slowed": "1%"})
+    changes = headway("B", 30), headway("A", 5)
+    trial = problem.trial(changes)
+    toll = toll_of(problem, trial)
+    assert toll.sped > toll.slowed > 0.01 * 13 * 40
+    assert trial.riding.slowed == approx(toll.slowed)
+    assert "riders_slowed" in broken(problem, *changes)
+    assert "riders_slowed" not in broken(problem, changes[1])
+
+
+@pytest.mark.parametrize(("riders", "is_broken"), [(66, False), (70, True)])
+def test_full_trips_have_room_for_the_error_of_their_estimate(riders, is_broken, planned):
+    """No bus of 60 is full today, so the room is the root of 60."""
+    problem = problem_in(planned)
+    trial = problem.trial((headway("C", 6),))
+    aboard = np.zeros(len(trial.runs))
+    aboard[np.argmax(trial.runs[:, LINE] == A)] = riders
+    trial.riding = Riding(aboard, 0)
+    limit = FullTrips(problem.today, np.full(problem.timetable.line_count, 60))
+    assert limit.allows(trial) != is_broken
+
+
+def test_hours_are_one_budget_and_blocks_may_grow_only_by_a_share(planned):
+    # One bus runs all of these, and stands for 30 minutes at each end.
+    stops = town.ROUTES["B"][0].split()
+    starts = range(360, 600, 90), range(405, 645, 90)
+    tables = town.feed([("B", 0, stops, starts[0]), ("B", 1, stops[::-1], starts[1])])
+    problem = problem_in(planned, tables, limits={"blocks": "5%"})
+    in_layover = AddShortTurn(
+        route="B", from_stop="b3", to_stop="b2", start="06:20", headway_min=60, trips=1
+    )
+    trial = problem.trial((in_layover,))
+    assert trial.hours_by_line.sum() == approx(1.5 + 10 / 60)
+    assert trial.usage.paid_hours == problem.today.usage.paid_hours == approx(4 + 20 / 60)
+    assert not {"vehicle_hours", "blocks"} & broken(problem, in_layover)
+
+    both_ways = [{"stop": "a3", "at": "07:30"}, {"stop": "b3", "at": "08:15"}]
+    split = DropTrips(route="B", departures=both_ways)
+    assert (problem.today.blocks.count, problem.trial((split,)).blocks.count) == (1, 2)
+    assert "blocks" in broken(problem, split)
+    assert "blocks" not in broken(problem_in(planned, tables, limits={"blocks": "100%"}), split)

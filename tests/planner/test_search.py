@@ -16,10 +16,16 @@ from samp.planner.explanation import Explainer
 from samp.planner.retreat import retreat
 from samp.planner.search import Watch, search
 from samp.planner.trade_offs import eased
-from tests.timetable.towns import PEAK, A, B, C, problem_in, regular
+from tests import town
+from tests.timetable import towns
+from tests.timetable.towns import PEAK, A, B, C, regular
 
 TODAY = np.array([24, 8, 24, 0])
 QUICK = {"effort": 0.3}
+
+
+def problem_in(*given, limits=None, **settings):
+    return towns.problem_in(*given, limits=town.ROOM_TO_CUT | (limits or {}), **settings)
 
 
 def longest_gap(trial):
@@ -44,7 +50,10 @@ LIMITS = {
         {"longest_headway_min": 12, "breaches": "fix", "buses": 2, "line_change": None},
         lambda p, trial: longest_gap(trial) <= 12.1,
     ),
-    "hours": ({"vehicle_hours": "-10%"}, lambda p, trial: trial.hours_by_line.sum() <= 0.9 * 56),
+    "hours": (
+        {"vehicle_hours": "-12%"},
+        lambda p, trial: trial.usage.paid_hours <= 0.88 * p.today.usage.paid_hours,
+    ),
     "cost": (
         {"operator_cost": 0, "hourly_cost": {"B": 50}},
         lambda p, trial: (trial.hours_by_line - TODAY) @ [1, 50, 1, 1] <= 1e-6,
@@ -53,6 +62,8 @@ LIMITS = {
         {"user_cost": "-3%", "buses": 3},
         lambda p, trial: trial.riders_min <= 0.97 * p.today.riders_min,
     ),
+    "slowed": ({"riders_slowed": "0.1%"}, lambda p, trial: trial.riding.slowed <= 0.52),
+    "blocks": ({"blocks": 0}, lambda p, trial: trial.blocks.count <= p.today.blocks.count),
     "added": ({"buses": 3}, lambda p, trial: trial.hours_by_line.sum() > 56),
 }
 
@@ -85,7 +96,7 @@ def test_the_search_finds_the_best_plan_of_a_town_that_can_be_enumerated(planned
     lines."""
     limits = {"express": "none", "retiming_min": None, "trips_changed": None}
     limits |= {"buses": 4, "vehicle_hours": "15%"}  # today's vehicles have no layover to spare
-    problem = problem_in(planned, limits=limits)
+    problem = towns.problem_in(planned, limits=limits)
     options = [
         [
             (),
@@ -108,13 +119,16 @@ def test_limits_that_cannot_be_met_are_named(planned):
 
 
 def test_a_default_gives_way_to_what_the_user_asks(planned):
-    problem = problem_in(planned, limits={"vehicle_hours": "-25%", "user_cost": None}, search=QUICK)
+    limits = {"vehicle_hours": "-25%", "user_cost": None}
+    problem = towns.problem_in(planned, limits=limits, search=QUICK)
     found = search(problem, notes=(notes := Notes()))
-    assert problem.trial(found.changes).hours_by_line.sum() <= 0.75 * 56
+    assert problem.trial(found.changes).usage.paid_hours <= 0.75 * problem.today.usage.paid_hours
     assert "limits.trips_changed" in notes[0]["source"]
 
     start = (SetHeadway(route="C", during=PEAK, headway_min=10),)
-    found = search(problem_in(planned, search=QUICK), start, held=[C], notes=(notes := Notes()))
+    found = search(
+        towns.problem_in(planned, search=QUICK), start, held=[C], notes=(notes := Notes())
+    )
     assert start[0] in found.changes
     assert notes[0]["source"] == "limits.period_loss"
 
@@ -143,7 +157,7 @@ def test_a_town_of_half_hourly_lines_gains_by_re_timing_and_says_what_holds_it_b
     )
     found = search(problem)
     gain = problem.gain(problem.trial(found.changes))
-    assert gain > 0.03
+    assert gain > 0.02  # a shift of over 4 minutes would leave a long wait by the first trip
     assert any(
         isinstance(change, ShiftDepartures) and change.route in "AB" for change in found.changes
     )

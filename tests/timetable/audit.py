@@ -54,3 +54,18 @@ def ends_of_day(trips):
     )
     calls = calls.explode(["stops", "times"])
     return calls.groupby(["route_id", "stops"])["times"].agg(["min", "max"])
+
+
+def paid_hours(trips):
+    """With ten minutes to and from the garage."""
+    blocks = as_blocks(trips)
+    return hours(blocks) + len(blocks) / 3
+
+
+def departures(trips):
+    """By stop: its sorted times."""
+    found = {}
+    for stops, times in zip(trips["stops"], trips["times"], strict=True):
+        for stop, time in zip(stops[:-1], times, strict=False):
+            found.setdefault(stop, []).append(time)
+    return {stop: sorted(times) for stop, times in found.items()}

@@ -30,13 +30,30 @@ def starts(trips, route, direction=0):
 def test_the_plan_can_be_driven_with_today_s_buses_and_hours(date, planned):
     today, plan = (audit.trips_on(feed, date) for feed in feeds(planned, "main"))
     assert audit.service(today) != audit.service(plan)
+    assert audit.paid_hours(plan) <= audit.paid_hours(today) + 1e-9
     for count in (lambda trips: trips, audit.as_blocks):
-        assert audit.hours(count(plan)) <= audit.hours(count(today))
         assert audit.peak(count(plan)) <= audit.peak(count(today))
     before = audit.ends_of_day(today)
     after = audit.ends_of_day(plan).loc[before.index]
     assert (after["min"] <= before["min"]).all()
     assert (after["max"] >= before["max"]).all()
+
+
+@pytest.mark.parametrize("scenario", ["main", "mine"])
+def test_the_stops_that_change_are_the_feed_s(scenario, planned):
+    today, plan = (
+        audit.departures(audit.trips_on(feed, DATE)) for feed in feeds(planned, scenario)
+    )
+    stops = table(planned / "results/town" / scenario / "stops.csv").query("day == 'weekday'")
+    stops = stops[stops["departures_initial"] > 0].set_index("stop_id").drop("a5", errors="ignore")
+    changed = {stop for stop in today if today[stop] != plan[stop]} - {"a5"}  # it has no pickup
+    assert changed
+    assert set(stops.index) == changed
+    for stop, row in stops.iterrows():
+        assert row["boardings"] == 40
+        for when, times in (("initial", today[stop]), ("final", plan[stop])):
+            assert row[f"departures_{when}"] == len(times)
+            assert row[f"longest_wait_{when}_min"] == approx(np.diff(times).max() / 60, abs=0.05)
 
 
 def test_the_summary_is_the_feed_s(planned):
@@ -67,6 +84,8 @@ def test_the_summary_is_the_feed_s(planned):
     assert main["gain_with_late_buses"] > main["gain"] / 2
     assert main["timetable_hours_final"] == approx(audit.hours(plan))
     assert main["hours_with_layover_final"] == approx(audit.hours(audit.as_blocks(plan)))
+    assert main["paid_hours_final"] == approx(audit.paid_hours(plan))
+    assert (main["blocks_initial"], main["blocks_final"]) == (14, plan["block_id"].nunique())
     assert main["peak_vehicles_final"] == audit.peak(plan)
     assert main["days"]["saturday"]["dates"] == ["2024-01-13"]
     assert table(planned / "results/town/main/periods.csv").query("day == 'weekday'")[

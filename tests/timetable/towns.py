@@ -84,7 +84,7 @@ def problem_in(folder, feed="gtfs.zip", change=lambda network: network, expected
     given = DayToPlan(
         day, walks, Service(periods=PERIODS).planned_periods, Routing(), WALKING.speed
     )
-    settings["limits"] = {"user_cost": "5%"} | settings.get("limits", {})
+    settings["limits"] = town.LOOSER | settings.get("limits", {})
     return DayProblem(network, given, Settings(**settings), None, settings["limits"], expected)
 
 

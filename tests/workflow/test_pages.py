@@ -94,3 +94,27 @@ def test_a_plan_s_report_starts_with_the_decision(width, browser, planned):
         assert 2 <= len(re.findall(rb"/Type /Page\b", page.pdf())) <= 4
         assert inaccessible(page) == []
         assert page.locator("img[src='x']").count() == 0
+
+
+def test_a_resident_finds_a_stop_and_a_cut_s_card_says_who_loses(browser, planned):
+    """The what-if runs C every 10 minutes in the peak, not every 5."""
+    folder = planned / "results/town/mine"
+    with opened(browser, folder / "report.html") as page:
+        card = page.locator(".card", has_text="Route C runs 12 trips each way")
+        facts = dict(row.split("\t") for row in card.locator("> table tr").all_inner_texts())
+        assert facts["Stops that lose trips"] == "4"
+        assert facts["Boardings a day at those stops"] == "160"
+        assert facts["Longest wait then, for this route"] == "5 → 10 min"
+        assert facts["Residents whom it costs over 1% of their access"] == "0"
+        assert card.locator(".losses tbody tr").count() == 4
+        for query, words in (
+            ("GARE C3 e", "Buses a day: 36, not 48."),
+            ("route c", "Route C runs 12 trips each way"),
+            ("sao sul", "Minutes to the two nearest clinics: "),
+        ):
+            page.fill("#find", query)
+            assert words in page.locator("#found li").first.inner_text()
+        page.fill("#find", "onerror")
+        assert town.HOSTILE in page.inner_text("#found")
+        page.fill("#find", "nowhere")
+        assert page.inner_text("#found-count") == "0 found."

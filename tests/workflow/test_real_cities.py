@@ -86,14 +86,29 @@ def test_madison_s_riders_agree_with_counts_that_they_were_not_fitted_to(data, t
 
 def test_madison_2023_gets_a_plan_that_an_agency_could_adopt(data, tmp_path):
     config = cities.madison_2023(data / "madison-2023") | {"search": {"effort": 0.1}}
+    svi = str(data / "madison-2023/svi_2022_tracts.csv")
+    no_car = {"name": "no_car", "path": svi, "columns": "E_NOVEH", "of": "E_HH"}
+    config["communities"]["groups"] = [no_car]
+    config["scenarios"] = {"released": str(data / "released-plans/madison-2023-28808ac.yaml")}
     (tmp_path / "city.yaml").write_text(yaml.safe_dump(config))
-    samp(tmp_path, "run", "city.yaml", "results/madison-2023/main/summary.json")
+    targets = [f"results/madison-2023/{name}/summary.json" for name in ("main", "released")]
+    samp(tmp_path, "run", "city.yaml", *targets)
+
+    released = summary(tmp_path / "results/madison-2023/released")
+    broken = {at["limit"] for at in released["limits"] if at["status"] == "broken"}
+    standards = "period_loss longest_headway_min anchors turning_places whole_service blocks"
+    assert {f"limits.{name}" for name in standards.split()} <= broken
+    assert {"limits.riders_slowed", "limits.community_loss"} <= broken
+    without_a_car = released["groups"]["no_car"]
+    assert (without_a_car["gain"], without_a_car["lose"]) == approx((1989, 3176), abs=1)
+
     plan = summary(tmp_path / "results/madison-2023/main")
     assert plan["feasible"]
-    assert min(plan["timetable_gain"], plan["home_gain"]) > 0.05
+    assert min(plan["timetable_gain"], plan["home_gain"]) > 0.185
     assert plan["routes_changed"] <= 7
     assert plan["trips_changed"] <= 0.2 * 1564
-    assert plan["full_trips_final"] <= plan["full_trips_initial"]
+    assert plan["riders_slowed"] <= 0.01 * plan["riders"]
+    assert plan["blocks_final"] <= 1.05 * plan["blocks_initial"]
     assert any("school runs on line 60, 61, 62, 63, 64" in note["text"] for note in plan["notes"])
     network = tmp_path / "results/madison-2023/network"
     assert table(network / "riders_by_route.csv")["counted_boardings"].sum() == approx(
