@@ -9,8 +9,9 @@ from benchmarks import cities
 from benchmarks.tools import BIN, ROOT, WORK, config_file, duration, table, timed
 from samp.files import read_json
 
-_HEADINGS = (
-    "City|Gain|There|Home|With late buses|Changes|Routes|Minutes|Riders' time|Hours|Vehicles|Run"
+_HEADINGS = "City|Gain|There|Home|With late buses|Changes|Routes|Minutes|Riders' time|Run"
+_COSTS = (
+    "City|Residents slowed|Riders' trips slowed|Stops with fewer buses|Paid hours|Blocks|Vehicles"
 )
 
 
@@ -47,14 +48,23 @@ def _row(run: Run) -> list[Any]:
         plan["routes_changed"],
         before_and_after(plan, "lowest_minutes", 1),
         f"{plan['user_cost_change']:+.1%}",
-        before_and_after(plan, "hours_with_layover"),
-        before_and_after(plan, "vehicles_out"),
         duration(run.seconds),
     ]
 
 
+def _costs(run: Run) -> list[Any]:
+    plan = run.summary
+    return [
+        run.title,
+        f"{plan['people_slowed']:,.0f}",
+        f"{plan['riders_slowed']:,} ({plan['riders_slowed'] / plan['riders']:.2%})",
+        plan["stops_losing_trips"],
+        *(before_and_after(plan, key) for key in ("paid_hours", "blocks", "vehicles_out")),
+    ]
+
+
 def plans_table(runs: list[Run]) -> str:
-    return table(_HEADINGS, map(_row, runs))
+    return f"{table(_HEADINGS, map(_row, runs))}\n\n{table(_COSTS, map(_costs, runs))}"
 
 
 def _drawn(runs: list[Run]) -> str:
