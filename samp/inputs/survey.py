@@ -44,8 +44,16 @@ def _is_feed(path: Path) -> bool:
         return False
 
 
+def _lists_pairs(table: Table) -> bool:
+    if not (table.find(None, matrices.ORIGINS) and table.find(None, matrices.DESTINATIONS)):
+        return False
+    # Boardings may have a column for each route, and routes may be called O and D.
+    has_boardings = table.find(None, ridership.usual_names("weekday"))
+    return bool(table.find(None, matrices.TRIPS)) or not has_boardings
+
+
 def _role(table: Table) -> str | None:
-    if table.find(None, matrices.ORIGINS) and table.find(None, matrices.DESTINATIONS):
+    if _lists_pairs(table):
         return "od"
     if table.find(None, SVI_GROUPS) and not table.find(None, POPULATIONS):
         return "groups"  # with or without its tracts' shapes

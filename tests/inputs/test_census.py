@@ -290,3 +290,17 @@ def test_init_joins_census_downloads_and_finds_their_groups(tmp_path):
     homes = load_network(folder / "results/town").communities
     assert homes["group_minority"].tolist() == [1000, 500, 0]
     assert homes["group_no_car"].tolist() == [300, 250, 0]
+
+
+@pytest.mark.parametrize(
+    ("table", "role"),
+    [
+        ("stop_id,Weekday,D,O\n1,30,10,20\n", "ridership"),  # by route
+        ("O,D,trips\n1,2,30\n", "od"),
+    ],
+)
+def test_init_tells_boardings_by_route_from_pairs_of_stops(table, role, tmp_path):
+    (tmp_path / "riders.csv").write_text(table)
+    assert main(["init", str(tmp_path)]) == 0
+    config = yaml.safe_load((tmp_path / "city.yaml").read_text())
+    assert config[role] == {"path": "riders.csv"}
