@@ -6,9 +6,11 @@ from typing import Any, NamedTuple
 import yaml
 
 from benchmarks import cities
+from benchmarks.releases import Release
 from benchmarks.tools import BIN, ROOT, WORK, config_file, duration, table, timed
 from samp.files import read_json
 
+_LAST_RELEASE = "28808ac"
 _HEADINGS = "City|Gain|There|Home|With late buses|Changes|Routes|Minutes|Riders' time|Run"
 _COSTS = (
     "City|Residents slowed|Riders' trips slowed|Stops with fewer buses|Paid hours|Blocks|Vehicles"
@@ -25,11 +27,16 @@ def study_name(city: dict[str, Any], limits: dict[str, Any] | None = None) -> st
     return "-".join([city["name"], *(limits or ["planned"])])
 
 
-def whole_run(city: dict[str, Any], limits: dict[str, Any] | None = None) -> Run:
-    name = study_name(city, limits)
+def whole_run(
+    city: dict[str, Any], limits: dict[str, Any] | None = None, release: Release | None = None
+) -> Run:
+    """With today's code, or with an earlier `release`."""
+    name = study_name(city, limits) + (f"-{release.commit}" if release else "")
     shutil.rmtree(WORK / "results" / name, ignore_errors=True)
     settings = {"name": name, "conventions": "timetable"} | ({"limits": limits} if limits else {})
-    seconds = timed(BIN / "samp", "run", config_file(city | settings))
+    seconds = timed(
+        *(release.command if release else [BIN / "samp"]), "run", config_file(city | settings)
+    )
     title = ", ".join([city["name"], *(f"`{key}: {own}`" for key, own in (limits or {}).items())])
     return Run(title, read_json(WORK / "results" / name / "main/summary.json"), seconds)
 
@@ -91,18 +98,41 @@ def _eased(runs: list[Run]) -> str:
     return table("City|With this limit eased|Gain, after a short further search", rows)
 
 
+def _ratio(now: Run, then: Run) -> str:
+    times = f"{duration(now.seconds)} / {duration(then.seconds)}"
+    return f"{times} = **{now.seconds / then.seconds:.2f}**"
+
+
+def _beside(runs: list[Run], earlier: list[Run], commit: str) -> str:
+    rows = [
+        [
+            now.title,
+            *(f"{run.summary['gain']:+.1%}" for run in (then, now)),
+            *(f"{run.summary['riders_slowed']:,}" for run in (then, now)),
+            _ratio(now, then),
+        ]
+        for now, then in zip(runs, earlier, strict=True)
+    ]
+    return table(
+        f"City|Gain of {commit}|Gain|Trips that it slows|Trips slowed|Time against it", rows
+    )
+
+
 def measure() -> str:
     demo = yaml.safe_load((ROOT / "config/demo.yaml").read_text())
-    variants: list[tuple[dict[str, Any], list[dict[str, Any]]]] = [
-        (demo, []),
-        (cities.madison_2023(), []),
-        (cities.madison(), []),
-        (cities.las_palmas(), [{"new_routes": 4}]),
-        (cities.newport(), []),
+    real: list[tuple[dict[str, Any], dict[str, Any] | None]] = [
+        (cities.madison_2023(), None),
+        (cities.madison(), None),
+        (cities.las_palmas(), None),
+        (cities.las_palmas(), {"new_routes": 4}),
+        (cities.newport(), None),
     ]
-    defaults = []
+    release = Release(_LAST_RELEASE)
     runs = []
-    for city, others in variants:
-        defaults.append(whole_run(city))
-        runs += [defaults[-1], *(whole_run(city, limits) for limits in others)]
-    return "\n\n".join([plans_table(runs), _drawn(runs), _eased(defaults[1:])])
+    earlier = []
+    for city, limits in real:
+        runs.append(whole_run(city, limits))
+        earlier.append(whole_run(city, limits, release))
+    defaults = [run for run, (_, limits) in zip(runs, real, strict=True) if not limits]
+    tables = [plans_table([whole_run(demo), *runs]), _drawn(runs), _eased(defaults)]
+    return "\n\n".join([*tables, _beside(runs, earlier, release.commit)])
