@@ -33,7 +33,7 @@ from samp.timetable.runs import FIRST, LAST
 SAVE_EVERY_S = 5.0
 _USUAL_CALLS = 100_000
 # The defaults that keep a plan short, familiar and gentle, in the order in which they give way to
-# what the user has asked for.
+# what the user has asked for. The last do not give way to a start: its changes are undone first.
 _GIVING_WAY = (
     ("routes_changed", "trips_changed", "blocks"),
     ("either_way_loss", "full_trips", "riders_slowed", "community_loss"),
@@ -200,9 +200,8 @@ def search(
     if start:
         trial = problem.trial(start)
         broken = {own.setting for own in rules.limits if not own.allows(trial)}
-        defaults = _turned_off(
-            rules, (name for name in chain(*groups) if f"limits.{name}" in broken)
-        )
+        gives_way = (name for name in chain(*groups[:-1]) if f"limits.{name}" in broken)
+        defaults = _turned_off(rules, gives_way)
         if "limits.protected" in broken and "protected" not in rules.baseline.stated:
             lines = np.flatnonzero(rules.protected.excess(trial))
             defaults["unprotected"] = [

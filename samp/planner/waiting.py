@@ -35,6 +35,6 @@ class LongerWaits:
         return float(worst.sum())
 
     def on_line(self, number: int, by_line: Mapping[int, Changes]) -> float:
-        if not (number in by_line and self._stops.timetable.lines[number].sides):
+        if not (number in by_line and self._stops.has_berths(number)):
             return 0.0
         return self._slowed(number, by_line[number], self._stops.neighbours(number, by_line))

@@ -17,6 +17,7 @@ from samp import (
 )
 from samp.planner.appraisal import Standing
 from samp.planner.harm import Harm
+from samp.planner.search import search
 from tests import town
 from tests.timetable.towns import PEAK, A, broken, leaving, problem_in
 
@@ -237,3 +238,19 @@ def test_the_search_does_not_halve_a_quiet_route_at_an_anchor_that_has_no_other(
     assert not Standing(problem, problem.rules, problem.today, 0).keeps_line_rules(hourly)
     overruled = city(planned, line_a(), empty, not_anchors="all")
     assert Standing(overruled, overruled.rules, overruled.today, 0).keeps_line_rules(hourly)
+
+
+def test_a_route_that_nobody_may_board_has_no_stops_to_judge(planned):
+    def closed(tables):
+        times = tables["stop_times"]
+        is_closed = times["trip_id"].isin(tables["trips"].query("route_id == 'C'")["trip_id"])
+        times["pickup_type"] = times["drop_off_type"] = is_closed.astype(int).astype(str)
+
+    problem = city(planned, line_a() + both_ways("C", "a0 c1", range(300, 660, 30)), edit=closed)
+    hourly = SetHeadway(route="C", during=ALL_DAY, headway_min=60)
+    assert not broken(problem, hourly) & AT_STOPS
+
+
+def test_a_start_that_turns_short_of_an_anchor_is_mended_and_not_excused(planned):
+    problem = city(planned, line_a(), {"a5": 1, "a6": 1}, named(a6="Airport"), turning_places=False)
+    assert TAIL not in search(problem, (TAIL,), share=0.05).changes

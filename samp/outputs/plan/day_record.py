@@ -83,11 +83,11 @@ def _figures(problem: DayProblem, trial: Trial) -> dict[str, Any]:
         "new_routes": trial.new_routes,
         "people_losing_access": float(problem.network.communities["population"][lost].sum()),
     }
-    for when, own in (("initial", problem.today), ("final", trial)):
-        figures[f"hours_with_layover_{when}"] = float(own.usage.hours[1].sum())
-        figures[f"paid_hours_{when}"] = float(own.usage.paid_hours.sum())
-        figures[f"blocks_{when}"] = own.blocks.count
-        figures[f"vehicles_out_{when}"] = int(own.usage.out[1].sum(axis=0).max())
+    for when, plan in (("initial", problem.today), ("final", trial)):
+        figures[f"hours_with_layover_{when}"] = float(plan.usage.hours[1].sum())
+        figures[f"paid_hours_{when}"] = float(plan.usage.paid_hours.sum())
+        figures[f"blocks_{when}"] = plan.blocks.count
+        figures[f"vehicles_out_{when}"] = int(plan.usage.out[1].sum(axis=0).max())
     return figures
 
 

@@ -79,7 +79,7 @@ class StopRule(LineRule):
     def in_plan(self, number: int, by_line: Mapping[int, Changes]) -> int:
         changes = by_line.get(number, ())
         count = self.of_line(number, changes)
-        if not (changes and self.timetable.lines[number].sides):
+        if not (changes and self._stops.has_berths(number)):
             return count
         key = number, changes, self._stops.neighbours(number, by_line)
         if (stops := self._counts.get(key)) is None:

@@ -135,6 +135,7 @@ class StopService:
     def __init__(self, timetable: Timetable, boardings: Boardings) -> None:
         self.timetable = timetable
         self.boardings = boardings
+        self._serves_stops = np.asarray(boardings.departures.any(axis=0))
         self.of_line = cache(lambda number: LineStops(self, number))
         self.paths = lru_cache(4 * _REMEMBERED)(self._paths)
         self.under = lru_cache(_REMEMBERED)(self._under)
@@ -161,6 +162,10 @@ class StopService:
             rows.setdefault(b"".join(part.tobytes() for part in parts), []).append(row)
         return {path: runs[alike] for path, alike in rows.items()}
 
+    def has_berths(self, number: int) -> bool:
+        """Whether the line serves any stop today."""
+        return bool(self._serves_stops[number])
+
     def neighbours(self, number: int, by_line: Mapping[int, Changes]) -> Neighbours:
         """The rest of a plan, as far as it may alter the service at a line's stops."""
         sharing = self.of_line(number).neighbours
@@ -172,5 +177,5 @@ class StopService:
         )
 
     def _under(self, number: int, changes: Changes, neighbours: Neighbours) -> LineAtStops:
-        """For a line that has trips today."""
+        """For a line that `has_berths`."""
         return LineAtStops(self.of_line(number), changes, neighbours)
