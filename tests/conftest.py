@@ -35,6 +35,8 @@ def data():
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    # The real cities take longest. Left to the end, they would keep one worker waiting for another.
+    items.sort(key=lambda item: "data" not in item.fixturenames)
     for item in items:
         if "data" in item.fixturenames:
             item.add_marker("real_data")
