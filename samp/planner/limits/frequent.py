@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from samp.planner.limits.limit import Baseline, Limit
-from samp.planner.limits.stop_rule import Faults, StopRule, leeway_s
+from samp.planner.limits.stop_rule import Faults, StopRule, eased_where_quiet, leeway_s
 from samp.timetable.changes import Changes
 from samp.timetable.kernels.standards import ceases_to_be_frequent
 from samp.timetable.stops.service import LineAtStops, StopService
@@ -27,11 +27,8 @@ class StaysFrequent(StopRule):
                 service.today, service.planned, rows, self.spans_s, *limits
             )
 
-        rows, periods = Faults.of(service.changed_rows, past(service.changed_rows, self._headway_s))
-        if len(rows):
-            quiet = service.is_quiet(rows)
-            periods[quiet] = past(rows[quiet], 2 * self._headway_s)
-        return Faults.of(rows, periods)
+        faults = Faults.of(service.changed_rows, past(service.changed_rows, self._headway_s))
+        return eased_where_quiet(service, faults, lambda rows: past(rows, 2 * self._headway_s))
 
     def example(self, service: LineAtStops, row: int, where: int) -> str:
         minutes = self._headway_s / 60

@@ -8,7 +8,14 @@ import numpy as np
 from samp.config.solving import Limits
 from samp.planner.limits.fixed_lines import lines_that_stay
 from samp.planner.limits.limit import Baseline, Limit, LineRule
-from samp.planner.limits.stop_rule import Faults, StopRule, at_time, in_minutes, leeway_s
+from samp.planner.limits.stop_rule import (
+    Faults,
+    StopRule,
+    at_time,
+    eased_where_quiet,
+    in_minutes,
+    leeway_s,
+)
 from samp.planner.trial import Trial
 from samp.timetable.changes import AddShortTurn, Changes, FillGaps, OpenExpress, SetHeadway
 from samp.timetable.day_timetable import Timetable
@@ -78,11 +85,9 @@ class LongestHeadway(StopRule):
             leeway = leeway_s(service, changes, rows)
             return waits_too_long(service.today, service.planned, rows, 60.0 * longest_min, leeway)
 
-        rows, gaps = Faults.of(service.changed_rows, past(service.changed_rows, self._longest_min))
-        if len(rows):
-            quiet = service.is_quiet(rows)
-            gaps[quiet] = past(rows[quiet], longest_where_quiet(self._longest_min))
-        return Faults.of(rows, gaps)
+        faults = Faults.of(service.changed_rows, past(service.changed_rows, self._longest_min))
+        quiet_min = longest_where_quiet(self._longest_min)
+        return eased_where_quiet(service, faults, lambda rows: past(rows, quiet_min))
 
     def example(self, service: LineAtStops, row: int, where: int) -> str:
         begin, end = service.planned.row(row)[where : where + 2]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from samp.planner.limits.limit import Baseline, Limit
-from samp.planner.limits.stop_rule import Faults, Restraint, StopRule
+from samp.planner.limits.stop_rule import Faults, Restraint, StopRule, eased_where_quiet
 from samp.timetable.changes import Changes
 from samp.timetable.changes.change import counted
 from samp.timetable.kernels.standards import count_within, loses_too_many
@@ -26,16 +26,14 @@ class PeriodLoss(StopRule):
         self._most = float(most)
 
     def faults(self, service: LineAtStops, changes: Changes) -> Faults:
-        times = service.today, service.planned
-        rows = service.changed_rows
-        rows, periods = Faults.of(
-            rows, loses_too_many(*times, rows, self.spans_s, self._most, False)
-        )
-        if len(rows) and self._most >= _USUAL:
-            quiet = service.is_quiet(rows)
-            most = max(self._most, _WHERE_QUIET)
-            periods[quiet] = loses_too_many(*times, rows[quiet], self.spans_s, most, True)
-        return Faults.of(rows, periods)
+        def past(rows: np.ndarray, share: float, odd: bool) -> np.ndarray:
+            return loses_too_many(service.today, service.planned, rows, self.spans_s, share, odd)
+
+        faults = Faults.of(service.changed_rows, past(service.changed_rows, self._most, odd=False))
+        if self._most < _USUAL:
+            return faults
+        quiet_share = max(self._most, _WHERE_QUIET)
+        return eased_where_quiet(service, faults, lambda rows: past(rows, quiet_share, odd=True))
 
     def example(self, service: LineAtStops, row: int, where: int) -> str:
         before, after = (

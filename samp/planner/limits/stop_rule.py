@@ -1,6 +1,6 @@
 """What the standards that hold at each stop have in common."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +26,18 @@ class Faults(NamedTuple):
     @classmethod
     def of(cls, rows: np.ndarray, where: np.ndarray) -> "Faults":
         return cls(rows[where >= 0], where[where >= 0])
+
+
+def eased_where_quiet(
+    service: LineAtStops, faults: Faults, eased: Callable[[np.ndarray], np.ndarray]
+) -> Faults:
+    """Judge again those of the `faults` that are on quiet stretches, by an `eased` standard."""
+    if not len(faults.rows):
+        return faults
+    quiet = service.is_quiet(faults.rows)
+    where = faults.where.copy()
+    where[quiet] = eased(faults.rows[quiet])
+    return Faults.of(faults.rows, where)
 
 
 def at_time(seconds: float) -> str:
