@@ -54,8 +54,12 @@ class LineAtStops:
     def berth_of(self, row: np.ndarray) -> np.ndarray:
         return row % len(self.berths)
 
+    @cached_property
+    def _quiet_berths(self) -> np.ndarray:
+        return self._stops.quiet.under(self.departures.counts)
+
     def is_quiet(self, rows: np.ndarray) -> np.ndarray:
-        return self._stops.quiet.under(self.departures.counts)[self.berth_of(rows)]
+        return self._quiet_berths[self.berth_of(rows)]
 
 
 class LineStops:
