@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from samp.timetable.day_timetable import Timetable
-from samp.timetable.runs import FIRST, LAST, SLOT, TRIP
+from samp.timetable.runs import FIRST, LAST, TRIP
 
 
 class Turn(NamedTuple):
@@ -14,7 +14,6 @@ class Turn(NamedTuple):
 
     call: int
     left_out: np.ndarray  # the trip's calls beyond it, the nearest first
-    slot: int
 
 
 def turns_of(timetable: Timetable, runs: np.ndarray) -> Iterator[Turn]:
@@ -22,9 +21,9 @@ def turns_of(timetable: Timetable, runs: np.ndarray) -> Iterator[Turn]:
     for run in runs[~timetable.clock.is_whole(runs)].tolist():
         first, last = ends[run[TRIP]].tolist()
         if run[FIRST] > first:
-            yield Turn(run[FIRST], np.arange(run[FIRST] - 1, first - 1, -1), run[SLOT])
+            yield Turn(run[FIRST], np.arange(run[FIRST] - 1, first - 1, -1))
         if run[LAST] < last:
-            yield Turn(run[LAST], np.arange(run[LAST] + 1, last + 1), run[SLOT])
+            yield Turn(run[LAST], np.arange(run[LAST] + 1, last + 1))
 
 
 def turning_calls(timetable: Timetable) -> np.ndarray:
