@@ -7,6 +7,15 @@ class SampError(Exception):
     """Something the user can fix. The message says where it is and what to do."""
 
 
+class BadValue(SampError, ValueError):
+    """Some values cannot be used. Each of the `problems` names one, and says why."""
+
+    def __init__(self, where: str, problems: Iterable[str] = ()) -> None:
+        self.problems = list(problems)
+        lines = (": ".join(filter(None, (where, problem))) for problem in self.problems or [""])
+        super().__init__("\n".join(lines))
+
+
 def raise_all(problems: Iterable[str]) -> None:
     """Raise one error that lists every problem, if there is any."""
     if found := list(dict.fromkeys(problems)):

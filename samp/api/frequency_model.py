@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from samp.arguments import as_path, as_settings, as_threads, require
 from samp.city.metrics import Metric
 from samp.city.network import Network
 from samp.errors import SampError
@@ -38,8 +38,13 @@ class Problem:
         operator_cost: Callable[[np.ndarray, Flows], float] | None = None,
         threads: int | None = None,
     ) -> None:
+        require("network", network, Network, "what samp.load_network returns")
         own = OwnParts(metric, assignment, user_cost, operator_cost)
-        self._parts = Assembly(network, settings_for(network, settings), threads, own)
+        for name, part in vars(own).items():
+            require(name, part, Callable | None, "a function")
+        self._parts = Assembly(
+            network, settings_for(network, as_settings(settings)), as_threads(threads), own
+        )
 
     @property
     def network(self) -> Network:
@@ -66,9 +71,13 @@ class Result(Checked[Problem]):
 
 
 def _valid(fleet: Any, network: Network) -> np.ndarray:
-    sizes = np.asarray(fleet)
+    try:
+        sizes = np.asarray(fleet, float)
+    except (TypeError, ValueError):
+        sizes = np.zeros(0)
     lines = len(network.lines)
-    if sizes.shape != (lines,) or not ((sizes >= 0) & (sizes % 1 == 0)).all():
+    is_whole = (sizes >= 0) & (sizes < 2**31) & (sizes == np.floor(sizes))
+    if sizes.shape != (lines,) or not is_whole.all():
         raise SampError(f"A fleet must be {lines} whole numbers from 0 up, one for each line.")
     return sizes.astype(np.int64)
 
@@ -97,13 +106,16 @@ def solve(
     The problem's `search` settings choose the method, seed and time limit. With a `checkpoint`
     file, an interrupted search resumes and ends on the same plan.
     """
+    require("problem", problem, Problem, "a samp.Problem")
+    require("stop", stop, Callable | None, "a rule such as samp.MaxIterations(100)")
     fleet = None if start is None else _valid(start, problem.network)
-    path = None if checkpoint is None else Path(checkpoint)
+    path = None if checkpoint is None else as_path("checkpoint", checkpoint)
     return _covered(solver.solve(problem._parts, fleet, stop, path, progress), problem)
 
 
 def evaluate(problem: Problem, fleet: np.ndarray) -> Result:
     """Score a plan as it stands, whether or not it meets the limits."""
+    require("problem", problem, Problem, "a samp.Problem")
     return _covered(solution.evaluate(problem._parts, _valid(fleet, problem.network)), problem)
 
 
@@ -111,4 +123,5 @@ def write_result(result: Result, folder: str | PathLike) -> None:
     """The tables, figures and report of a result, and its GeoPackage if it is on a real map."""
     from samp.outputs.scenario import write_scenario  # matplotlib is slow to import
 
-    write_scenario(Checked(result.problem._parts, **_figures(result)), Path(folder))
+    require("result", result, Result, "what samp.solve or samp.evaluate returns")
+    write_scenario(Checked(result.problem._parts, **_figures(result)), as_path("folder", folder))

@@ -13,7 +13,7 @@ from pydantic import BaseModel, ValidationError
 
 from samp.config.presets import merged
 from samp.config.sources import is_url
-from samp.errors import SampError
+from samp.errors import BadValue, SampError
 
 SectionT = TypeVar("SectionT", bound=BaseModel)
 GENERATED = "generated:"
@@ -132,14 +132,18 @@ def _explain(schema: type[BaseModel], error: Any) -> tuple[str, str]:
     return ".".join(parts), f"{message}{found}."
 
 
+def problems_of(schema: type[BaseModel], errors: ValidationError) -> list[str]:
+    """A line for each key that is wrong."""
+    problems: dict[str, str] = {}
+    for error in errors.errors():
+        if error["loc"][-1:] == ("str",) and isinstance(error["input"], dict):
+            continue  # a section where text would do too: its own errors follow
+        problems.setdefault(*_explain(schema, error))
+    return [": ".join(filter(None, problem)) for problem in problems.items()]
+
+
 def validated(schema: type[SectionT], content: dict[str, Any], where: str) -> SectionT:
     try:
         return schema.model_validate(content)
     except ValidationError as errors:
-        problems: dict[str, str] = {}
-        for error in errors.errors():
-            if error["loc"][-1:] == ("str",) and isinstance(error["input"], dict):
-                continue  # a section where text would do too: its own errors follow
-            problems.setdefault(*_explain(schema, error))
-        lines = (": ".join(filter(None, (where, *problem))) for problem in problems.items())
-        raise SampError("\n".join(lines)) from None
+        raise BadValue(where, problems_of(schema, errors)) from None

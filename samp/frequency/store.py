@@ -3,6 +3,7 @@
 from os import PathLike
 from pathlib import Path
 
+from samp.arguments import as_path
 from samp.city.info import NetworkInfo
 from samp.city.network import TABLES, Network
 from samp.errors import SampError
@@ -19,7 +20,7 @@ def save_network(network: Network, folder: Path) -> None:
 
 def load_network(folder: str | PathLike) -> Network:
     """Open `results/<name>/network`, or a folder in the authors' format."""
-    folder = Path(folder)
+    folder = as_path("folder", folder)
     if instance := find_instance(folder):
         return read_instance(instance)
     for home in (folder, folder / "network"):

@@ -1,7 +1,10 @@
 """Rules that end a search before it has run its course."""
 
 from dataclasses import dataclass
+from numbers import Real
 from typing import Protocol
+
+from samp.arguments import require
 
 
 class Stop(Protocol):
@@ -14,6 +17,9 @@ class Stop(Protocol):
 class MaxIterations:
     iterations: int
 
+    def __post_init__(self) -> None:
+        require("MaxIterations", self.iterations, Real, "a number")
+
     def __call__(self, iteration: int, seconds: float, objective: float) -> bool:
         return iteration >= self.iterations
 
@@ -21,6 +27,9 @@ class MaxIterations:
 @dataclass(frozen=True)
 class TargetObjective:
     objective: float
+
+    def __post_init__(self) -> None:
+        require("TargetObjective", self.objective, Real, "a number")
 
     def __call__(self, iteration: int, seconds: float, objective: float) -> bool:
         return objective >= self.objective
