@@ -9,7 +9,7 @@ launch = Launch(
     targets=lambda: workflow.dag_settings.targets,
     default=f"{workflow.basedir}/config/chicago.yaml",
 )
-runner = Runner(workflow)
+runner = Runner(workflow, launch.incomplete)
 
 
 wildcard_constraints:

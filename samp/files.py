@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FORMAT = 1
-CHANGES_FORMAT = 2  # of the files that hold a plan as a list of changes
+CHANGES_FORMAT = 3  # of the files that hold a plan as a list of changes
 # The apostrophe is escaped too, so that escaping can be undone.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
@@ -30,18 +30,12 @@ def _remove(path: Path) -> None:
 
 
 @contextmanager
-def atomic(path: Path) -> Iterator[Path]:
-    """Yield a scratch path for a file or folder, which becomes `path` only once it is whole."""
+def scratch_for(path: Path) -> Iterator[Path]:
+    """Yield a free path beside another, and remove whatever is left there afterwards."""
     scratch = path.with_name(f".part{os.getpid()}-{path.name}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield scratch
-        if scratch.is_dir():
-            _remove(path)
-        else:
-            with scratch.open("rb+") as written:
-                os.fsync(written.fileno())
-        scratch.replace(path)
     except OSError as error:
         raise SampError(
             f"{path}: cannot be written ({error.strerror or error}). "
@@ -50,6 +44,19 @@ def atomic(path: Path) -> Iterator[Path]:
     finally:
         if scratch.exists():
             _remove(scratch)
+
+
+@contextmanager
+def atomic(path: Path) -> Iterator[Path]:
+    """Yield a scratch path for a file or folder, which becomes `path` only once it is whole."""
+    with scratch_for(path) as scratch:
+        yield scratch
+        if scratch.is_dir():
+            _remove(path)
+        else:
+            with scratch.open("rb+") as written:
+                os.fsync(written.fileno())
+        scratch.replace(path)
 
 
 def write_text(path: Path, text: str) -> None:
@@ -66,7 +73,8 @@ def write_json(
     )
 
 
-def read_json(path: Path, newest: int = FORMAT) -> dict[str, Any]:
+def read_versioned(path: Path, newest: int) -> tuple[dict[str, Any], int]:
+    """A JSON file's content, and its format."""
     try:
         content = json.loads(path.read_text(encoding="utf-8"))
         version = content.pop("format")
@@ -74,9 +82,13 @@ def read_json(path: Path, newest: int = FORMAT) -> dict[str, Any]:
         raise SampError(
             f"{path}: is missing or damaged ({error}). Delete it and run again to rebuild it."
         ) from error
-    if version not in (FORMAT, newest):
+    if version not in range(FORMAT, newest + 1):
         raise SampError(f"{path}: has format {version}; this samp reads {newest}. Upgrade samp.")
-    return content
+    return content, version
+
+
+def read_json(path: Path, newest: int = FORMAT) -> dict[str, Any]:
+    return read_versioned(path, newest)[0]
 
 
 def escape_cell(value: Any) -> Any:

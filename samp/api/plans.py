@@ -15,13 +15,13 @@ from typing import Any, TypeAlias
 import gtfs_kit
 import pandas as pd
 
+from samp.arguments import as_path, as_settings, as_threads, require
 from samp.comparison.differences import RouteDifference
 from samp.compute.threads import available_cores
 from samp.config.loading import validated
 from samp.config.schema import DraftFeeds, SearchSettings
 from samp.config.study import Study, load_studies
 from samp.errors import SampError, some
-from samp.files import atomic
 from samp.frequency.store import load_network
 from samp.inputs.gtfs.archive import Archive
 from samp.notes import Notes, log
@@ -40,6 +40,7 @@ from samp.stages.planning import Start, planned_record
 from samp.stages.posing import Poser
 from samp.stages.writing import outcome_of
 from samp.timetable.changes import Change
+from samp.written import delivered
 
 Given = Iterable[Change | RouteDifference] | str | PathLike
 Draft: TypeAlias = str | PathLike | gtfs_kit.Feed
@@ -129,14 +130,16 @@ class Plan:
         return [_as_feed(Archive(source, Notes(quiet=True))) for source in sources]
 
     def write(self, folder: str | PathLike) -> None:
-        """All that a scenario's folder holds."""
-        folder = Path(folder)
+        """All that a scenario's folder holds.
+
+        `SampError` if the folder has something else of one of those names, such as `gtfs`.
+        """
         noun = self._city._study.config.facility_noun
-        write_tables(self._outcome, folder, noun)
-        write_report(self._outcome, folder, noun=noun)
-        write_layers(self._outcome, folder / "layers.gpkg")
-        with atomic(folder / "gtfs") as scratch:
-            shutil.copytree(Path(self._scratch.name, "gtfs"), scratch)
+        with delivered(as_path("folder", folder) / "summary.json", named_by_user=True) as scratch:
+            write_tables(self._outcome, scratch, noun)
+            write_report(self._outcome, scratch, noun=noun)
+            write_layers(self._outcome, scratch / "layers.gpkg")
+            shutil.copytree(Path(self._scratch.name, "gtfs"), scratch / "gtfs")
 
 
 def _as_feed(archive: Archive) -> gtfs_kit.Feed:
@@ -152,7 +155,7 @@ def _as_feed(archive: Archive) -> gtfs_kit.Feed:
 
 def load_city(config: str | PathLike) -> City:
     """Build whatever is missing, under `results/` in the working folder, as `samp run` would."""
-    study = next(iter(load_studies([Path(config)]).values()))
+    study = next(iter(load_studies([as_path("config", config)]).values()))
     if study.config.conventions == "paper" or study.config.generate == "artificial":
         raise SampError(
             f"{config}: planning needs one day's timetable, which the paper's conventions do not "
@@ -176,12 +179,14 @@ def load_city(config: str | PathLike) -> City:
 
 
 def _settings(city: City, settings: Mapping[str, Any] | None, score_only: bool) -> SearchSettings:
-    if unknown := set(settings or ()) - set(_SECTIONS):
+    require("city", city, City, "what samp.load_city returns")
+    settings = as_settings(settings)
+    if unknown := set(settings) - set(_SECTIONS):
         raise SampError(
-            f"settings: {some(sorted(unknown))} cannot be set here. Use {some(_SECTIONS)}, "
-            "or edit the config."
+            f"settings: {some(sorted(unknown, key=str))} cannot be set here. "
+            f"Use {some(_SECTIONS)}, or edit the config."
         )
-    values = city._study.variant(dict(settings or {})).settings
+    values = city._study.variant(settings).settings
     sources = [
         own | {"path": path} for own, path in zip(values["city"]["gtfs"], city._feeds, strict=True)
     ]
@@ -199,12 +204,14 @@ def _planned(
 ) -> Plan:
     given = _settings(city, settings, score_only)
     network = load_network(city._network)
-    job = Job(Path(), threads or available_cores())
+    job = Job(Path(), as_threads(threads) or available_cores())
+    given.note_doubts(job.notes)
     start: Start | None = None
     if isinstance(changes, str | PathLike):
         start = GivenPlan(Path(changes), network, given.city.service, job.notes)
     elif changes is not None:
-        start = ListedPlan(tuple(changes), given.city.service)
+        require("changes", changes, Iterable, "a list of changes, or the path of a what-if file")
+        start = ListedPlan(tuple(changes or ()), given.city.service)
     return Plan(
         city,
         given,
@@ -253,14 +260,16 @@ def compare(
     """
     scratch = tempfile.TemporaryDirectory(prefix="samp-plan-")
     paths = []
+    require("draft", draft, Draft | Iterable, "a path, a gtfs_kit.Feed, or a list of those")
     for number, feed in enumerate([draft] if isinstance(draft, Draft) else draft, 1):
         if isinstance(feed, gtfs_kit.Feed):
             paths.append(str(Path(scratch.name, f"draft{number}.zip")))
             feed.to_file(Path(paths[-1]))
         else:
-            paths.append(str(Path(feed).absolute()))
+            paths.append(str(as_path("draft", feed).absolute()))
     given = _settings(city, settings, True)
     feeds = validated(DraftFeeds, {"gtfs": paths, "date": date}, "compare")
-    threads = threads or available_cores()
+    threads = as_threads(threads) or available_cores()
+    given.note_doubts(notes := Notes())
     poser = Poser(load_network(city._network), given, city._today, threads)
-    return Plan(city, given, draft_record(poser, feeds, Notes()), threads, scratch)
+    return Plan(city, given, draft_record(poser, feeds, notes), threads, scratch)

@@ -12,6 +12,7 @@ from samp.files import atomic
 from samp.frequency.problem.assembly import Assembly, settings_for
 from samp.frequency.store import load_network
 from samp.notes import Notes
+from samp.written import delivered
 
 _FLAGS = {
     "waiting": "model.waiting",
@@ -108,8 +109,7 @@ def export(options: Namespace) -> None:
         "user_cost": problem.riders.cost(fleet),
         "times": problem.riders.flows(fleet).minutes(),
     }
-    with atomic(folder) as scratch:
-        write_instance(
-            problem.network, problem.settings, (bounds.lower, bounds.upper), today, scratch
-        )
+    with delivered(folder) as scratch:
+        fleets = bounds.lower, bounds.upper
+        write_instance(problem.network, problem.settings, fleets, today, scratch / folder.name)
     print(f"Written to {folder}")

@@ -7,6 +7,7 @@ from samp.outputs.page.report import write_report
 from samp.outputs.plan.outcome import Outcome
 from samp.outputs.plan.record import record_of
 from samp.outputs.tables.workbook import write_tables
+from samp.written import delivered
 
 
 def write_scenario(result: Solution, folder: Path) -> None:
@@ -14,9 +15,10 @@ def write_scenario(result: Solution, folder: Path) -> None:
     network = result.problem.network
     outcome = Outcome(network, record_of(result), folder.resolve().name)
     outcome.problem = result.problem  # with any parts that were given from Python
-    write_tables(outcome, folder)
-    write_report(outcome, folder)
-    if network.info.crs:
-        from samp.outputs.tables.layers import write_layers  # geopandas is slow to import
+    with delivered(folder / "summary.json", named_by_user=True) as scratch:
+        write_tables(outcome, scratch)
+        write_report(outcome, scratch)
+        if network.info.crs:
+            from samp.outputs.tables.layers import write_layers  # geopandas is slow to import
 
-        write_layers(outcome, folder / "layers.gpkg")
+            write_layers(outcome, scratch / "layers.gpkg")

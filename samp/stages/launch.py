@@ -15,6 +15,7 @@ from samp.config.study import Download, Study, load_studies
 from samp.errors import SampError
 from samp.files import checksum, read_json, record_path
 from samp.stages.runner import leave
+from samp.written import Ledger
 
 TARGET_FILE = "network"  # see the Makefile
 
@@ -114,6 +115,21 @@ class Launch:
             )
             targets += [f"results/{name}/{part}" for part in parts]
         return targets
+
+    def incomplete(self) -> set[str]:
+        """The targets that were written with some other file, which has since been deleted."""
+        targets = set(self._targets())
+        if not targets or "all" in targets:
+            sweeps = (
+                f"results/{name}/sweeps/{sweep}"
+                for name, study in self.studies.items()
+                for sweep in study.sweeps
+                if not self._stop_at_network
+            )
+            targets = {*self.everything(), *self.networks(), *sweeps}
+        return {
+            target for target in targets if Path(target).exists() and Ledger(Path(target)).has_gap
+        }
 
     def with_report(self, extra: str) -> list[str]:
         scenario = "main" if extra == "curves" else self._first.config.robustness.scenario

@@ -17,6 +17,9 @@ from filelock import FileLock, Timeout
 
 from samp.errors import INTERRUPTED, SampError
 from samp.stages.console import console
+from samp.written import Ledger
+
+_INTERNAL = (("stages",), ("variants",))  # in a study's results
 
 
 def leave(message: str, status: int = 1) -> NoReturn:
@@ -40,8 +43,16 @@ def _serve_until_orphaned() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+def _for_users(rule: str, outputs: Iterable[str]) -> list[Path]:
+    """A job's outputs, unless only other jobs read them. A download has a record of its own."""
+    paths = [*map(Path, outputs)]
+    is_internal = rule == "download" or any(path.parts[2:3] in _INTERNAL for path in paths)
+    return [] if is_internal else paths
+
+
 class Runner:
-    def __init__(self, workflow: Any) -> None:
+    def __init__(self, workflow: Any, incomplete: Callable[[], set[str]]) -> None:
+        """`incomplete` gives the targets whose jobs must run although Snakemake sees no need."""
         self._workflow = workflow
         self._locks = list[FileLock]()
         self._workers: ProcessPoolExecutor | None = None
@@ -54,6 +65,7 @@ class Runner:
             # Outputs are atomic and samp's lock dies with its process, so a killed run can go on.
             workflow.execution_settings.lock = False
             workflow.dag_settings.force_incomplete = True
+            workflow.dag_settings.forcerun = {*workflow.dag_settings.forcerun, *incomplete()}
             return execute(**options)
 
         workflow.execute = execute_our_way
@@ -61,6 +73,7 @@ class Runner:
     def start(self, studies: Iterable[str]) -> None:
         for name in studies:
             self._lock(Path("results", name))
+        self._move_edits_away()
         if self._workflow.local_exec:
             if threading.current_thread() is threading.main_thread():
                 signal.signal(signal.SIGINT, _interrupted)
@@ -70,6 +83,14 @@ class Runner:
             gc.freeze()  # the collector would go through all those modules again and again
             context = multiprocessing.get_context("spawn")
             self._workers = ProcessPoolExecutor(None, context, _serve_until_orphaned)
+
+    def _move_edits_away(self) -> None:
+        """Snakemake deletes a job's outputs before it runs the job."""
+        for job in self._workflow.dag.needrun_jobs():
+            if outputs := _for_users(job.rule.name, job.output):
+                ledger = Ledger(outputs[0])
+                ledger.clear_earlier_what_ifs()
+                ledger.make_room(outputs)
 
     def _lock(self, folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
@@ -106,6 +127,8 @@ class Runner:
         if error:
             console.fail(error)
             raise SampError(f"see {log_file}")
+        if outputs := _for_users(job["rule"], job["output"]):
+            Ledger(outputs[0]).record(outputs)
 
     def finish(self) -> None:
         """Snakemake's own report of a failed job buries ours, so ours comes last too."""

@@ -19,10 +19,11 @@ from samp.outputs.studies.sweeps import write_sweep
 from samp.outputs.tables.layers import write_layers
 from samp.outputs.tables.route_statistics import routes_table
 from samp.outputs.tables.workbook import write_tables
-from samp.routing.measures import TODAY, load_measures
+from samp.routing.measures import load_measures
 from samp.stages.exporting import write_plan_feeds
 from samp.stages.job import Job
 from samp.tables import read_info, read_table, read_tables
+from samp.written import delivered
 
 
 def outcome_of(
@@ -31,8 +32,9 @@ def outcome_of(
     network.info.notes += read_info(today)["notes"]
     routes = routes_table(*(read_table(folder, "route_statistics") for folder in (today, check)))
     dates = read_table(check, "dates") if "dates" in read_info(check)["tables"] else None
-    before = load_measures(check, TODAY) if TODAY in read_info(check) else load_measures(today)
-    routed = Routed(before, load_measures(check), routes, dates, read_table(today, "landmarks"))
+    routed = Routed(
+        load_measures(today), load_measures(check), routes, dates, read_table(today, "landmarks")
+    )
     return Outcome(network, record, scenario, routed)
 
 
@@ -45,7 +47,8 @@ def _outcome(
 
 
 def tables(job: Job, settings: PageSettings, **outcome: Path) -> None:
-    write_tables(_outcome(**outcome), job.output.parent, settings.noun)
+    with delivered(job.output) as folder:
+        write_tables(_outcome(**outcome), folder, settings.noun)
 
 
 def report(
