@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 _EARTH_RADIUS_M = 6_371_000
@@ -38,6 +40,17 @@ def in_degrees(metres: np.ndarray, origin: np.ndarray) -> np.ndarray:
 def nearest(among: pd.DataFrame, lon: np.ndarray, lat: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Metres to the nearest row of `among`, and its number."""
     return KDTree(on_sphere(among["lon"], among["lat"])).query(on_sphere(lon, lat))
+
+
+def pairs_within(points: np.ndarray, metres: float) -> np.ndarray:
+    """`[pair, 2]`: the rows of any two points that are so close."""
+    return KDTree(points).query_pairs(metres, output_type="ndarray")
+
+
+def groups_of(pairs: np.ndarray, count: int) -> np.ndarray:
+    """For each of `count` rows: a number that it shares with all that a chain of pairs leads to."""
+    links = coo_array((np.ones(len(pairs)), tuple(pairs.T)), (count, count))
+    return connected_components(links, directed=False)[1]
 
 
 def centres_of_people(people: pd.DataFrame, by: Any) -> pd.DataFrame:

@@ -5,8 +5,12 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 import pandas as pd
 
+from samp.geodesy import groups_of, on_sphere, pairs_within
+
 DAY_S = 86400
 SAME_PLACE_M = 200  # a vehicle that starts its next trip farther off than this runs empty to it
+ACROSS_THE_STREET_M = 75  # a stop that moves no farther is still the same stop to its riders
+_SAME_NAME_M = 100
 IN_ANOTHER_FEED = -2  # in `twin_of`
 HOURS = [f"riders_{hour:02d}" for hour in range(24)]  # columns: the boardings in each hour
 # The kinds of rule, numbered as GTFS's `transfer_type`.
@@ -30,15 +34,27 @@ class ServiceDay:
 
     @property
     def served(self) -> np.ndarray:
-        """By stop: whether one of the date's own trips calls there."""
+        """By stop: whether one of the date's own trips lets riders on or off there."""
         own = np.isin(self.trips.index, self.runs["trip"][self.runs["day"] == 0])
         calls = np.repeat(own, self.trips["last"] - self.trips["first"] + 1)
+        calls &= (self.calls["board"] | self.calls["alight"]).to_numpy(bool)
         return np.bincount(self.calls["stop"][calls], minlength=len(self.stops)) > 0
 
     @property
     def station(self) -> np.ndarray:
         """By stop: the ID of its station, or a blank."""
         return self.stops.reindex(columns=["parent_station"]).fillna("").to_numpy(object).ravel()
+
+    @property
+    def places(self) -> np.ndarray:
+        """By stop: a number that a station's bays share, as do stops of one name side by side."""
+        rows = pd.Series(np.arange(len(self.stops)))
+        station = np.where(self.station == "", self.stops["stop_id"], self.station)
+        first_bay = rows.groupby([self.stops["feed"].to_numpy(), station]).transform("first")
+        names = self.stops["name"].to_numpy()
+        near = pairs_within(on_sphere(self.stops["lon"], self.stops["lat"]), _SAME_NAME_M)
+        alike = near[names[near[:, 0]] == names[near[:, 1]]]
+        return groups_of(np.r_[alike, np.column_stack([rows, first_bay])], len(rows))
 
     @property
     def is_timepoint(self) -> np.ndarray:

@@ -21,7 +21,7 @@ class Earning:
 
     change: Change
     gain: float
-    hours: float  # in service
+    hours: float  # in service: its own effect, so that the changes add up to the plan
     hours_with_layover: float
     paid_hours: float
     access: np.ndarray  # by community
@@ -55,11 +55,11 @@ class Explainer:
         rest = self._trial_of(tuple(other for other in trial.changes if other is not change))
         access = problem.access(trial)
         without = problem.access(rest)
-        in_service, with_layover, paid = (trial.usage.hours - rest.usage.hours).sum(axis=1).tolist()
+        _, with_layover, paid = (trial.usage.hours - rest.usage.hours).sum(axis=1).tolist()
         return Earning(
             change,
             gain=problem.yardstick.rise(access) - problem.yardstick.rise(without),
-            hours=in_service,
+            hours=problem.timetable.effect(change, trial.changes).hours,
             hours_with_layover=with_layover,
             paid_hours=paid,
             access=access - without,

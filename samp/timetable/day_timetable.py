@@ -11,11 +11,14 @@ from samp.city.network import Network
 from samp.city.new_lines import with_new_lines
 from samp.errors import SampError, raise_all, some
 from samp.geodesy import on_sphere
+from samp.route_names import choice_of_routes
 from samp.service_day import ServiceDay
 from samp.timetable.blocks import Depot
 from samp.timetable.changes import Change, Changes, Misfit, NewRoute, OpenExpress, Stage
+from samp.timetable.changes.change import spans_overlap
 from samp.timetable.drawings import Drawings, new_lines_of
 from samp.timetable.drawn_trips import with_drawn_trips
+from samp.timetable.effect import Effect
 from samp.timetable.gaps import with_expected_waits
 from samp.timetable.line_day import LineDay, Surroundings
 from samp.timetable.patterns import Line, Pattern, line_of
@@ -67,6 +70,15 @@ def _paths(day: ServiceDay) -> np.ndarray:
     return pd.MultiIndex.from_arrays([day.trips["route"], summed]).factorize()[0]
 
 
+def _of_day(changes: Sequence[Change], day: str) -> dict[int, Change]:
+    """By their numbers in the whole list."""
+    return {number: change for number, change in enumerate(changes, 1) if change.day == day}
+
+
+def _fault(where: str, number: int, change: Change, reason: str) -> str:
+    return f"{where}, change {number} ({change.kind}, route {change.route}): {reason}."
+
+
 class LineNames:
     """Which of a network's lines a change is about."""
 
@@ -80,9 +92,12 @@ class LineNames:
         self._local = {network.route_names[n]: n for n in local}
         self._local |= {key: n for n in local for key in lines["joined_ids"][n].splitlines()}
         self._local |= {lines["line"][n]: n for n in local}
+        self._lines = lines.iloc[local]
 
     def named(self, route: str) -> int:
         if (line := self._local.get(route)) is None:
+            if choice := choice_of_routes(self._lines, route):
+                raise Misfit(choice)
             examples = some(list(self._local)[::-1], 3)
             raise Misfit(f"there is no such route. Use a route_id of the feed, such as {examples}")
         return line
@@ -148,6 +163,8 @@ class Timetable:
             self.points,
             day.stops["stop_id"].to_numpy(),
             day.stops["name"].to_numpy(),
+            day.station,
+            day.places,
             self.day.trips["trip_id"].to_numpy(),
             self.depot.layover_s,
         )
@@ -201,6 +218,7 @@ class Timetable:
         return Pattern(side, self.clock.stop[examples[0, FIRST] : examples[0, LAST] + 1], examples)
 
     def misfit(self, change: Change) -> str | None:
+        """Why a change cannot be applied at all, if it cannot."""
         try:
             if (line := self.line_of(change)) not in self.lines:
                 return "the route does not run on that day. Remove the change"
@@ -211,20 +229,42 @@ class Timetable:
             return str(reason)
         return None
 
-    def clash(self, one: Change, other: Change) -> bool:
-        """Whether both say which trips one line has in the same hours."""
-        both_service = one.stage == other.stage == Stage.SERVICE
-        return (
-            both_service
-            and self.line_of(one) == self.line_of(other)
-            and one.overlaps(other.span_min)
+    def effect(self, change: Change, plan: Iterable[Change] = ()) -> Effect:
+        """What a change does within a plan, which need not list it yet."""
+        line = self.line_of(change)
+        others = list(plan)
+        made = self.by_line(others if change in others else [*others, change])[line]
+        # A plan may list one change twice.
+        place = next((n for n, one in enumerate(made) if one is change), made.index(change))
+        earlier = made[:place]
+        before = self._changed(line, earlier)
+        after = self._changed(line, made[: place + 1])
+        before_stage = self._changed(line, tuple(c for c in earlier if c.stage < change.stage))
+        return Effect(
+            self.lines[line], before, after, *self._differing(before, after), before_stage
         )
 
-    def checked(self, changes: Sequence[Change], where: str, day: str = "weekday") -> Changes:
+    def refusal(self, change: Change, plan: Iterable[Change] = ()) -> Misfit | None:
+        """Why a change that can be applied is still not what it says, if it is not."""
+        try:
+            change.guard(self.effect(change, plan))
+        except Misfit as reason:
+            return reason
+        return None
+
+    def clash(self, one: Change, other: Change) -> bool:
+        """Whether both say which trips one line has in the same hours."""
+        return (
+            one.stage == other.stage == Stage.SERVICE
+            and self.line_of(one) == self.line_of(other)
+            and any(spans_overlap(a, b) for a in one.spans_min for b in other.spans_min)
+        )
+
+    def fitted(self, changes: Sequence[Change], where: str, day: str = "weekday") -> Changes:
         """The day's changes, each under its route's ID. An error names each that does not fit."""
-        own = {number: change for number, change in enumerate(changes, 1) if change.day == day}
+        own = _of_day(changes, day)
         raise_all(
-            f"{where}, change {number} ({change.kind}, route {change.route}): {reason}."
+            _fault(where, number, change, reason)
             for number, change in own.items()
             if (reason := self.misfit(change))
         )
@@ -239,6 +279,16 @@ class Timetable:
             for change in own.values()
         )
 
+    def checked(self, changes: Sequence[Change], where: str, day: str = "weekday") -> Changes:
+        """As `fitted`. An error also names each change that would not do what it says."""
+        plan = self.fitted(changes, where, day)
+        raise_all(
+            _fault(where, number, given, str(reason))
+            for (number, given), change in zip(_of_day(changes, day).items(), plan, strict=True)
+            if (reason := self.refusal(change, plan))
+        )
+        return plan
+
     def in_order(self, changes: Iterable[Change]) -> Changes:
         """By line and time."""
         return tuple(
@@ -247,9 +297,9 @@ class Timetable:
             )
         )
 
-    def described(self, changes: Iterable[Change], day: str = "weekday") -> Changes:
-        """With their sentences."""
-        described = [change.described(self.lines[self.line_of(change)]) for change in changes]
+    def described(self, plan: Sequence[Change], day: str = "weekday") -> Changes:
+        """A whole plan's changes, with their sentences."""
+        described = [change.described(self.effect(change, plan)) for change in plan]
         if day == "weekday":
             return tuple(described)
         return tuple(
@@ -290,12 +340,15 @@ class Timetable:
         # In today's order, so that ties in the blocks fall as they do today.
         return runs.take(np.argsort(runs[:, ORIGIN].astype(np.uint32), kind="stable"), axis=0)
 
-    def gone_and_new(self, line: int, changes: Changes) -> tuple[np.ndarray, np.ndarray]:
-        """As riders see it: a copy that is just like the trip whose place it takes is neither."""
-        both = self.lines[line].today.copy(), self.line_runs(line, changes).copy()
+    def _differing(self, before: np.ndarray, after: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        both = before.copy(), after.copy()
         for runs in both:
             runs[:, FIRST : LAST + 1] += self._to_first_alike[runs[:, [TRIP]]]
         return differing(*both)
+
+    def gone_and_new(self, line: int, changes: Changes) -> tuple[np.ndarray, np.ndarray]:
+        """As riders see it: a copy that is just like the trip whose place it takes is neither."""
+        return self._differing(self.lines[line].today, self.line_runs(line, changes))
 
     def route_ids(self, runs: np.ndarray) -> int:
         """How many the runs have between them."""

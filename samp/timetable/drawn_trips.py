@@ -36,7 +36,8 @@ class DrawnPath:
 
 def with_new_stops(day: ServiceDay, drawings: Iterable[Drawing]) -> ServiceDay:
     new = {
-        (drawing.feed, stop.stop_id): stop.model_dump(exclude={"is_new"}) | {"feed": drawing.feed}
+        (drawing.feed, stop.stop_id): stop.model_dump(exclude={"is_new", "stands"})
+        | {"feed": drawing.feed}
         for drawing in drawings
         for stop in drawing.new_stops
     }
@@ -103,6 +104,8 @@ def _joints(stops: np.ndarray, way: np.ndarray, kind: str, number: int) -> tuple
 class _Draughts:
     def __init__(self, day: ServiceDay) -> None:
         self._day = day
+        self._places = day.places
+        self._drawn_stops: dict[tuple[str, str], list[np.ndarray]] = {}
         self._stops = pd.MultiIndex.from_frame(day.stops[["feed", "stop_id"]])
         self.routes = day.routes.assign(like=day.routes.index).to_dict("records")
         self.trips = day.trips.assign(model=day.trips.index).to_dict("records")
@@ -120,10 +123,12 @@ class _Draughts:
         return number
 
     def _stops_of(self, drawing: Drawing) -> list[np.ndarray]:
-        return [
-            self._stops.get_indexer([(drawing.feed, stop.stop_id) for stop in way.stops])
-            for way in drawing.ways
-        ]
+        if (key := (drawing.route, drawing.course)) not in self._drawn_stops:
+            self._drawn_stops[key] = [
+                self._stops.get_indexer([(drawing.feed, stop.stop_id) for stop in way.stops])
+                for way in drawing.ways
+            ]
+        return self._drawn_stops[key]
 
     def new_route(self, drawing: Drawing, like: int) -> DrawnPath:
         names = dict.fromkeys(("route_id", "name", "short_name"), drawing.route)
@@ -140,6 +145,23 @@ class _Draughts:
             by_hour.append([at_pace[pace] for pace in drawing.pace])
         return DrawnPath(drawing, by_hour=by_hour)
 
+    def _way_for(
+        self, calls: _Calls, ways: list[np.ndarray], kind: str
+    ) -> tuple[int, tuple] | None:
+        """The first way that a trip can take: from its own stops, or else from another bay."""
+        for place in (np.arange(len(self._places)), self._places):
+            for way, stops in enumerate(ways):
+                if joints := _joints(place[calls.stop], place[stops], kind, way):
+                    return way, joints
+        return None
+
+    def _taking(
+        self, drawing: Drawing, way: int, calls: _Calls, start_s: int, joints: tuple
+    ) -> tuple[_Calls, tuple[int, int]]:
+        passes_s = int(start_s + calls.departure[joints[0] or 0])
+        along = _along(self._stops_of(drawing)[way], drawing.seconds_at(way, passes_s))
+        return _spliced(calls, along, *joints)
+
     def reroute(self, path: DrawnPath, trips: list[int]) -> list[int]:
         """Returns the trips that it adds."""
         drawing = path.drawing
@@ -148,15 +170,20 @@ class _Draughts:
         for number in trips:
             trip = self.trips[number]
             own = self.calls.get(number) or self._today.part(slice(trip["first"], trip["last"] + 1))
-            for way, stops in enumerate(ways):
-                if joints := _joints(own.stop, stops, drawing.kind, way):
-                    passes_s = int(trip["start"] + own.departure[joints[0] or 0])
-                    along = _along(stops, drawing.seconds_at(way, passes_s))
-                    calls, moves = _spliced(own, along, *joints)
-                    added.append(new := self._add(trip, calls))
-                    ends = self.trips[new]["first"], self.trips[new]["last"]
-                    path.other_ways[number] = OtherWay(way, new, *ends, moves)
-                    break
+            if not (found := self._way_for(own, ways, drawing.kind)):
+                continue
+            way, joints = found
+            calls, moves = self._taking(drawing, way, own, trip["start"], joints)
+            # A trip that goes round a loop and comes back takes the way back too.
+            if way == 0 and len(ways) > 1 and None not in joints:
+                rejoins = joints[0] + len(ways[0]) - 1
+                if back := _joints(calls.stop[rejoins:], ways[1], drawing.kind, 1):
+                    back = tuple(rejoins + place for place in back)
+                    calls, more = self._taking(drawing, 1, calls, trip["start"], back)
+                    moves = moves[0], moves[1] + more[1]
+            added.append(new := self._add(trip, calls))
+            ends = self.trips[new]["first"], self.trips[new]["last"]
+            path.other_ways[number] = OtherWay(way, new, *ends, moves)
         return added
 
     def reroute_all(self, paths: list[DrawnPath], routes: set[int]) -> None:

@@ -10,9 +10,10 @@ from samp.city.fleets import is_break
 from samp.timetable.drawn_trips import DrawnPath
 from samp.timetable.gaps import Gate, gate_at, gates_of
 from samp.timetable.patterns import Line
-from samp.timetable.runs import ORIGIN, SLOT, TRIP, Clock, within
+from samp.timetable.runs import ORIGIN, SLOT, START, TRIP, Clock, within
 
 _ALONG = 5
+_ACROSS_M = 150
 _OPPOSITE_M = 600  # a stop on the way back that is this close serves the same place
 
 
@@ -21,9 +22,11 @@ class Surroundings:
     """What all of a day's lines share."""
 
     clock: Clock
-    points: np.ndarray  # by stop, as are the next two
+    points: np.ndarray  # by stop, as are the next four
     stop_ids: np.ndarray
     stop_names: np.ndarray
+    station_ids: np.ndarray
+    places: np.ndarray  # a number that the bays of a station share
     trip_ids: np.ndarray
     layover_s: Callable[[int, int], float]  # the least, from one stop to another
 
@@ -57,6 +60,7 @@ class LineDay:
         self.clock = around.clock
         self.drawn: dict[str, DrawnPath] = {}  # by course
         self._line = line
+        self._is_at: dict[str, np.ndarray] = {}
         self._keep_ends = keep_ends
 
     @cached_property
@@ -121,6 +125,25 @@ class LineDay:
     def side_of(self, runs: np.ndarray) -> np.ndarray:
         return np.array([pattern.side for pattern in self.patterns])[self.pattern_of(runs)]
 
+    def by_side(self, by_direction: tuple[int, int]) -> tuple[int, ...]:
+        """A route that runs one way takes either number, whichever `direction_id` it has."""
+        return by_direction if len(self.sides) > 1 else (by_direction[0] or by_direction[1],)
+
+    @cached_property
+    def _to_common_stop_s(self) -> dict[int, int]:
+        return {
+            int(run[TRIP]): int(passes - run[START])
+            for side in self.sides
+            for run, passes in zip(side.runs, side.passes, strict=True)
+        }
+
+    def seconds_to_common_stop(self, runs: np.ndarray) -> np.ndarray:
+        """For copies of today's trips: from their start to the stop that most of a side's share."""
+        return np.array([self._to_common_stop_s[trip] for trip in runs[:, TRIP].tolist()], int)
+
+    def destination(self, side: int) -> str:
+        return self.stop_name(self.main_pattern(side), -1)
+
     def main_pattern(self, side: int) -> int:
         """The one that makes the most calls in a day."""
         calls = [len(p.examples) * len(p.stops) * (p.side == side) for p in self.patterns]
@@ -160,10 +183,10 @@ class LineDay:
     def stretch(self, from_stop: str, to_stop: str) -> Stretch | None:
         """On the busiest pattern that calls at one and then the other."""
         for number in np.argsort([-len(own.examples) for own in self.patterns], kind="stable"):
-            ids = self.stop_ids(number)
-            for first in np.flatnonzero(ids == from_stop)[::-1].tolist():
-                if len(ahead := np.flatnonzero(ids[first + 1 :] == to_stop)):
-                    return Stretch(int(number), first, first + 1 + int(ahead[0]))
+            ends = self.places_of(to_stop, number)
+            for first in self.places_of(from_stop, number)[::-1].tolist():
+                if len(ahead := ends[ends > first]):
+                    return Stretch(int(number), first, int(ahead[0]))
         return None
 
     def way_back(self, out: Stretch) -> Stretch | None:
@@ -181,6 +204,37 @@ class LineDay:
                     best = metres
                     found = Stretch(number, begin, end)
         return found
+
+    def way_back_on_same_trip(self, out: Stretch) -> Stretch | None:
+        """The same for a trip that goes out, round a loop, and back along the same streets."""
+        points = self.around.points[self.patterns[out.pattern].stops]
+        apart = np.linalg.norm(points[out.last :, None] - points[[out.last, out.first]], axis=2)
+        end = int(apart[:, 1].argmin())
+        if not (near := np.flatnonzero(apart[:end, 0] <= _ACROSS_M)).size:
+            return None
+        begin = int(near[-1])
+        is_back = apart[end, 1] <= _ACROSS_M and end - begin <= 2 * (out.last - out.first)
+        return Stretch(out.pattern, out.last + begin, out.last + end) if is_back else None
+
+    def is_at(self, stop_id: str) -> np.ndarray:
+        """By stop: whether it is a bay of the station that is named, or that the stop is in."""
+        if stop_id not in self._is_at:
+            around = self.around
+            is_named = (around.stop_ids == stop_id) | (around.station_ids == stop_id)
+            self._is_at[stop_id] = np.isin(around.places, around.places[is_named])
+        return self._is_at[stop_id]
+
+    def places_of(self, stop_id: str, pattern: int) -> np.ndarray:
+        """Where a pattern calls at a stop. If the line has no such stop, at its station."""
+        stops = self.patterns[pattern].stops
+        is_served = any(stop_id in self.stop_ids(number) for number in range(len(self.patterns)))
+        return np.flatnonzero(
+            self.stop_ids(pattern) == stop_id if is_served else self.is_at(stop_id)[stops]
+        )
+
+    def names_at(self, calls: np.ndarray) -> list[str]:
+        """Of the stops of some calls, each once."""
+        return list(dict.fromkeys(self.around.stop_names[self.clock.stop[calls]]))
 
     def stop_ids(self, pattern: int) -> np.ndarray:
         return self.around.stop_ids[self.patterns[pattern].stops]

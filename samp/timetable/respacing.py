@@ -4,8 +4,10 @@ import numpy as np
 
 from samp.city.fleets import is_break
 from samp.timetable.line_day import LineDay
-from samp.timetable.patterns import Side
-from samp.timetable.runs import NEW, ORIGIN, START, whole_minutes
+from samp.timetable.runs import LAST, NEW, ORIGIN, SLOT, START
+from samp.timetable.spell import Spell
+
+_PAUSE_S = 7200
 
 
 def _is_whole_ratio(step: float) -> bool:
@@ -34,59 +36,110 @@ def templates(
     return np.array(like, int)
 
 
-def _places(side: Side, own: np.ndarray, pinned: np.ndarray, count: int) -> np.ndarray:
-    """Where `count` trips fall among the side's, spaced evenly between the neighbouring
-    periods' trips. So doubling a service keeps today's trips, and their connections."""
-    joined = np.r_[False, ~is_break(np.diff(side.passes) / 60), False]
-    before = int(joined[own[0]])
-    after = int(joined[own[-1] + 1])
-    if len(own) == 1 and not (before or after):
-        return own[: min(count, 1)].astype(float)
-    places = np.linspace(own[0] - before, own[-1] + after, count + before + after)
+def _between(spell: Spell, rows: np.ndarray, count: int, before: int, after: int) -> np.ndarray:
+    """`count` even places for some `rows`, counting from the trip `before` and `after` them."""
+    first = rows[0] - before
+    last = rows[-1] + after
+    places = np.linspace(first, last, count + before + after)
     keeps_times = len(places) > 1 and _is_whole_ratio(places[1] - places[0])
-    if not keeps_times and joined[own[1:]].all():  # evenly by the clock, not by today's gaps
-        times = np.linspace(side.passes[own[0] - before], side.passes[own[-1] + after], len(places))
-        places = np.interp(
-            times, side.passes + np.arange(len(side.passes)) / 1e3, np.arange(len(side.passes))
-        )
-    places = places[before : len(places) - after]
-    kept = own[pinned[own]]
+    has_break = is_break(np.diff(spell.passes) / 60)[rows[:-1]].any()
+    if not (keeps_times or has_break):  # evenly by the clock, not by today's gaps
+        every = np.arange(len(spell.passes))
+        times = np.linspace(spell.passes[first], spell.passes[last], len(places))
+        places = np.interp(times, spell.passes + every / 1e3, every)
+    return places[before : len(places) - after]
+
+
+def _places(spell: Spell, rows: np.ndarray, count: int, loose: bool) -> np.ndarray:
+    """Where `count` trips fall among the spell's, in place of some `rows`.
+
+    They are spaced evenly between the neighbouring trips. Where that would put one outside the
+    hours, today's first or last trip in the hours stays at its time instead.
+    """
+    joined = np.r_[False, ~is_break(np.diff(spell.passes) / 60), False]
+    before = int(joined[rows[0]])
+    after = int(joined[rows[-1] + 1])
+    if len(rows) == 1 and not (before or after):
+        return rows[: min(count, 1)].astype(float)
+    places = _between(spell, rows, count, before, after)
+    for _ in range(2 * (count > 0 and not loose)):  # one end may push the other out
+        first, last = np.interp(places[[0, -1]], np.arange(len(spell.leaves)), spell.leaves)
+        if first < spell.begin:
+            before = 0
+        elif last > spell.end - 60:
+            after = 0
+        places = _between(spell, rows, count, before, after)
+    kept = rows[spell.pinned[rows]]
     free = np.full(len(places), True)
     for place in kept[: len(places)]:
         free[np.where(free, abs(places - place), np.inf).argmin()] = False
     return np.sort(np.r_[kept, places[free]])
 
 
-def left_by_dropping(line: LineDay, number: int, own: np.ndarray, count: int) -> np.ndarray:
-    """One at a time, drop the trip whose stops then have the shortest gap."""
-    runs = line.sides[number].runs
-    kept = np.full(len(line.pinned[number]), True)
-    passing = [gate.times(runs, line.clock) for gate in line.gates if gate.side == number]
-    for _ in range(len(own) - count):
-        gap = np.full(len(runs), np.inf)
-        gap[own[kept[own] & ~line.pinned[number][own]]] = 0
+def respaced(spell: Spell, count: int, loose: bool) -> np.ndarray:
+    """`count` runs in place of those in the hours. None goes into a pause in the service."""
+    rows = np.flatnonzero(spell.inside)
+    pauses = is_break(np.diff(spell.passes) / 60)[rows[:-1]] & (not loose)
+    parts = np.split(rows, np.flatnonzero(pauses) + 1)
+    counts = np.diff(np.rint(np.cumsum([0, *map(len, parts)]) * count / len(rows)).astype(int))
+    places = np.concatenate(
+        [_places(spell, part, n, loose) for part, n in zip(parts, counts, strict=True)]
+    )
+    like = templates(places, rows, spell.pattern, spell.pinned)
+    leaves = spell.leaving(like, np.interp(places, np.arange(len(spell.runs)), spell.passes))
+    runs = spell.copies(like, leaves if loose else spell.into_hours(leaves))
+    runs[:, ORIGIN] = np.where(abs(places - like) > 1e-3, NEW, spell.runs[like, ORIGIN])
+    if loose:
+        runs[:, SLOT] = spell.runs[like, SLOT]
+    return runs
+
+
+def has_room(spell: Spell) -> bool:
+    """Whether the hours hold too few trips to respace, or a long pause between two."""
+    in_hours = np.sort(spell.leaves).clip(spell.begin, spell.end)
+    return bool(spell.inside.sum() < 2 or np.diff(in_hours).max() > _PAUSE_S)
+
+
+def with_more(spell: Spell, more: int) -> np.ndarray:
+    """The runs in the hours as they are, and so many more, spread over the longest gaps."""
+    edges = np.r_[spell.begin, np.sort(spell.leaves[spell.inside]), spell.end]
+    added = np.zeros(len(edges) - 1, int)
+    for _ in range(more):
+        added[(np.diff(edges) / (added + 1)).argmax()] += 1
+    times = np.concatenate(
+        [np.linspace(edges[gap], edges[gap + 1], n + 2)[1:-1] for gap, n in enumerate(added)]
+    )
+    leaves = spell.into_hours(60 * np.rint(times / 60).astype(int))
+    runs = spell.copies(spell.nearest_main(leaves + spell.lag_s), leaves)
+    runs[:, ORIGIN] = NEW
+    return np.concatenate([spell.runs[spell.inside], runs])
+
+
+def _passing_times(line: LineDay, spell: Spell, loose: bool) -> list[np.ndarray]:
+    """By run, at each stop that has trips of its own; NaN for a run that does not pass."""
+    runs = spell.runs
+    side = line.patterns[spell.main_pattern].side
+    days_s = spell.leaves - runs[:, START]
+    at_gates = (gate.times(runs, line.clock) for gate in line.gates if gate.side == side)
+    passing = [np.where(times >= 0, times + days_s, np.nan) for times in at_gates]
+    # A branch may differ in nothing but its last stop, where no gate is.
+    calls, rows = line.clock.calls_of(runs)
+    for end in () if loose else np.unique(line.clock.stop[runs[:, LAST]]):
+        calls_there = np.isin(np.arange(len(runs)), rows[line.clock.stop[calls] == end])
+        passing.append(np.where(calls_there, spell.passes, np.nan))
+    return passing
+
+
+def left_by_dropping(line: LineDay, spell: Spell, count: int, loose: bool) -> np.ndarray:
+    """`count` of the runs in the hours. Each time, the one that leaves the shortest gap goes."""
+    kept = np.full(len(spell.runs), True)
+    passing = _passing_times(line, spell, loose)
+    for _ in range(spell.inside.sum() - count):
+        gap = np.where(kept & spell.inside & ~spell.pinned, 0, np.inf)
         for times in passing:
-            rows = np.flatnonzero(kept & (times >= 0))
+            rows = np.flatnonzero(kept & ~np.isnan(times))
             rows = rows[np.argsort(times[rows], kind="stable")]
             gap[rows[1:-1]] = np.maximum(gap[rows[1:-1]], times[rows[2:]] - times[rows[:-2]])
         if np.isfinite(gap.min()):
             kept[gap.argmin()] = False
-    return own[kept[own]]
-
-
-def respaced(line: LineDay, number: int, own: np.ndarray, count: int) -> np.ndarray:
-    """`count` runs in place of the side's `own`."""
-    side = line.sides[number]
-    pinned = line.pinned[number]
-    # A period may have two spells: one that ends the day, and one that begins it.
-    spells = np.split(own, np.flatnonzero(np.diff(own) > len(side.runs) // 2 + 1) + 1)
-    counts = np.diff(np.rint(np.cumsum([0, *map(len, spells)]) * count / len(own)).astype(int))
-    places = np.concatenate(
-        [_places(side, s, pinned, n) for s, n in zip(spells, counts, strict=True)]
-    )
-    like = templates(places, own, side.pattern, pinned)
-    runs = side.runs[like]
-    passes = np.interp(places, np.arange(len(side.runs)), side.passes)
-    runs[:, START] += whole_minutes(passes - side.passes[like])
-    runs[abs(places - like) > 1e-3, ORIGIN] = NEW
-    return runs
+    return spell.runs[kept & spell.inside]

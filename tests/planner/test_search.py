@@ -47,8 +47,8 @@ LIMITS = {
     "moved": ({"moved": 0}, lambda p, trial: (trial.hours_by_line >= TODAY - 1e-6).all()),
     "bounds": ({"lines": {"B": {"max": 2}}}, lambda p, trial: trial.hours_by_line[B] <= 8 + 1e-6),
     "longest": (
-        {"longest_headway_min": 12, "breaches": "fix", "buses": 2, "line_change": None},
-        lambda p, trial: longest_gap(trial) <= 12.1,
+        {"longest_headway_min": 6, "breaches": "fix", "buses": 12, "line_change": None},
+        lambda p, trial: longest_gap(trial) <= 6.1,
     ),
     "hours": (
         {"vehicle_hours": "-12%"},

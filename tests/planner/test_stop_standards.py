@@ -207,7 +207,7 @@ def test_filled_gaps_join_today_s_trips_where_a_headway_leaves_a_hole(planned):
     assert leaving(problem, [fill], A, 1) == [310, 340, 400, 460, 520, 550, 580]
     assert "adds 7 one-way trips" in str(problem.timetable.described([fill])[0])
     assert not broken(problem, fill) & (OF_TURNS | AT_STOPS)
-    assert "no gap" in problem.timetable.misfit(fill.but(route="B"))
+    assert "no gap" in str(problem.timetable.refusal(fill.but(route="B")))
 
     # With one trip missing, a what-if is only told so. The search would not propose it.
     nearly = fill.but(during="05:00-09:00")

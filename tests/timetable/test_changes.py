@@ -189,7 +189,8 @@ def test_a_plan_by_hand_holds_on_an_updated_feed(planned, tmp_path):
             {"kind": "shift", "route": "A", "during": PEAK, "later_min": 1, "day": "sunday"},
             "Add that day to service.days",
         ),
-        ({"kind": "faster"}, "change 2: needs a `kind`"),
+        ({"kind": "faster"}, "change 2: there is no kind 'faster'"),
+        ({"route": "A"}, "change 2: needs a `kind`"),
     ],
 )
 def test_a_change_that_does_not_fit_is_named(change, words, problem, tmp_path):

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from samp import load_network
+from samp.city.network import Network
 from samp.config.network_settings import Routing, Service, Walking
 from samp.config.solving import Settings
 from samp.config.sources import Source
@@ -15,6 +16,7 @@ from samp.inputs.gtfs.feed import Feed
 from samp.notes import Notes
 from samp.planner.day_problem import DayProblem, DayToPlan
 from samp.stages.on_foot import city_walks
+from samp.timetable.day_timetable import Timetable
 from tests import town
 
 DATE = "20240110"
@@ -71,6 +73,17 @@ PEAK = "07:00-09:00"
 
 def day_in(path, date=DATE):
     return read_day([Feed(Source(path=str(path)), Notes())], [datetime.date.fromisoformat(date)])
+
+
+def network_of(path):
+    """A feed's lines, with no city around them."""
+    tables = dict.fromkeys(Network.__dataclass_fields__.keys() - {"info"}, pd.DataFrame())
+    return Network(**tables | {"lines": town.lines(path)["lines"]})
+
+
+def timetable_of(path):
+    (date,) = town.timetable(path)[1]["check_dates"]
+    return Timetable(day_in(path, date), network_of(path), {}, True, every_express=False)
 
 
 def problem_in(folder, feed="gtfs.zip", change=lambda network: network, expected=(), **settings):

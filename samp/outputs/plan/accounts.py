@@ -14,7 +14,8 @@ from samp.planner.day_problem import DayProblem
 from samp.planner.explanation import Explainer
 from samp.planner.trial import Trial
 from samp.timetable.by_period import period_table
-from samp.timetable.changes import Change, DrawnChange
+from samp.timetable.changes import Change, Changes, DrawnChange
+from samp.timetable.effect import Effect
 from samp.timetable.plan_records import ChangeRecord, records_of
 from samp.timetable.route_service import RouteChange, RouteService, route_change
 from samp.timetable.runs import LAST, START
@@ -110,12 +111,11 @@ def costs_of(problem: DayProblem, card: Card, effect: np.ndarray) -> CutCosts:
     return cut_costs(card["losses"], effect, problem.yardstick.today, population)
 
 
-def _card(problem: DayProblem, trial: Trial, change: Change, stops: StopChanges) -> Card:
+def _card(problem: DayProblem, change: Change, effect: Effect, stops: StopChanges) -> Card:
     timetable = problem.timetable
     number = timetable.line_of(change)
-    others = tuple(own for own in trial.by_line[number] if own != change)
-    before = service_of(problem, timetable.line_runs(number, others))
-    after = service_of(problem, trial.line_runs(number))
+    before = service_of(problem, effect.before)
+    after = service_of(problem, effect.after)
     card = card_of(number, before, after, timetable.points, stops)
     if isinstance(change, DrawnChange):
         drawing = change.path(timetable.lines[number]).drawing
@@ -138,11 +138,12 @@ def _with_no_cuts(problem: DayProblem, change: DrawnChange) -> dict[str, Any]:
     }
 
 
-def _earnings(problem: DayProblem, explainer: Explainer, cards: list[Card], day: str) -> Rows:
+def _earnings(
+    problem: DayProblem, explainer: Explainer, described: Changes, cards: list[Card], day: str
+) -> Rows:
     timetable = problem.timetable
     rows = []
-    for earning, card in zip(explainer.earnings(), cards, strict=True):
-        (change,) = timetable.described([earning.change], day)
+    for earning, change, card in zip(explainer.earnings(), described, cards, strict=True):
         line = timetable.line_of(change)
         row = {
             "kind": change.kind,
@@ -180,8 +181,9 @@ def _route_changes(problem: DayProblem, trial: Trial) -> list[RouteChange]:
 
 def account_of(problem: DayProblem, trial: Trial, day: str, thorough: bool) -> Account:
     timetable = problem.timetable
+    described = timetable.described(trial.changes, day)
     account = Account(
-        records_of(timetable.described(trial.changes, day)),
+        records_of(described),
         period_table(timetable, timetable.described(trial.changes)),
         _route_changes(problem, trial),
     )
@@ -189,10 +191,10 @@ def account_of(problem: DayProblem, trial: Trial, day: str, thorough: bool) -> A
         return account
     explainer = Explainer(problem, trial)
     stops = stop_changes(problem, trial)
-    cards = [_card(problem, trial, change, stops) for change in trial.changes]
+    cards = [_card(problem, c, timetable.effect(c, trial.changes), stops) for c in trial.changes]
     return replace(
         account,
-        earnings=_earnings(problem, explainer, cards, day),
+        earnings=_earnings(problem, explainer, described, cards, day),
         cards=cards,
         stops=stops.table(problem.network.route_names),
         causes=explainer.causes(),

@@ -5,7 +5,7 @@ from typing import NamedTuple, TypedDict
 import numpy as np
 import pandas as pd
 
-from samp.timetable.changes.change import time_of_day
+from samp.timetable.changes.words import time_of_day
 from samp.timetable.day_timetable import Timetable
 from samp.timetable.kernels.times import Times, differs, times_by_row
 from samp.timetable.runs import FIRST, LAST, LINE, START

@@ -7,7 +7,7 @@ import numpy as np
 from samp.planner.limits.limit import Baseline, Limit
 from samp.planner.limits.stop_rule import Faults, Restraint, StopRule, eased_where_quiet
 from samp.timetable.changes import Changes
-from samp.timetable.changes.change import counted
+from samp.timetable.changes.words import counted
 from samp.timetable.kernels.standards import count_within, loses_too_many
 from samp.timetable.stops.anchors import Anchor
 from samp.timetable.stops.service import LineAtStops, StopService

@@ -8,9 +8,10 @@ from samp.city.findings import Finding
 from samp.errors import some
 from samp.planner.limits.limit import Baseline, Limit, LineRule
 from samp.planner.trial import Trial
-from samp.timetable.changes import Changes, ShiftDepartures
+from samp.timetable.changes import Changes, Stage
 from samp.timetable.day_timetable import Timetable
 from samp.timetable.line_day import LineDay
+from samp.timetable.runs import START
 
 
 class Retiming(LineRule):
@@ -20,23 +21,29 @@ class Retiming(LineRule):
         super().__init__(timetable)
         self._most_min = most_min
 
+    def _longest_min(self, number: int, changes: Changes) -> int:
+        """The most that any trip moves, by all of the line's shifts together."""
+        if not any(change.stage == Stage.TIMING for change in changes):
+            return 0
+        before, after = (
+            self.timetable.line_runs(number, tuple(c for c in changes if c.stage <= stage))
+            for stage in (Stage.SERVICE, Stage.TIMING)
+        )
+        return int(abs(after[:, START] - before[:, START]).max(initial=0)) // 60
+
     def breaches(self, number: int, line: LineDay, changes: Changes, runs: np.ndarray) -> int:
-        return sum(minutes > self._most_min for minutes in _shifts(changes))
+        return self._longest_min(number, changes) > self._most_min
 
     def reached(self, trial: Trial) -> str | None:
         lines = [
-            self.timetable.lines[n].name
-            for n, own in trial.by_line.items()
-            if self._most_min in _shifts(own)
+            self.timetable.lines[number].name
+            for number, changes in trial.by_line.items()
+            if 0 < self._longest_min(number, changes) == self._most_min
         ]
         return f"reached on line {some(lines)}" if lines else None
 
     def findings(self, trial: Trial) -> list[Finding]:
         return super().findings(trial) if self._most_min or not self.allows(trial) else []
-
-
-def _shifts(changes: Changes) -> list[int]:
-    return [max(map(abs, c.later_min)) for c in changes if isinstance(c, ShiftDepartures)]
 
 
 def limits(baseline: Baseline) -> Iterator[Limit]:

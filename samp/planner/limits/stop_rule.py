@@ -9,7 +9,7 @@ from samp.city.findings import Finding, finding
 from samp.planner.limits.limit import LineRule
 from samp.planner.trial import Trial
 from samp.timetable.changes import Changes
-from samp.timetable.changes.change import counted, time_of_day
+from samp.timetable.changes.words import counted, time_of_day
 from samp.timetable.line_day import LineDay
 from samp.timetable.stops.service import LineAtStops, Neighbours, StopService
 

@@ -10,7 +10,7 @@ from samp.errors import some
 from samp.planner.limits.limit import Baseline, Limit, LineRule
 from samp.planner.trial import Trial
 from samp.timetable.changes import Changes
-from samp.timetable.changes.change import counted
+from samp.timetable.changes.words import counted
 from samp.timetable.day_timetable import Timetable
 from samp.timetable.line_day import LineDay
 from samp.timetable.runs import SLOT, within

@@ -1,6 +1,6 @@
 """The kinds of change that a plan is a list of. Each has a module of its own."""
 
-from samp.timetable.changes.change import Change, Misfit, Stage
+from samp.timetable.changes.change import Change, Idle, Misfit, Stage
 from samp.timetable.changes.diversion import DivertTrips
 from samp.timetable.changes.drawn import DrawnChange
 from samp.timetable.changes.drop import DropTrips
@@ -17,6 +17,7 @@ from samp.timetable.changes.trips import ChangeTrips
 
 __all__ = [
     "KINDS",
+    "SERVICE_KINDS",
     "AddShortTurn",
     "Change",
     "ChangeTrips",
@@ -28,6 +29,7 @@ __all__ = [
     "ExtendRoute",
     "ExtendTrips",
     "FillGaps",
+    "Idle",
     "Misfit",
     "NewRoute",
     "OpenExpress",
@@ -54,3 +56,4 @@ KINDS: dict[str, type[Change]] = {
         DivertTrips,
     )
 }
+SERVICE_KINDS = tuple(kind for kind in KINDS.values() if kind.stage == Stage.SERVICE)

@@ -1,20 +1,29 @@
-"""What every kind of change has."""
+"""What every kind of change has, and the guard that holds each to what it says."""
 
 from enum import IntEnum
 from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
+from pydantic import Field, ValidationError, field_validator
 
+from samp.config.loading import problems_of
 from samp.config.values import DAY_MIN, Section, Window, clock, window_minutes
-from samp.service_day import DAY_S
+from samp.errors import BadValue, some
+from samp.timetable.changes.words import counted, time_of_day
+from samp.timetable.effect import Effect
 from samp.timetable.line_day import LineDay
 from samp.timetable.runs import SLOT, within
 
-_ORDINALS = {1: "every trip", 2: "every second trip", 3: "every third trip"}
+Span = tuple[float, float]  # minutes after the service day's midnight
+LATEST_MIN = 2 * DAY_MIN
 
 
 class Misfit(Exception):
     """A change does not fit the timetable. The message says why, and what to do."""
+
+
+class Idle(Misfit):
+    """A change would leave every trip as it is."""
 
 
 class Stage(IntEnum):
@@ -28,19 +37,34 @@ class Stage(IntEnum):
 
 
 class Change(Section):
+    """One named change to one route's trips."""
+
     kind: ClassVar[str]
     stage: ClassVar[Stage]
 
-    route: str
+    route: str = Field(min_length=1)
     """Its `route_id`. A public name will do."""
     day: Literal["weekday", "saturday", "sunday"] = "weekday"
     description: str = ""
     """Its sentence. samp writes this, and does not read it."""
 
+    def __init__(self, /, *unnamed: Any, **values: Any) -> None:
+        if unnamed:
+            raise BadValue(type(self).__name__, ["give each value by name, as in route='7'."])
+        try:
+            super().__init__(**values)
+        except ValidationError as errors:
+            raise BadValue(type(self).__name__, problems_of(type(self), errors)) from None
+
     @property
-    def span_min(self) -> tuple[float, float]:
+    def span_min(self) -> Span:
         """When the trips that it touches leave."""
         raise NotImplementedError
+
+    @property
+    def spans_min(self) -> list[Span]:
+        """The same, without any stretch between them that it leaves alone."""
+        return [self.span_min]
 
     @property
     def shifts_min(self) -> int:
@@ -53,39 +77,72 @@ class Change(Section):
         return np.zeros(0, np.int64)
 
     def check(self, line: LineDay) -> None:
-        """Raises `Misfit`."""
+        """Raises `Misfit` if it names something that the line lacks, and so cannot be applied."""
 
     def apply(self, line: LineDay, runs: np.ndarray) -> np.ndarray:
         """The line's runs after it. `runs` are those before it, and are left as they are."""
         raise NotImplementedError
 
-    def sentence(self, line: LineDay) -> str:
+    def guard(self, effect: Effect) -> None:
+        """Raises `Misfit` if it does nothing, reaches outside its hours, or does only a part."""
+        if effect.is_nothing:
+            raise Idle(self.why_idle(effect))
+        if len(strays := self.strays(effect)):
+            times = some(map(time_of_day, np.sort(effect.line.clock.leaves(strays)) // 60))
+            raise Misfit(f"it would also change trips outside its hours, at {times}. Widen them")
+        self.check_whole(effect)
+
+    def why_idle(self, effect: Effect) -> str:
+        return "it leaves every trip as it is. Remove the change"
+
+    def strays(self, effect: Effect) -> np.ndarray:
+        """The runs outside its hours that it adds, removes or alters."""
+        if self.stage in (Stage.SERVICE, Stage.ADDED):
+            runs = np.concatenate([effect.gone, effect.new])
+        else:
+            runs = effect.before[effect.is_altered]
+        return runs[~self.touches(runs)]
+
+    def check_whole(self, effect: Effect) -> None:
+        """Raises `Misfit` if it does only part of what is asked."""
+
+    def sentence(self, effect: Effect) -> str:
+        """What it does, for a board. The effect is never nothing."""
         raise NotImplementedError
 
-    def described(self, line: LineDay) -> Self:
-        return self.but(description=self.sentence(line))
+    def described(self, effect: Effect) -> Self:
+        if effect.is_nothing:
+            return self.but(description=f"This change leaves route {effect.line.name} as it is.")
+        return self.but(description=self.sentence(effect))
 
     def but(self, **values: Any) -> Self:
         return self.model_copy(update=values)
 
-    def overlaps(self, span_min: tuple[float, float]) -> bool:
-        begin, end = self.span_min
-        other_begin, other_end = span_min
-        return any(
-            begin + days < other_end and other_begin < end + days for days in (-DAY_MIN, 0, DAY_MIN)
-        )
+    def touches(self, runs: np.ndarray) -> np.ndarray:
+        """By run: whether it belongs to the change's hours."""
+        return within(runs[:, SLOT], self.span_min)
+
+    def overlaps(self, span_min: Span) -> bool:
+        return spans_overlap(self.span_min, span_min)
 
     def __str__(self) -> str:
         return self.description or repr(self)
 
 
 class ChangeDuring(Change):
-    """One that holds for the trips which leave in some hours."""
+    """A change that holds for the trips which leave in some hours."""
 
     during: Window
 
+    @field_validator("during")
+    @classmethod
+    def _on_the_service_day(cls, during: str) -> str:
+        if window_minutes(during)[0] >= LATEST_MIN:
+            raise ValueError("must begin before 48:00; one at night is 01:00, or 25:00")
+        return during
+
     @property
-    def span_min(self) -> tuple[float, float]:
+    def span_min(self) -> Span:
         return window_minutes(self.during)
 
     @property
@@ -95,34 +152,22 @@ class ChangeDuring(Change):
             return "all day"
         return f"from {time_of_day(begin)} to {time_of_day(end)}"
 
-    def span_s(self, line: LineDay) -> tuple[int, int]:
-        """Hours after midnight are the end of the service day, if that is when the line runs."""
-        begin, end = (int(60 * minutes) for minutes in self.span_min)
-        slots = line.today[:, SLOT]
-        late = DAY_S * bool(end <= slots.min() and begin + DAY_S <= slots.max())
-        return begin + late, end + late
+    def why_idle(self, effect: Effect) -> str:
+        if not (trips := int(self.touches(effect.before).sum())):
+            return f"the route has no trips during {self.during}. Choose hours in which it runs"
+        return f"it leaves the {counted(trips, 'trip')} during {self.during} {self.idle_since()}"
 
-    def touches(self, runs: np.ndarray) -> np.ndarray:
-        return within(runs[:, SLOT], self.span_min)
-
-    def check(self, line: LineDay) -> None:
-        if not self.touches(line.today).any():
-            raise Misfit(
-                f"the route has no trips during {self.during}. Choose hours in which it runs"
-            )
+    def idle_since(self) -> str:
+        """How the sentence of `why_idle` ends, where the route has trips in the hours."""
+        return "just as they are. Remove the change"
 
 
-def one_trip_in(every: int) -> str:
-    return _ORDINALS.get(every, f"one trip in {every}")
+def spans_overlap(one: Span, other: Span) -> bool:
+    """By the clock, so that 25:00 lies within 00:00-04:00."""
+    return any(
+        one[0] + days < other[1] and other[0] < one[1] + days for days in (-DAY_MIN, 0, DAY_MIN)
+    )
 
 
-def time_of_day(minutes: float) -> str:
-    return clock(minutes % DAY_MIN)
-
-
-def window_of(span_min: tuple[float, float]) -> str:
+def window_of(span_min: Span) -> str:
     return "-".join(map(clock, span_min))
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"

@@ -4,13 +4,14 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from samp.timetable.changes.change import counted, one_trip_in
 from samp.timetable.changes.drawn import Reroute
+from samp.timetable.changes.words import counted
+from samp.timetable.effect import Effect
 from samp.timetable.line_day import LineDay
 
 
 class DivertTrips(Reroute):
-    """The way back is diverted too. First and last trips that must be kept are not."""
+    """Some trips go another way between two stops, both ways. First and last trips never do."""
 
     kind: ClassVar = "diversion"
     course_fields: ClassVar = ("from_stop", "to_stop", "via")
@@ -31,15 +32,23 @@ class DivertTrips(Reroute):
             diverted[rows] = self.rerouted(line, runs[rows], keeps_end)
         return diverted
 
-    def sentence(self, line: LineDay) -> str:
-        path = self.path(line)
-        stops = path.drawing.ways[0].stops
-        later_s = [-other.start_moves_s[1] for other in path.other_ways.values() if other.way == 0]
-        minutes = round(np.median(later_s) / 60)
+    def sentence(self, effect: Effect) -> str:
+        line = effect.line
+        stops = self.path(line).drawing.ways[0].stops
+        hours = line.clock.hours(effect.after) - line.clock.hours(effect.before)
+        minutes = round(60 * np.median(hours[effect.is_altered]))
         time = f"{'adds' if minutes >= 0 else 'saves'} {counted(abs(minutes), 'minute')}"
+        others = [stop.name for stop in stops if stop.name not in (stops[0].name, stops[-1].name)]
+        way = f"by {others[len(others) // 2]}" if others else "another way"
         return (
-            f"On route {line.name}, "
-            f"{one_trip_in(self.every)} goes by {stops[len(stops) // 2].name} "
-            f"between {stops[0].name} and {stops[-1].name}, {self.hours_in_words}, which {time}. "
+            f"On route {line.name}, {self._trips_that(('goes', 'go'), effect)} {way} "
+            f"between {stops[0].name} and {stops[-1].name}, {self.hours_in_words}, which {time}."
+            f"{self._way_back_in_words(effect)}{self._left_out_in_words(effect)} "
             f"{self._new_stops_in_words(line)}"
         )
+
+    def _left_out_in_words(self, effect: Effect) -> str:
+        clock = effect.line.clock
+        old, new = (clock.stop[clock.calls_of(runs)[0]] for runs in (effect.gone, effect.new))
+        count = len(np.setdiff1d(old, new))
+        return f" Those trips leave out {counted(count, 'stop')}." * bool(count)

@@ -6,8 +6,10 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from samp.timetable.changes.change import ChangeDuring, Misfit, Stage, counted
+from samp.timetable.changes.change import ChangeDuring, Idle, Misfit, Stage
+from samp.timetable.changes.words import counted, trips_that, way_back_in_words
 from samp.timetable.drawn_trips import DrawnPath
+from samp.timetable.effect import Effect
 from samp.timetable.line_day import LineDay
 from samp.timetable.runs import FIRST, LAST, START, TRIP
 
@@ -39,8 +41,13 @@ class DrawnChange(ChangeDuring):
         return path
 
     def _new_stops_in_words(self, line: LineDay) -> str:
-        count = len(self.path(line).drawing.new_stops)
-        return f"It needs {counted(count, 'new stop')}." if count else "It needs no new stop."
+        stops = self.path(line).drawing.new_stops
+        standing = sum(stop.stands for stop in stops)
+        needed = (
+            counted(len(stops) - standing, "new stop") if standing < len(stops) else "no new stop"
+        )
+        uses = f", and uses {standing} that the map has and the feed lacks" * bool(standing)
+        return f"It needs {needed}{uses}."
 
 
 class Reroute(DrawnChange):
@@ -72,5 +79,36 @@ class Reroute(DrawnChange):
         return runs
 
     def check(self, line: LineDay) -> None:
-        if not self.touches(line.today[self.able(line, line.today, 0)]).any():
-            raise Misfit(f"no trip comes that way during {self.during}. Choose other hours")
+        self.path(line)
+
+    def _taking(self, effect: Effect, way: int) -> np.ndarray:
+        """The rows of the runs that now take one of its ways."""
+        rows = self.able(effect.line, effect.before, way)
+        return rows[effect.is_altered[rows]]
+
+    def why_idle(self, effect: Effect) -> str:
+        if len(self._taking(effect, 0)):
+            return "its trips would make the very stops that they make today. Choose another via"
+        if self.touches(effect.before[self.able(effect.line, effect.before, 0)]).any():
+            return "no trip would go the new way. Lower `skip`, or choose longer hours"
+        return f"no trip comes that way during {self.during}. Choose other hours"
+
+    def check_whole(self, effect: Effect) -> None:
+        if not len(self._taking(effect, 0)):
+            raise Misfit(self.why_idle(effect))
+        clock = effect.line.clock
+        old, new = (clock.stop[clock.calls_of(runs)[0]] for runs in (effect.before, effect.after))
+        if np.array_equal(old, new):
+            raise Idle(self.why_idle(effect))
+
+    def _trips_that(self, verbs: tuple[str, str], effect: Effect) -> str:
+        """Of the trips in its hours that go in the direction of its first way."""
+        taking = self._taking(effect, 0)
+        sides = effect.line.side_of(effect.before)
+        total = self.touches(effect.before) & np.isin(sides, sides[taking])
+        return trips_that(verbs, len(taking), int(total.sum()), self.every)
+
+    def _way_back_in_words(self, effect: Effect) -> str:
+        if len(effect.line.sides) < 2:
+            return ""
+        return way_back_in_words(*(len(self._taking(effect, way)) for way in (0, 1)))

@@ -5,9 +5,11 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
-from samp.config.values import Section, TimeOfDay, clock, minutes_of
+from samp.config.values import DAY_MIN, Section, TimeOfDay, clock, minutes_of
 from samp.errors import some
-from samp.timetable.changes.change import Change, Misfit, Stage, counted, time_of_day
+from samp.timetable.changes.change import Change, Misfit, Span, Stage
+from samp.timetable.changes.words import counted, time_of_day
+from samp.timetable.effect import Effect
 from samp.timetable.line_day import LineDay
 from samp.timetable.runs import FIRST, ORIGIN
 
@@ -20,6 +22,8 @@ class Departure(Section):
 
 
 class DropTrips(Change):
+    """Some named trips of today no longer run."""
+
     kind: ClassVar = "drop"
     stage: ClassVar = Stage.SERVICE
 
@@ -33,23 +37,30 @@ class DropTrips(Change):
         return cls(route=line.key, departures=departures)
 
     @property
-    def span_min(self) -> tuple[float, float]:
+    def span_min(self) -> Span:
         minutes = [minutes_of(departure.at) for departure in self.departures]
         return min(minutes), max(minutes) + 1
 
+    @property
+    def spans_min(self) -> list[Span]:
+        return [(minutes_of(trip.at), minutes_of(trip.at) + 1) for trip in self.departures]
+
     def _dropped(self, line: LineDay) -> list[int]:
-        stops = line.around.stop_ids[line.clock.stop[line.today[:, FIRST]]]
+        """A time after midnight may be written either way, and a stop's station will do."""
+        stops = line.clock.stop[line.today[:, FIRST]]
         minutes = line.clock.leaves(line.today) // 60
         rows: list[int] = []
         for departure in self.departures:
-            fits = (stops == departure.stop) & (minutes == minutes_of(departure.at))
+            apart = abs(minutes - minutes_of(departure.at))
+            fits = line.is_at(departure.stop)[stops] & (apart % DAY_MIN == 0)
             fits[rows] = False
             if not fits.any():
                 raise Misfit(
                     f"no trip leaves stop {departure.stop} at {departure.at}. "
                     "Correct that departure"
                 )
-            rows.append(int(fits.argmax()))
+            is_other_bay = line.around.stop_ids[stops] != departure.stop
+            rows.append(int(np.where(fits, apart + is_other_bay, np.inf).argmin()))
         return rows
 
     def check(self, line: LineDay) -> None:
@@ -58,6 +69,10 @@ class DropTrips(Change):
     def apply(self, line: LineDay, runs: np.ndarray) -> np.ndarray:
         return runs[~np.isin(runs[:, ORIGIN], line.today[self._dropped(line), ORIGIN])]
 
-    def sentence(self, line: LineDay) -> str:
-        times = [time_of_day(minutes_of(departure.at)) for departure in self.departures]
-        return f"Route {line.name} drops {counted(len(times), 'trip')}, at {some(times, 8)}."
+    def check_whole(self, effect: Effect) -> None:
+        if len(effect.gone) < len(self.departures):
+            raise Misfit("another change drops some of the same trips. Name each trip once")
+
+    def sentence(self, effect: Effect) -> str:
+        times = [*map(time_of_day, np.sort(effect.line.clock.leaves(effect.gone)) // 60)]
+        return f"Route {effect.line.name} drops {counted(len(times), 'trip')}, at {some(times, 8)}."

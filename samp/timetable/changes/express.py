@@ -2,15 +2,19 @@
 
 from typing import Annotated, ClassVar, Self
 
+import numpy as np
 from pydantic import Field
 
-from samp.timetable.changes.change import Misfit
+from samp.config.values import clock
+from samp.timetable.changes.change import Misfit, Span
 from samp.timetable.changes.short_turn import AddShortTurn
+from samp.timetable.effect import Effect
 from samp.timetable.line_day import LineDay, Stretch
+from samp.timetable.runs import FIRST, LAST, SLOT, within
 
 
 class OpenExpress(AddShortTurn):
-    """`route` is the one that it follows."""
+    """A series of trips that skip most stops of `route`, as a route of their own."""
 
     kind: ClassVar = "express"
 
@@ -36,16 +40,30 @@ class OpenExpress(AddShortTurn):
             raise Misfit("no trip makes its stops in that order. Correct `stops`, or leave it out")
         super().check(line)
 
-    def described(self, line: LineDay) -> Self:
-        return super().described(line).but(stops=_stops_of(line))
+    def described(self, effect: Effect) -> Self:
+        return super().described(effect).but(stops=_stops_of(effect.line))
 
-    def sentence(self, line: LineDay) -> str:
-        stops = len(line.patterns[self.stretch(line).pattern].stops)
+    def sentence(self, effect: Effect) -> str:
+        first = effect.after[len(effect.before)]
         return (
-            f"A new express run, {line.name}, with {stops} stops, "
-            f"makes {self._series_in_words(line)}."
+            f"A new express run, {effect.line.name}, with {first[LAST] - first[FIRST] + 1} stops, "
+            f"makes {self._series_in_words(effect)}."
         )
 
 
 def _stops_of(line: LineDay) -> tuple[tuple[str, ...], ...]:
     return tuple(tuple(line.stop_ids(number)) for number in range(len(line.patterns)))
+
+
+def express_through(
+    express: LineDay, parent: LineDay, span: Span, headway: float
+) -> tuple[OpenExpress, ...]:
+    """A series for as long as the run's own line runs in the span; none if it does not."""
+    slots = parent.today[:, SLOT]
+    if not len(leaves := slots[within(slots, span)] // 60):
+        return ()
+    every = max(round(headway), 1)
+    trips = int(np.ptp(leaves)) // every + 1
+    return (
+        OpenExpress(route=express.key, start=clock(leaves.min()), headway_min=every, trips=trips),
+    )

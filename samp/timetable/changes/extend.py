@@ -5,11 +5,15 @@ from typing import ClassVar
 import numpy as np
 
 from samp.timetable.changes.change import ChangeDuring, Stage
+from samp.timetable.changes.words import counted
+from samp.timetable.effect import Effect
 from samp.timetable.line_day import LineDay
 from samp.timetable.runs import FIRST, NEW, ORIGIN, SLOT
 
 
 class ExtendTrips(ChangeDuring):
+    """The trips that turn short in some hours follow a longer pattern of their route."""
+
     kind: ClassVar = "extend"
     stage: ClassVar = Stage.REACH
 
@@ -28,5 +32,13 @@ class ExtendTrips(ChangeDuring):
             runs[row] = run
         return runs
 
-    def sentence(self, line: LineDay) -> str:
-        return f"Route {line.name}'s short trips go the whole way, {self.hours_in_words}."
+    def idle_since(self) -> str:
+        return "as they are, since none turns short. Choose other hours"
+
+    def sentence(self, effect: Effect) -> str:
+        line = effect.line
+        trips = counted(len(effect.new), "short trip")
+        verb = "go" if len(effect.new) > 1 else "goes"
+        is_still_short = np.isin(line.pattern_of(effect.new), list(line.longer)).any()
+        how_far = "further" if is_still_short else "the whole way"
+        return f"On route {line.name}, {trips} {verb} {how_far}, {self.hours_in_words}."

@@ -4,8 +4,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from samp.timetable.changes.change import one_trip_in
 from samp.timetable.changes.drawn import Reroute
+from samp.timetable.effect import Effect
 from samp.timetable.line_day import LineDay
 
 _LEAST_LAYOVER_S = 180
@@ -13,8 +13,10 @@ _LONGEST_WAIT_S = 3600
 
 
 class ExtendRoute(Reroute):
-    """Today's stops keep their times. Each vehicle comes back as the first trip that it can
-    make."""
+    """Some trips run on past a terminus, and today's stops keep their times.
+
+    Each vehicle comes back as the first trip that it can make.
+    """
 
     kind: ClassVar = "extension"
     course_fields: ClassVar = ("from_stop", "via")
@@ -40,10 +42,17 @@ class ExtendRoute(Reroute):
         runs[back[~is_free]] = returning[~is_free]
         return runs
 
-    def sentence(self, line: LineDay) -> str:
+    def strays(self, effect: Effect) -> np.ndarray:
+        """A vehicle that goes out in the hours may come back after them."""
+        out = effect.before[self._taking(effect, 0)]
+        return out[~self.touches(out)]
+
+    def sentence(self, effect: Effect) -> str:
+        line = effect.line
         way = self.path(line).drawing.ways[0]
         return (
-            f"On route {line.name}, {one_trip_in(self.every)} runs on from {way.stops[0].name} to "
-            f"{way.stops[-1].name}, {way.metres / 1000:.1f} km further, {self.hours_in_words}. "
+            f"On route {line.name}, {self._trips_that(('runs', 'run'), effect)} on from "
+            f"{way.stops[0].name} to {way.stops[-1].name}, {way.metres / 1000:.1f} km further, "
+            f"{self.hours_in_words}.{self._way_back_in_words(effect)} "
             f"{self._new_stops_in_words(line)}"
         )

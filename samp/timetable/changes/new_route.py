@@ -8,6 +8,8 @@ from pydantic import Field
 from samp.config.values import Window
 from samp.timetable.changes.change import Stage
 from samp.timetable.changes.drawn import DrawnChange, Waypoint
+from samp.timetable.changes.words import time_of_day
+from samp.timetable.effect import Effect
 from samp.timetable.line_day import LineDay
 from samp.timetable.runs import SLOT
 
@@ -15,7 +17,7 @@ _LEAST_LAYOVER_S = 180  # at each end
 
 
 class NewRoute(DrawnChange):
-    """`route` is its ID and its public name, which no route may have yet."""
+    """A route between some places. `route` is its ID and its name, which no other may have."""
 
     kind: ClassVar = "new_route"
     stage: ClassVar = Stage.ADDED
@@ -33,13 +35,18 @@ class NewRoute(DrawnChange):
     def check(self, line: LineDay) -> None:
         self.path(line)
 
+    @property
+    def departures_min(self) -> range:
+        """From its first place."""
+        begin, end = map(int, self.span_min)
+        return range(begin + self.later_min % self.headway_min, end, self.headway_min)
+
     def runs(self, line: LineDay) -> np.ndarray:
         """Each trip out, and then its way back."""
         share = self.path(line).drawing.layover_share
         out, back = line.patterns
-        begin, end = map(int, self.span_min)
         runs = []
-        for minute in range(begin + self.later_min % self.headway_min, end, self.headway_min):
+        for minute in self.departures_min:
             there = out.run_at(60 * minute, line.clock)
             arrives = int(line.clock.ends(there[None])[0])
             # The vehicle's next trip out gets the least layover, so the rest of the share is here.
@@ -56,11 +63,21 @@ class NewRoute(DrawnChange):
     def apply(self, line: LineDay, runs: np.ndarray) -> np.ndarray:
         return np.concatenate([runs, self.runs(line)])
 
-    def sentence(self, line: LineDay) -> str:
-        way = self.path(line).drawing.ways[0]
+    def why_idle(self, effect: Effect) -> str:
         return (
-            f"A new route, {line.name}, "
-            f"runs {way.metres / 1000:.1f} km between {way.stops[0].name} "
-            f"and {way.stops[-1].name}, every {self.headway_min} minutes {self.hours_in_words}. "
+            f"its first trip would leave after {self.during} has ended. Lower later_min, or "
+            "choose longer hours"
+        )
+
+    def sentence(self, effect: Effect) -> str:
+        line = effect.line
+        way = self.path(line).drawing.ways[0]
+        out = effect.new[line.side_of(effect.new) == 0]
+        when = f"every {self.headway_min} minutes {self.hours_in_words}"
+        if len(out) == 1:
+            when = f"with one round trip, at {time_of_day(line.clock.leaves(out)[0] // 60)}"
+        return (
+            f"A new route, {line.name}, runs {way.metres / 1000:.1f} km between "
+            f"{way.stops[0].name} and {way.stops[-1].name}, {when}. "
             f"{self._new_stops_in_words(line)}"
         )

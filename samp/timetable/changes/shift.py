@@ -5,7 +5,9 @@ from typing import Annotated, ClassVar
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from samp.timetable.changes.change import ChangeDuring, Stage, counted
+from samp.timetable.changes.change import ChangeDuring, Misfit, Stage
+from samp.timetable.changes.words import counted
+from samp.timetable.effect import Effect
 from samp.timetable.line_day import LineDay
 from samp.timetable.runs import HEADWAY, START
 
@@ -16,7 +18,10 @@ BothWays = BeforeValidator(
 
 
 class ShiftDepartures(ChangeDuring):
-    """First and last trips that must be kept stay, as do trips that have no set time."""
+    """The trips of some hours leave a few minutes earlier or later.
+
+    First and last trips that must be kept stay, as do trips that have no set time.
+    """
 
     kind: ClassVar = "shift"
     stage: ClassVar = Stage.TIMING
@@ -28,21 +33,55 @@ class ShiftDepartures(ChangeDuring):
     def shifts_min(self) -> int:
         return max(map(abs, self.later_min))
 
+    def _later_s(self, line: LineDay, runs: np.ndarray) -> np.ndarray:
+        return 60 * np.array(line.by_side(self.later_min), np.int32)[line.side_of(runs)]
+
     def apply(self, line: LineDay, runs: np.ndarray) -> np.ndarray:
         moves = self.touches(runs) & ~line.is_pinned(runs) & (runs[:, HEADWAY] == 0)
         runs = runs.copy()
-        runs[moves, START] += 60 * np.array(self.later_min, np.int32)[line.side_of(runs[moves])]
+        runs[moves, START] += self._later_s(line, runs[moves])
         return runs
 
-    def sentence(self, line: LineDay) -> str:
-        shifts = self.later_min[: len(line.sides)]
-        parts = [
-            f"{_in_words(minutes)} towards {line.stop_name(line.main_pattern(side), -1)}"
-            for side, minutes in enumerate(shifts)
-            if minutes
-        ]
-        leaves = _in_words(shifts[0]) if len(set(shifts)) == 1 else " and ".join(parts)
-        return f"Route {line.name} leaves {leaves}, {self.hours_in_words}."
+    def idle_since(self) -> str:
+        if not any(self.later_min):
+            return "as they are. Give a later_min other than 0"
+        return (
+            "as they are. First and last trips do not move, nor do trips that have only a "
+            "headway and no set time. Choose other hours, or the other direction"
+        )
+
+    def check_whole(self, effect: Effect) -> None:
+        moved = effect.is_altered
+        before = effect.before[moved]
+        if (
+            effect.after[moved, START] - before[:, START] != self._later_s(effect.line, before)
+        ).any():
+            raise Misfit("a trip would leave before its service day begins. Choose later hours")
+
+    def _leaves_in_words(self, effect: Effect) -> str:
+        line = effect.line
+        asked = line.by_side(self.later_min)
+        moving = np.unique(line.side_of(effect.before[effect.is_altered])).tolist()
+        if len(moving) == len(line.sides) and len({asked[side] for side in moving}) == 1:
+            return _in_words(asked[0])
+        return " and ".join(
+            f"{_in_words(asked[side])} towards {line.destination(side)}" for side in moving
+        )
+
+    def sentence(self, effect: Effect) -> str:
+        line = effect.line
+        moved = effect.is_altered
+        words = f"Route {line.name} leaves {self._leaves_in_words(effect)}, {self.hours_in_words}."
+        sides = line.side_of(effect.before)
+        asked = self.touches(effect.before) & np.isin(sides, sides[moved])
+        if stay := int((asked & ~moved).sum()):
+            words += f" Of those {asked.sum()} trips, {stay} {'stay' if stay > 1 else 'stays'} put."
+        twice = moved & (effect.before[:, START] != effect.before_stage[:, START])
+        in_all = (effect.after[twice, START] - effect.before_stage[twice, START]) // 60
+        for minutes, count in zip(*np.unique(in_all, return_counts=True), strict=True):
+            total = f"{_in_words(minutes)} in all" if minutes else "back at today's time"
+            words += f" With another shift, that puts {counted(count, 'trip')} {total}."
+        return words
 
 
 def _in_words(minutes: int) -> str:

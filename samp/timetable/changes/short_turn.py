@@ -3,15 +3,19 @@
 from typing import Any, ClassVar, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, PositiveInt, model_validator
 
 from samp.config.values import TimeOfDay, minutes_of
-from samp.timetable.changes.change import Change, Misfit, Stage, counted, time_of_day
+from samp.timetable.changes.change import LATEST_MIN, Change, Misfit, Stage
+from samp.timetable.changes.words import counted, time_of_day
+from samp.timetable.effect import Effect
 from samp.timetable.line_day import LineDay, Stretch
-from samp.timetable.runs import HEADWAY, LAST, NEW, ORIGIN, SLOT, START, TRIP
+from samp.timetable.runs import FIRST, HEADWAY, LAST, NEW, ORIGIN, SLOT, START, TRIP
 
 
 class AddShortTurn(Change):
+    """A series of round trips between two of a route's stops, on top of its own trips."""
+
     kind: ClassVar = "short_turn"
     stage: ClassVar = Stage.ADDED
 
@@ -25,8 +29,14 @@ class AddShortTurn(Change):
     """At the far end, beyond the least layover."""
     like_trip: str | None = None
     """A trip whose path it follows. Default, or if that is gone: the busiest with both stops."""
-    visits: tuple[int, int] = (1, 1)
+    visits: tuple[PositiveInt, PositiveInt] = (1, 1)
     """Where the path passes one of the two stops twice: which time is meant."""
+
+    @model_validator(mode="after")
+    def _ends_on_the_service_day(self) -> Self:
+        if self.span_min[1] > LATEST_MIN:
+            raise ValueError("its last trip would leave after 48:00; give fewer trips")
+        return self
 
     @classmethod
     def along(cls, line: LineDay, stretch: Stretch, **series: Any) -> Self:
@@ -52,9 +62,8 @@ class AddShortTurn(Change):
             return self.like_trip in line.around.trip_ids[examples[:, TRIP]], len(examples)
 
         for number in sorted(range(len(line.patterns)), key=preference, reverse=True):
-            ids = line.stop_ids(number)
-            starts = np.flatnonzero(ids == self.from_stop)[self.visits[0] - 1 :]
-            ends = np.flatnonzero(ids == self.to_stop)[self.visits[1] - 1 :]
+            starts = line.places_of(self.from_stop, number)[self.visits[0] - 1 :]
+            ends = line.places_of(self.to_stop, number)[self.visits[1] - 1 :]
             if len(starts) and len(ends := ends[ends > starts[0]]):
                 return Stretch(number, int(starts[0]), int(ends[0]))
         raise Misfit(
@@ -90,19 +99,20 @@ class AddShortTurn(Change):
     def apply(self, line: LineDay, runs: np.ndarray) -> np.ndarray:
         return np.concatenate([runs, self.runs(line)])
 
-    def _series_in_words(self, line: LineDay) -> str:
-        out = self.stretch(line)
-        begin, end = (line.stop_name(out.pattern, place) for place in (out.first, out.last))
-        first, after_last = self.span_min
+    def _series_in_words(self, effect: Effect) -> str:
+        line = effect.line
+        added = effect.after[len(effect.before) :]
+        out = added[:: len(added) // self.trips]
+        (begin,), (end,) = (line.names_at(out[:1, column]) for column in (FIRST, LAST))
+        first, last = line.clock.leaves(out[[0, -1]]) // 60
         when = f"at {time_of_day(first)}"
-        if self.trips > 1:
+        if len(out) > 1:
             when = (
-                f"every {self.headway_min} minutes from {time_of_day(first)} to "
-                f"{time_of_day(after_last - 1)}"
+                f"every {self.headway_min} minutes from {time_of_day(first)} to {time_of_day(last)}"
             )
-        if line.way_back(out):
-            return f"{counted(self.trips, 'round trip')} between {begin} and {end}, {when}"
-        return f"{counted(self.trips, 'trip')} from {begin} to {end}, {when}"
+        if len(added) > len(out):
+            return f"{counted(len(out), 'round trip')} between {begin} and {end}, {when}"
+        return f"{counted(len(out), 'trip')} from {begin} to {end}, {when}"
 
-    def sentence(self, line: LineDay) -> str:
-        return f"Route {line.name} adds {self._series_in_words(line)}."
+    def sentence(self, effect: Effect) -> str:
+        return f"Route {effect.line.name} adds {self._series_in_words(effect)}."

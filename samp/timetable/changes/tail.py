@@ -3,49 +3,45 @@
 from typing import ClassVar
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, NonNegativeInt
 
-from samp.timetable.changes.change import ChangeDuring, Misfit, Stage, one_trip_in
+from samp.errors import some
+from samp.timetable.changes.change import ChangeDuring, Misfit, Stage
+from samp.timetable.changes.words import trips_that, way_back_in_words
+from samp.timetable.effect import Effect
 from samp.timetable.line_day import LineDay
 from samp.timetable.runs import FIRST, LAST, START
 
 
 class CutTail(ChangeDuring):
-    """First and last trips that must be kept still go the whole way."""
+    """Some of a route's trips turn back before its end. Its first and last trips never do."""
 
     kind: ClassVar = "tail"
     stage: ClassVar = Stage.REACH
 
     end_stop: str
-    """Where the trips on the way out now end."""
+    """Where the trips on the way out now end. Any bay of the same station will do."""
     start_stop: str
     """Where those on the way back now begin."""
     direction: int = Field(0, ge=0, le=1)
     """Which is the way out."""
     every: int = Field(2, ge=1, le=12)
     """One trip in this many turns short."""
-    skip: tuple[int, int] = (0, 0)
+    skip: tuple[NonNegativeInt, NonNegativeInt] = (0, 0)
     """How many trips go the whole way before the first that does not: out, and back."""
 
     def _places(self, line: LineDay, runs: np.ndarray, outward: bool) -> np.ndarray:
         """By run: the call at which it would turn, or -1."""
         wanted = self.end_stop if outward else self.start_stop
         own = self.touches(runs) & ((line.side_of(runs) == self.direction) == outward)
+        is_there = line.is_at(wanted)
         calls = np.full(len(runs), -1)
         for row in np.flatnonzero(own):
             between = line.clock.stop[runs[row, FIRST] + 1 : runs[row, LAST]]
-            if len(at := np.flatnonzero(line.around.stop_ids[between] == wanted)):
+            is_named = line.around.stop_ids[between] == wanted
+            if len(at := np.flatnonzero(is_named if is_named.any() else is_there[between])):
                 calls[row] = runs[row, FIRST] + 1 + at[0 if outward else -1]
         return calls
-
-    def check(self, line: LineDay) -> None:
-        for outward, stop in ((True, self.end_stop), (False, self.start_stop)):
-            if (self._places(line, line.today, outward) < 0).all():
-                way = "out" if outward else "back"
-                raise Misfit(
-                    f"no trip passes stop {stop} on the way {way} during {self.during}. "
-                    "Name a stop before the end"
-                )
 
     def apply(self, line: LineDay, runs: np.ndarray) -> np.ndarray:
         cut = runs.copy()
@@ -58,11 +54,38 @@ class CutTail(ChangeDuring):
             cut[rows, column] = calls[rows]
         return cut
 
-    def sentence(self, line: LineDay) -> str:
-        calls = self._places(line, line.today, True)
-        row = int(np.argmax(calls >= 0))
-        turn, end = line.around.stop_names[line.clock.stop[[calls[row], line.today[row, LAST]]]]
-        trips = one_trip_in(self.every)
+    def _why_none_turns(self, effect: Effect, outward: bool) -> str:
+        way = "out" if outward else "back"
+        if (self._places(effect.line, effect.before, outward) < 0).all():
+            stop = self.end_stop if outward else self.start_stop
+            return (
+                f"no trip passes stop {stop} on the way {way} during {self.during}. "
+                "Name a stop before the end"
+            )
         return (
-            f"On route {line.name}, {trips} turns at {turn}, short of {end}, {self.hours_in_words}."
+            f"no trip would turn on the way {way}, since first and last trips go the whole way, "
+            "and so do those that `skip` passes over. Lower `skip`, or choose longer hours"
+        )
+
+    def why_idle(self, effect: Effect) -> str:
+        return self._why_none_turns(effect, outward=True)
+
+    def check_whole(self, effect: Effect) -> None:
+        for outward, column in ((True, LAST), (False, FIRST)):
+            if (effect.before[:, column] == effect.after[:, column]).all():
+                raise Misfit(self._why_none_turns(effect, outward))
+
+    def sentence(self, effect: Effect) -> str:
+        line = effect.line
+        before = effect.before
+        turned = before[:, LAST] != effect.after[:, LAST]
+        out = int(turned.sum())
+        back = int((before[:, FIRST] != effect.after[:, FIRST]).sum())
+        total = int((self.touches(before) & (line.side_of(before) == self.direction)).sum())
+        if not out:  # beside other changes, in the editor
+            return f"On route {line.name}, {back} trips start short, {self.hours_in_words}."
+        turn, end = (some(line.names_at(runs[turned, LAST]), 3) for runs in (effect.after, before))
+        return (
+            f"On route {line.name}, {trips_that(('turns', 'turn'), out, total, self.every)} at "
+            f"{turn}, short of {end}, {self.hours_in_words}.{way_back_in_words(out, back)}"
         )

@@ -5,45 +5,81 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
-from samp.timetable.changes.change import ChangeDuring, Misfit, Stage, counted
+from samp.timetable.changes.change import Misfit
+from samp.timetable.changes.service import SetService, gaps_min
+from samp.timetable.changes.words import counted
+from samp.timetable.effect import Effect
 from samp.timetable.line_day import LineDay
-from samp.timetable.respacing import left_by_dropping, respaced
+from samp.timetable.respacing import has_room, left_by_dropping, respaced, with_more
+from samp.timetable.spell import Spell
+
+MOST_TRIPS = 1440
+_ABOUT = 0.25  # of a headway
+_PINNED = "Each branch keeps its first and last trip, unless limits.first_and_last is free"
 
 
-class ChangeTrips(ChangeDuring):
+class ChangeTrips(SetService):
+    """Each direction gets so many more trips in the hours, or so many fewer."""
+
     kind: ClassVar = "trips"
-    stage: ClassVar = Stage.SERVICE
 
-    change: int = Field(ge=-1440, le=1440)
+    change: int = Field(ge=-MOST_TRIPS, le=MOST_TRIPS)
     """Round trips added or, if negative, removed."""
     respace: bool = True
     """Space the trips evenly. Else a cut drops some of today's, and leaves the rest."""
 
     def check(self, line: LineDay) -> None:
-        super().check(line)
-        if self.change < -(today := line.trips_in(self.span_min)):
+        if 0 < (today := line.trips_in(self.span_min)) < -self.change:
             raise Misfit(
                 f"the route has only {counted(today, 'trip')} during {self.during}. Remove fewer"
             )
 
-    def apply(self, line: LineDay, runs: np.ndarray) -> np.ndarray:
-        parts = [runs[~self.touches(runs)]]
-        growth = 1 + self.change / line.trips_in(self.span_min)
-        for number, side in enumerate(line.sides):
-            own = np.flatnonzero(self.touches(side.runs))
-            count = round(len(own) * growth)
-            if len(own) and (self.change > 0 or (self.change and self.respace)):
-                parts.append(respaced(line, number, own, count))
-            else:
-                parts.append(side.runs[left_by_dropping(line, number, own, count)])
-        return np.concatenate(parts)
+    def _wanted(self, line: LineDay, today: int) -> int:
+        """The trips of a direction that has so many today."""
+        if self.loose:
+            return round(today * (1 + self.change / max(line.trips_in(self.span_min), 1)))
+        return max(today + self.change, 0)
 
-    def sentence(self, line: LineDay) -> str:
-        today = line.trips_in(self.span_min)
-        runs = self.apply(line, line.today)
-        planned = int(np.bincount(line.side_of(runs[self.touches(runs)]), minlength=1).max())
-        trips = f"Route {line.name} runs {counted(planned, 'trip')} each way, not {today}"
-        if not planned:
-            return f"Route {line.name} no longer runs {self.hours_in_words}."
-        headway = line.minutes_served(self.span_min) / planned
-        return f"{trips}, {self.hours_in_words}: about one every {headway:.0f} minutes."
+    def _side(self, line: LineDay, number: int) -> np.ndarray:
+        spell = Spell.of(line, number, self.span_min)
+        today = int(spell.inside.sum())
+        wanted = self._wanted(line, today)
+        if self.change > 0 and not self.loose and has_room(spell):
+            return with_more(spell, self.change)
+        if today and (self.change > 0 or (self.change and self.respace)):
+            return respaced(spell, wanted, self.loose)
+        return left_by_dropping(line, spell, wanted, self.loose)
+
+    def apply(self, line: LineDay, runs: np.ndarray) -> np.ndarray:
+        sides = (self._side(line, number) for number in range(len(line.sides)))
+        return np.concatenate([runs[~self.touches(runs)], *sides])
+
+    def idle_since(self) -> str:
+        return (
+            f"as they are. {_PINNED}" if self.change else "as they are. Give a change other than 0"
+        )
+
+    def check_whole(self, effect: Effect) -> None:
+        line = effect.line
+        both = self.in_hours(line, effect.before), self.in_hours(line, effect.after)
+        for side, (before, after) in enumerate(zip(*both, strict=True)):
+            if not self.loose and len(after) != (wanted := self._wanted(line, len(before))):
+                raise Misfit(
+                    f"towards {line.destination(side)} it would leave "
+                    f"{counted(len(after), 'trip')} during {self.during}, not {wanted}. {_PINNED}"
+                )
+
+    def _headway_in_words(self, effect: Effect) -> str:
+        """Only if the trips are about evenly spaced, all through the hours."""
+        sides = self.in_hours(effect.line, effect.after)
+        if min(map(len, sides)) < 2:
+            return ""
+        gaps = np.concatenate([gaps_min(effect.line, runs, self.span_min) for runs in sides])
+        headway = round(gaps.mean())
+        is_even = abs(gaps - headway).max() <= _ABOUT * headway
+        is_throughout = (min(map(len, sides)) + 1 + _ABOUT) * headway >= np.ptp(self.span_min)
+        return f": about one every {headway} minutes" * bool(is_even and is_throughout)
+
+    def sentence(self, effect: Effect) -> str:
+        counts = self.counts_in_words(effect)
+        return f"{counts}{self._headway_in_words(effect)}.{self.caveats(effect)}"

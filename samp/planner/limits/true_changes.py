@@ -1,0 +1,29 @@
+"""No setting: a search keeps only changes that a plan file would be allowed to hold."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from samp.city.findings import Finding
+from samp.planner.limits.limit import Baseline, Limit, LineRule
+from samp.planner.trial import Trial
+from samp.timetable.changes import Changes
+from samp.timetable.line_day import LineDay
+
+
+class TrueChanges(LineRule):
+    """Each change does all that it says, beside the line's others."""
+
+    setting = "changes"
+    sees_paths = True
+
+    def breaches(self, number: int, line: LineDay, changes: Changes, runs: np.ndarray) -> int:
+        return sum(bool(self.timetable.refusal(change, changes)) for change in changes)
+
+    def findings(self, trial: Trial) -> list[Finding]:
+        """A plan that is given has been refused, or warned of, when it was read."""
+        return []
+
+
+def limits(baseline: Baseline) -> Iterator[Limit]:
+    yield TrueChanges(baseline.timetable)
