@@ -10,12 +10,12 @@ import numpy as np
 
 from samp.editor.facility_edits import Facilities, Facility, FacilityEdits, from_whole_list
 from samp.errors import SampError, some
-from samp.files import CHANGES_FORMAT, read_json, write_json
+from samp.files import CHANGES_FORMAT, read_versioned, write_json
 from samp.notes import log
 from samp.timetable.changes import Change, Changes, DrawnChange
 from samp.timetable.day_timetable import Timetable
-from samp.timetable.period_edits import from_format_1
-from samp.timetable.plan_records import changes_of, records_of
+from samp.timetable.format_1 import from_format_1
+from samp.timetable.plan_records import as_released, changes_of, records_of
 from samp.timetable.runs import LINE
 
 _MOST_STEPS = 100
@@ -59,7 +59,7 @@ class Journal:
         if path.exists():
             self._load()
 
-    def _restored(self, own: dict[str, Any], steps: set[str] | None) -> Draft:
+    def _restored(self, own: dict[str, Any], steps: set[str] | None, version: int) -> Draft:
         if "plan" in own:  # format 1
             whole = tuple(Facility(*row) for row in own["facilities"] or ())
             return Draft(
@@ -68,13 +68,13 @@ class Journal:
                 from_whole_list(self._facilities, whole or self._facilities, steps),
                 made_by=own["made_by"],
             )
-        return Draft(
-            changes_of(own["changes"], self._path.name),
-            frozenset(own["locked"]),
-            FacilityEdits.restored(own["facilities"]),
-            changes_of(own["switched_off"], self._path.name),
-            own["made_by"],
+        changes, off = (
+            changes_of(own[key], self._path.name) for key in ("changes", "switched_off")
         )
+        if version < CHANGES_FORMAT:
+            changes, off = (tuple(map(as_released, listed)) for listed in (changes, off))
+        facilities = FacilityEdits.restored(own["facilities"])
+        return Draft(changes, frozenset(own["locked"]), facilities, off, own["made_by"])
 
     def _fits(self, change: Change) -> bool:
         """One that goes somewhere new is tried when it is drawn."""
@@ -93,7 +93,7 @@ class Journal:
 
     def _load(self) -> None:
         try:
-            content = read_json(self._path, CHANGES_FORMAT)
+            content, version = read_versioned(self._path, CHANGES_FORMAT)
             if "identity" in content and content["identity"] != format_1_identity(
                 self._timetable, self._line_ids
             ):
@@ -101,10 +101,10 @@ class Journal:
             every = [*content["steps"], *content["saved"].values()]
             is_whole = content["steps"][0]["made_by"] == Draft().made_by
             made = {own["made_by"] for own in every} if is_whole else None
-            steps = [self._restored(own, made) for own in content["steps"]]
+            steps = [self._restored(own, made, version) for own in content["steps"]]
             # A saved plan may be from steps that were undone and written over since.
             saved = {
-                name: self._restored(own, made if own in content["steps"] else None)
+                name: self._restored(own, made if own in content["steps"] else None, version)
                 for name, own in content["saved"].items()
             }
             place = range(len(steps))[content["place"]]

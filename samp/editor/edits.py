@@ -1,6 +1,6 @@
 """Each edit that the page can ask for, as a step from one draft to the next."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
@@ -13,23 +13,22 @@ from samp.editor.workspace import Workspace
 from samp.errors import SampError
 from samp.geodesy import nearest
 from samp.planner.day_problem import DayProblem
-from samp.planner.limits.clock_face import CLOCK_FACE
-from samp.timetable.by_period import Span, period_row
+from samp.timetable.by_period import period_row
 from samp.timetable.changes import (
+    SERVICE_KINDS,
     Change,
     Changes,
     ChangeTrips,
     DrawnChange,
-    DropTrips,
-    FillGaps,
+    Idle,
     OpenExpress,
     SetHeadway,
     ShiftDepartures,
 )
-from samp.timetable.changes.change import window_of
-from samp.timetable.line_day import LineDay
-from samp.timetable.period_edits import PeriodEdit, cleared, express_through
-from samp.timetable.runs import SLOT
+from samp.timetable.changes.change import Span, window_of
+from samp.timetable.changes.express import express_through
+from samp.timetable.clearing import cleared
+from samp.timetable.day_timetable import Timetable
 
 _FIRST_EXPRESS_MIN = 30
 _MOST_TRIPS = 720
@@ -83,51 +82,32 @@ def _express(problem: DayProblem, changes: Changes, span: Span, edit: ServiceEdi
     return others + express_through(timetable.lines[edit.line], local, span, headway)
 
 
+def _in_place_of(timetable: Timetable, others: Changes, change: Change) -> Changes:
+    """A cell that asks for today's service needs no change."""
+    reason = timetable.refusal(change, others)
+    if reason and not isinstance(reason, Idle):
+        raise SampError(f"That cannot be done: {reason}.")
+    return others if reason else (*others, change)
+
+
 def _in_period(problem: DayProblem, changes: Changes, span: Span, edit: ServiceEdit) -> Changes:
     timetable = problem.timetable
     line = timetable.lines[edit.line]
     if not line.sides:
         return _express(problem, changes, span, edit)
+    hours: dict[str, Any] = {"route": line.key, "during": window_of(span)}
     if edit.shifts is not None:
         others = cleared(timetable, changes, edit.line, span, (ShiftDepartures,))
-        return others + PeriodEdit(shifts=edit.shifts).as_changes(line, span)
+        return _in_place_of(timetable, others, ShiftDepartures(**hours, later_min=edit.shifts))
     if not (edit.headway_min or edit.more_trips or edit.growth):
         return cleared(timetable, changes, edit.line, span, (Change,))
-    others = cleared(
-        timetable, changes, edit.line, span, (SetHeadway, FillGaps, ChangeTrips, DropTrips)
-    )
-    today = line.trips_in(span)
-    if edit.headway_min and (edit.headway_min in CLOCK_FACE or not today):
-        change = SetHeadway(
-            route=line.key, during=window_of(_served(line, span)), headway_min=edit.headway_min
-        )
-        is_today_s = not any(map(len, timetable.gone_and_new(edit.line, (change,))))
-        return others if is_today_s else (*others, change)
+    others = cleared(timetable, changes, edit.line, span, SERVICE_KINDS)
     if edit.headway_min:
-        trips = max(round(line.minutes_served(span) / edit.headway_min), 1)
-    else:
-        now = period_row(timetable, edit.line, timetable.by_line(changes).get(edit.line, ()), span)
-        trips = round(now["trips"] * (edit.growth or 1)) + (edit.more_trips or 0)
-    trips = min(max(trips, 0), _MOST_TRIPS)
-    if trips and not today:
-        return (
-            *others,
-            SetHeadway(
-                route=line.key,
-                during=window_of(span),
-                headway_min=max(round(np.ptp(span) / trips), 1),
-            ),
-        )
-    return others + PeriodEdit(trips - today).as_changes(line, span)
-
-
-def _served(line: LineDay, span: Span) -> Span:
-    """A new headway does not start the line's day earlier, or end it later, unless it has no
-    trips."""
-    slots = line.today[:, SLOT] // 60
-    begin = max(span[0], slots.min())
-    end = min(span[1], slots.max() + 1)
-    return (begin, end) if begin < end else span
+        return _in_place_of(timetable, others, SetHeadway(**hours, headway_min=edit.headway_min))
+    now = period_row(timetable, edit.line, timetable.by_line(changes).get(edit.line, ()), span)
+    trips = round(now["trips"] * (edit.growth or 1)) + (edit.more_trips or 0)
+    more = min(max(trips, 0), _MOST_TRIPS) - line.trips_in(span)
+    return _in_place_of(timetable, others, ChangeTrips(**hours, change=more))
 
 
 def changed(problem: DayProblem, changes: Changes, edit: ServiceEdit) -> Changes:

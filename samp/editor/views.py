@@ -111,11 +111,12 @@ def cells_view(problem: DayProblem, changes: Changes) -> dict[str, Any]:
     return {"cells": cells, "hours": hours}
 
 
-def _sentence(timetable: Timetable, change: Change) -> str:
+def _sentence(timetable: Timetable, change: Change, plan: Changes) -> str:
     """One that is switched off has not been drawn."""
     if timetable.misfit(change):
         return f"A {change.kind.replace('_', ' ')}, on route {change.route}."
-    return str(timetable.described([change])[0])
+    others = plan if change in plan else ()
+    return str(change.described(timetable.effect(change, others)))
 
 
 def list_view(city: Workspace, scored: Scored, draft: Draft) -> dict[str, Any]:
@@ -135,7 +136,7 @@ def list_view(city: Workspace, scored: Scored, draft: Draft) -> dict[str, Any]:
         "changes": [
             {
                 "change": record,
-                "sentence": _sentence(timetable, own),
+                "sentence": _sentence(timetable, own, scored.trial.changes),
                 "on": own in scored.trial.changes,
             }
             for own, record in zip(every, records_of(every), strict=True)

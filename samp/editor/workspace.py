@@ -134,7 +134,7 @@ class Workspace:
             if facilities != self.facilities:
                 poser = _remembering(self._posers, facilities, lambda: self._with_other(facilities))
             courses = tuple(
-                (own.route, own.course) for own in drawn if isinstance(own, DrawnChange)
+                (own.route, own.course, own.during) for own in drawn if isinstance(own, DrawnChange)
             )
             return _remembering(self._problems, (facilities, courses), lambda: poser.problem(drawn))
 

@@ -26,7 +26,7 @@ from samp.planner.rounds import Rounds
 from samp.progress import progress_bar
 from samp.timetable.changes import Change, Changes
 from samp.timetable.day_timetable import Timetable
-from samp.timetable.period_edits import from_format_1
+from samp.timetable.format_1 import from_format_1
 from samp.timetable.plan_records import changes_of, records_of
 from samp.timetable.runs import FIRST, LAST
 

@@ -10,16 +10,18 @@ from samp.city.network import Network
 from samp.config.loading import YAML_SUFFIXES
 from samp.config.network_settings import Service
 from samp.errors import SampError
+from samp.files import CHANGES_FORMAT, read_versioned
 from samp.inputs.what_ifs.fleet_file import read_plan
 from samp.inputs.what_ifs.periods_file import read_periods
 from samp.inputs.what_ifs.plan_file import read_plan_file
 from samp.notes import Notes
-from samp.outputs.plan.record import Record, read_record
+from samp.outputs.plan.record import Record
 from samp.timetable.changes import Change, Changes
 from samp.timetable.day_timetable import Timetable
-from samp.timetable.period_edits import from_fleet, from_format_1
+from samp.timetable.fleet_changes import from_fleet
+from samp.timetable.format_1 import from_format_1
 from samp.timetable.period_rows import from_periods, listed_changes
-from samp.timetable.plan_records import changes_of
+from samp.timetable.plan_records import as_released, changes_of
 
 WEEKDAY = "weekday"  # the service date, whichever day of the week that is
 
@@ -58,10 +60,12 @@ class ListedPlan:
 
     def __init__(self, given: Sequence[object], service: Service) -> None:
         changes = tuple(change for change in given if isinstance(change, Change))
-        if len(changes) < len(given):
+        if len(changes) < len(given) or not all(hasattr(change, "kind") for change in changes):
             raise SampError(
                 "changes: each must be one of samp's kinds of change, such as samp.SetHeadway."
             )
+        # A copy with other values, such as `model_copy` makes, has not been checked.
+        changes = tuple(type(change)(**vars(change)) for change in changes)
         require_planned_days(changes, service, "changes")
         self.listed = changes
 
@@ -70,17 +74,25 @@ class ListedPlan:
 
 
 class GivenPlan:
+    """A plan in a file. One that samp stored opens whole, even if a change in it is now refused."""
+
     def __init__(self, source: Path, network: Network, service: Service, notes: Notes) -> None:
         self.where = source.name
         self._network = network
+        self._notes = notes
         self._record: Record | None = None
         self._rows = self._fleet = None
         self.listed: Changes = ()  # those that need no timetable to be read
+        self._is_stored = True
+        is_earlier_format = False
         if source.suffix == ".json":
-            self._record = read_record(source)
+            self._record, version = read_versioned(source, CHANGES_FORMAT)
             self.listed = recorded_changes(self._record, self.where)
+            is_earlier_format = version < CHANGES_FORMAT
         elif source.suffix.lower() in YAML_SUFFIXES:
-            self.listed = changes_of(read_plan_file(source), self.where, service.planned_periods)
+            records, is_earlier_format = read_plan_file(source)
+            self.listed = changes_of(records, self.where, service.planned_periods)
+            self._is_stored = is_earlier_format
             require_planned_days(self.listed, service, self.where)
         else:
             days = list(dict.fromkeys([WEEKDAY, *service.days]))
@@ -91,23 +103,30 @@ class GivenPlan:
                 self._fleet = read_plan(source, network.lines, notes)
             else:
                 self.listed = listed_changes(self._rows)
+        if is_earlier_format:
+            self.listed = tuple(map(as_released, self.listed))
+
+    def _listed_on(self, timetable: Timetable, day: str) -> Changes:
+        if not self._is_stored:
+            return timetable.checked(self.listed, self.where, day)
+        plan = timetable.fitted(self.listed, self.where, day)
+        for change in plan:
+            if reason := timetable.refusal(change, plan):
+                self._notes.warn(self.where, f"{change.kind}, route {change.route}: {reason}.")
+        return plan
 
     def on(self, timetable: Timetable, day: str) -> DayPlan:
         if self._fleet is not None:
-            changes = from_fleet(timetable, self._network, self._fleet) if day == WEEKDAY else ()
-            return DayPlan(changes, self._fleet)
-        if self._rows is not None:
-            parents = self._network.lines["parent"].to_numpy()
+            if day != WEEKDAY:
+                return DayPlan((), self._fleet)
             return DayPlan(
-                from_periods(
-                    timetable,
-                    parents,
-                    self._rows[self._rows["day"] == day],
-                    self.where,
-                    self.listed,
-                    day,
-                )
+                from_fleet(timetable, self._network, self._fleet, self.where), self._fleet
             )
         if self._record and "plan" in (own := self._record["trips"]["days"].get(day, {})):
             return DayPlan(from_format_1(timetable, own["plan"], self._record["trips"]["periods"]))
-        return DayPlan(timetable.checked(self.listed, self.where, day))
+        listed = self._listed_on(timetable, day)
+        if self._rows is None:
+            return DayPlan(listed)
+        parents = self._network.lines["parent"].to_numpy()
+        rows = self._rows[self._rows["day"] == day]
+        return DayPlan(from_periods(timetable, parents, rows, listed, self._notes))

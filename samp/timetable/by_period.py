@@ -18,6 +18,7 @@ from samp.timetable.changes import (
     ShiftDepartures,
     Stage,
 )
+from samp.timetable.changes.change import Span
 from samp.timetable.day_timetable import Timetable
 from samp.timetable.line_day import LineDay
 from samp.timetable.plan_records import records_of
@@ -27,7 +28,6 @@ SERIES_COLUMNS = [
     f"extra_{name}"
     for name in ("pattern", "first", "last", "start_min", "headway_min", "trips", "wait_min")
 ]
-Span = tuple[float, float]
 
 
 def _series_columns(line: LineDay, series: AddShortTurn) -> dict[str, Any]:

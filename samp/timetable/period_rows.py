@@ -1,30 +1,34 @@
 """The rows of a periods file, as changes."""
 
 import json
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from samp.errors import SampError
-from samp.timetable.by_period import SERIES_COLUMNS, Span, period_row
+from samp.config.values import DAY_MIN
+from samp.errors import BadValue, SampError
+from samp.notes import Notes
+from samp.timetable.by_period import SERIES_COLUMNS, period_row
 from samp.timetable.changes import (
+    SERVICE_KINDS,
     AddShortTurn,
     Change,
     Changes,
     ChangeTrips,
-    DropTrips,
     ExtendTrips,
-    FillGaps,
+    Idle,
     SetHeadway,
     ShiftDepartures,
 )
-from samp.timetable.changes.change import window_of
+from samp.timetable.changes.change import Span, window_of
+from samp.timetable.changes.express import express_through
+from samp.timetable.clearing import Kinds, cleared
 from samp.timetable.day_timetable import Timetable
-from samp.timetable.period_edits import PeriodEdit, Series, cleared, express_through
-from samp.timetable.plan_records import changes_of
+from samp.timetable.format_1 import Series
+from samp.timetable.plan_records import as_released, changes_of
 
 _ROUNDED = 0.051  # a spreadsheet may have saved a figure to one decimal
-_SERVICE = (SetHeadway, FillGaps, ChangeTrips, DropTrips)
 _COUNTS = ["change", "trips", "headway_min"]
 
 
@@ -34,11 +38,13 @@ def listed_changes(rows: pd.DataFrame) -> Changes:
     for text, where, day in rows.loc[rows["changes"] != "", ["changes", "where", "day"]].to_numpy():
         try:
             changes += tuple(own.but(day=day) for own in changes_of(list(json.loads(text)), where))
+        except BadValue:
+            raise
         except (ValueError, TypeError):
             raise SampError(
                 f"{where}: its `changes` are damaged. Copy them again, or leave them blank."
             ) from None
-    return changes
+    return tuple(map(as_released, changes)) if rows["is_earlier_format"].any() else changes
 
 
 class _Row:
@@ -52,6 +58,7 @@ class _Row:
             raise SampError(f"{row['where']}: the line does not run on that day. Remove the row.")
         self.line = timetable.lines[self.number]
         self.span: Span = timetable.periods[row["period"]]
+        self._hours: dict[str, Any] = {"route": self.line.key, "during": window_of(self.span)}
         self._today = self.line.trips_in(self.span)
         self._written = self._shown(listed)
         self._listed = any(
@@ -73,19 +80,17 @@ class _Row:
     def _by_count(self, column: str) -> Changes:
         """What one of the three columns asks for."""
         value = self._row[column]
-        if column == "headway_min" and not self._today:
-            return (
-                SetHeadway(route=self.line.key, during=window_of(self.span), headway_min=value),
-            )
+        where = self._row["where"]
         if column == "headway_min":
-            value = max(round(self.line.minutes_served(self.span) / value), 1)
+            return (SetHeadway(**self._hours, headway_min=np.clip(value, 1, DAY_MIN)),)
         more = int(value) - self._today * (column != "change")
-        if more < -self._today or (more and not self._today):
+        if more < -self._today:
             raise SampError(
-                f"{self._row['where']}: the line has {self._today} trips in this period today, so "
-                "that count cannot be reached from them. Give a headway_min instead."
+                f"{where}: the line has only {self._today} trips in this period. Remove fewer."
             )
-        return PeriodEdit(more, spaced=bool(self._value("spaced"))).as_changes(self.line, self.span)
+        respace = more > 0 or bool(self._value("spaced"))
+        loose = bool(self._row["is_earlier_format"] and self._today)
+        return (ChangeTrips(**self._hours, change=more, respace=respace, loose=loose),) * bool(more)
 
     def _meant(self, given: list[str]) -> str:
         """Which count holds in a row that lists no changes, as those of format 1 do not."""
@@ -114,15 +119,14 @@ class _Row:
         )
 
     def _service(self) -> Changes | None:
-        edited = [column for column in _COUNTS if self._differs(column)]
+        """In a table that samp wrote, only a figure that has been edited asks for anything."""
+        given = [column for column in _COUNTS if not np.isnan(self._row[column])]
+        edited = list(filter(self._differs, given)) if self._row["is_from_samp"] else given
         if not edited:
-            return (
-                self._by_count("change")
-                if self._differs("spaced") and self._row["change"] < 0
-                else None
-            )
+            is_respaced = self._differs("spaced") and self._row["change"] < 0
+            return self._by_count("change") if is_respaced else None
         if not (self._listed or self._row["has_changes"]):
-            return self._by_count(self._meant([c for c in _COUNTS if not np.isnan(self._row[c])]))
+            return self._by_count(self._meant(given))
         if len({self._shown(self._by_count(column))["trips"] for column in edited}) > 1:
             raise self._disagreement(edited)
         return self._by_count(edited[0])
@@ -136,11 +140,14 @@ class _Row:
                 f"{self._row['where']}: its extra_ columns fit no pattern of the line. Copy them "
                 "from a periods.csv of the same feed, or leave extra_trips blank."
             )
-        return (series.as_change(self.line),)
+        try:
+            return (series.as_change(self.line),)
+        except BadValue as error:
+            raise BadValue(self._row["where"], error.problems) from None
 
-    def edits(self, parent: int) -> dict[tuple[type[Change], ...], Changes]:
+    def edits(self, parent: int) -> dict[Kinds, Changes]:
         """By the kinds of change that they replace."""
-        found: dict[tuple[type[Change], ...], Changes] = {}
+        found: dict[Kinds, Changes] = {}
         series_removed = (
             self._row["has_series"]
             and "extra_trips" in self._written
@@ -156,35 +163,46 @@ class _Row:
                 )
             return found
         if (service := self._service()) is not None:
-            found[_SERVICE] = service
+            found[SERVICE_KINDS] = service
         if self._differs("shift_0_min") or self._differs("shift_1_min"):
             shifts = self._value("shift_0_min"), self._value("shift_1_min")
-            found[(ShiftDepartures,)] = PeriodEdit(shifts=shifts).as_changes(self.line, self.span)
+            shift = ShiftDepartures(**self._hours, later_min=shifts)
+            found[(ShiftDepartures,)] = (shift,) * any(shifts)
         if self._differs("extended"):
-            extended = PeriodEdit(extended=bool(self._value("extended")))
-            found[(ExtendTrips,)] = extended.as_changes(self.line, self.span)
+            found[(ExtendTrips,)] = (ExtendTrips(**self._hours),) * self._value("extended")
         return found
 
 
+def _guarded(
+    timetable: Timetable, kept: Changes, asked: dict[Change, str], notes: Notes
+) -> Changes:
+    """`asked` holds the row that asks for each change.
+
+    A table may well list what runs today, so a row that changes nothing is no error.
+    """
+    plan = (*kept, *asked)
+    for change, where in asked.items():
+        if isinstance(reason := timetable.refusal(change, plan), Idle):
+            notes.warn(where, f"changes nothing, since {reason}.")
+            plan = tuple(other for other in plan if other is not change)
+        elif reason:
+            raise SampError(f"{where}: {reason}.")
+    return plan
+
+
 def from_periods(
-    timetable: Timetable,
-    parents: np.ndarray,
-    rows: pd.DataFrame,
-    where: str,
-    known: Changes,
-    day: str,
+    timetable: Timetable, parents: np.ndarray, rows: pd.DataFrame, listed: Changes, notes: Notes
 ) -> Changes:
     """`rows` are one day's, as `read_periods` gives them, and `parents` the network's by line.
 
-    `known` are the file's `listed_changes`. In samp's own file, a figure that has been edited
-    holds over the changes that are listed.
+    `listed` are the day's `listed_changes`. In samp's own file, a figure that has been edited
+    holds over those.
     """
-    listed = timetable.checked(known, where, day)
-    added: Changes = ()
+    asked: dict[Change, str] = {}
     kept = listed
     for _, values in rows[rows["line"] >= 0].iterrows():
         row = _Row(timetable, values, listed)
         for kinds, changes in row.edits(parents[row.number]).items():
             kept = cleared(timetable, kept, row.number, row.span, kinds)
-            added += changes
-    return kept + added
+            asked |= dict.fromkeys(changes, values["where"])
+    return _guarded(timetable, kept, asked, notes)

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from samp.config.loading import validated
-from samp.errors import SampError, some
+from samp.errors import BadValue, SampError, some
 from samp.timetable.changes import KINDS, Change, Changes
 from samp.timetable.changes.change import window_of
+from samp.timetable.changes.service import SetService
 
 ChangeRecord = dict[str, Any]
 Periods = Mapping[str, tuple[float, float]]
@@ -19,13 +19,29 @@ def records_of(changes: Iterable[Change]) -> list[ChangeRecord]:
     ]
 
 
+def _plain(name: Any) -> str:
+    """As people may type it: `New Route` is `new_route`."""
+    return "_".join(str(name).lower().replace("-", " ").split())
+
+
 def _change_of(record: Any, where: str, periods: Periods) -> Change:
-    if not isinstance(record, dict) or str(record.get("kind")) not in KINDS:
-        raise SampError(f"{where}: needs a `kind`. Use one of {some(KINDS, 20)}.")
-    values = {key: value for key, value in record.items() if key not in ("kind", "description")}
-    if str(values.get("during")) in periods:
-        values["during"] = window_of(periods[values["during"]])
-    return validated(KINDS[record["kind"]], values, where)
+    values = (
+        {_plain(key): value for key, value in record.items()} if isinstance(record, dict) else {}
+    )
+    values.pop("description", None)
+    if (kind := _plain(values.pop("kind", ""))) not in KINDS:
+        problem = f"there is no kind '{kind}'" if kind else "needs a `kind`"
+        raise SampError(f"{where}: {problem}. Use one of {some(KINDS, 20)}.")
+    spans = {_plain(name): span for name, span in periods.items()} | dict(periods)
+    during = str(values.get("during"))
+    if span := spans.get(during) or spans.get(_plain(during)):
+        values["during"] = window_of(span)
+    for key in values.keys() & {"day", "on_time"}:
+        values[key] = _plain(values[key])
+    try:
+        return KINDS[kind](**values)
+    except BadValue as error:
+        raise BadValue(where, error.problems) from None
 
 
 def changes_of(records: Iterable[Any], where: str, periods: Periods | None = None) -> Changes:
@@ -34,3 +50,8 @@ def changes_of(records: Iterable[Any], where: str, periods: Periods | None = Non
         _change_of(record, f"{where}, change {number}", periods or {})
         for number, record in enumerate(records, 1)
     )
+
+
+def as_released(change: Change) -> Change:
+    """A change that an earlier format stored, with the spacing that it had then."""
+    return change.but(loose=True) if isinstance(change, SetService) else change

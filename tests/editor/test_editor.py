@@ -29,7 +29,7 @@ def test_saved_plans_give_the_same_numbers_in_a_run_and_a_kill_loses_nothing(ser
     server.edit(line=C, periods=[PEAK], more_trips=-8)
     server.edit(line=A, periods=[PEAK], shifts=[2, 0])
     buses = server.edit(line=EXPRESS, periods=[PEAK], headway_min=20), server("slow")
-    assert buses[0]["figures"]["timetable_gain"] > 0.01
+    assert buses[0]["figures"]["timetable_gain"] > 0.005
     assert server("save", name="buses")["report"] == "results/town/buses/report.html"
     server.edit("facility", id="a1")
     clinic = server.edit("facility", at=[5_004_600, 504_000], name="=New"), server("slow")
@@ -125,7 +125,7 @@ def test_the_page_by_keyboard(serve, browser):
     expect(headway).to_have_value("15")
     headway.fill("7.5")
     headway.press("Enter")
-    expect(page.locator("#hours b")).to_have_text("88.3")  # 83.7, and two buses of 2:20
+    expect(page.locator("#hours b")).to_have_text("87.8")  # 83.7, and 16 trips of 15 minutes
     expect(page.locator("#verdict")).to_contain_text("limits.vehicle_hours")
     expect(page.locator("#user-cost b")).to_contain_text("\u2212")
     expect(page.locator("path.route.gain")).to_have_count(1)
@@ -141,7 +141,7 @@ def test_the_page_by_keyboard(serve, browser):
     page.select_option("#community", str(EAST))
     expect(page.locator("#details")).to_contain_text(f"Walk 5 min to Gare b3 é{town.HOSTILE}")
     page.select_option("#compare", "main")
-    expect(page.locator("#hours")).to_contain_text("main: 93.2")
+    expect(page.locator("#hours")).to_contain_text("main: 92.3")
     page.select_option("#kind", "new_route")
     for community in (0, EAST):
         page.select_option("#community", str(community))

@@ -61,7 +61,7 @@ def test_the_editor_s_history_survives_the_upgrade(built, tmp_path):
         server.kill()
     stored = json.loads((history / "edits.json").read_text())
     assert (stored["format"], len(stored["steps"]), sorted(stored["saved"])) == (
-        2,
+        3,
         8,
         ["buses", "clinic"],
     )

@@ -209,7 +209,7 @@ def test_routes_csv_and_changes_csv_by_hand(planned):
     changes = table(planned / "results/town/mine/changes.csv")
     assert changes[["kind", "route"]].to_numpy().tolist() == [
         ["shift", "A"],
-        ["trips", "B"],
+        ["headway", "B"],
         ["trips", "C"],
         ["express", "A"],
     ]

@@ -5,9 +5,11 @@ import pytest
 
 from samp import SampError
 from samp.config.network_settings import Service
+from samp.editor.edits import ServiceEdit, changed
 from samp.notes import Notes
 from samp.stages.given_plans import GivenPlan
-from samp.timetable.period_edits import Series
+from samp.timetable.format_1 import Series
+from tests import town
 from tests.running import table
 from tests.timetable.towns import EXPRESS, PERIODS, A, B, C, leaving, problem_in
 
@@ -27,8 +29,8 @@ def trips(planned, tmp_path):
             GivenPlan(path, network, SERVICE, notes := Notes()).on(problem.timetable, day).changes
         )
         counts = {line: len(leaving(problem, changes, line)) for line in TODAY}
-        changed = {line: count for line, count in counts.items() if count != TODAY[line]}
-        return changed, " ".join(note["text"] for note in notes)
+        other = {line: count for line, count in counts.items() if count != TODAY[line]}
+        return other, " ".join(note["text"] for note in notes)
 
     trips.network = problem.network
     return trips
@@ -46,8 +48,8 @@ def test_a_public_name_that_is_another_route_s_id(trips):
 
 
 def test_no_column_is_ignored_in_silence(trips):
-    changed, notes = trips("Route,Time period,Trips,Remarks\nB,Peak,12,ask\n")
-    assert changed == {B: 20}
+    counts, notes = trips("Route,Time period,Trips,Remarks\nB,Peak,12,ask\n")
+    assert counts == {B: 20}
     assert "the column Remarks is not used" in notes
     saturday = "line,period,day_type,trips\nB,peak,saturday,12\n"
     assert trips(saturday)[0] == {}
@@ -65,7 +67,28 @@ def test_an_edit_to_samp_s_own_file_holds(trips, planned):
 
 def test_a_last_row_that_equals_the_sum_of_the_others_is_no_total(trips):
     rows = "A,peak,10\nB,peak,10\nC,peak,10\nA,late,30\n"
-    assert trips(f"line,period,headway_min\n{rows}")[0] == {A: 20, B: 20, C: 36}
+    assert trips(f"line,period,headway_min\n{rows}")[0] == {A: 22, B: 20, C: 36}
+
+
+def test_a_headway_means_the_same_in_a_row_as_in_yaml(planned, tmp_path):
+    """B's one trip in the last period follows the one before by 15 minutes."""
+    stops = town.ROUTES["B"][0].split()
+    patterns = [("B", way, stops[:: 1 - 2 * way], range(360, 541, 15)) for way in (0, 1)]
+    problem = problem_in(planned, town.feed(patterns))
+    (tmp_path / "a.csv").write_text("route,period,headway_min\nB,late,15\nB,peak,15\n")
+    (tmp_path / "a.yaml").write_text("- {kind: headway, route: B, during: late, headway_min: 15}")
+    notes = Notes()
+    row, listed = (
+        GivenPlan(tmp_path / name, problem.network, SERVICE, notes).on(problem.timetable, "weekday")
+        for name in ("a.csv", "a.yaml")
+    )
+    assert row.changes == listed.changes
+    assert leaving(problem, row.changes, B) == list(range(360, 660, 15))
+    assert [note["source"] for note in notes if "changes nothing" in note["text"]] == [
+        "a.csv, row 3"
+    ]
+    cell = ServiceEdit(kind="service", line=B, periods=[1, 2], headway_min=15)
+    assert changed(problem, (), cell) == listed.changes
 
 
 def test_an_express_run_that_once_had_more_stops_runs_to_its_end(planned):

@@ -1,7 +1,9 @@
 """Chicago and Porto Alegre, at full size."""
 
+import contextlib
 import json
 import re
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -9,8 +11,13 @@ import yaml
 from pytest import approx
 
 from benchmarks import cities
-from samp import MaxIterations, Problem, load_network, solve
+from samp import ChangeTrips, MaxIterations, Problem, load_network, solve
 from samp.cli import main
+from samp.config.schema import SearchSettings
+from samp.config.study import load_studies
+from samp.notes import Notes
+from samp.stages.given_plans import GivenPlan
+from samp.stages.posing import Poser
 from tests.running import BIN, ROOT, run, samp, snakemake, summary, table
 
 
@@ -84,6 +91,36 @@ def test_madison_s_riders_agree_with_counts_that_they_were_not_fitted_to(data, t
     assert (modelled - counted).abs().sum() <= 0.2 * counted.sum()
 
 
+def require_true_what_ifs(folder, data):
+    """On Madison 2023, once it is built."""
+    with contextlib.chdir(folder):
+        study = load_studies([Path("city.yaml")])["madison-2023"]
+        settings = SearchSettings.model_validate(study.variant({}).settings)
+        network = load_network(study.build.path("network"))
+        problem = Poser(network, settings, Path(study.build.path("today")), None).problem()
+    timetable = problem.timetable
+
+    def read(path):
+        given = GivenPlan(path, network, settings.city.service, Notes(quiet=True))
+        return given.on(timetable, "weekday").changes
+
+    (folder / "row.csv").write_text("route,period,headway_min\n75,afternoon peak,30\n")
+    assert problem.gain(problem.trial(read(folder / "row.csv"))) == approx(0.025, abs=0.001)
+
+    more = ChangeTrips(route="55", during="09:00-15:00", change=4)
+    added = timetable.clock.leaves(timetable.effect(more).new) / 3600
+    assert (len(added), added.min() > 9, 13 < added.max() < 15) == (8, True, True)
+    assert timetable.refusal(ChangeTrips(route="63", during="07:00-09:00", change=-3))
+
+    # The first planner's table states the hours that its plan had.
+    released = data / "released-plans/madison-2023.csv"
+    hours = problem.trial(read(released)).hours_by_line - problem.today.hours_by_line
+    stated = table(released).eval("hours - hours_initial").groupby(table(released)["line"]).sum()
+    assert pd.Series(hours, network.lines["line"])[stated.index].tolist() == approx(
+        stated.tolist(), abs=0.04
+    )
+
+
 def test_madison_2023_gets_a_plan_that_an_agency_could_adopt(data, tmp_path):
     config = cities.madison_2023(data / "madison-2023") | {"search": {"effort": 0.1}}
     svi = str(data / "madison-2023/svi_2022_tracts.csv")
@@ -110,6 +147,7 @@ def test_madison_2023_gets_a_plan_that_an_agency_could_adopt(data, tmp_path):
     assert plan["riders_slowed"] <= 0.01 * plan["riders"]
     assert plan["blocks_final"] <= 1.05 * plan["blocks_initial"]
     assert any("school runs on line 60, 61, 62, 63, 64" in note["text"] for note in plan["notes"])
+    require_true_what_ifs(tmp_path, data)
     network = tmp_path / "results/madison-2023/network"
     assert table(network / "riders_by_route.csv")["counted_boardings"].sum() == approx(
         48_694, rel=0.01

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from samp.errors import SampError, some
+from samp.files import CHANGES_FORMAT
 from samp.inputs.tabular.days import DAY_COLUMNS, day_type, is_one_weekday
 from samp.inputs.tabular.table import Table, plain
 from samp.inputs.what_ifs.what_if_table import (
@@ -28,7 +29,7 @@ _WHOLE |= {
 
 # The other columns of samp's own periods.csv.
 _WRITTEN = ["route", "trips_initial", "headway_initial_min", "hours_initial", "hours", "changes"]
-_WRITTEN += ["extra_from", "extra_to"]
+_WRITTEN += ["extra_from", "extra_to", "format"]
 
 
 def _one_of(
@@ -48,6 +49,15 @@ def _column_of(table: Table, periods: list[str]) -> str | None:
     """One that holds only their names, whatever its heading."""
     names = {plain(name) for name in periods}
     return next((c for c in table.cells.columns if set(table.text(c).map(plain)) <= names), None)
+
+
+def _is_earlier_format(table: Table) -> bool:
+    """Formats 1 and 2 had no column `format`, and are known by columns that only samp gives."""
+    if not (column := table.find(None, ["format"])):
+        return bool(table.find(None, ["spaced", "changes"]))
+    is_newer = table.numbers(column) > CHANGES_FORMAT
+    table.refuse(is_newer, column, f"this samp reads format {CHANGES_FORMAT}. Upgrade samp.")
+    return False
 
 
 def read_periods(
@@ -96,6 +106,8 @@ def read_periods(
     hours = table.find(None, ["hours"]) if table.find(None, ["hours_initial"]) else None
     rows["hours"] = table.numbers(hours) if hours else np.nan
     rows["has_changes"] = bool(listed)
+    rows["is_from_samp"] = bool(listed or hours)
+    rows["is_earlier_format"] = _is_earlier_format(table)
     rows["has_series"] = bool(table.find(None, ["extra_trips"]))
     note_unused(table, [key, period, day, headway, *_WHOLE, *_WRITTEN])
     silent = rows[[*_WHOLE, "headway_min"]].isna().all(axis=1) & (rows["changes"] == "")

@@ -1,18 +1,22 @@
 """`plan.yaml`: a plan as a list of changes."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from samp.config.loading import read_yaml
 from samp.errors import SampError, some
 
-FORMAT = 1
+FORMAT = 2
 
 
-def read_plan_file(path: Path) -> list[Any]:
-    """Its records, as they are written."""
+class PlanFile(NamedTuple):
+    records: list[Any]  # as they are written
+    is_earlier_format: bool  # and samp wrote it, as its sentences show
+
+
+def read_plan_file(path: Path) -> PlanFile:
     content = read_yaml(path, list_under="changes")
-    if str(version := content.pop("format", FORMAT)) != str(FORMAT):
+    if (version := str(content.pop("format", FORMAT))) not in ("1", str(FORMAT)):
         raise SampError(f"{path}: has format {version}; this samp reads {FORMAT}. Upgrade samp.")
     if set(content) != {"changes"} or not isinstance(content["changes"], list | None):
         others = f", and no {some(sorted(set(content) - {'changes'}))}" * bool(
@@ -22,4 +26,6 @@ def read_plan_file(path: Path) -> list[Any]:
             f"{path}: needs a list under `changes:`{others}. "
             "Any scenario's plan.yaml is an example."
         )
-    return content["changes"] or []
+    records = content["changes"] or []
+    has_sentences = any(isinstance(record, dict) and "description" in record for record in records)
+    return PlanFile(records, version == "1" and has_sentences)

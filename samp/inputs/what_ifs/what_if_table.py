@@ -13,7 +13,7 @@ from samp.inputs.tabular.formats import read_table
 from samp.inputs.tabular.table import Table, join_key, plain
 from samp.inputs.tabular.trimming import is_total
 from samp.notes import Notes
-from samp.route_names import public_names
+from samp.route_names import choice_of_routes, public_names
 
 LINE_COLUMNS = ["line", "route_id", "line_id", "route", "route_short_name", "route_name"]
 LINE_COLUMNS += ["route_number", "route_no", "line_name"]
@@ -68,6 +68,9 @@ def line_rows(table: Table, key: str, lines: pd.DataFrame) -> np.ndarray:
             "name. Head the column `route_id` or `route_short_name`, and write every row that way."
         )
     row = fitting[0] if fitting else first.fillna(second)
+    for name in cells[row.isna()].unique():
+        if choice := choice_of_routes(lines, name):
+            table.refuse(cells == name, key, f"{choice}.")
     examples = some(lines["line"], 3)
     table.refuse(row.isna(), key, f"no such line. Use IDs from lines.csv, such as {examples}.")
     return row.to_numpy(int)

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from samp.city.network import Network
+from samp.files import CHANGES_FORMAT
 from samp.timetable.by_period import SERIES_COLUMNS
 
 
@@ -16,4 +17,5 @@ def periods_table(days: dict[str, pd.DataFrame], network: Network) -> pd.DataFra
     table["line"] = network.lines["line"].to_numpy()[table["line"]]
     figures = dict.fromkeys(["headway_initial_min", "headway_min", "hours_initial", "hours"], float)
     table["changes"] = table["changes"].astype(object).fillna("")
+    table["format"] = CHANGES_FORMAT
     return table.astype(dict.fromkeys(series, "Int64") | figures).round(2)

@@ -9,10 +9,9 @@ from samp.planner.operators.outlook import Outlook, Span
 from samp.timetable.changes import (
     AddShortTurn,
     Change,
-    OpenExpress,
 )
+from samp.timetable.changes.express import express_through
 from samp.timetable.line_day import LineDay, Stretch
-from samp.timetable.period_edits import express_through
 from samp.timetable.runs import FIRST, LAST, START
 
 _FEWEST_HOPS = 3
@@ -113,5 +112,5 @@ def express_runs(outlook: Outlook) -> Iterator[Change]:
     for span in sorted(outlook.while_open(), key=lambda span: span[0] - span[1])[:3]:
         for headway in _EXPRESS_MIN:
             for change in express_through(outlook.line, outlook.local, span, headway):
-                if isinstance(change, OpenExpress) and change.trips >= _FEWEST_EXPRESS:
+                if change.trips >= _FEWEST_EXPRESS:
                     yield change

@@ -9,15 +9,19 @@ function headwayCell(line, period) {
   const change = (values) => edit({ kind: "service", line: line.line, periods: [period], ...values });
   input.setAttribute("aria-label", `Route ${line.route}, ${periodNames[period]}: minutes between trips`);
   input.addEventListener("input", () => (input.dataset.typing = "yes"));
-  input.addEventListener("change", () => {
+  // Not on "change": typing the number that is shown still asks for that headway all through the period.
+  const commit = () => {
+    if (!input.dataset.typing) return;
     delete input.dataset.typing;
     const text = input.value.trim().replace(",", ".");
     if (text && !(Number(text) >= 1 && Number(text) <= 1440)) {
       fillLines();
       say("A headway is a number of minutes from 1 to 1440.", true);
     } else change(text ? { headway_min: Number(text) } : {});
-  });
+  };
+  input.addEventListener("blur", commit);
   input.addEventListener("keydown", (event) => {
+    if (event.key === "Enter") commit();
     const more = { ArrowUp: 1, ArrowDown: -1 }[event.key];
     if (!more) return;
     event.preventDefault();
