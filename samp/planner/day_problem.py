@@ -174,17 +174,17 @@ class DayProblem:
         journey = journey or self.journey
         return self.yardsticks[journey].gain(trial.minutes.of(journey))
 
-    def gain_with(self, walks: Walks, trial: Trial) -> float | None:
-        """If people walked from other homes, today and with the plan."""
+    def gains_with(self, walks: Walks, trials: list[Trial]) -> list[float | None]:
+        """If people walked from other homes, today and with each plan."""
         trips = DoorToDoor(self.timetable.day, walks, self.given.routing)
         schedule = Scheduler(self.timetable, trips.interchanges)
-        before, after = (
+        before, *after = (
             both_ways(trips, schedule(own.runs, own.seats), self.hours, self.threads).of(
                 self.journey
             )
-            for own in (self.today, trial)
+            for own in (self.today, *trials)
         )
-        return Yardstick.of(self.network, self.settings.model, before).gain(after)
+        return [*map(Yardstick.of(self.network, self.settings.model, before).gain, after)]
 
     def note_fewer_riders(self, notes: Notes) -> None:
         if self._riders_kept < 1:

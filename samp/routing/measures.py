@@ -14,7 +14,6 @@ from samp.routing.door_to_door import DoorToDoor, Hours
 from samp.service_day import ServiceDay
 from samp.tables import read_tables
 
-TODAY = "today_"  # marks today's measures, where they are stored beside a plan's
 _CHARTED_HOURS = (5, 23)
 
 
@@ -33,14 +32,14 @@ class Measures:
     def minutes(self, hours: Hours) -> np.ndarray:
         return mean_minutes(self.seconds, self.edges, hours)
 
-    def stored(self, prefix: str = "") -> tuple[dict[str, pd.DataFrame], dict[str, Any]]:
+    def stored(self) -> tuple[dict[str, pd.DataFrame], dict[str, Any]]:
         by_pair = self.seconds.reshape(-1, len(self.edges) - 1)
         tables = {
             "seconds": pd.DataFrame(by_pair, columns=self.edges[:-1].astype(str)),
             "home": pd.DataFrame({"minutes": self.home.ravel()}),
             "neighbours": pd.DataFrame({"minutes": self.neighbours.ravel()}),
         }
-        return {prefix + name: table for name, table in tables.items()}, {
+        return tables, {
             "edges": self.edges.tolist(),
             "shape": self.seconds.shape,
             "vehicle_hours": self.vehicle_hours,
@@ -48,12 +47,8 @@ class Measures:
         }
 
 
-def load_measures(folder: Path, prefix: str = "") -> Measures:
-    stored, info = read_tables(
-        folder, [prefix + name for name in ("seconds", "neighbours", "home")]
-    )
-    tables = {name.removeprefix(prefix): table for name, table in stored.items()}
-    info = info[prefix] if prefix else info
+def load_measures(folder: Path) -> Measures:
+    tables, info = read_tables(folder, ["seconds", "neighbours", "home"])
     return Measures(
         np.array(info["edges"]),
         tables["seconds"].to_numpy().reshape(info["shape"]),

@@ -81,10 +81,12 @@ def _timed(tail: np.ndarray, head: np.ndarray, metres: np.ndarray, speed: float)
 def _straight(
     walker: Walker, places: np.ndarray, rows: np.ndarray, served: np.ndarray, speed: float
 ) -> pd.DataFrame:
-    """At L1 distance, from some of the places to the nearest stop."""
-    stops = np.flatnonzero(served)
-    metres, nearest = KDTree(walker.points[stops]).query(walker.points[places[rows]], p=1)
-    return _timed(rows, stops[nearest], metres, speed)
+    """At L1 distance, from some of the places to the nearest served stop, and to its twins."""
+    points = walker.points[: len(served)]
+    starts = walker.points[places[rows]]
+    nearest = KDTree(points[served]).query(starts, p=1)[1]
+    walk, head = np.nonzero((points[served][nearest, None] == points).all(axis=2))
+    return _timed(rows[walk], head, abs(starts[walk] - points[head]).sum(axis=1), speed)
 
 
 def to_stops(
@@ -115,35 +117,27 @@ class Sizes(NamedTuple):
     facilities: int
 
 
-class Reach(NamedTuple):
-    """By stop: which have service, and so decide how far a place looks for one."""
-
-    today: np.ndarray
-    drafted: np.ndarray | None = None  # in another timetable, which may be farther off
-
-
 def find_walks(
     walker: Walker,
     day: ServiceDay,
     sizes: Sizes,
     walking: Walking,
     longest_min: float,
-    service: Reach,
+    served: np.ndarray,
     neighbours: bool = False,
 ) -> Walks:
-    """The walker's points are the stops, the communities, the facilities, and any homes."""
+    """The walker's points are the stops, the communities, the facilities, and any homes.
+
+    `served` marks the stops that have service today. They alone decide how far a place looks for
+    a stop, so today's timetable and any other have the same walks.
+    """
     ruled = day.rules[["from_stop", "to_stop"]].drop_duplicates().to_numpy().T
     ends = np.cumsum([len(day.stops), sizes.communities, sizes.facilities])
     stops, centres, clinics, homes = np.split(np.arange(len(walker.points)), ends)
     farthest = longest_min * walking.speed
 
     def doors(places: np.ndarray) -> pd.DataFrame:
-        walks = to_stops(walker, places, service.today, walking)
-        if service.drafted is None or not service.drafted.any():
-            return walks
-        further = to_stops(walker, places, service.drafted, walking)
-        further = further[service.drafted[further["head"]]]
-        return pd.concat([walks, further]).drop_duplicates(ignore_index=True)
+        return to_stops(walker, places, served, walking)
 
     spread = None
     if len(homes):

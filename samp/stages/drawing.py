@@ -14,9 +14,9 @@ from samp.stages.ground import FRESH, SIFTED
 from samp.stages.posing import Poser
 from samp.timetable.changes import Changes, DrawnChange, Misfit, NewRoute
 
-_KEEPS = 0.8  # of the gain, on a fresh spread
+_KEEPS = 0.8  # of what drawn routes gain, on a fresh spread
+_NOTICED = 0.005  # of the gain
 _MOST_ERROR = 0.12
-_REFIT = 0.15  # of the usual effort
 
 
 def _named(changes: Changes, start: Changes, poser: Poser) -> Changes:
@@ -44,20 +44,15 @@ def search_with_new_routes(
     if not draughtsman.has_streets:
         notes.warn("streets", NO_STREETS)
     params = params_for(plain)
-    known: Changes = ()
+    problem = plain
+    proposed: Changes = ()
     if sketched := sketches(plain, draughtsman, params):
         proposed = sifted(poser.problem([*start, *sketched], seed=SIFTED), sketched, params)
         problem = poser.problem([*start, *proposed])
-        found = search(problem, start, proposed=proposed, watch=watch, notes=(said := Notes()))
-        if any(isinstance(change, DrawnChange) for change in found.changes):
-            notes += said
-            return problem, found
-        # That plan was scored on spread homes. A short search fits it to the communities' points.
-        known = found.changes
-    notes.assume("limits.new_routes", "no new route earns its hours within the limits.")
-    share = _REFIT if known else 1
-    watch = replace(watch, checkpoint=None)
-    return plain, search(plain, start, proposed=known, share=share, watch=watch, notes=notes)
+    found = search(problem, start, proposed=proposed, watch=watch, notes=notes)
+    if not any(isinstance(change, DrawnChange) for change in found.changes):
+        notes.assume("limits.new_routes", "no new route earns its hours within the limits.")
+    return problem, found
 
 
 def as_adopted(
@@ -74,14 +69,24 @@ def as_adopted(
 
 def how_sure(poser: Poser, problem: DayProblem, trial: Trial, notes: Notes) -> dict[str, Any]:
     """Figures for the summary of a plan that has drawings."""
-    gain = problem.gain(trial)
-    fresh = problem.gain_with(poser.ground.walks_for(problem.timetable.day, FRESH), trial)
-    if gain and fresh is not None and gain > 0 and fresh < _KEEPS * gain:
-        notes.warn(
+    rest = problem.trial(tuple(c for c in trial.changes if not isinstance(c, DrawnChange)))
+    spread = poser.ground.walks_for(problem.timetable.day, FRESH)
+    fresh, fresh_without = problem.gains_with(spread, [trial, rest])
+    added = (problem.gain(trial) or 0) - (problem.gain(rest) or 0)
+    added_on_spread = (fresh or 0) - (fresh_without or 0)
+    stands = {stop.stop_id: stop.stands for own in problem.given.drawings for stop in own.new_stops}
+    if stands and added > 0 and added_on_spread < min(_KEEPS * added, added - _NOTICED):
+        notes.caution(
             "limits.new_routes",
-            f"with the residents' homes drawn afresh the gain is {fresh:+.1%}, not {gain:+.1%}. "
+            f"The drawn routes add {added:+.1%} to the gain. With people's homes spread over their "
+            f"neighbourhoods, and not at one point in each, they add {added_on_spread:+.1%}. "
             "Give smaller communities before you rely on the new stops.",
         )
+    lines = problem.network.lines.set_index("line")
+    for drawing in problem.given.drawings:
+        if not drawing.is_new_route and lines["mode"][drawing.route] == "trolleybus":
+            name = lines["short_name"][drawing.route]
+            notes.caution(name, f"Route {name} is a trolleybus, and its new way may have no wires.")
     error = poser.draughtsman.times.error
     if error is not None and error > _MOST_ERROR:
         notes.warn(
@@ -92,5 +97,9 @@ def how_sure(poser: Poser, problem: DayProblem, trial: Trial, notes: Notes) -> d
     if not poser.draughtsman.has_streets:
         notes.warn("streets", NO_STREETS)
     notes.label("new routes", "The new stops' places and the running times to them are estimates.")
-    stops = {stop.stop_id for own in problem.given.drawings for stop in own.new_stops}
-    return {"gain_on_fresh_spread": fresh, "running_time_error": error, "new_stops": len(stops)}
+    return {
+        "gain_on_fresh_spread": fresh,
+        "running_time_error": error,
+        "new_stops": len(stands),
+        "new_stops_standing": sum(stands.values()),
+    }

@@ -11,16 +11,17 @@ import shapely
 from samp.city.homes import spread
 from samp.city.network import Network
 from samp.config.schema import BuildSettings
+from samp.drawing.maps import MapTables
 from samp.notes import Notes
 from samp.routing.walker import Streets
-from samp.routing.walks import WALK_TABLES, Reach, Walks
+from samp.routing.walks import WALK_TABLES, Walks
 from samp.service_day import ServiceDay
 from samp.stages.on_foot import city_walks, stored_streets
 from samp.tables import read_info, read_table, read_tables
 
-# The seeds of the spreads: new routes are sifted on one, chosen and scored on another, and their
-# gain is then checked on a third.
-SIFTED, SCORED, FRESH = range(3)
+# The seeds of the spreads. New routes are sifted on one, and their gain is checked on the other.
+# Every plan is scored on the communities' own points, so that a city has one baseline.
+SIFTED, FRESH = 0, 2
 _DOORS_APART_DEGREES = 4e-4
 
 
@@ -42,10 +43,10 @@ class Ground:
         return Walks(**read_tables(self._today, WALK_TABLES)[0])
 
     @cached_property
-    def roads(self) -> tuple[pd.DataFrame, pd.DataFrame] | None:
+    def roads(self) -> MapTables | None:
         if not self._has_streets:
             return None
-        return read_table(self._today, "roads"), read_table(self._today, "turns")
+        return MapTables(*(read_table(self._today, name) for name in MapTables._fields))
 
     @cached_property
     def _streets(self) -> Streets | None:
@@ -57,8 +58,9 @@ class Ground:
     def _doors(self) -> np.ndarray:
         if self.roads is None:
             return np.zeros((0, 2))
-        roads = self.roads[0]
-        local = shapely.from_wkb(roads["geometry"][roads["road_class"] == "local"])
+        roads = self.roads.roads
+        is_local = (roads["road_class"] == "local") & ~roads["is_side_road"]
+        local = shapely.from_wkb(roads["geometry"][is_local])
         lines = shapely.segmentize(shapely.simplify(local, 1e-4), _DOORS_APART_DEGREES)
         return np.unique(shapely.get_coordinates(lines).round(6), axis=0)
 
@@ -71,7 +73,6 @@ class Ground:
         self,
         day: ServiceDay,
         seed: int | None = None,
-        reach: Reach | None = None,
         neighbours: bool = False,
     ) -> Walks:
         """With a `seed`, each community's people are spread over its area."""
@@ -86,6 +87,6 @@ class Ground:
             self._city.routing,
             Notes(quiet=True),
             neighbours and not self.walks.to_neighbours.empty,
-            reach or Reach(self._served_today(day)),
+            self._served_today(day),
             None if seed is None else spread(network.communities, self._doors, seed),
         )

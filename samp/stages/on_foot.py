@@ -10,7 +10,7 @@ from samp.config.network_settings import Routing, Walking
 from samp.errors import some
 from samp.notes import Notes
 from samp.routing.walker import Streets, Walker
-from samp.routing.walks import Reach, Sizes, Walks, find_walks
+from samp.routing.walks import Sizes, Walks, find_walks
 from samp.service_day import ServiceDay
 from samp.tables import read_tables
 
@@ -54,7 +54,7 @@ def city_walks(
     routing: Routing,
     notes: Notes,
     neighbours: bool = False,
-    reach: Reach | None = None,
+    served_today: np.ndarray | None = None,
     homes: pd.DataFrame | None = None,
 ) -> Walks:
     """`neighbours` adds the walks from community to community, and `homes` those of a spread."""
@@ -66,8 +66,8 @@ def city_walks(
         in_use = points.drop(np.flatnonzero(~day.served))
         _report_off_street(dict(list(in_use.groupby("kind")["name"])), walker.on_street, notes)
     sizes = Sizes(len(communities), len(facilities))
-    reach = reach or Reach(day.served)
-    return find_walks(walker, day, sizes, walking, routing.longest_trip_min, reach, neighbours)
+    served = day.served if served_today is None else served_today
+    return find_walks(walker, day, sizes, walking, routing.longest_trip_min, served, neighbours)
 
 
 def along_streets(

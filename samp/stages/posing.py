@@ -1,6 +1,7 @@
 """A built city's days, posed as problems for the planner."""
 
 import datetime
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -18,10 +19,10 @@ from samp.planner.day_problem import DayProblem, DayToPlan
 from samp.routing.walks import Walks
 from samp.service_day import ServiceDay
 from samp.stages.given_plans import WEEKDAY
-from samp.stages.ground import SCORED, Ground
+from samp.stages.ground import Ground
 from samp.timetable.changes import Change, DrawnChange, Misfit
 from samp.timetable.day_timetable import Timetable
-from samp.timetable.drawings import Drawing, Drawings
+from samp.timetable.drawings import Drawing, Drawings, with_distinct_names
 from samp.timetable.drawn_trips import with_new_stops
 
 Dates = list[str | None]
@@ -63,20 +64,23 @@ class Poser:
 
     def drawings(self, changes: Iterable[Change], where: str) -> Drawings:
         """An error names each change that cannot be drawn."""
+        drawn = {n: own for n, own in enumerate(changes, 1) if isinstance(own, DrawnChange)}
+        alike: dict[tuple[str, str], list[DrawnChange]] = defaultdict(list)
+        for change in drawn.values():
+            alike[change.route, change.course].append(change)
         found: dict[tuple[str, str], Drawing] = {}
         problems = []
-        for number, change in enumerate(changes, 1):
+        for number, change in drawn.items():
             try:
-                if isinstance(change, DrawnChange):
-                    drawing = self.draughtsman.draw(change)
-                    key = drawing.route, "" if drawing.is_new_route else drawing.course
-                    if found.setdefault(key, drawing).course != drawing.course:
-                        raise Misfit("another new route has that ID. Give this one its own")
+                drawing = self.draughtsman.draw(*alike[change.route, change.course])
+                key = drawing.route, "" if drawing.is_new_route else drawing.course
+                if found.setdefault(key, drawing).course != drawing.course:
+                    raise Misfit("another new route has that ID. Give this one its own")
             except Misfit as reason:
                 about = f"change {number} ({change.kind}, route {change.route})"
                 problems.append(f"{where}, {about}: {reason}.")
         raise_all(problems)
-        return tuple(found.values())
+        return with_distinct_names(found.values(), self.ground.weekday.stops["name"])
 
     def on(
         self,
@@ -103,11 +107,11 @@ class Poser:
         expected: Sequence[Change] = (),
         day: ServiceDay | None = None,
         where: str = "the plan",
-        seed: int = SCORED,
+        seed: int | None = None,
     ) -> DayProblem:
         """One in which the `expected` changes can be made. Default: the weekday.
 
-        If any of them goes somewhere new, each community's people are spread over its area.
+        With a `seed`, each community's people are spread over its area.
         """
         day = day or self.ground.weekday
         walks = self.ground.walks

@@ -157,7 +157,8 @@ class Depot:
         """Pairs of rows that riders stay aboard between. `blocks` are those of the day's own runs.
 
         Today's through rides hold while their vehicle does. A link that is made up is one only
-        between two routes, and at a terminal, where all of the agency's own links are.
+        between two routes, and at a terminal, where all of the agency's own links are. Two runs
+        that are as today get none, or else a cut elsewhere could speed somebody up.
         """
         if not len(self._seats):
             return self._seats
@@ -171,6 +172,11 @@ class Depot:
         in_block = self._before[self._seats[:, 1]] == self._seats[:, 0]
         holds = (first >= 0) & (second >= 0) & in_time & (~in_block | (before[second] == first))
         made = np.setdiff1d(np.flatnonzero(before >= 0), second[holds], assume_unique=False)
+        origin = runs[:, ORIGIN]
+        as_today = (runs[:, START] == self._start[origin]) & (
+            runs[:, [FIRST, LAST]] == self._ends[origin]
+        ).all(axis=1)
+        made = made[~(as_today[made] & as_today[before[made]])]
         made = made[np.isin(self._link_kinds(runs[before[made]], runs[made]), self._through)]
         made = made[self._clock.leaves(runs[made]) >= self._clock.ends(runs[before[made]])]
         return np.column_stack([np.r_[first[holds], before[made]], np.r_[second[holds], made]])
