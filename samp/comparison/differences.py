@@ -9,7 +9,7 @@ from samp.comparison.matching import plain_name
 from samp.comparison.pairing import RoutePair
 from samp.geodesy import on_sphere
 from samp.service_day import SAME_PLACE_M
-from samp.timetable.changes.change import counted, time_of_day
+from samp.timetable.changes.words import counted, time_of_day
 from samp.timetable.route_service import RouteChange, RouteService
 
 Kind = Literal["new", "gone", "rerouted", "re-timed"]
@@ -30,7 +30,8 @@ class RouteDifference:
 
 def _hours(service: RouteService) -> str:
     leaves = service.clock.leaves(service.runs) // 60
-    return f"from {time_of_day(np.min(leaves))} to {time_of_day(np.max(leaves))}"
+    first, last = time_of_day(np.min(leaves)), time_of_day(np.max(leaves))
+    return f"from {first} to {last}" if len(leaves) > 1 else f"at {first}"
 
 
 def _course(service: RouteService) -> str:
@@ -47,8 +48,10 @@ def _trips(pair: RoutePair) -> str:
     before = len(pair.before.runs)
     after = len(pair.after.runs)
     trips = f"runs {counted(after, 'trip')}, not {before}"
+    if before == after and not pair.retimed:
+        return "keeps its times"
     if before == after:
-        trips = f"runs {after - pair.kept} of its {counted(after, 'trip')} at other times"
+        trips = f"runs {pair.retimed} of its {counted(after, 'trip')} at other times"
     if _hours(pair.before) != _hours(pair.after):
         return f"{trips}, {_hours(pair.after)} instead of {_hours(pair.before)}"
     return trips
@@ -61,14 +64,14 @@ def difference_of(pair: RoutePair, change: RouteChange, day: str) -> RouteDiffer
 
     route = f"Route {pair.name}"
     if not len(pair.before.runs):
-        trips = counted(len(pair.after.runs), "trip")
+        service = f"{counted(len(pair.after.runs), 'trip')} {_hours(pair.after)}"
         return told(
             "new",
-            f"{route} is new. It runs {_course(pair.after)}, with {trips} {_hours(pair.after)}.",
+            f"{route} is new. It runs {_course(pair.after)}, with {service}.",
         )
     if not len(pair.after.runs):
-        trips = counted(len(pair.before.runs), "trip")
-        return told("gone", f"{route} is gone. It ran {_course(pair.before)}, with {trips}.")
+        service = counted(len(pair.before.runs), "trip")
+        return told("gone", f"{route} is gone. It ran {_course(pair.before)}, with {service}.")
     if plain_name(pair.new_name) not in plain_name(pair.name):
         route += f", now called {pair.new_name},"
     stops = [
@@ -80,4 +83,7 @@ def difference_of(pair: RoutePair, change: RouteChange, day: str) -> RouteDiffer
         return told(
             "rerouted", f"{route} is rerouted. It {' and '.join(stops)}, and {_trips(pair)}."
         )
+    if len(pair.before.runs) == (trips := len(pair.after.runs)) and not pair.retimed:
+        which = f"{trips - pair.kept} of its {counted(trips, 'trip')}"
+        return told("rerouted", f"{route} keeps its times, but {which} serve other stops.")
     return told("re-timed", f"{route} {_trips(pair)}.")

@@ -30,6 +30,7 @@ class RoutePair:
     before: RouteService
     after: RouteService
     kept: int  # of today's trips, just as they are
+    retimed: int  # of the draft's trips: those that serve one of today's stops at a new time
 
 
 class Pairing:
@@ -143,4 +144,5 @@ class Pairing:
             new_name = routes["short_name"].iloc[-1]
             line = max(label, NO_LINE)
             own_key = self.network.lines["line"][label] if label >= 0 else key
-            yield RoutePair(line, own_key, key, name, new_name, before, after, kept)
+            retimed = both.retimed(self._today_labels == label, in_draft)
+            yield RoutePair(line, own_key, key, name, new_name, before, after, kept, retimed)

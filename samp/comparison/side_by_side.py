@@ -1,21 +1,21 @@
 """Today's day and a draft's in one set of tables, so that one router can time either."""
 
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from samp.geodesy import on_sphere
-from samp.routing.walks import Reach
-from samp.service_day import ServiceDay, joined
-
-_SAME_STOP_M = 25  # a stop that has been surveyed again is still that stop
+from samp.comparison.as_ridden import chances_to_ride, signatures
+from samp.geodesy import groups_of, on_sphere, pairs_within
+from samp.service_day import ACROSS_THE_STREET_M, ServiceDay, joined
 
 
 class SideBySide:
-    """`today` and `draft` differ only in their runs and in who may stay aboard."""
+    """`today` and `draft` differ only in their runs and in who may stay aboard.
+
+    Where the draft only writes today's service another way, it is put as today's feed has it.
+    """
 
     def __init__(self, today: ServiceDay, draft: ServiceDay) -> None:
         feeds = int(today.stops["feed"].max()) + 1
@@ -29,41 +29,82 @@ class SideBySide:
         self.first_drafted_route = len(today.routes)
         self.points = on_sphere(both.stops["lon"], both.stops["lat"])
 
-    @property
-    def reach(self) -> Reach:
-        return Reach(self.today.served, self.draft.served)
+        in_use = np.isin(both.stops.index, both.calls["stop"])
+        near = pairs_within(self.points, ACROSS_THE_STREET_M)
+        corners = groups_of(near[in_use[near].all(axis=1)], len(self.points))
+        self._chances = chances_to_ride(both, corners)
+        self._trips = signatures(self._chances).reindex(both.trips.index, fill_value=0)
 
-    @cached_property
-    def places(self) -> np.ndarray:
-        """By stop: one of today's that is in the same place, or else itself."""
-        served = np.flatnonzero(self.today.served)
-        if not len(served):
-            return np.arange(len(self.points))
-        metres, nearest = KDTree(self.points[served]).query(self.points)
-        return np.where(metres <= _SAME_STOP_M, served[nearest], np.arange(len(self.points)))
-
-    @cached_property
-    def _trip_keys(self) -> np.ndarray:
-        calls = self.today.calls
-        timed = calls[["arrival", "departure", "board", "alight"]].assign(
-            at=self.places[calls["stop"]]
-        )
-        hashes = pd.util.hash_pandas_object(timed, index=False).to_numpy()
-        return np.add.reduceat(hashes, self.today.trips["first"].to_numpy())
+        self._put_nights_on_today_s_days()
+        self.places = self._nearest_of_today()
+        """By stop: the one of today's that it counts as, or else itself."""
+        self._put_moved_stops_back()
 
     def _keys(self, day: ServiceDay, labels: np.ndarray | int) -> pd.DataFrame:
         runs = day.runs
-        return runs[["day", "start", "headway_s"]].assign(
-            calls=self._trip_keys[runs["trip"]], label=labels
+        trips = self._trips.iloc[runs["trip"]]
+        return runs[["day", "headway_s"]].assign(
+            start=runs["start"] + trips["first_s"].to_numpy(),
+            calls=trips["calls"].to_numpy(),
+            label=labels,
         )
 
-    def alike(self) -> pd.DataFrame:
-        """Each pair of a run of `today` and one of the `draft` that riders could not tell apart."""
+    def _pairs(self, on: list[str]) -> pd.DataFrame:
         today, draft = (
             self._keys(day, 0).reset_index(names=name)
             for name, day in (("today", self.today), ("draft", self.draft))
         )
-        return today.merge(draft)[["today", "draft"]]
+        return today.merge(draft, on=on, suffixes=("", "_drafted"))
+
+    def _put_nights_on_today_s_days(self) -> None:
+        """Tuesday's trip at 24:30 is Wednesday's at 00:30."""
+        pairs = self._pairs(["headway_s", "start", "calls"])
+        is_same_day = (
+            (pairs["day"] == pairs["day_drafted"]).groupby(pairs["draft"]).transform("any")
+        )
+        days = self.draft.runs["day"].to_numpy(copy=True)
+        days[pairs["draft"][~is_same_day]] = pairs["day"][~is_same_day]
+        self.draft = replace(self.draft, runs=self.draft.runs.assign(day=days))
+
+    def _nearest_of_today(self) -> np.ndarray:
+        stops = np.arange(len(self.points))
+        if not len(served := np.flatnonzero(self.today.served)):
+            return stops
+        metres, nearest = KDTree(self.points[served]).query(self.points)
+        is_near = (metres <= ACROSS_THE_STREET_M) & ~self.today.served
+        return np.where(is_near, served[nearest], stops)
+
+    def _put_moved_stops_back(self) -> None:
+        """Trips that are today's in all else show which stop is which, even across a street."""
+        alike = self.alike()
+        trips = pd.DataFrame(
+            {
+                side: day.runs["trip"].to_numpy()[alike[side]]
+                for side, day in (("today", self.today), ("draft", self.draft))
+            }
+        ).drop_duplicates()
+        chances = self._chances[["trip", "stop"]].assign(
+            nth=self._chances.groupby("trip").cumcount()
+        )
+        calls = trips.merge(chances, left_on="draft", right_on="trip").merge(
+            chances, left_on=["today", "nth"], right_on=["trip", "nth"], suffixes=("", "_today")
+        )
+        metres = np.linalg.norm(
+            self.points[calls["stop"]] - self.points[calls["stop_today"]], axis=1
+        )
+        twins = calls.assign(metres=metres)[metres <= ACROSS_THE_STREET_M]
+        twins = twins.sort_values("metres", kind="stable").drop_duplicates("stop")
+        rows = np.arange(len(self.points))
+        rows[twins["stop"]] = self.places[twins["stop"]] = twins["stop_today"]
+        self.points = self.points[rows]
+        stops = self.today.stops
+        stops = stops.assign(**{axis: stops[axis].to_numpy()[rows] for axis in ("lon", "lat")})
+        self.today = replace(self.today, stops=stops)
+        self.draft = replace(self.draft, stops=stops)
+
+    def alike(self) -> pd.DataFrame:
+        """Each pair of a run of `today` and one of the `draft` that riders could not tell apart."""
+        return self._pairs(["day", "headway_s", "start", "calls"])[["today", "draft"]]
 
     def same_runs(self, today_labels: np.ndarray, draft_labels: np.ndarray) -> np.ndarray:
         """By run of the draft: today's run of the same label that it is, or -1."""
@@ -73,3 +114,19 @@ class SideBySide:
 
         today = numbered(self._keys(self.today, today_labels))
         return today.get_indexer(numbered(self._keys(self.draft, draft_labels)))
+
+    def retimed(self, of_today: np.ndarray, of_draft: np.ndarray) -> int:
+        """Of some of the draft's runs: how many leave a stop of some of today's at a new time."""
+
+        def departures(runs: pd.DataFrame) -> pd.DataFrame:
+            calls = runs.reset_index(names="run").merge(self._chances, on="trip")
+            return calls.assign(seconds=calls["seconds"] + calls["start"])
+
+        today = departures(self.today.runs[of_today])
+        draft = departures(self.draft.runs[of_draft])
+
+        def is_today_s(key: list[str]) -> np.ndarray:
+            return pd.MultiIndex.from_frame(draft[key]).isin(pd.MultiIndex.from_frame(today[key]))
+
+        is_new = is_today_s(["place", "boards"]) & ~is_today_s(["place", "boards", "seconds"])
+        return draft["run"][is_new].nunique()

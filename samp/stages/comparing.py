@@ -14,12 +14,11 @@ from samp.errors import SampError, some
 from samp.files import checksum
 from samp.geodesy import nearest
 from samp.inputs.gtfs.calendars import Calendar
-from samp.inputs.gtfs.dates import dates_like
+from samp.inputs.gtfs.dates import Period, dates_like, periods_of
 from samp.inputs.gtfs.day import read_day
 from samp.inputs.gtfs.feed import Feed, open_feeds
 from samp.inputs.gtfs.service_tables import routing_dates
 from samp.notes import Notes
-from samp.outputs.feed.writer import DRAWN_MARK
 from samp.outputs.plan.day_record import PlannedTrial, day_record, plan_record
 from samp.outputs.plan.draft_account import draft_account, route_changes
 from samp.outputs.plan.record import Record
@@ -27,7 +26,6 @@ from samp.planner.day_problem import DayProblem
 from samp.planner.zones import trips_with_no_stop
 from samp.service_day import ServiceDay
 from samp.stages.given_plans import WEEKDAY
-from samp.stages.ground import SCORED
 from samp.stages.posing import Poser
 
 Dates = Sequence[datetime.date | None]
@@ -46,8 +44,8 @@ class Timetables:
         """A day of the weekend may have no service at all."""
         if day == WEEKDAY:
             return self.weekday
-        calendars = [Calendar(feed.archive, feed.departures_by_service) for feed in self.feeds]
-        return dates_like(calendars, list(filter(None, self.weekday)), day, may_be_idle=True)
+        near = list(filter(None, self.weekday))
+        return dates_like(_calendars(self.feeds), near, day, may_be_idle=True)
 
     def on(self, day: str) -> ServiceDay:
         return read_day(self.feeds, self.dates(day))
@@ -59,9 +57,10 @@ def _today(poser: Poser) -> Timetables:
 
 
 def _draft(poser: Poser, given: DraftFeeds, notes: Notes) -> Timetables:
-    """Its day is the one given, or else today's own date if it runs as usual then, or a typical
-    one."""
-    feeds = open_feeds(given.gtfs, notes, _today(poser).feeds[0].zone)
+    """Its day is the one given. Else it is in the period that follows today's feed, if the draft
+    holds both; or today's own date, if it runs as usual then; or a typical one."""
+    today = _today(poser)
+    feeds = open_feeds(given.gtfs, notes, today.feeds[0].zone)
     service = poser.settings.city.service.model_copy(update={"date": given.date, "trips": "date"})
     try:
         dates = routing_dates(feeds, service, Notes(quiet=True))
@@ -69,9 +68,32 @@ def _draft(poser: Poser, given: DraftFeeds, notes: Notes) -> Timetables:
         raise SampError(str(error).replace("service.date", "the draft's date")) from None
     if not given.date and _is_of_the_same_period(feeds, dates, poser):
         dates = [datetime.date.fromisoformat(str(poser.dates[0]))] * len(feeds)
+    if len(set(dates)) == 1 and (date := dates[0]):
+        periods = periods_of(_calendars(feeds), date)
+        if not given.date and all(today.weekday):
+            today_ends = max(calendar.last for calendar in _calendars(today.feeds))
+            later = (p.typical for p in periods if date <= today_ends < p.first)
+            dates = [date := next(later, date)] * len(feeds)
+        _note_periods(periods, date, notes)
     days = some(dict.fromkeys(f"{date:%A} {date}" for date in dates if date))
     notes.assume("the draft's date", f"the draft is taken on {days}.")
     return Timetables(feeds, dates)
+
+
+def _note_periods(periods: list[Period], date: datetime.date, notes: Notes) -> None:
+    if len(periods) < 2:
+        return
+    listed = some((f"{p.first} to {p.last} ({p.trips:,} trips a day)" for p in periods), 8)
+    within = (f", in the period from {p.first}" for p in periods if p.first <= date <= p.last)
+    notes.caution(
+        "the draft's date",
+        f"The draft holds {len(periods)} periods: {listed}. It was scored on {date}"
+        f"{next(within, '')}. To score another period, give one of its dates.",
+    )
+
+
+def _calendars(feeds: list[Feed]) -> list[Calendar]:
+    return [Calendar(feed.archive, feed.departures_by_service) for feed in feeds]
 
 
 def _is_of_the_same_period(feeds: list[Feed], typical: Dates, poser: Poser) -> bool:
@@ -80,15 +102,11 @@ def _is_of_the_same_period(feeds: list[Feed], typical: Dates, poser: Poser) -> b
     if len(set(poser.dates)) > 1 or not poser.dates[0]:
         return False
     date = datetime.date.fromisoformat(poser.dates[0])
-    calendars = [Calendar(feed.archive, feed.departures_by_service) for feed in feeds]
+    calendars = _calendars(feeds)
     then = sum(calendar.departures(date) for calendar in calendars)
     usual = sum(own.departures(day) for own, day in zip(calendars, typical, strict=True) if day)
-    is_export = all(_version(feed).count("samp scenario") for feed in feeds)
+    is_export = all(feed.is_scenario for feed in feeds)
     return then > 0 and (then == usual or is_export or bool(poser.settings.city.service.date))
-
-
-def _version(feed: Feed) -> str:
-    return " ".join(feed.archive.table("feed_info.txt", (), ["feed_version"])["feed_version"])
 
 
 def _require_the_same_city(draft: ServiceDay, network: Network, sources: list[Source]) -> None:
@@ -100,24 +118,16 @@ def _require_the_same_city(draft: ServiceDay, network: Network, sources: list[So
         )
 
 
-def _posed(
-    poser: Poser, today: ServiceDay, draft: ServiceDay, seed: int | None
-) -> tuple[DayProblem, Pairing]:
+def _posed(poser: Poser, today: ServiceDay, draft: ServiceDay) -> tuple[DayProblem, Pairing]:
     pairing = Pairing(poser.network, today, draft)
     day = pairing.in_today_s_pools(pairing.both.today)
-    walks = poser.ground.walks_for(day, seed, pairing.both.reach)
-    return poser.on(day, walks, network=pairing.network), pairing
-
-
-def _seed(draft: Timetables) -> int | None:
-    """samp's own plan with drawn routes was scored on a spread of homes, and so is its export."""
-    return SCORED if any(DRAWN_MARK in _version(feed) for feed in draft.feeds) else None
+    return poser.on(day, poser.ground.walks_for(day), network=pairing.network), pairing
 
 
 def draft_trial(poser: Poser, given: DraftFeeds) -> tuple[DayProblem, DraftTrial]:
     """On the weekday."""
     draft = _draft(poser, given, Notes(quiet=True))
-    problem, pairing = _posed(poser, poser.ground.weekday, draft.on(WEEKDAY), _seed(draft))
+    problem, pairing = _posed(poser, poser.ground.weekday, draft.on(WEEKDAY))
     return problem, DraftTrial(problem, pairing)
 
 
@@ -132,7 +142,7 @@ def draft_record(poser: Poser, given: DraftFeeds, notes: Notes) -> Record:
         if name == WEEKDAY:
             _require_the_same_city(drafted, poser.network, given.gtfs)
         before = poser.ground.weekday if name == WEEKDAY else today.on(name)
-        problem, pairing = _posed(poser, before, drafted, _seed(draft))
+        problem, pairing = _posed(poser, before, drafted)
         trial = DraftTrial(problem, pairing)
         dates = [str(date) if date else None for date in draft.dates(name)]
         planned.append((PlannedTrial(problem, trial, problem.rules, dates), pairing))
@@ -152,7 +162,6 @@ def draft_record(poser: Poser, given: DraftFeeds, notes: Notes) -> Record:
         "gtfs": [source.model_dump() for source in given.gtfs],
         "checksums": [checksum(Path(source.path)) for source in given.gtfs],
         "route_ids": pairing.route_ids.to_dict("list"),
-        "seed": _seed(draft),
     }
     # Title VI covers every type of day that changes, whether or not it is routed.
     if (people := weekday.problem.people) and all(today.weekday):

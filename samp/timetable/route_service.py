@@ -13,12 +13,11 @@ from scipy.spatial import KDTree
 
 from samp.city.people_trips import PeopleTrips
 from samp.geodesy import flattened, on_sphere
-from samp.service_day import ServiceDay
+from samp.service_day import ACROSS_THE_STREET_M, ServiceDay
 from samp.timetable.runs import FIRST, LAST, Clock
 
 _MILE_M = 1609.344
 _SAME_STREET_M = 80
-_SAME_STOP_M = 50
 
 
 class RouteChange(TypedDict):
@@ -49,9 +48,15 @@ class RouteService:
 
     @cached_property
     def paths(self) -> Counter[tuple[int, ...]]:
-        """The trips along each sequence of stops."""
-        stop = self.clock.stop
-        return Counter(tuple(stop[run[FIRST] : run[LAST] + 1].tolist()) for run in self.runs)
+        """The trips along each sequence of stops. A call that is closed to riders is no stop."""
+        clock = self.clock
+        is_open = clock.board | clock.alight
+        paths = Counter[tuple[int, ...]]()
+        for first, last in self.runs[:, [FIRST, LAST]].tolist():
+            stops = clock.stop[first : last + 1]
+            served = stops[is_open[first : last + 1]]
+            paths[tuple((served if len(served) > 1 else stops).tolist())] += 1
+        return paths
 
     def degrees(self, stops: tuple[int, ...] | list[int]) -> np.ndarray:
         return self.day.stops[["lon", "lat"]].to_numpy()[list(stops)].reshape(-1, 2)
@@ -85,7 +90,7 @@ class RouteService:
 def _beyond(stops: np.ndarray, others: np.ndarray) -> int:
     if not (len(stops) and len(others)):
         return len(stops)
-    return int((KDTree(others).query(stops)[0] > _SAME_STOP_M).sum())
+    return int((KDTree(others).query(stops)[0] > ACROSS_THE_STREET_M).sum())
 
 
 def sparse(trips: np.ndarray) -> list[tuple[int, float]]:

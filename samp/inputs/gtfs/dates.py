@@ -2,6 +2,9 @@
 
 import datetime
 from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable
+from itertools import groupby
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -69,6 +72,47 @@ def service_by_week(calendar: Calendar) -> pd.DataFrame:
         [day[:3].title() for day in WEEKDAYS],
     )
     return weeks[(weeks != weeks.shift()).any(axis=1)]
+
+
+class Period(NamedTuple):
+    """Some weeks in which a timetable stays the same."""
+
+    first: datetime.date
+    last: datetime.date
+    typical: datetime.date
+    trips: int  # on that day
+
+
+def _lasting(
+    days: list[datetime.date], service: Callable[[datetime.date], Hashable]
+) -> list[list[datetime.date]]:
+    """The days, a week apart, in runs of one service. A single odd week is a holiday."""
+    runs = (list(run) for _, run in groupby(days, service))
+    usual = [day for run in runs if len(run) > 1 for day in run]
+    return [list(run) for _, run in groupby(usual, service)]
+
+
+def periods_of(calendars: list[Calendar], date: datetime.date) -> list[Period]:
+    """The timetables that some feeds hold in turn, within a year or so of a date, on its day of
+    the week."""
+
+    def services(day: datetime.date) -> Hashable:
+        return tuple(frozenset(calendar.services(day)) for calendar in calendars)
+
+    def trips(day: datetime.date) -> int:
+        return sum(calendar.departures(day) for calendar in calendars)
+
+    weeks = _YEAR.days // 7
+    days = [day for n in range(-weeks, weeks + 1) if trips(day := date + datetime.timedelta(7 * n))]
+    periods = []
+    # Some feeds give every date a service of its own. Then only the number of trips tells.
+    for run in _lasting(days, services) or _lasting(days, trips):
+        week = [datetime.timedelta(n) for n in range(7)]
+        first = min(run[0] - n for n in week if services(run[0] - n) == services(run[0]))
+        last = max(run[-1] + n for n in week if services(run[-1] + n) == services(run[-1]))
+        typical = run[len(run) // 2]
+        periods.append(Period(first, last, typical, trips(typical)))
+    return periods
 
 
 def _own_typical(calendar: Calendar) -> datetime.date:
