@@ -13,6 +13,7 @@ from samp.config.values import (
     Off,
     OneOrMore,
     Section,
+    Tonnes,
     Window,
     window_minutes,
     written,
@@ -110,6 +111,19 @@ class Walking(Section):
     """In the frequency model, allow walking straight to a facility within `to_places`."""
     space: Literal["metres", "degrees"] = "metres"
     """Coordinates of the bounding box that decides whether a stop lies between two others."""
+
+
+class Bus(Section):
+    length: Metres = written("12.2 m")
+    """Of the bus that would drive a new route. A road with a lower limit is closed to it."""
+    width: Metres = written("2.55 m")
+    """Without its mirrors."""
+    height: Metres = written("3.3 m")
+    """With all that is on its roof."""
+    weight: Tonnes = written("18 t")
+    """When it is full. Weights are in `t`, `kg` or `lbs`."""
+    axle_load: Tonnes = written("11.5 t")
+    """On its heaviest axle, when it is full."""
 
 
 class Routing(Section):

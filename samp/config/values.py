@@ -15,6 +15,7 @@ _PER_MINUTE = {
     "ft/s": 0.3048 * 60,
     "mph": 1609.344 / 60,
 }
+_TONNES = {"t": 1.0, "kg": 0.001, "lb": 0.00045359237, "lbs": 0.00045359237}
 DAY_MIN = 1440.0
 
 
@@ -49,8 +50,22 @@ def written(default: str) -> Any:
 
 def _share(value: Any) -> Any:
     if isinstance(value, str) and value.strip().endswith("%"):
-        return float(value.strip()[:-1]) / 100
+        try:
+            return float(value.strip()[:-1]) / 100
+        except ValueError:
+            raise ValueError("must be a share, such as 5% or 0.05") from None
     return value
+
+
+def _share_within(low: float, high: float) -> BeforeValidator:
+    """A bare number outside these is most likely a percentage."""
+
+    def parse(value: Any) -> Any:
+        if re.fullmatch(r"-?\d+(\.\d+)?", text := str(value)) and not low <= float(text) <= high:
+            raise ValueError(f"is a share. For {text} per cent, write {text}%")
+        return _share(value)
+
+    return BeforeValidator(parse)
 
 
 def _count_or_share(value: Any) -> int | float:
@@ -117,15 +132,18 @@ NoneOrMore = BeforeValidator(_as_list_or_none)
 Metres = Annotated[
     float, BeforeValidator(_with_unit(_METRES, "0.75 mi")), PlainSerializer(lambda v: f"{v} m")
 ]
+Tonnes = Annotated[
+    float, BeforeValidator(_with_unit(_TONNES, "18 t")), PlainSerializer(lambda v: f"{v} t")
+]
 MetresPerMinute = Annotated[
     float,
     BeforeValidator(_with_unit(_PER_MINUTE, "4.4 km/h")),
     PlainSerializer(lambda v: f"{v} m/min"),
 ]
-Growth = Annotated[float, Field(gt=-1), BeforeValidator(_share)]
+Growth = Annotated[float, Field(gt=-1), _share_within(-0.999, float("inf"))]
 CountOrShare = Annotated[int | float, BeforeValidator(_count_or_share)]
 Share = Annotated[float, Field(ge=0), BeforeValidator(_share)]
-Fraction = Annotated[float, Field(ge=0, le=1), BeforeValidator(_share)]
+Fraction = Annotated[float, Field(ge=0, le=1), _share_within(float("-inf"), 1)]
 Window = Annotated[str, AfterValidator(_two_times)]
 TimeOfDay = Annotated[str, AfterValidator(lambda time: clock(minutes_of(time)))]
 Name = Annotated[str, Field(pattern=r"^\w[\w.-]*$", max_length=80)]

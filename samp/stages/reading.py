@@ -52,7 +52,8 @@ def facilities(job: Job, settings: BuildSettings, timetable: Path) -> None:
 def streets(job: Job, settings: BuildSettings, timetable: Path) -> None:
     assert settings.streets is not None
     served = read_table(timetable, "stops").query("served")
-    tables = read_streets(Path(settings.streets.path), served, job.notes)
+    date = read_info(timetable)["check_dates"][0]
+    tables = read_streets(Path(settings.streets.path), served, job.notes, settings.bus, date)
     job.save(vars(tables), sources=_sources(settings))
 
 

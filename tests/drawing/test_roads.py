@@ -6,10 +6,13 @@ import pytest
 import shapely
 from pytest import approx
 
+from samp.config.network_settings import Bus
 from samp.drawing.road_graph import Option, RoadGraph, Spot
-from samp.geodesy import flattened
+from samp.drawing.roads import Roads
+from samp.inputs.streets.sizes import size_of
 from samp.inputs.streets.street_tables import read_streets
 from samp.notes import Notes
+from samp.week import DAYS, times_of
 from tests import town
 from tests.osm import write_osm
 
@@ -19,7 +22,9 @@ BY_THE_SHORT_CUT = 200
 ROUND_THE_BLOCK = 400
 
 
-def graph_of(folder, short_cut=STREET, nodes=None, relations=()):
+def graph_of(
+    folder, short_cut=STREET, nodes=None, relations=(), hours=(7, 19), day="weekday", bus=None
+):
     """From the south, a bus turns right into the short cut, or goes round the block."""
     ways = [
         (STREET, [(0, -100), (0, 0)]),
@@ -29,12 +34,12 @@ def graph_of(folder, short_cut=STREET, nodes=None, relations=()):
     ]
     around = pd.DataFrame([town.position("a3") | {"served": True}])
     origin = around[["lon", "lat"]].to_numpy()[0]
-    streets = read_streets(write_osm(folder / "s.osm", ways, nodes, relations), around, Notes())
-    roads = streets.roads
-    turns = streets.turns
-    lines = shapely.transform(shapely.from_wkb(roads["geometry"]), lambda at: flattened(at, origin))
-    arcs = turns[["tail", "head"]].to_numpy(int)
-    return RoadGraph(np.array(lines), np.ones(len(lines)), arcs, np.zeros(len(arcs)))
+    path = write_osm(folder / "s.osm", ways, nodes, relations)
+    streets = read_streets(path, around, Notes(), bus)
+    roads = Roads.of(streets.roads, streets.turns, origin)
+    _, is_open = roads.open_during(times_of(DAYS[day], 60 * hours[0], 60 * hours[1]))
+    turns = roads.turns[is_open]
+    return RoadGraph(roads.lines, np.ones(len(roads.lines)), turns, np.zeros(len(turns)))
 
 
 def middle_of(graph, first, last):
@@ -65,11 +70,94 @@ def metres(graph):
         ({"highway": "service", "service": "driveway"}, False),
         ({"highway": "service", "bus": "designated"}, True),
         ({"highway": "footway"}, False),
+        ({"maxheight": "2.5", "psv": "yes"}, False),
+        ({"maxheight:physical": "9'6&quot;", "maxheight:bus": "none"}, False),
+        ({"maxheight": "below_default"}, False),
+        ({"maxheight": "default", "maxweight": "unsigned"}, True),
+        ({"maxweight": "6000 lbs"}, False),
+        ({"maxweight": "12"}, False),
+        ({"maxweight": "20 st"}, True),
+        ({"maxweightrating": "7.5"}, False),
+        ({"maxweightrating:hgv": "7.5", "hgv": "no"}, True),
+        ({"maxweight": "7.5", "maxweight:bus": "none"}, True),
+        ({"maxweight": "7.5", "maxweight:conditional": "none @ (psv)"}, True),
+        ({"maxweight": "7.5", "maxweight:conditional": "none @ destination"}, False),
+        ({"maxaxleload": "8 t"}, False),
+        ({"maxlength": "11"}, False),
+        ({"maxweight:backward": "3.5"}, True),
+        ({"vehicle:forward": "no"}, False),
+        ({"vehicle:backward": "no"}, True),
+        ({"motor_vehicle:forward": "no", "psv": "yes"}, True),
+        ({"oneway": "-1", "lanes:psv:forward": "1"}, True),
+        ({"oneway": "reversible"}, False),
+        ({"motor_vehicle:conditional": "no @ (Mo-Fr 10:00-16:00)"}, False),
+        ({"motor_vehicle:conditional": "no @ (22:00-06:00)"}, True),
+        ({"motor_vehicle:conditional": "no @ (Sa 08:00-14:00; Su 10:00-12:00)"}, True),
+        ({"motor_vehicle:conditional": "no @ (Jun-Aug)"}, False),
+        ({"motor_vehicle:conditional": "no @ (2019 Jan 1-2019 Mar 1)"}, True),
+        ({"motor_vehicle:conditional": "no @ (10:00-16:00)", "bus": "yes"}, True),
+        ({"access": "no", "psv:conditional": "yes @ (06:00-20:00)"}, True),
+        ({"access": "no", "psv:conditional": "yes @ (07:00-09:00)"}, False),
+        ({"access:conditional": "no @ (weight&gt;7.5 AND 08:00-09:00)"}, False),
+        ({"access:conditional": "no @ (weight&gt;26)"}, True),
+        ({"oneway:conditional": "-1 @ (07:00-09:00); yes @ (16:00-18:00)"}, False),
+        ({"oneway": "-1", "oneway:conditional": "no @ (06:00-20:00)"}, True),
     ],
 )
 def test_a_bus_goes_round_unless_the_short_cut_is_open_to_it(tags, is_open, tmp_path):
     wanted = BY_THE_SHORT_CUT if is_open else ROUND_THE_BLOCK
     assert metres(graph_of(tmp_path, STREET | tags)) == approx(wanted, abs=2)
+
+
+def test_a_ban_holds_only_in_its_own_hours_and_days(tmp_path):
+    market = STREET | {"vehicle:conditional": "no @ (Sa 08:00-14:00; Mo-Fr 00:00-05:00)"}
+    for when, wanted in (
+        ({}, BY_THE_SHORT_CUT),
+        ({"day": "saturday"}, ROUND_THE_BLOCK),
+        ({"day": "saturday", "hours": (14, 22)}, BY_THE_SHORT_CUT),
+        ({"hours": (20, 25)}, ROUND_THE_BLOCK),
+    ):
+        assert metres(graph_of(tmp_path, market, **when)) == approx(wanted, abs=2)
+
+
+def test_a_smaller_bus_fits(tmp_path):
+    bus = Bus(height="9 ft", weight="11000 lbs")
+    low = STREET | {"maxheight": "2.9", "maxweight": "7.5"}
+    assert metres(graph_of(tmp_path, low, bus=bus)) == approx(BY_THE_SHORT_CUT, abs=2)
+
+
+@pytest.mark.parametrize(
+    ("text", "is_weight", "size"),
+    [
+        ("9'6\"", False, 2.8956),
+        ("9' 6''", False, 2.8956),
+        ("9 ft 6 in", False, 2.8956),
+        ("12 ft", False, 3.6576),
+        ("3,5 m", False, 3.5),
+        ("280cm", False, 2.8),
+        ("3.1|4.2", False, 4.2),
+        ("10,000 lbs", True, 4.5359),
+        ("3500 kg", True, 3.5),
+        ("5 st", True, 4.5359),
+        ("none", True, np.inf),
+    ],
+)
+def test_every_unit(text, is_weight, size):
+    assert size_of(text, is_weight) == approx(size, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("tags", "wanted"),
+    [
+        ({"maxheight": "2.5"}, ROUND_THE_BLOCK),
+        ({"maxweight:conditional": "3.5 @ (06:00-22:00)"}, ROUND_THE_BLOCK),
+        ({"barrier": "lift_gate", "bus": "yes", "maxwidth:physical": "2.1"}, ROUND_THE_BLOCK),
+        ({"barrier": "height_restrictor", "access": "yes"}, ROUND_THE_BLOCK),
+        ({"barrier": "height_restrictor", "maxheight": "4.5"}, BY_THE_SHORT_CUT),
+    ],
+)
+def test_limits_on_nodes(tags, wanted, tmp_path):
+    assert metres(graph_of(tmp_path, nodes={(50, 0): tags})) == approx(wanted, abs=2)
 
 
 def test_a_bollard_stops_it_and_a_bus_gate_does_not(tmp_path):
@@ -86,11 +174,36 @@ def test_a_bollard_stops_it_and_a_bus_gate_does_not(tmp_path):
         ({"restriction": "only_straight_on"}, (0, 0), ROUND, ROUND_THE_BLOCK),
         ({"restriction": "no_right_turn", "except": "psv"}, (0, 0), SHORT_CUT, BY_THE_SHORT_CUT),
         ({"restriction:hgv": "no_right_turn"}, (0, 0), SHORT_CUT, BY_THE_SHORT_CUT),
+        (
+            {"type": "restriction:hgv", "restriction": "no_right_turn"},
+            (0, 0),
+            SHORT_CUT,
+            BY_THE_SHORT_CUT,
+        ),
+        ({"restriction": "no_right_turn_on_red"}, (0, 0), SHORT_CUT, BY_THE_SHORT_CUT),
+        (
+            {"restriction:conditional": "no_right_turn @ (Mo-Fr 07:00-09:00)"},
+            (0, 0),
+            SHORT_CUT,
+            ROUND_THE_BLOCK,
+        ),
+        (
+            {"restriction:conditional": "no_right_turn @ (22:00-06:00)"},
+            (0, 0),
+            SHORT_CUT,
+            BY_THE_SHORT_CUT,
+        ),
+        (
+            {"restriction": "no_right_turn", "hour_on": "22:00", "hour_off": "06:00"},
+            (0, 0),
+            SHORT_CUT,
+            BY_THE_SHORT_CUT,
+        ),
         ({"restriction": "no_straight_on"}, SHORT_CUT, EAST, ROUND_THE_BLOCK),
     ],
 )
 def test_turn_restrictions(tags, via, to, wanted, tmp_path):
-    relation = tags | {"type": "restriction"}, [("from", SOUTH), ("via", via), ("to", to)]
+    relation = {"type": "restriction"} | tags, [("from", SOUTH), ("via", via), ("to", to)]
     assert metres(graph_of(tmp_path, relations=[relation])) == approx(wanted, abs=2)
 
 

@@ -1,6 +1,8 @@
-"""The roads that a bus may drive along, and the turns that it may make between them."""
+"""The roads that a bus could drive along, the turns between them, and when each is closed.
 
-import re
+Closed ones are listed too, since today's buses may show that they are open after all.
+"""
+
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
@@ -11,17 +13,17 @@ import pandas as pd
 import shapely
 
 from samp.geodesy import flattened
-from samp.inputs.streets.extract import Extract, Relation, Tags, first_of, values_of
-from samp.inputs.streets.footways import ALLOWED
+from samp.inputs.streets.bus_rules import BusRules
+from samp.inputs.streets.extract import Extract, Relation, Tags
+from samp.week import ALWAYS, NEVER, Times, as_text
 
 _CLASSES = {"motorway": "fast", "trunk": "fast", "primary": "main", "secondary": "main"}
 _CLASSES |= {"busway": "main", "tertiary": "minor", "unclassified": "local", "residential": "local"}
-_ONLY_IF_SIGNED = ("service", "living_street", "pedestrian")
-_ACCESS = ("bus", "psv", "motor_vehicle", "vehicle", "access")
-_UNPAVED = {"unpaved", "gravel", "fine_gravel", "dirt", "earth", "ground", "grass", "sand", "mud"}
-# What a bus needs, in metres and tonnes.
-_LEAST = {"maxwidth": 2.6, "width": 3.0, "maxheight": 3.2, "maxlength": 10.0, "maxweight": 7.0}
-_PASSABLE = {"toll_booth", "cattle_grid", "border_control", "entrance", "bus_trap", "kerb", "no"}
+# No way for a bus, unless it is signed for buses or they use it today.
+_SIDE_ROADS = {"service", "living_street", "pedestrian", "road", "track", "construction"}
+_SIDE_ROADS |= {"bus_guideway"}
+_NEVER_SIGNED = {"track", "construction", "bus_guideway"}
+_DIRECTIONS = {"forward": 1, "backward": -1}
 _TURNING_PLACES = ("turning_circle", "turning_loop", "mini_roundabout")
 _SHARPEST_DEGREES = 150
 _LONGEST_M = 120  # of a road's stretch, so that a stop's place on the map is one in the graph too
@@ -34,73 +36,50 @@ class Road(NamedTuple):
     tail: int
     head: int
     degrees: np.ndarray
+    closed: Times
+    is_side_road: bool
 
 
-def _size(text: str) -> float:
-    """In metres or tonnes; infinite where it is in another unit, or no number."""
-    if feet := re.fullmatch(r"(\d+)'\s*(?:(\d+)\")?", text):
-        return 0.3048 * (int(feet[1]) + int(feet[2] or 0) / 12)
-    number = re.fullmatch(r"(\d+(?:[.,]\d+)?) ?(m|t|st)?", text)
-    return float(number[1].replace(",", ".")) if number else np.inf
+class Turn(NamedTuple):
+    degrees: float
+    closed: Times
 
 
-def _is_too_small(tags: Tags) -> bool:
-    return any(_size(tags[key]) < least for key, least in _LEAST.items() if key in tags)
+def _highway(tags: Tags) -> str:
+    return tags.get("highway", "").removesuffix("_link")
 
 
-def road_class(tags: Tags) -> str | None:
-    """None for a way that a bus may not, or should not, use."""
-    highway = tags.get("highway", "").removesuffix("_link")
-    if tags.get("area") == "yes":
-        return None
-    if first_of(tags, _ACCESS[:2]) in ALLOWED:
-        return _CLASSES.get(highway, "local" if highway in _ONLY_IF_SIGNED else None)
-    barred = (first_of(tags, _ACCESS) or "yes") not in ALLOWED - {"destination"}
-    is_rough = tags.get("surface") in _UNPAVED or tags.get("narrow") == "yes"
-    if (barred and highway != "busway") or is_rough or _is_too_small(tags):
-        return None
-    return _CLASSES.get(highway)
+def _is_road(tags: Tags) -> bool:
+    return tags.get("area") != "yes" and (
+        _highway(tags) in _CLASSES or _highway(tags) in _SIDE_ROADS
+    )
 
 
-def _directions(tags: Tags) -> tuple[int, ...]:
-    """1 along the way, and -1 against it."""
-    is_round = tags.get("junction") in ("roundabout", "circular")
-    usual = "yes" if is_round or tags.get("highway") == "motorway" else "no"
-    one_way = first_of(tags, ("oneway:bus", "oneway:psv", "oneway")) or usual
-    if any(tags.get(key) == "opposite_lane" for key in ("busway", "busway:left", "busway:right")):
-        one_way = "no"
-    ways: dict[str, tuple[int, ...]] = {"no": (1, -1), "0": (1, -1), "false": (1, -1)}
-    ways |= {"alternating": (1, -1), "-1": (-1,), "reverse": (-1,), "reversible": ()}
-    return ways.get(one_way, (1,))
-
-
-def _blocks_buses(tags: Tags) -> bool:
-    """Of a node on a road."""
-    if "barrier" not in tags:
-        return False
-    if access := first_of(tags, _ACCESS):
-        return access not in ALLOWED
-    return tags["barrier"] not in _PASSABLE or _is_too_small(tags)
-
-
-def _roads(extract: Extract, origin: np.ndarray) -> Iterator[Road]:
-    ways = {key: way for key, way in extract.ways.items() if road_class(way.tags)}
+def _roads(
+    extract: Extract, origin: np.ndarray, rules: BusRules, marked: set[int]
+) -> Iterator[Road]:
+    """A way is cut at its junctions, and at the `marked` nodes."""
+    ways = {key: way for key, way in extract.ways.items() if _is_road(way.tags)}
     visits = Counter(node for way in ways.values() for node in way.nodes.tolist())
-    marked = {
-        key
-        for key, node in extract.nodes.items()
-        if _blocks_buses(node.tags) or node.tags.get("highway") in _TURNING_PLACES
-    }
     for key, way in ways.items():
         nodes = way.nodes.tolist()
         metres = np.hypot(*np.diff(flattened(way.degrees, origin), axis=0).T)
         stretch = np.r_[0, np.nancumsum(metres)] // _LONGEST_M
         is_cut = np.r_[True, np.diff(stretch) > 0] | [visits[n] > 1 or n in marked for n in nodes]
         is_cut[-1] = True
-        for first, last in pairwise(np.flatnonzero(is_cut).tolist()):
-            for step in _directions(way.tags) if metres[first:last].sum() > 0 else ():
+        parts = [
+            (a, b) for a, b in pairwise(np.flatnonzero(is_cut).tolist()) if metres[a:b].sum() > 0
+        ]
+        for direction, step in _DIRECTIONS.items():
+            closed = rules.way_closed(way.tags, direction)
+            highway = _highway(way.tags)
+            is_side_road = highway in _NEVER_SIGNED or (
+                highway in _SIDE_ROADS and not rules.is_signed_for_buses(way.tags, direction)
+            )
+            for first, last in parts:
                 tail, head = (nodes[first], nodes[last])[::step]
-                yield Road(key, tail, head, way.degrees[first : last + 1][::step])
+                degrees = way.degrees[first : last + 1][::step]
+                yield Road(key, tail, head, degrees, closed, is_side_road)
 
 
 def _heading(degrees: np.ndarray) -> float:
@@ -108,48 +87,48 @@ def _heading(degrees: np.ndarray) -> float:
     return float(np.degrees(np.arctan2(east * np.cos(np.radians(degrees[0, 1])), north)))
 
 
-def _turns(roads: list[Road], extract: Extract) -> list[dict[int, float]]:
-    """By road: the roads that may follow it, each with the degrees that a bus turns through."""
+def _turns(roads: list[Road], closed: dict[int, Times], circles: set[int]) -> list[dict[int, Turn]]:
+    """By road: the roads that follow it. `closed` is by node; at `circles` a bus can turn round."""
     leaving = defaultdict(list)
     for number, road in enumerate(roads):
         leaving[road.tail].append((number, _heading(road.degrees[:2])))
-    turns = []
+    turns: list[dict[int, Turn]] = []
     for road in roads:
-        tags = extract.nodes[road.head].tags if road.head in extract.nodes else {}
         arrives = _heading(road.degrees[-2:])
-        angles = {n: abs((own - arrives + 180) % 360 - 180) for n, own in leaving[road.head]}
-        has_room = tags.get("highway") in _TURNING_PLACES
-        turns.append(
-            {
-                following: angle
-                for following, angle in angles.items()
-                if (has_room or angle <= _SHARPEST_DEGREES) and not _blocks_buses(tags)
-            }
-        )
+        turns.append({})
+        for following, leaves in leaving[road.head]:
+            angle = abs((leaves - arrives + 180) % 360 - 180)
+            has_room = road.head in circles or angle <= _SHARPEST_DEGREES
+            turns[-1][following] = Turn(angle, closed.get(road.head, NEVER) if has_room else ALWAYS)
     return turns
 
 
-def _rule_for_buses(tags: Tags) -> str:
-    if {"bus", "psv"} & set(values_of(tags, "except")):
-        return ""
-    keys = ("restriction:bus", "restriction:psv", "restriction", "restriction:conditional")
-    return first_of(tags, keys) or ""
-
-
 class _Network:
-    def __init__(self, extract: Extract, origin: np.ndarray) -> None:
-        self.roads = list(_roads(extract, origin))
-        self.turns = _turns(self.roads, extract)
+    def __init__(self, extract: Extract, origin: np.ndarray, rules: BusRules) -> None:
+        nodes = extract.nodes.items()
+        closed = {key: times for key, node in nodes if (times := rules.node_closed(node.tags))}
+        circles = {key for key, node in nodes if node.tags.get("highway") in _TURNING_PLACES}
+        self.roads = list(_roads(extract, origin, rules, {*closed, *circles}))
+        self.turns = _turns(self.roads, closed, circles)
         self._of_way = defaultdict(list)
         for number, road in enumerate(self.roads):
             self._of_way[road.way].append(number)
+
+    def _onward(self, road: int, ways: set[int]) -> list[int]:
+        """The roads of some ways that a bus can ever go on to."""
+        return [
+            following
+            for following, turn in self.turns[road].items()
+            if self.roads[following].way in ways
+            and ALWAYS not in (turn.closed, self.roads[following].closed)
+        ]
 
     def _through(self, road: int, via: set[int], to: set[int]) -> int | None:
         """The last of a copy of the `via` ways, which only those who come from this road get
         onto."""
         chain = [road]
-        while len(chain) == 1 or not any(self.roads[n].way in to for n in self.turns[chain[-1]]):
-            onward = [n for n in self.turns[chain[-1]] if self.roads[n].way in via]
+        while len(chain) == 1 or not self._onward(chain[-1], to):
+            onward = self._onward(chain[-1], via)
             if not onward or onward[0] in chain:
                 return None
             chain.append(onward[0])
@@ -161,11 +140,7 @@ class _Network:
             self.turns.append(dict(self.turns[original]))
         return road
 
-    def restrict(self, relation: Relation) -> None:
-        rule = _rule_for_buses(relation.tags)
-        if not rule.startswith(("no_", "only_")):
-            return
-
+    def restrict(self, relation: Relation, rule: str, times: Times) -> None:
         def members(role: str, kind: str) -> set[int]:
             return {own.id for own in relation.members if (own.role, own.kind) == (role, kind)}
 
@@ -174,38 +149,46 @@ class _Network:
             last = road if self.roads[road].head in members("via", "n") else None
             if via := members("via", "w"):
                 last = self._through(road, via, to)
-            if last is not None:
-                self.turns[last] = {
-                    following: angle
-                    for following, angle in self.turns[last].items()
-                    if self._is_named(rule, last, following, to) == rule.startswith("only_")
-                }
+            if last is None:
+                continue
+            for following, turn in self.turns[last].items():
+                if self._is_named(rule, last, following, to) != rule.startswith("only_"):
+                    self.turns[last][following] = turn._replace(closed=turn.closed | times)
 
     def _is_named(self, rule: str, road: int, following: int, to: set[int]) -> bool:
         """A way that runs on past the junction is named only in the sense that the rule means."""
         way = self.roads[following].way
         if way in to and way == self.roads[road].way:
-            return ("u_turn" in rule) == (self.turns[road][following] > _SHARPEST_DEGREES)
+            return ("u_turn" in rule) == (self.turns[road][following].degrees > _SHARPEST_DEGREES)
         return way in to
 
 
-def busways(extract: Extract, origin: np.ndarray) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Roads (road_class, name, doorstep, geometry), and turns (tail, head, degrees) between
-    them."""
-    network = _Network(extract, origin)
+def busways(
+    extract: Extract, origin: np.ndarray, rules: BusRules
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A table of roads, and one of the turns between them."""
+    network = _Network(extract, origin, rules)
     for relation in extract.relations.values():
-        network.restrict(relation)
+        for rule, times in rules.turn_rules(relation.tags).items():
+            network.restrict(relation, rule, times)
     tags = [extract.ways[road.way].tags for road in network.roads]
     roads = pd.DataFrame(
         {
-            "road_class": [road_class(own) for own in tags],
+            "way": [road.way for road in network.roads],
+            "road_class": [_CLASSES.get(_highway(own), "local") for own in tags],
             "name": [own.get("name") or own.get("ref", "") for own in tags],
             "doorstep": [_may_have_stops(own) for own in tags],
+            "is_side_road": [road.is_side_road for road in network.roads],
+            "closed": [as_text(road.closed) for road in network.roads],
             "geometry": [shapely.LineString(road.degrees).wkb for road in network.roads],
         }
     )
-    turns = [(n, *turn) for n, own in enumerate(network.turns) for turn in own.items()]
-    return roads, pd.DataFrame(turns, columns=["tail", "head", "degrees"])
+    turns = [
+        (road, following, turn.degrees, as_text(turn.closed))
+        for road, onward in enumerate(network.turns)
+        for following, turn in onward.items()
+    ]
+    return roads, pd.DataFrame(turns, columns=["tail", "head", "degrees", "closed"])
 
 
 def _may_have_stops(tags: Tags) -> bool:

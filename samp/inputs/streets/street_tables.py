@@ -1,11 +1,15 @@
 """All that samp takes from the `streets` of a config."""
 
+import datetime
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
+from samp.config.network_settings import Bus
 from samp.errors import SampError
+from samp.inputs.streets.bus_rules import SIZE_KEYS, WEIGHT_KEYS, BusRules
+from samp.inputs.streets.bus_stops import bus_stops
 from samp.inputs.streets.busways import busways
 from samp.inputs.streets.extract import Tags, read_extract
 from samp.inputs.streets.footways import footways, is_for_walking
@@ -14,8 +18,13 @@ from samp.notes import Notes
 
 CREDIT = "Walks follow streets from OpenStreetMap (\u00a9 OpenStreetMap contributors, ODbL)."
 _KEYS = ["highway", "railway", "public_transport", "place", "barrier", "locked", "natural"]
-_KEYS += ["waterway", "restriction", "restriction:bus", "restriction:psv"]
-_KEYS += ["restriction:conditional"]
+_KEYS += ["waterway", "type"]
+_KEYS += [
+    key + variant
+    for key in (*SIZE_KEYS, *WEIGHT_KEYS)
+    for variant in ("", ":physical", ":bus", ":psv", ":conditional")
+]
+_ANY_DATE = datetime.date(2026, 1, 5)
 
 
 @dataclass(frozen=True)
@@ -25,6 +34,7 @@ class StreetTables:
     roads: pd.DataFrame  # with `turns`, for buses
     turns: pd.DataFrame
     landmarks: pd.DataFrame
+    bus_stops: pd.DataFrame
 
 
 def _is_wanted(tags: Tags) -> bool:
@@ -33,7 +43,10 @@ def _is_wanted(tags: Tags) -> bool:
     return is_area or kind.startswith("restriction")
 
 
-def read_streets(path: Path, stops: pd.DataFrame, notes: Notes) -> StreetTables:
+def read_streets(
+    path: Path, stops: pd.DataFrame, notes: Notes, bus: Bus | None = None, date: str | None = None
+) -> StreetTables:
+    """A ban that holds only on some dates counts if it falls in the year from `date`."""
     extract = read_extract(path, _KEYS, stops, _is_wanted)
     if (walkable := footways(extract, stops)) is None:
         raise SampError(
@@ -44,4 +57,6 @@ def read_streets(path: Path, stops: pd.DataFrame, notes: Notes) -> StreetTables:
     notes.read(path.name, f"{ways:,} ways that are open to walkers.")
     notes.label(path.name, CREDIT)
     origin = stops[["lon", "lat"]].to_numpy()[0]
-    return StreetTables(*walkable, *busways(extract, origin), landmarks(extract))
+    rules = BusRules(bus or Bus(), datetime.date.fromisoformat(date) if date else _ANY_DATE)
+    roads = busways(extract, origin, rules)
+    return StreetTables(*walkable, *roads, landmarks(extract), bus_stops(extract))
