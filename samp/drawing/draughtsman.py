@@ -5,12 +5,11 @@ from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 import shapely
 
 from samp.city.network import Network
 from samp.drawing.link_map import LinkMap
-from samp.drawing.maps import FARTHEST_M, BusMap, Halt, metres_by_class
+from samp.drawing.maps import FARTHEST_M, BusMap, Halt, MapTables, metres_by_class
 from samp.drawing.road_graph import NO_STOP, Drive, Option
 from samp.drawing.running_times import RunningTimes
 from samp.drawing.street_map import StreetMap
@@ -21,7 +20,8 @@ from samp.timetable.changes.drawn import Waypoint
 from samp.timetable.day_timetable import Timetable
 from samp.timetable.drawings import Drawing, DrawnStop, DrawnWay
 from samp.timetable.line_day import LineDay, Stretch
-from samp.timetable.runs import LINE
+from samp.timetable.runs import LINE, TRIP
+from samp.week import DAYS, NEVER, Times, times_of
 
 _LAYOVER_SHARES = (0.05, 0.3)
 _SAME_TERMINUS_M = 400
@@ -48,9 +48,8 @@ class Draughtsman:
         self,
         timetable: Timetable,
         network: Network,
-        streets: tuple[pd.DataFrame, pd.DataFrame] | None,
+        streets: MapTables | None,
     ) -> None:
-        """`streets` are the roads and the turns that are open to buses."""
         self._timetable = timetable
         self._stops = timetable.day.stops
         runs = _buses(timetable, network)
@@ -66,9 +65,10 @@ class Draughtsman:
         self.origin = degrees[today.hops["tail"][0]]
         self.points = flattened(degrees, self.origin)
         self._calls = today.hops.groupby(["tail", "line"]).size()
-        self.has_streets = streets is not None and len(streets[1]) > 0
+        self._models = self._plain_bus_lines(network)
+        self.has_streets = streets is not None and not streets.roads["is_side_road"].all()
         self._map: BusMap = (
-            self._street_map(*streets, today)
+            StreetMap(streets, today, self.points, self._shapes(network), self.origin)
             if streets and self.has_streets
             else LinkMap(today, self.points)
         )
@@ -77,12 +77,19 @@ class Draughtsman:
         )
         hours = timetable.depot.usage(runs, timetable.depot.blocks(runs)).hours.sum(axis=1)
         self._layover_share = round(float(np.clip(hours[1] / hours[0] - 1, *_LAYOVER_SHARES)), 3)
-        self._drawn: dict[tuple[str, str], Drawing] = {}
+        self._drawn: dict[tuple[str, str, BusMap], Drawing] = {}
 
-    def _street_map(self, roads: pd.DataFrame, turns: pd.DataFrame, today: BusHops) -> StreetMap:
-        lines = shapely.from_wkb(roads["geometry"])
-        lines = shapely.transform(lines, lambda degrees: flattened(degrees, self.origin))
-        return StreetMap(roads.assign(geometry=lines), turns, today, self.points)
+    def _shapes(self, network: Network) -> np.ndarray:
+        shapes = shapely.get_parts(shapely.from_wkb(network.lines["geometry"][self.lines]))
+        return shapely.transform(shapes, lambda degrees: flattened(degrees, self.origin))
+
+    def _plain_bus_lines(self, network: Network) -> list[int]:
+        """Those that a new route may take after: if there are any, no trolleybus or booked line."""
+        day = self._timetable.day
+        runs = self._timetable.today
+        booked = runs[day.trips["booked"].to_numpy(bool)[runs[:, TRIP]], LINE]
+        plain = [n for n in self.lines if network.lines["mode"][n] == "bus" and n not in booked]
+        return plain or self.lines
 
     def is_free(self, route: str) -> bool:
         return route not in self._taken
@@ -93,12 +100,12 @@ class Draughtsman:
             raise Misfit(f"there is no stop {stop_id}. Give a stop_id, or [latitude, longitude]")
         return int(is_it.to_numpy().argmax())
 
-    def _options(self, place: Waypoint, is_end: bool) -> list[Option]:
+    def _options(self, bus_map: BusMap, place: Waypoint, is_end: bool) -> list[Option]:
         if isinstance(place, str):
             point = self.points[self._stop(place)]
         else:
             point = flattened(np.array(place[::-1]), self.origin)
-        if not (options := self._map.turning(point) if is_end else self._map.passing(point)):
+        if not (options := bus_map.turning(point) if is_end else bus_map.passing(point)):
             where = "road that a bus may use" if self.has_streets else "stop that buses serve"
             remedy = "Choose another place" if self.has_streets else "Set `streets` to go further"
             raise Misfit(f"{place} is over {FARTHEST_M} m from any {where}. {remedy}")
@@ -116,31 +123,38 @@ class Draughtsman:
         served = self._calls.index.unique("tail")
         nearest = served[np.linalg.norm(self.points[served] - halt.point, axis=1).argmin()]
         name = halt.name or f"Near {self._stops['name'][nearest]}"
-        return DrawnStop(stop_id=f"new-{key}", name=name, lon=lon, lat=lat, is_new=True)
+        return DrawnStop(
+            stop_id=f"new-{key}", name=name, lon=lon, lat=lat, is_new=True, stands=halt.stands
+        )
 
-    def _way(self, drive: Drive, is_whole_trip: bool) -> DrawnWay:
-        halts = self._map.halts(drive)
-        metres = metres_by_class(self._map, drive, [halt.along for halt in halts])
+    def _way(self, bus_map: BusMap, drive: Drive, is_whole_trip: bool) -> DrawnWay:
+        halts = bus_map.halts(drive)
+        metres = metres_by_class(bus_map, drive, [halt.along for halt in halts])
         points = np.array([halt.point for halt in halts])
         seconds = self.times.seconds([halt.stop for halt in halts], points, metres, is_whole_trip)
-        shape = in_degrees(self._map.graph.line(drive), self.origin).round(6)
+        shape = in_degrees(bus_map.graph.line(drive), self.origin).round(6)
         return DrawnWay(
             stops=tuple(map(self._as_stop, halts)),
             seconds=tuple(np.diff(np.rint(np.cumsum(np.r_[0, seconds]))).astype(int).tolist()),
             shape=tuple(map(tuple, shape.tolist())),
         )
 
-    def _there_and_back(self, start: list[Option], places: Sequence[Waypoint]) -> list[Drive]:
-        between = [self._options(place, False) for place in places[:-1]]
-        circuit = self._map.graph.there_and_back([start, *between, self._options(places[-1], True)])
+    def _there_and_back(
+        self, bus_map: BusMap, start: list[Option], places: Sequence[Waypoint]
+    ) -> list[Drive]:
+        between = [self._options(bus_map, place, False) for place in places[:-1]]
+        circuit = bus_map.graph.there_and_back(
+            [start, *between, self._options(bus_map, places[-1], True)]
+        )
         if not circuit:
             raise Misfit("no bus can drive there, turn and come back. Choose other places")
         return list(circuit)
 
-    def _extension(self, change: ExtendRoute, line: LineDay) -> list[Drive]:
+    def _extension(self, bus_map: BusMap, change: ExtendRoute, line: LineDay) -> list[Drive]:
         end = self._stop(change.from_stop)
         by_trips = sorted(line.patterns, key=lambda pattern: -len(pattern.examples))
-        out = next((own.stops for own in by_trips if own.stops[-1] == end), None)
+        ending = [own.stops for own in by_trips if line.is_at(change.from_stop)[own.stops[-1]]]
+        out = min(ending, key=lambda stops: stops[-1] != end, default=None)
         starts = (own.stops for own in by_trips)
         apart = np.linalg.norm(self.points - self.points[end], axis=1)
         back = next((stops for stops in starts if apart[stops[0]] <= _SAME_TERMINUS_M), None)
@@ -148,62 +162,65 @@ class Draughtsman:
             raise Misfit(f"its trips do not turn at stop {change.from_stop}. Name a terminus")
         joints = [
             Option(returning.arrives, onward.leaves)
-            for onward in self._map.between(int(out[-2]), end, None)
-            for returning in self._map.between(None, int(back[0]), int(back[1]))
+            for onward in bus_map.between(int(out[-2]), int(out[-1]), None)
+            for returning in bus_map.between(None, int(back[0]), int(back[1]))
         ]
-        return self._there_and_back(joints, change.via)
+        return self._there_and_back(bus_map, joints, change.via)
 
-    def _detour(self, line: LineDay, stretch: Stretch, via: Sequence[Waypoint]) -> Drive | None:
+    def _detour(
+        self, bus_map: BusMap, line: LineDay, stretch: Stretch, via: Sequence[Waypoint]
+    ) -> Drive | None:
         stops = dict(enumerate(line.patterns[stretch.pattern].stops.tolist()))
-        leaves = self._map.between(stops.get(stretch.first - 1), stops[stretch.first], None)
-        rejoins = self._map.between(None, stops[stretch.last], stops.get(stretch.last + 1))
-        between = [self._options(place, False) for place in via]
-        return self._map.graph.through([leaves, *between, rejoins])
+        leaves = bus_map.between(stops.get(stretch.first - 1), stops[stretch.first], None)
+        rejoins = bus_map.between(None, stops[stretch.last], stops.get(stretch.last + 1))
+        between = [self._options(bus_map, place, False) for place in via]
+        return bus_map.graph.through([leaves, *between, rejoins])
 
-    def _diversion(self, change: DivertTrips, line: LineDay) -> list[Drive]:
+    def _diversion(self, bus_map: BusMap, change: DivertTrips, line: LineDay) -> list[Drive]:
         out = line.stretch(change.from_stop, change.to_stop)
         if out is None:
             raise Misfit(
                 f"no trip goes from stop {change.from_stop} to stop {change.to_stop}. Name two of "
                 "its stops"
             )
-        back = line.way_back(out)
-        drives = [self._detour(line, out, change.via)]
-        drives += [self._detour(line, back, change.via[::-1])] if back else []
+        back = line.way_back(out) or line.way_back_on_same_trip(out)
+        drives = [self._detour(bus_map, line, out, change.via)]
+        drives += [self._detour(bus_map, line, back, change.via[::-1])] if back else []
         if not all(drives):
             raise Misfit("no bus can drive that way and rejoin the route. Choose other places")
         return list(filter(None, drives))
 
     def _like(self, ways: tuple[DrawnWay, ...]) -> int:
         """The line that calls most at the stop which is nearest to each of its own."""
-        served = self._calls.index.unique("tail")
+        calls = self._calls[self._calls.index.isin(self._models, level="line")]
+        served = calls.index.unique("tail")
         votes = Counter[int]()
         for stop in (stop for way in ways for stop in way.stops):
             point = flattened(np.array([stop.lon, stop.lat]), self.origin)
             nearest = served[np.linalg.norm(self.points[served] - point, axis=1).argmin()]
-            votes[int(self._calls[nearest].idxmax())] += 1
+            votes[int(calls[nearest].idxmax())] += 1
         return votes.most_common(1)[0][0]
 
-    def _drives(self, change: DrawnChange) -> list[Drive]:
+    def _drives(self, bus_map: BusMap, change: DrawnChange) -> list[Drive]:
         if isinstance(change, NewRoute):
-            return self._there_and_back(self._options(change.stops[0], True), change.stops[1:])
+            start = self._options(bus_map, change.stops[0], True)
+            return self._there_and_back(bus_map, start, change.stops[1:])
         if (number := self._timetable.line_of(change)) not in self.lines:
             raise Misfit(
                 "only a route of the main bus feed, with weekday trips, can go another way"
             )
         if isinstance(change, ExtendRoute):
-            return self._extension(change, self._timetable.lines[number])
+            return self._extension(bus_map, change, self._timetable.lines[number])
         assert isinstance(change, DivertTrips)
-        return self._diversion(change, self._timetable.lines[number])
+        return self._diversion(bus_map, change, self._timetable.lines[number])
 
-    def draw(self, change: DrawnChange) -> Drawing:
-        """Raises `Misfit`."""
+    def _drawing(self, change: DrawnChange, times: Times) -> Drawing:
+        """On roads that are open at all of those times."""
         is_new = isinstance(change, NewRoute)
-        if is_new and not self.is_free(change.route):
-            raise Misfit("a route has that ID or name already. Give the new one another")
-        key = "" if is_new else change.route, change.course
+        bus_map = self._map.during(times)
+        key = "" if is_new else change.route, change.course, bus_map
         if key not in self._drawn:
-            ways = tuple(self._way(drive, is_new) for drive in self._drives(change))
+            ways = tuple(self._way(bus_map, own, is_new) for own in self._drives(bus_map, change))
             like = self._like(ways) if is_new else self._timetable.line_of(change)
             self._drawn[key] = Drawing(
                 kind=change.kind,
@@ -214,6 +231,33 @@ class Draughtsman:
                 ways=ways,
                 pace=tuple(self.times.pace.tolist()),
                 layover_share=self._layover_share,
+                on_streets=self.has_streets,
             )
         drawing = self._drawn[key]
         return drawing.model_copy(update={"route": change.route}) if is_new else drawing
+
+    def _last_leaves_min(self, change: DrawnChange) -> float:
+        """When the last of its trips may set out along the drawing."""
+        if isinstance(change, NewRoute):
+            return max(change.departures_min, default=change.span_min[0]) + change.wait_min
+        line = self._timetable.lines[self._timetable.line_of(change)]
+        return change.span_min[1] + 60 * line.clock.hours(line.today).max()
+
+    def draw(self, change: DrawnChange, *same_course: DrawnChange) -> Drawing:
+        """On roads that are open whenever it runs, or any other change that shares its course.
+
+        Raises `Misfit`.
+        """
+        if isinstance(change, NewRoute) and not self.is_free(change.route):
+            raise Misfit("a route has that ID or name already. Give the new one another")
+        every = change, *same_course
+        times = NEVER
+        for own in every:
+            times |= times_of(DAYS[own.day], *own.span_min)
+        # Its last trips are still on the road when its hours have ended.
+        cycle_min = self._drawing(change, times).cycle_min
+        for own in every:
+            times |= times_of(
+                DAYS[own.day], own.span_min[0], self._last_leaves_min(own) + cycle_min
+            )
+        return self._drawing(change, times)

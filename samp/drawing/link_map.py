@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 from samp.drawing.maps import COST_PER_METRE_OFF, FARTHEST_M, ROAD_CLASSES, Halt
 from samp.drawing.road_graph import Drive, Option, RoadGraph, Spot
 from samp.drawing.today import BusHops
+from samp.week import Times
 
 _SECONDS_PER_METRE = 0.12
 _STOP_S = 10
@@ -35,10 +36,13 @@ class LinkMap:
         self.link_metres = dict(zip(pairs, by_class, strict=True))
         self._stops = np.unique(self._head[turns[:, 0]])
         self._tree = KDTree(points[self._stops])
-        last, first = (links.merge(today.ends(end))["road"].to_numpy() for end in ("last", "first"))
-        apart = np.linalg.norm(points[self._head[last], None] - points[self._tail[first]], axis=2)
-        arriving, leaving = np.nonzero(apart <= _SAME_TERMINUS_M)
-        self._termini = np.column_stack([last[arriving], first[leaving]])
+        last, first = (links.merge(today.ends(end)) for end in ("last", "first"))
+        ends = last.merge(first, how="cross", suffixes=("", "_next"))
+        apart = np.linalg.norm(points[ends["head"]] - points[ends["tail_next"]], axis=1)
+        ends = ends[apart <= _SAME_TERMINUS_M]
+        pairs = ends[["road", "road_next"]]
+        self._termini = pairs.drop_duplicates().to_numpy()
+        self._of_one_line = pairs[ends["line"] == ends["line_next"]].drop_duplicates().to_numpy()
 
     def _lawful_turns(self, links: pd.DataFrame, hops: pd.DataFrame) -> np.ndarray:
         pairs = links.merge(links, left_on="head", right_on="tail")[["road_x", "road_y"]].to_numpy()
@@ -48,6 +52,9 @@ class LinkMap:
         road = hops.merge(links, "left", ["tail", "head"])["road"].to_numpy()
         made = np.column_stack([road[:-1], road[1:]])[np.diff(hops["run"]) == 0]
         return np.unique(np.r_[pairs[is_gentle], made], axis=0)
+
+    def during(self, times: Times) -> "LinkMap":
+        return self
 
     def _options(self, turns: np.ndarray, point: np.ndarray | None = None) -> list[Option]:
         options = []
@@ -66,7 +73,9 @@ class LinkMap:
     def turning(self, point: np.ndarray) -> list[Option]:
         """Where buses turn today; or at any stop from which links lead round and back."""
         termini = sorted(self._options(self._termini, point), key=lambda own: own.cost)
-        return termini[:_NEAR_TERMINI] + self.passing(point)
+        # At a hub, the nearest few may all be other lines'.
+        as_today = self._options(self._of_one_line, point)
+        return list(dict.fromkeys([*termini[:_NEAR_TERMINI], *as_today, *self.passing(point)]))
 
     def between(self, before: int | None, stop: int, after: int | None) -> list[Option]:
         turns = self._turns[self._head[self._turns[:, 0]] == stop]

@@ -3,12 +3,22 @@
 from typing import NamedTuple, Protocol
 
 import numpy as np
+import pandas as pd
 
 from samp.drawing.road_graph import Drive, Option, RoadGraph
+from samp.week import Times
 
 ROAD_CLASSES = ("fast", "main", "minor", "local")
 FARTHEST_M = 800  # from a place to where a bus can go
 COST_PER_METRE_OFF = 1.0  # about a walker's seconds, against about a bus's
+
+
+class MapTables(NamedTuple):
+    """What is read from OpenStreetMap for buses."""
+
+    roads: pd.DataFrame
+    turns: pd.DataFrame
+    bus_stops: pd.DataFrame
 
 
 class Halt(NamedTuple):
@@ -18,12 +28,16 @@ class Halt(NamedTuple):
     point: np.ndarray
     along: float  # metres since the drive began
     name: str = ""
+    stands: bool = False  # the map has it, though the feed does not
 
 
 class BusMap(Protocol):
     graph: RoadGraph
     road_class: np.ndarray  # by road: its place in `ROAD_CLASSES`
     link_metres: dict[tuple[int, int], np.ndarray]  # by pair of stops that buses link: by class
+
+    def during(self, times: Times) -> "BusMap":
+        """With only what is open at all of those times. Times that close the same share one."""
 
     def passing(self, point: np.ndarray) -> list[Option]:
         """The ways to pass near a point."""

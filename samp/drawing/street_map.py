@@ -1,127 +1,95 @@
 """With streets, a bus may use the roads that are open to it, and best those that it uses today."""
 
-from collections import Counter, defaultdict
+from copy import copy
 
 import numpy as np
-import pandas as pd
 import shapely
 from scipy.spatial import KDTree
 
-from samp.drawing.maps import COST_PER_METRE_OFF, FARTHEST_M, ROAD_CLASSES, Halt, metres_by_class
-from samp.drawing.road_graph import NO_STOP, Drive, Option, RoadGraph, Spot
+from samp.drawing.following import AT_STOP_M, follow
+from samp.drawing.kerbs import Kerbs
+from samp.drawing.maps import (
+    COST_PER_METRE_OFF,
+    FARTHEST_M,
+    ROAD_CLASSES,
+    Halt,
+    MapTables,
+    metres_by_class,
+)
+from samp.drawing.road_graph import Drive, Option, Spot
+from samp.drawing.roads import Roads
 from samp.drawing.today import BusHops
+from samp.geodesy import flattened
+from samp.week import ALWAYS, Times
 
-# These two are by road class, and only choose the path. Its times are fitted to the feed's.
-_SECONDS_PER_METRE = np.array([0.07, 0.11, 0.13, 0.16])
-_IF_NO_BUS_TODAY = np.array([1.2, 1.3, 1.6, 2.6])
-_RIGHT_ANGLE_S = 12
-_AT_STOP_M = 40  # from a stop to the road that it is on
-_NEAR_HOP_S = 300
-_FAR_HOP_S = 1800
-_MOST_WINDING = 2.0  # a hop's road against the straight line; past that, the map lacks its road
+_IF_NO_BUS_TODAY = np.array([1.2, 1.3, 1.6, 2.6])  # by road class: how much longer a road seems
 _NEAR_ROADS = 6
 _NEAR_STOPS = 4
 _NEW_STOP_COST = 60
-_KERB_M = 5
 _BUILT_UP_M = 150  # from a residential street
+_STANDING_M = 200  # no stop is built this near one that already stands
 
 
 class StreetMap:
+    """The roads that are open at all times. `during` gives those of some hours."""
+
     def __init__(
-        self, roads: pd.DataFrame, turns: pd.DataFrame, today: BusHops, points: np.ndarray
+        self,
+        tables: MapTables,
+        today: BusHops,
+        points: np.ndarray,
+        shapes: np.ndarray,
+        origin: np.ndarray,
     ) -> None:
-        """The `roads` have their geometry in the plane of the stops' `points`."""
-        self._points = points
-        self._names = roads["name"].to_numpy()
-        self.road_class = roads["road_class"].map(ROAD_CLASSES.index).to_numpy(int)
-        lines = roads["geometry"].to_numpy()
-        arcs = turns[["tail", "head"]].to_numpy(int)
-        turning = _RIGHT_ANGLE_S * (turns["degrees"].to_numpy() / 90) ** 2
-        per_metre = _SECONDS_PER_METRE[self.road_class]
-        self.graph = RoadGraph(lines, per_metre, arcs, turning)
-        self._tree = shapely.STRtree(lines)
-        self.link_metres: dict[tuple[int, int], np.ndarray] = {}
-        self._spots: dict[int, list[Spot]] = defaultdict(list)  # by stop
-        is_used = self._follow_buses(today.links)
-        unfamiliar = np.where(is_used, 1, _IF_NO_BUS_TODAY[self.road_class])
-        self.graph = RoadGraph(lines, per_metre * unfamiliar, arcs, turning)
-        self._may_stop = roads["doorstep"].to_numpy(bool) & self.graph.leads_back
-        self._is_known = is_used | (self.road_class < ROAD_CLASSES.index("local"))
-        self._middles = shapely.line_interpolate_point(lines, 0.5, normalized=True)
-        local = self._middles[self.road_class == ROAD_CLASSES.index("local")]
-        self._houses = KDTree(shapely.get_coordinates(local))
-        self._on_road: dict[int, list[Spot]] = defaultdict(list)
-        for spot in sorted(spot for own in self._spots.values() for spot in own):
-            self._on_road[spot.road].append(spot)
+        """The stops' `points` and the routes' `shapes` are in metres from the `origin`."""
+        followed = follow(Roads.of(tables.roads, tables.turns, origin), today, points, shapes)
+        self._roads = roads = followed.roads
+        self._spots = followed.spots
+        self._is_used = followed.is_used
+        self.road_class = roads.road_class
+        mapped = flattened(tables.bus_stops[["lon", "lat"]].to_numpy(), origin)
+        self._kerbs = Kerbs(followed, points, mapped, tables.bus_stops["name"].to_numpy())
+        self._tree = shapely.STRtree(roads.lines)
+        self._middles = shapely.line_interpolate_point(roads.lines, 0.5, normalized=True)
+        middles = shapely.get_coordinates(self._middles)
+        self._has_room = KDTree(self._kerbs.standing).query(middles)[0] > _STANDING_M
+        is_local = self.road_class == ROAD_CLASSES.index("local")
+        self._is_known = followed.is_used | ~is_local
+        self._houses = KDTree(middles[is_local & ~roads.is_side_road])
         hops = np.linalg.norm(points[today.hops["tail"]] - points[today.hops["head"]], axis=1)
         self.spacing_m = float(np.clip(np.median(hops), 200, 600))
-        self._kerb = self._driving_side()
+        self._closures = roads.closures
+        self._by_closures: dict[tuple[Times, ...], StreetMap] = {tuple(self._closures): self}
+        self.open_for(ALWAYS)
+        self.link_metres = {
+            link: metres_by_class(self, drive, [0, self.graph.lengths(drive).sum()])[0]
+            for link, drive in followed.drives.items()
+        }
 
-    def _beside(self, stop: int) -> list[Option]:
-        point = shapely.Point(self._points[stop])
-        roads = np.sort(self._tree.query(point, "dwithin", _AT_STOP_M))
-        metres = shapely.distance(self.graph.lines[roads], point)
-        nearest = np.argsort(metres, kind="stable")[:_NEAR_ROADS]
-        along = shapely.line_locate_point(self.graph.lines[roads[nearest]], point)
-        spots = (
-            Spot(int(road), float(at), stop) for road, at in zip(roads[nearest], along, strict=True)
-        )
-        return [Option(spot, spot, off) for spot, off in zip(spots, metres[nearest], strict=True)]
+    def open_for(self, times: Times) -> None:
+        """Keep only the roads and turns that are open at all of those times."""
+        self._is_open, turns = self._roads.open_during(times)
+        unfamiliar = np.where(self._is_used, 1, _IF_NO_BUS_TODAY[self.road_class])
+        self.graph = self._roads.graph(turns, unfamiliar)
+        self._may_stop = self._roads.may_have_stops & self._has_room & self.graph.leads_back
 
-    def _hop(self, tail: list[Option], head: list[Option]) -> Drive | None:
-        for limit in (_NEAR_HOP_S, _FAR_HOP_S) if tail and head else ():
-            cost, one, other = min(
-                (a.cost + self.graph.cost(a.leaves, b.arrives, limit) + b.cost, a.leaves, b.arrives)
-                for a in tail
-                for b in head
-            )
-            if np.isfinite(cost):
-                return self.graph.drive(one, other, limit)
-        return None
-
-    def _follow_buses(self, links: pd.DataFrame) -> np.ndarray:
-        """Put today's links and stops on the roads. Returns, by road, whether buses use it."""
-        is_used = np.full(len(self.road_class), False)
-        beside = {stop: self._beside(stop) for stop in np.unique(links[["tail", "head"]]).tolist()}
-        votes: dict[int, Counter[Spot]] = defaultdict(Counter)
-        for tail, head, trips in links.to_numpy().tolist():
-            if drive := self._hop(beside[tail], beside[head]):
-                metres = float(self.graph.lengths(drive).sum())
-                straight = np.linalg.norm(self._points[tail] - self._points[head])
-                if metres <= _MOST_WINDING * straight + 10 * _AT_STOP_M:
-                    self.link_metres[tail, head] = metres_by_class(self, drive, [0, metres])[0]
-                    is_used[drive.roads] = True
-                    votes[tail][drive.begins] += trips
-                    votes[head][drive.ends] += trips
-        for stop, own in votes.items():
-            self._spots[stop] = [spot for spot, n in own.most_common(2) if 3 * n >= own.total()]
-        return is_used
-
-    def _left_of(self, road: int, along: float) -> tuple[np.ndarray, np.ndarray]:
-        """The point on a road, and one metre to the left from there."""
-        places = np.clip([along - 1, along, along + 1], 0, self.graph.metres[road])
-        points = shapely.line_interpolate_point(self.graph.lines[road], places)
-        before, point, after = shapely.get_coordinates(points)
-        east, north = (after - before) / max(float(np.linalg.norm(after - before)), 1e-9)
-        return point, np.array([-north, east])
-
-    def _driving_side(self) -> float:
-        """1 where most of today's stops lie to the left of their buses; else -1."""
-        sides = []
-        for spot in (own[0] for own in self._spots.values() if own):
-            point, left = self._left_of(spot.road, spot.along)
-            sides.append(np.sign((self._points[spot.stop] - point) @ left))
-        return 1.0 if sum(sides) > 0 else -1.0
+    def during(self, times: Times) -> "StreetMap":
+        closures = tuple(closed for closed in self._closures if closed & times)
+        if closures not in self._by_closures:
+            self._by_closures[closures] = other = copy(self)
+            other.open_for(times)
+        return self._by_closures[closures]
 
     def passing(self, point: np.ndarray) -> list[Option]:
-        """Today's nearest stops; the nearest roads; and the nearest that suit a bus."""
+        """The nearest stops; the nearest roads; and the nearest that suit a bus."""
         near = np.sort(self._tree.query(shapely.Point(point), "dwithin", FARTHEST_M))
-        spots = [spot for road in near.tolist() for spot in self._on_road.get(road, ())]
-        options = [
-            Option(spot, spot, COST_PER_METRE_OFF * np.linalg.norm(self._points[spot.stop] - point))
-            for spot in spots
-        ]
-        options = sorted(options, key=lambda own: own.cost)[:_NEAR_STOPS]
+        near = near[self._is_open[near]]
+        spots = [spot for road in near.tolist() for spot in self._kerbs.on_road.get(road, ())]
+        apart = (np.linalg.norm(self._kerbs.halt(spot, 0).point - point) for spot in spots)
+        options = [Option(s, s, COST_PER_METRE_OFF * m) for s, m in zip(spots, apart, strict=True)]
+        options.sort(key=lambda option: option.cost)
+        stops = list(dict.fromkeys(option.arrives.stop for option in options))[:_NEAR_STOPS]
+        options = [option for option in options if option.arrives.stop in stops]
         near = near[self._may_stop[near]]
         metres = shapely.distance(self._middles[near], shapely.Point(point))
         order = np.argsort(metres, kind="stable")
@@ -138,12 +106,6 @@ class StreetMap:
     def between(self, before: int | None, stop: int, after: int | None) -> list[Option]:
         return [Option(spot, spot) for spot in self._spots.get(stop, ())]
 
-    def _halt(self, spot: Spot, along: float) -> Halt:
-        if spot.stop != NO_STOP:
-            return Halt(spot.stop, self._points[spot.stop], along)
-        point, left = self._left_of(spot.road, spot.along)
-        return Halt(NO_STOP, point + self._kerb * _KERB_M * left, along, self._names[spot.road])
-
     def _filled(self, one: Halt, other: Halt, roads: np.ndarray, middles: np.ndarray) -> list[Halt]:
         """New stops between two, at about the usual spacing. `roads` are those that may have
         one."""
@@ -156,22 +118,26 @@ class StreetMap:
             room = min(middles[row] - halts[-1].along, other.along - middles[row])
             if abs(middles[row] - wanted) <= self.spacing_m / 2 <= room:
                 spot = Spot(int(roads[row]), self.graph.metres[roads[row]] / 2)
-                halts.append(self._halt(spot, middles[row]))
+                halts.append(self._kerbs.halt(spot, middles[row]))
         return halts[1:]
 
     def halts(self, drive: Drive) -> list[Halt]:
-        """Today's stops along it, and new ones in the gaps where people live."""
+        """The stops that it passes, and new ones in the gaps where people live."""
         metres = self.graph.metres[drive.roads]
         starts = np.cumsum(metres) - metres - drive.begins.along
         length = float(starts[-1] + drive.ends.along)
-        halts = [self._halt(drive.begins, 0.0)]
+        halts = [self._kerbs.halt(drive.begins, 0.0)]
+        last_stop = drive.begins.stop
         for road, start in zip(drive.roads.tolist(), starts, strict=True):
-            for spot in self._on_road.get(road, ()):
+            for spot in self._kerbs.on_road.get(road, ()):
                 along = start + spot.along
-                is_apart = halts[-1].along + _AT_STOP_M < along < length - _AT_STOP_M
-                if is_apart and spot.stop not in (halts[-1].stop, drive.ends.stop):
-                    halts.append(self._halt(spot, along))
-        halts.append(self._halt(drive.ends, length))
+                is_apart = halts[-1].along + AT_STOP_M < along < length - AT_STOP_M
+                # A bus may pass its last stop on the way to where it turns.
+                is_early = spot.stop != drive.ends.stop or along < length - 2 * self.spacing_m
+                if is_apart and is_early and spot.stop != last_stop:
+                    halts.append(self._kerbs.halt(spot, along))
+                    last_stop = spot.stop
+        halts.append(self._kerbs.halt(drive.ends, length))
         to_houses = self._houses.query(shapely.get_coordinates(self._middles[drive.roads]))[0]
         fit = self._may_stop[drive.roads] & (to_houses <= _BUILT_UP_M)
         middles = (starts + metres / 2)[fit]

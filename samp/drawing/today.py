@@ -37,5 +37,6 @@ class BusHops:
         return self.hops.groupby(["tail", "head"]).size().reset_index(name="trips")
 
     def ends(self, which: str) -> pd.DataFrame:
-        """The links with which trips begin (`first`) or end (`last`)."""
-        return self.hops.drop_duplicates("run", keep=which)[["tail", "head"]].drop_duplicates()
+        """The links with which each line's trips begin (`first`) or end (`last`)."""
+        ends = self.hops.drop_duplicates("run", keep=which)
+        return ends[["tail", "head", "line"]].drop_duplicates()

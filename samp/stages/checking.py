@@ -1,13 +1,13 @@
 """The stages that route a timetable: today's, and each plan's from the files as written."""
 
 import datetime
-from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from samp.city.held import to_nearest, worst_served
 from samp.city.network import Network
 from samp.comparison.side_by_side import SideBySide
 from samp.compute.threads import Threads
@@ -20,23 +20,25 @@ from samp.inputs.gtfs.day import BLOCKS_FILE, read_day
 from samp.inputs.gtfs.feed import open_feeds
 from samp.inputs.gtfs.transfers import FILE as TRANSFERS
 from samp.inputs.sense import check_reach
+from samp.inputs.streets.bus_stops import check_operators
 from samp.notes import Notes
 from samp.outputs.feed.writer import DATES
 from samp.outputs.place_names import main_stops
 from samp.outputs.plan.record import Record, drafted_sources, drawings_of, read_record
 from samp.outputs.tables.route_statistics import route_statistics, under_other_ids
 from samp.routing.door_to_door import DoorToDoor, open_hours
-from samp.routing.measures import TODAY, Measures, measure
+from samp.routing.measures import Measures, measure
 from samp.routing.walks import WALK_TABLES, Walks
 from samp.service_day import ServiceDay
 from samp.stages.exporting import ExportGuard
 from samp.stages.given_plans import WEEKDAY
-from samp.stages.ground import SCORED, Ground
+from samp.stages.ground import Ground
 from samp.stages.job import Job
 from samp.stages.on_foot import city_walks, stored_streets
 from samp.stages.posing import service_days
 from samp.tables import read_info, read_table, read_tables
 
+_WORST_SERVED = 0.1  # of the people
 _MOST_NEIGHBOURS = 1500  # communities up to which the report maps the times between them
 
 
@@ -66,6 +68,18 @@ def report_cut_off(
             f"{some(names[cut_off])}: no facility is within {longest_min} min on the timetable, "
             "so each trip counts as that long. Add a missing feed, or raise the setting.",
         )
+
+
+def report_other_operators(
+    mapped: pd.DataFrame,
+    day: ServiceDay,
+    homes: pd.DataFrame,
+    minutes: np.ndarray,
+    notes: Notes,
+) -> None:
+    """`mapped` are the map's bus stops, and `minutes` those from each home to each facility."""
+    people = worst_served(-to_nearest(minutes), homes["population"].to_numpy(), _WORST_SERVED)
+    check_operators(mapped, day.stops, homes[people > 0], notes)
 
 
 def today(
@@ -99,7 +113,10 @@ def today(
     tables["route_statistics"] = route_statistics(day, feeds)
     tables |= {name: getattr(walks, name) for name in WALK_TABLES}
     # Later stages draw routes and maps on the streets, and walk to new stops.
-    tables |= read_tables(streets)[0] if streets else {}
+    if streets:
+        tables |= read_tables(streets)[0]
+        minutes = measures.minutes(open_hours(clinics, settings.service.window))
+        report_other_operators(tables["bus_stops"], day, homes, minutes, job.notes)
     tables["landmarks"] = pd.concat([tables.get("landmarks"), main_stops(day)], ignore_index=True)
     job.save(tables | vars(day), **info)
 
@@ -111,27 +128,18 @@ def written_feeds(sources: list[Source], folder: Path) -> list[Source]:
     ]
 
 
-def _beside_today(
-    job: Job, settings: BuildSettings, network: Network, days: Sequence[tuple[ServiceDay, Walks]]
-) -> tuple[dict[str, pd.DataFrame], dict[str, Any]]:
-    """The stored measures of today's timetable and another, where today's walks will not do."""
-    before, after = (_measured(*own, network.facilities, settings, job.threads) for own in days)
-    tables, info = after.stored()
-    today, info[TODAY] = before.stored(TODAY)
-    return tables | today, info
-
-
 def _check_draft(
     job: Job, settings: BuildSettings, gtfs: Path, ground: Ground, network: Network, record: Record
 ) -> None:
-    draft = record["trips"]["draft"]
     clock = open_feeds(settings.gtfs, Notes(quiet=True))[0].zone
     feeds = open_feeds(written_feeds(drafted_sources(record), gtfs), Notes(quiet=True), clock)
     day = read_day(feeds, _dated(record["summary"]["draft_dates"]))
     both = SideBySide(ground.weekday, day)
-    walks = ground.walks_for(both.today, draft["seed"], both.reach, neighbours=True)
-    tables, info = _beside_today(job, settings, network, [(both.today, walks), (both.draft, walks)])
-    statistics = under_other_ids(route_statistics(day, feeds), pd.DataFrame(draft["route_ids"]))
+    walks = ground.walks_for(both.today, neighbours=True)
+    tables, info = _measured(both.draft, walks, network.facilities, settings, job.threads).stored()
+    day = replace(day, runs=day.runs.assign(day=both.draft.runs["day"]))
+    route_ids = pd.DataFrame(record["trips"]["draft"]["route_ids"])
+    statistics = under_other_ids(route_statistics(day, feeds), route_ids)
     job.save(tables | {"route_statistics": statistics}, **info)
 
 
@@ -144,15 +152,9 @@ def check_feeds(
         return
     feeds = open_feeds(written_feeds(settings.gtfs, gtfs), Notes(quiet=True))
     day = read_day(feeds, _dated(network.info.check_dates or []))
-    if drawings := drawings_of(record):
-        spread = [
-            (own, ground.walks_for(own, SCORED, neighbours=True)) for own in (ground.weekday, day)
-        ]
-        tables, info = _beside_today(job, settings, network, spread)
-    else:
-        tables, info = _measured(
-            day, ground.walks, network.facilities, settings, job.threads
-        ).stored()
+    drawings = drawings_of(record)
+    walks = ground.walks_for(day, neighbours=True) if drawings else ground.walks
+    tables, info = _measured(day, walks, network.facilities, settings, job.threads).stored()
     tables["route_statistics"] = route_statistics(day, feeds)
     if "trips" in record:
         hours = open_hours(network.facilities, settings.service.window)

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Real
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from samp.arguments import as_path, as_threads, require
 from samp.city.projection import choose_crs
 from samp.compute.threads import Threads
 from samp.config.schema import Config
@@ -35,6 +37,7 @@ class RoutedCity:
     trips: DoorToDoor
     window: str | None
     day: ServiceDay
+    bus_stops: pd.DataFrame | None  # the map's
 
 
 def read_city(config: Path) -> RoutedCity:
@@ -60,25 +63,35 @@ def routed_city(city: Config, notes: Notes) -> RoutedCity:
     pairs = len(communities) * len(facilities)
     require_size("communities", "community-facility pairs", pairs, "Merge them with `group_by`")
     crs = choose_crs(stops, city.clusters.crs)
-    streets = None
+    streets = bus_stops = None
     if city.streets:
         ways = read_streets(Path(city.streets.path), stops, notes)
         streets = streets_in(crs, ways.corners, ways.pieces)
+        bus_stops = ways.bus_stops
     walks = city_walks(
         day, communities, facilities, crs, streets, city.walking, city.routing, notes
     )
     return RoutedCity(
-        communities, facilities, DoorToDoor(day, walks, city.routing), city.service.window, day
+        communities,
+        facilities,
+        DoorToDoor(day, walks, city.routing),
+        city.service.window,
+        day,
+        bus_stops,
     )
 
 
 def _require_choices(window: str | None, percentiles: Sequence[float]) -> None:
+    require("window", window, str | None, "text such as '07:00-09:00'")
+    require("percentiles", percentiles, Sequence | np.ndarray, "a list of numbers")
     try:
         if window is not None:
             window_minutes(window)
     except ValueError as error:
         raise SampError(f"window: {error} (found {window!r}).") from None
-    if not all(0 <= percentile <= 100 for percentile in percentiles):
+    if not all(
+        isinstance(percentile, Real) and 0 <= float(percentile) <= 100 for percentile in percentiles
+    ):
         raise SampError(f"percentiles: each must be from 0 to 100 (found {list(percentiles)}).")
 
 
@@ -97,11 +110,11 @@ def travel_times(
     `arrive_by` must be there by that minute. `home` goes from the facility to the community.
     """
     _require_choices(window, percentiles)
-    city = read_city(Path(config))
+    city = read_city(as_path("config", config))
     communities = city.communities
     facilities = city.facilities
     hours = whole_window(window, len(facilities)) if window else open_hours(facilities, city.window)
-    found = city.trips.statistics(hours, Threads(threads), percentiles, arrive_by, home)
+    found = city.trips.statistics(hours, Threads(as_threads(threads)), percentiles, arrive_by, home)
     columns = ["minutes", *(f"p{percentile:g}_min" for percentile in percentiles)]
     table = pd.DataFrame(found.reshape(-1, len(columns)), columns=columns)
     table.insert(0, "community", np.repeat(communities["community"].to_numpy(), len(facilities)))

@@ -1,6 +1,7 @@
 """The paths, stops and times that samp fills in for a change which goes somewhere new."""
 
 from collections.abc import Iterable
+from itertools import chain, count
 
 import numpy as np
 
@@ -14,7 +15,8 @@ class DrawnStop(Section):
     name: str
     lon: float
     lat: float
-    is_new: bool = False
+    is_new: bool = False  # to the feed
+    stands: bool = False  # though it is new, since the map has it
 
 
 class DrawnWay(Section):
@@ -37,6 +39,7 @@ class Drawing(Section):
     ways: tuple[DrawnWay, ...]  # out and, if there is one, back
     pace: tuple[float, ...]  # by hour of the day: running times against the usual
     layover_share: float  # of the running time, as the agency allows today
+    on_streets: bool = False  # else along links that trips run today
 
     @property
     def is_new_route(self) -> bool:
@@ -59,6 +62,29 @@ class Drawing(Section):
 
 
 Drawings = tuple[Drawing, ...]
+
+
+def with_distinct_names(drawings: Iterable[Drawing], taken: Iterable[str]) -> Drawings:
+    """No new stop has the name of another, or one that is `taken`. Later ones get a number."""
+    names: dict[str, str] = {}  # by stop
+    used = set(taken)
+
+    def renamed(stop: DrawnStop) -> DrawnStop:
+        if not stop.is_new:
+            return stop
+        if stop.stop_id not in names:
+            numbered = chain([stop.name], (f"{stop.name} ({number})" for number in count(2)))
+            names[stop.stop_id] = next(name for name in numbered if name not in used)
+            used.add(names[stop.stop_id])
+        return stop.model_copy(update={"name": names[stop.stop_id]})
+
+    def with_names(way: DrawnWay) -> DrawnWay:
+        return way.model_copy(update={"stops": tuple(map(renamed, way.stops))})
+
+    return tuple(
+        drawing.model_copy(update={"ways": tuple(map(with_names, drawing.ways))})
+        for drawing in drawings
+    )
 
 
 def new_lines_of(drawings: Iterable[Drawing]) -> list[NewLine]:

@@ -59,12 +59,19 @@ def test_it_keeps_off_the_track_at_the_town_s_own_speed(shuttle):
 def test_its_gain_is_people_s_and_its_cost_is_stated(shuttle):
     summary = shuttle.summary
     assert min(summary["timetable_gain"], summary["home_gain"]) > 0.1
-    assert summary["gain_on_fresh_spread"] > 0.8 * summary["gain"]
+    # Its first stop is at the estate's one point, so that flatters it, and the report says so.
+    assert 0.1 < summary["gain_on_fresh_spread"] < 0.8 * summary["gain"]
+    assert "homes spread over their neighbourhoods" in " ".join(summary["cautions"])
     (row,) = shuttle.tables["changes"].itertuples()
     assert row.gain_alone == approx(summary["gain"], abs=1e-3)
     assert row.hours_alone > 16 * 0.4
     assert row.vehicles_alone >= 2
     assert "estimates" in " ".join(summary["labels"])
+
+
+def test_one_city_has_one_baseline(shuttle, estate):
+    today = samp.score(estate, []).tables["access"].filter(like="initial")
+    pd.testing.assert_frame_equal(shuttle.tables["access"].filter(like="initial"), today)
 
 
 @pytest.mark.parametrize("change", [SHUTTLE, EXTENSION, DIVERSION], ids=lambda own: own.kind)
@@ -95,6 +102,12 @@ def test_riders_aboard_pay_for_a_diversion(estate):
         (SHUTTLE.but(route="A"), "a route has that ID or name already"),
         (SHUTTLE.but(stops=("a1", "zz")), "there is no stop zz"),
         (SHUTTLE.but(stops=("a1", waypoint((-3000, 0)))), "from any road that a bus may use"),
+        (
+            SHUTTLE.but(during="09:00-09:10", later_min=20),
+            "would leave after 09:00-09:10 has ended",
+        ),
+        (DIVERSION.but(via=("b2",)), "the very stops that they make today"),
+        (DIVERSION.but(during="07:00-07:20", skip=5), "no trip would go the new way"),
         (EXTENSION.but(from_stop="b1"), "its trips do not turn at stop b1"),
     ],
 )

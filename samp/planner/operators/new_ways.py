@@ -167,7 +167,9 @@ def sketches(
     """Changes that can be drawn, each place's first idea before any place's second."""
     places = _places(problem, draughtsman, params.needy_places)
     during = window_of(_usual_hours(problem))
-    lines = [problem.timetable.lines[n] for n in draughtsman.lines if n not in problem.rules.fixed]
+    needs_wires = problem.network.lines["mode"] == "trolleybus"
+    free = (n for n in draughtsman.lines if n not in problem.rules.fixed and not needs_wires[n])
+    lines = [problem.timetable.lines[n] for n in free]
     taken = set(problem.network.lines["line"])
     names = (name for n in count(1) if (name := f"sketch-{n}") not in taken)
 
