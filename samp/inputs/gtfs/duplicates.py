@@ -79,8 +79,9 @@ def originals(
     """By row of a running trip that repeats another: that other's row, or `IN_ANOTHER_FEED`.
 
     Two alike in one route and service are two buses, as on a crowded school run, and both count.
+    So does any trip that one of samp's own plans has added.
     """
-    signature = signature[running[signature.index]]
+    signature = signature[(running & ~feed.added_by_a_plan)[signature.index]]
     repeated = signature.index.intersection(in_earlier_feeds(feed, date, earlier))
     elsewhere = pd.Series(IN_ANOTHER_FEED, repeated, dtype=int)
     signature = signature.drop(repeated)

@@ -1,6 +1,7 @@
 """The small tables of one feed, checked."""
 
 import datetime
+from functools import cached_property
 from zoneinfo import ZoneInfo
 
 import gtfs_kit
@@ -15,6 +16,8 @@ from samp.inputs.gtfs.containers import each_feed, on_demand_only
 from samp.notes import Notes
 from samp.sizes import require_size
 
+SCENARIO_MARK = "samp scenario"  # in the feed_version of a plan that samp has exported
+ADDED_PREFIX = "plan-"  # of the IDs of the trips that such a plan adds
 _SEASONS = (datetime.date(2026, 1, 15), datetime.date(2026, 7, 15))
 _MODES = {0: "tram", 1: "metro", 2: "rail", 3: "bus", 4: "ferry", 5: "cable", 6: "cable"}
 _MODES |= {7: "cable", 11: "trolleybus", 12: "metro"}
@@ -149,6 +152,18 @@ class Feed:
         ours = noon.replace(tzinfo=self.zone).utcoffset() or datetime.timedelta()
         common = noon.replace(tzinfo=self._clock).utcoffset() or datetime.timedelta()
         return int((common - ours).total_seconds())
+
+    @cached_property
+    def is_scenario(self) -> bool:
+        """Whether it is a plan that samp has exported."""
+        versions = self.archive.table("feed_info.txt", (), ["feed_version"])["feed_version"]
+        return any(SCENARIO_MARK in version for version in versions)
+
+    @property
+    def added_by_a_plan(self) -> np.ndarray:
+        """By trip."""
+        is_named_so = self.trips["trip_id"].str.startswith(ADDED_PREFIX).to_numpy(bool)
+        return is_named_so & (is_named_so.any() and self.is_scenario)
 
     @property
     def departures_by_service(self) -> pd.Series:

@@ -136,7 +136,11 @@ def _with_calls(day: ServiceDay, written: pd.DataFrame) -> pd.DataFrame:
     return rows
 
 
-def _express_rows(day: ServiceDay, local: pd.DataFrame, trip: int) -> pd.DataFrame:
+def _rows_of_new_line(day: ServiceDay, local: pd.DataFrame, trip: int) -> pd.DataFrame:
+    """For an express run or a new route, whose times are all estimates.
+
+    At each stop it has the columns of the `local` rows, if those call there.
+    """
     own = day.trips.iloc[trip]
     calls = day.calls.iloc[own["first"] : own["last"] + 1]
     stop_ids = day.stops["stop_id"].to_numpy()[calls["stop"]]
@@ -148,8 +152,7 @@ def _express_rows(day: ServiceDay, local: pd.DataFrame, trip: int) -> pd.DataFra
     )
     for column, allowed in _RULES.items():
         rows[column] = np.where(calls[allowed], rows[column].replace("1", ""), "1")
-    if "timepoint" in rows:
-        rows["timepoint"] = "1"
+    rows["timepoint"] = "0"
     times = dict(
         zip(TIMES, (calls["arrival"].to_numpy(), calls["departure"].to_numpy()), strict=True)
     )
@@ -174,6 +177,7 @@ def _rerouted_rows(day: ServiceDay, model: pd.DataFrame, trip: int) -> pd.DataFr
     )
     for column, allowed in _RULES.items():
         rows[column] = np.where(calls[allowed], rows[column].fillna("").replace("1", ""), "1")
+    rows["timepoint"] = rows["timepoint"].mask(calls["model"].to_numpy() < 0, "0")
     # A flexible zone's row follows the call before it, in order and in time.
     before = model["call"].where(model["call"] >= 0).ffill()
     zones = model[(model["call"] < 0) & before.isin(kept["model"])]
@@ -202,7 +206,8 @@ def _copied(day: ServiceDay, written: pd.DataFrame, copies: list[Copy]) -> pd.Da
         if copy.is_rerouted:
             own = _rerouted_rows(day, listed[listed["trip_id"] == copy.like], trip)
         else:
-            own = _express_rows(day, written[written["trip_id"] == copy.like], trip)
+            is_local = (written["trip_id"] == copy.like) & copy.is_express
+            own = _rows_of_new_line(day, written[is_local], trip)
         models.append(own.assign(trip_id=copy.like, own_calls=trip))
     table = pd.concat(models, ignore_index=True)
     rows_of_model = table.groupby(["trip_id", "own_calls"]).indices
@@ -246,9 +251,13 @@ def stop_time_rows(
 ) -> Iterator[pd.DataFrame]:
     """The feed's own rows but for those of the `replaced` trips; then the copies'."""
     wanted = {copy.like for copy in copies}
+    has_estimates = any(copy.has_own_calls for copy in copies)
     found = []
     for chunk in archive.chunks("stop_times.txt", TIMES, None):
         chunk = chunk.assign(**{rule: "" for rule in _RULES if rule not in chunk})
+        if has_estimates and "timepoint" not in chunk:  # without it, every time counts as exact
+            is_timed = (chunk[list(TIMES)] != "").all(axis=1)
+            chunk = chunk.assign(timepoint=np.where(is_timed, "1", "0"))
         found.append(chunk[chunk["trip_id"].isin(wanted)].astype(object))
         yield chunk[~chunk["trip_id"].isin(replaced)]
     if copies:

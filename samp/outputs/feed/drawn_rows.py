@@ -12,39 +12,83 @@ from samp.service_day import ServiceDay
 from samp.timetable.drawings import Drawings, DrawnWay
 
 _AS_ITS_NEIGHBOUR = ("zone_id", "stop_timezone")
+_PLAIN_BUS = ("3", "700")
+_CREDIT = {
+    "organization_name": "OpenStreetMap contributors",
+    "is_producer": "1",
+    "attribution_url": "https://www.openstreetmap.org/copyright",
+}
+
+
+def _nearest_with(values: pd.Series, stops: pd.DataFrame, new: pd.DataFrame) -> np.ndarray:
+    """For each new stop: the ID of the nearest of some `stops` that has one of the `values`."""
+    known = stops[stops["stop_id"].isin(values.index)]
+    if known.empty:
+        return np.full(len(new), "")
+    return known["stop_id"].to_numpy()[nearest(known, new["lon"], new["lat"])[1]]
+
+
+def _with_inherited(values: pd.Series, stops: pd.DataFrame) -> pd.Series:
+    """`values` are by `stop_id`. A platform that has none of its own has its station's."""
+    platforms = stops[~stops["stop_id"].isin(values.index)]
+    inherited = platforms.merge(values.rename("value"), left_on="parent_station", right_index=True)
+    return pd.concat([values, inherited.set_index("stop_id")["value"]])
+
+
+def _bus_stops(day: ServiceDay) -> pd.DataFrame:
+    """Today's. A railway's stops may have other fares, though they are nearer."""
+    is_bus = day.routes["mode"].isin(["bus", "trolleybus"]).to_numpy()[day.trips["route"]]
+    by_call = np.repeat(is_bus, day.trips["last"] - day.trips["first"] + 1)
+    is_bus_stop = np.isin(day.stops.index, day.calls["stop"][by_call])
+    return day.stops[day.served & is_bus_stop]
 
 
 def stop_files(archive: Archive, day: ServiceDay, drawings: Drawings) -> Files:
-    """A new stop is in the fare zone, and the fare areas, of the nearest one of today."""
+    """A new stop is in the fare zone, and the fare areas, of the nearest bus stop that has any."""
     new = pd.DataFrame([stop.model_dump() for own in drawings for stop in own.new_stops])
     if new.empty:
         return {}
     new = new.drop_duplicates("stop_id", ignore_index=True)
-    served = day.stops[day.served]
-    beside = served["stop_id"].to_numpy()[nearest(served, new["lon"], new["lat"])[1]]
+    served = _bus_stops(day)
     stops = archive.table("stops.txt", (), None)
-    rows = stops.drop_duplicates("stop_id").set_index("stop_id").loc[beside]
-    rows = rows.filter(_AS_ITS_NEIGHBOUR).reset_index(drop=True)
-    rows = rows.assign(
-        stop_id=new["stop_id"],
-        stop_name=new["name"],
-        stop_lat=new["lat"].map("{:.6f}".format),
-        stop_lon=new["lon"].map("{:.6f}".format),
+    rows = pd.DataFrame(
+        {
+            "stop_id": new["stop_id"],
+            "stop_name": new["name"],
+            "stop_lat": new["lat"].map("{:.6f}".format),
+            "stop_lon": new["lon"].map("{:.6f}".format),
+        }
     )
+    for column in stops.columns.intersection(_AS_ITS_NEIGHBOUR):
+        values = stops.drop_duplicates("stop_id").set_index("stop_id")[column]
+        values = _with_inherited(values[values != ""], served)
+        rows[column] = values.reindex(_nearest_with(values, served, new)).fillna("").to_numpy()
     files: Files = {
         "stops.txt": [stops if "stop_name" in stops else stops.assign(stop_name=""), rows]
     }
     if len(areas := archive.table("stop_areas.txt", (), None)):
-        own = pd.DataFrame({"stop_id": beside, "new": new["stop_id"]}).merge(areas)
-        files["stop_areas.txt"] = [areas, own.assign(stop_id=own["new"])]
+        values = _with_inherited(areas.set_index("stop_id")["area_id"], served)
+        beside = new[["stop_id"]].assign(beside=_nearest_with(values, served, new))
+        own = beside.merge(values.rename("area_id"), left_on="beside", right_index=True)
+        files["stop_areas.txt"] = [areas, own]
     return files
 
 
 def new_route(routes: pd.DataFrame, like: str, route_id: str, way: DrawnWay) -> pd.DataFrame:
-    """It has the agency, the type and the fare network of the route that it is `like`."""
+    """A plain bus route, with the agency and the fare network of the route that it is `like`."""
     own = routes[routes["route_id"] == like].filter(["agency_id", "route_type", "network_id"])[:1]
     name = f"{way.stops[0].name} - {way.stops[-1].name}"
-    return own.assign(route_id=route_id, route_short_name=route_id, route_long_name=name)
+    kind = own["route_type"].where(own["route_type"].isin(_PLAIN_BUS), _PLAIN_BUS[0])
+    return own.assign(
+        route_id=route_id, route_short_name=route_id, route_long_name=name, route_type=kind
+    )
+
+
+def with_credit(attributions: pd.DataFrame) -> pd.DataFrame:
+    """A path that is drawn on OpenStreetMap is made from its data."""
+    if _CREDIT["organization_name"] in list(attributions.get("organization_name", ())):
+        return attributions
+    return pd.concat([attributions, pd.DataFrame([_CREDIT])], ignore_index=True).fillna("")
 
 
 def drawn_line(
@@ -68,7 +112,10 @@ def drawn_line(
     def is_drawn(way: DrawnWay, first: int) -> bool:
         own = slice(first, first + len(way.stops))
         is_new = (place[own] < 0).any() or (np.diff(place[own]) != 1).any()
-        return bool(is_new) and ids[own] == [stop.stop_id for stop in way.stops]
+        drawn = [stop.stop_id for stop in way.stops]
+        # A trip may leave its path, or rejoin it, at another bay than the drawing does.
+        is_alike = ids[own][1:-1] == drawn[1:-1] if len(drawn) > 2 else ids[own] == drawn
+        return bool(is_new) and is_alike and own.stop <= len(ids)
 
     parts = []
     done = here = 0

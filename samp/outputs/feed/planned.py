@@ -16,19 +16,22 @@ from samp.errors import some
 from samp.inputs.gtfs.archive import Archive
 from samp.inputs.gtfs.day import FeedDays
 from samp.inputs.gtfs.duplicates import Earlier, in_earlier_feeds
-from samp.inputs.gtfs.feed import Feed
+from samp.inputs.gtfs.feed import ADDED_PREFIX, SCENARIO_MARK, Feed
 from samp.outputs.feed.copies import Copy, copies_of, stop_time_rows, trip_rows
 from samp.outputs.feed.cut_shapes import cut_line, shape_rows
 from samp.outputs.feed.dated import DatedPlan
-from samp.outputs.feed.drawn_rows import drawn_line, new_route, stop_files
+from samp.outputs.feed.drawn_rows import drawn_line, new_route, stop_files, with_credit
+from samp.outputs.feed.fares import fare_files
 from samp.outputs.feed.references import Heir, other_files, transfer_rows
 from samp.outputs.feed.services import Date, Services
 from samp.outputs.feed.versions import Known, Version, Versions
-from samp.outputs.feed.writer import DRAWN_MARK, Files, clock, express_route, unused_prefix
+from samp.outputs.feed.writer import Files, clock, express_route, unused_prefix
 from samp.service_day import ServiceDay, as_feed, joined
 from samp.timetable.changes import Changes
 from samp.timetable.day_timetable import LineNames, Timetable
 from samp.timetable.drawings import Drawings, new_lines_of
+
+_CREDITS = "attributions.txt"
 
 
 @dataclass(frozen=True)
@@ -80,7 +83,7 @@ def _feed_info(archive: Archive, scenario: str) -> pd.DataFrame:
                 }
             ]
         )
-    version = info.get("feed_version", "") + f" samp scenario {scenario}"
+    version = info.get("feed_version", "") + f" {SCENARIO_MARK} {scenario}"
     info = info.assign(
         feed_version=version,
         feed_publisher_name=info.get("feed_publisher_name", "") + " (planning scenario)",
@@ -180,7 +183,7 @@ class FeedExport:
     def _ids(self, versions: Versions, gone: set[int]) -> dict[Version, str]:
         """A trip that no longer runs as it is on any date hands its ID to its first new version."""
         ids = self._day.trips["trip_id"].to_numpy()
-        prefix = unused_prefix("plan-", self._feed.trips["trip_id"])
+        prefix = unused_prefix(ADDED_PREFIX, self._feed.trips["trip_id"])
         free = set(gone)
         found = {}
         for version in versions.dates:
@@ -282,8 +285,16 @@ class FeedExport:
         table = self._archive.table("frequencies.txt", (), None)
         if table.empty:
             return {}
+        departure = self._day.calls["departure"].to_numpy()
+
+        def rows_of(copy: Copy) -> Iterator[tuple[str, int, int, int]]:
+            """A trip that is cut short at its beginning leaves later than the whole one would."""
+            later_s = departure[copy.version.first]
+            for start, end, headway_s in copy.version.frequencies:
+                yield copy.trip_id, start + later_s, end + later_s, headway_s
+
         rows = pd.DataFrame(
-            [(copy.trip_id, *own) for copy in copies for own in copy.version.frequencies],
+            list(chain.from_iterable(map(rows_of, copies))),
             columns=["trip_id", "start_time", "end_time", "headway_secs"],
         )
         rows = rows.assign(
@@ -314,6 +325,16 @@ class FeedExport:
                 "to_trip_id": to_trip,
                 "transfer_type": str(link.kind),
             }
+
+    def _drawn_stops(self) -> dict[str, set[str]]:
+        """By the ID of each route that has a drawing: all the stops that it has or gets."""
+        day = self._day
+        route = np.repeat(day.trips["route"], day.trips["last"] - day.trips["first"] + 1)
+        stop_ids = day.stops["stop_id"].to_numpy()[day.calls["stop"]]
+        route_ids = day.routes["route_id"].to_numpy()[route]
+        lines = self._network.lines.set_index("line")["route_id"]
+        drawn = (lines[drawing.route] for drawing in self._drawings)
+        return {route_id: set(stop_ids[route_ids == route_id]) for route_id in drawn}
 
     def files(self, scenario: str) -> Files:
         """Those that differ from the feed's own."""
@@ -361,15 +382,17 @@ class FeedExport:
             or "transfers.txt" in self._archive.members
         ):
             files["transfers.txt"] = [transfers]
-        files |= other_files(self._archive, heirs, fares) | self._frequencies(copies, gone_ids)
+        files |= other_files(self._archive, heirs) | self._frequencies(copies, gone_ids)
+        files |= fare_files(self._archive, fares, self._drawn_stops(), files)
+        if any(drawing.on_streets for drawing in self._drawings):
+            (credits,) = files.get(_CREDITS) or [self._archive.table(_CREDITS, (), None)]
+            files[_CREDITS] = [with_credit(credits)]
         return (
             files
             | services.files()
             | {
                 "trips.txt": [pd.concat([kept, rows], ignore_index=True)],
                 "stop_times.txt": stop_time_rows(self._archive, self._day, copies, gone_ids),
-                "feed_info.txt": [
-                    _feed_info(self._archive, scenario + DRAWN_MARK * bool(self._drawings))
-                ],
+                "feed_info.txt": [_feed_info(self._archive, scenario)],
             }
         )

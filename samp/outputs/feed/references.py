@@ -17,7 +17,6 @@ _OWN_FILES = (
     "shapes.txt",
     "routes.txt",
 )
-_ROUTE_FILES = ("fare_rules.txt", "route_networks.txt")
 _UNIQUE = ("attribution_id",)
 
 
@@ -66,8 +65,7 @@ def _any_file(table: pd.DataFrame, columns: list[str], heirs: Heirs) -> pd.DataF
     return table
 
 
-def other_files(archive: Archive, heirs: Heirs, fares: Mapping[str, str]) -> Files:
-    """`fares` holds, by each new route's ID, that of the route whose fares it has."""
+def other_files(archive: Archive, heirs: Heirs) -> Files:
     files: Files = {}
     for file in archive.members:
         if (
@@ -83,12 +81,6 @@ def other_files(archive: Archive, heirs: Heirs, fares: Mapping[str, str]) -> Fil
             files[file] = [_translations(archive.table(file, (), None), heirs)]
         elif columns and len(table := archive.table(file, (), None)):
             files[file] = [_any_file(table, columns, heirs)]
-        elif fares and file in _ROUTE_FILES and "route_id" in headings:
-            table = archive.table(file, (), None)
-            copies = (
-                table[table["route_id"] == like].assign(route_id=new) for new, like in fares.items()
-            )
-            files[file] = [table, *copies]
     return files
 
 

@@ -23,7 +23,6 @@ TRIP_REFERENCES = {
     "attributions.txt": ["trip_id"],
     "translations.txt": ["record_id"],
 }
-DRAWN_MARK = ", with drawn routes"  # ends the feed_version of such a plan
 DATES = "dates.csv"
 SCENARIO = "These feeds are a planning scenario, not a published timetable."
 
