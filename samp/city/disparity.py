@@ -17,7 +17,9 @@ def people_trips(network: Network, settings: Settings) -> PeopleTrips | None:
     """None where there is no protected group, or no map."""
     on_a_map = "lon" in network.communities and not network.runs.empty
     counter = (
-        PeopleTrips(network.communities, network.stops, settings.title_vi) if on_a_map else None
+        PeopleTrips(network.communities, network.stops, settings.title_vi, network.lines)
+        if on_a_map
+        else None
     )
     if settings.limits.disparity and not (counter and counter.groups):
         raise SampError(

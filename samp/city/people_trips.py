@@ -3,6 +3,7 @@
 A *people-trip* is one resident with one trip that stops within reach of home.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,6 +14,7 @@ from scipy.spatial import KDTree
 
 from samp.city.formula import GROUP_PREFIX
 from samp.city.network import Network
+from samp.city.rider_shares import rider_shares
 from samp.config.solving import TitleVi
 from samp.errors import SampError, some
 from samp.geodesy import on_sphere
@@ -29,6 +31,7 @@ _GOLDEN = (5**0.5 - 1) / 2
 @dataclass(frozen=True)
 class Protected:
     name: str
+    key: str  # in the settings
     test: str
     threshold: float
     people: np.ndarray  # by community
@@ -46,14 +49,16 @@ def protected_groups(communities: pd.DataFrame, settings: TitleVi) -> list[Prote
                     f"title_vi.{key}: add '{name}' to communities.groups, or use {some(names)}."
                 )
             people = communities[GROUP_PREFIX + name].to_numpy(float)
-            of_riders = getattr(settings.riders, key) if settings.baseline == "riders" else None
-            if settings.baseline == "riders" and of_riders is None:
+            of_riders = getattr(settings.riders, key) if settings.is_of_riders else None
+            if settings.is_of_riders and of_riders is None:
                 raise SampError(
                     f"title_vi.riders.{key}: riders are the baseline, so give this group's share "
                     "of them, such as 40%."
                 )
             threshold = getattr(settings, test)
-            groups.append(Protected(name, test.replace("_", " "), threshold, people, of_riders))
+            groups.append(
+                Protected(name, key, test.replace("_", " "), threshold, people, of_riders)
+            )
     return groups
 
 
@@ -78,14 +83,23 @@ def _homes(communities: pd.DataFrame) -> list[np.ndarray]:
 
 
 class PeopleTrips:
-    def __init__(self, communities: pd.DataFrame, stops: pd.DataFrame, settings: TitleVi) -> None:
-        """The `stops` are today's."""
+    def __init__(
+        self,
+        communities: pd.DataFrame,
+        stops: pd.DataFrame,
+        settings: TitleVi,
+        lines: pd.DataFrame | None = None,
+    ) -> None:
+        """The `stops` are today's. The `lines` are needed where riders are the baseline."""
         self._communities = communities
         self._stops = stops
         self._settings = settings
         self.groups = protected_groups(communities, settings)
         # [community, everyone and then each group]
         self.people = np.column_stack([communities["population"], *(g.people for g in self.groups)])
+        self._of_riders = None
+        if settings.is_of_riders and lines is not None and self.groups:
+            self._of_riders = rider_shares(lines, settings.riders, [g.key for g in self.groups])
 
     @cached_property
     def _samples(self) -> tuple[KDTree, np.ndarray]:
@@ -117,9 +131,22 @@ class PeopleTrips:
             community
         )
 
-    def changes(self, trips: np.ndarray) -> np.ndarray:
+    def counted(self, trips: np.ndarray, lines: Sequence[str] | None = None) -> np.ndarray:
+        """From trips by `[..., line, community]` to people-trips by `[..., line, people]`.
+
+        By default the lines are the network's. Where riders are the baseline, a group has its share
+        of the line's riders, so that riders are compared with riders.
+        """
+        counted = trips @ self.people
+        if (shares := self._of_riders) is not None:
+            if lines is not None:
+                shares = shares.reindex(lines).fillna(dict(zip(shares, self.baseline, strict=True)))
+            counted[..., 1:] = counted[..., :1] * shares.to_numpy()
+        return counted
+
+    def changes(self, trips: np.ndarray, lines: Sequence[str] | None = None) -> np.ndarray:
         """From each line's change in trips by community: `[(gained, lost), line, people]`."""
-        return np.array([trips.clip(0), (-trips).clip(0)]) @ self.people
+        return self.counted(np.array([trips.clip(0), (-trips).clip(0)]), lines)
 
     def per_vehicle(self, network: Network) -> np.ndarray:
         """`[line, community]`: the trips that one vehicle of the frequency model brings."""

@@ -260,9 +260,14 @@ class MajorChange(Section):
 
 class RiderShares(Section):
     minority: Fraction | None = None
-    """Minority riders' share of all riders, from a survey."""
+    """Minority riders' share of the riders, from a survey."""
     low_income: Fraction | None = None
     """The same for low-income riders."""
+
+
+class Riders(RiderShares):
+    by_route: dict[str, RiderShares] = Field(default_factory=dict)
+    """The same shares of each route's riders, by its ID or name. `baseline: riders` needs them."""
 
 
 class TitleVi(Section):
@@ -274,7 +279,7 @@ class TitleVi(Section):
     """Whose shares the people-trips gained and lost are set beside."""
     service_area: Metres = written("0.75 mi")
     """A community is in the service area if any of it is this near one of today's stops."""
-    riders: RiderShares = Field(default_factory=RiderShares)
+    riders: Riders = Field(default_factory=Riders)
     major_change: Annotated[Share | None, Off] = 0.25
     """A route's change is major from this share of its hours. Set the agency's own."""
     major: MajorChange = Field(default_factory=MajorChange)
@@ -284,6 +289,11 @@ class TitleVi(Section):
     """The same for low-income residents."""
     reach: Metres = written("0.25 mi")
     """A trip serves those who live this near one of its stops, in a straight line."""
+
+    @property
+    def is_of_riders(self) -> bool:
+        """Without each route's shares, riders could only be compared with residents."""
+        return self.baseline == "riders" and bool(self.riders.by_route)
 
 
 class Settings(Section):

@@ -39,13 +39,28 @@ def test_people_trips_and_the_tests_by_hand(suburb):
         ({}, 600 / 4500, False),
         ({"baseline": "all_residents"}, 600 / 9000, True),
         ({"service_area": "4 km"}, 600 / 9000, True),
-        ({"baseline": "riders", "riders": {"minority": "30%"}}, 0.3, False),
+        ({"baseline": "riders", "riders": {"minority": "30%"}}, 600 / 4500, False),
     ],
 )
 def test_the_baseline(settings, share, is_past, suburb):
     plan = samp.score(suburb, [LESS_C], {"title_vi": settings | {"disparate_impact": 0.15}})
     older = plan.tables["title_vi"].iloc[0]
     assert (older["share"], older["past_threshold"]) == (approx(share, abs=1e-4), is_past)
+    assert ("tested on residents" in str(plan.summary["cautions"])) == ("riders" in settings)
+
+
+def test_riders_are_compared_with_riders(suburb):
+    """A quarter of those who live along C are older, but half of those who ride it."""
+    riders = {"minority": "30%"}
+    by_route = {"A": riders, "B": riders, "C": {"minority": "50%"}}
+    settings = {"baseline": "riders", "riders": riders | {"by_route": by_route}}
+    plan = samp.score(suburb, [LESS_C], {"title_vi": settings})
+    older = plan.tables["title_vi"].iloc[0]
+    assert (older["share"], older["share_lost"], older["past_threshold"]) == (0.3, 0.5, True)
+    assert plan.summary["cautions"] == []
+    del by_route["B"]
+    with pytest.raises(samp.SampError, match="by_route: route B needs minority"):
+        samp.score(suburb, [LESS_C], {"title_vi": settings})
 
 
 def test_a_cut_on_saturday_is_a_loss(suburb):

@@ -48,7 +48,7 @@ class Budgets:
         self.people = people if limits.disparity else None
         if self.people:
             self.trips = self.people.per_vehicle(network)
-            each = self.trips @ self.people.people
+            each = self.people.counted(self.trips)
             gaining, losing = self.people.past_thresholds(np.array([each, each]))
             # What a line gains is its fleet, less today's, plus what it has lost.
             rows += [(DISPARITY, "gains", w, w, w @ today) for w in gaining.T]

@@ -34,7 +34,7 @@ def _people_trips(people: PeopleTrips, routes: list[RouteChange]) -> np.ndarray:
     for row, route in enumerate(routes):
         for community, change in route["nearby"]:
             trips[row, community] = change
-    return people.changes(trips)
+    return people.changes(trips, [route["line"] for route in routes])
 
 
 def _major_tests(table: pd.DataFrame, settings: TitleVi) -> dict[str, np.ndarray]:
