@@ -100,6 +100,7 @@ title_vi:
   riders:
     minority: null
     low_income: null
+    by_route: {}
   major_change: 0.25
   major:
     miles: 0.25
@@ -151,6 +152,12 @@ walking:
   too_far: 10 km
   direct: true
   space: metres
+bus:
+  length: 12.2 m
+  width: 2.55 m
+  height: 3.3 m
+  weight: 18 t
+  axle_load: 11.5 t
 routing:
   transfer_slack_min: 2
   longest_trip_min: 180

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Sequence
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 log = logging.getLogger("samp")
 _FREQUENCY = "frequency model: "
@@ -12,6 +12,7 @@ class Note(TypedDict):
     level: str  # read, assumed, warning or label
     source: str
     text: str
+    is_caution: NotRequired[bool]
 
 
 class Notes(list[Note]):
@@ -23,8 +24,10 @@ class Notes(list[Note]):
         self._quiet = quiet
         self.refused: dict[tuple[str, str, int], str] = {}  # the first problem, by file, cause, row
 
-    def _add(self, level: str, source: str, text: str) -> None:
+    def _add(self, level: str, source: str, text: str, is_caution: bool = False) -> None:
         note = Note(level=level, source=source, text=text)
+        if is_caution:
+            note["is_caution"] = True
         if note not in self:
             self.append(note)
             serious = level in ("warning", "label")
@@ -40,6 +43,11 @@ class Notes(list[Note]):
     def warn(self, source: str, text: str) -> None:
         self._add("warning", source, text)
 
+    def caution(self, source: str, text: str) -> None:
+        """A warning that the result may be false. It stands on the report's first screen too, so
+        its text is whole sentences."""
+        self._add("warning", source, text, is_caution=True)
+
     def of_frequency_model(self, level: str, source: str, text: str) -> None:
         """Kept back until `under` knows whether the frequency model is the one that plans."""
         self.append(Note(level=_FREQUENCY + level, source=source, text=text))
@@ -54,3 +62,7 @@ class Notes(list[Note]):
     def label(self, source: str, text: str) -> None:
         """A caveat that must stand beside every result."""
         self._add("label", source, text)
+
+
+def cautions_in(notes: Sequence[Note]) -> list[str]:
+    return list(dict.fromkeys(note["text"] for note in notes if note.get("is_caution")))

@@ -38,7 +38,7 @@ from samp.notes import Notes
 from samp.outputs.tables.rider_fit import rider_tables
 from samp.routing.door_to_door import open_hours
 from samp.routing.measures import measure
-from samp.stages.checking import report_cut_off
+from samp.stages.checking import report_cut_off, report_other_operators
 from samp.stages.on_foot import along_streets, streets_in
 from samp.stages.raw import with_local_files
 from samp.stages.travel_times import routed_city
@@ -148,6 +148,9 @@ def _check_sense(config: Config, feeds: ReadFeeds, counts: Tables, notes: Notes)
     report_cut_off(
         city.communities, measures, config.routing.longest_trip_min, names.facilities, notes
     )
+    if city.bus_stops is not None:
+        minutes = measures.minutes(hours)
+        report_other_operators(city.bus_stops, city.day, city.communities, minutes, notes)
 
 
 def _check_files(config: Config, attempt: _Checks) -> None:
@@ -190,6 +193,8 @@ def check(options: Namespace) -> None:
         if study.config.generate != "artificial":
             _check_files(with_local_files(study), attempt)
         for name, task in study.scenarios.items():
+            for doubt in task.settings["doubts"]:
+                attempt.notes.caution(*doubt)
             for draft in files_in(task.settings.get("draft")):
                 if not (Path(draft).exists() or draft in study.build.downloads):
                     attempt.problems.append(f"scenarios.{name}: {draft}: no such file.")

@@ -71,6 +71,8 @@ def _conclude(study: Study, scenarios: Iterable[str]) -> None:
         print(f"\n{study.name}, {folder.name}: {summary.get('headline', '')}")
         for line in [*_changes(folder), *filter(None, [summary.get("held_back")])]:
             print(f"  {line}")
+        for caution in summary.get("cautions", ()):
+            print(f"  Warning: {caution}")
         for limit in summary["limits"]:
             if limit["status"] == "broken":
                 print(f"  It breaks {limit['limit']}: {limit['detail']}.")

@@ -4,11 +4,22 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
 
-from samp.config.network_settings import Clusters, Demand, Express, Lines, Routing, Service, Walking
+from samp.config.doubts import Doubt
+from samp.config.network_settings import (
+    Bus,
+    Clusters,
+    Demand,
+    Express,
+    Lines,
+    Routing,
+    Service,
+    Walking,
+)
 from samp.config.presets import TIMETABLE, merged
 from samp.config.solving import Model, Settings
 from samp.config.sources import PLURALS, Communities, Facilities, Ridership, Source, TripMatrix
 from samp.config.values import Date, Name, OneOrMore, Section, Share
+from samp.notes import Notes
 
 # Folders beside the scenarios' own under results/<name>/.
 RESERVED = {"network", "stages", "logs", "sweeps", "variants", "curves", "robustness"}
@@ -112,6 +123,7 @@ class Config(Settings):
     clusters: Clusters = Field(default_factory=Clusters)
     lines: Lines = Field(default_factory=Lines)
     walking: Walking = Field(default_factory=Walking)
+    bus: Bus = Field(default_factory=Bus)
     routing: Routing = Field(default_factory=Routing)
     demand: Demand = Field(default_factory=Demand)
     express: Express = Field(default_factory=Express)
@@ -200,6 +212,7 @@ class BuildSettings(Section):
     clusters: Clusters = Field(default_factory=Clusters)
     lines: Lines = Field(default_factory=Lines)
     walking: Walking = Field(default_factory=Walking)
+    bus: Bus = Field(default_factory=Bus)
     routing: Routing = Field(default_factory=Routing)
     demand: Demand = Field(default_factory=Demand)
     express: Express = Field(default_factory=Express)
@@ -216,10 +229,15 @@ class SearchSettings(Settings):
 
     city: BuildSettings = Field(default_factory=BuildSettings, exclude=True)
     stated: list[str] = Field(default_factory=list, exclude=True)  # the limits that are no defaults
+    doubts: list[Doubt] = Field(default_factory=list, exclude=True)
     draft: DraftFeeds | None = Field(None, exclude=True)
     score_only: bool = Field(False, exclude=True)
     solve: bool = Field(False, exclude=True)
     points: list[int | float] | None = Field(None, exclude=True)
+
+    def note_doubts(self, notes: Notes) -> None:
+        for doubt in self.doubts:
+            notes.caution(*doubt)
 
 
 class PageSettings(Section):

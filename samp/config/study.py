@@ -14,6 +14,7 @@ from urllib.parse import unquote, urlsplit
 
 from typing_extensions import TypedDict  # pydantic needs this one before Python 3.12
 
+from samp.config.doubts import doubts
 from samp.config.loading import GENERATED, PLAN_SUFFIXES, SOURCES, anchored, read_files, validated
 from samp.config.presets import TIMETABLE, merged, nested
 from samp.config.schema import Config, Scenario
@@ -27,7 +28,7 @@ STAGES = {
     "communities": ("timetable", "communities walking.too_far"),
     "facilities": ("timetable", "facilities walking.too_far"),
     "ridership": ("timetable", "ridership od"),
-    "streets": ("timetable", "streets"),
+    "streets": ("timetable", "streets bus"),
     "clusters": ("timetable", "clusters"),
     "lines": ("timetable clusters", "lines"),
     "walking": ("clusters streets", "walking.speed walking.between_stops walking.space"),
@@ -230,6 +231,7 @@ class Study:
             variant = validated(Config, merged(self._given, built), self._where)
             build = self.builds.setdefault(folder, Build(variant, folder, self._raw, self.build))
         settings = config.model_dump(mode="json", include=set(Settings.model_fields))
+        settings["doubts"] = list(doubts(given, config))
         if config.conventions == "timetable":
             settings["city"] = build.settings("planning")
             from_preset = set(TIMETABLE["limits"]) - set(given.get("limits") or ())

@@ -49,6 +49,8 @@ def solve(
     progress: bool = True,
 ) -> None:
     """`today` is given for a plan on the timetable, here and below."""
+    if progress:  # a sweep tries odd values on purpose
+        settings.note_doubts(job.notes)
     if today:
         planning.solve(job, settings, network, today, source, checkpoint_of(job.output), progress)
         return

@@ -1,5 +1,6 @@
 """Settings, and the commands that help to write them."""
 
+import re
 import subprocess
 import sys
 
@@ -22,9 +23,29 @@ def study(tmp_path, text):
 
 
 @pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("limits: {vehicle_hours: 5}", "5 is read as 500%.*If you mean 5 per cent, write 5%"),
+        (
+            "limits: {operator_cost: 250000}",
+            "not an amount of money. Divide your figure by today's",
+        ),
+        ("scenarios: {main: {limits: {user_cost: 1}}}", "user_cost: 1 is read as 100%"),
+        ("title_vi: {major: {miles: 25}}", "write 25%"),
+        ("limits: {vehicle_hours: 500%, user_cost: 0.05, crowding: 1.2, blocks: none}", "^$"),
+    ],
+)
+def test_a_share_that_is_likely_a_slip_is_read_with_a_warning(text, words, tmp_path):
+    doubts = study(tmp_path, text).scenarios["main"].settings["doubts"]
+    assert re.search(words, " ".join(doubt.text for doubt in doubts))
+
+
+@pytest.mark.parametrize(
     ("text", "message"),
     [
         ("limits: {user_cots: 1%}", "limits.user_cots: unknown key. Did you mean 'user_cost'"),
+        ("limits: {vehicle_hours: -8}", "is a share. For -8 per cent, write -8%"),
+        ("limits: {community_loss: 5}", "is a share. For 5 per cent, write 5%"),
         ("model: {beta: -1}", "model.beta: should be greater than 0"),
         ("walking: {to_places: 5}", "walking.to_places: needs a number above 0 and a unit"),
         ("service: {window: morning}", "service.window: must be two different times"),

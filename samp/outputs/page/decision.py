@@ -72,8 +72,12 @@ def _proposed(summary: Summary, rows: list[dict[str, Any]]) -> str:
     if summary["new_routes"]:
         what = "new" if summary["method"] == "draft" else "new, extended or diverted"
         new = f" {count_of(summary['new_routes'], 'route is', 'routes are')} {what}."
-    if summary.get("new_stops"):
-        new += f" That needs {count_of(summary['new_stops'], 'new stop', 'new stops')}."
+    standing = summary.get("new_stops_standing", 0)
+    if to_build := summary.get("new_stops", 0) - standing:
+        new += f" That needs {count_of(to_build, 'new stop', 'new stops')}."
+    if standing:
+        stops = count_of(standing, "stop", "stops")
+        new += f" The plan uses {stops} that the map has and the feed lacks."
     trips = f"{number(summary['trips_changed'])} of today's weekday trips are removed or moved."
     return f"{proposal(rows)}.{new} {trips}"
 
@@ -192,8 +196,8 @@ def how_sure(summary: Summary) -> list[str]:
         )
     if summary.get("gain_on_fresh_spread") is not None:
         sentences.append(
-            "Residents' homes were spread over their neighbourhoods, so that no new stop could aim "
-            "at one point. With homes drawn afresh, "
+            "Each neighbourhood counts as one point, which a new stop may happen to lie near. With "
+            "people's homes spread over their neighbourhoods, today and in the plan, "
             f"the gain is {change(summary['gain_on_fresh_spread'])}."
         )
     if summary.get("running_time_error") is not None:

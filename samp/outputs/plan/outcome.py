@@ -13,6 +13,7 @@ from samp.city.network import Network
 from samp.city.new_lines import NewLine, with_new_lines
 from samp.config.solving import Model, Settings
 from samp.frequency.problem.assembly import Assembly
+from samp.notes import cautions_in
 from samp.outputs.place_names import known_names
 from samp.outputs.plan.equity import gini, palma, spread_of_change
 from samp.outputs.plan.periods_table import periods_table
@@ -361,8 +362,9 @@ class Outcome:
             for stop in own.new_stops
         ]
         columns = ["stop_id", "name", "lat", "lon"]
-        stops = pd.DataFrame(rows, columns=[*columns, "route"])
-        return stops.groupby(columns, sort=False)["route"].agg(" ".join).reset_index()
+        stops = pd.DataFrame(rows, columns=[*columns, "route", "stands"])
+        by_stop = stops.groupby(columns, sort=False)
+        return by_stop.agg({"route": " ".join, "stands": "any"}).reset_index()
 
     @property
     def stop_rows(self) -> list[dict[str, Any]]:
@@ -441,6 +443,7 @@ class Outcome:
             "name": self.name,
             "scenario": self.scenario,
             "labels": record["labels"],
+            "cautions": cautions_in([*self.network.info.notes, *record["notes"]]),
             **record["summary"],
             "user_cost_estimated": self.estimated,
             **figures,

@@ -49,6 +49,7 @@ def write_tables(outcome: Outcome, folder: Path, noun: str = "clinics") -> None:
     summary = summary_of(outcome, noun)
     book.remove(book.active)
     about = [("caveat", label) for label in summary["labels"]]
+    about += [("warning", caution) for caution in summary["cautions"]]
     about += [("title_vi", CAVEAT)] * bool(outcome.title_vi)
     about += [(key, value) for key, value in summary.items() if not isinstance(value, list | dict)]
     _add_sheet(book, "summary", pd.DataFrame(about, columns=["figure", "value"]))
