@@ -86,7 +86,7 @@ def _drawn(runs: list[Run]) -> str:
         for run in runs
         if (plan := run.summary)["new_routes"]
     ]
-    return table("City|Routes drawn|New stops|Gain with fresh homes|Error of running times", rows)
+    return table("City|Routes drawn|New stops|Gain with homes spread|Error of running times", rows)
 
 
 def _eased(runs: list[Run]) -> str:

@@ -54,5 +54,5 @@ def check_operators(
         "Another operator may serve the worst-served. Near them, OpenStreetMap has "
         f"{is_missing.sum():,} bus stops that no feed has, {examples}.{named} If buses call there, "
         "today's access is better than samp finds, and any gain there is overstated. Add that "
-        "operator's feed to `gtfs`.",
+        "operator's feed to the config, under gtfs.",
     )
