@@ -39,11 +39,11 @@ class Problem:
         threads: int | None = None,
     ) -> None:
         require("network", network, Network, "what samp.load_network returns")
-        own = OwnParts(metric, assignment, user_cost, operator_cost)
-        for name, part in vars(own).items():
+        supplied = OwnParts(metric, assignment, user_cost, operator_cost)
+        for name, part in vars(supplied).items():
             require(name, part, Callable | None, "a function")
         self._parts = Assembly(
-            network, settings_for(network, as_settings(settings)), as_threads(threads), own
+            network, settings_for(network, as_settings(settings)), as_threads(threads), supplied
         )
 
     @property

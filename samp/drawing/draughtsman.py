@@ -153,9 +153,10 @@ class Draughtsman:
     def _extension(self, bus_map: BusMap, change: ExtendRoute, line: LineDay) -> list[Drive]:
         end = self._stop(change.from_stop)
         by_trips = sorted(line.patterns, key=lambda pattern: -len(pattern.examples))
-        ending = [own.stops for own in by_trips if line.is_at(change.from_stop)[own.stops[-1]]]
+        is_there = line.is_at(change.from_stop)
+        ending = [pattern.stops for pattern in by_trips if is_there[pattern.stops[-1]]]
         out = min(ending, key=lambda stops: stops[-1] != end, default=None)
-        starts = (own.stops for own in by_trips)
+        starts = (pattern.stops for pattern in by_trips)
         apart = np.linalg.norm(self.points - self.points[end], axis=1)
         back = next((stops for stops in starts if apart[stops[0]] <= _SAME_TERMINUS_M), None)
         if out is None or back is None:
@@ -220,7 +221,9 @@ class Draughtsman:
         bus_map = self._map.during(times)
         key = "" if is_new else change.route, change.course, bus_map
         if key not in self._drawn:
-            ways = tuple(self._way(bus_map, own, is_new) for own in self._drives(bus_map, change))
+            ways = tuple(
+                self._way(bus_map, drive, is_new) for drive in self._drives(bus_map, change)
+            )
             like = self._like(ways) if is_new else self._timetable.line_of(change)
             self._drawn[key] = Drawing(
                 kind=change.kind,
@@ -252,12 +255,12 @@ class Draughtsman:
             raise Misfit("a route has that ID or name already. Give the new one another")
         every = change, *same_course
         times = NEVER
-        for own in every:
-            times |= times_of(DAYS[own.day], *own.span_min)
+        for running in every:
+            times |= times_of(DAYS[running.day], *running.span_min)
         # Its last trips are still on the road when its hours have ended.
         cycle_min = self._drawing(change, times).cycle_min
-        for own in every:
+        for running in every:
             times |= times_of(
-                DAYS[own.day], own.span_min[0], self._last_leaves_min(own) + cycle_min
+                DAYS[running.day], running.span_min[0], self._last_leaves_min(running) + cycle_min
             )
         return self._drawing(change, times)

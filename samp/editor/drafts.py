@@ -59,22 +59,22 @@ class Journal:
         if path.exists():
             self._load()
 
-    def _restored(self, own: dict[str, Any], steps: set[str] | None, version: int) -> Draft:
-        if "plan" in own:  # format 1
-            whole = tuple(Facility(*row) for row in own["facilities"] or ())
+    def _restored(self, record: dict[str, Any], steps: set[str] | None, version: int) -> Draft:
+        if "plan" in record:  # format 1
+            whole = tuple(Facility(*row) for row in record["facilities"] or ())
             return Draft(
-                from_format_1(self._timetable, own["plan"]),
-                frozenset(self._line_ids[line] for line in own["locked"]),
+                from_format_1(self._timetable, record["plan"]),
+                frozenset(self._line_ids[line] for line in record["locked"]),
                 from_whole_list(self._facilities, whole or self._facilities, steps),
-                made_by=own["made_by"],
+                made_by=record["made_by"],
             )
         changes, off = (
-            changes_of(own[key], self._path.name) for key in ("changes", "switched_off")
+            changes_of(record[key], self._path.name) for key in ("changes", "switched_off")
         )
         if version < CHANGES_FORMAT:
             changes, off = (tuple(map(as_released, listed)) for listed in (changes, off))
-        facilities = FacilityEdits.restored(own["facilities"])
-        return Draft(changes, frozenset(own["locked"]), facilities, off, own["made_by"])
+        facilities = FacilityEdits.restored(record["facilities"])
+        return Draft(changes, frozenset(record["locked"]), facilities, off, record["made_by"])
 
     def _fits(self, change: Change) -> bool:
         """One that goes somewhere new is tried when it is drawn."""
@@ -100,12 +100,12 @@ class Journal:
                 raise ValueError("its rows are those of other inputs")
             every = [*content["steps"], *content["saved"].values()]
             is_whole = content["steps"][0]["made_by"] == Draft().made_by
-            made = {own["made_by"] for own in every} if is_whole else None
-            steps = [self._restored(own, made, version) for own in content["steps"]]
+            made = {record["made_by"] for record in every} if is_whole else None
+            steps = [self._restored(record, made, version) for record in content["steps"]]
             # A saved plan may be from steps that were undone and written over since.
             saved = {
-                name: self._restored(own, made if own in content["steps"] else None, version)
-                for name, own in content["saved"].items()
+                name: self._restored(record, made if record in content["steps"] else None, version)
+                for name, record in content["saved"].items()
             }
             place = range(len(steps))[content["place"]]
         except (SampError, KeyError, TypeError, ValueError, IndexError):

@@ -46,7 +46,7 @@ def _with(city: Workspace, draft: Draft, change: Change, step: str) -> Draft:
         if own != change and not timetable.misfit(own) and timetable.clash(own, change)
     )
     changes = (*(own for own in draft.changes if own != change and own not in rivals), change)
-    fitting = tuple(own for own in changes if not timetable.misfit(own))
+    fitting = tuple(listed for listed in changes if not timetable.misfit(listed))
     if refusal := timetable.refusal(change, fitting):
         raise SampError(f"{_WHERE}: {refusal}.")
     off = tuple(own for own in (*draft.switched_off, *rivals) if own != change)

@@ -136,10 +136,10 @@ def list_view(city: Workspace, scored: Scored, draft: Draft) -> dict[str, Any]:
         "changes": [
             {
                 "change": record,
-                "sentence": _sentence(timetable, own, scored.trial.changes),
-                "on": own in scored.trial.changes,
+                "sentence": _sentence(timetable, listed, scored.trial.changes),
+                "on": listed in scored.trial.changes,
             }
-            for own, record in zip(every, records_of(every), strict=True)
+            for listed, record in zip(every, records_of(every), strict=True)
         ],
         "drawn": outlines(np.array(drawn)) if ways else [],
     }

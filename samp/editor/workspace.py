@@ -134,7 +134,9 @@ class Workspace:
             if facilities != self.facilities:
                 poser = _remembering(self._posers, facilities, lambda: self._with_other(facilities))
             courses = tuple(
-                (own.route, own.course, own.during) for own in drawn if isinstance(own, DrawnChange)
+                (change.route, change.course, change.during)
+                for change in drawn
+                if isinstance(change, DrawnChange)
             )
             return _remembering(self._problems, (facilities, courses), lambda: poser.problem(drawn))
 

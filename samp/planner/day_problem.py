@@ -179,10 +179,10 @@ class DayProblem:
         trips = DoorToDoor(self.timetable.day, walks, self.given.routing)
         schedule = Scheduler(self.timetable, trips.interchanges)
         before, *after = (
-            both_ways(trips, schedule(own.runs, own.seats), self.hours, self.threads).of(
+            both_ways(trips, schedule(trial.runs, trial.seats), self.hours, self.threads).of(
                 self.journey
             )
-            for own in (self.today, *trials)
+            for trial in (self.today, *trials)
         )
         return [*map(Yardstick.of(self.network, self.settings.model, before).gain, after)]
 

@@ -74,7 +74,11 @@ def how_sure(poser: Poser, problem: DayProblem, trial: Trial, notes: Notes) -> d
     fresh, fresh_without = problem.gains_with(spread, [trial, rest])
     added = (problem.gain(trial) or 0) - (problem.gain(rest) or 0)
     added_on_spread = (fresh or 0) - (fresh_without or 0)
-    stands = {stop.stop_id: stop.stands for own in problem.given.drawings for stop in own.new_stops}
+    stands = {
+        stop.stop_id: stop.stands
+        for drawing in problem.given.drawings
+        for stop in drawing.new_stops
+    }
     if stands and added > 0 and added_on_spread < min(_KEEPS * added, added - _NOTICED):
         notes.caution(
             "limits.new_routes",

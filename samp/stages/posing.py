@@ -64,7 +64,9 @@ class Poser:
 
     def drawings(self, changes: Iterable[Change], where: str) -> Drawings:
         """An error names each change that cannot be drawn."""
-        drawn = {n: own for n, own in enumerate(changes, 1) if isinstance(own, DrawnChange)}
+        drawn = {
+            n: change for n, change in enumerate(changes, 1) if isinstance(change, DrawnChange)
+        }
         alike: dict[tuple[str, str], list[DrawnChange]] = defaultdict(list)
         for change in drawn.values():
             alike[change.route, change.course].append(change)

@@ -29,7 +29,9 @@ def _outside(change: Change, line: LineDay, span: Span) -> list[Change]:
     if isinstance(change, AddShortTurn):
         leaves = begin + change.headway_min * np.arange(change.trips)
         spells = (leaves[(leaves >= a) & (leaves < b)] for a, b in parts)
-        return [change.but(start=clock(own[0]), trips=len(own)) for own in spells if len(own)]
+        return [
+            change.but(start=clock(times[0]), trips=len(times)) for times in spells if len(times)
+        ]
     if isinstance(change, ChangeTrips):
         return [
             change.but(

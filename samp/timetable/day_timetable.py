@@ -262,21 +262,21 @@ class Timetable:
 
     def fitted(self, changes: Sequence[Change], where: str, day: str = "weekday") -> Changes:
         """The day's changes, each under its route's ID. An error names each that does not fit."""
-        own = _of_day(changes, day)
+        numbered = _of_day(changes, day)
         raise_all(
             _fault(where, number, change, reason)
-            for number, change in own.items()
+            for number, change in numbered.items()
             if (reason := self.misfit(change))
         )
-        for first, second in combinations(own, 2):
-            if self.clash(own[first], own[second]):
+        for first, second in combinations(numbered, 2):
+            if self.clash(numbered[first], numbered[second]):
                 raise SampError(
                     f"{where}, changes {first} and {second}: both set the trips of route "
-                    f"{own[first].route} in the same hours. End one where the other begins."
+                    f"{numbered[first].route} in the same hours. End one where the other begins."
                 )
         return tuple(
             change.but(route=self.lines[self.line_of(change)].key, description="", day="weekday")
-            for change in own.values()
+            for change in numbered.values()
         )
 
     def checked(self, changes: Sequence[Change], where: str, day: str = "weekday") -> Changes:

@@ -169,11 +169,13 @@ class _Draughts:
         added = []
         for number in trips:
             trip = self.trips[number]
-            own = self.calls.get(number) or self._today.part(slice(trip["first"], trip["last"] + 1))
-            if not (found := self._way_for(own, ways, drawing.kind)):
+            usual = self.calls.get(number) or self._today.part(
+                slice(trip["first"], trip["last"] + 1)
+            )
+            if not (found := self._way_for(usual, ways, drawing.kind)):
                 continue
             way, joints = found
-            calls, moves = self._taking(drawing, way, own, trip["start"], joints)
+            calls, moves = self._taking(drawing, way, usual, trip["start"], joints)
             # A trip that goes round a loop and comes back takes the way back too.
             if way == 0 and len(ways) > 1 and None not in joints:
                 rejoins = joints[0] + len(ways[0]) - 1

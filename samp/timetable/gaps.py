@@ -78,19 +78,19 @@ def with_expected_waits(
         return runs
     runs = runs.copy()
     followed_by: dict[int, int] = {}
-    for own in _in_turn(today, pattern_of):
-        followed_by |= dict(pairwise(today[own, ORIGIN].tolist()))
+    for rows in _in_turn(today, pattern_of):
+        followed_by |= dict(pairwise(today[rows, ORIGIN].tolist()))
     still_running = set(runs[:, ORIGIN].tolist())
-    for own in _in_turn(runs, pattern_of):
-        gaps = np.diff(runs[own, START])
+    for rows in _in_turn(runs, pattern_of):
+        gaps = np.diff(runs[rows, START])
         breaks = is_break(gaps / 60)
-        for place, row in enumerate(own):
+        for place, row in enumerate(rows):
             is_last = place == len(gaps) or breaks[place]
             is_new = runs[row, ORIGIN] == NEW
             follower = followed_by.get(runs[row, ORIGIN])
             if is_last and is_new and place:
-                runs[row, HEADWAY] = runs[own[place - 1], HEADWAY]
-            elif not is_last and follower != runs[own[place + 1], ORIGIN]:
+                runs[row, HEADWAY] = runs[rows[place - 1], HEADWAY]
+            elif not is_last and follower != runs[rows[place + 1], ORIGIN]:
                 # Only losing the next trip can lengthen the wait for one of today's.
                 may_grow = is_new or (follower is not None and follower not in still_running)
                 longest = gaps[place] if may_grow else runs[row, HEADWAY]

@@ -40,9 +40,9 @@ def awkward(tables):
     zones = {"A": "a", "B": "ab", "C": "ac"}
     tables["fare_rules"] = pd.DataFrame(
         {"fare_id": "f", "route_id": route, "origin_id": one, "destination_id": other}
-        for route, own in zones.items()
-        for one in own
-        for other in own
+        for route, passed in zones.items()
+        for one in passed
+        for other in passed
         if (route, one, other) != ("B", "a", "a")
     )
     return tables

@@ -50,7 +50,7 @@ def test_the_editor_s_history_opens(built, tmp_path):
         server("undo")
         # That release scored a drawn route on other homes than any other plan, so its gain differs.
         drawn = server("undo")
-        assert [own["change"]["kind"] for own in drawn["changes"]] == ["headway", "new_route"]
+        assert [listed["change"]["kind"] for listed in drawn["changes"]] == ["headway", "new_route"]
         assert drawn["figures"]["gain"] == approx(GAINS["drawn"], abs=0.005)
     finally:
         server.kill()

@@ -55,12 +55,14 @@ def false_claims(sentence, change, line, before, after):
     sides = range(len(line.sides))
 
     def in_hours(trips, side=None):
-        own = (trip for trip in trips if side in (None, trip.side))
-        return [trip for trip in own if (trip.leaves - begin) % DAY < end - begin]
+        on_side = (trip for trip in trips if side in (None, trip.side))
+        return [trip for trip in on_side if (trip.leaves - begin) % DAY < end - begin]
 
     def said(pattern):
         found = re.findall(pattern, sentence)
-        return [[int(n) for n in (own if isinstance(own, tuple) else [own])] for own in found]
+        return [
+            [int(n) for n in (match if isinstance(match, tuple) else [match])] for match in found
+        ]
 
     counts = [[len(in_hours(trips, side)) for side in sides] for trips in (before, after)]
     claims = {"something changes": gone or new}

@@ -69,10 +69,10 @@ def require_truth(timetable, tries=TRIES):
         accepted[change.kind] += 1
         sentence = str(timetable.described([change])[0])
         runs = line.today, timetable.line_runs(number, (change,))
-        before, after = (trips_of(line, own) for own in runs)
+        before, after = (trips_of(line, day) for day in runs)
         if false := false_claims(sentence, change, line, before, after):
             faults.append((false, sentence, change))
-        hours = [line.clock.hours(own).sum() for own in runs]
+        hours = [line.clock.hours(day).sum() for day in runs]
         assert timetable.effect(change).hours == pytest.approx(hours[1] - hours[0])
     assert not faults, f"{len(faults)} false, such as {faults[:3]}"
     return accepted

@@ -135,7 +135,7 @@ class BusRules:
         is_for_buses = tags.get("type", "").removeprefix("restriction") in _VARIANTS
         if not is_for_buses or {*_BUSES, *_TRAFFIC} & set(values_of(tags, "except")):
             return {}
-        values = list(self._values(tags, (f"restriction{own}" for own in _VARIANTS), ""))
+        values = list(self._values(tags, (f"restriction{variant}" for variant in _VARIANTS), ""))
         hours = self._conditions.when(_hours_of_old_tags(tags)).possibly
         return {
             rule: self._closed(values, rule.__eq__) & hours

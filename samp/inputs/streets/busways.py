@@ -175,9 +175,9 @@ def busways(
     roads = pd.DataFrame(
         {
             "way": [road.way for road in network.roads],
-            "road_class": [_CLASSES.get(_highway(own), "local") for own in tags],
-            "name": [own.get("name") or own.get("ref", "") for own in tags],
-            "doorstep": [_may_have_stops(own) for own in tags],
+            "road_class": [_CLASSES.get(_highway(way_tags), "local") for way_tags in tags],
+            "name": [way_tags.get("name") or way_tags.get("ref", "") for way_tags in tags],
+            "doorstep": [_may_have_stops(way_tags) for way_tags in tags],
             "is_side_road": [road.is_side_road for road in network.roads],
             "closed": [as_text(road.closed) for road in network.roads],
             "geometry": [shapely.LineString(road.degrees).wkb for road in network.roads],

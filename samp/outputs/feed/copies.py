@@ -204,11 +204,11 @@ def _copied(day: ServiceDay, written: pd.DataFrame, copies: list[Copy]) -> pd.Da
     models = [listed := _with_calls(day, written).assign(own_calls=-1)]
     for trip, copy in {c.version.model: c for c in copies if c.has_own_calls}.items():
         if copy.is_rerouted:
-            own = _rerouted_rows(day, listed[listed["trip_id"] == copy.like], trip)
+            trip_rows = _rerouted_rows(day, listed[listed["trip_id"] == copy.like], trip)
         else:
             is_local = (written["trip_id"] == copy.like) & copy.is_express
-            own = _rows_of_new_line(day, written[is_local], trip)
-        models.append(own.assign(trip_id=copy.like, own_calls=trip))
+            trip_rows = _rows_of_new_line(day, written[is_local], trip)
+        models.append(trip_rows.assign(trip_id=copy.like, own_calls=trip))
     table = pd.concat(models, ignore_index=True)
     rows_of_model = table.groupby(["trip_id", "own_calls"]).indices
     calls = table["call"].to_numpy()

@@ -69,17 +69,17 @@ def stop_files(archive: Archive, day: ServiceDay, drawings: Drawings) -> Files:
     if len(areas := archive.table("stop_areas.txt", (), None)):
         values = _with_inherited(areas.set_index("stop_id")["area_id"], served)
         beside = new[["stop_id"]].assign(beside=_nearest_with(values, served, new))
-        own = beside.merge(values.rename("area_id"), left_on="beside", right_index=True)
-        files["stop_areas.txt"] = [areas, own]
+        new_areas = beside.merge(values.rename("area_id"), left_on="beside", right_index=True)
+        files["stop_areas.txt"] = [areas, new_areas]
     return files
 
 
 def new_route(routes: pd.DataFrame, like: str, route_id: str, way: DrawnWay) -> pd.DataFrame:
     """A plain bus route, with the agency and the fare network of the route that it is `like`."""
-    own = routes[routes["route_id"] == like].filter(["agency_id", "route_type", "network_id"])[:1]
+    model = routes[routes["route_id"] == like].filter(["agency_id", "route_type", "network_id"])[:1]
     name = f"{way.stops[0].name} - {way.stops[-1].name}"
-    kind = own["route_type"].where(own["route_type"].isin(_PLAIN_BUS), _PLAIN_BUS[0])
-    return own.assign(
+    kind = model["route_type"].where(model["route_type"].isin(_PLAIN_BUS), _PLAIN_BUS[0])
+    return model.assign(
         route_id=route_id, route_short_name=route_id, route_long_name=name, route_type=kind
     )
 
@@ -102,7 +102,7 @@ def drawn_line(
     model_stops = day.calls["stop"][model["first"] : model["last"] + 1]
     model_points = day.stops[["lon", "lat"]].to_numpy()[model_stops]
     place = day.model_call[calls] - model["first"]
-    ways = [way for own in drawings for way in own.ways]
+    ways = [way for drawing in drawings for way in drawing.ways]
 
     def as_today(first: int, last: int) -> np.ndarray:
         if model_shape is None or min(place[first], place[last]) < 0:
@@ -110,17 +110,17 @@ def drawn_line(
         return cut_line(model_shape, model_points, place[first], place[last])
 
     def is_drawn(way: DrawnWay, first: int) -> bool:
-        own = slice(first, first + len(way.stops))
-        is_new = (place[own] < 0).any() or (np.diff(place[own]) != 1).any()
+        stretch = slice(first, first + len(way.stops))
+        is_new = (place[stretch] < 0).any() or (np.diff(place[stretch]) != 1).any()
         drawn = [stop.stop_id for stop in way.stops]
         # A trip may leave its path, or rejoin it, at another bay than the drawing does.
-        is_alike = ids[own][1:-1] == drawn[1:-1] if len(drawn) > 2 else ids[own] == drawn
-        return bool(is_new) and is_alike and own.stop <= len(ids)
+        is_alike = ids[stretch][1:-1] == drawn[1:-1] if len(drawn) > 2 else ids[stretch] == drawn
+        return bool(is_new) and is_alike and stretch.stop <= len(ids)
 
     parts = []
     done = here = 0
     while here < len(ids) - 1:
-        if way := next((own for own in ways if is_drawn(own, here)), None):
+        if way := next((candidate for candidate in ways if is_drawn(candidate, here)), None):
             parts += [as_today(done, here)] * (done < here) + [np.array(way.shape)]
             done = here = here + len(way.stops) - 1
         else:

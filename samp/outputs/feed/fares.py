@@ -20,15 +20,15 @@ def _with_copies(table: pd.DataFrame, like: Mapping[str, str]) -> pd.DataFrame:
 def _borrowed(rules: pd.DataFrame, route: str, zones: set[str], buses: pd.Series) -> pd.DataFrame:
     """Other bus routes' rules, for trips between a route's zones that none of its own fits."""
     keys = rules.reindex(columns=_ZONES, fill_value="")
-    is_own = rules["route_id"].isin([route, ""])
+    applies = rules["route_id"].isin([route, ""])
     can_lend = rules["route_id"].isin(buses)
     rows = []
     for pair in product(sorted(zones), repeat=2):
         fits = ((keys == list(pair)) | (keys == "")).all(axis=1)
-        if not (fits & is_own).any() and len(lent := rules[fits & can_lend]):
+        if not (fits & applies).any() and len(lent := rules[fits & can_lend]):
             rule = lent[lent["fare_id"] == lent["fare_id"].mode()[0]][:1]
             # A rule for any zone would also cover the trips that have a fare already.
-            ends = dict(zip(_ZONES, pair, strict=True)) if is_own.any() else {}
+            ends = dict(zip(_ZONES, pair, strict=True)) if applies.any() else {}
             rows.append(rule.assign(route_id=route, **ends))
     return pd.concat([rules[:0], *rows]).drop_duplicates()
 

@@ -43,16 +43,16 @@ class SetHeadway(SetService):
         before = outside[outside < begin + headway][-1:]
         after = outside[outside >= end - headway][:1]
         staying = np.r_[before, pinned, after]
-        own = spell.passes[spell.inside]
-        own_times = set(own.tolist())
+        replaced = spell.passes[spell.inside]
+        replaced_times = set(replaced.tolist())
         gaps_today = np.concatenate([[0], np.diff(spell.passes), [0]])
 
         def times_at(phase: int) -> np.ndarray:
             times = np.arange(begin + (phase - begin) % headway, end, headway)
             if len(staying):
                 times = times[abs(times[:, None] - staying).min(axis=1) >= _BUNCHED * headway]
-            if len(own) and len(times):
-                nearest = own[abs(times[:, None] - own).argmin(axis=1)]
+            if len(replaced) and len(times):
+                nearest = replaced[abs(times[:, None] - replaced).argmin(axis=1)]
                 times = np.where(
                     abs(nearest - times) <= min(_ON_TIME_S, headway / 8), nearest, times
                 )
@@ -68,9 +68,11 @@ class SetHeadway(SetService):
         def flaws(phase: int) -> tuple[int, int]:
             """A cut is to save trips, and any change is to bring few new times."""
             times = times_at(phase)
-            return min(len(times), len(own)), sum(time not in own_times for time in times.tolist())
+            return min(len(times), len(replaced)), sum(
+                time not in replaced_times for time in times.tolist()
+            )
 
-        common = [phase for phase, _ in Counter((own % headway).tolist()).most_common(_PHASES)]
+        common = [phase for phase, _ in Counter((replaced % headway).tolist()).most_common(_PHASES)]
         phases = dict.fromkeys([*common, *(staying % headway).tolist()]) or {begin: None}
         return times_at(min(phases, key=flaws) + 60 * later_min)
 
