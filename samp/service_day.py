@@ -33,10 +33,14 @@ class ServiceDay:
     seats: pd.DataFrame  # from_run, to_run: riders may stay aboard
 
     @property
+    def trip_of_call(self) -> np.ndarray:
+        return np.searchsorted(self.trips["last"], self.calls.index)
+
+    @property
     def served(self) -> np.ndarray:
         """By stop: whether one of the date's own trips lets riders on or off there."""
-        own = np.isin(self.trips.index, self.runs["trip"][self.runs["day"] == 0])
-        calls = np.repeat(own, self.trips["last"] - self.trips["first"] + 1)
+        is_running = np.isin(self.trips.index, self.runs["trip"][self.runs["day"] == 0])
+        calls = is_running[self.trip_of_call]
         calls &= (self.calls["board"] | self.calls["alight"]).to_numpy(bool)
         return np.bincount(self.calls["stop"][calls], minlength=len(self.stops)) > 0
 
@@ -62,7 +66,7 @@ class ServiceDay:
         marked = self.calls.reindex(columns=["timepoint"]).eq(True).to_numpy().ravel()
         first = self.trips["first"].to_numpy()
         all_marked = np.logical_and.reduceat(marked, first)
-        return marked & ~np.repeat(all_marked, self.trips["last"] - first + 1)
+        return marked & ~all_marked[self.trip_of_call]
 
     @property
     def model_trip(self) -> np.ndarray:

@@ -211,7 +211,7 @@ def _planned(
         start = GivenPlan(Path(changes), network, given.city.service, job.notes)
     elif changes is not None:
         require("changes", changes, Iterable, "a list of changes, or the path of a what-if file")
-        start = ListedPlan(tuple(changes or ()), given.city.service)
+        start = ListedPlan(tuple(changes), given.city.service)
     return Plan(
         city,
         given,

@@ -12,7 +12,7 @@ def chances_to_ride(day: ServiceDay, places: np.ndarray) -> pd.DataFrame:
     `places` is by stop. Nobody gets off where a trip begins, or on where it ends, so the flags and
     the layover there do not count. Nor does a call that is closed, or one that only repeats a stop.
     """
-    trip = np.searchsorted(day.trips["last"], day.calls.index)
+    trip = day.trip_of_call
     calls = day.calls.assign(trip=trip, place=places[day.calls["stop"]])
     calls = calls[calls["board"] | calls["alight"]]
     is_next_visit = (calls["trip"].diff() != 0) | (calls["place"].diff() != 0)

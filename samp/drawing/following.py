@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
+from samp.drawing.maps import SAME_TERMINUS_M
 from samp.drawing.road_graph import Drive, Option, RoadGraph, Spot
 from samp.drawing.roads import Roads
 from samp.drawing.today import BusHops
@@ -21,7 +22,6 @@ _DIRECT = 1.2  # a hop's road against the straight line
 _MOST_WINDING = 2.0  # past that, the map lacks its road
 _ON_SHAPE_M = 15
 _MOSTLY = 0.9
-_SAME_TERMINUS_M = 250
 # What it costs to believe that a bus enters a closed road: where the feed's shape does; elsewhere.
 _DOUBT_S = (45, 240)
 _CLOSED_IS_SLOWER = (1.2, 3.0)
@@ -42,8 +42,8 @@ class _Follower:
         self._roads = roads
         self._points = points
         self._tree = shapely.STRtree(roads.lines)
-        self._is_open, self._turn_is_open = roads.open_during(ALWAYS)
-        self._lawful = roads.graph(self._turn_is_open)
+        self._is_open, turn_is_open = roads.open_during(ALWAYS)
+        self._lawful = roads.graph(turn_is_open)
         self._shapes = shapes
 
     @cached_property
@@ -135,7 +135,7 @@ def _termini(
     for *last, _, first_tail, first_head in pairs.to_numpy().tolist():
         arriving = drives.get((last[0], last[1]))
         leaving = drives.get((first_tail, first_head))
-        is_close = np.linalg.norm(points[last[1]] - points[first_tail]) <= _SAME_TERMINUS_M
+        is_close = np.linalg.norm(points[last[1]] - points[first_tail]) <= SAME_TERMINUS_M
         if arriving and leaving and is_close:
             found.append((arriving.ends, leaving.begins))
     return list(dict.fromkeys(found))

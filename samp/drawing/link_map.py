@@ -5,7 +5,7 @@ import pandas as pd
 import shapely
 from scipy.spatial import KDTree
 
-from samp.drawing.maps import COST_PER_METRE_OFF, FARTHEST_M, ROAD_CLASSES, Halt
+from samp.drawing.maps import COST_PER_METRE_OFF, FARTHEST_M, ROAD_CLASSES, SAME_TERMINUS_M, Halt
 from samp.drawing.road_graph import Drive, Option, RoadGraph, Spot
 from samp.drawing.today import BusHops
 from samp.week import Times
@@ -13,7 +13,6 @@ from samp.week import Times
 _SECONDS_PER_METRE = 0.12
 _STOP_S = 10
 _SHARPEST_COSINE = -0.5  # a sharper turn at a stop is made only if some trip makes it
-_SAME_TERMINUS_M = 250
 _NEAR_STOPS = 8
 _NEAR_TERMINI = 4
 _FAST_HOP_M = 1500
@@ -39,7 +38,7 @@ class LinkMap:
         last, first = (links.merge(today.ends(end)) for end in ("last", "first"))
         ends = last.merge(first, how="cross", suffixes=("", "_next"))
         apart = np.linalg.norm(points[ends["head"]] - points[ends["tail_next"]], axis=1)
-        ends = ends[apart <= _SAME_TERMINUS_M]
+        ends = ends[apart <= SAME_TERMINUS_M]
         pairs = ends[["road", "road_next"]]
         self._termini = pairs.drop_duplicates().to_numpy()
         self._of_one_line = pairs[ends["line"] == ends["line_next"]].drop_duplicates().to_numpy()

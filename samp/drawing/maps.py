@@ -10,6 +10,7 @@ from samp.week import Times
 
 ROAD_CLASSES = ("fast", "main", "minor", "local")
 FARTHEST_M = 800  # from a place to where a bus can go
+SAME_TERMINUS_M = 250  # from where one trip ends to where the next begins
 COST_PER_METRE_OFF = 1.0  # about a walker's seconds, against about a bus's
 
 

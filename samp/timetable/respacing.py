@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from samp.city.fleets import is_break
 from samp.timetable.line_day import LineDay
 from samp.timetable.runs import LAST, NEW, ORIGIN, SLOT, START
 from samp.timetable.spell import Spell
@@ -42,7 +41,7 @@ def _between(spell: Spell, rows: np.ndarray, count: int, before: int, after: int
     last = rows[-1] + after
     places = np.linspace(first, last, count + before + after)
     keeps_times = len(places) > 1 and _is_whole_ratio(places[1] - places[0])
-    has_break = is_break(np.diff(spell.passes) / 60)[rows[:-1]].any()
+    has_break = spell.breaks[rows[:-1]].any()
     if not (keeps_times or has_break):  # evenly by the clock, not by today's gaps
         every = np.arange(len(spell.passes))
         times = np.linspace(spell.passes[first], spell.passes[last], len(places))
@@ -56,7 +55,7 @@ def _places(spell: Spell, rows: np.ndarray, count: int, loose: bool) -> np.ndarr
     They are spaced evenly between the neighbouring trips. Where that would put one outside the
     hours, today's first or last trip in the hours stays at its time instead.
     """
-    joined = np.r_[False, ~is_break(np.diff(spell.passes) / 60), False]
+    joined = spell.joined
     before = int(joined[rows[0]])
     after = int(joined[rows[-1] + 1])
     if len(rows) == 1 and not (before or after):
@@ -79,7 +78,7 @@ def _places(spell: Spell, rows: np.ndarray, count: int, loose: bool) -> np.ndarr
 def respaced(spell: Spell, count: int, loose: bool) -> np.ndarray:
     """`count` runs in place of those in the hours. None goes into a pause in the service."""
     rows = np.flatnonzero(spell.inside)
-    pauses = is_break(np.diff(spell.passes) / 60)[rows[:-1]] & (not loose)
+    pauses = spell.breaks[rows[:-1]] & (not loose)
     parts = np.split(rows, np.flatnonzero(pauses) + 1)
     counts = np.diff(np.rint(np.cumsum([0, *map(len, parts)]) * count / len(rows)).astype(int))
     places = np.concatenate(

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from samp.city.fleets import is_break
 from samp.service_day import DAY_S
 from samp.timetable.line_day import LineDay
 from samp.timetable.runs import NEW, ORIGIN, SLOT, START, whole_minutes, within
@@ -55,6 +56,16 @@ class Spell:
     def inside(self) -> np.ndarray:
         """By trip: whether it leaves in the hours."""
         return self.holds(self.leaves)
+
+    @property
+    def breaks(self) -> np.ndarray:
+        """By gap between two trips: whether the service pauses in it."""
+        return is_break(np.diff(self.passes) / 60)
+
+    @property
+    def joined(self) -> np.ndarray:
+        """By trip, and once more for the end: whether the service runs on from the trip before."""
+        return np.r_[False, ~self.breaks, False]
 
     @property
     def lag_s(self) -> int:

@@ -7,10 +7,8 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
-from samp.geodesy import flattened
+from samp.geodesy import flattened, groups_of
 from samp.inputs.streets.extract import Extract, Tags, Way, first_of
 
 NOT_BUILT = {"construction", "proposed", "planned", "abandoned", "razed", "disused", "no"}
@@ -85,8 +83,7 @@ def _walkable(extract: Extract) -> list[Way]:
 def _parts_of_town(points: np.ndarray, ends: np.ndarray, stops: np.ndarray) -> np.ndarray:
     """By piece: whether it is in the largest connected part, or in one with a stop of its own."""
     tail, head = ends.T
-    joins = coo_array((np.ones(len(tail), bool), (tail, head)), (len(points),) * 2)
-    part = connected_components(joins, directed=False)[1][tail]
+    part = groups_of(ends, len(points))[tail]
     metres = np.bincount(part, np.hypot(*(points[tail] - points[head]).T))
     is_main = part == metres.argmax()
     others = np.flatnonzero(~is_main & (metres[part] >= _PART_OF_TOWN_M))

@@ -105,7 +105,7 @@ def _with_calls(day: ServiceDay, written: pd.DataFrame) -> pd.DataFrame:
     rows = written.assign(sequence=convert(written["stop_sequence"], number))
     rows = rows.sort_values(["trip_id", "sequence"], kind="stable")
     rows = rows.drop_duplicates(["trip_id", "sequence", "stop_id"]).reset_index(drop=True)
-    trip = np.searchsorted(day.trips["last"], day.calls.index)
+    trip = day.trip_of_call
     calls = day.calls.assign(trip_id=day.trips["trip_id"].to_numpy()[trip])
     calls = calls[calls["trip_id"].isin(rows["trip_id"].unique())]
 

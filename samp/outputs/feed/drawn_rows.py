@@ -38,8 +38,7 @@ def _with_inherited(values: pd.Series, stops: pd.DataFrame) -> pd.Series:
 def _bus_stops(day: ServiceDay) -> pd.DataFrame:
     """Today's. A railway's stops may have other fares, though they are nearer."""
     is_bus = day.routes["mode"].isin(["bus", "trolleybus"]).to_numpy()[day.trips["route"]]
-    by_call = np.repeat(is_bus, day.trips["last"] - day.trips["first"] + 1)
-    is_bus_stop = np.isin(day.stops.index, day.calls["stop"][by_call])
+    is_bus_stop = np.isin(day.stops.index, day.calls["stop"][is_bus[day.trip_of_call]])
     return day.stops[day.served & is_bus_stop]
 
 

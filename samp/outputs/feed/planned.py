@@ -329,7 +329,7 @@ class FeedExport:
     def _drawn_stops(self) -> dict[str, set[str]]:
         """By the ID of each route that has a drawing: all the stops that it has or gets."""
         day = self._day
-        route = np.repeat(day.trips["route"], day.trips["last"] - day.trips["first"] + 1)
+        route = day.trips["route"].to_numpy()[day.trip_of_call]
         stop_ids = day.stops["stop_id"].to_numpy()[day.calls["stop"]]
         route_ids = day.routes["route_id"].to_numpy()[route]
         lines = self._network.lines.set_index("line")["route_id"]

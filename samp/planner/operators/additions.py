@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from samp.planner.operators.outlook import Outlook, Span
+from samp.planner.operators.outlook import Outlook
 from samp.timetable.changes import (
     Change,
     ExtendTrips,
@@ -12,7 +12,7 @@ from samp.timetable.changes import (
     SetHeadway,
     ShiftDepartures,
 )
-from samp.timetable.changes.change import window_of
+from samp.timetable.changes.change import Span, window_of
 from samp.timetable.line_day import LineDay
 from samp.timetable.runs import SLOT, within
 

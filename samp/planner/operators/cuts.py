@@ -5,14 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from samp.planner.limits.headway_range import longest_where_quiet
-from samp.planner.operators.outlook import Outlook, Span
+from samp.planner.operators.outlook import Outlook
 from samp.timetable.changes import (
     Change,
     CutTail,
     DropTrips,
     SetHeadway,
 )
-from samp.timetable.changes.change import window_of
+from samp.timetable.changes.change import Span, window_of
 from samp.timetable.line_day import Stretch
 from samp.timetable.runs import FIRST, LAST, SLOT, within
 

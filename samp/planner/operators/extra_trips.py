@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from samp.config.values import clock
-from samp.planner.operators.outlook import Outlook, Span
+from samp.planner.operators.outlook import Outlook
 from samp.timetable.changes import (
     AddShortTurn,
     Change,
 )
+from samp.timetable.changes.change import Span
 from samp.timetable.changes.express import express_through
 from samp.timetable.line_day import LineDay, Stretch
 from samp.timetable.runs import FIRST, LAST, START

@@ -9,10 +9,10 @@ import numpy as np
 from samp.city.fleets import is_break
 from samp.config.solving import Limits
 from samp.planner.limits.clock_face import CLOCK_FACE
+from samp.timetable.changes.change import Span
 from samp.timetable.line_day import LineDay
 from samp.timetable.runs import FIRST, LAST, SLOT
 
-Span = tuple[float, float]
 _ANY_HEADWAY = (*CLOCK_FACE, 7, 8, 9, 11, 13, 17, 24, 35, 50)
 
 

@@ -40,6 +40,9 @@ class DrawnChange(ChangeDuring):
             raise Misfit("it cannot be drawn on this day's timetable. Remove the change")
         return path
 
+    def check(self, line: LineDay) -> None:
+        self.path(line)
+
     def _new_stops_in_words(self, line: LineDay) -> str:
         stops = self.path(line).drawing.new_stops
         standing = sum(stop.stands for stop in stops)
@@ -77,9 +80,6 @@ class Reroute(DrawnChange):
             run[[TRIP, FIRST, LAST]] = other.trip, other.first, other.last
             run[START] += other.start_moves_s[keeps_end]
         return runs
-
-    def check(self, line: LineDay) -> None:
-        self.path(line)
 
     def _taking(self, effect: Effect, way: int) -> np.ndarray:
         """The rows of the runs that now take one of its ways."""

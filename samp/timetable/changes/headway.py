@@ -107,10 +107,6 @@ class SetHeadway(SetService):
         runs[np.isin(like, pinned), ORIGIN] = NEW
         return np.concatenate([runs, spell.runs[pinned]])
 
-    def apply(self, line: LineDay, runs: np.ndarray) -> np.ndarray:
-        sides = (self._side(line, number) for number in range(len(line.sides)))
-        return np.concatenate([runs[~self.touches(runs)], *sides])
-
     def why_idle(self, effect: Effect) -> str:
         if self.touches(effect.before).any():
             return super().why_idle(effect)
@@ -166,8 +162,7 @@ def _tally(effect: Effect) -> str:
 
 def _served(spell: Spell, times: np.ndarray) -> np.ndarray:
     """Whether each time is one of today's, or falls between two trips with no break."""
-    running = np.r_[False, ~is_break(np.diff(spell.passes) / 60), False]
-    return running[np.searchsorted(spell.passes, times)] | np.isin(times, spell.passes)
+    return spell.joined[np.searchsorted(spell.passes, times)] | np.isin(times, spell.passes)
 
 
 def _without_pull_ins(

@@ -32,9 +32,6 @@ class NewRoute(DrawnChange):
     wait_min: int = Field(0, ge=0, le=1440)
     """At the far end, beyond its layover."""
 
-    def check(self, line: LineDay) -> None:
-        self.path(line)
-
     @property
     def departures_min(self) -> range:
         """From its first place."""

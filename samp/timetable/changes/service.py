@@ -21,6 +21,14 @@ class SetService(ChangeDuring):
     loose: bool = False
     """Space the trips as plans of earlier formats did, which may put one outside the hours."""
 
+    def _side(self, line: LineDay, number: int) -> np.ndarray:
+        """The runs that take the place of one direction's in the hours."""
+        raise NotImplementedError
+
+    def apply(self, line: LineDay, runs: np.ndarray) -> np.ndarray:
+        sides = (self._side(line, number) for number in range(len(line.sides)))
+        return np.concatenate([runs[~self.touches(runs)], *sides])
+
     def in_hours(self, line: LineDay, runs: np.ndarray) -> list[np.ndarray]:
         """By direction: the runs that leave in the hours."""
         runs = runs[within(line.clock.leaves(runs), self.span_min)]

@@ -50,10 +50,6 @@ class ChangeTrips(SetService):
             return respaced(spell, wanted, self.loose)
         return left_by_dropping(line, spell, wanted, self.loose)
 
-    def apply(self, line: LineDay, runs: np.ndarray) -> np.ndarray:
-        sides = (self._side(line, number) for number in range(len(line.sides)))
-        return np.concatenate([runs[~self.touches(runs)], *sides])
-
     def idle_since(self) -> str:
         return (
             f"as they are. {_PINNED}" if self.change else "as they are. Give a change other than 0"
