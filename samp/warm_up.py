@@ -12,16 +12,20 @@ from samp.frequency.artificial import generate
 from samp.frequency.model.fitting import Counts, Fitter, Targets
 from samp.frequency.problem.assembly import Assembly, settings_for
 from samp.inputs.demo import write_city
+from samp.planner.pricing import timetables_of
 from samp.routing.door_to_door import DoorToDoor, whole_window
 from samp.routing.journeys import journey
+from samp.routing.kernels.clocks import WIDTHS
+from samp.routing.line_prices import RiderPrices, TripPrices
+from samp.routing.router import Legs, Trips
 from samp.routing.walker import Streets, Walker
 from samp.service_day import ServiceDay
 from samp.stages.travel_times import RoutedCity, read_city
 from samp.timetable.blocks import Depot
 from samp.timetable.kernels import standards, wholeness
-from samp.timetable.kernels.delays import kept_waiting
 from samp.timetable.kernels.spacing import bunched
 from samp.timetable.kernels.times import differs, merged, times_by_row
+from samp.timetable.respacing import templates
 from samp.timetable.runs import Clock, rows_of
 
 _CITY = "{name: warm, gtfs: gtfs.zip, communities: zones.csv, facilities: clinics.csv}"
@@ -46,13 +50,25 @@ def _town() -> RoutedCity:
         return read_city(config)
 
 
+def _lanes(trips: DoorToDoor, day: ServiceDay, places: int) -> None:
+    """Each width of vector has kernels of its own."""
+    doors = pd.DataFrame({"tail": range(places), "head": 0, "seconds": 0})
+    router = trips.router(doors, doors, doors)
+    schedule = trips.schedule()
+    router.total_seconds(schedule, np.array([480, 481]), Threads())
+    one = np.zeros(1, np.int64)
+    travellers = Trips(one, one, one + 480)
+    loads = router.loads(schedule, travellers, Threads())
+    runs = rows_of(day, np.arange(len(day.routes)))
+    timetables, _ = timetables_of([runs[:1]])
+    both = schedule, trips.schedule(backwards=True)
+    TripPrices(router, router, *both, one + 480, one + 481, Threads()).minutes_saved(timetables)
+    leg = Legs(*(np.zeros(1, part.dtype) for part in loads.legs))
+    RiderPrices(router, schedule, travellers, Threads()).at_stops(leg, loads.seconds, timetables)
+
+
 def _router(trips: DoorToDoor) -> None:
     trips.statistics(whole_window("08:00-08:01", trips.to_facilities().shape[1]), Threads())
-    for router in (trips.to_facilities(), trips.from_facilities()):
-        router.total_seconds(trips.schedule(), np.array([480, 481]), Threads())
-    one = np.zeros(1, np.int64)
-    for router in (trips.to_facilities(), trips.from_facilities()):
-        router.loads(trips.schedule(), one, one, one + 480, Threads())
     door = pd.DataFrame({"head": [0], "seconds": 0})
     journey(trips.schedule(), trips.interchanges.nodes, door, door, 480, 60)
     ends = np.array([[0, 1]])
@@ -65,6 +81,7 @@ def _planner(day: ServiceDay) -> None:
     own = runs[day.runs["day"] == 0]
     depot.usage(own, depot.blocks(own))
     bunched(np.arange(3), 1.0)
+    templates(np.zeros(1), np.zeros(1, int), np.zeros(1, int), np.full(1, False))
 
 
 def _standards() -> None:
@@ -80,13 +97,14 @@ def _standards() -> None:
     standards.ceases_to_be_frequent(*both, rows, spans, 1.0, 1.0, leeway)
     wholeness.holes(*both, rows, 1.5)
     wholeness.bunches(*both, rows)
-    kept_waiting(*both, rows, rows, 60)
 
 
 def _timetable() -> None:
     town = _town()
     _router(town.trips)
     _planner(town.day)
+    for width in WIDTHS:
+        _lanes(town.trips, town.day, len(width))
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """Trips between communities and facilities: out or home, leaving at a time or arriving by it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from samp.config.values import window_minutes
 from samp.routing.interchanges import interchanges
 from samp.routing.kernels.clocks import NEVER
 from samp.routing.router import Router, Schedule, schedule_of
-from samp.routing.walks import Walks
+from samp.routing.walks import HomeWalks, Walks, only
 from samp.service_day import ServiceDay
 
 PERCENTILES = (10, 25, 50, 75, 90)
@@ -69,15 +69,28 @@ class DoorToDoor:
     ) -> Router:
         return Router(self.interchanges.nodes, access, egress, on_foot, self._longest_s, sharing)
 
-    def to_facilities(self, communities: np.ndarray | None = None) -> Router:
+    def _walks_of(
+        self, communities: np.ndarray | None, facilities: np.ndarray | None
+    ) -> tuple[HomeWalks, pd.DataFrame]:
+        """The walks of some homes, and those of some facilities to stops. None stands for all."""
         homes = self.walks.homes if communities is None else self.walks.homes.of(communities)
-        egress = self.walks.from_facilities
+        if facilities is None:
+            return homes, self.walks.from_facilities
+        homes = replace(homes, from_facilities=only(homes.from_facilities, "tail", facilities))
+        return homes, only(self.walks.from_facilities, "tail", facilities)
+
+    def to_facilities(
+        self, communities: np.ndarray | None = None, facilities: np.ndarray | None = None
+    ) -> Router:
+        homes, egress = self._walks_of(communities, facilities)
         return self.router(homes.to_stops, egress, homes.from_facilities, (homes.each, 1))
 
-    def from_facilities(self) -> Router:
-        homes = self.walks.homes
+    def from_facilities(
+        self, communities: np.ndarray | None = None, facilities: np.ndarray | None = None
+    ) -> Router:
+        homes, access = self._walks_of(communities, facilities)
         on_foot = homes.from_facilities.rename(columns={"tail": "head", "head": "tail"})
-        return self.router(self.walks.from_facilities, homes.to_stops, on_foot, (1, homes.each))
+        return self.router(access, homes.to_stops, on_foot, (1, homes.each))
 
     def between_communities(self) -> Router:
         walks = self.walks

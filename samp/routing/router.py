@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,8 +12,18 @@ from samp.compute.threads import Threads
 from samp.routing.interchanges import Interchanges, as_links, at_nodes, change_lists
 from samp.routing.kernels import doors
 from samp.routing.kernels.clocks import NEVER, WIDTHS, Width
-from samp.routing.kernels.riding import Travellers, follow
-from samp.routing.kernels.scan import CALL, RUN, Calls, Changes, Profiles, Runs, scan, sorted_rides
+from samp.routing.kernels.riding import HOPS, READY, RIDE, TRAVELLER, Travellers, follow
+from samp.routing.kernels.scan import (
+    CALL,
+    LEAVES,
+    RUN,
+    Calls,
+    Changes,
+    Profiles,
+    Runs,
+    scan,
+    sorted_rides,
+)
 from samp.service_day import ServiceDay
 
 _MOST_MINUTES = 720  # of one scan: with the longest trip after it, what 16 bits of seconds hold
@@ -89,13 +100,32 @@ def schedule_of(day: ServiceDay, changes: Interchanges, backwards: bool = False)
     return Schedule(calls, runs_of(departures, len(node) if backwards else None), lists)
 
 
+class Trips(NamedTuple):
+    """Travellers who each set out at a minute, and take the quickest way."""
+
+    origin: np.ndarray
+    destination: np.ndarray
+    minute: np.ndarray
+
+
+class Legs(NamedTuple):
+    """Each time that a traveller boards a vehicle. One traveller's legs stand in order."""
+
+    traveller: np.ndarray
+    run: np.ndarray  # of the timetable
+    stop: np.ndarray  # the node
+    ready: np.ndarray  # when the traveller is there, in seconds since midnight
+    leaves: np.ndarray  # when the vehicle does
+    hops: np.ndarray
+
+
 @dataclass(frozen=True)
 class Loads:
     """Where some travellers ride."""
 
     hop_start: np.ndarray  # by run of the timetable, and one more: its first hop
     aboard: np.ndarray  # by hop
-    first_run: np.ndarray  # by traveller; -1 for one who walks or stays at home
+    legs: Legs
     seconds: np.ndarray  # by traveller
 
     @property
@@ -103,9 +133,17 @@ class Loads:
         """By run: the most travellers aboard at once."""
         return np.maximum.reduceat(np.r_[self.aboard, 0], self.hop_start[:-1])
 
+    @property
+    def first_run(self) -> np.ndarray:
+        """By traveller; -1 for one who walks or stays at home."""
+        riders, first_leg = np.unique(self.legs.traveller, return_index=True)
+        runs = np.full(len(self.seconds), -1)
+        runs[riders] = self.legs.run[first_leg]
+        return runs
+
 
 @dataclass(frozen=True)
-class _Block:
+class Block:
     """The destinations that share a scan, one to a lane."""
 
     columns: slice
@@ -116,6 +154,19 @@ class _Block:
     @property
     def size(self) -> int:
         return self.columns.stop - self.columns.start
+
+    def scan(self, schedule: Schedule, rides: np.ndarray) -> Profiles:
+        return scan(rides, schedule.calls, schedule.runs, schedule.changes, self.egress, self.width)
+
+    def travellers(self, trips: Trips, span: range) -> tuple[np.ndarray, Travellers]:
+        """Those who leave in a span for one of these destinations, and their rows of `trips`."""
+        lane = trips.destination - self.columns.start
+        in_span = (trips.minute >= span.start) & (trips.minute < span.stop)
+        rows = np.flatnonzero((lane >= 0) & (lane < self.size) & in_span)
+        minute = (trips.minute[rows] - span.start).astype(np.int16)  # which sorts fastest
+        rows = rows[np.argsort(minute, kind="stable")]
+        leaves = 60 * (trips.minute[rows] - span.start)
+        return rows, Travellers(trips.origin[rows], lane[rows], leaves)
 
 
 def _lanes(walks: pd.DataFrame, rows: int, columns: slice, lanes: int) -> np.ndarray:
@@ -142,13 +193,13 @@ class Router:
         sharing: tuple[int, int] = (1, 1),
     ) -> None:
         """So many origins in a row, and destinations, are `sharing` one mean in `total_seconds`."""
-        self._sharing = sharing
+        self.sharing = sharing
         # Every place has a walk to a stop.
         self.shape = shape = int(access["tail"].max()) + 1, int(egress["tail"].max()) + 1
         self.longest_s = longest_s
-        self._access = as_links(at_nodes(access, nodes, "head"), shape[0])
+        self.access = as_links(at_nodes(access, nodes, "head"), shape[0])
         egress = at_nodes(egress, nodes, "head")
-        self._blocks = list[_Block]()
+        self.blocks = list[Block]()
         for first in range(0, shape[1], len(WIDTHS[-1])):
             columns = slice(first, min(first + len(WIDTHS[-1]), shape[1]))
             width = next(width for width in WIDTHS if len(width) >= columns.stop - first)
@@ -156,17 +207,16 @@ class Router:
                 _lanes(w, n, columns, len(width))
                 for w, n in ((egress, len(nodes)), (on_foot, shape[0]))
             ]
-            self._blocks.append(_Block(columns, walks[0], walks[1], width))
+            self.blocks.append(Block(columns, walks[0], walks[1], width))
 
-    def _rides(self, schedule: Schedule, minutes: range) -> np.ndarray:
-        length = 60 * (len(minutes) - 1) + self.longest_s
-        return sorted_rides(schedule.calls, schedule.runs, 60 * minutes.start, length)
+    def length_s(self, minutes: range) -> int:
+        """From the first of some minutes until the longest trip that starts in them has ended."""
+        return 60 * (len(minutes) - 1) + self.longest_s
 
-    @staticmethod
-    def _scan(schedule: Schedule, rides: np.ndarray, block: _Block) -> Profiles:
-        return scan(
-            rides, schedule.calls, schedule.runs, schedule.changes, block.egress, block.width
-        )
+    def rides(self, schedule: Schedule, minutes: range) -> np.ndarray:
+        """Those that a trip which starts in these minutes may use."""
+        begin = 60 * minutes.start
+        return sorted_rides(schedule.calls, schedule.runs, begin, self.length_s(minutes))
 
     def total_seconds(self, schedule: Schedule, edges: np.ndarray, threads: Threads) -> np.ndarray:
         """`[origin, destination, period]`: the sum over a period's minutes of the trip's seconds.
@@ -175,15 +225,15 @@ class Router:
         counts as the longest one.
         """
         window = range(edges[0], edges[-1])
-        spans = _split(window, threads.count // len(self._blocks))
+        spans = spans_of(window, threads.count // len(self.blocks))
 
-        def add_up(task: tuple[_Block, int]) -> np.ndarray:
+        def add_up(task: tuple[Block, int]) -> np.ndarray:
             block, span = task
             period = np.searchsorted(edges, np.arange(spans[span].start, spans[span].stop), "right")
-            profiles = self._scan(schedule, self._rides(schedule, spans[span]), block)
+            profiles = block.scan(schedule, self.rides(schedule, spans[span]))
             return doors.totals(
                 profiles,
-                self._access,
+                self.access,
                 block.on_foot,
                 period - 1,
                 len(edges) - 1,
@@ -191,58 +241,55 @@ class Router:
                 block.width,
             )
 
-        tasks = [(block, span) for block in self._blocks for span in range(len(spans))]
+        tasks = [(block, span) for block in self.blocks for span in range(len(spans))]
         totals = np.zeros((*self.shape, len(edges) - 1), np.uint32)
         for (block, _), sums in zip(tasks, threads.map(add_up, tasks), strict=True):
             totals[:, block.columns] += sums[:, :, : block.size].transpose(0, 2, 1)
-        if self._sharing == (1, 1):
+        if self.sharing == (1, 1):
             return totals
-        origins, destinations = self._sharing
+        origins, destinations = self.sharing
         shared = totals.reshape(len(totals) // origins, origins, -1, destinations, len(edges) - 1)
         return np.rint(shared.mean(axis=(1, 3))).astype(np.uint32)
 
-    def loads(
-        self,
-        schedule: Schedule,
-        origin: np.ndarray,
-        destination: np.ndarray,
-        minute: np.ndarray,
-        threads: Threads,
+    def _loads_in(
+        self, schedule: Schedule, trips: Trips, block: Block, span: range, hop_start: np.ndarray
     ) -> Loads:
-        """Of travellers who each set out at a minute, and take the quickest way."""
+        """Of the travellers who leave in one span, for one block's destinations."""
         runs = schedule.runs
-        own = slice(runs.owner.max(initial=-1) + 1)
-        hop_start = np.r_[0, np.cumsum(runs.last[own] - runs.first[own])]
-        first_run = np.full(len(minute), -1)
-        seconds = np.zeros(len(minute), int)
+        rows, travellers = block.travellers(trips, span)
+        rides = self.rides(schedule, span)
+        riding = np.empty((len(rides), len(block.width)), np.uint16)
+        moving = schedule.calls, runs, schedule.changes
+        profiles = scan(rides, *moving, block.egress, block.width, riding)
+        walks = self.access, block.egress, block.on_foot
+        seconds = np.zeros(len(trips.minute), int)
+        aboard, legs, seconds[rows] = follow(
+            travellers, rides, riding, profiles, *moving, *walks, self.longest_s
+        )
+        run = runs.owner[rides[:, RUN]]
+        hop = hop_start[run] + rides[:, CALL] - runs.first[run]
+        boarded = Legs(
+            traveller=rows[legs[:, TRAVELLER]],
+            run=run[legs[:, RIDE]],
+            stop=schedule.calls.board[rides[legs[:, RIDE], CALL]],
+            ready=legs[:, READY] + 60 * span.start,
+            leaves=rides[legs[:, RIDE], LEAVES] + 60 * span.start,
+            hops=legs[:, HOPS],
+        )
+        return Loads(hop_start, np.bincount(hop, aboard, hop_start[-1]), boarded, seconds)
 
-        def count(task: tuple[_Block, range]) -> np.ndarray:
-            block, span = task
-            lane = destination - block.columns.start
-            chosen = (
-                (lane >= 0) & (lane < block.size) & (minute >= span.start) & (minute < span.stop)
-            )
-            travellers = Travellers(
-                origin[chosen], lane[chosen], 60 * (minute[chosen] - span.start)
-            )
-            rides = self._rides(schedule, span)
-            riding = np.empty((len(rides), len(block.width)), np.uint16)
-            moving = schedule.calls, runs, schedule.changes
-            profiles = scan(rides, *moving, block.egress, block.width, riding)
-            walks = self._access, block.egress, block.on_foot
-            aboard, first, seconds[chosen] = follow(
-                travellers, rides, riding, profiles, *moving, *walks, self.longest_s
-            )
-            run = runs.owner[rides[:, RUN]]
-            first_run[chosen] = np.r_[run, -1][first]
-            return np.bincount(
-                hop_start[run] + rides[:, CALL] - runs.first[run], aboard, hop_start[-1]
-            )
-
-        # Always as many spans, since the end of one can decide between two equally quick trips.
-        spans = _split(range(minute.min(), minute.max() + 1), 2)
-        tasks = [(block, span) for block in self._blocks for span in spans]
-        return Loads(hop_start, np.sum(threads.map(count, tasks), axis=0), first_run, seconds)
+    def loads(self, schedule: Schedule, trips: Trips, threads: Threads) -> Loads:
+        runs = schedule.runs
+        of_timetable = slice(runs.owner.max(initial=-1) + 1)
+        hop_start = np.r_[0, np.cumsum(runs.last[of_timetable] - runs.first[of_timetable])]
+        tasks = [(block, span) for block in self.blocks for span in travellers_spans(trips)]
+        parts = threads.map(lambda task: self._loads_in(schedule, trips, *task, hop_start), tasks)
+        return Loads(
+            hop_start,
+            aboard=np.sum([part.aboard for part in parts], axis=0),
+            legs=Legs(*map(np.concatenate, zip(*(part.legs for part in parts), strict=True))),
+            seconds=np.sum([part.seconds for part in parts], axis=0),
+        )
 
     def each_minute(
         self,
@@ -253,17 +300,17 @@ class Router:
     ) -> None:
         """Hand `take` the trips piece by piece: origins, destinations, and their seconds as
         `[origin, destination, minute]`, which are `NEVER` where no trip is made."""
-        spans = _split(window, 1)
-        rides = [self._rides(schedule, minutes) for minutes in spans]
+        spans = spans_of(window, 1)
+        rides = [self.rides(schedule, minutes) for minutes in spans]
 
-        def route(block: _Block) -> None:
-            scans = [self._scan(schedule, own, block) for own in rides]
+        def route(block: Block) -> None:
+            scans = [block.scan(schedule, own) for own in rides]
             batch = max(_MOST_CELLS // (len(window) * len(block.width)), 1)
             for first in range(0, self.shape[0], batch):
                 origins = np.arange(first, min(first + batch, self.shape[0]))
                 parts = [
                     doors.every_minute(
-                        profiles, self._access, origins, block.on_foot, len(minutes), block.width
+                        profiles, self.access, origins, block.on_foot, len(minutes), block.width
                     )
                     for profiles, minutes in zip(scans, spans, strict=True)
                 ]
@@ -273,10 +320,16 @@ class Router:
                 seconds[seconds > self.longest_s] = NEVER
                 take(slice(first, first + len(origins)), block.columns, seconds)
 
-        threads.map(route, self._blocks)
+        threads.map(route, self.blocks)
 
 
-def _split(window: range, parts: int) -> list[range]:
+def spans_of(window: range, parts: int) -> list[range]:
+    """A window in at least so many parts, each short enough for one scan."""
     parts = min(max(parts, -(-len(window) // _MOST_MINUTES)), len(window))
     cuts = [window.start + len(window) * part // parts for part in range(parts + 1)]
     return [range(begin, end) for begin, end in pairwise(cuts)]
+
+
+def travellers_spans(trips: Trips) -> list[range]:
+    """Always as many, since the end of one can decide between two equally quick trips."""
+    return spans_of(range(trips.minute.min(), trips.minute.max() + 1), 2)

@@ -117,6 +117,20 @@ def differ(_: Any, a: Any, b: Any) -> Any:
 
 
 @intrinsic
+def while_open(_: Any, seconds: Any, now: Any, opens: Any, closes: Any) -> Any:
+    """The `seconds` in each lane that is open `now`, and 0 in the others."""
+
+    def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        seconds, now, opens, closes = values
+        is_open = builder.and_(
+            builder.icmp_unsigned(">=", now, opens), builder.icmp_unsigned("<", now, closes)
+        )
+        return builder.select(is_open, seconds, ir.Constant(seconds.type, None))
+
+    return seconds(seconds, now, opens, closes), emit
+
+
+@intrinsic
 def missed(_: Any, times: Any, first: Any, ready: Any) -> Any:
     """How many of the `GLANCE` times from `first` on come before one that is `ready` or later."""
     glance = ir.VectorType(_TIME, GLANCE)

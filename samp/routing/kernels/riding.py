@@ -16,24 +16,75 @@ from samp.routing.kernels.scan import (
     Links,
     Profiles,
     Runs,
+    at,
 )
 
 _MOST_VEHICLES = 12  # of one trip; it ends a circle of changes that take no time
+# The columns of a leg: one traveller on one vehicle, from a ride on, for so many hops.
+TRAVELLER, RIDE, READY, HOPS = range(4)
 
 
 class Travellers(NamedTuple):
+    """People who each make one trip, in the order in which they leave."""
+
     origin: np.ndarray
     lane: np.ndarray
     leaves: np.ndarray  # seconds since the start of the scan's span
 
 
 @step
-def _next_departure(profiles: Profiles, node: int, ready: int) -> int:
-    """The node's first entry at or after `ready`. Its list closes with one at `NEVER`."""
-    entry: Any = np.int64(profiles.first[node])
+def _next_departure(profiles: Profiles, node: int, now: int, ready: int) -> Any:
+    """The node's first entry at or after `ready`. Its list closes with one at `NEVER`.
+
+    Travellers come in order of time, so the entries before `now` are passed over for good.
+    """
+    entry: Any = at(profiles.first[node])
+    while profiles.departure[entry] < now:
+        entry += at(1)
+    profiles.first[node] = entry
     while profiles.departure[entry] < min(ready, NEVER):
-        entry += 1
-    return entry
+        entry += at(1)
+    return np.int64(entry)
+
+
+@step
+def _setting_out(
+    profiles: Profiles, access: Links, origin: int, lane: int, leaves: int, on_foot: int
+) -> tuple[int, int, int]:
+    """A traveller's earliest arrival, the entry that gives it (-1: none), and the walk to that."""
+    arrival = min(leaves + on_foot, NEVER)
+    entry = -1
+    shortest_walk = 0
+    for link in span(access.start, origin):
+        walk = access.seconds[link]
+        option = _next_departure(profiles, access.node[link], leaves, leaves + walk)
+        arrives: Any = np.int64(profiles.arrival[profiles.row[option], lane])
+        if arrives < arrival or (arrives == arrival and walk < shortest_walk):
+            arrival = arrives
+            entry = option
+            shortest_walk = walk
+    return arrival, entry, shortest_walk
+
+
+@kernel
+def _to_use_up(profiles: Profiles) -> Profiles:
+    return Profiles(profiles.first.copy(), profiles.departure, profiles.row, profiles.arrival)
+
+
+@kernel
+def trip_seconds(
+    travellers: Travellers, profiles: Profiles, access: Links, on_foot: np.ndarray, longest: int
+) -> np.ndarray:
+    """By traveller: how long the quickest trip takes, and at most `longest`."""
+    profiles = _to_use_up(profiles)
+    seconds = np.zeros(len(travellers.lane), np.int64)
+    for traveller in range(len(seconds)):
+        origin = travellers.origin[traveller]
+        lane = travellers.lane[traveller]
+        leaves = travellers.leaves[traveller]
+        walk = min(np.int64(on_foot[origin, lane]), longest)
+        seconds[traveller] = _setting_out(profiles, access, origin, lane, leaves, walk)[0] - leaves
+    return seconds
 
 
 @step
@@ -72,40 +123,38 @@ def follow(
     on_foot: np.ndarray,
     longest: int,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The travellers on each ride; and each traveller's first ride (-1: none) and seconds.
+    """The travellers on each ride, their legs in order, and each traveller's seconds.
 
     A traveller stays aboard for as long as that arrives no later.
     """
+    profiles = _to_use_up(profiles)
     following = np.full(len(rides), -1)
     opening = np.full(len(runs.first), -1)  # by run: its earliest ride
     for ride in range(len(rides)):
         following[ride] = opening[rides[ride, RUN]]
         opening[rides[ride, RUN]] = ride
     aboard = np.zeros(len(rides), np.int32)
-    first_ride = np.full(len(travellers.lane), -1)
+    legs = np.empty((len(travellers.lane) * _MOST_VEHICLES, 4), np.int32)
+    leg = -1
     seconds = np.zeros(len(travellers.lane), np.int64)
     for traveller in range(len(travellers.lane)):
         origin = travellers.origin[traveller]
         lane = travellers.lane[traveller]
         leaves = travellers.leaves[traveller]
-        arrival = min(leaves + min(np.int64(on_foot[origin, lane]), longest + 1), NEVER)
-        entry = -1
-        shortest_walk = 0
-        for link in span(access.start, origin):
-            walk = access.seconds[link]
-            option = _next_departure(profiles, access.node[link], leaves + walk)
-            arrives = np.int64(profiles.arrival[profiles.row[option], lane])
-            if arrives < arrival or (arrives == arrival and walk < shortest_walk):
-                arrival = arrives
-                entry = option
-                shortest_walk = walk
+        walk = min(np.int64(on_foot[origin, lane]), longest + 1)
+        arrival, entry, walk = _setting_out(profiles, access, origin, lane, leaves, walk)
         seconds[traveller] = min(arrival - leaves, longest)
         if entry < 0:
             continue
         ride = _boarded(profiles, rides, riding, calls.board, entry, lane)
-        first_ride[traveller] = ride
+        ready = leaves + walk
         vehicles = 1
+        legs_before = leg
         while ride >= 0 and vehicles <= _MOST_VEHICLES:
+            if leg < legs_before + vehicles:
+                leg = leg + 1
+                legs[leg] = traveller, ride, ready, 0
+            legs[leg, HOPS] += 1
             aboard[ride] += 1
             run = rides[ride, RUN]
             there = rides[ride, CALL] + 1
@@ -118,6 +167,7 @@ def follow(
                 continue
             ride = -1
             vehicles += 1
+            ready = now
             if there == runs.last[run]:
                 for seat in span(runs.onward_start, run):
                     onward = opening[runs.onward[seat]]
@@ -129,10 +179,11 @@ def follow(
             for number in span(changes.start, changes.of_call[there]):
                 change = changes.link[number]
                 if change.seconds < shortest_walk:
-                    option = _next_departure(profiles, change.node, now + change.seconds)
+                    option = _next_departure(profiles, change.node, leaves, now + change.seconds)
                     if profiles.arrival[profiles.row[option], lane] == arrival:
                         entry = option
                         shortest_walk = change.seconds
             if shortest_walk < NEVER:
                 ride = _boarded(profiles, rides, riding, calls.board, entry, lane)
-    return aboard, first_ride, seconds
+                ready = now + shortest_walk
+    return aboard, legs[: leg + 1].copy(), seconds

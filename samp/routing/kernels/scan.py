@@ -29,7 +29,7 @@ RUN = 2
 CALL = 3
 CHANGE = np.dtype([("node", np.uint32), ("seconds", np.uint16), ("saving", np.int16)])
 _NO_WAY = -(2**15)  # the saving of a link that the next node lacks: more than any trip takes
-_FAR_OFF = 4 * NEVER
+FAR_OFF = 4 * NEVER
 _NOT_KEPT = np.zeros((0, 1), np.uint16)
 at = np.uint64  # an unsigned index spares numba its check for negative ones
 
@@ -141,7 +141,7 @@ def _closing_entries(rides: np.ndarray, board: np.ndarray, nodes: int) -> np.nda
 
 
 @step
-def _after_changing(
+def after_changing(
     changes: Changes, call: int, arrives: int, to_next: int, profiles: Profiles, width: Width
 ) -> Any:
     """The best arrivals for a rider who gets off at a call and takes another vehicle.
@@ -237,7 +237,7 @@ def _sweep(
     aboard[:] = NEVER
     before = new_clocks(len(runs.first), len(width))
     # When each run reaches the call after this one; far off if nobody can get off there.
-    reaches = np.full(len(runs.first), _FAR_OFF, np.int32)
+    reaches = np.full(len(runs.first), FAR_OFF, np.int32)
     begin = 0
     while begin < len(rides):
         # Where both a ride and a change take no time, the rides of one second feed each other,
@@ -258,11 +258,11 @@ def _sweep(
                         best = earlier(best, load(aboard, runs.onward[seat], width))
                 node = calls.alight[there]
                 if node >= 0:
-                    to_next = _FAR_OFF if circular else reaches[run] - arrives
+                    to_next = FAR_OFF if circular else reaches[run] - arrives
                     walking = plus(load(egress, node, width), splat(arrives, width))
-                    changing = _after_changing(changes, there, arrives, to_next, profiles, width)
+                    changing = after_changing(changes, there, arrives, to_next, profiles, width)
                     best = earlier(best, earlier(walking, changing))
-                reaches[run] = arrives if node >= 0 else _FAR_OFF
+                reaches[run] = arrives if node >= 0 else FAR_OFF
                 store(aboard, run, best)
                 if len(riding):
                     store(riding, ride, best)
@@ -284,13 +284,13 @@ def link_lists(links: Links, node: np.ndarray, following: np.ndarray) -> tuple:
     start[1:] = np.cumsum(links.start[node + 1] - links.start[node])
     lists = np.empty(start[-1], CHANGE)
     instant = np.zeros(len(node), np.bool_)
-    from_next = np.full(len(links.start) - 1, _FAR_OFF, np.int32)
+    from_next = np.full(len(links.start) - 1, FAR_OFF, np.int32)
     for pair in range(len(node)):
         own = slice(links.start[node[pair]], links.start[node[pair] + 1])
         theirs = slice(links.start[following[pair]], links.start[following[pair] + 1])
         from_next[links.node[theirs]] = links.seconds[theirs]
         saved = links.seconds[own] - from_next[links.node[own]]
-        from_next[links.node[theirs]] = _FAR_OFF
+        from_next[links.node[theirs]] = FAR_OFF
         for place, row in enumerate(np.argsort(saved, kind="mergesort")):
             link = lists[start[pair] + place]
             link.node = links.node[own][row]
