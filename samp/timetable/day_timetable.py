@@ -33,6 +33,7 @@ from samp.timetable.runs import (
     TRIP,
     Clock,
     differing,
+    in_today_s_order,
     rows_of,
 )
 from samp.timetable.templates import ExpressStopIds, route_of_line, with_express_trips
@@ -148,6 +149,7 @@ class Timetable:
         }
         self.day, express = with_express_trips(day, network, wanted)
         self.clock = Clock(self.day)
+        self._route_of_trip = self.day.trips["route"].to_numpy()
         self.path_of_trip = _paths(self.day)
         first_call = self.day.trips["first"].to_numpy()
         self._to_first_alike = (
@@ -306,12 +308,14 @@ class Timetable:
             change.but(day=day, description=f"{day.title()}s: {change}") for change in described
         )
 
+    @staticmethod
+    def in_order_made(changes: Iterable[Change]) -> Changes:
+        return tuple(sorted(changes, key=lambda c: (c.stage, c.span_min, c.kind)))
+
     def by_line(self, changes: Iterable[Change]) -> dict[int, Changes]:
         """In the order in which they are made."""
         found: dict[int, Changes] = {}
-        for change in sorted(
-            changes, key=lambda change: (change.stage, change.span_min, change.kind)
-        ):
+        for change in self.in_order_made(changes):
             line = self.line_of(change)
             found[line] = (*found.get(line, ()), change)
         return dict(sorted(found.items()))
@@ -337,8 +341,7 @@ class Timetable:
         by_line = self.by_line(changes)
         untouched = self.today.compress(~np.isin(self.today[:, LINE], list(by_line)), axis=0)
         runs = np.concatenate([untouched, *(self.line_runs(*own) for own in by_line.items())])
-        # In today's order, so that ties in the blocks fall as they do today.
-        return runs.take(np.argsort(runs[:, ORIGIN].astype(np.uint32), kind="stable"), axis=0)
+        return in_today_s_order(runs)
 
     def _differing(self, before: np.ndarray, after: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         both = before.copy(), after.copy()
@@ -352,7 +355,7 @@ class Timetable:
 
     def route_ids(self, runs: np.ndarray) -> int:
         """How many the runs have between them."""
-        return len(np.unique(self.day.trips["route"].to_numpy()[runs[:, TRIP]]))
+        return len(set(self._route_of_trip[runs[:, TRIP]].tolist()))
 
     def upheaval(self, line: int, changes: Changes) -> Upheaval:
         if (line, changes) not in self._upheavals:
@@ -360,6 +363,12 @@ class Timetable:
             routes = self.route_ids(np.concatenate([gone, new])) * (line not in self.new_lines)
             self._upheavals[line, changes] = Upheaval(routes, len(gone))
         return self._upheavals[line, changes]
+
+    def hours_added(self, changes: Changes) -> float:
+        """In service, by some changes to one line."""
+        line = self.line_of(changes[0])
+        before, after = (self.clock.hours(self.line_runs(line, made)) for made in ((), changes))
+        return round(float(after.sum() - before.sum()), 6)
 
     def own_day(self, runs: np.ndarray) -> np.ndarray:
         return runs.compress(self.depot.own_day[runs[:, ORIGIN]], axis=0)

@@ -8,6 +8,7 @@ _LAYOVER_S = 180
 _ELSEWHERE_S = 120  # more, if the next run starts at another stop
 _EMPTY_M_PER_S = 5.5  # in a straight line
 _LONGEST_WAIT_S = 1800  # after that a vehicle goes back to the garage
+_RADIX_BITS = 9
 _OTHER_LINE_S = 600  # a vehicle would wait this much longer to stay on its line
 
 
@@ -15,6 +16,29 @@ _OTHER_LINE_S = 600  # a vehicle would wait this much longer to stay on its line
 def turnaround_s(metres: float) -> float:
     """The least time between a vehicle's two runs, whose ends are this far apart."""
     return _LAYOVER_S + (_ELSEWHERE_S + metres / _EMPTY_M_PER_S if metres > 0 else 0.0)
+
+
+@kernel
+def in_order(times: np.ndarray) -> np.ndarray:
+    """As a stable `argsort`, but by radix, which is several times faster for a day's runs."""
+    order = np.arange(len(times))
+    if not len(times):
+        return order
+    since = (times - times.min()).astype(np.uint64)
+    spare = np.empty_like(order)
+    shift = np.uint64(0)
+    while since.max() >> shift:
+        digit = (since >> shift) & np.uint64(2**_RADIX_BITS - 1)
+        starts = np.zeros(2**_RADIX_BITS + 1, np.int64)
+        for value in digit:
+            starts[value + np.uint64(1)] += 1
+        starts = np.cumsum(starts)
+        for row in order:
+            spare[starts[digit[row]]] = row
+            starts[digit[row]] += 1
+        order, spare = spare, order
+        shift += np.uint64(_RADIX_BITS)
+    return order
 
 
 @kernel
@@ -40,11 +64,11 @@ def chain(
     taken = np.zeros(len(leaves), np.bool_)
     taken[before[before >= 0]] = True
     before = before.copy()
-    by_end = np.argsort(ends, kind="mergesort")
+    by_end = in_order(ends)
     block = np.full(len(leaves), -1, np.int32)
     blocks = 0
     ended = 0
-    for run in np.argsort(leaves, kind="mergesort"):
+    for run in in_order(leaves):
         while ended < len(leaves) and ends[by_end[ended]] <= leaves[run]:
             ended += 1
         previous = before[run]
@@ -87,11 +111,26 @@ def under_way(begin: np.ndarray, end: np.ndarray, pool: np.ndarray, pools: int) 
     now = np.zeros(pools, np.int32)
     events = np.concatenate((2 * end.astype(np.int64), 2 * begin.astype(np.int64) + 1))
     since = np.zeros(pools, np.int64)
-    for event in np.argsort(events):
+    for event in in_order(events):
         own = pool[event % len(pool)]
         minute = min(max(events[event] // 120 + 720, 0), 3 * 1440 - 1)
-        most[own, since[own] + 1 : minute + 1] = now[own]
+        for passed in range(since[own] + 1, minute + 1):
+            most[own, passed] = now[own]
         now[own] += 1 if event >= len(pool) else -1
         most[own, minute] = max(most[own, minute], now[own])
         since[own] = minute
     return most
+
+
+@kernel
+def spells_of_blocks(
+    block: np.ndarray, leaves: np.ndarray, ends: np.ndarray, pool: np.ndarray
+) -> np.ndarray:
+    """`[(out, back, pool), block]`: when each block's first run leaves, and its last one ends."""
+    spells = np.zeros((3, block.max() + 1 if len(block) else 0), np.int32)
+    spells[0] = np.iinfo(np.int32).max
+    for run in range(len(block)):
+        spells[0, block[run]] = min(spells[0, block[run]], leaves[run])
+        spells[1, block[run]] = max(spells[1, block[run]], ends[run])
+        spells[2, block[run]] = pool[run]
+    return spells
