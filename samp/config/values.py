@@ -3,6 +3,7 @@
 import datetime
 import re
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer
@@ -94,6 +95,7 @@ def _as_list_or_none(value: Any) -> Any:
     return [] if _off(value) is None else _as_list(value)
 
 
+@lru_cache(4096)
 def window_minutes(window: str) -> tuple[float, float]:
     """Start and end after midnight; a window that crosses midnight ends after 24:00."""
     match = re.fullmatch(r"\s*(\d\d?):([0-5]\d)\s*[-\u2013]\s*(\d\d?):([0-5]\d)\s*", window)
@@ -110,6 +112,7 @@ def _two_times(window: str) -> str:
     return window
 
 
+@lru_cache(4096)
 def minutes_of(time: str) -> int:
     """After the service day's midnight, so 25:10 is ten past one at night."""
     if not (match := re.fullmatch(r"\s*([0-4]?\d):([0-5]\d)(:00)?\s*", time)):

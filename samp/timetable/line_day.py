@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -62,6 +62,9 @@ class LineDay:
         self._line = line
         self._is_at: dict[str, np.ndarray] = {}
         self._keep_ends = keep_ends
+        self._side_of_pattern = np.array([pattern.side for pattern in self.patterns])
+        self.way_back = cache(self._way_back)
+        self.places_of = cache(self._places_of)
 
     @cached_property
     def gates(self) -> list[Gate]:
@@ -105,7 +108,8 @@ class LineDay:
         return pinned
 
     def is_pinned(self, runs: np.ndarray) -> np.ndarray:
-        return np.isin(runs[:, ORIGIN], self.today[np.concatenate(self.pinned), ORIGIN])
+        pinned = self.today[np.concatenate(self.pinned), ORIGIN]
+        return (runs[:, [ORIGIN]] == pinned).any(axis=1)
 
     @cached_property
     def _pattern_of_trip(self) -> dict[int, int]:
@@ -123,7 +127,7 @@ class LineDay:
         return np.array([self._pattern_of_trip[trip] for trip in runs[:, TRIP].tolist()], int)
 
     def side_of(self, runs: np.ndarray) -> np.ndarray:
-        return np.array([pattern.side for pattern in self.patterns])[self.pattern_of(runs)]
+        return self._side_of_pattern[self.pattern_of(runs)]
 
     def by_side(self, by_direction: tuple[int, int]) -> tuple[int, ...]:
         """A route that runs one way takes either number, whichever `direction_id` it has."""
@@ -189,7 +193,7 @@ class LineDay:
                     return Stretch(int(number), first, int(ahead[0]))
         return None
 
-    def way_back(self, out: Stretch) -> Stretch | None:
+    def _way_back(self, out: Stretch) -> Stretch | None:
         """What leads from a stretch's end back to its start."""
         points = self.around.points
         ends = points[self.patterns[out.pattern].stops[[out.last, out.first]]]
@@ -224,7 +228,7 @@ class LineDay:
             self._is_at[stop_id] = np.isin(around.places, around.places[is_named])
         return self._is_at[stop_id]
 
-    def places_of(self, stop_id: str, pattern: int) -> np.ndarray:
+    def _places_of(self, stop_id: str, pattern: int) -> np.ndarray:
         """Where a pattern calls at a stop. If the line has no such stop, at its station."""
         stops = self.patterns[pattern].stops
         is_served = any(stop_id in self.stop_ids(number) for number in range(len(self.patterns)))

@@ -16,17 +16,23 @@ class Pattern:
     stops: np.ndarray
     examples: np.ndarray
 
+    def runs_at(
+        self, leaves: np.ndarray, clock: Clock, first: int = 0, last: int | None = None
+    ) -> np.ndarray:
+        """Runs from its stop `first`, each timed like the example that is nearest in time."""
+        passing = self.examples[:, START] + clock.departure[self.examples[:, FIRST] + first]
+        nearest = abs(passing - leaves[:, None]).argmin(axis=1)
+        runs = self.examples[nearest]
+        runs[:, START] += leaves - passing[nearest]
+        if last is not None:
+            runs[:, LAST] = runs[:, FIRST] + last
+        runs[:, FIRST] += first
+        return runs
+
     def run_at(
         self, leaves: int, clock: Clock, first: int = 0, last: int | None = None
     ) -> np.ndarray:
-        """A run from its stop `first`, timed like the example that is nearest in time."""
-        passing = self.examples[:, START] + clock.departure[self.examples[:, FIRST] + first]
-        nearest = abs(passing - leaves).argmin()
-        run = self.examples[nearest].copy()
-        run[START] += leaves - passing[nearest]
-        run[LAST] = run[LAST] if last is None else run[FIRST] + last
-        run[FIRST] += first
-        return run
+        return self.runs_at(np.array([leaves]), clock, first, last)[0]
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from samp.timetable.kernels.spacing import in_proportion
 from samp.timetable.line_day import LineDay
 from samp.timetable.runs import LAST, NEW, ORIGIN, SLOT, START
 from samp.timetable.spell import Spell
@@ -19,20 +20,7 @@ def templates(
     """For each place, the trip to copy: a near one, such that the branches keep their shares."""
     kinds = np.unique(pattern[own], return_inverse=True)[1]
     due = np.cumsum(np.eye(kinds.max() + 1)[kinds], axis=0) * len(places) / len(own)
-    given = np.zeros(due.shape[1])
-    like = []
-    for place in places:
-        apart = abs(own - place - 1e-6)
-        nearest = apart.argmin()
-        stays = apart[nearest] < 1e-3 and (len(places) >= len(own) or pinned[own[nearest]])
-        kind = (
-            kinds[nearest]
-            if stays
-            else (due[nearest] - given + 0.01 * (np.arange(len(given)) == kinds[nearest])).argmax()
-        )
-        given[kind] += 1
-        like.append(own[np.where(kinds == kind, apart, np.inf).argmin()])
-    return np.array(like, int)
+    return in_proportion(places.astype(float), own, kinds, due, pinned[own])
 
 
 def _between(spell: Spell, rows: np.ndarray, count: int, before: int, after: int) -> np.ndarray:

@@ -36,6 +36,11 @@ def rows_of(day: ServiceDay, line_of_route: np.ndarray) -> np.ndarray:
     return np.column_stack(columns).astype(np.int32)
 
 
+def in_today_s_order(runs: np.ndarray) -> np.ndarray:
+    """Today's runs and then the new ones, so that ties in the blocks fall as they do today."""
+    return runs.take(np.argsort(runs[:, ORIGIN].astype(np.uint32), kind="stable"), axis=0)
+
+
 def keys_of(runs: np.ndarray) -> np.ndarray:
     """By run: a number that two runs share if they make the same calls at the same times."""
     hops = (runs[:, LAST] - runs[:, FIRST]).astype(np.int64)
@@ -105,10 +110,10 @@ class Clock:
         return runs
 
     def leaves(self, runs: np.ndarray) -> np.ndarray:
-        return runs[:, START] + self.departure[runs[:, FIRST]]
+        return runs[:, START] + self.departure.take(runs[:, FIRST])
 
     def ends(self, runs: np.ndarray) -> np.ndarray:
-        return runs[:, START] + self.arrival[runs[:, LAST]]
+        return runs[:, START] + self.arrival.take(runs[:, LAST])
 
     def hours(self, runs: np.ndarray) -> np.ndarray:
         return (self.arrival[runs[:, LAST]] - self.departure[runs[:, FIRST]]) / 3600

@@ -4,9 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from samp.timetable.kernels.delays import kept_waiting
 
 from samp.timetable.kernels import standards, wholeness
-from samp.timetable.kernels.delays import kept_waiting
 from samp.timetable.kernels.spacing import bunched
 from samp.timetable.kernels.times import differs, merged, times_by_row
 

@@ -36,6 +36,12 @@ class DropTrips(Change):
         departures = tuple(Departure(stop=stop, at=clock(minute)) for minute, stop in leaving)
         return cls(route=line.key, departures=departures)
 
+    def joined(self, other: "DropTrips") -> "DropTrips":
+        """One change that drops the trips of both."""
+        both = {*self.departures, *other.departures}
+        in_order = sorted(both, key=lambda trip: (minutes_of(trip.at), trip.stop))
+        return self.but(departures=tuple(in_order))
+
     @property
     def span_min(self) -> Span:
         minutes = [minutes_of(departure.at) for departure in self.departures]

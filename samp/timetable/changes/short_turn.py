@@ -10,7 +10,7 @@ from samp.timetable.changes.change import LATEST_MIN, Change, Misfit, Stage
 from samp.timetable.changes.words import counted, time_of_day
 from samp.timetable.effect import Effect
 from samp.timetable.line_day import LineDay, Stretch
-from samp.timetable.runs import FIRST, HEADWAY, LAST, NEW, ORIGIN, SLOT, START, TRIP
+from samp.timetable.runs import FIRST, HEADWAY, LAST, NEW, ORIGIN, SLOT, TRIP
 
 
 class AddShortTurn(Change):
@@ -78,20 +78,16 @@ class AddShortTurn(Change):
         out = self.stretch(line)
         back = line.way_back(out)
         pattern = line.patterns[out.pattern]
-        runs = []
-        for trip in range(self.trips):
-            leaves = 60 * (minutes_of(self.start) + trip * self.headway_min)
-            both = [pattern.run_at(leaves, line.clock, out.first, out.last)]
-            if back:
-                home = line.patterns[back.pattern]
-                layover = line.around.layover_s(pattern.stops[out.last], home.stops[back.first])
-                ready = both[0][START] + line.clock.arrival[both[0][LAST]] + layover
-                returns = 60 * (-(-int(ready) // 60) + self.wait_min)
-                both.append(home.run_at(returns, line.clock, back.first, back.last))
-            for run in both:
-                run[SLOT] = leaves
-            runs += both
-        made = np.array(runs, np.int32)
+        leaves = 60 * (minutes_of(self.start) + self.headway_min * np.arange(self.trips))
+        ways = [pattern.runs_at(leaves, line.clock, out.first, out.last)]
+        if back:
+            home = line.patterns[back.pattern]
+            layover = line.around.layover_s(pattern.stops[out.last], home.stops[back.first])
+            ready = (line.clock.ends(ways[0]) + layover).astype(int)
+            returns = 60 * (-(-ready // 60) + self.wait_min)
+            ways.append(home.runs_at(returns, line.clock, back.first, back.last))
+        made = np.stack(ways, axis=1).reshape(len(ways) * self.trips, -1).astype(np.int32)
+        made[:, SLOT] = np.repeat(leaves, len(ways))
         made[:, ORIGIN] = NEW
         made[:, HEADWAY] = 0
         return made

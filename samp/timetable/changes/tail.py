@@ -33,14 +33,21 @@ class CutTail(ChangeDuring):
     def _places(self, line: LineDay, runs: np.ndarray, outward: bool) -> np.ndarray:
         """By run: the call at which it would turn, or -1."""
         wanted = self.end_stop if outward else self.start_stop
-        own = self.touches(runs) & ((line.side_of(runs) == self.direction) == outward)
-        is_there = line.is_at(wanted)
+        rows = np.flatnonzero(
+            self.touches(runs) & ((line.side_of(runs) == self.direction) == outward)
+        )
+        call, row = line.clock.calls_of(runs[rows])
+        row = rows[row]
+        is_between = (call > runs[row, FIRST]) & (call < runs[row, LAST])
+        there = np.flatnonzero(is_between & line.is_at(wanted)[line.clock.stop[call]])
+        call = call[there]
+        row = row[there]
+        # The named bay comes before any other, and then the first call out or the last one back.
+        is_other_bay = line.around.stop_ids[line.clock.stop[call]] != wanted
+        order = np.lexsort((call if outward else -call, is_other_bay, row))
+        turning, first = np.unique(row[order], return_index=True)
         calls = np.full(len(runs), -1)
-        for row in np.flatnonzero(own):
-            between = line.clock.stop[runs[row, FIRST] + 1 : runs[row, LAST]]
-            is_named = line.around.stop_ids[between] == wanted
-            if len(at := np.flatnonzero(is_named if is_named.any() else is_there[between])):
-                calls[row] = runs[row, FIRST] + 1 + at[0 if outward else -1]
+        calls[turning] = call[order[first]]
         return calls
 
     def apply(self, line: LineDay, runs: np.ndarray) -> np.ndarray:

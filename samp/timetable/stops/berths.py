@@ -41,9 +41,12 @@ class Berths:
         """By berth: when the line's runs leave it, but for the `call_keys` that are passed by."""
         berth, call, row = self.calls(runs)
         start = runs[row, START]
-        is_made = ~np.isin(call_keys(call, start), np.concatenate([call[:0], *passed_by]))
         seconds = start + self.line.clock.departure[call]
-        return times_by_row(berth[is_made], seconds[is_made], len(self))
+        if len(skipped := np.concatenate([call[:0], *passed_by])):
+            is_made = ~np.isin(call_keys(call, start), skipped)
+            berth = berth[is_made]
+            seconds = seconds[is_made]
+        return times_by_row(berth, seconds, len(self))
 
     @cached_property
     def of_patterns(self) -> list[np.ndarray]:

@@ -51,6 +51,7 @@ class QuietStretches:
         self._most_an_hour = QUIET * system_an_hour
         self._is_main = is_main
         self._riders = riders
+        self._known: dict[bytes, np.ndarray] = {}
         berth, call, _ = berths.calls(line.today)
         seconds = clock.departure[call + 1] - clock.departure[call]
         self._hours = np.bincount(berth, seconds, len(berths)) / 3600
@@ -90,6 +91,14 @@ class QuietStretches:
         must not hide busy stops that depend on this one, so those have to be quiet by themselves.
         """
         lost = self._berths.today.counts - planned_counts
+        # Only which berths lose alike matters, and many plans share that.
+        _, first, kind = np.unique(lost, return_index=True, return_inverse=True)
+        alike = first[kind]
+        if (quiet := self._known.get(alike.tobytes())) is None:
+            quiet = self._known[alike.tobytes()] = self._where_alike(alike)
+        return quiet
+
+    def _where_alike(self, lost: np.ndarray) -> np.ndarray:
         quiet = np.full(len(lost), False)
         for use in self._uses:  # the pattern with the most calls has the last word
             has_berth = use.berth >= 0
