@@ -59,6 +59,29 @@ def quick_turns() -> Iterator[None]:
         sys.setswitchinterval(usual)
 
 
+class Baton:
+    """Lets one thread at a time run Python, while the others are in long kernels.
+
+    Left to themselves, two threads hand the interpreter over at each small call to numpy, which
+    costs more than the second thread gains.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+
+    def held(self) -> AbstractContextManager:
+        return self._lock
+
+    @contextmanager
+    def passed(self) -> Iterator[None]:
+        """For a thread that holds it."""
+        self._lock.release()
+        try:
+            yield
+        finally:
+            self._lock.acquire()
+
+
 class Threads:
     """Each task writes its own part of the output, so the count never changes a result."""
 

@@ -1,0 +1,9 @@
+"""Drop the last bits of a number, which differ between processors, before it decides anything."""
+
+import numpy as np
+
+_STEPS = 2.0**16  # to the unit. With a power of two, sums of rounded numbers are exact
+
+
+def rounded(values: np.ndarray | float) -> np.ndarray:
+    return np.rint(np.multiply(values, _STEPS)) / _STEPS
