@@ -1,7 +1,8 @@
 """Progress bars, which appear once a task has proved to be long."""
 
 import sys
-from typing import Any, TextIO
+import threading
+from typing import Any, Self, TextIO
 
 from tqdm import tqdm
 
@@ -29,3 +30,35 @@ def progress_bar(
         leave=False,
         **look,
     )
+
+
+class LongTask:
+    """One bar for a task of several steps. Its clock runs on while a step has nothing to tell."""
+
+    def __init__(self, name: str, shown: bool) -> None:
+        self._name = name
+        look = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}"
+        self._bar = progress_bar(name, "%", shown, total=100, miniters=0, bar_format=look)
+        self._ended = threading.Event()
+        self._clock = threading.Thread(target=self._tick, daemon=True)
+        self._lock = threading.Lock()
+
+    def __enter__(self) -> Self:
+        self._clock.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._ended.set()
+        self._clock.join()
+        self._bar.close()
+
+    def _tick(self) -> None:
+        while not self._ended.wait(1):
+            self.reach(0)
+
+    def reach(self, share: float, step: str | None = None) -> None:
+        """So much of the task is done, and it has come to this `step`. The bar never goes back."""
+        with self._lock:
+            if step:
+                self._bar.set_description_str(f"{self._name}, {step}", refresh=False)
+            self._bar.update(max(int(100 * share) - self._bar.n, 0))
