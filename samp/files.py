@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 FORMAT = 1
 CHANGES_FORMAT = 3  # of the files that hold a plan as a list of changes
 # The apostrophe is escaped too, so that escaping can be undone.
+_MANY_ROWS = 100_000
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
 
@@ -99,7 +100,21 @@ def unescape_cell(text: str) -> str:
     return text[1:] if text.startswith("'") and text[1:].startswith(_FORMULA_STARTS) else text
 
 
+def _write_numbers(path: Path, table: pd.DataFrame) -> None:
+    """pandas takes ten times as long over a large table."""
+    import pyarrow
+    import pyarrow.csv
+
+    rows = pyarrow.Table.from_pandas(table, preserve_index=False)
+    with atomic(path) as scratch, scratch.open("wb") as file:
+        heading = table.head(0).rename(columns=escape_cell)
+        file.write(heading.to_csv(index=False, lineterminator="\n").encode())
+        pyarrow.csv.write_csv(rows, file, pyarrow.csv.WriteOptions(include_header=False))
+
+
 def write_csv(path: Path, table: pd.DataFrame) -> None:
+    if len(table) > _MANY_ROWS and all(kind.kind in "iuf" for kind in table.dtypes):
+        return _write_numbers(path, table)
     safe = table.copy()
     for column in safe.select_dtypes(exclude=["number", "bool"]):
         safe[column] = safe[column].map(escape_cell)

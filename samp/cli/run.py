@@ -1,5 +1,6 @@
 """`samp run`: the workflow, in any folder, told in a planner's words."""
 
+import atexit
 import csv
 import gc
 import re
@@ -37,6 +38,7 @@ def _snakefile() -> Path:
 
 def _snakemake(configs: list[Path], arguments: list[str]) -> int:
     gc.set_threshold(100_000)  # importing makes many objects, and no garbage
+    atexit.register(gc.freeze)  # else Python spends seconds collecting them as it ends
     from snakemake.cli import main
 
     # The greedy scheduler needs no solver to be started for each choice. Last comes an option with
