@@ -26,15 +26,16 @@ class HeldAccess:
         self._today = today
         metric = formula.metric
         self.supply = formula.weighted_capacity
-        if isinstance(metric, Linear) and not isinstance(metric, Cumulative):
+        self._linear = metric if isinstance(metric, Linear) else None  # the test is slow
+        if self._linear and not isinstance(metric, Cumulative):
             self.supply = per(self.supply, formula.population @ self.weights(today))
 
     def weights(self, minutes: np.ndarray) -> np.ndarray:
-        assert isinstance(self.formula.metric, Linear)
-        return self.formula.metric.weight(np.maximum(minutes, self.formula.shortest_min))
+        assert self._linear
+        return self._linear.weight(np.maximum(minutes, self.formula.shortest_min))
 
     def __call__(self, minutes: np.ndarray) -> np.ndarray:
-        if isinstance(self.formula.metric, Linear):
+        if self._linear:
             return (self.weights(minutes) * self.supply).sum(axis=1)
         access = self.formula(self._today)
         mixed = self._today.copy()
@@ -89,6 +90,16 @@ class PeopleObjective:
         scores = self.counted.scores(access)
         people = self.people[self.counted.counted]
         return sum(w * lowest_mean(scores, people, share) for share, w in self.tiers.items())
+
+    def weights_at(self, access: np.ndarray) -> np.ndarray:
+        """Of a weighted sum that equals the objective at this access, and is nowhere below it."""
+        scores = self.counted.scores(access)
+        people = self.people[self.counted.counted]
+        of_scores = np.zeros(len(scores))
+        for share, weight in self.tiers.items():
+            worst = worst_served(scores, people, share)
+            of_scores += weight * worst / worst.sum()
+        return self.counted.of_communities(of_scores, len(access))
 
 
 def lowest_share(people: np.ndarray, share: float) -> PeopleObjective:

@@ -37,7 +37,11 @@ class Objective:
         """Of a weighted sum that equals the objective at this access, and is nowhere below it."""
         rank = np.argsort(np.argsort(self.scores(access), kind="stable"))
         of_scores = np.sum([w * (rank < count) for count, w in self.tiers.items()], axis=0)
-        weights = np.zeros(len(access))
+        return self.of_communities(of_scores, len(access))
+
+    def of_communities(self, of_scores: np.ndarray, communities: int) -> np.ndarray:
+        """The weights on each community's access that amount to these weights on the scores."""
+        weights = np.zeros(communities)
         weights[self.counted] = of_scores if self.blend is None else of_scores @ self.blend
         return weights
 
