@@ -1,6 +1,5 @@
-"""The router, set up to time one plan after another: exactly, or quickly to steer by."""
+"""The router, set up to time one plan after another."""
 
-from bisect import bisect_left, bisect_right
 from dataclasses import replace
 
 import numpy as np
@@ -14,12 +13,9 @@ from samp.routing.router import Departures, Router, Schedule, runs_of, schedule_
 from samp.timetable.day_timetable import Timetable
 from samp.timetable.runs import FIRST, HEADWAY, LAST, START
 
-_ONE_THREAD = Threads(1)
-_LOOKS_BACK_MIN = 120  # a trip that leaves longer than this before a change is taken to miss it
 
-
-def thinned(changes: Interchanges, timetable: Timetable, margin_s: int) -> Interchanges:
-    """Only the changes to the nearest stop of each pattern, each with a margin for late buses."""
+def thinned(changes: Interchanges, timetable: Timetable) -> Interchanges:
+    """Only the changes to the nearest stop of each pattern."""
     calls = timetable.day.trips[["first", "last"]].to_numpy()
     paths = {changes.of_call[first:last].tobytes() for first, last in calls}
     nodes = [np.unique(np.frombuffer(path, np.int32)) for path in sorted(paths)]
@@ -27,8 +23,12 @@ def thinned(changes: Interchanges, timetable: Timetable, margin_s: int) -> Inter
     on_patterns = pd.DataFrame({"head": np.concatenate(nodes), "pattern": pattern})
     links = changes.links.sort_values("seconds", kind="stable", ignore_index=True)
     nearest = links.reset_index().merge(on_patterns).groupby(["tail", "pattern"])["index"].min()
-    links = links.iloc[np.unique(nearest)]
-    return replace(changes, links=links.assign(seconds=links["seconds"] + margin_s))
+    return replace(changes, links=links.iloc[np.unique(nearest)])
+
+
+def departures_of(runs: np.ndarray, seats: np.ndarray) -> Departures:
+    """A plan's runs as the router takes them."""
+    return Departures(runs[:, FIRST], runs[:, LAST], runs[:, START], runs[:, HEADWAY], seats)
 
 
 class Scheduler:
@@ -41,10 +41,7 @@ class Scheduler:
         self._backwards_over = len(timetable.day.calls) if backwards else None
 
     def __call__(self, runs: np.ndarray, seats: np.ndarray) -> Schedule:
-        departures = Departures(
-            runs[:, FIRST], runs[:, LAST], runs[:, START], runs[:, HEADWAY], seats
-        )
-        return replace(self._today, runs=runs_of(departures, self._backwards_over))
+        return replace(self._today, runs=runs_of(departures_of(runs, seats), self._backwards_over))
 
 
 def on_the_hour(first: float, last: float, *more: np.ndarray) -> np.ndarray:
@@ -77,18 +74,6 @@ class Meter:
 
     def __call__(self, schedule: Schedule, threads: Threads) -> np.ndarray:
         return self.total(self.by_period(schedule, threads))
-
-    def change(
-        self, schedule: Schedule, before: np.ndarray, minutes: tuple[int, int]
-    ) -> np.ndarray:
-        """Of `total`, for a timetable that differs from the one `before` only in those minutes."""
-        first = max(bisect_right(self._edges, minutes[0] - _LOOKS_BACK_MIN) - 1, 0)
-        last = min(bisect_left(self._edges, minutes[1]), len(self._edges) - 1)
-        if first >= last:
-            return np.zeros(before.shape[:2])
-        seconds = self._router.total_seconds(schedule, self._edges[first : last + 1], _ONE_THREAD)
-        added = seconds.view(np.int32) - before[..., first:last].view(np.int32)
-        return np.einsum("odp,odp->od", added, self._per_second[..., first:last], dtype=float)
 
 
 def both_ways(trips: DoorToDoor, schedule: Schedule, hours: Hours, threads: Threads) -> BothWays:

@@ -28,7 +28,9 @@ class ZoneTrips:
     origin_stops: np.ndarray
 
 
-def _zones(points: np.ndarray, riders: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]:
+def zones_around(
+    points: np.ndarray, riders: np.ndarray, most: int
+) -> tuple[np.ndarray, np.ndarray]:
     """Centres, each where riders are farthest from the earlier ones; and each point's zone."""
     centres = list[int]()
     apart = np.full(len(points), 1e9)
@@ -96,7 +98,9 @@ def demand_of(
     plane = []
     centre_stops = []
     for end, count in zip(("origin", "destination"), most, strict=True):
-        centres, own = _zones(clusters, np.bincount(od[end], od["trips"], len(clusters)), count)
+        centres, own = zones_around(
+            clusters, np.bincount(od[end], od["trips"], len(clusters)), count
+        )
         zone.append(own[od[end]])
         hourly.append(
             pd.DataFrame(service[stop])

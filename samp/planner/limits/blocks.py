@@ -22,10 +22,10 @@ class BlockCount(Limit):
         self._most = int((1 + growth + ROUNDING) * today) + max(buses_added, 0)
 
     def excess(self, trial: Trial) -> np.ndarray:
-        return np.array([(trial.blocks.count - self._most) / _UNIT_BLOCKS])
+        return np.array([(trial.usage.blocks - self._most) / _UNIT_BLOCKS])
 
     def findings(self, trial: Trial) -> list[Finding]:
-        count = trial.blocks.count
+        count = trial.usage.blocks
         detail = f"{count:,} blocks, against {self._today:,} today and a limit of {self._most:,}"
         return [finding(self.setting, count > self._most, count == self._most, detail)]
 
@@ -33,4 +33,4 @@ class BlockCount(Limit):
 def limits(baseline: Baseline) -> Iterator[Limit]:
     given = baseline.limits
     if given.blocks is not None:
-        yield BlockCount(baseline.today.blocks.count, given.blocks, given.buses)
+        yield BlockCount(baseline.today.usage.blocks, given.blocks, given.buses)

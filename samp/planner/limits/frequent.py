@@ -15,6 +15,7 @@ class StaysFrequent(StopRule):
     """A stop that is frequent in a period stays so. On a quiet stretch its gaps may double."""
 
     setting = "limits.frequent_min"
+    grows_with_hours = True
 
     def __init__(self, stops: StopService, headway_min: float) -> None:
         super().__init__(stops)

@@ -28,6 +28,7 @@ class FullTrips(Limit):
 
     setting = "limits.full_trips"
     needs = Needs.LOADS
+    counts_aboard = True
 
     def __init__(self, today: Trial, seats: np.ndarray) -> None:
         self._seats = seats
@@ -57,6 +58,7 @@ class FullTrips(Limit):
 class Crowding(Limit):
     setting = "limits.crowding"
     needs = Needs.LOADS
+    counts_aboard = True
 
     def __init__(self, baseline: Baseline, most: float) -> None:
         self._seats = baseline.network.lines["seats"].to_numpy()

@@ -61,6 +61,7 @@ class LongestHeadway(StopRule):
     """
 
     setting = "limits.longest_headway_min"
+    grows_with_hours = True
 
     def __init__(self, stops: StopService, given: Limits, must_fix: np.ndarray) -> None:
         super().__init__(stops)

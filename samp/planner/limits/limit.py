@@ -67,7 +67,12 @@ class Baseline:
 class Limit:
     setting: str
     needs: Needs
-    adds_up = True  # the excess of several changes is about the sum of each one's
+    counts_aboard = False  # it asks only for the runs, and the riders on each
+
+    @cached_property
+    def key(self) -> str:
+        """Its name among the limits in force, some of which share a setting."""
+        return f"{self.setting} {type(self).__name__}"
 
     def excess(self, trial: Trial) -> np.ndarray:
         """How far the plan is past each of the limit's bounds; 0 or less where it is within one.
@@ -88,6 +93,7 @@ class LineRule(Limit):
 
     needs = Needs.LINE
     fault = "is past it"
+    grows_with_hours = False  # a change that breaks it also does so if it lasts longer
     sees_paths = False  # else it is asked about a line's trips before any goes another way
 
     def __init__(self, timetable: Timetable) -> None:

@@ -20,6 +20,7 @@ class PeriodLoss(StopRule):
     """No stop loses more than a share of a period's trips; or half, on a quiet stretch."""
 
     setting = "limits.period_loss"
+    grows_with_hours = True
 
     def __init__(self, stops: StopService, most: float) -> None:
         super().__init__(stops)

@@ -21,9 +21,10 @@ _ACROSS_THE_STREET_M = 150  # a trip that turns this near an anchor has reached 
 _JUST_SHORT_S = 900
 
 
-class _TurnRule(LineRule):
+class TurnRule(LineRule):
     """A rule on the ends of a line's trips. It names the places that are at fault."""
 
+    grows_with_hours = True
     met: str  # what the report says if there are none
 
     def places(self, line: LineDay, runs: np.ndarray) -> Iterator[str]:
@@ -41,7 +42,7 @@ class _TurnRule(LineRule):
         return [finding(self.setting, bool(broken), False, "; ".join(broken) or self.met)]
 
 
-class TurningPlaces(_TurnRule):
+class TurningPlaces(TurnRule):
     """Trips turn only where the feed shows that a bus can."""
 
     setting = "limits.turning_places"
@@ -58,7 +59,7 @@ class TurningPlaces(_TurnRule):
                 yield line.around.stop_names[line.clock.stop[turn.call]]
 
 
-class _AnchorRule(_TurnRule):
+class _AnchorRule(TurnRule):
     def __init__(self, timetable: Timetable, anchors: list[Anchor]) -> None:
         super().__init__(timetable)
         self._anchor_at = {anchor.stop: anchor for anchor in reversed(anchors)}

@@ -18,17 +18,11 @@ _UNIT_TRIPS = 10
 class RoutesChanged(Limit):
     setting = "limits.routes_changed"
     needs = Needs.BLOCKS
-    adds_up = False
 
     def __init__(self, timetable: Timetable, limit: int | float | str) -> None:
         self._running = timetable.route_ids(timetable.own_day(timetable.today))
         usual = max(amount(_USUAL_SHARE, self._running), _FEWEST_ROUTES)
         self.most = usual if isinstance(limit, str) else amount(limit, self._running)
-        # A line whose directions have a route_id each counts twice.
-        self.routes_of_line = {
-            n: timetable.route_ids(line.today) or 1 for n, line in timetable.lines.items()
-        }
-        self.routes_of_line |= dict.fromkeys(timetable.new_lines, 0)
 
     def excess(self, trial: Trial) -> np.ndarray:
         return np.array([trial.upheaval.routes - self.most])
@@ -45,18 +39,18 @@ class TripsChanged(Limit):
 
     def __init__(self, timetable: Timetable, limit: int | float) -> None:
         self._today = len(timetable.own_day(timetable.today))
-        self._most = amount(limit, self._today)
+        self.most = amount(limit, self._today)
 
     def excess(self, trial: Trial) -> np.ndarray:
-        return np.array([(trial.upheaval.trips - self._most) / _UNIT_TRIPS])
+        return np.array([(trial.upheaval.trips - self.most) / _UNIT_TRIPS])
 
     def findings(self, trial: Trial) -> list[Finding]:
         trips = trial.upheaval.trips
         detail = (
             f"{trips:,} of today's {self._today:,} trips are removed or moved, "
-            f"against a limit of {self._most:,}"
+            f"against a limit of {self.most:,}"
         )
-        return [finding(self.setting, trips > self._most, trips >= NEARLY * self._most, detail)]
+        return [finding(self.setting, trips > self.most, trips >= NEARLY * self.most, detail)]
 
 
 def limits(baseline: Baseline) -> Iterator[Limit]:
