@@ -1,18 +1,23 @@
-"""The changes that the search may choose from, line by line."""
+"""The single changes that the search starts from, line by line."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable
-from functools import cached_property
+from dataclasses import replace
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
 
-from samp.city.held import worst_served
+from samp.compute.rounding import rounded
 from samp.config.solving import Limits
 from samp.planner.day_problem import DayProblem
-from samp.planner.operators import Operator
+from samp.planner.limits.limit import LineRule
+from samp.planner.limits.turns import TurnRule
+from samp.planner.operators import HELPING, SAVING, Operator
 from samp.planner.operators.outlook import Outlook
-from samp.timetable.changes import Change
-from samp.timetable.runs import ORIGIN
+from samp.planner.standards import Standards
+from samp.timetable.changes import Change, CutTail, SetHeadway
+from samp.timetable.runs import LINE, ORIGIN
 from samp.timetable.stops.turning import turning_calls
 
 _WALK_DECAY_S = 480
@@ -25,57 +30,113 @@ def _near(walks: pd.DataFrame, weight: np.ndarray, stops: int) -> np.ndarray:
     pull = np.bincount(
         walks["head"], weight[walks["tail"]] * np.exp(-longer / _WALK_DECAY_S), stops
     )
-    return pull / (pull.max() or 1)
+    return rounded(pull / (pull.max() or 1))
 
 
 class Menu:
+    """What the operators propose for the lines that may change."""
+
     def __init__(self, problem: DayProblem, limits: Limits, unchanging: Collection[int]) -> None:
         self._problem = problem
+        self._timetable = problem.timetable
         self._limits = limits
         self.lines = [line for line in problem.timetable.lines if line not in unchanging]
+        self.outlook = cache(self._outlook)
 
     @cached_property
-    def outlooks(self) -> dict[int, Outlook]:
-        problem = self._problem
-        timetable = problem.timetable
-        walks = problem.given.walks
-        yardstick = problem.yardstick
-        stops = len(timetable.points)
-        worst = worst_served(
-            yardstick.today, yardstick.objective.people, min(1.5 * yardstick.objective.share, 1)
-        )
-        need = _near(walks.homes.to_stops, np.repeat(worst, walks.homes.each), stops)
+    def _draw(self) -> np.ndarray:
+        stops = len(self._timetable.points)
         calling = [
-            np.unique(np.concatenate([p.stops for p in line.patterns]))
-            for line in timetable.lines.values()
+            np.unique(np.concatenate([pattern.stops for pattern in line.patterns]))
+            for line in self._timetable.lines.values()
             if line.sides
         ]
         lines_at = np.bincount(np.concatenate(calling), minlength=stops)
-        draw = _near(walks.from_facilities, yardstick.access.formula.weighted_capacity, stops)
-        draw += np.minimum((lines_at - 1).clip(0) / _LINES_OF_A_HUB, 1)
-        loads = problem.exact.loads(problem.today)
-        aboard = np.split(
-            problem.exact.travellers.riders_each * loads.aboard, loads.hop_start[1:-1]
-        )
-        can_turn = turning_calls(timetable) | (not self._limits.turning_places)
-        parents = problem.network.lines["parent"]
-        return {
-            number: Outlook(
-                line=timetable.lines[number],
-                local=timetable.lines[number if parents[number] < 0 else parents[number]],
-                periods=sorted(timetable.periods.values()),
-                open_min=(problem.hours.span.start, problem.hours.span.stop),
-                limits=self._limits,
-                need=need,
-                draw=draw,
-                aboard=[aboard[run] for run in timetable.lines[number].today[:, ORIGIN]],
-                can_turn=can_turn,
-            )
-            for number in self.lines
-        }
+        capacity = self._problem.yardstick.access.formula.weighted_capacity
+        facilities = _near(self._problem.given.walks.from_facilities, capacity, stops)
+        return facilities + np.minimum((lines_at - 1).clip(0) / _LINES_OF_A_HUB, 1)
 
-    def of(self, lines: Iterable[int], operators: Iterable[Operator]) -> list[Change]:
-        proposed = (
-            c for line in lines for operator in operators for c in operator(self.outlooks[line])
+    @cached_property
+    def _can_turn(self) -> np.ndarray:
+        return turning_calls(self._timetable) | (not self._limits.turning_places)
+
+    @cached_property
+    def _block_ends(self) -> dict[int, list[list[int]]]:
+        """By line: today's runs with which it begins or ends a block, from that end inwards."""
+        today = self._problem.today
+        order = np.lexsort((self._timetable.clock.leaves(today.own_runs), today.blocks.number))
+        starts = np.flatnonzero(np.diff(today.blocks.number[order])) + 1
+        ends: dict[int, list[list[int]]] = defaultdict(list)
+        for block in np.split(today.own_runs[order], starts):
+            for runs in (block, block[::-1]):
+                is_same_line = np.minimum.accumulate(runs[:, LINE] == runs[0, LINE])
+                ends[runs[0, LINE]].append(runs[is_same_line, ORIGIN].tolist())
+        return ends
+
+    def _outlook(self, number: int) -> Outlook:
+        problem = self._problem
+        line = self._timetable.lines[number]
+        parent = problem.network.lines["parent"][number]
+        loads = problem.today.loads
+        hops = (slice(*loads.hop_start[run : run + 2]) for run in line.today[:, ORIGIN])
+        row_of = {run: row for row, run in enumerate(line.today[:, ORIGIN].tolist())}
+        return Outlook(
+            line=line,
+            local=line if parent < 0 else self._timetable.lines[parent],
+            periods=sorted(self._timetable.periods.values()),
+            open_min=(problem.hours.span.start, problem.hours.span.stop),
+            limits=self._limits,
+            need=np.zeros(0),
+            draw=self._draw,
+            aboard=[rounded(problem.exact.riders_each * loads.aboard[run]) for run in hops],
+            block_ends=[[row_of[run] for run in end] for end in self._block_ends[number]],
+            can_turn=self._can_turn,
         )
-        return [c for c in dict.fromkeys(proposed) if not self._problem.timetable.misfit(c)]
+
+    def with_express_runs(self, lines: list[int]) -> list[int]:
+        parents = self._problem.network.lines["parent"]
+        return lines + [line for line in self.lines if parents[line] in lines]
+
+    def need(self, weights: np.ndarray) -> np.ndarray:
+        """By stop, from 0 to 1: the weight of the communities that walk to it."""
+        homes = self._problem.given.walks.homes
+        return _near(homes.to_stops, np.repeat(weights, homes.each), len(self._timetable.points))
+
+    def _proposed(self, outlook: Outlook, operators: Iterable[Operator]) -> list[Change]:
+        changes = dict.fromkeys(change for operator in operators for change in operator(outlook))
+        return [change for change in changes if not self._timetable.misfit(change)]
+
+    def additions(self, line: int, need: np.ndarray) -> list[Change]:
+        return self._proposed(replace(self.outlook(line), need=need), HELPING)
+
+    def cuts(self, line: int, standards: Standards) -> list[Change]:
+        """Those that keep the standards. Most do not, so the mildest are tested first."""
+        proposed = self._proposed(self.outlook(line), SAVING)
+        too_deep: list[tuple[Change, LineRule]] = []
+        allowed = []
+        for change in sorted(proposed, key=_length_and_depth):
+            if any(_goes_as_far(change, *other) for other in too_deep):
+                continue
+            if not (rule := standards.broken_by(line, (change,))):
+                allowed.append(change)
+            elif rule.grows_with_hours:
+                too_deep.append((change, rule))
+        return allowed
+
+
+def _length_and_depth(cut: Change) -> tuple[float, float]:
+    begin, end = cut.span_min
+    return end - begin, cut.headway_min if isinstance(cut, SetHeadway) else 0
+
+
+def _goes_as_far(cut: Change, other: Change, rule: LineRule) -> bool:
+    """Whether one cut takes all that another does, or as good as."""
+    if not cut.span_min[0] <= other.span_min[0] <= other.span_min[1] <= cut.span_min[1]:
+        return False
+    if isinstance(cut, SetHeadway) and isinstance(other, SetHeadway):
+        return cut.headway_min >= other.headway_min
+    if isinstance(cut, CutTail) and isinstance(other, CutTail):
+        return cut.end_stop == other.end_stop and (
+            isinstance(rule, TurnRule) or (cut.every, cut.skip) == (other.every, other.skip)
+        )
+    return False

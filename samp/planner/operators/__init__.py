@@ -6,7 +6,7 @@ They need not keep to the limits. The search drops whatever breaks one, before i
 from collections.abc import Callable, Iterator
 
 from samp.planner.operators.additions import extended, gaps_filled, more_often, shifted
-from samp.planner.operators.cuts import emptiest_dropped, less_often, tails_cut
+from samp.planner.operators.cuts import block_ends_dropped, emptiest_dropped, less_often, tails_cut
 from samp.planner.operators.extra_trips import express_runs, short_turns
 from samp.planner.operators.outlook import Outlook
 from samp.timetable.changes import Change
@@ -23,4 +23,4 @@ HELPING: tuple[Operator, ...] = (
     express_runs,
 )
 # Tried on every line.
-SAVING: tuple[Operator, ...] = (less_often, emptiest_dropped, tails_cut)
+SAVING: tuple[Operator, ...] = (less_often, emptiest_dropped, block_ends_dropped, tails_cut)

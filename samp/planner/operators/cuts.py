@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from samp.config.values import DAY_MIN
 from samp.planner.limits.headway_range import longest_where_quiet
 from samp.planner.operators.outlook import Outlook
 from samp.timetable.changes import (
@@ -14,12 +15,14 @@ from samp.timetable.changes import (
 )
 from samp.timetable.changes.change import Span, window_of
 from samp.timetable.line_day import Stretch
-from samp.timetable.runs import FIRST, LAST, SLOT, within
+from samp.timetable.runs import FIRST, LAST, ORIGIN, SLOT, within
 
 _STEPS = 3  # headways tried above today's
 _TRUNK = 0.75  # of the trips pass such a stop
 _NEAR_EMPTY = 20  # riders aboard at the fullest
 _DROPPED = (1, 2, 3, 4, 6, 8)  # round trips in one change
+_DROPPED_AT_AN_END = 4
+_ENDS = 20  # of blocks, the emptiest
 _TAILS = (0.15, 0.25, 0.35, 0.5)  # shares of the running time
 _LITTLE_USED = 0.35  # riders on the tail's fullest hop, against those on the route's
 _QUIET_RIDERS = 12  # or, whatever the route's, this many on the mean trip
@@ -43,8 +46,10 @@ def less_often(outlook: Outlook) -> Iterator[Change]:
             yield SetHeadway(route=line.key, during=window_of(span), headway_min=headway)
 
 
-def _droppable(outlook: Outlook, number: int, span: Span, riders: np.ndarray) -> np.ndarray:
-    """One side's runs, emptiest first, such that dropping them in turn leaves no long wait."""
+def _droppable(
+    outlook: Outlook, number: int, span: Span, riders: np.ndarray, in_turn: bool = True
+) -> np.ndarray:
+    """One side's runs, emptiest first, that leave no long wait if dropped `in_turn`, or alone."""
     line = outlook.line
     side = line.sides[number]
     limits = outlook.limits
@@ -69,6 +74,7 @@ def _droppable(outlook: Outlook, number: int, span: Span, riders: np.ndarray) ->
         kept[row] = False
         if all(_gap_around(times[kept], times[row]) <= longest_s for times in passing):
             dropped.append(row)
+            kept[row] = not in_turn
         else:
             kept[row] = True
     return side.runs[dropped]
@@ -85,7 +91,7 @@ def emptiest_dropped(outlook: Outlook) -> Iterator[Change]:
     """In each period, a few of the emptiest trips each way."""
     line = outlook.line
     sizes = np.cumsum([len(side.runs) for side in line.sides], dtype=int)
-    riders = np.split(np.array([hops.max() for hops in outlook.aboard]), sizes)
+    riders = np.split(outlook.fullest, sizes)
     for span in outlook.periods if line.sides else ():
         dropped = [
             _droppable(outlook, number, span, riders[number]) for number in range(len(line.sides))
@@ -93,6 +99,26 @@ def emptiest_dropped(outlook: Outlook) -> Iterator[Change]:
         for count in _DROPPED:
             if count <= max(map(len, dropped)):
                 yield DropTrips.of(line, np.concatenate([runs[:count] for runs in dropped]))
+
+
+def block_ends_dropped(outlook: Outlook) -> Iterator[Change]:
+    """The first or last few trips of a vehicle's work, which is then that much shorter."""
+    line = outlook.line
+    if not line.sides:
+        return
+    sizes = np.cumsum([len(side.runs) for side in line.sides], dtype=int)
+    may_go = np.full(len(line.today), False)
+    for number, riders in enumerate(np.split(outlook.fullest, sizes[:-1])):
+        runs = _droppable(outlook, number, (0, DAY_MIN), riders, in_turn=False)
+        may_go |= np.isin(line.today[:, ORIGIN], runs[:, ORIGIN])
+    ends = {
+        tuple(sorted(rows[:count]))
+        for rows in outlook.block_ends
+        for count in range(1, min(len(rows), _DROPPED_AT_AN_END) + 1)
+        if may_go[rows[:count]].all()
+    }
+    for rows in sorted(ends, key=lambda rows: (outlook.fullest[[*rows]].mean(), rows))[:_ENDS]:
+        yield DropTrips.of(line, line.today[[*rows]])
 
 
 def _turning_places(outlook: Outlook, number: int) -> list[int]:

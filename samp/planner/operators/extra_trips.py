@@ -1,6 +1,7 @@
 """Series of trips on top of a line's own: short turns and express runs."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 
@@ -20,7 +21,7 @@ _FEWEST_TRIPS = 2
 _FEWEST_EXPRESS = 4
 _ENDS = 3  # places tried for the far end of a short turn
 _APART_S = 240  # between two of those
-_WAITS_MIN = range(21)
+_WAITS_MIN = np.arange(21)
 _EXPRESS_MIN = (20, 30)
 
 
@@ -46,6 +47,7 @@ def _stretches(outlook: Outlook, number: int) -> Iterator[Stretch]:
         yield Stretch(number, first, last)
 
 
+@lru_cache(16)
 def _passing(line: LineDay, stretch: Stretch) -> np.ndarray:
     """The minutes at which today's trips leave a stretch's first stop, going its way."""
     pattern = line.patterns[stretch.pattern]
@@ -62,7 +64,7 @@ def timed_back(line: LineDay, series: AddShortTurn) -> AddShortTurn:
     if not (back := line.way_back(series.stretch(line))) or not len(own := _passing(line, back)):
         return series
     returns = line.clock.leaves(series.runs(line)[1::2]) // 60
-    apart = [np.median(abs(returns[:, None] + wait - own).min(axis=1)) for wait in _WAITS_MIN]
+    apart = np.median(abs((returns + _WAITS_MIN[:, None])[..., None] - own).min(axis=2), axis=1)
     return series.but(wait_min=int(np.argmax(np.minimum(apart, series.headway_min / 3))))
 
 

@@ -9,20 +9,23 @@ from itertools import count, zip_longest
 import numpy as np
 
 from samp.city.held import worst_served
+from samp.compute.rounding import rounded
 from samp.drawing.draughtsman import Draughtsman
 from samp.geodesy import flattened, in_degrees
-from samp.planner.appraisal import Standing
 from samp.planner.day_problem import DayProblem
 from samp.planner.limits.clock_face import CLOCK_FACE
 from samp.planner.limits.new_routes import LONGEST_HEADWAY_MIN
+from samp.planner.merit import POINTS
 from samp.planner.operators.meeting import timed_to_meet
 from samp.planner.params import SearchParams
+from samp.planner.pricing import LeftOut
+from samp.planner.standards import Standards
 from samp.timetable.changes import Changes, DivertTrips, DrawnChange, ExtendRoute, Misfit, NewRoute
 from samp.timetable.changes.change import window_of
 from samp.timetable.changes.drawn import Waypoint
 from samp.timetable.drawings import Drawing
 from samp.timetable.line_day import LineDay
-from samp.timetable.runs import START, within
+from samp.timetable.runs import START, differing, within
 
 _WIDER = 1.5  # those just above the worst-served take their place as they gain
 _NEAREST_FACILITIES = 3
@@ -39,6 +42,9 @@ _MOST_WINDING = 2.6  # the road against the straight line, in hills too
 _SHORTEST_HEADWAY_MIN = 20
 _ALIKE = 0.7  # two drawings that share this much of their stops are one idea
 _EACH_IDEA = 2
+_KEPT = 0.2  # of the sketches
+_SKETCHES_A_PLACE = 9
+_FEWEST_PLACES = 20
 
 
 @dataclass(frozen=True)
@@ -165,7 +171,9 @@ def sketches(
     problem: DayProblem, draughtsman: Draughtsman, params: SearchParams
 ) -> list[DrawnChange]:
     """Changes that can be drawn, each place's first idea before any place's second."""
-    places = _places(problem, draughtsman, params.needy_places)
+    places = _places(
+        problem, draughtsman, max(params.sketches // _SKETCHES_A_PLACE, _FEWEST_PLACES)
+    )
     during = window_of(_usual_hours(problem))
     needs_wires = problem.network.lines["mode"] == "trolleybus"
     free = (n for n in draughtsman.lines if n not in problem.rules.fixed and not needs_wires[n])
@@ -231,22 +239,29 @@ def _services(problem: DayProblem, change: DrawnChange) -> Iterator[DrawnChange]
 
 
 def sifted(problem: DayProblem, sketched: list[DrawnChange], params: SearchParams) -> Changes:
-    """The ways to run the sketches that gain most for their hours, each tried alone."""
+    """The ways to run the sketches that gain most for their hours, each priced alone."""
     timetable = problem.timetable
-    today = Standing(problem, problem.rules, problem.today, 0)
-    today.prepare()
-    services = [
-        [own for own in dict.fromkeys(_services(problem, change)) if today.keeps_line_rules(own)]
-        for change in sketched
-        if not timetable.misfit(change)
-    ]
-    services = list(filter(None, services))
+    today = problem.today
+    standards = Standards(problem.rules.limits, today)
+    whole = LeftOut(problem.pricer, today, [], problem.threads)
+
+    def keeps_standards(change: DrawnChange) -> bool:
+        return not standards.broken_by(timetable.line_of(change), (change,))
 
     def merit(ways: list[DrawnChange]) -> float:
-        trial = today.estimate((ways[0],))
-        hours = (trial.usage.hours[2] - problem.today.usage.hours[2]).sum()
-        return problem.yardstick.rise(problem.access(trial)) / max(hours, 2) ** 0.75
+        """A trip that goes another way is priced as if it ran beside today's."""
+        trial = problem.trial((ways[0],))
+        line = timetable.line_of(ways[0])
+        (minutes,) = whole.minutes_with(
+            [differing(today.line_runs(line), trial.line_runs(line))[1]]
+        )
+        gain = problem.yardstick.rise(problem.yardstick.access(minutes.of(problem.journey)))
+        hours = (trial.usage - today.usage).paid_hours.sum()
+        return float(rounded(POINTS * gain / max(hours, 2) ** 0.75))
 
+    fitting = (change for change in sketched if not timetable.misfit(change))
+    services = [[*filter(keeps_standards, dict.fromkeys(_services(problem, c)))] for c in fitting]
+    services = list(filter(None, services))
     merits = np.array(problem.threads.map(merit, services))
     kept: list[list[DrawnChange]] = []
     ideas: list[frozenset[str]] = []
@@ -258,6 +273,6 @@ def sifted(problem: DayProblem, sketched: list[DrawnChange], params: SearchParam
         idea = next((n for n, share in enumerate(shared) if share >= _ALIKE), len(ideas))
         ideas += [stops] * (idea == len(ideas))
         tried[idea] += 1
-        if tried[idea] <= _EACH_IDEA and len(kept) < params.drawings:
+        if tried[idea] <= _EACH_IDEA and len(kept) < _KEPT * params.sketches:
             kept.append(services[row])
     return tuple(own for ways in kept for own in ways)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -26,6 +27,7 @@ class Outlook:
     need: np.ndarray  # by stop: how many of the worst-served walk to it, from 0 to 1
     draw: np.ndarray  # by stop: how much it offers them, in facilities and other lines
     aboard: list[np.ndarray]  # by the line's run of today, and hop: the riders
+    block_ends: list[list[int]]  # the same runs that begin or end a block, from that end inwards
     can_turn: np.ndarray  # by call of the day
 
     def turning_places(self, number: int) -> np.ndarray:
@@ -34,18 +36,18 @@ class Outlook:
         example = examples[len(examples) // 2]
         return np.flatnonzero(self.can_turn[example[FIRST] : example[LAST] + 1])
 
-    @property
+    @cached_property
+    def fullest(self) -> np.ndarray:
+        """By the line's run of today: the most riders aboard at once."""
+        return np.array([hops.max() for hops in self.aboard])
+
+    @cached_property
     def headways(self) -> list[int]:
         """Those that may be offered, shortest first."""
         allowed = CLOCK_FACE if self.limits.clock_face else sorted(_ANY_HEADWAY)
         return [
             headway for headway in allowed if headway >= (self.limits.shortest_headway_min or 1)
         ]
-
-    @property
-    def need_along(self) -> float:
-        """At the stops of its neediest pattern."""
-        return max(float(self.need[pattern.stops].sum()) for pattern in self.local.patterns)
 
     def runs_of_periods(self, during: Span) -> list[Span]:
         """Each unbroken run of the periods that overlap a span."""
@@ -77,6 +79,13 @@ class Outlook:
                 span = max(begin, during[0]), min(end, during[1])
                 if span[1] - span[0] <= 1440:
                     yield span
+
+    @cached_property
+    def spans(self) -> list[Span]:
+        """All the hours for which a change may be proposed."""
+        if not len(self.local.today):
+            return [*self.runs_of_periods(self.open_min), self.open_min]
+        return [*self.while_open(), *(self.while_running() if self.line.sides else ())]
 
     def gaps_in(self, span: Span) -> np.ndarray:
         """Today's, in minutes, in both directions."""

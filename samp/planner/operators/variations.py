@@ -1,4 +1,7 @@
-"""A change that is like a promising one: a little earlier, longer, shorter or further."""
+"""The changes that are like a promising one: a little earlier, longer, shorter or further."""
+
+from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
@@ -9,121 +12,139 @@ from samp.timetable.changes import (
     AddShortTurn,
     Change,
     CutTail,
+    DropTrips,
     FillGaps,
     NewRoute,
     SetHeadway,
     ShiftDepartures,
 )
-from samp.timetable.changes.change import ChangeDuring, window_of
+from samp.timetable.changes.change import LATEST_MIN, ChangeDuring, Span, window_of
 from samp.timetable.changes.drawn import Reroute
 from samp.timetable.line_day import Stretch
 from samp.timetable.runs import FIRST
 
 _FEWEST_TRIPS = 2
+_FEWEST_HOPS = 3
+_SHORTEST_SPAN_MIN = 120
+_LONGEST_WAIT_MIN = 25
+_MOST_EVERY = 12
 
 
-def _minutes(rng: np.random.Generator, most: float) -> int:
-    return int(rng.choice([-1, 1]) * rng.integers(1, max(int(most), 1) + 1))
+def _either_way(*steps: int) -> list[int]:
+    return [sign * step for step in dict.fromkeys(steps) if step for sign in (1, -1)]
 
 
-def _other_hours(outlook: Outlook, change: ChangeDuring, rng: np.random.Generator) -> Change:
-    """One period more or fewer."""
+def _steps_within(headway: int) -> list[int]:
+    """From half a headway down to a minute, so that a few steps lead to any other time."""
+    return _either_way(headway // 2, headway // 3, headway // 6, min(2, headway // 2), 1)
+
+
+def _directions(outlook: Outlook) -> list[tuple[int, int]]:
+    """Which of a line's directions move."""
+    return [(1, 1), (0, 1), (1, 0)] if len(outlook.line.sides) > 1 else [(1, 0)]
+
+
+def _beside(values: list[int], value: float) -> list[int]:
+    """The next below and the next above."""
+    return [n for n in values if n < value][-1:] + [n for n in values if n > value][:1]
+
+
+def _other_hours(outlook: Outlook, change: ChangeDuring) -> Iterator[Change]:
+    """One end moves to the next full hour, or to the next end of a period."""
     begin, end = change.span_min
-    spans = dict.fromkeys([*outlook.while_open(), *outlook.while_running()])
-    options = sorted(
-        (span for span in spans if (span[0] == begin) != (span[1] == end)),
-        key=lambda span: abs(span[0] - begin) + abs(span[1] - end),
-    )[:4]
-    return change.but(during=window_of(options[rng.integers(len(options))])) if options else change
+    periods = sorted({int(edge) for span in outlook.spans for edge in span})
+    for edges in (periods, list(range(0, int(LATEST_MIN), 60))):
+        spans: list[Span] = [(other, end) for other in _beside(edges, begin)]
+        spans += [(begin, other) for other in _beside(edges, end)]
+        for first, last in spans:
+            is_within = periods and periods[0] <= first and last <= periods[-1]
+            if is_within and _SHORTEST_SPAN_MIN <= last - first <= 1440:
+                yield change.but(during=window_of((first, last)))
 
 
-def _headway(outlook: Outlook, change: SetHeadway | FillGaps, rng: np.random.Generator) -> Change:
-    if rng.random() < 0.25 and change.headway_min in outlook.headways:
-        step = outlook.headways.index(int(change.headway_min)) + int(rng.choice([-1, 1]))
-        return change.but(
-            headway_min=outlook.headways[np.clip(step, 0, len(outlook.headways) - 1)],
-            later_min=(0, 0),
-        )
-    if not outlook.limits.retiming_min:
-        return change
+def _other_times(outlook: Outlook, change: SetHeadway | FillGaps) -> Iterator[Change]:
+    for other in _beside(outlook.headways, change.headway_min):
+        yield change.but(headway_min=other, later_min=(0, 0))
     headway = int(change.headway_min)
-    # At half the headway, it keeps the other half of today's trips; or meets the other pulses.
-    step = (
-        _minutes(rng, headway / 2)
-        if rng.random() < 0.7
-        else int(rng.choice([-15, -10, -5, 5, 10, 15]))
-    )
-    ways = [(1, 1), (1, 0), (0, 1)][rng.integers(3)] if len(outlook.line.sides) > 1 else (1, 0)
-    later = (now + step * moves for now, moves in zip(change.later_min, ways, strict=True))
-    return change.but(
-        later_min=tuple((own + headway // 2) % headway - headway // 2 for own in later)
-    )
+    steps = _steps_within(headway) if outlook.limits.retiming_min else []
+    for step, moving in product(steps, _directions(outlook)):
+        later = np.add(change.later_min, np.multiply(step, moving))
+        nearest = (later + headway // 2) % headway - headway // 2
+        yield change.but(later_min=tuple(nearest.tolist()))
 
 
-def _shift(change: ShiftDepartures, rng: np.random.Generator) -> Change:
-    ways = [(1, 1), (1, 0), (0, 1)][rng.integers(3)]
-    step = _minutes(rng, 3)
-    return change.but(
-        later_min=tuple(
-            now + step * moves for now, moves in zip(change.later_min, ways, strict=True)
-        )
-    )
+def _other_shifts(outlook: Outlook, change: ShiftDepartures) -> Iterator[Change]:
+    for step, moving in product(_either_way(1, 3), _directions(outlook)):
+        later = np.add(change.later_min, np.multiply(step, moving))
+        if 0 < abs(later).max() <= (outlook.limits.retiming_min or 0):
+            yield change.but(later_min=tuple(later.tolist()))
 
 
-def _series(outlook: Outlook, change: AddShortTurn, rng: np.random.Generator) -> Change:
-    line = outlook.line
+def _other_series(outlook: Outlook, change: AddShortTurn) -> Iterator[Change]:
     start = minutes_of(change.start)
-    more = _minutes(rng, 3)
-    what = rng.integers(6 if line.sides else 4)
-    if what == 0:
-        return change.but(start=clock(max(start + _minutes(rng, 6), 0)))
-    if what == 1:
-        return change.but(wait_min=int(np.clip(change.wait_min + _minutes(rng, 8), 0, 25)))
-    if change.trips + more >= _FEWEST_TRIPS and what == 2:
-        return change.but(trips=change.trips + more)
-    if change.trips + more >= _FEWEST_TRIPS and what == 3 and start >= more * change.headway_min:
-        return change.but(trips=change.trips + more, start=clock(start - more * change.headway_min))
-    if what < 4:
-        return change
+    headway = change.headway_min
+    timings = [(start + step, change.trips) for step in _steps_within(headway)]
+    for more in _either_way(1, 3):
+        timings += [(start, change.trips + more), (start - more * headway, change.trips + more)]
+    for first, trips in timings:
+        if trips >= _FEWEST_TRIPS and 0 <= first <= LATEST_MIN - trips * headway:
+            yield change.but(start=clock(first), trips=trips)
+    for wait_min in {change.wait_min + step for step in _either_way(2, 6)} | {0}:
+        if 0 <= wait_min <= _LONGEST_WAIT_MIN:
+            yield change.but(wait_min=wait_min)
+    for other in _beside(outlook.headways, headway):
+        if (trips := change.trips * headway // other) >= _FEWEST_TRIPS:
+            yield change.but(headway_min=other, trips=trips)
+
+
+def _other_stretches(outlook: Outlook, change: AddShortTurn) -> Iterator[Change]:
+    """One end moves to the next place where a bus can turn."""
+    line = outlook.line
     out = change.stretch(line)
-    pattern = line.patterns[out.pattern]
-    first = int(np.clip(out.first + _minutes(rng, 8) * (what == 4), 0, len(pattern.stops) - 1))
-    last = int(np.clip(out.last + _minutes(rng, 8) * (what == 5), 0, len(pattern.stops) - 1))
-    if last - first < 3 or not line.way_back(stretch := Stretch(out.pattern, first, last)):
-        return change
-    times = line.clock.departure[pattern.examples[0, FIRST] + np.array([out.first, first])]
-    start += round(int(times[1] - times[0]) / 60)
-    moved = AddShortTurn.along(
-        line,
-        stretch,
-        start=clock(max(start, 0)),
-        headway_min=change.headway_min,
-        trips=change.trips,
-    )
-    return timed_back(line, moved)
+    places = outlook.turning_places(out.pattern).tolist()
+    ends = [(first, out.last) for first in _beside(places, out.first)]
+    ends += [(out.first, last) for last in _beside(places, out.last)]
+    departure = line.clock.departure[line.patterns[out.pattern].examples[0, FIRST] :]
+    for first, last in ends:
+        stretch = Stretch(out.pattern, first, last)
+        start = minutes_of(change.start) + round(int(departure[first] - departure[out.first]) / 60)
+        if last - first >= _FEWEST_HOPS and start >= 0 and line.way_back(stretch):
+            series = {"headway_min": change.headway_min, "trips": change.trips}
+            yield timed_back(line, AddShortTurn.along(line, stretch, start=clock(start), **series))
 
 
-def _retimed(change: NewRoute, rng: np.random.Generator) -> Change:
-    if rng.random() < 0.6:
-        later_min = change.later_min + _minutes(rng, change.headway_min / 2)
-        return change.but(later_min=later_min % change.headway_min)
-    return change.but(wait_min=max(change.wait_min + _minutes(rng, 6), 0))
+def _other_timetables(outlook: Outlook, change: NewRoute) -> Iterator[Change]:
+    for step in _steps_within(change.headway_min):
+        yield change.but(later_min=(change.later_min + step) % change.headway_min)
+    for step in _either_way(2, 6):
+        yield change.but(wait_min=max(change.wait_min + step, 0))
+    for other in _beside(outlook.headways, change.headway_min):
+        yield change.but(headway_min=other, later_min=change.later_min % other, wait_min=0)
 
 
-def varied(outlook: Outlook, change: Change, rng: np.random.Generator) -> Change:
-    """It may be the same change."""
-    if isinstance(change, NewRoute):
-        return _retimed(change, rng)
-    if isinstance(change, Reroute):
-        return change.but(skip=int(rng.integers(change.every)))
-    if isinstance(change, AddShortTurn):
-        return _series(outlook, change, rng)
-    if isinstance(change, ChangeDuring) and rng.random() < 0.25:
-        return _other_hours(outlook, change, rng)
+def _other_trips(change: Reroute) -> Iterator[Change]:
+    for skip in range(change.every):
+        yield change.but(skip=skip)
+    for every in _beside(list(range(1, _MOST_EVERY + 1)), change.every):
+        yield change.but(every=every, skip=change.skip % every)
+
+
+def variations(outlook: Outlook, change: Change) -> Iterator[Change]:
+    """One may come twice, or be the change itself."""
+    if isinstance(change, ChangeDuring):
+        yield from _other_hours(outlook, change)
     if isinstance(change, SetHeadway | FillGaps):
-        return _headway(outlook, change, rng)
-    if isinstance(change, ShiftDepartures):
-        return _shift(change, rng)
-    if isinstance(change, CutTail):
-        return change.but(skip=tuple(rng.integers(change.every, size=2).tolist()))
-    return change
+        yield from _other_times(outlook, change)
+    elif isinstance(change, ShiftDepartures):
+        yield from _other_shifts(outlook, change)
+    elif isinstance(change, AddShortTurn):
+        yield from _other_series(outlook, change)
+        yield from _other_stretches(outlook, change) if outlook.line.sides else ()
+    elif isinstance(change, NewRoute):
+        yield from _other_timetables(outlook, change)
+    elif isinstance(change, Reroute):
+        yield from _other_trips(change)
+    elif isinstance(change, CutTail):
+        yield from (change.but(skip=skip) for skip in product(range(change.every), repeat=2))
+    elif isinstance(change, DropTrips) and len(trips := change.departures) > 1:
+        yield from (change.but(departures=trips[:n] + trips[n + 1 :]) for n in range(len(trips)))
