@@ -1,0 +1,58 @@
+"""A plan that differs from a known one on a single line, worked out only where it differs."""
+
+import numpy as np
+
+from samp.planner.trial import Trial, lazy
+from samp.timetable.blocks import Usage
+from samp.timetable.changes import Changes
+from samp.timetable.day_timetable import Upheaval
+from samp.timetable.delta import Delta
+from samp.timetable.runs import LINE
+
+
+class Variant(Trial):
+    """It knows what the limits on hours, vehicles and blocks ask. It is not routed."""
+
+    def __init__(self, plan: Trial, delta: Delta, changes: Changes) -> None:
+        """The `changes` take the place of the plan's on the `delta`'s line."""
+        self.timetable = plan.timetable
+        self.by_line = plan.by_line_with(delta.line, changes)
+        self.changes = tuple(change for of_line in self.by_line.values() for change in of_line)
+        self._plan = plan
+        self._delta = delta
+        self._line_changes = changes
+        self._line_runs = plan.timetable.line_runs(delta.line, changes)
+
+    @lazy
+    def upheaval(self) -> Upheaval:
+        line = self._delta.line
+        before = self.timetable.upheaval(line, self._plan.by_line.get(line, ()))
+        after = self.timetable.upheaval(line, self._line_changes)
+        return Upheaval(
+            routes=self._plan.upheaval.routes + after.routes - before.routes,
+            trips=self._plan.upheaval.trips + after.trips - before.trips,
+        )
+
+    @lazy
+    def usage(self) -> Usage:
+        return self._delta.usage(self._line_runs)
+
+    @lazy
+    def hours_by_line(self) -> np.ndarray:
+        hours = self._plan.hours_by_line.copy()
+        hours[self._delta.line] = self.timetable.clock.hours(self._line_runs).sum()
+        return hours
+
+
+class WithLoads(Trial):
+    """A plan in which one line has the runs and the riders that it has in another plan.
+
+    It knows what the limits on full trips ask.
+    """
+
+    def __init__(self, plan: Trial, other: Trial, line: int) -> None:
+        stays = plan.runs[:, LINE] != line
+        comes = other.runs[:, LINE] == line
+        self.runs = np.concatenate([plan.runs[stays], other.runs[comes]])
+        aboard = np.concatenate([plan.aboard[stays], other.aboard[comes]])
+        self.riding = plan.riding._replace(aboard=aboard)
