@@ -30,7 +30,7 @@ from samp.outputs.plan.outcome import Outcome
 from samp.outputs.plan.record import Record, drafted_sources
 from samp.outputs.tables.layers import write_layers
 from samp.outputs.tables.workbook import summary_of, write_tables
-from samp.planner.search import Watch
+from samp.progress import LongTask
 from samp.stages.checking import check_feeds, written_feeds
 from samp.stages.comparing import draft_record
 from samp.stages.exporting import write_plan_feeds
@@ -215,7 +215,7 @@ def _planned(
     return Plan(
         city,
         given,
-        planned_record(job, given, network, city._today, start, Watch(), True),
+        planned_record(job, given, network, city._today, start, True, LongTask("", shown=False)),
         job.threads,
     )
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
 from samp.city.disparity import people_trips
 from samp.city.findings import Finding
-from samp.city.held import JOURNEYS, Yardstick, to_nearest
+from samp.city.held import JOURNEYS, Yardstick
 from samp.city.network import Network
 from samp.city.new_lines import with_new_lines
 from samp.compute.threads import Threads
@@ -16,16 +16,15 @@ from samp.config.network_settings import Routing
 from samp.config.solving import Journey, Limits, Settings
 from samp.config.values import clock, window_minutes
 from samp.notes import Notes
-from samp.planner.estimates import QuickMeters
 from samp.planner.exact import ExactGauge
-from samp.planner.harm import Harm
 from samp.planner.limits import limits_in_force
 from samp.planner.limits.fixed_lines import lines_that_stay
 from samp.planner.limits.limit import Baseline, Needs
 from samp.planner.limits.protected import ProtectedTrips
 from samp.planner.meters import Scheduler, both_ways, on_the_hour
+from samp.planner.panel import Panel
+from samp.planner.pricing import Pricer
 from samp.planner.trial import Trial
-from samp.planner.waiting import LongerWaits
 from samp.planner.zones import ZoneTrips, demand_of
 from samp.routing.door_to_door import DoorToDoor, open_hours
 from samp.routing.walks import Walks
@@ -33,14 +32,16 @@ from samp.service_day import ServiceDay
 from samp.timetable.changes import Change, Changes
 from samp.timetable.day_timetable import Timetable
 from samp.timetable.drawings import Drawings, new_lines_of
-from samp.timetable.runs import LINE, ORIGIN
+from samp.timetable.runs import FIRST, LAST, LINE, ORIGIN
 from samp.timetable.stops.boardings import Boardings
 from samp.timetable.stops.service import StopService
 
 _FULL_AT_MOST = 0.03  # of the trips, where riders are estimated
 # Origins and destinations of riders' trips.
-_EXACT_ZONES = (512, 128)
-_QUICK_ZONES = (128, 64)
+_ZONES = (512, 128)
+_USUAL_CALLS = 100_000
+_REMEMBERED = 40  # trials
+_LANES = 128  # places that one scan leads to
 _SERVED_SHARE = 2 / 3  # of the opening hours; less suggests a feed cut to part of the day
 
 
@@ -71,6 +72,10 @@ class Rulebook:
 
     def findings(self, trial: Trial, up_to: Needs = Needs.RIDERS) -> list[Finding]:
         return [found for own in self.limits if own.needs <= up_to for found in own.findings(trial)]
+
+    def broken_by(self, trial: Trial) -> list[str]:
+        """The settings of the limits that a plan is past."""
+        return [limit.setting for limit in self.limits if not limit.allows(trial)]
 
     def allows(self, trial: Trial) -> bool:
         return all(own.allows(trial) for own in sorted(self.limits, key=lambda own: own.needs))
@@ -112,14 +117,13 @@ class DayProblem:
         boardings = Boardings(network, self.timetable, self._riders_kept)
         self.stops = StopService(self.timetable, boardings)
         self.riders = float(self.exact.demand.trips.sum())
-        population = network.communities["population"].to_numpy()
-        self.harm = Harm(self.today.minutes, population, self.riders, settings.limits.riders_slowed)
         self.rules = self.rulebook(settings.limits, stated)
 
     def _route_today(self) -> None:
-        demand = self._demand(_EXACT_ZONES)
+        demand = self._demand()
         self.exact = ExactGauge(self.timetable, self.trips, self.hours, demand, self.threads)
         self.today = self.exact.today
+        self._trial = lru_cache(_REMEMBERED)(partial(Trial, self.timetable, gauge=self.exact))
 
     def _overload(self) -> float:
         """The load of today's fuller trips, as a share of their capacity.
@@ -137,7 +141,7 @@ class DayProblem:
         known = self.network, self.timetable, self.today, self.yardsticks, self.journey, self.people
         return Rulebook(Baseline(limits, frozenset(stated), *known, self.stops, self.riders))
 
-    def _demand(self, zones: tuple[int, int]) -> ZoneTrips:
+    def _demand(self) -> ZoneTrips:
         timetable = self.timetable
         leaves = timetable.clock.leaves(timetable.own_day(timetable.today)) // 60
         window = self.network.info.window
@@ -145,24 +149,26 @@ class DayProblem:
             *(window_minutes(window) if window else (leaves.min(), leaves.max() + 1))
         )
         demand = demand_of(
-            self.network, timetable, self.given.walks.between_stops, edges, zones, self.given.speed
+            self.network, timetable, self.given.walks.between_stops, edges, _ZONES, self.given.speed
         )
         factor = self.settings.model.demand_factor * self._riders_kept
         return replace(demand, trips=factor * demand.trips)
 
     @cached_property
-    def quick(self) -> QuickMeters:
-        nearest = to_nearest(self.today.minutes.home)
-        way_home = round(np.average(nearest, weights=self.yardstick.worst_served))
-        loads = self.exact.loads_today
-        aboard = self.exact.travellers.riders_each * loads.aboard
-        waits = LongerWaits(self.stops, aboard, loads.hop_start)
-        demand = self._demand(_QUICK_ZONES)
-        return QuickMeters(self.timetable, self.trips, self.hours, demand, waits, way_home)
+    def size(self) -> float:
+        """The work of routing the day, with 1 for a city of about 2,000 trips and few places."""
+        runs = self.today.own_runs
+        blocks = np.ceil(np.array(self.today.minutes.there.shape) / _LANES).sum()
+        return float((runs[:, LAST] - runs[:, FIRST]).sum() / _USUAL_CALLS * np.sqrt(blocks / 2))
+
+    @cached_property
+    def pricer(self) -> Pricer:
+        panel = Panel.of(self.network, self.yardstick, self.given.walks.homes.each)
+        return Pricer(self.timetable, self.trips, self.hours, self.exact, panel)
 
     def trial(self, changes: Changes) -> Trial:
-        """Routed in full."""
-        return Trial(self.timetable, changes, self.exact) if changes else self.today
+        """Routed in full, when asked. The last few are remembered, so none is routed twice."""
+        return self._trial(tuple(changes)) if changes else self.today
 
     def access(self, trial: Trial) -> np.ndarray:
         return self.yardstick.access(trial.minutes.of(self.journey))

@@ -1,16 +1,14 @@
 """A plan routed in full: the residents' trips both ways, and today's riders' trips and loads."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from samp.city.held import BothWays
 from samp.compute.threads import Threads
 from samp.planner.meters import Meter, Scheduler, residents_meter
-from samp.planner.trial import NOTICED_MIN, Riding, Trial, lazy
+from samp.planner.trial import NOTICED_MIN, Riding, Trial
 from samp.planner.zones import ZoneTrips
 from samp.routing.door_to_door import DoorToDoor, Hours
-from samp.routing.router import Loads, Schedule
+from samp.routing.router import Loads, Schedule, Trips
 from samp.timetable.day_timetable import Timetable
 from samp.timetable.runs import START
 
@@ -22,17 +20,8 @@ _MOST_RIDERS_EACH = 3
 _TRAVELLERS_PER_TRIP = 2
 
 
-@dataclass(frozen=True)
-class Travellers:
+def travellers_of(demand: ZoneTrips) -> Trips:
     """An even sample of the riders' trips. Every timetable carries the very same ones."""
-
-    origin: np.ndarray
-    destination: np.ndarray
-    minute: np.ndarray
-    riders_each: float
-
-
-def travellers_of(demand: ZoneTrips) -> Travellers:
     running = np.cumsum(demand.trips.ravel())
     most = max(_USUAL_MOST_TRAVELLERS, running[-1] / _MOST_RIDERS_EACH)
     count = int(np.clip(_TRAVELLERS_PER_TRIP * running[-1], _FEWEST_TRAVELLERS, most))
@@ -42,7 +31,7 @@ def travellers_of(demand: ZoneTrips) -> Travellers:
         cell.clip(max=len(running) - 1), demand.trips.shape
     )
     minute = rng.integers(demand.edges[period], demand.edges[period + 1])
-    return Travellers(origin, destination, minute, float(running[-1] / count))
+    return Trips(origin, destination, minute)
 
 
 class ExactGauge:
@@ -56,13 +45,14 @@ class ExactGauge:
     ) -> None:
         self.demand = demand
         self.travellers = travellers_of(demand)
+        self.riders_each = float(demand.trips.sum()) / len(self.travellers.minute)
         self._clock = timetable.clock
         self._threads = threads
         self._schedule = Scheduler(timetable, trips.interchanges)
         self._there = residents_meter(trips.to_facilities(), hours)
         self._home = residents_meter(trips.from_facilities(), hours, from_facilities=True)
-        self._router = trips.router(demand.access, demand.egress, demand.on_foot)
-        self._riders = Meter(self._router, demand.edges, demand.trips)
+        self.riders_router = trips.router(demand.access, demand.egress, demand.on_foot)
+        self._riders = Meter(self.riders_router, demand.edges, demand.trips)
         self.today = Trial(timetable, (), self)
 
     def schedule(self, trial: Trial) -> Schedule:
@@ -77,24 +67,12 @@ class ExactGauge:
     def riders_min(self, trial: Trial) -> float:
         return float(self._riders(self.schedule(trial), self._threads).sum())
 
-    def _loads(self, trial: Trial) -> Loads:
-        sample = self.travellers
-        return self._router.loads(
-            self.schedule(trial), sample.origin, sample.destination, sample.minute, self._threads
-        )
-
-    @lazy
-    def loads_today(self) -> Loads:
-        return self._loads(self.today)
-
     def loads(self, trial: Trial) -> Loads:
-        return self.loads_today if trial is self.today else self._loads(trial)
+        return self.riders_router.loads(self.schedule(trial), self.travellers, self._threads)
 
     def riding(self, trial: Trial) -> Riding:
-        loads = self.loads(trial)
-        is_slowed = loads.seconds - self.loads_today.seconds >= 60 * NOTICED_MIN
-        riders_each = self.travellers.riders_each
-        return Riding(riders_each * loads.peak, riders_each * int(is_slowed.sum()))
+        is_slowed = trial.loads.seconds - self.today.loads.seconds >= 60 * NOTICED_MIN
+        return Riding(self.riders_each * trial.loads.peak, self.riders_each * int(is_slowed.sum()))
 
     def _delayed(self, trial: Trial, late_s: np.ndarray) -> BothWays:
         runs = trial.runs.copy()

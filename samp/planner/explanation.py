@@ -1,18 +1,21 @@
 """What each of a plan's changes earns, and who pays for the plan."""
 
-from collections.abc import Callable
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
-from samp.planner.day_problem import DayProblem
-from samp.planner.estimates import Estimator
+from samp.compute.rounding import rounded
+from samp.planner.day_problem import DayProblem, Rulebook
+from samp.planner.leaving_out import access_with_other_runs
+from samp.planner.limits.limit import Needs
+from samp.planner.merit import POINTS
+from samp.planner.params import params_for
 from samp.planner.trial import NOTICED_MIN, Trial
 from samp.timetable.changes import Change, Changes
 from samp.timetable.runs import LINE
 
-_MOST_EXACT = 40  # changes; in a longer plan, what each one earns is estimated
+_MOST_EXACT = 100  # changes, on a day whose size is 1; past that, their earnings are priced
 
 
 @dataclass(frozen=True)
@@ -39,58 +42,104 @@ class Toll:
     by_origin: np.ndarray  # [(slowed, sped), zone]
 
 
+def _without(changes: Changes, undone: Changes) -> Changes:
+    """By identity, since a plan may list one change twice."""
+    return tuple(change for change in changes if not any(change is other for other in undone))
+
+
+def _is_too_long(problem: DayProblem, trial: Trial) -> bool:
+    """Whether routing the plan once for each of its changes would take too long."""
+    return len(trial.changes) * max(problem.size, 1) > _MOST_EXACT
+
+
+def access_without(
+    problem: DayProblem, trial: Trial, undone: Sequence[Changes]
+) -> list[np.ndarray]:
+    """Each community's access, with each of some sets of changes to one line undone in turn."""
+    if not _is_too_long(problem, trial):
+        return [problem.access(problem.trial(_without(trial.changes, some))) for some in undone]
+    timetable = problem.timetable
+    lines = [timetable.line_of(some[0]) for some in undone]
+    days: dict[int, list[np.ndarray]] = {}
+    for line, some in zip(lines, undone, strict=True):
+        runs = timetable.line_runs(line, _without(trial.by_line[line], some))
+        days.setdefault(line, []).append(runs)
+    access = access_with_other_runs(problem, trial, days, params_for(problem).groups)
+    return [access[line].pop(0) for line in lines]
+
+
+def without_idle_changes(
+    problem: DayProblem, rules: Rulebook, trial: Trial, held: Collection[int], least_points: float
+) -> Trial:
+    """Undo each change that earns under `limits.least_gain`, unless the limits need it.
+
+    The `held` lines stay as they are, and the gain stays at `least_points` or more.
+    """
+    least = rules.settings.least_gain
+    cheap = [limit for limit in rules.limits if limit.needs <= Needs.BLOCKS]
+    while least:
+        free = (c for c in trial.changes if problem.timetable.line_of(c) not in held)
+        rests = {(c,): problem.trial(_without(trial.changes, (c,))) for c in free}
+        undone = [some for some in rests if all(limit.allows(rests[some]) for limit in cheap)]
+        access = access_without(problem, trial, undone)
+        gains = rounded(POINTS * np.array([*map(problem.yardstick.rise, access)]))
+        enough = rounded(POINTS * (problem.yardstick.rise(problem.access(trial)) - least))
+        idle = (
+            rests[undone[n]]
+            for n in np.argsort(-gains, kind="stable")
+            if gains[n] > enough and gains[n] >= least_points
+        )
+        if not (rest := next(filter(rules.allows, idle), None)):
+            break
+        trial = rest
+    return trial
+
+
 class Explainer:
+    """What each change, and each line's changes together, earn within a plan."""
+
     def __init__(self, problem: DayProblem, trial: Trial) -> None:
         self._problem = problem
         self._trial = trial
-        self._is_estimate = len(trial.changes) > _MOST_EXACT
-        self._trial_of: Callable[[Changes], Trial] = cache(problem.trial)
-        if self._is_estimate:
-            estimator = Estimator(problem.quick, trial, problem.threads)
-            self._trial_of = lambda changes: Trial(problem.timetable, changes, estimator)
+        self._access = problem.access(trial)
+        several = [changes for changes in trial.by_line.values() if len(changes) > 1]
+        undone = [*((change,) for change in trial.changes), *several]
+        self._without = list(zip(undone, access_without(problem, trial, undone), strict=True))
 
-    def _earning(self, change: Change) -> Earning:
+    def _earning(self, change: Change, without: np.ndarray) -> Earning:
         problem = self._problem
         trial = self._trial
-        rest = self._trial_of(tuple(other for other in trial.changes if other is not change))
-        access = problem.access(trial)
-        without = problem.access(rest)
-        _, with_layover, paid = (trial.usage.hours - rest.usage.hours).sum(axis=1).tolist()
+        rest = problem.trial(_without(trial.changes, (change,)))
+        _, with_layover, paid = (trial.usage - rest.usage).hours.sum(axis=1).tolist()
         return Earning(
             change,
-            gain=problem.yardstick.rise(access) - problem.yardstick.rise(without),
+            gain=problem.yardstick.rise(self._access) - problem.yardstick.rise(without),
             hours=problem.timetable.effect(change, trial.changes).hours,
             hours_with_layover=with_layover,
             paid_hours=paid,
-            access=access - without,
+            access=self._access - without,
             trips_changed=trial.upheaval.trips - rest.upheaval.trips,
-            is_estimate=self._is_estimate,
+            is_estimate=_is_too_long(problem, trial),
         )
 
     def earnings(self) -> list[Earning]:
-        if self._is_estimate:
-            return self._problem.threads.map(self._earning, self._trial.changes)
-        return [self._earning(change) for change in self._trial.changes]
+        alone = self._without[: len(self._trial.changes)]
+        return [self._earning(change, without) for (change,), without in alone]
 
     def causes(self) -> dict[int, np.ndarray]:
         """By changed line: the access that each community would lose, were its changes undone."""
-        problem = self._problem
-        found = {}
-        for line, own in self._trial.by_line.items():
-            rest = self._trial_of(
-                tuple(change for change in self._trial.changes if change not in own)
-            )
-            found[line] = problem.access(self._trial) - problem.access(rest)
-        return found
+        without = dict(self._without)
+        by_line = self._trial.by_line.items()
+        return {line: self._access - without[changes] for line, changes in by_line}
 
 
 def toll_of(problem: DayProblem, trial: Trial) -> Toll:
     """Each rider sets out at the same minute as today."""
     travellers = problem.exact.travellers
-    before = problem.exact.loads(problem.today)
-    after = problem.exact.loads(trial)
+    before = problem.today.loads
+    after = trial.loads
     longer_min = (after.seconds - before.seconds) / 60
-    riders = travellers.riders_each * np.array(
+    riders = problem.exact.riders_each * np.array(
         [longer_min >= NOTICED_MIN, longer_min <= -NOTICED_MIN]
     )
     old_line = np.r_[problem.today.runs[:, LINE], -1][before.first_run]

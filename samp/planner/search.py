@@ -1,55 +1,50 @@
-"""Plan a day: the one place where the search's parts are put together and run."""
+"""Plan a day: run the search's rounds, resume them, and decide under which limits they run."""
 
+import glob
 import time
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
-from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
 from samp.compute.checkpoint import Checkpoint, Step, settings_that_matter
+from samp.compute.rounding import rounded
 from samp.compute.threads import quick_turns
 from samp.errors import SampError, some
 from samp.notes import Notes, log
-from samp.planner.appraisal import Appraisal
+from samp.planner import giving_way
 from samp.planner.day_problem import DayProblem, Rulebook
-from samp.planner.params import SearchParams
-from samp.planner.progress_state import (
+from samp.planner.explanation import without_idle_changes
+from samp.planner.merit import POINTS
+from samp.planner.params import SearchParams, params_for
+from samp.planner.rounds import Brief, Rounds
+from samp.planner.state import (
     CHECKPOINT_FORMAT,
-    Progress,
-    StoredProgress,
+    State,
+    StoredState,
+    plan_of_an_earlier_format,
     restored,
     stored,
 )
-from samp.planner.rounds import Rounds
-from samp.progress import progress_bar
-from samp.timetable.changes import Change, Changes
-from samp.timetable.day_timetable import Timetable
-from samp.timetable.format_1 import from_format_1
-from samp.timetable.plan_records import changes_of, records_of
-from samp.timetable.runs import FIRST, LAST
+from samp.planner.trial import Trial
+from samp.planner.usual_limits import eased_limits
+from samp.timetable.changes import Changes
+from samp.timetable.plan_records import records_of
 
-SAVE_EVERY_S = 5.0
-_USUAL_CALLS = 100_000
-# The defaults that keep a plan short, familiar and gentle, in the order in which they give way to
-# what the user has asked for. The last do not give way to a start: its changes are undone first.
-_GIVING_WAY = (
-    ("routes_changed", "trips_changed", "blocks"),
-    ("either_way_loss", "full_trips", "riders_slowed", "community_loss"),
-    ("period_loss", "frequent_min", "pulses", "clock_face", "whole_service"),
-    ("longest_headway_min", "anchors", "turning_places"),
-)
-ATTEMPTS = len(_GIVING_WAY)  # after the first; each has a checkpoint of its own
+_PATIENCE = 2  # rounds in a row that gain next to nothing
+_MENDING = 3  # a plan that breaks a limit gets this many times the rounds
 
 
 @dataclass(frozen=True)
 class Found:
+    """The result of a search."""
+
     changes: Changes
     rules: Rulebook  # with any default that has given way
     history: list[Step] = field(default_factory=list)
     finished: bool = True
-    pool: dict[Change, Appraisal] = field(default_factory=dict)  # all that was tried
+    state: State | None = None  # for a further search
 
 
 @dataclass(frozen=True)
@@ -57,121 +52,176 @@ class Watch:
     """How a search is followed and stopped."""
 
     checkpoint: Path | None = None
-    show_progress: bool = False
     go_on: Callable[[float], bool] = lambda share_done: True
+
+    def part(self, name: str, begins: float = 0.0, ends: float = 1.0) -> "Watch":
+        """For one of several searches, with a checkpoint and a share of the progress of its own."""
+        path = self.checkpoint and self.checkpoint.with_suffix(f".{name}.json")
+        return Watch(path, lambda share: self.go_on(begins + share * (ends - begins)))
+
+    def clear(self) -> None:
+        """Remove the checkpoint, and those of its parts. One that was set aside stays."""
+        if self.checkpoint:
+            for path in self.checkpoint.parent.glob(f"{glob.escape(self.checkpoint.stem)}.*json"):
+                if not path.name.endswith(".unused.json"):
+                    path.unlink(missing_ok=True)
+
+    def until(self, seconds: float | None) -> "Watch":
+        """One that also stops the search once so much time has passed from now."""
+        deadline = time.monotonic() + (seconds or np.inf)
+        return replace(self, go_on=lambda share: self.go_on(share) and time.monotonic() < deadline)
 
 
 class NoPlan(SampError):
-    pass
+    """No plan was found that is within the limits."""
 
 
-def params_for(problem: DayProblem, share: float = 1.0) -> SearchParams:
-    runs = problem.today.own_runs
-    lanes = (0.75 + np.ceil(len(problem.network.facilities) / 16) / 4) ** 0.5
-    size = (runs[:, LAST] - runs[:, FIRST]).sum() * lanes / _USUAL_CALLS
-    routes = sum(bool(line.sides) for line in problem.timetable.lines.values())
-    return SearchParams.for_effort(share * problem.settings.search.effort, float(size), routes)
-
-
-def _identity(problem: DayProblem, rules: Rulebook, start: Changes, params: SearchParams) -> list:
-    settings = problem.settings.model_copy(update={"limits": rules.settings})
-    today = [
-        problem.yardstick.today_value,
-        problem.today.riders_min,
-        int(problem.timetable.today.sum()),
-    ]
-    given = [sorted(rules.baseline.stated), problem.given.periods, records_of(start), vars(params)]
-    return [problem.network.fingerprint(), *settings_that_matter(settings), today, *given]
-
-
-def _left_by_an_earlier_search(state: dict, timetable: Timetable) -> list[Change] | None:
-    """The best changes in a checkpoint of format 1 or 2, whose estimates are of other limits."""
-    try:
-        if "anchor" in state:
-            changes = from_format_1(timetable, state["best"] or state["plan"])
-        elif state and "phase" not in state:
-            changes = changes_of(state["plan"], "the checkpoint")
-        else:
-            return None
-    except (KeyError, IndexError, TypeError, ValueError):
-        return None
-    return [change for change in changes if not timetable.misfit(change)]
-
-
-def _no_plan(rounds: Rounds, rules: Rulebook) -> NoPlan:
-    trial = rounds.at.trial
+def _no_plan(trial: Trial, rules: Rulebook) -> NoPlan:
     findings = [
-        at for limit in rules.limits if not limit.allows(trial) for at in limit.findings(trial)
+        found
+        for limit in rules.limits
+        if not limit.allows(trial)
+        for found in limit.findings(trial)
     ]
-    broken = [f"{at['limit']} ({at['detail']})" for at in findings if at["status"] != "met"]
+    broken = [f"{one['limit']} ({one['detail']})" for one in findings if one["status"] != "met"]
     return NoPlan(
         f"No plan was found that meets the limits. The last one tried breaks {'; '.join(broken)}. "
         "Relax one of them, or raise search.effort."
     )
 
 
-def run_rounds(
+def _checkpoint(
+    path: Path, problem: DayProblem, rules: Rulebook, start: Changes, params: SearchParams
+) -> Checkpoint[StoredState]:
+    settings = problem.settings.model_copy(update={"limits": rules.settings})
+    # To six figures, so that another machine can take the search up.
+    today = f"{problem.yardstick.today_value:.6g} {problem.today.riders_min:.6g}"
+    feed = [today, int(problem.timetable.today.sum()), problem.given.periods]
+    given = [sorted(rules.baseline.stated), records_of(start), vars(params)]
+    identity = [problem.network.fingerprint(), *settings_that_matter(settings), feed, *given]
+    return Checkpoint(path, identity, StoredState, CHECKPOINT_FORMAT)
+
+
+def _resumed(
+    store: Checkpoint[StoredState], problem: DayProblem, rules: Rulebook, fresh: State, brief: Brief
+) -> tuple[State, Brief]:
+    """The checkpoint's state; or a fresh one, with the best plan of an earlier release's search."""
+    plan = plan_of_an_earlier_format(store.peek(), problem.timetable)
+    if plan is None:
+        earlier = store.load()
+        return restored(earlier) if earlier else fresh, brief
+    if plan and rules.allows(problem.trial(plan)):
+        log.info(f"Resuming from {store.path}: from its best plan, of {len(plan)} changes.")
+        return replace(fresh, plan=plan), brief
+    log.info(f"Resuming from {store.path}: its {len(plan)} changes are tried first.")
+    return fresh, replace(brief, proposed=(*brief.proposed, *plan))
+
+
+def _record(state: State, problem: DayProblem, rules: Rulebook, plan: Trial, took_s: float) -> None:
+    history = state.history
+    objective = problem.objective(plan)
+    step = Step(
+        iteration=len(history),
+        phase="timetable" if history else "start",
+        seconds=round(took_s + (history[-1]["seconds"] if history else 0), 3),
+        objective=objective,
+        best=objective if rules.allows(plan) else None,
+    )
+    history.append(step)
+
+
+def _run(
     problem: DayProblem,
     rules: Rulebook,
-    progress: Progress,
+    state: State,
     params: SearchParams,
-    held: Collection[int] = (),
-    watch: Watch | None = None,
+    brief: Brief,
+    watch: Watch,
 ) -> Found:
-    watch = watch or Watch()
-    began = saved = time.monotonic()
-    limit_s = problem.settings.search.time_limit_s or np.inf
-    store = None
-    if watch.checkpoint:
-        store = Checkpoint(
-            watch.checkpoint,
-            _identity(problem, rules, progress.plan, params),
-            StoredProgress,
-            CHECKPOINT_FORMAT,
-        )
-        if (left := _left_by_an_earlier_search(store.peek(), problem.timetable)) is not None:
-            log.info(f"Resuming from {store.path}: its {len(left)} changes are tried first.")
-            progress.queue += left
-        elif earlier := store.load():
-            progress = restored(earlier)
-    seconds_before = progress.seconds
-    with (
-        problem.threads.serial_blas(),
-        quick_turns(),
-        progress_bar("timetable", "%", watch.show_progress, total=100) as bar,
-    ):
-        rounds = Rounds(problem, rules, params, progress, held)
-        while time.monotonic() - began < limit_s and rounds.step():
-            progress.seconds = seconds_before + time.monotonic() - began
-            bar.update(int(100 * rounds.share_done) - bar.n)
-            if not watch.go_on(rounds.share_done):
-                break
-            if store and time.monotonic() - saved >= SAVE_EVERY_S:
-                store.save(stored(progress))
-                saved = time.monotonic()
-    if rounds.at.violation:
-        raise _no_plan(rounds, rules)
-    return Found(progress.plan, rules, progress.history, progress.phase == "done", progress.pool)
+    """The main loop."""
+    store = watch.checkpoint and _checkpoint(watch.checkpoint, problem, rules, state.plan, params)
+    if store:
+        state, brief = _resumed(store, problem, rules, state, brief)
+    rounds = Rounds(problem, rules, params, state, brief)
+    if not state.history:
+        _record(state, problem, rules, rounds.plan, 0.0)
+
+    def has_more_to_do() -> bool:
+        is_broken = state.history[-1]["best"] is None
+        return state.stalled < _PATIENCE and state.round < params.rounds * _MENDING**is_broken
+
+    def go_on(share: float) -> bool:
+        return watch.go_on(min((state.round + share) / params.rounds, 1))
+
+    with problem.threads.serial_blas(), quick_turns():
+        is_going = True
+        while is_going and has_more_to_do():
+            began = time.monotonic()
+            is_going = rounds.step(go_on)
+            _record(state, problem, rules, rounds.plan, time.monotonic() - began)
+            if store and is_going:
+                store.save(stored(state))
+        if not rules.allows(plan := rounds.plan):
+            raise _no_plan(plan, rules)
+        began = time.monotonic()
+        if is_going:
+            plan = without_idle_changes(problem, rules, plan, brief.held, brief.least_gain)
+        if plan is not rounds.plan:
+            _record(state, problem, rules, plan, time.monotonic() - began)
+    return Found(plan.changes, rules, state.history, is_going, state)
 
 
-def _turned_off(rules: Rulebook, names: Iterable[str]) -> dict[str, object]:
-    """The settings under which these limits do not hold."""
-    settings: dict[str, object] = {}
-    for name in names:
-        if name == "anchors":  # it lists more of them
-            settings["not_anchors"] = ["all"]
-        else:
-            settings[name] = False if isinstance(getattr(rules.settings, name), bool) else None
-    return settings
+def gain_in_points(problem: DayProblem, changes: Changes) -> float:
+    return float(rounded(POINTS * problem.yardstick.rise(problem.access(problem.trial(changes)))))
 
 
-def _without_defaults(
-    rules: Rulebook, defaults: dict[str, object], why: str, notes: Notes
-) -> Rulebook:
-    if defaults:
-        names = ", ".join(f"limits.{name}" for name in defaults)
-        notes.warn(names, f"the default gives way, since {why}. To hold it, set it yourself.")
-    return rules.but(**defaults) if defaults else rules
+def _as_defaults_give_way(
+    problem: DayProblem,
+    rules: Rulebook,
+    state: State,
+    params: SearchParams,
+    brief: Brief,
+    watch: Watch,
+    notes: Notes,
+) -> Found:
+    """Search again without more of the defaults, for as long as no plan is found."""
+    groups = list(filter(None, giving_way.default_groups(rules)))
+    dropped: list[str] = []
+    in_force = rules
+    attempt = watch
+    while True:
+        try:
+            found = _run(problem, in_force, state.anew(state.plan), params, brief, attempt)
+            break
+        except NoPlan:
+            if not (groups and watch.go_on(0)):
+                raise
+            dropped += groups.pop(0)
+            in_force = rules.but(**giving_way.turned_off(rules, dropped))
+            attempt = watch.part(str(len(groups)))
+    if not dropped:
+        return found
+    unmet = some(rules.broken_by(problem.trial(state.plan)))
+    plan = problem.trial(found.changes)
+    return replace(found, rules=giving_way.for_a_plan(rules, dropped, plan, unmet, notes))
+
+
+def _under_usual_limits(
+    problem: DayProblem,
+    rules: Rulebook,
+    start: Changes,
+    params: SearchParams,
+    brief: Brief,
+    watch: Watch,
+) -> Found | None:
+    """The plan that the user would have had without easing any limit, if they have eased one."""
+    if not (defaults := eased_limits(rules)):
+        return None
+    stated = rules.baseline.stated - set(defaults)
+    usual = problem.rulebook(rules.settings.model_copy(update=defaults), stated)
+    if not usual.allows(problem.trial(start)):
+        return None
+    return _run(problem, usual, State(start), params, brief, watch)
 
 
 def search(
@@ -185,66 +235,37 @@ def search(
     watch: Watch | None = None,
     notes: Notes | None = None,
 ) -> Found:
-    """With a `share` of the usual effort. The `held` lines stay as the start has them.
+    """The best plan that a `share` of the usual effort finds. `held` lines stay as in the start.
 
-    The `proposed` changes are tried beside those that the operators propose.
+    The `proposed` changes are tried beside those that the operators propose. A default that
+    contradicts the start, or a limit that the user has set, gives way with a note.
 
-    A default that contradicts the start, or a limit that the user has set, gives way with a note.
+    Where the user has eased a limit, it goes on from the plan that the default would give, so
+    that easing never costs gain.
     """
     rules = rules or problem.rules
     notes = Notes() if notes is None else notes
+    watch = (watch or Watch()).until(problem.settings.search.time_limit_s)
     params = params_for(problem, share)
-    groups = [
-        [name for name in group if name not in rules.baseline.stated] for group in _GIVING_WAY
-    ]
     if start:
-        trial = problem.trial(start)
-        broken = {own.setting for own in rules.limits if not own.allows(trial)}
-        gives_way = (name for name in chain(*groups[:-1]) if f"limits.{name}" in broken)
-        defaults = _turned_off(rules, gives_way)
-        if "limits.protected" in broken and "protected" not in rules.baseline.stated:
-            lines = np.flatnonzero(rules.protected.excess(trial))
-            defaults["unprotected"] = [
-                *rules.settings.unprotected,
-                *problem.network.lines["line"][lines],
-            ]
-        rules = _without_defaults(rules, defaults, "the plan to start from is past it", notes)
-    asked = rules
-    dropped: list[str] = []
-    while True:
-        try:
-            found = run_rounds(
-                problem, rules, Progress(start, queue=list(proposed)), params, held, watch
-            )
-            break
-        except NoPlan:
-            if not (groups := list(filter(None, groups))) or (watch and not watch.go_on(0)):
-                raise
-            dropped += groups.pop(0)
-            rules = asked.but(**_turned_off(asked, dropped))
-            if watch and watch.checkpoint:
-                watch = replace(
-                    watch, checkpoint=watch.checkpoint.with_suffix(f".{len(groups)}.json")
-                )
-    trial = problem.trial(found.changes)
-    broken = {own.setting for own in asked.limits if dropped and not own.allows(trial)}
-    needed = _turned_off(asked, (name for name in dropped if f"limits.{name}" in broken))
-    unmet = some(
-        own.setting for own in asked.limits if needed and not own.allows(problem.trial(start))
-    )
-    return replace(
-        found, rules=_without_defaults(asked, needed, f"no plan within it meets {unmet}", notes)
-    )
+        rules = giving_way.for_a_start(rules, problem.trial(start), notes)
+    brief = Brief(held, proposed)
+    state = State(start)
+    first_half = watch.part("usual", 0, 0.5)
+    usual = _under_usual_limits(problem, rules, start, params, brief, first_half)
+    if usual and usual.state:
+        state = usual.state.anew(usual.changes)
+        brief = replace(brief, least_gain=gain_in_points(problem, usual.changes))
+        watch = replace(watch, go_on=watch.part("eased", 0.5).go_on)
+    return _as_defaults_give_way(problem, rules, state, params, brief, watch, notes)
 
 
 def search_on(problem: DayProblem, found: Found, rules: Rulebook, rounds: int) -> Found:
-    """A few more rounds under other limits, with all that has been tried so far."""
-    params = params_for(problem).for_a_sequel(rounds)
-    progress = Progress(
-        found.changes,
-        version=1 + max((own.version for own in found.pool.values()), default=0),
-        pool=dict(found.pool),
+    """A few more rounds under looser limits. The gain does not fall."""
+    state = found.state.anew(found.changes) if found.state else State(found.changes)
+    has_new_cuts = rules.settings.longest_headway_min != found.rules.settings.longest_headway_min
+    brief = Brief(
+        with_cuts=has_new_cuts or not found.state,
+        least_gain=gain_in_points(problem, found.changes),
     )
-    if rules.settings.longest_headway_min == found.rules.settings.longest_headway_min:
-        progress.phase = "rounds"  # no new cut has become possible
-    return run_rounds(problem, rules, progress, params)
+    return _run(problem, rules, state, params_for(problem).for_a_sequel(rounds), brief, Watch())

@@ -1,6 +1,7 @@
 """What a looser limit would buy: one limit eased, and whole curves."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, TypedDict
 
 from samp.config.curve_points import default_points, more_buses
@@ -8,12 +9,12 @@ from samp.errors import SampError
 from samp.planner.day_problem import DayProblem, Rulebook
 from samp.planner.limits.upheaval import RoutesChanged
 from samp.planner.limits.vehicles import flexible_pools
-from samp.planner.search import Found, params_for, search, search_on
+from samp.planner.search import Found, search, search_on
 from samp.timetable.changes import Changes
 
 QUICK = 0.3  # of a full search's effort
-_EASING_ROUNDS = 2
-_POINT_ROUNDS = 4
+_MOST_EASINGS = 3
+_POINT_ROUNDS = 2
 
 
 class Easing(TypedDict):
@@ -56,9 +57,8 @@ def eased(problem: DayProblem, found: Found) -> list[Easing]:
     binding = {at["limit"] for at in findings if at["status"] == "binding"}
     easings = [own for own in _easings(found.rules, _buses(problem)).items() if own[0] in binding]
     results = []
-    for limit, (words, limits) in easings[: params_for(problem).easings]:
-        rounds = _EASING_ROUNDS if "longest_headway_min" in limits else 1
-        further = search_on(problem, found, found.rules.but(**limits), rounds)
+    for limit, (words, limits) in easings[:_MOST_EASINGS]:
+        further = search_on(problem, found, found.rules.but(**limits), 1)
         results.append(
             Easing(limit=limit, eased=words, gain=problem.gain(problem.trial(further.changes)))
         )
@@ -96,9 +96,7 @@ def trade_off(
             start = main
         try:
             if found:
-                found = search_on(
-                    problem, Found(start, rules, pool=found.pool), rules, _POINT_ROUNDS
-                )
+                found = search_on(problem, replace(found, changes=start), rules, _POINT_ROUNDS)
             else:
                 found = search(problem, start, rules=rules, share=QUICK)
         except SampError as error:

@@ -6,6 +6,7 @@ from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from samp.city.held import BothWays
+from samp.routing.router import Loads
 from samp.timetable.blocks import Blocks, Usage
 from samp.timetable.changes import Changes, DrawnChange
 from samp.timetable.day_timetable import Timetable, Upheaval
@@ -41,6 +42,8 @@ class Gauge(Protocol):
 
     def riders_min(self, trial: "Trial") -> float: ...
 
+    def loads(self, trial: "Trial") -> Loads: ...
+
     def riding(self, trial: "Trial") -> Riding: ...
 
 
@@ -53,6 +56,17 @@ class Trial:
 
     def line_runs(self, line: int) -> np.ndarray:
         return self.timetable.line_runs(line, self.by_line.get(line, ()))
+
+    def by_line_with(self, line: int, changes: Changes) -> dict[int, Changes]:
+        """`by_line`, if one line had other changes."""
+        by_line = sorted((self.by_line | {line: changes}).items())
+        return {number: of_line for number, of_line in by_line if of_line}
+
+    def part(self, is_kept: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Some of the runs, and the through rides among them."""
+        row = np.cumsum(is_kept) - 1
+        seats = self.seats.reshape(-1, 2)
+        return self.runs[is_kept], row[seats[is_kept[seats].all(axis=1)]]
 
     def driven(self, line: int) -> np.ndarray:
         """The line's runs as they are routed. A draft's differ from those that the limits see."""
@@ -116,6 +130,10 @@ class Trial:
     def riders_min(self) -> float:
         """Today's riders' total time, door to door."""
         return self._gauge.riders_min(self)
+
+    @lazy
+    def loads(self) -> Loads:
+        return self._gauge.loads(self)
 
     @lazy
     def riding(self) -> Riding:

@@ -1,6 +1,6 @@
 """The stages that plan on the timetable, or score a plan of changes."""
 
-from dataclasses import replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -12,11 +12,11 @@ from samp.frequency.store import load_network
 from samp.notes import Notes, log
 from samp.outputs.plan.accounts import account_of
 from samp.outputs.plan.day_record import PlannedTrial, day_record, plan_record
-from samp.outputs.plan.record import Record, gain_bound, headline, write_record
+from samp.outputs.plan.record import Record, headline, write_record
 from samp.planner import trade_offs
 from samp.planner.day_problem import DayProblem
-from samp.planner.search import ATTEMPTS, Found, Watch, search
-from samp.planner.upper_bound import highest_objective
+from samp.planner.search import Found, Watch, search
+from samp.progress import LongTask
 from samp.stages.comparing import draft_record
 from samp.stages.drawing import as_adopted, how_sure, search_with_new_routes
 from samp.stages.given_plans import WEEKDAY, DayPlan, GivenPlan
@@ -24,6 +24,12 @@ from samp.stages.job import Job
 from samp.stages.posing import Dates, Poser, service_days
 from samp.timetable.changes import Changes
 from samp.timetable.day_timetable import Timetable
+
+# Shares of the progress bar: of one day's part, and then of the whole.
+_SEARCH_BEGINS = 0.05
+_SEARCH_ENDS = 0.75
+_EASING_ENDS = 0.85
+_DAYS_END = 0.95
 
 
 def _note_unused(settings: SearchSettings, notes: Notes) -> None:
@@ -70,23 +76,30 @@ def _searched(
     """Only the weekday's search draws routes."""
     problem.note_what_stays(notes)
     problem.note_fewer_riders(notes)
-    checkpoint = watch.checkpoint and watch.checkpoint.with_suffix(f".{day}.json")
-    watch = replace(watch, checkpoint=checkpoint)
     if poser.settings.limits.new_routes and day == WEEKDAY:
         return search_with_new_routes(poser, problem, start, watch, notes)
     return problem, search(problem, start, watch=watch, notes=notes)
 
 
 def _headroom(problem: DayProblem, found: Found) -> dict[str, Any]:
-    """What no plan on these lines can pass, and what easing a limit would buy."""
-    longest_min = problem.given.routing.longest_trip_min
-    highest = highest_objective(
-        problem.yardstick, problem.journey, problem.timetable.day, problem.trips, longest_min
-    )
-    return {
-        "gain_bound": gain_bound(problem.yardstick.today_value, highest),
-        "eased": trade_offs.eased(problem, found) if found.finished else [],
-    }
+    """What easing a limit would buy. No bound on the gain is near enough to be of use."""
+    return {"gain_bound": None, "eased": trade_offs.eased(problem, found) if found.finished else []}
+
+
+@dataclass(frozen=True)
+class _DayProgress:
+    """One day's part of the progress bar."""
+
+    task: LongTask
+    day: int
+    days: int
+
+    def reach(self, share: float, step: str | None = None) -> None:
+        self.task.reach(_DAYS_END * (self.day + share) / self.days, step)
+
+    def searching(self, share: float) -> bool:
+        self.reach(_SEARCH_BEGINS + share * (_SEARCH_ENDS - _SEARCH_BEGINS), "searching")
+        return True
 
 
 def planned_record(
@@ -95,8 +108,9 @@ def planned_record(
     network: Network,
     today: Path,
     start: Start | None,
-    watch: Watch,
     alone: bool,
+    task: LongTask,
+    checkpoint: Path | None = None,
 ) -> Record:
     """A plan that stands `alone`, and not as one of a sweep, also gets what its report needs."""
     _note_unused(settings, job.notes)
@@ -106,22 +120,28 @@ def planned_record(
     days = {}
     plans = []
     figures: dict[str, Any] = {"eased": []} if alone else {}
-    for name, (dates, day) in service_days(
-        city, network, poser.ground.weekday, city.service.days
-    ).items():
+    wanted = service_days(city, network, poser.ground.weekday, city.service.days)
+    for number, (name, (dates, day)) in enumerate(wanted.items()):
+        progress = _DayProgress(task, number, len(wanted))
+        progress.reach(0, "routing today's trips")
         problem = poser.problem(listed, day, start.where if start else "")
         problem.note_short_service(job.notes)
         given = start.on(problem.timetable, name) if start else DayPlan(())
         found = Found(given.changes, problem.rules)
         if not settings.score_only:
+            progress.searching(0)
+            watch = Watch(checkpoint, progress.searching).part(name)
             problem, found = _searched(poser, problem, given.changes, name, watch, job.notes)
         if name == WEEKDAY and not settings.score_only:
+            progress.reach(_SEARCH_ENDS, "easing the limits")
             figures |= _headroom(problem, found) if alone else {}
             problem, found = as_adopted(poser, problem, found, given.changes)
+        progress.reach(_EASING_ENDS, "explaining the plan")
         plans.append(_planned(problem, found, dates, given.fleet if settings.score_only else None))
         if name == WEEKDAY and problem.given.drawings:
             figures |= how_sure(poser, problem, plans[0].trial, job.notes)
         days[name] = day_record(plans[-1], account_of(problem, plans[-1].trial, name, alone), alone)
+    task.reach(_DAYS_END, "counting the riders by line")
     record = plan_record(plans[0], days, job.notes, alone)
     record["summary"] |= figures
     drawings = {(d.route, d.course): d for own in plans for d in own.problem.given.drawings}
@@ -143,12 +163,11 @@ def solve(
         record = draft_record(Poser(built, settings, today, job.threads), settings.draft, job.notes)
     else:
         start = GivenPlan(source, built, settings.city.service, job.notes) if source else None
-        record = planned_record(job, settings, built, today, start, Watch(checkpoint, alone), alone)
+        with LongTask("timetable", shown=alone) as task:
+            record = planned_record(job, settings, built, today, start, alone, task, checkpoint)
     write_record(job.output, record)
     for day in record["trips"]["days"]:
-        # A search begins anew whenever defaults give way.
-        for suffix in ("", *(f".{attempt}" for attempt in range(ATTEMPTS))):
-            checkpoint.with_suffix(f".{day}{suffix}.json").unlink(missing_ok=True)
+        Watch(checkpoint).part(day).clear()
     log.info(headline(record))
 
 
