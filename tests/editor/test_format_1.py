@@ -41,7 +41,9 @@ def test_a_checkpoint_is_taken_up(built, tmp_path, caplog):
     with caplog.at_level(logging.INFO, "samp"):
         found = search(problem, share=0.05, watch=Watch(checkpoint))
     assert "Resuming" in caplog.text
-    assert any(change.kind == "trips" for change in found.pool)  # which no operator proposes
+    columns = (column for of_line in found.state.pool.values() for column in of_line)
+    # No operator proposes that kind.
+    assert any(change.kind == "trips" for column in columns for change in column.changes)
     assert not list(tmp_path.glob("*unused*"))
 
 

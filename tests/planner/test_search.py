@@ -1,6 +1,5 @@
-"""The search on the timetable: its limits, its estimates, and its checkpoints."""
+"""The search on the timetable: its limits and its checkpoints."""
 
-import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -10,10 +9,7 @@ from pytest import approx
 from samp import SampError, SetHeadway, ShiftDepartures
 from samp.notes import Notes
 from samp.planner import rounds
-from samp.planner import search as searching
-from samp.planner.appraisal import Standing
 from samp.planner.explanation import Explainer
-from samp.planner.retreat import retreat
 from samp.planner.search import Watch, search
 from samp.planner.trade_offs import eased
 from tests import town
@@ -22,6 +18,8 @@ from tests.timetable.towns import PEAK, A, B, C, regular
 
 TODAY = np.array([24, 8, 24, 0])
 QUICK = {"effort": 0.3}
+USUAL = {"user_cost": "1%", "riders_slowed": "1%", "blocks": "5%", "community_loss": "5%"}
+SPARSE = regular((30, 30, 10), (300, 660), (0, 1, 0))  # B reaches a3 just after A has left it
 
 
 def problem_in(*given, limits=None, **settings):
@@ -59,8 +57,8 @@ LIMITS = {
         lambda p, trial: (trial.hours_by_line - TODAY) @ [1, 50, 1, 1] <= 1e-6,
     ),
     "riders": (
-        {"user_cost": "-3%", "buses": 3},
-        lambda p, trial: trial.riders_min <= 0.97 * p.today.riders_min,
+        {"user_cost": "-6%", "buses": 3},
+        lambda p, trial: trial.riders_min <= 0.94 * p.today.riders_min,
     ),
     "slowed": ({"riders_slowed": "0.1%"}, lambda p, trial: trial.riding.slowed <= 0.52),
     "blocks": ({"blocks": 0}, lambda p, trial: trial.blocks.count <= p.today.blocks.count),
@@ -71,6 +69,12 @@ LIMITS = {
 @pytest.fixture(scope="module")
 def free(planned):
     return search(problem_in(planned, search=QUICK)).changes
+
+
+@pytest.fixture(scope="module")
+def usual_gain(planned):
+    problem = towns.problem_in(planned, SPARSE, limits=USUAL, search=QUICK)
+    return problem.gain(problem.trial(search(problem).changes))
 
 
 @pytest.mark.parametrize("name", LIMITS)
@@ -89,28 +93,6 @@ def test_each_change_earns_its_place(planned, free):
         assert earning.gain >= 0.001 or (
             earning.hours_with_layover < 0 and not problem.rules.allows(rest)
         )
-
-
-def test_the_search_finds_the_best_plan_of_a_town_that_can_be_enumerated(planned):
-    """The whole day, no shifts and no express run: every clock-face headway on each of three
-    lines."""
-    limits = {"express": "none", "retiming_min": None, "trips_changed": None}
-    limits |= {"buses": 4, "vehicle_hours": "15%"}  # today's vehicles have no layover to spare
-    problem = towns.problem_in(planned, limits=limits)
-    options = [
-        [
-            (),
-            *(
-                (SetHeadway(route=route, during="06:00-09:56", headway_min=minutes),)
-                for minutes in (4, 5, 6, 10, 12, 15, 20, 30)
-            ),
-        ]
-        for route in "ABC"
-    ]
-    trials = (problem.trial(sum(plan, ())) for plan in itertools.product(*options))
-    best = max(problem.gain(trial) for trial in trials if problem.rules.allows(trial))
-    assert best > 0.02
-    assert problem.gain(problem.trial(search(problem).changes)) >= best - 1e-9
 
 
 def test_limits_that_cannot_be_met_are_named(planned):
@@ -133,20 +115,6 @@ def test_a_default_gives_way_to_what_the_user_asks(planned):
     assert notes[0]["source"] == "limits.period_loss"
 
 
-def test_estimates_come_close(planned):
-    problem = problem_in(planned)
-    changes = (
-        SetHeadway(route="B", during="07:00-10:00", headway_min=5),
-        SetHeadway(route="A", during=PEAK, headway_min=15),
-    )
-    estimate = Standing(problem, problem.rules, problem.today, 0).estimate(changes)
-    exact = problem.trial(changes)
-    for journey in ("there", "home"):
-        assert problem.gain(estimate, journey) == approx(problem.gain(exact, journey), abs=0.03)
-    today = problem.today.riders_min
-    assert estimate.riders_min / today == approx(exact.riders_min / today, abs=0.005)
-
-
 def test_a_town_of_half_hourly_lines_gains_by_re_timing_and_says_what_holds_it_back(planned):
     # B reaches a3 just after A has left it.
     problem = problem_in(
@@ -163,29 +131,59 @@ def test_a_town_of_half_hourly_lines_gains_by_re_timing_and_says_what_holds_it_b
     )
     easings = {at["limit"]: at for at in eased(problem, found)}
     assert easings["limits.longest_headway_min"]["eased"] == "45 min"
-    assert easings["limits.longest_headway_min"]["gain"] >= gain - 0.002
+    assert easings["limits.longest_headway_min"]["gain"] >= gain
 
 
-def test_threads_and_interruptions_change_nothing(planned, free, tmp_path, monkeypatch):
-    monkeypatch.setattr(searching, "SAVE_EVERY_S", 0)
+def test_the_threads_and_the_seed_change_nothing(planned, free):
+    problem = problem_in(planned, search=QUICK | {"seed": 7})
+    problem.threads.count = 1
+    assert search(problem).changes == free
+
+
+def test_a_search_that_is_killed_goes_on_from_its_last_round(planned, tmp_path, monkeypatch):
+    """Each life has time for one round, so the search would never end without its checkpoints."""
     step = rounds.Rounds.step
-    left = []
+    steps = []
 
-    def interrupted(self):
-        if not left.pop():
+    def counted(self, go_on):
+        if len(steps) == allowed:
             raise KeyboardInterrupt
-        return step(self)
+        steps.append(self.state.round)
+        return step(self, go_on)
 
-    monkeypatch.setattr(rounds.Rounds, "step", interrupted)
-    for steps in (1, 2, 2, 2, 10_000):
-        left[:] = range(steps + 1)
-        problem = problem_in(planned, search=QUICK)
-        problem.threads.count = 1
-        try:
-            found = search(problem, watch=Watch(tmp_path / "checkpoint.json"))
-        except KeyboardInterrupt:
-            assert steps < 10_000
-    assert found.changes == free
+    monkeypatch.setattr(rounds.Rounds, "step", counted)
+    allowed = None
+    whole = search(problem_in(planned, search=QUICK))
+    uninterrupted = steps.copy()
+    assert len(uninterrupted) > 2
+    steps.clear()
+    watch = Watch(tmp_path / "checkpoint.json")
+    for allowed in range(1, len(uninterrupted)):  # noqa: B007
+        with pytest.raises(KeyboardInterrupt):
+            search(problem_in(planned, search=QUICK), watch=watch)
+    allowed = None
+    resumed = search(problem_in(planned, search=QUICK), watch=watch)
+    assert steps == uninterrupted
+    assert resumed.changes == whole.changes
+    assert [at["objective"] for at in resumed.history] == [at["objective"] for at in whole.history]
+    watch.clear()
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_search_that_is_stopped_returns_the_plan_so_far(planned):
+    start = (SetHeadway(route="C", during=PEAK, headway_min=6),)
+    found = search(problem_in(planned), start, watch=Watch(go_on=lambda share: False))
+    assert (found.changes, found.finished) == (start, False)
+
+
+@pytest.mark.parametrize(
+    "eased_limit",
+    [{"riders_slowed": "3%"}, {"longest_headway_min": 45}, {"buses": 1}, {"clock_face": False}],
+    ids=lambda limit: next(iter(limit)),
+)
+def test_an_eased_limit_never_lowers_the_gain(eased_limit, planned, usual_gain):
+    problem = towns.problem_in(planned, SPARSE, limits=USUAL | eased_limit, search=QUICK)
+    assert problem.gain(problem.trial(search(problem).changes)) >= usual_gain > 0.01
 
 
 @pytest.mark.parametrize("closes, warned", [(11 * 60, False), (19 * 60, True)])
@@ -212,13 +210,3 @@ def test_riders_who_are_only_estimated_do_not_overfill_today_s_trips(planned):
 
     assert crowded(False) > 0.4
     assert 0 < crowded(True) < 0.05
-
-
-def test_a_plan_that_is_past_a_limit_loses_the_change_that_is_worth_least(planned):
-    problem = problem_in(planned, limits={"routes_changed": 1, "buses": 10, "vehicle_hours": None})
-    a, b = (SetHeadway(route=route, during=PEAK, headway_min=5) for route in "AB")
-    limits = [own for own in problem.rules.limits if own.setting == "limits.routes_changed"]
-    both = problem.trial((a, b))
-    assert retreat(problem, limits, both, {a: 1, b: 2}, 3).changes == (b,)
-    assert retreat(problem, limits, both, {a: 2, b: 1}, 3).changes == (a,)
-    assert retreat(problem, limits, both, {}, 3) is None

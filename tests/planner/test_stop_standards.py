@@ -15,9 +15,9 @@ from samp import (
     SetHeadway,
     ShiftDepartures,
 )
-from samp.planner.appraisal import Standing
-from samp.planner.harm import Harm
+from samp.planner.merit import Merit
 from samp.planner.search import search
+from samp.planner.standards import Standards
 from tests import town
 from tests.timetable.towns import PEAK, A, broken, leaving, problem_in
 
@@ -218,14 +218,16 @@ def test_filled_gaps_join_today_s_trips_where_a_headway_leaves_a_hole(planned):
 
 
 def test_harm_counts_only_those_who_lose(planned):
-    today = city(planned, line_a()).today
-    harm = Harm(today.minutes, pd.Series([100, 300, 600]).to_numpy(), 1000, most_slowed=0.01)
+    problem = city(planned, line_a(), riders_slowed="1%")
+    problem.network.communities["population"] = [100, 300, 600]
+    today = problem.today
+    harm = Merit(problem, problem.rules.settings).harm
     later = pd.DataFrame([2.25, -20, 0.2]).to_numpy()
     trial = type(today)(today.timetable, (), None)
     trial.minutes = replace(
         today.minutes, there=today.minutes.there + later, home=today.minutes.home + later
     )
-    trial.riding = today.riding._replace(slowed=4)
+    trial.riding = today.riding._replace(slowed=0.004 * problem.riders)
     assert harm(trial) == pytest.approx(0.1 * 2 + 5 * 0.004)
 
 
@@ -235,9 +237,9 @@ def test_the_search_does_not_halve_a_quiet_route_at_an_anchor_that_has_no_other(
     problem = city(planned, line_a(), empty)
     assert not broken(problem, hourly) & (AT_STOPS | OF_TURNS)
     assert "such as Gare a1 é, which goes from" in detail(problem, "anchors", hourly)
-    assert not Standing(problem, problem.rules, problem.today, 0).keeps_line_rules(hourly)
+    assert Standards(problem.rules.limits, problem.today).broken_by(A, (hourly,))
     overruled = city(planned, line_a(), empty, not_anchors="all")
-    assert Standing(overruled, overruled.rules, overruled.today, 0).keeps_line_rules(hourly)
+    assert not Standards(overruled.rules.limits, overruled.today).broken_by(A, (hourly,))
 
 
 def test_a_route_that_nobody_may_board_has_no_stops_to_judge(planned):

@@ -33,7 +33,8 @@ def test_the_wheel_runs_the_generated_city_in_a_folder_with_spaces(tmp_path):
 
     run(folder, python.with_name("samp"), "run", "demo.yaml")
     plan = summary(folder / "results/demo/main")
-    assert plan["gain_bound"] > plan["gain"] == plan["round_trip_gain"] > 0.005
+    assert plan["gain_bound"] is None
+    assert plan["gain"] == plan["round_trip_gain"] > 0.005
     assert 0.99 <= plan["paid_hours_final"] / plan["paid_hours_initial"] <= 1
     assert plan["user_cost_change"] <= 0.01
     report = (folder / "results/demo/main/report.html").read_text()
@@ -41,7 +42,6 @@ def test_the_wheel_runs_the_generated_city_in_a_folder_with_spaces(tmp_path):
         "The city is generated",
         "Disproportionate burden:",
         "and is not one",
-        "If nobody ever waited",
     ):
         assert words in report
     assert "title_vi_routes" in load_workbook(folder / "results/demo/main/tables.xlsx")

@@ -1,0 +1,61 @@
+"""The plan does not depend on the processor, nor on the last bits of an input."""
+
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from numpy._core._multiarray_umath import __cpu_dispatch__, __cpu_features__
+
+from samp.planner.search import search
+from tests import town
+from tests.running import ROOT
+from tests.timetable.towns import problem_in
+
+_PLAN = """
+import sys, samp
+city = samp.load_city(sys.argv[1])
+for change in samp.optimize(city).changes:
+    print(repr(change))
+"""
+
+
+@pytest.mark.skipif(not __cpu_features__.get("AVX2"), reason="there is no older way to run")
+def test_the_demo_s_plan_is_the_same_with_an_older_processor_s_routines(tmp_path):
+    newer = [name for name in __cpu_dispatch__ if __cpu_features__[name]]
+    machines = {
+        "new": {"OPENBLAS_CORETYPE": "Haswell"},
+        "old": {"OPENBLAS_CORETYPE": "Nehalem", "NPY_DISABLE_CPU_FEATURES": " ".join(newer)},
+    }
+    config = (ROOT / "config/demo.yaml").read_text() + "search: {effort: 0.2}\n"
+    plans = []
+    for name, settings in machines.items():
+        (folder := tmp_path / name).mkdir()
+        (folder / "demo.yaml").write_text(config)
+        command = [sys.executable, "-c", _PLAN, "demo.yaml"]
+        plans.append(subprocess.check_output(command, cwd=folder, env=os.environ | settings))
+    assert plans[0].count(b"route=") > 1
+    assert plans[0] == plans[1]
+
+
+def test_the_last_bits_of_the_inputs_change_nothing(planned):
+    def plan(seed):
+        rng = np.random.default_rng(seed)
+
+        def blurred(table, column):
+            noise = 1 + 1e-15 * rng.integers(-2, 3, len(table))
+            return table.assign(**{column: table[column] * noise})
+
+        def change(network):
+            return network.replaced(
+                od=blurred(network.od, "trips"),
+                communities=blurred(network.communities, "population"),
+                facilities=blurred(network.facilities, "capacity"),
+            )
+
+        limits = town.ROOM_TO_CUT | {"riders_slowed": "20%"}
+        problem = problem_in(planned, change=change, limits=limits, search={"effort": 0.3})
+        return search(problem).changes
+
+    assert plan(0) == plan(1) == plan(2) != ()
