@@ -10,7 +10,6 @@ from benchmarks.releases import Release
 from benchmarks.tools import BIN, ROOT, WORK, config_file, duration, table, timed
 from samp.files import read_json
 
-_LAST_RELEASE = "28808ac"
 _HEADINGS = "City|Gain|There|Home|With late buses|Changes|Routes|Minutes|Riders' time|Run"
 _COSTS = (
     "City|Residents slowed|Riders' trips slowed|Stops with fewer buses|Paid hours|Blocks|Vehicles"
@@ -98,41 +97,14 @@ def _eased(runs: list[Run]) -> str:
     return table("City|With this limit eased|Gain, after a short further search", rows)
 
 
-def _ratio(now: Run, then: Run) -> str:
-    times = f"{duration(now.seconds)} / {duration(then.seconds)}"
-    return f"{times} = **{now.seconds / then.seconds:.2f}**"
-
-
-def _beside(runs: list[Run], earlier: list[Run], commit: str) -> str:
-    rows = [
-        [
-            now.title,
-            *(f"{run.summary['gain']:+.1%}" for run in (then, now)),
-            *(f"{run.summary['riders_slowed']:,}" for run in (then, now)),
-            _ratio(now, then),
-        ]
-        for now, then in zip(runs, earlier, strict=True)
-    ]
-    return table(
-        f"City|Gain of {commit}|Gain|Trips that it slows|Trips slowed|Time against it", rows
-    )
+def ratio(now_s: float, then_s: float) -> str:
+    return f"{duration(now_s)} / {duration(then_s)} = **{now_s / then_s:.2f}**"
 
 
 def measure() -> str:
     demo = yaml.safe_load((ROOT / "config/demo.yaml").read_text())
-    real: list[tuple[dict[str, Any], dict[str, Any] | None]] = [
-        (cities.madison_2023(), None),
-        (cities.madison(), None),
-        (cities.las_palmas(), None),
-        (cities.las_palmas(), {"new_routes": 4}),
-        (cities.newport(), None),
-    ]
-    release = Release(_LAST_RELEASE)
-    runs = []
-    earlier = []
-    for city, limits in real:
-        runs.append(whole_run(city, limits))
-        earlier.append(whole_run(city, limits, release))
-    defaults = [run for run, (_, limits) in zip(runs, real, strict=True) if not limits]
-    tables = [plans_table([whole_run(demo), *runs]), _drawn(runs), _eased(defaults)]
-    return "\n\n".join([*tables, _beside(runs, earlier, release.commit)])
+    defaults = [cities.madison_2023(), cities.madison(), cities.las_palmas(), cities.newport()]
+    runs = [*map(whole_run, defaults)]
+    drawn = whole_run(cities.las_palmas(), {"new_routes": 4})
+    tables = plans_table([whole_run(demo), *runs, drawn]), _drawn([drawn]), _eased(runs)
+    return "\n\n".join(tables)

@@ -5,6 +5,8 @@ import sys
 
 from benchmarks.tools import ROOT, WORK, timed
 
+LAST_RELEASE = "28808ac"
+
 
 class Release:
     """It has the same libraries as today's code, and its kernels are compiled beforehand."""
