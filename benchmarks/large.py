@@ -12,8 +12,18 @@ def measure() -> str:
     earlier = whole_run(large[0], release=Release(LAST_RELEASE))
     memory = [f"{usage(study_name(city), 'index')[1] / 1024:.1f} GB" for city in large]
     rows = [
-        [chicago.title, memory[0], f"Commit {LAST_RELEASE}", ratio(chicago.seconds, earlier.seconds)],
-        [porto_alegre.title, memory[1], chicago.title, ratio(porto_alegre.seconds, chicago.seconds)],
+        [
+            chicago.title,
+            memory[0],
+            f"Commit {LAST_RELEASE}",
+            ratio(chicago.seconds, earlier.seconds),
+        ],
+        [
+            porto_alegre.title,
+            memory[1],
+            chicago.title,
+            ratio(porto_alegre.seconds, chicago.seconds),
+        ],
     ]
     costs = table("City|Memory|Against|Time", rows)
     return f"{plans_table([chicago, porto_alegre])}\n\n{costs}"

@@ -25,6 +25,8 @@ def measure() -> str:
         then = whole_run(city, limits, release)
         rows.append([now.title, f"Commit {release.commit}", ratio(now.seconds, then.seconds)])
     demo = yaml.safe_load((ROOT / "config/demo.yaml").read_text())
-    pairs = [(whole_run(demo).seconds, timed(sys.executable, "-c", _STACK)) for _ in range(_REPEATS)]
+    pairs = [
+        (whole_run(demo).seconds, timed(sys.executable, "-c", _STACK)) for _ in range(_REPEATS)
+    ]
     rows.append(["demo", "Importing the libraries", ratio(*map(min, zip(*pairs, strict=True)))])
     return table("City|Against|Time", rows)

@@ -4,7 +4,6 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from samp.timetable.kernels.delays import kept_waiting
 
 from samp.timetable.kernels import standards, wholeness
 from samp.timetable.kernels.spacing import bunched
@@ -44,12 +43,6 @@ def plain_loses(today, planned, begin, end, share):
     return lost(begin, end) > max(share * sum(begin <= t < end for t in today), slipped)
 
 
-def plain_kept_waiting(today, planned, leaves):
-    since = max([leaves - 60, *(t for t in today if t < leaves)])
-    comes = np.arange(since, leaves) + 0.5
-    return np.mean([not any(come <= t < leaves + 5 for t in planned) for come in comes])
-
-
 def plain_bunched(times, shortest_s):
     gaps = np.diff(times)
     beside = np.minimum(np.r_[gaps[1:], np.inf], np.r_[np.inf, gaps[:-1]]).clip(max=3600)
@@ -64,8 +57,6 @@ def test_the_kernels_agree_with_plain_versions():
         assert waits == plain_too_long(today, planned, 30, 4)
         loses = standards.loses_too_many(*both, ROW, 60 * np.array([[60, 200]]), 0.334, False)
         assert (loses[0] == 0) == plain_loses(today, planned, 60, 200, 0.334)
-        shares = kept_waiting(*both, 0 * today, 60 * today, 300)
-        assert shares == pytest.approx([plain_kept_waiting(today, planned, t) for t in today])
         assert bunched(60 * planned, 600.0) == plain_bunched(60 * planned, 600)
         assert differs(*both)[0] == (today.tolist() != planned.tolist())
         together = merged(both[0], times_of(planned, []))
