@@ -153,13 +153,17 @@ def real_stops(network: Network, line: int) -> pd.DataFrame:
     for direction, steps in hops.groupby("direction"):
         at = run.loc[[*steps["row"], steps["next_row"].iloc[-1]]]
         minutes = at["minutes"].iloc[0] + np.r_[0, steps["minutes"].cumsum()]
+        of_way = visits[visits["direction"] == direction]
+        stops, times, stop_ids, board, alight = (
+            of_way[column].to_numpy()
+            for column in ("stop", "minutes", "stop_id", "board", "alight")
+        )
         for (stop, time), arrival in zip(at[["stop", "minutes"]].to_numpy(), minutes, strict=True):
-            within = visits[(visits["direction"] == direction) & (visits["stop"] == stop)]
-            if (open_to_all := within["board"] & within["alight"]).any():
+            within = np.flatnonzero(stops == stop)
+            if (open_to_all := board[within] & alight[within]).any():
                 within = within[open_to_all]
-            visit = within.loc[(within["minutes"] - time).abs().idxmin()]
-            rules = visit["board"], visit["alight"]
-            calls.append((direction, visit["stop_id"], arrival, time, *rules))
+            visit = within[abs(times[within] - time).argmin()]
+            calls.append((direction, stop_ids[visit], arrival, time, board[visit], alight[visit]))
     return pd.DataFrame(
         calls, columns=["direction", "stop_id", "minutes", "local_minutes", "board", "alight"]
     )

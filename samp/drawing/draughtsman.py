@@ -3,6 +3,7 @@
 import hashlib
 from collections import Counter
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -65,6 +66,7 @@ class Draughtsman:
         self.origin = degrees[today.hops["tail"][0]]
         self.points = flattened(degrees, self.origin)
         self._calls = today.hops.groupby(["tail", "line"]).size()
+        self._served = self._calls.index.unique("tail").to_numpy()
         self._models = self._plain_bus_lines(network)
         self.has_streets = streets is not None and not streets.roads["is_side_road"].all()
         self._map: BusMap = (
@@ -120,7 +122,7 @@ class Draughtsman:
             own = self._stops.iloc[halt.stop]
             return DrawnStop(stop_id=own["stop_id"], name=own["name"], lon=lon, lat=lat)
         key = hashlib.sha256(f"{lon} {lat}".encode()).hexdigest()[:6]
-        served = self._calls.index.unique("tail")
+        served = self._served
         nearest = served[np.linalg.norm(self.points[served] - halt.point, axis=1).argmin()]
         name = halt.name or f"Near {self._stops['name'][nearest]}"
         return DrawnStop(
@@ -191,15 +193,20 @@ class Draughtsman:
             raise Misfit("no bus can drive that way and rejoin the route. Choose other places")
         return list(filter(None, drives))
 
+    @cached_property
+    def _busiest_models(self) -> dict[int, int]:
+        """By stop: of the lines that a new route may take after, the one that calls most."""
+        calls = self._calls[self._calls.index.isin(self._models, level="line")]
+        return {int(stop): int(line) for stop, line in calls.groupby("tail").idxmax()}
+
     def _like(self, ways: tuple[DrawnWay, ...]) -> int:
         """The line that calls most at the stop which is nearest to each of its own."""
-        calls = self._calls[self._calls.index.isin(self._models, level="line")]
-        served = calls.index.unique("tail")
+        served = self.points[list(self._busiest_models)]
+        lines = list(self._busiest_models.values())
         votes = Counter[int]()
         for stop in (stop for way in ways for stop in way.stops):
             point = flattened(np.array([stop.lon, stop.lat]), self.origin)
-            nearest = served[np.linalg.norm(self.points[served] - point, axis=1).argmin()]
-            votes[int(calls[nearest].idxmax())] += 1
+            votes[lines[np.linalg.norm(served - point, axis=1).argmin()]] += 1
         return votes.most_common(1)[0][0]
 
     def _drives(self, bus_map: BusMap, change: DrawnChange) -> list[Drive]:

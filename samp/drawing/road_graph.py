@@ -15,6 +15,7 @@ from shapely.ops import substring
 
 NO_STOP = -1
 _REMEMBERED = 600  # searches
+_REMEMBERED_COSTS = 20_000
 
 
 class Spot(NamedTuple):
@@ -58,6 +59,7 @@ class RoadGraph:
         costs = (self.metres * per_metre)[tail] + turn_costs + 1e-6
         self.arcs = csr_array((costs, (tail, head)), (len(lines),) * 2)
         self._search = lru_cache(_REMEMBERED)(self._searched)
+        self.cost = lru_cache(_REMEMBERED_COSTS)(self._cost)
 
     @property
     def leads_back(self) -> np.ndarray:
@@ -69,7 +71,7 @@ class RoadGraph:
         costs, before = dijkstra(self.arcs, indices=road, return_predecessors=True, limit=limit)
         return costs.astype(np.float32), before
 
-    def cost(self, one: Spot, other: Spot, limit: float = np.inf) -> float:
+    def _cost(self, one: Spot, other: Spot, limit: float = np.inf) -> float:
         if one.road == other.road and other.along <= one.along:
             return np.inf
         part = other.along * self._per_metre[other.road] - one.along * self._per_metre[one.road]

@@ -11,13 +11,13 @@ _TO_CHANGE_S = 180
 _LONGEST_S = 3600
 
 
-def _mean_wait(ready: np.ndarray, services: list[np.ndarray]) -> float:
-    """For the next of each service, with the busier ones weighing more."""
-    waits = [
-        (np.r_[times, np.inf][np.searchsorted(times, ready)] - ready).clip(max=_LONGEST_S).mean()
-        for times in services
-    ]
-    return float(np.average(waits, weights=[*map(len, services)])) if services else 0.0
+def _mean_waits(ready: np.ndarray, services: list[np.ndarray]) -> np.ndarray:
+    """By row of `ready`: for the next of each service, with the busier ones weighing more."""
+    total = np.zeros(len(ready))
+    for times in services:
+        waits = np.append(times, np.inf)[np.searchsorted(times, ready)] - ready
+        total += len(times) * waits.clip(max=_LONGEST_S).mean(axis=1)
+    return total / max(sum(map(len, services)), 1)
 
 
 def timed_to_meet(timetable: Timetable, route: NewRoute, spare_min: float) -> NewRoute:
@@ -41,11 +41,10 @@ def timed_to_meet(timetable: Timetable, route: NewRoute, spare_min: float) -> Ne
     trips = route.but(later_min=0, wait_min=0).runs(line)
     arrives = clock.ends(trips[::2]) + _TO_CHANGE_S
     returns = clock.leaves(trips[1::2]) - _TO_CHANGE_S
-    offsets = range(route.headway_min)
-    there = [_mean_wait(arrives + 60 * later, leaving) for later in offsets]
-    home = [_mean_wait(-returns - 60 * later, arriving) for later in offsets]
-    timings = [(later, wait) for later in offsets for wait in range(int(spare_min) + 1)]
-    later_min, wait_min = min(
-        timings, key=lambda own: there[own[0]] + home[sum(own) % route.headway_min] + own[1]
-    )
+    later = np.arange(route.headway_min)[:, None]
+    wait = np.arange(int(spare_min) + 1)
+    there = _mean_waits(arrives + 60 * later, leaving)
+    home = _mean_waits(-returns - 60 * later, arriving)
+    cost = there[later] + home[(later + wait) % route.headway_min] + wait
+    later_min, wait_min = divmod(int(cost.argmin()), len(wait))
     return route.but(later_min=later_min, wait_min=wait_min)

@@ -42,20 +42,17 @@ class NewRoute(DrawnChange):
         """Each trip out, and then its way back."""
         share = self.path(line).drawing.layover_share
         out, back = line.patterns
-        runs = []
-        for minute in self.departures_min:
-            there = out.run_at(60 * minute, line.clock)
-            arrives = int(line.clock.ends(there[None])[0])
-            # The vehicle's next trip out gets the least layover, so the rest of the share is here.
-            both_ways_s = 3600 * line.clock.hours(
-                np.array([there, back.run_at(arrives, line.clock)])
-            )
-            layover_s = max(share * both_ways_s.sum() - _LEAST_LAYOVER_S, _LEAST_LAYOVER_S)
-            returns = int(np.ceil((arrives + layover_s) / 60)) + self.wait_min
-            both = np.array([there, back.run_at(60 * returns, line.clock)], np.int32)
-            both[:, SLOT] = 60 * minute
-            runs.append(both)
-        return np.concatenate([line.today, *runs])
+        clock = line.clock
+        leaves = 60 * np.array(self.departures_min, int)
+        there = out.runs_at(leaves, clock)
+        arrives = clock.ends(there)
+        # The vehicle's next trip out gets the least layover, so the rest of the share is here.
+        both_ways_s = 3600 * (clock.hours(there) + clock.hours(back.runs_at(arrives, clock)))
+        layover_s = np.maximum(share * both_ways_s - _LEAST_LAYOVER_S, _LEAST_LAYOVER_S)
+        returns_min = np.ceil((arrives + layover_s) / 60).astype(int) + self.wait_min
+        both = np.stack([there, back.runs_at(60 * returns_min, clock)], axis=1)
+        both[:, :, SLOT] = leaves[:, None]
+        return np.concatenate([line.today, *both.astype(np.int32)])
 
     def apply(self, line: LineDay, runs: np.ndarray) -> np.ndarray:
         return np.concatenate([runs, self.runs(line)])
