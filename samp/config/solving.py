@@ -234,7 +234,7 @@ class Search(Section):
     method: Literal["guided", "tabu"] = "guided"
     """For the frequency model: the guided optimizer, or the paper's tabu search."""
     seed: NonNegativeInt = 0
-    """Seed of the search."""
+    """Seed of the frequency model's search. A plan on the timetable does not depend on it."""
     time_limit_s: Annotated[PositiveFloat | None, Off] = None
     """Return the best checked plan by then. A search that is cut short is not reproducible."""
     effort: PositiveFloat = 1

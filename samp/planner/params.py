@@ -32,6 +32,10 @@ class SearchParams:
     sketches: int = 180
     """Most new routes, extensions and diversions that are drawn and tried alone."""
 
+    def with_drawn_routes(self) -> "SearchParams":
+        """For a pool in which sketches about double the lines that are worth a look."""
+        return replace(self, lines=2 * self.lines, columns=2 * self.columns)
+
     def for_a_sequel(self, rounds: int) -> "SearchParams":
         """For a short search that goes on from a finished one, under other limits."""
         if rounds > 1:

@@ -33,8 +33,8 @@ class Brief:
     """What a search is asked to do, beyond its limits."""
 
     held: Collection[int] = ()  # these lines keep whatever changes the plan has for them
-    proposed: Changes = ()  # to be tried beside those of the operators
-    with_cuts: bool = True  # False: the pool has them already
+    proposed: tuple[Changes, ...] = ()  # days of single lines, beside those of the operators
+    with_cuts: bool = True  # False: an earlier search has found them
     least_gain: float = -np.inf  # in points
 
 
@@ -50,14 +50,15 @@ class Rounds:
         self._brief = brief
         self._merit = Merit(problem, rules.settings)
         self._menu = Menu(problem, rules.settings, {*rules.fixed, *brief.held})
+        self._varied: list[int] = []  # in this round
         self.state = state
         self.plan = problem.trial(state.plan)
 
     def _first_offers(self, standards: Standards) -> Offers:
         """The plan's own lines, the changes that are proposed, and every cut."""
         offers: Offers = {line: [] for line in self.plan.by_line}
-        for line, changes in self._problem.timetable.by_line(self._brief.proposed).items():
-            offers.setdefault(line, []).extend((change,) for change in changes)
+        for day in self._brief.proposed:
+            offers.setdefault(self._problem.timetable.line_of(day[0]), []).append(day)
         for line in self._menu.lines if self._brief.with_cuts else ():
             if cuts := self._menu.cuts(line, standards):
                 offers.setdefault(line, []).extend((change,) for change in cuts)
@@ -83,41 +84,58 @@ class Rounds:
         state.helped += lines
         return duals or Duals(0.0, weights, {}, worth_of_an_hour(probes))
 
+    def _columns(
+        self, prices: LinePrices, offered: list[Changes], duals: Duals, standards: Standards
+    ) -> list[Column]:
+        """One line's: those that it has, those that it is offered, and variations of the best."""
+        state = self.state
+        line = prices.line
+        search = LineSearch(prices, self._merit, standards)
+        search.price([*(column.changes for column in state.pool.get(line, ())), *offered])
+        has_first_cuts = line not in state.pool and search.has_cuts and self._brief.with_cuts
+        steps = _STEPS if line in self._varied else int(has_first_cuts)
+        outlook = self._menu.outlook(line) if line in self._menu.lines else None
+        for step in range(steps):
+            turn = _STEPS * state.varied.count(line) + step
+            search.refine(duals, outlook, self._params.tries, turn)
+        return search.columns
+
     def _price(
         self, offers: Offers, duals: Duals, standards: Standards, go_on: Callable[[float], bool]
     ) -> bool:
         """Price the offers, and vary the most promising lines. False: it was stopped."""
         state = self.state
-        varied = most_promising(state.pool, duals, state.varied, self._params.lines)
-
+        self._varied = most_promising(state.pool, duals, state.varied, self._params.lines)
         baton = Baton()
 
         def visit(left_out: LeftOut, line: int) -> list[Column]:
             with baton.held():
-                return columns_of(LinePrices(left_out, line, baton))
-
-        def columns_of(prices: LinePrices) -> list[Column]:
-            line = prices.line
-            search = LineSearch(prices, self._merit, standards)
-            kept = (column.changes for column in state.pool.get(line, ()))
-            search.price([*kept, *offers.get(line, ())])
-            steps = _STEPS if line in varied else int(line not in state.pool and search.has_cuts)
-            outlook = self._menu.outlook(line) if line in self._menu.lines else None
-            for step in range(steps):
-                turn = _STEPS * state.varied.count(line) + step
-                search.refine(duals, outlook, self._params.tries, turn)
-            return search.columns
+                prices = LinePrices(left_out, line, baton)
+                return self._columns(prices, offers.get(line, []), duals, standards)
 
         unpriced = (line for line, days in offers.items() if days or not self._has_present(line))
-        lines = list(dict.fromkeys([*varied, *unpriced]))
+        lines = list(dict.fromkeys([*self._varied, *unpriced]))
         priced = each_left_out(self._problem, self.plan, lines, visit, self._params.groups, go_on)
         state.pool = dict(sorted((state.pool | priced).items()))
-        state.varied += varied
+        state.varied += self._varied
         return len(priced) == len(lines)
 
     def _has_present(self, line: int) -> bool:
         present = self.plan.by_line.get(line, ())
         return any(column.changes == present for column in self.state.pool.get(line, ()))
+
+    def _pick(self, figures: Figures, standards: Standards, go_on: Callable[[], bool]) -> None:
+        """Take the best plan that the pool's columns make, and keep the duals that it leaves."""
+        state = self.state
+        columns = [column for of_line in state.pool.values() for column in of_line]
+        present = self.plan.by_line
+        rows = Rows()
+        master = Master(columns, self._merit, present, figures, figures.broken, rows)
+        state.duals, ranked = master.relax(standards.allow)
+        best = shortlist(ranked, state.duals, present, standards.allow, self._params.columns)
+        evaluator = Evaluator(self._problem, self._merit, standards, best, rows)
+        self.plan = evaluator.improve(self._params.checks, self._brief.least_gain, go_on)
+        state.pool = pruned(ranked, best, self.plan.by_line)
 
     def step(self, go_on: Callable[[float], bool]) -> bool:
         """One round. `go_on` hears what share of it is done. False: it was stopped."""
@@ -129,18 +147,8 @@ class Rounds:
         if not self._price(offers, duals, standards, lambda share: go_on(_PRICING * share)):
             return False
         merit_before = self._merit(self.plan)
-        if columns := [column for of_line in state.pool.values() for column in of_line]:
-            rows = Rows()
-            master = Master(columns, self._merit, self.plan.by_line, figures, figures.broken, rows)
-            state.duals, ranked = master.relax(standards.allow)
-            best = shortlist(
-                ranked, state.duals, self.plan.by_line, standards.allow, self._params.columns
-            )
-            evaluator = Evaluator(self._problem, self._merit, standards, best, rows)
-            self.plan = evaluator.improve(
-                self._params.checks, self._brief.least_gain, lambda: go_on(_PRICING)
-            )
-            state.pool = pruned(ranked, best, self.plan.by_line)
+        if state.pool:
+            self._pick(figures, standards, lambda: go_on(_PRICING))
         has_gained = self._merit(self.plan) - merit_before > _PROGRESS * abs(merit_before)
         is_mending = bool(figures.broken) and self.plan is not standards.plan
         state.stalled = 0 if has_gained or is_mending else state.stalled + 1

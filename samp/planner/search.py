@@ -54,10 +54,14 @@ class Watch:
     checkpoint: Path | None = None
     go_on: Callable[[float], bool] = lambda share_done: True
 
-    def part(self, name: str, begins: float = 0.0, ends: float = 1.0) -> "Watch":
-        """For one of several searches, with a checkpoint and a share of the progress of its own."""
+    def part(self, name: str) -> "Watch":
+        """For one of several searches, with a checkpoint that no other uses."""
         path = self.checkpoint and self.checkpoint.with_suffix(f".{name}.json")
-        return Watch(path, lambda share: self.go_on(begins + share * (ends - begins)))
+        return replace(self, checkpoint=path)
+
+    def between(self, begins: float, ends: float) -> "Watch":
+        """For a step that takes this stretch of the progress."""
+        return replace(self, go_on=lambda share: self.go_on(begins + share * (ends - begins)))
 
     def clear(self) -> None:
         """Remove the checkpoint, and those of its parts. One that was set aside stays."""
@@ -114,7 +118,7 @@ def _resumed(
         log.info(f"Resuming from {store.path}: from its best plan, of {len(plan)} changes.")
         return replace(fresh, plan=plan), brief
     log.info(f"Resuming from {store.path}: its {len(plan)} changes are tried first.")
-    return fresh, replace(brief, proposed=(*brief.proposed, *plan))
+    return fresh, replace(brief, proposed=(*brief.proposed, *((change,) for change in plan)))
 
 
 def _record(state: State, problem: DayProblem, rules: Rulebook, plan: Trial, took_s: float) -> None:
@@ -147,7 +151,7 @@ def _run(
         _record(state, problem, rules, rounds.plan, 0.0)
 
     def has_more_to_do() -> bool:
-        is_broken = state.history[-1]["best"] is None
+        is_broken = not rules.allows(rounds.plan)
         return state.stalled < _PATIENCE and state.round < params.rounds * _MENDING**is_broken
 
     def go_on(share: float) -> bool:
@@ -249,15 +253,28 @@ def search(
     params = params_for(problem, share)
     if start:
         rules = giving_way.for_a_start(rules, problem.trial(start), notes)
-    brief = Brief(held, proposed)
+    brief = Brief(held, tuple((change,) for change in proposed))
     state = State(start)
-    first_half = watch.part("usual", 0, 0.5)
+    first_half = watch.part("usual").between(0, 0.5)
     usual = _under_usual_limits(problem, rules, start, params, brief, first_half)
     if usual and usual.state:
         state = usual.state.anew(usual.changes)
         brief = replace(brief, least_gain=gain_in_points(problem, usual.changes))
-        watch = replace(watch, go_on=watch.part("eased", 0.5).go_on)
+        watch = watch.between(0.5, 1)
     return _as_defaults_give_way(problem, rules, state, params, brief, watch, notes)
+
+
+def search_wider(problem: DayProblem, found: Found, proposed: Changes, watch: Watch) -> Found:
+    """Go on from a plan that lacked the `proposed` changes. The gain does not fall."""
+    days = found.state.days if found.state else []
+    brief = Brief(
+        proposed=(*days, *((change,) for change in proposed)),
+        with_cuts=False,
+        least_gain=gain_in_points(problem, found.changes),
+    )
+    state = State(found.changes, history=[*found.history])
+    params = params_for(problem).with_drawn_routes()
+    return _run(problem, problem.rules, state, params, brief, watch)
 
 
 def search_on(problem: DayProblem, found: Found, rules: Rulebook, rounds: int) -> Found:

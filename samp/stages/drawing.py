@@ -8,7 +8,7 @@ from samp.drawing.draughtsman import NO_STREETS
 from samp.notes import Notes
 from samp.planner.day_problem import DayProblem
 from samp.planner.operators.new_ways import sifted, sketches
-from samp.planner.search import Found, Watch, params_for, search
+from samp.planner.search import Found, Watch, params_for, search, search_wider
 from samp.planner.trial import Trial
 from samp.stages.ground import FRESH, SIFTED
 from samp.stages.posing import Poser
@@ -17,6 +17,10 @@ from samp.timetable.changes import Changes, DrawnChange, Misfit, NewRoute
 _KEEPS = 0.8  # of what drawn routes gain, on a fresh spread
 _NOTICED = 0.005  # of the gain
 _MOST_ERROR = 0.12
+# Shares of the search's progress.
+_SKETCHED = 0.15
+_SIFTED = 0.25
+_PLAIN = 0.55
 
 
 def _named(changes: Changes, start: Changes, poser: Poser) -> Changes:
@@ -43,13 +47,21 @@ def search_with_new_routes(
         return plain, search(plain, start, watch=watch, notes=notes)
     if not draughtsman.has_streets:
         notes.warn("streets", NO_STREETS)
+    watch = watch.until(plain.settings.search.time_limit_s)
     params = params_for(plain)
-    problem = plain
+    sketched = sketches(plain, draughtsman, params, watch.between(0, _SKETCHED).go_on)
     proposed: Changes = ()
-    if sketched := sketches(plain, draughtsman, params):
+    if sketched:
         proposed = sifted(poser.problem([*start, *sketched], seed=SIFTED), sketched, params)
-        problem = poser.problem([*start, *proposed])
-    found = search(problem, start, proposed=proposed, watch=watch, notes=notes)
+    problem = poser.problem([*start, *proposed]) if proposed else plain
+    if proposed and plain.rules.allows(plain.trial(start)):
+        # The search first does without drawn routes, so that allowing them never costs gain.
+        first = watch.part("plain").between(_SIFTED, _PLAIN)
+        found = search(plain, start, watch=first, notes=notes)
+        found = search_wider(problem, found, proposed, watch.between(_PLAIN, 1))
+    else:
+        rest = watch.between(_SIFTED, 1)
+        found = search(problem, start, proposed=proposed, watch=rest, notes=notes)
     if not any(isinstance(change, DrawnChange) for change in found.changes):
         notes.assume("limits.new_routes", "no new route earns its hours within the limits.")
     return problem, found

@@ -2,7 +2,7 @@
 go."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import count, zip_longest
 
@@ -168,7 +168,10 @@ def _stop_ids(drawing: Drawing) -> frozenset[str]:
 
 
 def sketches(
-    problem: DayProblem, draughtsman: Draughtsman, params: SearchParams
+    problem: DayProblem,
+    draughtsman: Draughtsman,
+    params: SearchParams,
+    go_on: Callable[[float], bool] = lambda share_done: True,
 ) -> list[DrawnChange]:
     """Changes that can be drawn, each place's first idea before any place's second."""
     places = _places(
@@ -206,7 +209,7 @@ def sketches(
         if _is_sensible(drawing, draughtsman.origin):
             key = "" if drawing.is_new_route else drawing.route, _stop_ids(drawing)
             found.setdefault(key, change)
-        if len(found) == params.sketches:
+        if len(found) == params.sketches or not go_on(len(found) / params.sketches):
             break
     return list(found.values())
 
