@@ -15,18 +15,34 @@ class Terminal:
     stream: TextIO | None = None
 
 
+class _PatientBar(tqdm):
+    """A bar that no message brings out before its time. tqdm would leave it on the screen."""
+
+    def _is_due(self) -> bool:
+        return not self.disable and self.format_dict["elapsed"] >= self.delay
+
+    def clear(self, nolock: bool = False) -> None:
+        if self._is_due():
+            super().clear(nolock)
+
+    def refresh(self, nolock: bool = False, lock_args: Any = None) -> None:
+        if self._is_due():
+            super().refresh(nolock, lock_args)
+
+
 def progress_bar(
     name: str, unit: str, shown: bool = True, done: int = 0, total: int | None = None, **look: Any
 ) -> tqdm:
-    return tqdm(
+    interval_s = 1 if (Terminal.stream or sys.stderr).isatty() else 15
+    return _PatientBar(
         desc=name,
         unit=unit,
         initial=done,
         total=total,
         disable=not shown,
         file=Terminal.stream,
-        delay=_PATIENCE_S,
-        mininterval=1 if (Terminal.stream or sys.stderr).isatty() else 15,
+        delay=max(_PATIENCE_S, interval_s),
+        mininterval=interval_s,
         leave=False,
         **look,
     )

@@ -32,9 +32,8 @@ def test_a_checkpoint_is_taken_up(built, tmp_path, caplog):
     checkpoint = Path(shutil.copy(STORED / "checkpoint.json", tmp_path))
     best = changes_of(json.loads(checkpoint.read_text())["state"]["plan"], "the checkpoint")
     with caplog.at_level(logging.INFO, "samp"):
-        found = search(problem_in(built), watch=Watch(checkpoint, go_on=lambda share: False))
-    assert f"from its best plan, of {len(best)} changes" in caplog.text
-    assert found.changes == best
+        search(problem_in(built), share=0.05, watch=Watch(checkpoint))
+    assert f"its {len(best)} changes are tried first" in caplog.text
     assert not list(tmp_path.glob("*unused*"))
 
 

@@ -17,7 +17,7 @@ def test_a_run_says_each_thing_once_and_ends_with_the_headline(tmp_path):
     with (tmp_path / "clinics.csv").open("a") as clinics:
         clinics.write("far,Far Clinic,10,10\n")
     lines = samp(tmp_path, "run", "city.yaml").splitlines()
-    said = [line for line in lines if not (line.isspace() or line.startswith("timetable:"))]
+    said = [line for line in lines if not (line.isspace() or line.startswith("timetable, "))]
     assert said[0] == "town: read the GTFS feeds"
     assert sum("Far Clinic" in line for line in said) == 1
     assert len(said) == len(set(said)) < 34
