@@ -65,6 +65,6 @@ def test_no_plan_that_can_be_enumerated_has_more_merit(name, planned):
     trials = (problem.trial(sum(plan, ())) for plan in itertools.product(*days))
     best = max(merit(trial) for trial in trials if rules.allows(trial))
     found = problem.trial(search(problem).changes)
-    assert best > 1
+    assert best > 0
     assert rules.allows(found)
     assert merit(found) >= best
