@@ -98,13 +98,13 @@ def demand_of(
     plane = []
     centre_stops = []
     for end, count in zip(("origin", "destination"), most, strict=True):
-        centres, own = zones_around(
+        centres, zone_of = zones_around(
             clusters, np.bincount(od[end], od["trips"], len(clusters)), count
         )
-        zone.append(own[od[end]])
+        zone.append(zone_of[od[end]])
         hourly.append(
             pd.DataFrame(service[stop])
-            .groupby(own)
+            .groupby(zone_of)
             .sum()
             .reindex(range(len(centres)))
             .fillna(0)

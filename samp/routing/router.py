@@ -304,7 +304,7 @@ class Router:
         rides = [self.rides(schedule, minutes) for minutes in spans]
 
         def route(block: Block) -> None:
-            scans = [block.scan(schedule, own) for own in rides]
+            scans = [block.scan(schedule, in_span) for in_span in rides]
             batch = max(_MOST_CELLS // (len(window) * len(block.width)), 1)
             for first in range(0, self.shape[0], batch):
                 origins = np.arange(first, min(first + batch, self.shape[0]))

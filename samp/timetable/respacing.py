@@ -15,12 +15,12 @@ def _is_whole_ratio(step: float) -> bool:
 
 
 def templates(
-    places: np.ndarray, own: np.ndarray, pattern: np.ndarray, pinned: np.ndarray
+    places: np.ndarray, trips: np.ndarray, pattern: np.ndarray, pinned: np.ndarray
 ) -> np.ndarray:
     """For each place, the trip to copy: a near one, such that the branches keep their shares."""
-    kinds = np.unique(pattern[own], return_inverse=True)[1]
-    due = np.cumsum(np.eye(kinds.max() + 1)[kinds], axis=0) * len(places) / len(own)
-    return in_proportion(places.astype(float), own, kinds, due, pinned[own])
+    kinds = np.unique(pattern[trips], return_inverse=True)[1]
+    due = np.cumsum(np.eye(kinds.max() + 1)[kinds], axis=0) * len(places) / len(trips)
+    return in_proportion(places.astype(float), trips, kinds, due, pinned[trips])
 
 
 def _between(spell: Spell, rows: np.ndarray, count: int, before: int, after: int) -> np.ndarray:

@@ -61,10 +61,11 @@ def _passing(line: LineDay, stretch: Stretch) -> np.ndarray:
 def timed_back(line: LineDay, series: AddShortTurn) -> AddShortTurn:
     """It waits at the far end for as long as it must, not to bunch with the line's own trips."""
     series = series.but(wait_min=0)
-    if not (back := line.way_back(series.stretch(line))) or not len(own := _passing(line, back)):
+    back = line.way_back(series.stretch(line))
+    if not back or not len(others := _passing(line, back)):
         return series
     returns = line.clock.leaves(series.runs(line)[1::2]) // 60
-    apart = np.median(abs((returns + _WAITS_MIN[:, None])[..., None] - own).min(axis=2), axis=1)
+    apart = np.median(abs((returns + _WAITS_MIN[:, None])[..., None] - others).min(axis=2), axis=1)
     return series.but(wait_min=int(np.argmax(np.minimum(apart, series.headway_min / 3))))
 
 

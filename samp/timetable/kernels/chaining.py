@@ -112,13 +112,13 @@ def under_way(begin: np.ndarray, end: np.ndarray, pool: np.ndarray, pools: int) 
     events = np.concatenate((2 * end.astype(np.int64), 2 * begin.astype(np.int64) + 1))
     since = np.zeros(pools, np.int64)
     for event in in_order(events):
-        own = pool[event % len(pool)]
+        fleet = pool[event % len(pool)]
         minute = min(max(events[event] // 120 + 720, 0), 3 * 1440 - 1)
-        for passed in range(since[own] + 1, minute + 1):
-            most[own, passed] = now[own]
-        now[own] += 1 if event >= len(pool) else -1
-        most[own, minute] = max(most[own, minute], now[own])
-        since[own] = minute
+        for passed in range(since[fleet] + 1, minute + 1):
+            most[fleet, passed] = now[fleet]
+        now[fleet] += 1 if event >= len(pool) else -1
+        most[fleet, minute] = max(most[fleet, minute], now[fleet])
+        since[fleet] = minute
     return most
 
 
