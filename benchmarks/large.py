@@ -1,16 +1,16 @@
 """Plans for the two largest cities, with their time and their memory."""
 
 from benchmarks import cities
-from benchmarks.planned import plans_table, ratio, study_name, whole_run
+from benchmarks.planned import plans_table, ratio, whole_run
 from benchmarks.releases import LAST_RELEASE, Release
 from benchmarks.tools import table, usage
 
 
 def measure() -> str:
-    large = cities.chicago(), cities.porto_alegre()
-    chicago, porto_alegre = map(whole_run, large)
-    earlier = whole_run(large[0], release=Release(LAST_RELEASE))
-    memory = [f"{usage(study_name(city), 'index')[1] / 1024:.1f} GB" for city in large]
+    chicago = whole_run(cities.chicago())
+    porto_alegre = whole_run(cities.porto_alegre())
+    memory = [f"{usage(run.study, 'index')[1] / 1024:.1f} GB" for run in (chicago, porto_alegre)]
+    earlier = whole_run(cities.chicago(), samp=Release(LAST_RELEASE).command)
     rows = [
         [
             chicago.title,

@@ -1,15 +1,16 @@
 """Plans made on the timetable, from raw files to report."""
 
 import shutil
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import yaml
 
 from benchmarks import cities
-from benchmarks.releases import Release
 from benchmarks.tools import BIN, ROOT, WORK, config_file, duration, table, timed
 from samp.files import read_json
 
+_SAMP = (BIN / "samp",)
 _HEADINGS = "City|Gain|There|Home|With late buses|Changes|Routes|Minutes|Riders' time|Run"
 _COSTS = (
     "City|Residents slowed|Riders' trips slowed|Stops with fewer buses|Paid hours|Blocks|Vehicles"
@@ -17,27 +18,26 @@ _COSTS = (
 
 
 class Run(NamedTuple):
+    study: str
     title: str
     summary: dict[str, Any]
+    plan_yaml: str
     seconds: float
 
 
-def study_name(city: dict[str, Any], limits: dict[str, Any] | None = None) -> str:
-    return "-".join([city["name"], *(limits or ["planned"])])
-
-
 def whole_run(
-    city: dict[str, Any], limits: dict[str, Any] | None = None, release: Release | None = None
+    city: dict[str, Any], limits: dict[str, Any] | None = None, samp: Sequence[Any] = _SAMP
 ) -> Run:
-    """With today's code, or with an earlier `release`."""
-    name = study_name(city, limits) + (f"-{release.commit}" if release else "")
-    shutil.rmtree(WORK / "results" / name, ignore_errors=True)
-    settings = {"name": name, "conventions": "timetable"} | ({"limits": limits} if limits else {})
-    seconds = timed(
-        *(release.command if release else [BIN / "samp"]), "run", config_file(city | settings)
-    )
-    title = ", ".join([city["name"], *(f"`{key}: {own}`" for key, own in (limits or {}).items())])
-    return Run(title, read_json(WORK / "results" / name / "main/summary.json"), seconds)
+    """`samp` is the command: today's, or an earlier release's."""
+    limits = limits or {}
+    study = "-".join([city["name"], *(limits or ["planned"])])
+    results = WORK / "results" / study
+    shutil.rmtree(results, ignore_errors=True)
+    settings = {"name": study, "conventions": "timetable"} | ({"limits": limits} if limits else {})
+    seconds = timed(*samp, "run", config_file(city | settings))
+    title = ", ".join([city["name"], *(f"`{key}: {value}`" for key, value in limits.items())])
+    summary = read_json(results / "main/summary.json")
+    return Run(study, title, summary, (results / "main/plan.yaml").read_text("utf-8"), seconds)
 
 
 def before_and_after(summary: dict[str, Any], key: str, digits: int = 0) -> str:

@@ -22,7 +22,7 @@ def measure() -> str:
     rows = []
     for city, limits in ((cities.madison_2023(), None), (cities.las_palmas(), {"new_routes": 4})):
         now = whole_run(city, limits)
-        then = whole_run(city, limits, release)
+        then = whole_run(city, limits, release.command)
         rows.append([now.title, f"Commit {release.commit}", ratio(now.seconds, then.seconds)])
     demo = yaml.safe_load((ROOT / "config/demo.yaml").read_text())
     pairs = [
