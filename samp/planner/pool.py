@@ -149,10 +149,13 @@ def shortlist(
     """Some leaders, and the plan's own column on each of their lines.
 
     Where the relaxation takes part of a large column, a whole pick needs a smaller one, however
-    far short that falls. So every second leader is chosen for the stake of its line.
+    far short that falls. So leaders are also chosen for the stake of their line, and for their
+    plain worth.
     """
-    both = chain.from_iterable(zip(best_first, _by_share_of_stake(best_first, duals), strict=True))
-    best = dict.fromkeys(islice(leaders(both, is_allowed), count))
+    by_stake = _by_share_of_stake(best_first, duals)
+    by_worth = sorted(best_first, key=duals.worth, reverse=True)
+    in_turns = chain.from_iterable(zip(best_first, by_stake, by_worth, strict=True))
+    best = dict.fromkeys(islice(leaders(in_turns, is_allowed), count))
     lines = {column.line for column in best}
     present = (c for c in best_first if c.line in lines and c.changes == plan.get(c.line, ()))
     return sorted(best | dict.fromkeys(present), key=lambda column: column.line)
