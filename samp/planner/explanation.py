@@ -68,6 +68,10 @@ def access_without(
     return [access[line].pop(0) for line in lines]
 
 
+def _points(problem: DayProblem, access: np.ndarray) -> float:
+    return float(rounded(POINTS * problem.yardstick.rise(access)))
+
+
 def without_idle_changes(
     problem: DayProblem, rules: Rulebook, trial: Trial, held: Collection[int], least_points: float
 ) -> Trial:
@@ -75,23 +79,33 @@ def without_idle_changes(
 
     The `held` lines stay as they are, and the gain stays at `least_points` or more.
     """
-    least = rules.settings.least_gain
+    if not (least := rules.settings.least_gain):
+        return trial
     cheap = [limit for limit in rules.limits if limit.needs <= Needs.BLOCKS]
-    while least:
+
+    def undone(change: Change) -> Trial:
+        return problem.trial(_without(trial.changes, (change,)))
+
+    def fits(rest: Trial) -> bool:
+        return all(limit.allows(rest) for limit in cheap)
+
+    def is_idle(points_without: float) -> bool:
+        enough = _points(problem, problem.access(trial)) - POINTS * least
+        return points_without > enough and points_without >= least_points
+
+    sifted = None
+    while trial is not sifted:
+        sifted = trial
         free = (c for c in trial.changes if problem.timetable.line_of(c) not in held)
-        rests = {(c,): problem.trial(_without(trial.changes, (c,))) for c in free}
-        undone = [some for some in rests if all(limit.allows(rests[some]) for limit in cheap)]
-        access = access_without(problem, trial, undone)
-        gains = rounded(POINTS * np.array([*map(problem.yardstick.rise, access)]))
-        enough = rounded(POINTS * (problem.yardstick.rise(problem.access(trial)) - least))
-        idle = (
-            rests[undone[n]]
-            for n in np.argsort(-gains, kind="stable")
-            if gains[n] > enough and gains[n] >= least_points
-        )
-        if not (rest := next(filter(rules.allows, idle), None)):
-            break
-        trial = rest
+        spare = [change for change in free if fits(undone(change))]
+        without = access_without(problem, trial, [(change,) for change in spare])
+        points = np.array([_points(problem, access) for access in without])
+        idle = [spare[n] for n in np.argsort(-points, kind="stable") if is_idle(points[n])]
+        for change in idle:
+            # Two changes may each be idle only beside the other, so each is tried afresh.
+            rest = undone(change)
+            if rules.allows(rest) and is_idle(_points(problem, problem.access(rest))):
+                trial = rest
     return trial
 
 

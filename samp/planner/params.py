@@ -36,10 +36,12 @@ class SearchParams:
         """For a pool in which sketches about double the lines that are worth a look."""
         return replace(self, lines=2 * self.lines, columns=2 * self.columns)
 
-    def for_a_sequel(self, rounds: int) -> "SearchParams":
+    def for_a_sequel(self) -> "SearchParams":
         """For a short search that goes on from a finished one, under other limits."""
-        if rounds > 1:
-            return replace(self, rounds=rounds)
+        return replace(self, rounds=2)
+
+    def for_a_glance(self) -> "SearchParams":
+        """For one that only picks again among the columns that are known."""
         return replace(self, rounds=1, lines=0, checks=self.checks // 2)
 
 

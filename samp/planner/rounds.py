@@ -36,6 +36,7 @@ class Brief:
     proposed: tuple[Changes, ...] = ()  # days of single lines, beside those of the operators
     with_cuts: bool = True  # False: an earlier search has found them
     least_gain: float = -np.inf  # in points
+    keeps_idle: bool = False  # changes that earn too little may stay, as only the gain is wanted
 
 
 class Rounds:

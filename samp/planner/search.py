@@ -168,7 +168,7 @@ def _run(
         if not rules.allows(plan := rounds.plan):
             raise _no_plan(plan, rules)
         began = time.monotonic()
-        if is_going:
+        if is_going and not brief.keeps_idle:
             plan = without_idle_changes(problem, rules, plan, brief.held, brief.least_gain)
         if plan is not rounds.plan:
             _record(state, problem, rules, plan, time.monotonic() - began)
@@ -277,12 +277,18 @@ def search_wider(problem: DayProblem, found: Found, proposed: Changes, watch: Wa
     return _run(problem, problem.rules, state, params, brief, watch)
 
 
-def search_on(problem: DayProblem, found: Found, rules: Rulebook, rounds: int) -> Found:
-    """A few more rounds under looser limits. The gain does not fall."""
+def search_on(problem: DayProblem, found: Found, rules: Rulebook, *, glance: bool = False) -> Found:
+    """A few more rounds under looser limits; or just a `glance` at what they would gain.
+
+    The gain does not fall.
+    """
     state = found.state.anew(found.changes) if found.state else State(found.changes)
     has_new_cuts = rules.settings.longest_headway_min != found.rules.settings.longest_headway_min
     brief = Brief(
         with_cuts=has_new_cuts or not found.state,
         least_gain=gain_in_points(problem, found.changes),
+        keeps_idle=glance,
     )
-    return _run(problem, rules, state, params_for(problem).for_a_sequel(rounds), brief, Watch())
+    usual = params_for(problem)
+    params = usual.for_a_glance() if glance else usual.for_a_sequel()
+    return _run(problem, rules, state, params, brief, Watch())

@@ -14,7 +14,6 @@ from samp.timetable.changes import Changes
 
 QUICK = 0.3  # of a full search's effort
 _MOST_EASINGS = 3
-_POINT_ROUNDS = 2
 
 
 class Easing(TypedDict):
@@ -58,7 +57,7 @@ def eased(problem: DayProblem, found: Found) -> list[Easing]:
     easings = [own for own in _easings(found.rules, _buses(problem)).items() if own[0] in binding]
     results = []
     for limit, (words, limits) in easings[:_MOST_EASINGS]:
-        further = search_on(problem, found, found.rules.but(**limits), 1)
+        further = search_on(problem, found, found.rules.but(**limits), glance=True)
         results.append(
             Easing(limit=limit, eased=words, gain=problem.gain(problem.trial(further.changes)))
         )
@@ -96,7 +95,7 @@ def trade_off(
             start = main
         try:
             if found:
-                found = search_on(problem, replace(found, changes=start), rules, _POINT_ROUNDS)
+                found = search_on(problem, replace(found, changes=start), rules)
             else:
                 found = search(problem, start, rules=rules, share=QUICK)
         except SampError as error:
