@@ -154,5 +154,6 @@ class Rounds:
         is_mending = bool(figures.broken) and self.plan is not standards.plan
         state.stalled = 0 if has_gained or is_mending else state.stalled + 1
         state.plan = self.plan.changes
+        is_going = go_on(1.0)
         state.round += 1
-        return go_on(1.0)
+        return is_going

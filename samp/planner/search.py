@@ -277,7 +277,9 @@ def search_wider(problem: DayProblem, found: Found, proposed: Changes, watch: Wa
     return _run(problem, problem.rules, state, params, brief, watch)
 
 
-def search_on(problem: DayProblem, found: Found, rules: Rulebook, *, glance: bool = False) -> Found:
+def search_on(
+    problem: DayProblem, found: Found, rules: Rulebook, watch: Watch, *, glance: bool = False
+) -> Found:
     """A few more rounds under looser limits; or just a `glance` at what they would gain.
 
     The gain does not fall.
@@ -291,4 +293,4 @@ def search_on(problem: DayProblem, found: Found, rules: Rulebook, *, glance: boo
     )
     usual = params_for(problem)
     params = usual.for_a_glance() if glance else usual.for_a_sequel()
-    return _run(problem, rules, state, params, brief, Watch())
+    return _run(problem, rules, state, params, brief, watch)

@@ -9,7 +9,7 @@ from samp.errors import SampError
 from samp.planner.day_problem import DayProblem, Rulebook
 from samp.planner.limits.upheaval import RoutesChanged
 from samp.planner.limits.vehicles import flexible_pools
-from samp.planner.search import Found, search, search_on
+from samp.planner.search import Found, Watch, search, search_on
 from samp.timetable.changes import Changes
 
 QUICK = 0.3  # of a full search's effort
@@ -50,14 +50,16 @@ def _easings(rules: Rulebook, buses: int) -> dict[str, tuple[str, dict[str, Any]
     }
 
 
-def eased(problem: DayProblem, found: Found) -> list[Easing]:
+def eased(problem: DayProblem, found: Found, watch: Watch) -> list[Easing]:
     """For the first few limits that bind: the gain after a short further search with each eased."""
     findings = found.rules.findings(problem.trial(found.changes))
     binding = {at["limit"] for at in findings if at["status"] == "binding"}
     easings = [own for own in _easings(found.rules, _buses(problem)).items() if own[0] in binding]
+    easings = easings[:_MOST_EASINGS]
     results = []
-    for limit, (words, limits) in easings[:_MOST_EASINGS]:
-        further = search_on(problem, found, found.rules.but(**limits), glance=True)
+    for number, (limit, (words, limits)) in enumerate(easings):
+        part = watch.between(number / len(easings), (number + 1) / len(easings))
+        further = search_on(problem, found, found.rules.but(**limits), part, glance=True)
         results.append(
             Easing(limit=limit, eased=words, gain=problem.gain(problem.trial(further.changes)))
         )
@@ -95,7 +97,7 @@ def trade_off(
             start = main
         try:
             if found:
-                found = search_on(problem, replace(found, changes=start), rules)
+                found = search_on(problem, replace(found, changes=start), rules, Watch())
             else:
                 found = search(problem, start, rules=rules, share=QUICK)
         except SampError as error:

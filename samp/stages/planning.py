@@ -81,9 +81,10 @@ def _searched(
     return problem, search(problem, start, watch=watch, notes=notes)
 
 
-def _headroom(problem: DayProblem, found: Found) -> dict[str, Any]:
+def _headroom(problem: DayProblem, found: Found, watch: Watch) -> dict[str, Any]:
     """What easing a limit would buy. No bound on the gain is near enough to be of use."""
-    return {"gain_bound": None, "eased": trade_offs.eased(problem, found) if found.finished else []}
+    eased = trade_offs.eased(problem, found, watch) if found.finished else []
+    return {"gain_bound": None, "eased": eased}
 
 
 @dataclass(frozen=True)
@@ -99,6 +100,10 @@ class _DayProgress:
 
     def searching(self, share: float) -> bool:
         self.reach(_SEARCH_BEGINS + share * (_SEARCH_ENDS - _SEARCH_BEGINS), "searching")
+        return True
+
+    def easing(self, share: float) -> bool:
+        self.reach(_SEARCH_ENDS + share * (_EASING_ENDS - _SEARCH_ENDS), "easing the limits")
         return True
 
 
@@ -133,8 +138,7 @@ def planned_record(
             watch = Watch(checkpoint, progress.searching).part(name)
             problem, found = _searched(poser, problem, given.changes, name, watch, job.notes)
         if name == WEEKDAY and not settings.score_only:
-            progress.reach(_SEARCH_ENDS, "easing the limits")
-            figures |= _headroom(problem, found) if alone else {}
+            figures |= _headroom(problem, found, Watch(go_on=progress.easing)) if alone else {}
             problem, found = as_adopted(poser, problem, found, given.changes)
         progress.reach(_EASING_ENDS, "explaining the plan")
         plans.append(_planned(problem, found, dates, given.fleet if settings.score_only else None))

@@ -129,7 +129,7 @@ def test_a_town_of_half_hourly_lines_gains_by_re_timing_and_says_what_holds_it_b
     assert any(
         isinstance(change, ShiftDepartures) and change.route in "AB" for change in found.changes
     )
-    easings = {at["limit"]: at for at in eased(problem, found)}
+    easings = {at["limit"]: at for at in eased(problem, found, Watch())}
     assert easings["limits.longest_headway_min"]["eased"] == "45 min"
     assert easings["limits.longest_headway_min"]["gain"] >= gain
 
