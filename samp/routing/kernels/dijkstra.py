@@ -9,7 +9,7 @@ from samp.compute.simd import kernel, span
 
 
 class Graph(NamedTuple):
-    """A corner's streets are the rows `start[corner]` to `start[corner + 1]`."""
+    """A corner's streets are the rows `start[corner]` to `start[corner + 1]`. All are two-way."""
 
     start: np.ndarray
     head: np.ndarray
@@ -44,14 +44,25 @@ def distances(graph: Graph, tails: np.ndarray, heads: np.ndarray, limits: np.nda
                 continue
             missing -= wanted[corner]
             for street in span(graph.start, corner):
+                behind = corner
                 head = np.int64(graph.head[street])
                 farther = metres + graph.metres[street]
-                if farther < best[head] and farther <= limit:
+                while farther < best[head] and farther <= limit:
                     if best[head] == np.inf:
                         touched[count] = head
                         count = count + 1
                     best[head] = farther
-                    heapq.heappush(queue, (farther, head))
+                    first = graph.start[head]
+                    ways = graph.start[head + 1] - first
+                    if wanted[head] or ways > 2:
+                        heapq.heappush(queue, (farther, head))
+                    if wanted[head] or ways != 2:
+                        break
+                    # Most corners are mere bends, which need no turn in the queue.
+                    onward = first + (graph.head[first] == behind)
+                    behind = head
+                    head = np.int64(graph.head[onward])
+                    farther = farther + graph.metres[onward]
         for pair in range(begin, end):
             if best[heads[pair]] <= limits[pair]:
                 found[pair] = best[heads[pair]]
