@@ -36,7 +36,8 @@ def _listed_way(
     """Along the route's trip that makes those stops in turn and runs nearest to noon."""
     ids = day.stops["stop_id"].to_numpy()
     runs = day.runs[(day.trips["route"].to_numpy()[day.runs["trip"]] == route)]
-    for number in runs["trip"].to_numpy()[np.argsort(abs(runs["start"].to_numpy() - 43_200))]:
+    from_noon_s = abs(runs["start"].to_numpy() - 43_200)
+    for number in runs["trip"].to_numpy()[np.argsort(from_noon_s, kind="stable")]:
         trip = day.trips.iloc[number]
         calls = day.calls.iloc[trip["first"] : trip["last"] + 1]
         ahead = iter(enumerate(ids[calls["stop"]]))

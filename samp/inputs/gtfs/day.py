@@ -136,8 +136,8 @@ def _linked(runs: pd.DataFrame, rules: pd.DataFrame) -> pd.DataFrame:
         for side in ("from", "to")
     ]
     pairs = pd.merge_asof(
-        sides[0].sort_values("end")[["rule", "kind", "from_run", "end"]],
-        sides[1].sort_values("start")[["rule", "to_run", "start"]],
+        sides[0].sort_values("end", kind="stable")[["rule", "kind", "from_run", "end"]],
+        sides[1].sort_values("start", kind="stable")[["rule", "to_run", "start"]],
         left_on="end",
         right_on="start",
         by="rule",

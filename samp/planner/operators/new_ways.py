@@ -120,7 +120,7 @@ def _courses(places: _Places, stops: np.ndarray, home: np.ndarray) -> Iterator[l
         if len(others := _on_the_way(places.needy, home, goal)[:2]):
             yield [home, others[0], goal]
         if len(others) > 1:
-            yield [home, *others[np.argsort(_apart(others, home))], goal]
+            yield [home, *others[np.argsort(_apart(others, home), kind="stable")], goal]
         if len(facilities := _on_the_way(places.facilities, home, goal)):
             yield [home, facilities[0], goal]
 
