@@ -7,3 +7,9 @@ _STEPS = 2.0**16  # to the unit. With a power of two, sums of rounded numbers ar
 
 def rounded(values: np.ndarray | float) -> np.ndarray:
     return np.rint(np.multiply(values, _STEPS)) / _STEPS
+
+
+def rounded_in_proportion(values: np.ndarray) -> np.ndarray:
+    """To about five figures, for numbers of any size."""
+    fractions, exponents = np.frexp(values)
+    return np.ldexp(rounded(fractions), exponents)

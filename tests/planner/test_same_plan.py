@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy._core._multiarray_umath import __cpu_dispatch__, __cpu_features__
 
@@ -30,11 +31,16 @@ def test_the_demo_s_plan_is_the_same_with_an_older_processor_s_routines(tmp_path
     }
     config = (ROOT / "config/demo.yaml").read_text() + "search: {effort: 0.2}\n"
     plans = []
+    shares = []
     for name, settings in machines.items():
         (folder := tmp_path / name).mkdir()
         (folder / "demo.yaml").write_text(config)
         command = [sys.executable, "-c", _PLAN, "demo.yaml"]
         plans.append(subprocess.check_output(command, cwd=folder, env=os.environ | settings))
+        trips = pd.read_parquet(folder / "results/demo/network/od.parquet")["trips"].to_numpy()
+        shares.append(trips / trips.sum())
+    # A larger city's plan would change with the riders, even where this one's does not.
+    np.testing.assert_allclose(*shares, rtol=1e-11)
     assert plans[0].count(b"route=") > 1
     assert plans[0] == plans[1]
 

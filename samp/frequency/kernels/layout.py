@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components, dijkstra, reverse_cuthill_mckee
+from scipy.sparse.csgraph import breadth_first_order, connected_components, dijkstra
 
 from samp.city.network import Network
 
@@ -59,6 +59,21 @@ def _positions(tail: np.ndarray, head: np.ndarray, calls: int) -> np.ndarray:
     return position
 
 
+def _neighbours_together(tail: np.ndarray, head: np.ndarray, stops: int) -> np.ndarray:
+    """The stops in an order that keeps the two ends of each walk close.
+
+    SciPy's `reverse_cuthill_mckee` does much the same, but how it breaks ties depends on the
+    processor.
+    """
+    part = connected_components(_adjacency(tail, head, stops), directed=False)[1]
+    fewest_first = np.argsort(np.bincount(np.r_[tail, head], minlength=stops), kind="stable")
+    seeds = fewest_first[np.unique(part[fewest_first], return_index=True)[1]]
+    root = np.full(len(seeds), stops)  # one more node, so that a single search covers every part
+    rooted = _adjacency(np.r_[tail, head, root], np.r_[head, tail, seeds], stops + 1)
+    order = breadth_first_order(rooted, stops, return_predecessors=False)[1:]
+    return order[np.argsort(part[order], kind="stable")][::-1]
+
+
 def _hop_order(line: np.ndarray, tail: np.ndarray, head: np.ndarray, calls: int) -> np.ndarray:
     """Each direction from its last hop to its first; the two take turns, to overlap in the CPU."""
     position = _positions(tail, head, calls)
@@ -90,8 +105,7 @@ def lay_out(
         board, alight = alight, board
 
     stop = network.calls["stop"].to_numpy(np.int64)
-    near = _adjacency(np.r_[walk_tail, walk_head], np.r_[walk_head, walk_tail], stops)
-    node = np.argsort(reverse_cuthill_mckee(near, symmetric_mode=True))
+    node = np.argsort(_neighbours_together(walk_tail, walk_head, stops))
     stop = node[stop]
     walk_tail = node[walk_tail]
     walk_head = node[walk_head]

@@ -13,6 +13,7 @@ import numpy as np
 from samp.city.counted import Counted
 from samp.city.demand import TripLengths
 from samp.city.network import Network
+from samp.compute.rounding import rounded_in_proportion
 from samp.compute.threads import Threads
 from samp.config.solving import Model
 from samp.frequency.model.assignment import Assignment, Flows
@@ -96,6 +97,7 @@ class Fitter:
 
     def counts(self, trips: np.ndarray) -> Counts:
         """With no crowding."""
+        trips = rounded_in_proportion(trips)  # or a last bit could tip one, and the rounds grow it
         flow, on = self._loader.by_call(trips, self._frequency, self._minutes)
         arriving, leaving = (np.bincount(self._hops[e], flow, len(on)) for e in ("head", "tail"))
         stops = len(self._network.stops)
@@ -114,7 +116,8 @@ class Fitter:
         on = _pull(wanted.boardings, now.boardings)[:, self._stop]
         on += _pull(wanted.by_line, now.by_line)[:, self._line]
         pull, passed = self._gathered(on, _pull(wanted.alightings, now.alightings)[:, self._stop])
-        step = _BOLDNESS * pull / np.maximum(passed, _BOLDNESS)
+        # In float32, the last bit of `exp` differs between processors, and is large enough to tell.
+        step = _BOLDNESS * pull.astype(float) / np.maximum(passed, _BOLDNESS)
         return trips * np.exp(step.clip(-_LARGEST_STEP, _LARGEST_STEP))
 
     def fit(
