@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 CHANGES_FORMAT = 3  # of the files that hold a plan as a list of changes
-# The apostrophe is escaped too, so that escaping can be undone.
 _MANY_ROWS = 100_000
+# The apostrophe is escaped too, so that escaping can be undone.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
 
