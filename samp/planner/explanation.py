@@ -5,11 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from samp.compute.rounding import rounded
 from samp.planner.day_problem import DayProblem, Rulebook
 from samp.planner.leaving_out import access_with_other_runs
 from samp.planner.limits.limit import Needs
-from samp.planner.merit import POINTS
+from samp.planner.merit import POINTS, gain_in_points
 from samp.planner.params import params_for
 from samp.planner.trial import NOTICED_MIN, Trial
 from samp.timetable.changes import Change, Changes
@@ -68,10 +67,6 @@ def access_without(
     return [access[line].pop(0) for line in lines]
 
 
-def _points(problem: DayProblem, access: np.ndarray) -> float:
-    return float(rounded(POINTS * problem.yardstick.rise(access)))
-
-
 def without_idle_changes(
     problem: DayProblem, rules: Rulebook, trial: Trial, held: Collection[int], least_points: float
 ) -> Trial:
@@ -90,7 +85,7 @@ def without_idle_changes(
         return all(limit.allows(rest) for limit in cheap)
 
     def is_idle(points_without: float) -> bool:
-        enough = _points(problem, problem.access(trial)) - POINTS * least
+        enough = gain_in_points(problem, problem.access(trial)) - POINTS * least
         return points_without > enough and points_without >= least_points
 
     sifted = None
@@ -99,12 +94,12 @@ def without_idle_changes(
         free = (c for c in trial.changes if problem.timetable.line_of(c) not in held)
         spare = [change for change in free if fits(undone(change))]
         without = access_without(problem, trial, [(change,) for change in spare])
-        points = np.array([_points(problem, access) for access in without])
+        points = np.array([gain_in_points(problem, access) for access in without])
         idle = [spare[n] for n in np.argsort(-points, kind="stable") if is_idle(points[n])]
         for change in idle:
             # Two changes may each be idle only beside the other, so each is tried afresh.
             rest = undone(change)
-            if rules.allows(rest) and is_idle(_points(problem, problem.access(rest))):
+            if rules.allows(rest) and is_idle(gain_in_points(problem, problem.access(rest))):
                 trial = rest
     return trial
 

@@ -25,6 +25,11 @@ _FOR_RIDERS = 0.05  # of the gain, for slowing as many trips as the limit allows
 _ALLOWED = (0.01, 0.1)  # a limit is taken as no tighter and no looser than these
 
 
+def gain_in_points(problem: DayProblem, access: np.ndarray) -> float:
+    """What this access, by community, gains over today's. It is rounded, so it may decide."""
+    return float(rounded(POINTS * problem.yardstick.rise(access)))
+
+
 class Merit:
     """How good a plan is, in points of gain."""
 

@@ -9,14 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from samp.compute.checkpoint import Checkpoint, Step, settings_that_matter
-from samp.compute.rounding import rounded
 from samp.compute.threads import quick_turns
 from samp.errors import SampError, some
 from samp.notes import Notes, log
 from samp.planner import giving_way
 from samp.planner.day_problem import DayProblem, Rulebook
 from samp.planner.explanation import without_idle_changes
-from samp.planner.merit import POINTS
+from samp.planner.merit import gain_in_points
 from samp.planner.params import SearchParams, params_for
 from samp.planner.rounds import Brief, Rounds
 from samp.planner.state import (
@@ -175,8 +174,8 @@ def _run(
     return Found(plan.changes, rules, state.history, is_going, state)
 
 
-def gain_in_points(problem: DayProblem, changes: Changes) -> float:
-    return float(rounded(POINTS * problem.yardstick.rise(problem.access(problem.trial(changes)))))
+def _gain_of(problem: DayProblem, found: Found) -> float:
+    return gain_in_points(problem, problem.access(problem.trial(found.changes)))
 
 
 def _as_defaults_give_way(
@@ -259,7 +258,7 @@ def search(
     usual = _under_usual_limits(problem, rules, start, params, brief, first_half)
     if usual and usual.state:
         state = usual.state.anew(usual.changes)
-        brief = replace(brief, least_gain=gain_in_points(problem, usual.changes))
+        brief = replace(brief, least_gain=_gain_of(problem, usual))
         watch = watch.between(0.5, 1)
     return _as_defaults_give_way(problem, rules, state, params, brief, watch, notes)
 
@@ -270,7 +269,7 @@ def search_wider(problem: DayProblem, found: Found, proposed: Changes, watch: Wa
     brief = Brief(
         proposed=(*days, *((change,) for change in proposed)),
         with_cuts=False,
-        least_gain=gain_in_points(problem, found.changes),
+        least_gain=_gain_of(problem, found),
     )
     state = State(found.changes, history=[*found.history])
     params = params_for(problem).with_drawn_routes()
@@ -288,7 +287,7 @@ def search_on(
     has_new_cuts = rules.settings.longest_headway_min != found.rules.settings.longest_headway_min
     brief = Brief(
         with_cuts=has_new_cuts or not found.state,
-        least_gain=gain_in_points(problem, found.changes),
+        least_gain=_gain_of(problem, found),
         keeps_idle=glance,
     )
     usual = params_for(problem)
