@@ -17,6 +17,7 @@ from numba.core.extending import lower_builtin, models, register_model, type_cal
 from samp.compute.kernel_cache import compiled
 
 _INDEX = ir.IntType(32)
+_CACHE_LINE = 64  # bytes
 
 # To a type checker, what these decorate has another signature than it has when compiled.
 intrinsic: Any = extending.intrinsic
@@ -63,6 +64,29 @@ def row_address(context: Any, builder: Any, signature: Any, values: Any, floats:
     row = context.cast(builder, values[1], signature.args[1], types.int64)
     first = builder.gep(data, [builder.mul(row, row.type(floats.count))])
     return builder.bitcast(first, floats.as_pointer())
+
+
+def emit_prefetch(builder: Any, address: Any, size: int = 1) -> None:
+    """Have so many bytes from an address brought into the cache. No address is a fault."""
+    byte = builder.bitcast(address, ir.IntType(8).as_pointer())
+    kind = ir.FunctionType(ir.VoidType(), [byte.type, _INDEX, _INDEX, _INDEX])
+    fetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+    to_read_data_soon = _INDEX(0), _INDEX(3), _INDEX(1)
+    for offset in range(0, size, _CACHE_LINE):
+        builder.call(fetch, [builder.gep(byte, [_INDEX(offset)]), *to_read_data_soon])
+
+
+@intrinsic
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Ask for an element of a flat array ahead of its use."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        data = context.make_array(array)(context, builder, values[0]).data
+        place = context.cast(builder, values[1], index, types.int64)
+        emit_prefetch(builder, builder.gep(data, [place]))
+        return context.get_dummy_value()
+
+    return types.void(array, index), emit
 
 
 def _is_rows(rows: Any) -> bool:

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from samp.routing.kernels.change_lists import Changes, Links, link_lists
 from samp.routing.kernels.clocks import NEVER
-from samp.routing.kernels.scan import Changes, Links, link_lists
 from samp.service_day import FORBIDDEN, MINIMUM, TIMED, ServiceDay
 
 _SIDES = ("from", "to")

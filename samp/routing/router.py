@@ -11,19 +11,10 @@ import pandas as pd
 from samp.compute.threads import Threads
 from samp.routing.interchanges import Interchanges, as_links, at_nodes, change_lists
 from samp.routing.kernels import doors
+from samp.routing.kernels.change_lists import Changes
 from samp.routing.kernels.clocks import NEVER, WIDTHS, Width
 from samp.routing.kernels.riding import HOPS, READY, RIDE, TRAVELLER, Travellers, follow
-from samp.routing.kernels.scan import (
-    CALL,
-    LEAVES,
-    RUN,
-    Calls,
-    Changes,
-    Profiles,
-    Runs,
-    scan,
-    sorted_rides,
-)
+from samp.routing.kernels.scan import CALL, LEAVES, RUN, Calls, Profiles, Runs, scan, sorted_rides
 from samp.service_day import ServiceDay
 
 _MOST_MINUTES = 720  # of one scan: with the longest trip after it, what 16 bits of seconds hold

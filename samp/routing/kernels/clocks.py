@@ -11,7 +11,7 @@ from numba import types
 from numba.core import cgutils
 from numba.core.extending import models, register_model
 
-from samp.compute.simd import intrinsic, row_address, shuffle
+from samp.compute.simd import emit_prefetch, intrinsic, row_address, shuffle
 
 NEVER = 65535  # sums stop here
 GLANCE = 8  # times that are compared at once in a sorted list
@@ -45,6 +45,19 @@ def load(_: Any, rows: Any, row: Any, width: Any) -> Any:
         return builder.load(row_address(context, builder, signature, values, times), align=2)
 
     return (_Clocks(width.count)(rows, row, width), emit) if _is_rows(rows) else None
+
+
+@intrinsic
+def prefetch_row(_: Any, rows: Any, row: Any, width: Any) -> Any:
+    """Ask for a row ahead of its `load`."""
+    times = ir.VectorType(_TIME, width.count)
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = row_address(context, builder, signature, values, times)
+        emit_prefetch(builder, address, width.count * _TIME.width // 8)
+        return context.get_dummy_value()
+
+    return (types.void(rows, row, width), emit) if _is_rows(rows) else None
 
 
 @intrinsic

@@ -3,8 +3,9 @@
 import numpy as np
 
 from samp.compute.simd import kernel, span, step
+from samp.routing.kernels.change_lists import Links
 from samp.routing.kernels.clocks import NEVER, Width, add_to, earlier, load, minus, splat, store
-from samp.routing.kernels.scan import Links, Profiles, at, new_clocks
+from samp.routing.kernels.scan import Profiles, at, new_clocks
 
 
 @step

@@ -3,7 +3,8 @@
 import numpy as np
 
 from samp.compute.simd import kernel, span
-from samp.routing.kernels.scan import ARRIVES, CALL, LEAVES, RUN, Calls, Changes, Runs
+from samp.routing.kernels.change_lists import Changes
+from samp.routing.kernels.scan import ARRIVES, CALL, LEAVES, RUN, Calls, Runs
 
 
 @kernel

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from samp.compute.simd import kernel, span, step
+from samp.compute.simd import kernel, span
+from samp.routing.kernels.change_lists import FAR_OFF, Changes
 from samp.routing.kernels.clocks import (
     NEVER,
     Width,
@@ -23,15 +24,7 @@ from samp.routing.kernels.clocks import (
     store,
     while_open,
 )
-from samp.routing.kernels.scan import (
-    FAR_OFF,
-    Calls,
-    Changes,
-    Profiles,
-    Runs,
-    after_changing,
-    at,
-)
+from samp.routing.kernels.scan import Calls, Profiles, Runs, after_changing, at, room_for_catches
 
 _STRETCH_BITS = 10  # about 17 minutes, which few stops have more than a glance of departures in
 # The columns of a catch: the last minute at which one can leave an origin and be aboard a hop.
@@ -67,7 +60,7 @@ def time_index(profiles: Profiles) -> np.ndarray:
     return index
 
 
-@step
+@kernel
 def fill_from_aboard(
     arrival: np.ndarray,
     starts: np.ndarray,
@@ -83,6 +76,7 @@ def fill_from_aboard(
 ) -> None:
     """Fill `arrival[hop, lane]` with the best for a rider who is aboard, and goes on from there."""
     _, departure, row, onward = profiles
+    caught = room_for_catches(changes)
     for run in range(len(runs.first)):
         best = splat(NEVER, width)
         reaches = FAR_OFF  # the next call at which one can get off
@@ -93,7 +87,9 @@ def fill_from_aboard(
             if node >= 0 and 0 <= arrives <= length:
                 walking = plus(load(egress, node, width), splat(arrives, width))
                 ahead = Profiles(index[arrives >> _STRETCH_BITS], departure, row, onward)
-                changing = after_changing(changes, call, arrives, reaches - arrives, ahead, width)
+                changing = after_changing(
+                    changes, call, arrives, reaches - arrives, ahead, caught, width
+                )
                 best = earlier(best, earlier(walking, changing))
                 reaches = arrives
             else:

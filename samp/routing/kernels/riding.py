@@ -5,19 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from samp.compute.simd import kernel, span, step
+from samp.routing.kernels.change_lists import Changes, Links
 from samp.routing.kernels.clocks import NEVER
-from samp.routing.kernels.scan import (
-    ARRIVES,
-    CALL,
-    LEAVES,
-    RUN,
-    Calls,
-    Changes,
-    Links,
-    Profiles,
-    Runs,
-    at,
-)
+from samp.routing.kernels.scan import ARRIVES, CALL, LEAVES, RUN, Calls, Profiles, Runs, at
 
 _MOST_VEHICLES = 12  # of one trip; it ends a circle of changes that take no time
 # The columns of a leg: one traveller on one vehicle, from a ride on, for so many hops.

@@ -8,7 +8,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from samp.compute.simd import kernel, span, step
+from samp.compute.simd import kernel, prefetch, span, step
+from samp.routing.kernels.change_lists import (
+    FAR_OFF,
+    NO_FEEDER,
+    UNSERVED,
+    Changes,
+    Feeders,
+    worth_walking,
+)
 from samp.routing.kernels.clocks import (
     GLANCE,
     NEVER,
@@ -18,6 +26,7 @@ from samp.routing.kernels.clocks import (
     load,
     missed,
     plus,
+    prefetch_row,
     splat,
     store,
 )
@@ -27,9 +36,7 @@ LEAVES = 0
 ARRIVES = 1
 RUN = 2
 CALL = 3
-CHANGE = np.dtype([("node", np.uint32), ("seconds", np.uint16), ("saving", np.int16)])
-_NO_WAY = -(2**15)  # the saving of a link that the next node lacks: more than any trip takes
-FAR_OFF = 4 * NEVER
+_FEW_LANES = 16  # their profiles stay in the processor's cache
 _NOT_KEPT = np.zeros((0, 1), np.uint16)
 at = np.uint64  # an unsigned index spares numba its check for negative ones
 
@@ -53,27 +60,6 @@ class Runs(NamedTuple):
     onward: np.ndarray  # the runs that its riders may stay aboard for
     delay: np.ndarray  # seconds added to each arrival: the wait for a vehicle with no set time
     owner: np.ndarray  # the timetable's run that this one stands for
-
-
-class Links(NamedTuple):
-    """Walks or changes to nodes. An owner's are the rows `start[owner]` to `start[owner + 1]`."""
-
-    start: np.ndarray
-    node: np.ndarray
-    seconds: np.ndarray
-
-
-class Changes(NamedTuple):
-    """Links from nodes, in one list for each pair of a node and the one that a trip serves next.
-
-    Each list is in order of `saving`: the time by which the link is shorter from that next node.
-    Once the saving covers the ride there, staying aboard does as well, and the list can end.
-    """
-
-    of_call: np.ndarray
-    start: np.ndarray
-    link: np.ndarray  # of type `CHANGE`
-    instant: np.ndarray  # by list: some link takes no time
 
 
 class Profiles(NamedTuple):
@@ -140,15 +126,49 @@ def _closing_entries(rides: np.ndarray, board: np.ndarray, nodes: int) -> np.nda
     return (np.cumsum(room) - 1).astype(np.uint32)
 
 
+@kernel
+def _feeders(calls: Calls, runs: Runs, nodes: int) -> Feeders:
+    feeder = np.full(nodes, UNSERVED, np.int32)
+    seconds = np.zeros(nodes, np.int32)
+    for run in range(len(runs.first)):
+        boarded = -1  # the last call so far at which one can board
+        for call in range(runs.first[run], runs.last[run]):
+            node = calls.board[at(call)]
+            if node < 0:
+                continue
+            before = calls.board[at(boarded)] if boarded >= 0 else NO_FEEDER
+            is_same = feeder[at(node)] == before or feeder[at(node)] == UNSERVED
+            feeder[at(node)] = before if is_same else NO_FEEDER
+            if boarded >= 0:
+                ride_s = calls.departure[at(call)] - calls.departure[at(boarded)]
+                seconds[at(node)] = max(seconds[at(node)], ride_s)
+            boarded = call
+    return Feeders(feeder, seconds)
+
+
+@kernel
+def room_for_catches(changes: Changes) -> np.ndarray:
+    """Working space for `after_changing`, which may not allocate any."""
+    return np.empty(len(changes.link) + 1, np.uint32)
+
+
 @step
 def after_changing(
-    changes: Changes, call: int, arrives: int, to_next: int, profiles: Profiles, width: Width
+    changes: Changes,
+    call: int,
+    arrives: int,
+    to_next: int,
+    profiles: Profiles,
+    caught: np.ndarray,
+    width: Width,
 ) -> Any:
     """The best arrivals for a rider who gets off at a call and takes another vehicle.
 
     It leaves out what the rider could also catch from the next call, `to_next` seconds on.
+    `caught` comes from `room_for_catches`.
     """
     best = splat(NEVER, width)
+    count = at(0)
     for number in span(changes.start, changes.of_call[call]):
         link = changes.link[number]
         head_start = to_next - link.saving
@@ -156,13 +176,20 @@ def after_changing(
             break
         ready = arrives + link.seconds
         entry = at(profiles.first[link.node])
-        count = at(GLANCE)
-        while count == GLANCE:
-            count = missed(profiles.departure, entry, min(ready, NEVER))
-            entry += count
+        gone = at(GLANCE)
+        while gone == GLANCE:
+            gone = missed(profiles.departure, entry, min(ready, NEVER))
+            entry += gone
         # Multiplied, not tested: row 0 is at hand, and this branch cannot be foreseen.
         row = profiles.row[entry] * at(profiles.departure[entry] < ready + head_start)
-        best = earlier(best, load(profiles.arrival, row, width))
+        if len(width) <= _FEW_LANES:
+            best = earlier(best, load(profiles.arrival, row, width))
+        else:  # the waits for memory overlap if all the rows are asked for before any is read
+            prefetch_row(profiles.arrival, row, width)
+            caught[count] = row
+            count += at(row > 0)
+    for number in range(count):
+        best = earlier(best, load(profiles.arrival, caught[number], width))
     return best
 
 
@@ -218,8 +245,36 @@ def scan(
     arrival = new_clocks.py_func(len(rides) + 1, len(width))
     arrival[0] = NEVER
     profiles = Profiles(first, np.full(size, NEVER, np.uint16), np.zeros(size, np.uint32), arrival)
+    changes = worth_walking(changes, _feeders(calls, runs, len(egress)))
     _sweep(rides, calls, runs, changes, egress, profiles, riding, width)
     return profiles
+
+
+@step
+def _look_ahead(
+    rides: np.ndarray,
+    ride: int,
+    calls: Calls,
+    changes: Changes,
+    egress: np.ndarray,
+    profiles: Profiles,
+    aboard: np.ndarray,
+    width: Width,
+) -> None:
+    """Ask for the memory that the next rides need. A large city's scan mostly waits for it."""
+    call = rides[min(ride + 8, len(rides) - 1), CALL]
+    prefetch(calls.board, call)
+    prefetch(calls.alight, call + 1)
+    prefetch(changes.of_call, call + 1)
+    soon = min(ride + 2, len(rides) - 1)
+    call = at(rides[soon, CALL])
+    links = changes.start[changes.of_call[call + at(1)]]
+    prefetch(changes.link, links)
+    prefetch(changes.link, links + 8)
+    waiting = profiles.row[profiles.first[max(calls.board[call], 0)]]
+    prefetch_row(profiles.arrival, waiting, width)
+    prefetch_row(egress, max(calls.alight[call + at(1)], 0), width)
+    prefetch_row(aboard, rides[soon, RUN], width)
 
 
 @kernel
@@ -238,6 +293,7 @@ def _sweep(
     before = new_clocks(len(runs.first), len(width))
     # When each run reaches the call after this one; far off if nobody can get off there.
     reaches = np.full(len(runs.first), FAR_OFF, np.int32)
+    caught = room_for_catches(changes)
     begin = 0
     while begin < len(rides):
         # Where both a ride and a change take no time, the rides of one second feed each other,
@@ -248,6 +304,7 @@ def _sweep(
         while True:
             improved = False
             for ride in range(at(begin), at(end)):
+                _look_ahead(rides, np.int64(ride), calls, changes, egress, profiles, aboard, width)
                 run = at(rides[ride, RUN])
                 call = at(rides[ride, CALL])
                 arrives = rides[ride, ARRIVES]
@@ -260,7 +317,9 @@ def _sweep(
                 if node >= 0:
                     to_next = FAR_OFF if circular else reaches[run] - arrives
                     walking = plus(load(egress, node, width), splat(arrives, width))
-                    changing = after_changing(changes, there, arrives, to_next, profiles, width)
+                    changing = after_changing(
+                        changes, there, arrives, to_next, profiles, caught, width
+                    )
                     best = earlier(best, earlier(walking, changing))
                 reaches[run] = arrives if node >= 0 else FAR_OFF
                 store(aboard, run, best)
@@ -275,26 +334,3 @@ def _sweep(
             for ride in range(begin, end):
                 store(aboard, rides[ride, RUN], load(before, rides[ride, RUN], width))
         begin = end
-
-
-@kernel
-def link_lists(links: Links, node: np.ndarray, following: np.ndarray) -> tuple:
-    """The arrays of `Changes`, for these pairs of a node and the one after it."""
-    start = np.zeros(len(node) + 1, np.int64)
-    start[1:] = np.cumsum(links.start[node + 1] - links.start[node])
-    lists = np.empty(start[-1], CHANGE)
-    instant = np.zeros(len(node), np.bool_)
-    from_next = np.full(len(links.start) - 1, FAR_OFF, np.int32)
-    for pair in range(len(node)):
-        own = slice(links.start[node[pair]], links.start[node[pair] + 1])
-        theirs = slice(links.start[following[pair]], links.start[following[pair] + 1])
-        from_next[links.node[theirs]] = links.seconds[theirs]
-        saved = links.seconds[own] - from_next[links.node[own]]
-        from_next[links.node[theirs]] = FAR_OFF
-        for place, row in enumerate(np.argsort(saved, kind="mergesort")):
-            link = lists[start[pair] + place]
-            link.node = links.node[own][row]
-            link.seconds = links.seconds[own][row]
-            link.saving = min(max(saved[row], _NO_WAY), -_NO_WAY - 1)
-            instant[pair] |= link.seconds == 0
-    return start, lists, instant
