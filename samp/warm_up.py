@@ -80,7 +80,7 @@ def _planner(day: ServiceDay) -> None:
     depot = Depot(day, runs, Clock(day))
     own = runs[day.runs["day"] == 0]
     depot.usage(own, depot.blocks(own))
-    bunched(np.arange(3), 1.0)
+    bunched(np.arange(3, dtype=np.int32), 1.0)
     templates(np.zeros(1), np.zeros(1, int), np.zeros(1, int), np.full(1, False))
 
 
