@@ -34,6 +34,11 @@ def travellers_of(demand: ZoneTrips) -> Trips:
     return Trips(origin, destination, minute)
 
 
+def _mean(days: list[BothWays]) -> BothWays:
+    there = np.mean([ways.there for ways in days], axis=0)
+    return BothWays(there, np.mean([ways.home for ways in days], axis=0))
+
+
 class ExactGauge:
     def __init__(
         self,
@@ -58,11 +63,11 @@ class ExactGauge:
     def schedule(self, trial: Trial) -> Schedule:
         return self._schedule(trial.runs, trial.seats)
 
-    def _both_ways(self, schedule: Schedule) -> BothWays:
-        return BothWays(self._there(schedule, self._threads), self._home(schedule, self._threads).T)
+    def _both_ways(self, schedule: Schedule, threads: Threads) -> BothWays:
+        return BothWays(self._there(schedule, threads), self._home(schedule, threads).T)
 
     def minutes(self, trial: Trial) -> BothWays:
-        return self._both_ways(self.schedule(trial))
+        return self._both_ways(self.schedule(trial), self._threads)
 
     def riders_min(self, trial: Trial) -> float:
         return float(self._riders(self.schedule(trial), self._threads).sum())
@@ -80,7 +85,7 @@ class ExactGauge:
         # One cannot stay aboard for a run that leaves before one has arrived.
         first, second = trial.seats.T
         holds = self._clock.leaves(runs)[second] >= self._clock.ends(runs)[first]
-        return self._both_ways(self._schedule(runs, trial.seats[holds]))
+        return self._both_ways(self._schedule(runs, trial.seats[holds]), Threads(1))
 
     def with_late_buses(self, today: Trial, planned: Trial) -> list[BothWays]:
         """Each run is late at random; one that both timetables have is as late in both."""
@@ -88,9 +93,8 @@ class ExactGauge:
         distinct, number = np.unique(keys, return_inverse=True)
         draws = np.random.default_rng(0).exponential(_MEAN_DELAY_S, (_DRAWS, len(distinct)))
         delays = np.split(draws.astype(np.int32)[:, number], [len(today.runs)], axis=1)
-        means = []
-        for trial, own in zip((today, planned), delays, strict=True):
-            each = [self._delayed(trial, late_s) for late_s in own]
-            there = np.mean([ways.there for ways in each], axis=0)
-            means.append(BothWays(there, np.mean([ways.home for ways in each], axis=0)))
-        return means
+        tasks = [(today, late_s) for late_s in delays[0]]
+        tasks += [(planned, late_s) for late_s in delays[1]]
+        # Threads that share one day each scan the hours in which their parts overlap.
+        days = self._threads.map(lambda task: self._delayed(*task), tasks)
+        return [_mean(days[:_DRAWS]), _mean(days[_DRAWS:])]
