@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from samp.timetable.changes import Change, Changes
 from samp.timetable.runs import LINE
 
 _MOST_EXACT = 100  # changes, on a day whose size is 1; past that, their earnings are priced
+# The search prices its plan's changes to find the idle ones, and the report needs the same prices.
+_LAST_PRICED = WeakKeyDictionary[DayProblem, dict[Changes, dict[Changes, np.ndarray]]]()
 
 
 @dataclass(frozen=True)
@@ -51,20 +54,35 @@ def _is_too_long(problem: DayProblem, trial: Trial) -> bool:
     return len(trial.changes) * max(problem.size, 1) > _MOST_EXACT
 
 
-def access_without(
-    problem: DayProblem, trial: Trial, undone: Sequence[Changes]
-) -> list[np.ndarray]:
-    """Each community's access, with each of some sets of changes to one line undone in turn."""
-    if not _is_too_long(problem, trial):
-        return [problem.access(problem.trial(_without(trial.changes, some))) for some in undone]
+def _undoings(trial: Trial) -> list[Changes]:
+    """Each change alone, and then all of a line's where it has several."""
+    several = [changes for changes in trial.by_line.values() if len(changes) > 1]
+    return [*((change,) for change in trial.changes), *several]
+
+
+def _priced_without(problem: DayProblem, trial: Trial) -> dict[Changes, np.ndarray]:
+    """Each community's access, by what is undone."""
     timetable = problem.timetable
-    lines = [timetable.line_of(some[0]) for some in undone]
+    undone: dict[int, list[Changes]] = {}
     days: dict[int, list[np.ndarray]] = {}
-    for line, some in zip(lines, undone, strict=True):
+    for some in _undoings(trial):
+        line = timetable.line_of(some[0])
+        undone.setdefault(line, []).append(some)
         runs = timetable.line_runs(line, _without(trial.by_line[line], some))
         days.setdefault(line, []).append(runs)
     access = access_with_other_runs(problem, trial, days, params_for(problem).groups)
-    return [access[line].pop(0) for line in lines]
+    return dict(pair for line in undone for pair in zip(undone[line], access[line], strict=True))
+
+
+def access_without(
+    problem: DayProblem, trial: Trial, undone: Sequence[Changes]
+) -> list[np.ndarray]:
+    """Each community's access, with each of some changes, or a line's changes, undone in turn."""
+    if not _is_too_long(problem, trial):
+        return [problem.access(problem.trial(_without(trial.changes, some))) for some in undone]
+    if trial.changes not in _LAST_PRICED.get(problem, {}):
+        _LAST_PRICED[problem] = {trial.changes: _priced_without(problem, trial)}
+    return [_LAST_PRICED[problem][trial.changes][some] for some in undone]
 
 
 def without_idle_changes(
@@ -111,8 +129,7 @@ class Explainer:
         self._problem = problem
         self._trial = trial
         self._access = problem.access(trial)
-        several = [changes for changes in trial.by_line.values() if len(changes) > 1]
-        undone = [*((change,) for change in trial.changes), *several]
+        undone = _undoings(trial)
         self._without = list(zip(undone, access_without(problem, trial, undone), strict=True))
 
     def _earning(self, change: Change, without: np.ndarray) -> Earning:
