@@ -42,7 +42,7 @@ class SearchParams:
 
     def for_a_glance(self) -> "SearchParams":
         """For one that only picks again among the columns that are known."""
-        return replace(self, rounds=1, lines=0, checks=self.checks // 2)
+        return replace(self, rounds=1, lines=0, checks=self.checks // 2, groups=self.groups // 3)
 
 
 def params_for(problem: DayProblem, share: float = 1.0) -> SearchParams:

@@ -9,6 +9,7 @@ from samp.compute.threads import Baton
 from samp.planner.day_problem import DayProblem, Rulebook
 from samp.planner.evaluator import Evaluator
 from samp.planner.leaving_out import each_left_out
+from samp.planner.limits.limit import Limit
 from samp.planner.line_search import LineSearch
 from samp.planner.master import Master, Rows
 from samp.planner.menu import Menu
@@ -35,6 +36,7 @@ class Brief:
     held: Collection[int] = ()  # these lines keep whatever changes the plan has for them
     proposed: tuple[Changes, ...] = ()  # days of single lines, beside those of the operators
     with_cuts: bool = True  # False: an earlier search has found them
+    stricter: tuple[Limit, ...] = ()  # an earlier search has found the cuts that keep these
     least_gain: float = -np.inf  # in points
     keeps_idle: bool = False  # changes that earn too little may stay, as only the gain is wanted
 
@@ -60,9 +62,13 @@ class Rounds:
         offers: Offers = {line: [] for line in self.plan.by_line}
         for day in self._brief.proposed:
             offers.setdefault(self._problem.timetable.line_of(day[0]), []).append(day)
+        earlier = Standards(self._brief.stricter, self.plan)
         for line in self._menu.lines if self._brief.with_cuts else ():
-            if cuts := self._menu.cuts(line, standards):
-                offers.setdefault(line, []).extend((change,) for change in cuts)
+            cuts: list[Changes] = [(change,) for change in self._menu.cuts(line, standards)]
+            if self._brief.stricter:
+                cuts = [day for day in cuts if earlier.broken_by(line, day)]
+            if cuts:
+                offers.setdefault(line, []).extend(cuts)
         return {line: days for line, days in offers.items() if line not in self._brief.held}
 
     def _survey(self, offers: Offers, is_broken: bool) -> Duals:

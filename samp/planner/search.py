@@ -15,6 +15,7 @@ from samp.notes import Notes, log
 from samp.planner import giving_way
 from samp.planner.day_problem import DayProblem, Rulebook
 from samp.planner.explanation import without_idle_changes
+from samp.planner.limits.headway_range import LongestHeadway
 from samp.planner.merit import gain_in_points
 from samp.planner.params import SearchParams, params_for
 from samp.planner.rounds import Brief, Rounds
@@ -285,8 +286,10 @@ def search_on(
     """
     state = found.state.anew(found.changes) if found.state else State(found.changes)
     has_new_cuts = rules.settings.longest_headway_min != found.rules.settings.longest_headway_min
+    waits = tuple(limit for limit in found.rules.limits if isinstance(limit, LongestHeadway))
     brief = Brief(
         with_cuts=has_new_cuts or not found.state,
+        stricter=waits if found.state else (),
         least_gain=_gain_of(problem, found),
         keeps_idle=glance,
     )

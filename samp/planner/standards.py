@@ -1,6 +1,6 @@
 """Hold a line's candidates to the rules on lines and stops, beside the rest of one plan."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -24,7 +24,7 @@ def _cost(rule: LineRule) -> tuple[bool, bool]:
 class Standards:
     """A candidate may not break any rule more than the plan does."""
 
-    def __init__(self, limits: list[Limit], plan: Trial) -> None:
+    def __init__(self, limits: Sequence[Limit], plan: Trial) -> None:
         self.plan = plan
         rules = (limit for limit in limits if isinstance(limit, LineRule))
         self._rules = sorted(rules, key=_cost)
