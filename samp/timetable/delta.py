@@ -13,10 +13,12 @@ _MOST_RUNS = 1000  # of other lines' blocks, with which the line might swap vehi
 def _blocks_near(timetable: Timetable, runs: np.ndarray, blocks: Blocks, line: int) -> np.ndarray:
     """By block: whether it has a run of the line, or is among those that turn nearest to it."""
     termini = np.unique([pattern.stops[[0, -1]] for pattern in timetable.lines[line].patterns])
-    stops, place = np.unique(timetable.clock.stop[runs[:, [FIRST, LAST]]], return_inverse=True)
-    metres = KDTree(timetable.points[termini]).query(timetable.points[stops])[0].round()
+    ends = timetable.clock.stop.take(runs[:, FIRST]), timetable.clock.stop.take(runs[:, LAST])
+    stops = np.flatnonzero(np.bincount(np.concatenate(ends)))
+    metres = np.zeros(len(timetable.points))
+    metres[stops] = KDTree(timetable.points[termini]).query(timetable.points[stops])[0].round()
     nearest = np.full(blocks.count, np.inf)
-    np.minimum.at(nearest, blocks.number, metres[place].reshape(-1, 2).min(axis=1))
+    np.minimum.at(nearest, blocks.number, np.minimum(metres[ends[0]], metres[ends[1]]))
     is_near = np.full(blocks.count, False)
     is_near[blocks.number[runs[:, LINE] == line]] = True
     others = np.flatnonzero(~is_near)
