@@ -76,7 +76,7 @@ class ServiceDay:
     @property
     def model_call(self) -> np.ndarray:
         """The same by call; -1 for one that only the other way makes."""
-        return np.array(self.calls.get("model", self.calls.index))
+        return np.asarray(self.calls.get("model", self.calls.index))
 
 
 def as_feed(day: ServiceDay, number: int) -> ServiceDay:

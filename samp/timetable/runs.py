@@ -88,7 +88,7 @@ class Clock:
             day.calls[column].to_numpy(np.int32) for column in ("arrival", "departure", "stop")
         )
         self.board, self.alight = (day.calls[may].to_numpy(bool) for may in ("board", "alight"))
-        self.model_call = day.model_call
+        self.model_call = day.model_call.copy()  # a read-only view would need a kernel of its own
         self.ends_of_trips = day.trips[["first", "last"]].to_numpy()
 
     def is_whole(self, runs: np.ndarray) -> np.ndarray:
