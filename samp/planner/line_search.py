@@ -1,10 +1,11 @@
 """Find good days for one line: price some, then vary and combine those that are worth most."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice, product, zip_longest
+from itertools import chain, islice, product
 
 import numpy as np
 
+from samp.compute.turns import in_turns
 from samp.planner.merit import Merit
 from samp.planner.operators.outlook import Outlook
 from samp.planner.operators.variations import variations
@@ -21,11 +22,6 @@ _PARENTS = 3
 _SINGLES = 5  # that are tried on top of each parent
 _DOUBLINGS_H = 2.0 ** np.arange(7)
 _GOLDEN = 0.6180339887  # its multiples spread any first few evenly over a list
-
-
-def _in_turns(lists: Iterable[Iterable[Changes]]) -> Iterator[Changes]:
-    """The first of each, then the second of each, and so on."""
-    return (option for turn in zip_longest(*lists) for option in turn if option is not None)
 
 
 def _are_rivals(one: Change, other: Change) -> bool:
@@ -150,5 +146,5 @@ class LineSearch:
         singles = best_singles(best_first)
         paying = (c.changes[0] for c in singles if c.hours < 0 < worth[c] + c.length)
         changes = [column.changes[0] for column in singles]
-        near = _in_turns(_neighbours(parent, changes, outlook, turn) for parent in parents)
+        near = in_turns(_neighbours(parent, changes, outlook, turn) for parent in parents)
         self.price(chain(self._piled_up(parents[0], paying), near), tries)

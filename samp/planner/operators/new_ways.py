@@ -4,12 +4,13 @@ go."""
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import count, zip_longest
+from itertools import count
 
 import numpy as np
 
 from samp.city.held import worst_served
 from samp.compute.rounding import rounded
+from samp.compute.turns import in_turns
 from samp.drawing.draughtsman import Draughtsman
 from samp.geodesy import flattened, in_degrees
 from samp.planner.day_problem import DayProblem
@@ -101,8 +102,8 @@ def _goals(places: _Places, stops: np.ndarray, home: np.ndarray) -> Iterator[np.
             _apart(own, stops[stop]) > _HUBS_APART_M for own in hubs
         ):
             hubs.append(stops[stop])
-    for goals in zip_longest(facilities[:_NEAREST_FACILITIES], hubs):
-        yield from (goal for goal in goals if goal is not None and _apart(goal, home) > _SHORTEST_M)
+    goals = in_turns([list(facilities[:_NEAREST_FACILITIES]), hubs])
+    return (goal for goal in goals if _apart(goal, home) > _SHORTEST_M)
 
 
 def _on_the_way(points: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
@@ -198,10 +199,10 @@ def sketches(
             for line in sorted(lines, key=lambda line: -len(line.today))
             for change in _reroutes(line, draughtsman.points, home, waypoint(home), during)
         )
-        return (own for both in zip_longest(routes, reroutes) for own in both if own)
+        return in_turns([routes, reroutes])
 
     found: dict[tuple[str, frozenset[str]], DrawnChange] = {}
-    for change in (own for turn in zip_longest(*map(ideas, places.needy)) for own in turn if own):
+    for change in in_turns(map(ideas, places.needy)):
         try:
             drawing = draughtsman.draw(change)
         except Misfit:
