@@ -109,13 +109,18 @@ class Menu:
     def additions(self, line: int, need: np.ndarray) -> list[Change]:
         return self._proposed(replace(self.outlook(line), need=need), HELPING)
 
-    def cuts(self, line: int, standards: Standards) -> list[Change]:
-        """Those that keep the standards. Most do not, so the mildest are tested first."""
+    def cuts(self, line: int, standards: Standards, stricter: Standards | None) -> list[Change]:
+        """Those that keep the standards, but not any `stricter` ones that were searched before.
+
+        Most break a standard, so the mildest are tested first.
+        """
         proposed = self._proposed(self.outlook(line), SAVING)
         too_deep: list[tuple[Change, LineRule]] = []
         allowed = []
         for change in sorted(proposed, key=_length_and_depth):
             if any(_goes_as_far(change, *other) for other in too_deep):
+                continue
+            if stricter and not stricter.broken_by(line, (change,)):
                 continue
             if not (rule := standards.broken_by(line, (change,))):
                 allowed.append(change)

@@ -62,13 +62,10 @@ class Rounds:
         offers: Offers = {line: [] for line in self.plan.by_line}
         for day in self._brief.proposed:
             offers.setdefault(self._problem.timetable.line_of(day[0]), []).append(day)
-        earlier = Standards(self._brief.stricter, self.plan)
+        stricter = Standards(self._brief.stricter, self.plan) if self._brief.stricter else None
         for line in self._menu.lines if self._brief.with_cuts else ():
-            cuts: list[Changes] = [(change,) for change in self._menu.cuts(line, standards)]
-            if self._brief.stricter:
-                cuts = [day for day in cuts if earlier.broken_by(line, day)]
-            if cuts:
-                offers.setdefault(line, []).extend(cuts)
+            if cuts := self._menu.cuts(line, standards, stricter):
+                offers.setdefault(line, []).extend((change,) for change in cuts)
         return {line: days for line, days in offers.items() if line not in self._brief.held}
 
     def _survey(self, offers: Offers, is_broken: bool) -> Duals:

@@ -10,7 +10,9 @@ from samp import SampError, SetHeadway, ShiftDepartures
 from samp.notes import Notes
 from samp.planner import rounds
 from samp.planner.explanation import Explainer
+from samp.planner.menu import Menu
 from samp.planner.search import Watch, search
+from samp.planner.standards import Standards
 from samp.planner.trade_offs import eased
 from tests import town
 from tests.timetable import towns
@@ -184,6 +186,16 @@ def test_a_search_that_is_stopped_returns_the_plan_so_far(planned):
 def test_an_eased_limit_never_lowers_the_gain(eased_limit, planned, usual_gain):
     problem = towns.problem_in(planned, SPARSE, limits=USUAL | eased_limit, search=QUICK)
     assert problem.gain(problem.trial(search(problem).changes)) >= usual_gain > 0.01
+
+
+def test_a_longer_headway_is_offered_only_the_cuts_that_it_newly_allows(planned):
+    problem = problem_in(planned, limits={"longest_headway_min": 6, "frequent_min": None})
+    looser = problem.rules.but(longest_headway_min=30)
+    strict, loose = (Standards(rules.limits, problem.today) for rules in (problem.rules, looser))
+    menu = Menu(problem, looser.settings, ())
+    known, allowed = (set(menu.cuts(C, standards, None)) for standards in (strict, loose))
+    assert set() < known < allowed
+    assert set(menu.cuts(C, loose, stricter=strict)) == allowed - known
 
 
 @pytest.mark.parametrize("closes, warned", [(11 * 60, False), (19 * 60, True)])
