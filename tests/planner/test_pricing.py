@@ -116,6 +116,21 @@ def test_a_long_plan_s_earnings_are_priced_and_say_so(planned, monkeypatch):
     assert priced.causes()[C] == approx(routed.causes()[C], abs=1e-9)
 
 
+def test_a_long_plan_s_changes_are_priced_once_and_another_plan_s_anew(planned, monkeypatch):
+    problem = problem_in(planned)
+    longer, shorter = problem.trial((*PLAN, *DAYS["two changes"][1])), problem.trial(PLAN)
+    gains = [earning.gain for earning in Explainer(problem, shorter).earnings()]
+    priced = []
+    price = explanation.access_with_other_runs
+    monkeypatch.setattr(explanation, "_MOST_EXACT", 0)
+    monkeypatch.setattr(
+        explanation, "access_with_other_runs", lambda *args: priced.append(args[1]) or price(*args)
+    )
+    *_, last = (Explainer(problem, trial) for trial in (longer, longer, shorter))
+    assert priced == [longer, shorter]
+    assert [earning.gain for earning in last.earnings()] == approx(gains, abs=1e-6)
+
+
 @pytest.mark.parametrize("spread", [1, 300, 200_000])
 def test_times_are_put_in_order_stably(spread):
     times = np.random.default_rng(spread).integers(-spread, spread, 700).astype(np.int32)
