@@ -53,18 +53,20 @@ def params_for(problem: DayProblem, share: float = 1.0) -> SearchParams:
     # A town has fewer changes that are worth trying, and a large city has more lines to change.
     variety = min(routes / _MANY_ROUTES, 1)
     breadth = max(routes / (2 * _MANY_ROUTES), 1)
-    haste = min(_LARGE / problem.size, 1)  # where a check takes seconds, there are fewer
+    # Where a scan of the day takes seconds, there is less of everything that needs one.
+    haste = min(_LARGE / problem.size, 1)
+    thrift = np.sqrt(np.sqrt(haste))
 
     def scaled(count: int, factor: float, least: int) -> int:
         return max(round(count * factor), least)
 
     return SearchParams(
-        rounds=scaled(usual.rounds, np.sqrt(effort * np.sqrt(haste)), 2),
+        rounds=scaled(usual.rounds, np.sqrt(effort) * thrift, 2),
         helping_lines=scaled(usual.helping_lines, np.sqrt(effort) * breadth, 4),
-        lines=scaled(usual.lines, np.sqrt(effort * variety) * breadth, 3),
-        tries=scaled(usual.tries, np.sqrt(min(effort, 4) * np.sqrt(variety)), 10),
+        lines=scaled(usual.lines, np.sqrt(effort * variety) * breadth * thrift, 3),
+        tries=scaled(usual.tries, np.sqrt(min(effort, 4) * np.sqrt(variety)) * thrift, 10),
         columns=scaled(usual.columns, np.sqrt(effort * variety) * breadth, 40),
         checks=scaled(usual.checks, np.sqrt(effort * haste), 4),
-        groups=scaled(usual.groups, np.sqrt(effort) / max(problem.size, 1), 4),
+        groups=scaled(usual.groups, np.sqrt(effort) * thrift / max(problem.size, 1), 4),
         sketches=scaled(usual.sketches, np.sqrt(effort), 30),
     )
