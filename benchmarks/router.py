@@ -1,6 +1,7 @@
 """The timetable router: beside R5's answers, beside cafein's speed, and over a whole day."""
 
 import json
+import multiprocessing
 import resource
 import shutil
 import subprocess
@@ -122,7 +123,9 @@ def _tracts() -> str:
 
 
 def measure() -> str:
-    tracts = _tracts()  # first, while it is the largest child that there has been
+    # Memory is known only for a process's largest child, so this runs in one that has had none.
+    with multiprocessing.get_context("spawn").Pool(1) as fresh:
+        tracts = fresh.apply(_tracts)
     races = [
         _race("Porto Alegre", cities.porto_alegre(), "2019-05-13"),
         _race("Las Palmas", cities.las_palmas(), "2023-02-21"),
