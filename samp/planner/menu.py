@@ -110,9 +110,10 @@ class Menu:
         return self._proposed(replace(self.outlook(line), need=need), HELPING)
 
     def cuts(self, line: int, standards: Standards, stricter: Standards | None) -> list[Change]:
-        """Those that keep the standards, but not any `stricter` ones that were searched before.
+        """The cuts of a line that keep the standards.
 
-        Most break a standard, so the mildest are tested first.
+        Those that also keep the `stricter` standards of an earlier search are left out, since it
+        has found them. Most cuts break a standard, so the mildest are tested first.
         """
         proposed = self._proposed(self.outlook(line), SAVING)
         too_deep: list[tuple[Change, LineRule]] = []
