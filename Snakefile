@@ -1,7 +1,7 @@
 """Raw files to plans and reports. With no --configfile, the Chicago study."""
 
-from samp.stages.launch import Launch
-from samp.stages.runner import Runner
+from samp.stages.workflow.launch import Launch
+from samp.stages.workflow.runner import Runner
 
 launch = Launch(
     configfiles=workflow.overwrite_configfiles,

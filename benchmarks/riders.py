@@ -18,8 +18,8 @@ from samp.config.study import load_studies
 from samp.frequency.model.fitting import Counts, Fitter, Targets, misfit
 from samp.notes import Notes
 from samp.planner.search import search
-from samp.stages.posing import Poser
-from samp.stages.trip_table import find_riders
+from samp.stages.network.trip_table import find_riders
+from samp.stages.plans.problem_builder import Poser
 from samp.tables import read_table, read_tables
 
 _ZONE_M = 2250

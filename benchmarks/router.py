@@ -18,7 +18,7 @@ from benchmarks.tools import BIN, DATA, ROOT, WORK, duration, fastest, table, ti
 from samp import travel_times
 from samp.compute.threads import Threads
 from samp.routing.door_to_door import whole_window
-from samp.stages.travel_times import read_city
+from samp.stages.network.travel_times import read_city
 
 _R5_WALK = {"speed": "3.6 km/h"}
 _ORIGINS = 100

@@ -20,7 +20,7 @@ from samp.routing.line_prices import RiderPrices, TripPrices
 from samp.routing.router import Legs, Trips
 from samp.routing.walker import Streets, Walker
 from samp.service_day import ServiceDay
-from samp.stages.travel_times import RoutedCity, read_city
+from samp.stages.network.travel_times import RoutedCity, read_city
 from samp.timetable.blocks import Depot
 from samp.timetable.kernels import standards, wholeness
 from samp.timetable.kernels.spacing import bunched

@@ -7,7 +7,7 @@ from samp.comparison.differences import RouteDifference
 from samp.frequency.model.assignment import Flows
 from samp.frequency.search.stopping import MaxIterations, TargetObjective
 from samp.frequency.store import load_network
-from samp.stages.travel_times import travel_times
+from samp.stages.network.travel_times import travel_times
 from samp.timetable.changes import (
     AddShortTurn,
     Change,

@@ -31,14 +31,14 @@ from samp.outputs.plan.record import Record, drafted_sources
 from samp.outputs.tables.layers import write_layers
 from samp.outputs.tables.workbook import summary_of, write_tables
 from samp.progress import LongTask
-from samp.stages.checking import check_feeds, written_feeds
-from samp.stages.comparing import draft_record
-from samp.stages.exporting import write_plan_feeds
-from samp.stages.given_plans import GivenPlan, ListedPlan, recorded_changes
-from samp.stages.job import Job
-from samp.stages.planning import Start, planned_record
-from samp.stages.posing import Poser
-from samp.stages.writing import outcome_of
+from samp.stages.outputs.checking import check_feeds, written_feeds
+from samp.stages.outputs.exporting import write_plan_feeds
+from samp.stages.outputs.writing import outcome_of
+from samp.stages.plans.comparing import draft_record
+from samp.stages.plans.given_plans import GivenPlan, ListedPlan, recorded_changes
+from samp.stages.plans.planning import Start, planned_record
+from samp.stages.plans.problem_builder import Poser
+from samp.stages.workflow.job import Job
 from samp.timetable.changes import Change
 from samp.written import delivered
 

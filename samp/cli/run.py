@@ -12,7 +12,7 @@ from pathlib import Path
 
 from samp.config.study import Study, load_studies
 from samp.files import read_json
-from samp.stages.console import console
+from samp.stages.workflow.console import console
 
 # With these, what Snakemake says is what was asked for, or the jobs run out of our sight.
 _SNAKEMAKE_SPEAKS = {"--verbose", "--dry-run", "--dryrun", "--profile", "--executor", "-e"}

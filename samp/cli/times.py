@@ -5,7 +5,7 @@ from pathlib import Path
 
 from samp.errors import SampError
 from samp.files import write_csv
-from samp.stages.travel_times import travel_times
+from samp.stages.network.travel_times import travel_times
 
 
 def _require_no_other_file(path: Path, columns: list[str]) -> None:

@@ -16,7 +16,7 @@ from samp.errors import SampError
 from samp.files import write_csv, write_text
 from samp.outputs.plan.periods_table import periods_table
 from samp.outputs.plan.plan_yaml import write_plan
-from samp.stages.given_plans import WEEKDAY
+from samp.stages.plans.given_plans import WEEKDAY
 from samp.timetable.by_period import period_table
 from samp.timetable.plan_records import records_of
 

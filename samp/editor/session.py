@@ -20,8 +20,8 @@ from samp.errors import EXPECTED, SampError, explained
 from samp.notes import Notes
 from samp.planner.day_problem import DayProblem
 from samp.planner.search import Watch, search
-from samp.stages.comparing import draft_trial
-from samp.stages.given_plans import WEEKDAY, GivenPlan
+from samp.stages.plans.comparing import draft_trial
+from samp.stages.plans.given_plans import WEEKDAY, GivenPlan
 from samp.timetable.plan_records import records_of
 
 TODAY = "today's service"

@@ -18,7 +18,7 @@ from samp.planner.meters import residents_meter
 from samp.routing.door_to_door import Hours
 from samp.routing.walker import Walker
 from samp.routing.walks import to_stops, within
-from samp.stages.on_foot import stored_streets
+from samp.stages.network.walks import stored_streets
 
 _SHOWN = 5
 

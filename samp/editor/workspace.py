@@ -18,9 +18,10 @@ from samp.frequency.store import load_network
 from samp.inputs.facilities.amenities import CREDIT
 from samp.notes import Notes
 from samp.planner.day_problem import DayProblem
-from samp.stages import building, checking, reading
-from samp.stages.job import Job
-from samp.stages.posing import Poser
+from samp.stages.network import building, reading
+from samp.stages.outputs import checking
+from samp.stages.plans.problem_builder import Poser
+from samp.stages.workflow.job import Job
 from samp.tables import read_table
 from samp.timetable.changes import Change, Changes, DrawnChange, Misfit, OpenExpress
 

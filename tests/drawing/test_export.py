@@ -11,7 +11,7 @@ from samp.drawing.draughtsman import Draughtsman
 from samp.drawing.maps import MapTables
 from samp.inputs.streets.street_tables import read_streets
 from samp.notes import Notes
-from samp.stages.exporting import write_plan_feeds
+from samp.stages.outputs.exporting import write_plan_feeds
 from samp.timetable.plan_records import records_of
 from tests import town
 from tests.drawing.conftest import BEYOND, ENDS, ESTATE, WAYS, waypoint

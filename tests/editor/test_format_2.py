@@ -11,7 +11,7 @@ from pytest import approx
 from samp.config.network_settings import Service
 from samp.notes import Notes
 from samp.planner.search import Watch, search
-from samp.stages.given_plans import GivenPlan
+from samp.stages.plans.given_plans import GivenPlan
 from samp.timetable.plan_records import changes_of
 from tests.editor.conftest import Server
 from tests.timetable.towns import PERIODS, problem_in

@@ -10,7 +10,7 @@ from pytest import approx
 from samp.config.network_settings import Service
 from samp.editor.drafts import Journal
 from samp.notes import Notes
-from samp.stages.given_plans import GivenPlan
+from samp.stages.plans.given_plans import GivenPlan
 from tests.timetable.towns import PERIODS, problem_in
 
 STORED = Path(__file__).parents[1] / "data/planner-3"

@@ -17,7 +17,7 @@ from samp.config.network_settings import Clusters, Demand, Lines, Walking
 from samp.config.sources import Ridership
 from samp.inputs.riders.ridership import read_counts
 from samp.notes import Notes
-from samp.stages.trip_table import find_riders, with_riders
+from samp.stages.network.trip_table import find_riders, with_riders
 from tests import town
 from tests.inputs.feeds import A
 

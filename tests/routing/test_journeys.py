@@ -3,7 +3,7 @@
 import pytest
 
 from samp.routing.journeys import journey
-from samp.stages.travel_times import read_city
+from samp.stages.network.travel_times import read_city
 from tests.routing.plain import PlainRouter, random_city, write_city
 
 

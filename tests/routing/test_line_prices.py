@@ -9,7 +9,7 @@ import pytest
 from samp.compute.threads import Threads
 from samp.routing.line_prices import Timetables, TripPrices
 from samp.routing.router import Departures, runs_of
-from samp.stages.travel_times import read_city
+from samp.stages.network.travel_times import read_city
 from tests.routing.plain import PlainRouter, random_city, write_city
 
 LINE_TRIPS = 5

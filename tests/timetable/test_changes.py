@@ -21,7 +21,7 @@ from samp.config.network_settings import Service
 from samp.notes import Notes
 from samp.outputs.plan.periods_table import periods_table
 from samp.outputs.plan.plan_yaml import write_plan
-from samp.stages.given_plans import GivenPlan
+from samp.stages.plans.given_plans import GivenPlan
 from samp.timetable.by_period import period_table
 from samp.timetable.plan_records import records_of
 from tests import town

@@ -7,7 +7,7 @@ from samp import SampError
 from samp.config.network_settings import Service
 from samp.editor.edits import ServiceEdit, changed
 from samp.notes import Notes
-from samp.stages.given_plans import GivenPlan
+from samp.stages.plans.given_plans import GivenPlan
 from samp.timetable.format_1 import Series
 from tests import town
 from tests.running import table

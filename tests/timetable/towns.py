@@ -15,7 +15,7 @@ from samp.inputs.gtfs.day import read_day
 from samp.inputs.gtfs.feed import Feed
 from samp.notes import Notes
 from samp.planner.day_problem import DayProblem, DayToPlan
-from samp.stages.on_foot import city_walks
+from samp.stages.network.walks import city_walks
 from samp.timetable.day_timetable import Timetable
 from tests import town
 

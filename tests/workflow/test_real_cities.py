@@ -16,8 +16,8 @@ from samp.cli import main
 from samp.config.schema import SearchSettings
 from samp.config.study import load_studies
 from samp.notes import Notes
-from samp.stages.given_plans import GivenPlan
-from samp.stages.posing import Poser
+from samp.stages.plans.given_plans import GivenPlan
+from samp.stages.plans.problem_builder import Poser
 from tests.running import BIN, ROOT, run, samp, snakemake, summary, table
 
 

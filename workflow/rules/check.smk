@@ -18,7 +18,7 @@ rule today:
         mem_mb=4000,
         runtime=20,
     run:
-        from samp.stages import checking
+        from samp.stages.outputs import checking
 
         runner.run(checking.today, locals())
 
@@ -43,6 +43,6 @@ rule check:
         mem_mb=4000,
         runtime=20,
     run:
-        from samp.stages import checking
+        from samp.stages.outputs import checking
 
         runner.run(checking.check, locals())

@@ -18,7 +18,7 @@ rule timetable:
         mem_mb=4000,
         runtime=15,
     run:
-        from samp.stages import reading
+        from samp.stages.network import reading
 
         runner.run(reading.timetable, locals())
 
@@ -40,7 +40,7 @@ rule communities:
         mem_mb=1000,
         runtime=5,
     run:
-        from samp.stages import reading
+        from samp.stages.network import reading
 
         runner.run(reading.communities, locals())
 
@@ -62,7 +62,7 @@ rule facilities:
         mem_mb=1000,
         runtime=5,
     run:
-        from samp.stages import reading
+        from samp.stages.network import reading
 
         runner.run(reading.facilities, locals())
 
@@ -84,7 +84,7 @@ rule ridership:
         mem_mb=1000,
         runtime=5,
     run:
-        from samp.stages import reading
+        from samp.stages.network import reading
 
         runner.run(reading.ridership, locals())
 
@@ -106,6 +106,6 @@ rule streets:
         mem_mb=4000,
         runtime=20,
     run:
-        from samp.stages import reading
+        from samp.stages.network import reading
 
         runner.run(reading.streets, locals())

@@ -18,7 +18,7 @@ rule clusters:
         mem_mb=1000,
         runtime=5,
     run:
-        from samp.stages import building
+        from samp.stages.network import building
 
         runner.run(building.clusters, locals())
 
@@ -40,7 +40,7 @@ rule lines:
         mem_mb=1000,
         runtime=5,
     run:
-        from samp.stages import building
+        from samp.stages.network import building
 
         runner.run(building.lines, locals())
 
@@ -62,7 +62,7 @@ rule walking:
         mem_mb=1000,
         runtime=5,
     run:
-        from samp.stages import building
+        from samp.stages.network import building
 
         runner.run(building.walking, locals())
 
@@ -84,7 +84,7 @@ rule access_arcs:
         mem_mb=1000,
         runtime=5,
     run:
-        from samp.stages import building
+        from samp.stages.network import building
 
         runner.run(building.access_arcs, locals())
 
@@ -106,7 +106,7 @@ rule demand:
         mem_mb=3000,
         runtime=10,
     run:
-        from samp.stages import building
+        from samp.stages.network import building
 
         runner.run(building.demand, locals())
 
@@ -128,7 +128,7 @@ rule express:
         mem_mb=1000,
         runtime=5,
     run:
-        from samp.stages import building
+        from samp.stages.network import building
 
         runner.run(building.express, locals())
 
@@ -150,7 +150,7 @@ rule artificial:
         mem_mb=1000,
         runtime=5,
     run:
-        from samp.stages import building
+        from samp.stages.network import building
 
         runner.run(building.artificial, locals())
 
@@ -172,6 +172,6 @@ rule assemble:
         mem_mb=2000,
         runtime=5,
     run:
-        from samp.stages import building
+        from samp.stages.network import building
 
         runner.run(building.assemble, locals())

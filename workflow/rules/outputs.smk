@@ -20,7 +20,7 @@ rule tables:
         mem_mb=2000,
         runtime=5,
     run:
-        from samp.stages import writing
+        from samp.stages.outputs import writing
 
         runner.run(writing.tables, locals())
 
@@ -44,7 +44,7 @@ rule report:
         mem_mb=2000,
         runtime=5,
     run:
-        from samp.stages import writing
+        from samp.stages.outputs import writing
 
         runner.run(writing.report, locals())
 
@@ -66,7 +66,7 @@ rule layers:
         mem_mb=2000,
         runtime=5,
     run:
-        from samp.stages import writing
+        from samp.stages.outputs import writing
 
         runner.run(writing.layers, locals())
 
@@ -88,7 +88,7 @@ rule feeds:
         mem_mb=4000,
         runtime=20,
     run:
-        from samp.stages import writing
+        from samp.stages.outputs import writing
 
         runner.run(writing.feeds, locals())
 
@@ -110,7 +110,7 @@ rule sweep_table:
         mem_mb=1000,
         runtime=5,
     run:
-        from samp.stages import writing
+        from samp.stages.outputs import writing
 
         runner.run(writing.sweep_table, locals())
 
@@ -132,7 +132,7 @@ rule curve_table:
         mem_mb=1000,
         runtime=5,
     run:
-        from samp.stages import writing
+        from samp.stages.outputs import writing
 
         runner.run(writing.curve_table, locals())
 
@@ -155,7 +155,7 @@ rule robustness_table:
         mem_mb=1000,
         runtime=5,
     run:
-        from samp.stages import writing
+        from samp.stages.outputs import writing
 
         runner.run(writing.robustness_table, locals())
 
@@ -178,7 +178,7 @@ rule reproduction:
         mem_mb=1000,
         runtime=5,
     run:
-        from samp.stages import writing
+        from samp.stages.outputs import writing
 
         runner.run(writing.reproduction, locals())
 
@@ -200,6 +200,6 @@ rule index:
         mem_mb=1000,
         runtime=5,
     run:
-        from samp.stages import writing
+        from samp.stages.outputs import writing
 
         runner.run(writing.index, locals())

@@ -18,7 +18,7 @@ rule download:
         mem_mb=500,
         runtime=60,
     run:
-        from samp.stages import raw
+        from samp.stages.network import raw
 
         runner.run(raw.download, locals())
 
@@ -39,6 +39,6 @@ rule generate:
         mem_mb=500,
         runtime=5,
     run:
-        from samp.stages import raw
+        from samp.stages.network import raw
 
         runner.run(raw.generate, locals())

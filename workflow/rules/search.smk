@@ -18,7 +18,7 @@ rule solve:
         mem_mb=4000,
         runtime=120,
     run:
-        from samp.stages import searching
+        from samp.stages.plans import searching
 
         runner.run(searching.solve, locals())
 
@@ -40,7 +40,7 @@ rule point:
         mem_mb=2000,
         runtime=120,
     run:
-        from samp.stages import searching
+        from samp.stages.plans import searching
 
         runner.run(searching.point, locals(), apart=True)
 
@@ -63,7 +63,7 @@ rule case:
         mem_mb=4000,
         runtime=60,
     run:
-        from samp.stages import searching
+        from samp.stages.plans import searching
 
         runner.run(searching.case, locals())
 
@@ -85,6 +85,6 @@ rule curve:
         mem_mb=4000,
         runtime=120,
     run:
-        from samp.stages import searching
+        from samp.stages.plans import searching
 
         runner.run(searching.curve, locals())

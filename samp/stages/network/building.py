@@ -24,9 +24,9 @@ from samp.inputs.gtfs.service_tables import ServiceTables
 from samp.inputs.sense import check_totals, file_names
 from samp.notes import Notes
 from samp.outputs.tables.network_tables import describe_network, label_network
-from samp.stages.job import Job
-from samp.stages.on_foot import along_streets, stored_streets
-from samp.stages.trip_table import TripTable, find_riders, with_riders
+from samp.stages.network.trip_table import TripTable, find_riders, with_riders
+from samp.stages.network.walks import along_streets, stored_streets
+from samp.stages.workflow.job import Job
 from samp.tables import read_info, read_table, read_tables
 
 

@@ -19,8 +19,8 @@ from samp.frequency.store import load_network
 from samp.inputs.what_ifs.fleet_file import read_plan
 from samp.notes import Notes, log
 from samp.outputs.plan.record import headline, read_record, record_of
-from samp.stages import planning
-from samp.stages.job import Job
+from samp.stages.plans import planning
+from samp.stages.workflow.job import Job
 
 
 def _with_plan(network: Network, source: Path, notes: Notes) -> tuple[Network, np.ndarray]:

@@ -25,8 +25,8 @@ from samp.outputs.plan.record import Record
 from samp.planner.day_problem import DayProblem
 from samp.planner.zones import trips_with_no_stop
 from samp.service_day import ServiceDay
-from samp.stages.given_plans import WEEKDAY
-from samp.stages.posing import Poser
+from samp.stages.plans.given_plans import WEEKDAY
+from samp.stages.plans.problem_builder import Poser
 
 Dates = Sequence[datetime.date | None]
 _SAME_CITY_M = 5000

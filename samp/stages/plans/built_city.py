@@ -16,7 +16,7 @@ from samp.notes import Notes
 from samp.routing.walker import Streets
 from samp.routing.walks import WALK_TABLES, Walks
 from samp.service_day import ServiceDay
-from samp.stages.on_foot import city_walks, stored_streets
+from samp.stages.network.walks import city_walks, stored_streets
 from samp.tables import read_info, read_table, read_tables
 
 # The seeds of the spreads. New routes are sifted on one, and their gain is checked on the other.

@@ -20,8 +20,8 @@ from samp.outputs.tables.layers import write_layers
 from samp.outputs.tables.route_statistics import routes_table
 from samp.outputs.tables.workbook import write_tables
 from samp.routing.measures import load_measures
-from samp.stages.exporting import write_plan_feeds
-from samp.stages.job import Job
+from samp.stages.outputs.exporting import write_plan_feeds
+from samp.stages.workflow.job import Job
 from samp.tables import read_info, read_table, read_tables
 from samp.written import delivered
 

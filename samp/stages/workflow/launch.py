@@ -14,7 +14,7 @@ from samp.config.loading import PLAN_SUFFIXES
 from samp.config.study import Download, Study, load_studies
 from samp.errors import SampError
 from samp.files import checksum, read_json, record_path
-from samp.stages.runner import leave
+from samp.stages.workflow.runner import leave
 from samp.written import Ledger
 
 TARGET_FILE = "network"  # see the Makefile
@@ -23,7 +23,7 @@ TARGET_FILE = "network"  # see the Makefile
 def code_version() -> str:
     """A digest of the library, so that a new version reruns what the old one made."""
     digest = hashlib.sha256()
-    package = Path(__file__).parents[1]
+    package = Path(__file__).parents[2]
     for path in sorted(package.rglob("*.*")):
         if path.suffix in (".py", ".html", ".js", ".css", ".md") and "_bundled" not in path.parts:
             digest.update(path.read_bytes().replace(b"\r\n", b"\n"))

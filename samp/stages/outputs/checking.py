@@ -30,12 +30,12 @@ from samp.routing.door_to_door import DoorToDoor, open_hours
 from samp.routing.measures import Measures, measure
 from samp.routing.walks import WALK_TABLES, Walks
 from samp.service_day import ServiceDay
-from samp.stages.exporting import ExportGuard
-from samp.stages.given_plans import WEEKDAY
-from samp.stages.ground import Ground
-from samp.stages.job import Job
-from samp.stages.on_foot import city_walks, stored_streets
-from samp.stages.posing import service_days
+from samp.stages.network.walks import city_walks, stored_streets
+from samp.stages.outputs.exporting import ExportGuard
+from samp.stages.plans.built_city import Ground
+from samp.stages.plans.given_plans import WEEKDAY
+from samp.stages.plans.problem_builder import service_days
+from samp.stages.workflow.job import Job
 from samp.tables import read_info, read_table, read_tables
 
 _WORST_SERVED = 0.1  # of the people

@@ -16,7 +16,7 @@ from typing import Any, NoReturn
 from filelock import FileLock, Timeout
 
 from samp.errors import INTERRUPTED, SampError
-from samp.stages.console import console
+from samp.stages.workflow.console import console
 from samp.written import Ledger
 
 _INTERNAL = (("stages",), ("variants",))  # in a study's results
@@ -106,7 +106,7 @@ class Runner:
 
     def run(self, stage: Callable[..., None], job: dict[str, Any], apart: bool = False) -> None:
         """`job` is a rule's `locals()`. Jobs that would queue for Python's lock run `apart`."""
-        from samp.stages.job import Order, carry_out
+        from samp.stages.workflow.job import Order, carry_out
 
         if console.brief:
             console.say(self._workflow.get_rule(job["rule"]).message.format(**job))

@@ -14,7 +14,7 @@ from samp.inputs.riders.matrices import read_trips
 from samp.inputs.riders.ridership import read_counts
 from samp.inputs.streets.street_tables import read_streets
 from samp.inputs.tabular.days import type_of_service
-from samp.stages.job import Job
+from samp.stages.workflow.job import Job
 from samp.tables import read_info, read_table
 
 

@@ -18,8 +18,8 @@ from samp.notes import Notes
 from samp.planner.day_problem import DayProblem, DayToPlan
 from samp.routing.walks import Walks
 from samp.service_day import ServiceDay
-from samp.stages.given_plans import WEEKDAY
-from samp.stages.ground import Ground
+from samp.stages.plans.built_city import Ground
+from samp.stages.plans.given_plans import WEEKDAY
 from samp.timetable.changes import Change, DrawnChange, Misfit
 from samp.timetable.day_timetable import Timetable
 from samp.timetable.drawings import Drawing, Drawings, with_distinct_names

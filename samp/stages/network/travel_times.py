@@ -26,8 +26,8 @@ from samp.notes import Notes
 from samp.routing.door_to_door import PERCENTILES, DoorToDoor, open_hours, whole_window
 from samp.service_day import ServiceDay
 from samp.sizes import require_size
-from samp.stages.on_foot import city_walks, streets_in
-from samp.stages.raw import with_local_files
+from samp.stages.network.raw import with_local_files
+from samp.stages.network.walks import city_walks, streets_in
 
 
 @dataclass(frozen=True)

@@ -17,11 +17,11 @@ from samp.planner import trade_offs
 from samp.planner.day_problem import DayProblem
 from samp.planner.search import Found, Watch, search
 from samp.progress import LongTask
-from samp.stages.comparing import draft_record
-from samp.stages.drawing import as_adopted, how_sure, search_with_new_routes
-from samp.stages.given_plans import WEEKDAY, DayPlan, GivenPlan
-from samp.stages.job import Job
-from samp.stages.posing import Dates, Poser, service_days
+from samp.stages.plans.comparing import draft_record
+from samp.stages.plans.given_plans import WEEKDAY, DayPlan, GivenPlan
+from samp.stages.plans.new_routes import as_adopted, how_sure, search_with_new_routes
+from samp.stages.plans.problem_builder import Dates, Poser, service_days
+from samp.stages.workflow.job import Job
 from samp.timetable.changes import Changes
 from samp.timetable.day_timetable import Timetable
 

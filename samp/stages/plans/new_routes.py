@@ -10,8 +10,8 @@ from samp.planner.day_problem import DayProblem
 from samp.planner.operators.new_ways import sifted, sketches
 from samp.planner.search import Found, Watch, params_for, search, search_wider
 from samp.planner.trial import Trial
-from samp.stages.ground import FRESH, SIFTED
-from samp.stages.posing import Poser
+from samp.stages.plans.built_city import FRESH, SIFTED
+from samp.stages.plans.problem_builder import Poser
 from samp.timetable.changes import Changes, DrawnChange, Misfit, NewRoute
 
 _KEEPS = 0.8  # of what drawn routes gain, on a fresh spread

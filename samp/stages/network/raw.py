@@ -10,7 +10,7 @@ from samp.config.study import Download, Study, sources_in
 from samp.errors import SampError, raise_all
 from samp.inputs.demo import write_city
 from samp.inputs.download import fetch
-from samp.stages.job import Job
+from samp.stages.workflow.job import Job
 
 
 def _fetch(download: Download, path: Path, mirror: str | None = None) -> None:

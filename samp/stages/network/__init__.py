@@ -1,0 +1,1 @@
+"""The stages that turn a city's files into its network."""

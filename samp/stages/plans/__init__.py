@@ -1,0 +1,1 @@
+"""The stages that find a plan, or score one that is given."""

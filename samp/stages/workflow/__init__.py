@@ -1,0 +1,1 @@
+"""How Snakemake finds the stages, runs them, and tells the user."""
