@@ -21,12 +21,12 @@ from samp.routing.router import Legs, Trips
 from samp.routing.walker import Streets, Walker
 from samp.service_day import ServiceDay
 from samp.stages.network.travel_times import RoutedCity, read_city
-from samp.timetable.blocks import Depot
 from samp.timetable.kernels import standards, wholeness
 from samp.timetable.kernels.spacing import bunched
 from samp.timetable.kernels.times import differs, merged, times_by_row
-from samp.timetable.respacing import templates
+from samp.timetable.lines.respacing import templates
 from samp.timetable.runs import Clock, rows_of
+from samp.timetable.vehicles.blocks import Depot
 
 _CITY = "{name: warm, gtfs: gtfs.zip, communities: zones.csv, facilities: clinics.csv}"
 

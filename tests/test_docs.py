@@ -15,7 +15,7 @@ from samp.config.network_settings import Service
 from samp.config.presets import merged
 from samp.config.study import load_studies
 from samp.timetable.changes import KINDS
-from samp.timetable.plan_records import changes_of
+from samp.timetable.plan_forms.records import changes_of
 from tests import town
 from tests.running import ROOT, summary
 from tests.running import samp as command

@@ -10,7 +10,7 @@ from samp.comparison.pairing import RoutePair
 from samp.geodesy import on_sphere
 from samp.service_day import SAME_PLACE_M
 from samp.timetable.changes.words import counted, time_of_day
-from samp.timetable.route_service import RouteChange, RouteService
+from samp.timetable.lines.route_service import RouteChange, RouteService
 
 Kind = Literal["new", "gone", "rerouted", "re-timed"]
 

@@ -7,12 +7,10 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from samp.comparison.pairing import Pairing, RoutePair
-from samp.planner.day_problem import DayProblem
+from samp.planner.problem import DayProblem
 from samp.planner.trial import Trial, lazy
-from samp.timetable.blocks import Blocks, Depot, Usage
 from samp.timetable.changes import Change, Stage
-from samp.timetable.day_timetable import Upheaval
-from samp.timetable.line_day import LineDay, Stretch
+from samp.timetable.lines.line_day import LineDay, Stretch
 from samp.timetable.runs import (
     FIRST,
     HEADWAY,
@@ -27,6 +25,8 @@ from samp.timetable.runs import (
     keys_of,
     rows_of,
 )
+from samp.timetable.timetable import Upheaval
+from samp.timetable.vehicles.blocks import Blocks, Depot, Usage
 
 _BESIDE_M = 200
 

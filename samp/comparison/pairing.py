@@ -11,9 +11,9 @@ from samp.city.new_lines import NewLine, with_new_lines
 from samp.comparison.matching import UNMATCHED, matched_routes, plain_name, routes_of_runs
 from samp.comparison.side_by_side import SideBySide
 from samp.service_day import ServiceDay
-from samp.timetable.day_timetable import lines_of_routes
-from samp.timetable.route_service import RouteService
+from samp.timetable.lines.route_service import RouteService
 from samp.timetable.runs import NO_LINE, Clock, rows_of
+from samp.timetable.timetable import lines_of_routes
 
 _MOST_PATHS = 4
 

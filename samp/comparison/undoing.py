@@ -3,9 +3,9 @@
 import numpy as np
 
 from samp.comparison.draft_trial import DraftTrial
-from samp.planner.day_problem import DayProblem
 from samp.planner.leaving_out import access_with_other_runs
 from samp.planner.params import params_for
+from samp.planner.problem import DayProblem
 from samp.timetable.runs import LINE
 
 

@@ -18,10 +18,10 @@ from samp.drawing.today import BusHops
 from samp.geodesy import flattened, in_degrees
 from samp.timetable.changes import DivertTrips, DrawnChange, ExtendRoute, Misfit, NewRoute
 from samp.timetable.changes.drawn import Waypoint
-from samp.timetable.day_timetable import Timetable
-from samp.timetable.drawings import Drawing, DrawnStop, DrawnWay
-from samp.timetable.line_day import LineDay, Stretch
+from samp.timetable.lines.line_day import LineDay, Stretch
+from samp.timetable.new_trips.drawings import Drawing, DrawnStop, DrawnWay
 from samp.timetable.runs import LINE, TRIP
+from samp.timetable.timetable import Timetable
 from samp.week import DAYS, NEVER, Times, times_of
 
 _LAYOVER_SHARES = (0.05, 0.3)

@@ -13,10 +13,10 @@ from samp.errors import SampError, some
 from samp.files import CHANGES_FORMAT, read_versioned, write_json
 from samp.notes import log
 from samp.timetable.changes import Change, Changes, DrawnChange
-from samp.timetable.day_timetable import Timetable
-from samp.timetable.format_1 import from_format_1
-from samp.timetable.plan_records import as_released, changes_of, records_of
+from samp.timetable.plan_forms.format_1 import from_format_1
+from samp.timetable.plan_forms.records import as_released, changes_of, records_of
 from samp.timetable.runs import LINE
+from samp.timetable.timetable import Timetable
 
 _MOST_STEPS = 100
 

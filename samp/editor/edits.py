@@ -12,8 +12,7 @@ from samp.editor.list_edits import AddChange, SwitchChange, added, switched
 from samp.editor.workspace import Workspace
 from samp.errors import SampError
 from samp.geodesy import nearest
-from samp.planner.day_problem import DayProblem
-from samp.timetable.by_period import period_row
+from samp.planner.problem import DayProblem
 from samp.timetable.changes import (
     SERVICE_KINDS,
     Change,
@@ -27,8 +26,9 @@ from samp.timetable.changes import (
 )
 from samp.timetable.changes.change import Span, window_of
 from samp.timetable.changes.express import express_through
-from samp.timetable.clearing import cleared
-from samp.timetable.day_timetable import Timetable
+from samp.timetable.plan_forms.by_period import period_row
+from samp.timetable.plan_forms.clearing import cleared
+from samp.timetable.timetable import Timetable
 
 _FIRST_EXPRESS_MIN = 30
 _MOST_TRIPS = 720

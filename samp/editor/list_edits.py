@@ -9,7 +9,7 @@ from samp.editor.drafts import Draft
 from samp.editor.workspace import Workspace
 from samp.errors import SampError
 from samp.timetable.changes import Change, NewRoute
-from samp.timetable.plan_records import changes_of
+from samp.timetable.plan_forms.records import changes_of
 
 _WHERE = "The new change"
 

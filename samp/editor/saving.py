@@ -17,8 +17,8 @@ from samp.files import write_csv, write_text
 from samp.outputs.plan.periods_table import periods_table
 from samp.outputs.plan.plan_yaml import write_plan
 from samp.stages.plans.given_plans import WEEKDAY
-from samp.timetable.by_period import period_table
-from samp.timetable.plan_records import records_of
+from samp.timetable.plan_forms.by_period import period_table
+from samp.timetable.plan_forms.records import records_of
 
 _DEVICES = r"(?i)con|prn|aux|nul|(com|lpt)\d"
 _HEADING = "# The plans that `samp serve` has saved. samp reads this file along with {}.\n"

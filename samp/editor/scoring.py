@@ -7,9 +7,9 @@ import numpy as np
 
 from samp.city.findings import Finding
 from samp.city.held import to_nearest
-from samp.planner.day_problem import DayProblem
 from samp.planner.explanation import Earning, Explainer
 from samp.planner.limits.limit import Needs
+from samp.planner.problem import DayProblem
 from samp.planner.trial import Trial
 
 

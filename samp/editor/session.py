@@ -18,11 +18,11 @@ from samp.editor.views import cells_view, line_view, list_view, score_view
 from samp.editor.workspace import Workspace, with_usual_stops
 from samp.errors import EXPECTED, SampError, explained
 from samp.notes import Notes
-from samp.planner.day_problem import DayProblem
+from samp.planner.problem import DayProblem
 from samp.planner.search import Watch, search
 from samp.stages.plans.comparing import draft_trial
 from samp.stages.plans.given_plans import WEEKDAY, GivenPlan
-from samp.timetable.plan_records import records_of
+from samp.timetable.plan_forms.records import records_of
 
 TODAY = "today's service"
 _REMEMBERED = 8  # scores

@@ -22,13 +22,13 @@ from samp.outputs.place_names import known_names
 from samp.outputs.plan.outcome import indexed
 from samp.outputs.plan.periods_table import periods_table
 from samp.outputs.plan.record import relative
-from samp.planner.day_problem import DayProblem
-from samp.timetable.by_period import period_table
+from samp.planner.problem import DayProblem
 from samp.timetable.changes import Change, Changes, DrawnChange
-from samp.timetable.day_timetable import Timetable
-from samp.timetable.line_day import LineDay
-from samp.timetable.plan_records import records_of
+from samp.timetable.lines.line_day import LineDay
+from samp.timetable.plan_forms.by_period import period_table
+from samp.timetable.plan_forms.records import records_of
 from samp.timetable.runs import FIRST
+from samp.timetable.timetable import Timetable
 
 
 def city_view(city: Workspace) -> dict[str, Any]:

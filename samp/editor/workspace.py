@@ -17,7 +17,7 @@ from samp.files import write_csv
 from samp.frequency.store import load_network
 from samp.inputs.facilities.amenities import CREDIT
 from samp.notes import Notes
-from samp.planner.day_problem import DayProblem
+from samp.planner.problem import DayProblem
 from samp.stages.network import building, reading
 from samp.stages.outputs import checking
 from samp.stages.plans.problem_builder import Poser

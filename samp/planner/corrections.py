@@ -10,7 +10,7 @@ from samp.planner.limits.limit import Limit
 from samp.planner.pool import Column, Excess, excess_of, moved_by
 from samp.planner.trial import Trial
 from samp.planner.variant import Variant, WithLoads
-from samp.timetable.delta import Delta
+from samp.timetable.vehicles.line_usage import Delta
 
 
 def _with_excess(column: Column, excess: Excess) -> Column:

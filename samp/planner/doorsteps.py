@@ -5,8 +5,8 @@ import numpy as np
 from samp.city.people_trips import PeopleTrips
 from samp.planner.trial import Trial
 from samp.timetable.changes import Changes
-from samp.timetable.day_timetable import Timetable
 from samp.timetable.runs import FIRST, LAST, LINE
+from samp.timetable.timetable import Timetable
 
 
 class TripsNearby:

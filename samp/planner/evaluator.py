@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 from samp.compute.rounding import rounded
 from samp.planner.corrections import blocked_beside, with_riders_drawn
-from samp.planner.day_problem import DayProblem
 from samp.planner.limits.limit import Needs
 from samp.planner.master import Clash, Master, Pick, Rows
 from samp.planner.merit import Merit
 from samp.planner.pool import Column, Excess, Figures, excess_of
+from samp.planner.problem import DayProblem
 from samp.planner.standards import Breach, Standards
 from samp.planner.trial import Trial
 from samp.timetable.changes import Changes

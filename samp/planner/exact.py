@@ -9,8 +9,8 @@ from samp.planner.trial import NOTICED_MIN, Riding, Trial
 from samp.planner.zones import ZoneTrips
 from samp.routing.door_to_door import DoorToDoor, Hours
 from samp.routing.router import Loads, Schedule, Trips
-from samp.timetable.day_timetable import Timetable
 from samp.timetable.runs import START
+from samp.timetable.timetable import Timetable
 
 _MEAN_DELAY_S = 120
 _DRAWS = 5

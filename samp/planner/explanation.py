@@ -6,11 +6,11 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from samp.planner.day_problem import DayProblem, Rulebook
 from samp.planner.leaving_out import access_with_other_runs
 from samp.planner.limits.limit import Needs
 from samp.planner.merit import POINTS, gain_in_points
 from samp.planner.params import params_for
+from samp.planner.problem import DayProblem, Rulebook
 from samp.planner.trial import NOTICED_MIN, Trial
 from samp.timetable.changes import Change, Changes
 from samp.timetable.runs import LINE

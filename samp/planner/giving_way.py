@@ -6,7 +6,7 @@ from itertools import chain
 import numpy as np
 
 from samp.notes import Notes
-from samp.planner.day_problem import Rulebook
+from samp.planner.problem import Rulebook
 from samp.planner.trial import Trial
 
 # They keep a plan short, familiar and gentle, and give way in this order. The last do not give way

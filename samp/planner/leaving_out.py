@@ -7,11 +7,11 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from samp.compute.threads import Threads
-from samp.planner.day_problem import DayProblem
 from samp.planner.pricing import LeftOut
+from samp.planner.problem import DayProblem
 from samp.planner.trial import Trial
-from samp.timetable.day_timetable import Timetable
 from samp.timetable.runs import LINE
+from samp.timetable.timetable import Timetable
 
 Answer = TypeVar("Answer")
 _BESIDE_M = 1000  # stops this near each other serve some of the same people

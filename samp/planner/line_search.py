@@ -15,8 +15,8 @@ from samp.planner.standards import Standards
 from samp.planner.trial import Trial
 from samp.timetable.changes import Change, Changes, DropTrips
 from samp.timetable.changes.change import spans_overlap
-from samp.timetable.day_timetable import Timetable
 from samp.timetable.runs import keys_of
+from samp.timetable.timetable import Timetable
 
 _PARENTS = 3
 _SINGLES = 5  # that are tried on top of each parent

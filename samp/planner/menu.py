@@ -10,11 +10,11 @@ import pandas as pd
 
 from samp.compute.rounding import rounded
 from samp.config.solving import Limits
-from samp.planner.day_problem import DayProblem
 from samp.planner.limits.limit import LineRule
 from samp.planner.limits.turns import TurnRule
 from samp.planner.operators import HELPING, SAVING, Operator
 from samp.planner.operators.outlook import Outlook
+from samp.planner.problem import DayProblem
 from samp.planner.standards import Standards
 from samp.timetable.changes import Change, CutTail, SetHeadway
 from samp.timetable.runs import LINE, ORIGIN

@@ -10,7 +10,7 @@ import numpy as np
 from samp.city.held import BothWays
 from samp.compute.rounding import rounded
 from samp.config.solving import Limits
-from samp.planner.day_problem import DayProblem
+from samp.planner.problem import DayProblem
 from samp.planner.trial import Trial
 from samp.timetable.changes import Change, Changes, ShiftDepartures
 

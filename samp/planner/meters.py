@@ -10,8 +10,8 @@ from samp.compute.threads import Threads
 from samp.routing.door_to_door import DoorToDoor, Hours
 from samp.routing.interchanges import Interchanges
 from samp.routing.router import Departures, Router, Schedule, runs_of, schedule_of
-from samp.timetable.day_timetable import Timetable
 from samp.timetable.runs import FIRST, HEADWAY, LAST, START
+from samp.timetable.timetable import Timetable
 
 
 def thinned(changes: Interchanges, timetable: Timetable) -> Interchanges:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from samp.planner.day_problem import DayProblem
+from samp.planner.problem import DayProblem
 
 _MANY_ROUTES = 25
 _LARGE = 2

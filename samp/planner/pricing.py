@@ -17,9 +17,9 @@ from samp.routing.door_to_door import DoorToDoor, Hours
 from samp.routing.line_prices import LineRiders, RiderPrices, Timetables, TripPrices
 from samp.routing.router import Legs
 from samp.timetable.changes import Changes
-from samp.timetable.day_timetable import Timetable
-from samp.timetable.delta import Delta
 from samp.timetable.runs import HEADWAY, LINE, NO_RUNS, keys_of
+from samp.timetable.timetable import Timetable
+from samp.timetable.vehicles.line_usage import Delta
 
 _NO_SEATS = np.zeros((0, 2), np.int32)
 _MOST_RUNS = 20_000  # in the timetables that are joined at once; it bounds the memory

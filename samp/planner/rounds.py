@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from samp.compute.threads import Baton
-from samp.planner.day_problem import DayProblem, Rulebook
 from samp.planner.evaluator import Evaluator
 from samp.planner.leaving_out import each_left_out
 from samp.planner.limits.limit import Limit
@@ -17,6 +16,7 @@ from samp.planner.merit import Merit
 from samp.planner.params import SearchParams
 from samp.planner.pool import Column, Duals, Figures, most_promising, pruned, shortlist
 from samp.planner.pricing import LeftOut, LinePrices
+from samp.planner.problem import DayProblem, Rulebook
 from samp.planner.standards import Standards
 from samp.planner.state import State
 from samp.planner.survey import most_helpful, probed, worth_of_an_hour

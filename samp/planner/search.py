@@ -13,11 +13,11 @@ from samp.compute.threads import quick_turns
 from samp.errors import SampError, some
 from samp.notes import Notes, log
 from samp.planner import giving_way
-from samp.planner.day_problem import DayProblem, Rulebook
 from samp.planner.explanation import without_idle_changes
 from samp.planner.limits.headway_range import LongestHeadway
 from samp.planner.merit import gain_in_points
 from samp.planner.params import SearchParams, params_for
+from samp.planner.problem import DayProblem, Rulebook
 from samp.planner.rounds import Brief, Rounds
 from samp.planner.state import (
     CHECKPOINT_FORMAT,
@@ -30,7 +30,7 @@ from samp.planner.state import (
 from samp.planner.trial import Trial
 from samp.planner.usual_limits import eased_limits
 from samp.timetable.changes import Changes
-from samp.timetable.plan_records import records_of
+from samp.timetable.plan_forms.records import records_of
 
 _PATIENCE = 2  # rounds in a row that gain next to nothing
 _MENDING = 3  # a plan that breaks a limit gets this many times the rounds

@@ -9,9 +9,9 @@ import numpy as np
 from samp.compute.checkpoint import Step
 from samp.planner.pool import Column, Duals, Excess, Figures, Pool
 from samp.timetable.changes import Changes
-from samp.timetable.day_timetable import Timetable
-from samp.timetable.format_1 import from_format_1
-from samp.timetable.plan_records import changes_of, records_of
+from samp.timetable.plan_forms.format_1 import from_format_1
+from samp.timetable.plan_forms.records import changes_of, records_of
+from samp.timetable.timetable import Timetable
 
 CHECKPOINT_FORMAT = 4
 _WHERE = "the checkpoint"

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from samp.compute.rounding import rounded
-from samp.planner.day_problem import DayProblem
 from samp.planner.menu import Menu
 from samp.planner.merit import Merit
 from samp.planner.operators.additions import probe
 from samp.planner.pricing import LeftOut
+from samp.planner.problem import DayProblem
 from samp.planner.trial import Trial
 from samp.timetable.runs import NO_RUNS, differing
 

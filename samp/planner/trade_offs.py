@@ -6,9 +6,9 @@ from typing import Any, TypedDict
 
 from samp.config.curve_points import default_points, more_buses
 from samp.errors import SampError
-from samp.planner.day_problem import DayProblem, Rulebook
 from samp.planner.limits.upheaval import RoutesChanged
 from samp.planner.limits.vehicles import flexible_pools
+from samp.planner.problem import DayProblem, Rulebook
 from samp.planner.search import Found, Watch, search, search_on
 from samp.timetable.changes import Changes
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from samp.city.held import BothWays
 from samp.routing.router import Loads
-from samp.timetable.blocks import Blocks, Usage
 from samp.timetable.changes import Changes, DrawnChange
-from samp.timetable.day_timetable import Timetable, Upheaval
 from samp.timetable.runs import keys_of
+from samp.timetable.timetable import Timetable, Upheaval
+from samp.timetable.vehicles.blocks import Blocks, Usage
 
 Value = TypeVar("Value")
 NOTICED_MIN = 5  # a rider's trip that gets this much longer counts as slowed

@@ -2,8 +2,8 @@
 
 from samp.config.presets import TIMETABLE
 from samp.config.solving import Limits
-from samp.planner.day_problem import Rulebook
 from samp.planner.limits.upheaval import RoutesChanged, TripsChanged
+from samp.planner.problem import Rulebook
 
 _LOOSER_IF_HIGHER = (
     "user_cost",

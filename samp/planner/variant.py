@@ -3,11 +3,11 @@
 import numpy as np
 
 from samp.planner.trial import Trial, lazy
-from samp.timetable.blocks import Usage
 from samp.timetable.changes import Changes
-from samp.timetable.day_timetable import Upheaval
-from samp.timetable.delta import Delta
 from samp.timetable.runs import LINE
+from samp.timetable.timetable import Upheaval
+from samp.timetable.vehicles.blocks import Usage
+from samp.timetable.vehicles.line_usage import Delta
 
 
 class Variant(Trial):

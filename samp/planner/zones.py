@@ -10,8 +10,8 @@ from samp.city.demand import fit_margins
 from samp.city.network import Network
 from samp.geodesy import on_sphere
 from samp.service_day import HOURS
-from samp.timetable.day_timetable import Timetable
 from samp.timetable.runs import START
+from samp.timetable.timetable import Timetable
 
 _WALK_S = 600  # the farthest that a rider who is counted at one stop goes to use another
 

@@ -12,7 +12,7 @@ from samp.drawing.maps import MapTables
 from samp.inputs.streets.street_tables import read_streets
 from samp.notes import Notes
 from samp.stages.outputs.exporting import write_plan_feeds
-from samp.timetable.plan_records import records_of
+from samp.timetable.plan_forms.records import records_of
 from tests import town
 from tests.drawing.conftest import BEYOND, ENDS, ESTATE, WAYS, waypoint
 from tests.osm import write_osm

@@ -10,8 +10,8 @@ from samp.drawing.maps import MapTables
 from samp.inputs.streets.bus_stops import check_operators
 from samp.inputs.streets.street_tables import read_streets
 from samp.notes import Notes, cautions_in
-from samp.timetable.day_timetable import Timetable
-from samp.timetable.drawings import with_distinct_names
+from samp.timetable.new_trips.drawings import with_distinct_names
+from samp.timetable.timetable import Timetable
 from tests import town
 from tests.drawing.conftest import BEYOND, ENDS, ESTATE, MAIN, WAYS, waypoint
 from tests.osm import every_100_m, write_osm

@@ -12,7 +12,7 @@ from samp.config.network_settings import Service
 from samp.notes import Notes
 from samp.planner.search import Watch, search
 from samp.stages.plans.given_plans import GivenPlan
-from samp.timetable.plan_records import changes_of
+from samp.timetable.plan_forms.records import changes_of
 from tests.editor.conftest import Server
 from tests.timetable.towns import PERIODS, problem_in
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from samp.planner.search import Watch, search
 from samp.planner.state import StoredState, restored, stored
-from samp.timetable.plan_records import changes_of
+from samp.timetable.plan_forms.records import changes_of
 from tests import town
 from tests.timetable.towns import problem_in
 

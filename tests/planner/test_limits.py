@@ -9,8 +9,8 @@ from samp.planner.explanation import toll_of
 from samp.planner.limits.full_trips import FullTrips
 from samp.planner.limits.line_hours import whole_vehicles
 from samp.planner.trial import Riding
+from samp.timetable.lines.transfer_points import find_pulses
 from samp.timetable.runs import LINE
-from samp.timetable.transfer_points import find_pulses
 from tests import town
 from tests.timetable.towns import PEAK, A, B, C, broken, problem_in, regular
 

@@ -10,10 +10,10 @@ from samp.planner import explanation, panel
 from samp.planner.explanation import Explainer
 from samp.planner.leaving_out import far_apart
 from samp.planner.pricing import LeftOut, LinePrices
-from samp.timetable import delta
 from samp.timetable.changes import OpenExpress
-from samp.timetable.delta import Delta
 from samp.timetable.kernels.chaining import in_order
+from samp.timetable.vehicles import line_usage
+from samp.timetable.vehicles.line_usage import Delta
 from tests.timetable.towns import EXPRESS, PEAK, A, B, C, problem_in
 
 PLAN = (

@@ -9,9 +9,9 @@ import pandas as pd
 
 from samp.compute.threads import Threads
 from samp.config.schema import BuildSettings
-from samp.planner.day_problem import DayProblem
+from samp.planner.problem import DayProblem
 from samp.stages.outputs.exporting import ExportGuard, write_plan_feeds
-from samp.timetable.plan_records import records_of
+from samp.timetable.plan_forms.records import records_of
 from tests import town
 from tests.timetable.towns import DATE, day_in, problem_in
 

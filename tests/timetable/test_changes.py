@@ -22,8 +22,8 @@ from samp.notes import Notes
 from samp.outputs.plan.periods_table import periods_table
 from samp.outputs.plan.plan_yaml import write_plan
 from samp.stages.plans.given_plans import GivenPlan
-from samp.timetable.by_period import period_table
-from samp.timetable.plan_records import records_of
+from samp.timetable.plan_forms.by_period import period_table
+from samp.timetable.plan_forms.records import records_of
 from tests import town
 from tests.timetable.towns import EXPRESS, PEAK, PERIODS, A, B, C, leaving, problem_in
 

@@ -13,7 +13,7 @@ from samp import (
     SetHeadway,
     ShiftDepartures,
 )
-from samp.timetable.plan_records import changes_of
+from samp.timetable.plan_forms.records import changes_of
 from tests import town
 from tests.timetable.claims import trips_of
 from tests.timetable.exports import exported

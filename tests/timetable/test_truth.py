@@ -18,7 +18,7 @@ from samp.timetable.changes import (
     SetHeadway,
     ShiftDepartures,
 )
-from samp.timetable.line_day import Stretch
+from samp.timetable.lines.line_day import Stretch
 from tests import town
 from tests.timetable.claims import false_claims, trips_of
 from tests.timetable.towns import timetable_of

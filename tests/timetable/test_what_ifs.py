@@ -8,7 +8,7 @@ from samp.config.network_settings import Service
 from samp.editor.edits import ServiceEdit, changed
 from samp.notes import Notes
 from samp.stages.plans.given_plans import GivenPlan
-from samp.timetable.format_1 import Series
+from samp.timetable.plan_forms.format_1 import Series
 from tests import town
 from tests.running import table
 from tests.timetable.towns import EXPRESS, PERIODS, A, B, C, leaving, problem_in

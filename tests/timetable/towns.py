@@ -14,9 +14,9 @@ from samp.config.sources import Source
 from samp.inputs.gtfs.day import read_day
 from samp.inputs.gtfs.feed import Feed
 from samp.notes import Notes
-from samp.planner.day_problem import DayProblem, DayToPlan
+from samp.planner.problem import DayProblem, DayToPlan
 from samp.stages.network.walks import city_walks
-from samp.timetable.day_timetable import Timetable
+from samp.timetable.timetable import Timetable
 from tests import town
 
 DATE = "20240110"

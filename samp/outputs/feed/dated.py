@@ -6,9 +6,7 @@ import numpy as np
 import pandas as pd
 
 from samp.service_day import ServiceDay
-from samp.timetable.blocks import Blocks, Depot
 from samp.timetable.changes import Change, Changes
-from samp.timetable.day_timetable import Timetable
 from samp.timetable.runs import (
     FIRST,
     HEADWAY,
@@ -23,6 +21,8 @@ from samp.timetable.runs import (
     rows_of,
     within,
 )
+from samp.timetable.timetable import Timetable
+from samp.timetable.vehicles.blocks import Blocks, Depot
 
 
 @dataclass(frozen=True)

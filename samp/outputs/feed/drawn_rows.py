@@ -9,7 +9,7 @@ from samp.inputs.gtfs.archive import Archive
 from samp.outputs.feed.cut_shapes import cut_line
 from samp.outputs.feed.writer import Files
 from samp.service_day import ServiceDay
-from samp.timetable.drawings import Drawings, DrawnWay
+from samp.timetable.new_trips.drawings import Drawings, DrawnWay
 
 _AS_ITS_NEIGHBOUR = ("zone_id", "stop_timezone")
 _PLAIN_BUS = ("3", "700")

@@ -28,8 +28,8 @@ from samp.outputs.feed.versions import Known, Version, Versions
 from samp.outputs.feed.writer import Files, clock, express_route, unused_prefix
 from samp.service_day import ServiceDay, as_feed, joined
 from samp.timetable.changes import Changes
-from samp.timetable.day_timetable import LineNames, Timetable
-from samp.timetable.drawings import Drawings, new_lines_of
+from samp.timetable.new_trips.drawings import Drawings, new_lines_of
+from samp.timetable.timetable import LineNames, Timetable
 
 _CREDITS = "attributions.txt"
 

@@ -10,14 +10,14 @@ import pandas as pd
 
 from samp.outputs.plan.cut_costs import CutCosts, cut_costs
 from samp.outputs.plan.stop_changes import StopChanges, StopLoss
-from samp.planner.day_problem import DayProblem
 from samp.planner.explanation import Explainer
+from samp.planner.problem import DayProblem
 from samp.planner.trial import Trial
-from samp.timetable.by_period import period_table
 from samp.timetable.changes import Change, Changes, DrawnChange
-from samp.timetable.effect import Effect
-from samp.timetable.plan_records import ChangeRecord, records_of
-from samp.timetable.route_service import RouteChange, RouteService, route_change
+from samp.timetable.changes.effect import Effect
+from samp.timetable.lines.route_service import RouteChange, RouteService, route_change
+from samp.timetable.plan_forms.by_period import period_table
+from samp.timetable.plan_forms.records import ChangeRecord, records_of
 from samp.timetable.runs import LAST, START
 
 Rows = list[dict[str, Any]]

@@ -19,15 +19,15 @@ from samp.notes import Note
 from samp.outputs.plan.accounts import Account, Card
 from samp.outputs.plan.record import NOTICED_ACCESS, Record, assignments, outline
 from samp.outputs.plan.stop_changes import anchors_table
-from samp.planner.day_problem import DayProblem, Rulebook
 from samp.planner.explanation import Toll, toll_of
 from samp.planner.limits.full_trips import past_capacity
 from samp.planner.limits.line_hours import VehicleDays, whole_vehicles
+from samp.planner.problem import DayProblem, Rulebook
 from samp.planner.trial import Trial
 from samp.timetable.changes import ShiftDepartures
-from samp.timetable.drawings import new_lines_of
-from samp.timetable.plan_records import ChangeRecord
-from samp.timetable.route_service import RouteChange
+from samp.timetable.lines.route_service import RouteChange
+from samp.timetable.new_trips.drawings import new_lines_of
+from samp.timetable.plan_forms.records import ChangeRecord
 
 
 class DayRecord(TypedDict):

@@ -12,12 +12,12 @@ from samp.comparison.draft_trial import DraftTrial
 from samp.comparison.pairing import RoutePair
 from samp.comparison.undoing import access_without
 from samp.outputs.plan.accounts import Account, card_of, costs_of, stop_changes
-from samp.planner.day_problem import DayProblem
-from samp.timetable.day_timetable import Timetable
-from samp.timetable.line_day import LineDay
-from samp.timetable.patterns import Line, line_of
-from samp.timetable.route_service import RouteChange, route_change
+from samp.planner.problem import DayProblem
+from samp.timetable.lines.line_day import LineDay
+from samp.timetable.lines.patterns import Line, line_of
+from samp.timetable.lines.route_service import RouteChange, route_change
 from samp.timetable.runs import LINE, SLOT, within
+from samp.timetable.timetable import Timetable
 
 
 def route_changes(pairs: list[RoutePair], people: PeopleTrips | None) -> list[RouteChange]:

@@ -6,7 +6,7 @@ import yaml
 
 from samp.files import write_text
 from samp.inputs.what_ifs.plan_file import FORMAT
-from samp.timetable.plan_records import ChangeRecord
+from samp.timetable.plan_forms.records import ChangeRecord
 
 _HEADING = """\
 # A plan for samp, as changes to today's timetable. Edit it as you like, and score it by adding

@@ -15,8 +15,8 @@ from samp.frequency.problem.assembly import Assembly
 from samp.frequency.problem.relaxation import highest_objective
 from samp.frequency.search.solution import Solution
 from samp.notes import Note
-from samp.timetable.drawings import Drawing, Drawings
-from samp.timetable.route_service import RouteChange, sparse
+from samp.timetable.lines.route_service import RouteChange, sparse
+from samp.timetable.new_trips.drawings import Drawing, Drawings
 
 Record = dict[str, Any]
 NOTICED_ACCESS = 0.01  # of their own: those whose access changes by more gain, or lose

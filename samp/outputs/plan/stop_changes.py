@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from samp.timetable.changes.words import time_of_day
-from samp.timetable.day_timetable import Timetable
 from samp.timetable.kernels.times import Times, differs, times_by_row
 from samp.timetable.runs import FIRST, LAST, LINE, START
 from samp.timetable.stops.anchors import Anchor
 from samp.timetable.stops.boardings import Boardings
+from samp.timetable.timetable import Timetable
 
 _NOTICED_S = 60
 

@@ -9,7 +9,7 @@ import pandas as pd
 from samp.city.disparity import ROUNDING
 from samp.city.people_trips import PeopleTrips
 from samp.config.solving import TitleVi
-from samp.timetable.route_service import RouteChange
+from samp.timetable.lines.route_service import RouteChange
 
 CAVEAT = (
     "This informs the agency's Title VI finding, and is not one. The agency adopts its own "

@@ -6,7 +6,7 @@ import numpy as np
 
 from samp.planner.limits.limit import Baseline, Limit, LineRule
 from samp.timetable.changes import AddShortTurn, Changes, FillGaps, NewRoute, SetHeadway
-from samp.timetable.line_day import LineDay
+from samp.timetable.lines.line_day import LineDay
 
 CLOCK_FACE = (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 40, 45, 60, 90, 120)
 _TURN_UP_MIN = 10  # at shorter gaps nobody looks at the timetable

@@ -9,8 +9,8 @@ from samp.city.line_settings import named_lines
 from samp.planner.limits.limit import Baseline, Limit, LineRule
 from samp.planner.trial import Trial
 from samp.timetable.changes import Changes
-from samp.timetable.day_timetable import Timetable
-from samp.timetable.line_day import LineDay
+from samp.timetable.lines.line_day import LineDay
+from samp.timetable.timetable import Timetable
 
 
 def lines_that_stay(baseline: Baseline) -> dict[int, str]:

@@ -18,12 +18,12 @@ from samp.planner.limits.stop_rule import (
 )
 from samp.planner.trial import Trial
 from samp.timetable.changes import AddShortTurn, Changes, FillGaps, OpenExpress, SetHeadway
-from samp.timetable.day_timetable import Timetable
 from samp.timetable.kernels.spacing import bunched
 from samp.timetable.kernels.standards import gap_at, waits_too_long
-from samp.timetable.line_day import LineDay
+from samp.timetable.lines.line_day import LineDay
 from samp.timetable.runs import SLOT, within
 from samp.timetable.stops.service import LineAtStops, StopService
+from samp.timetable.timetable import Timetable
 
 _HOURLY_MIN = 60
 _ROUNDING_TRIPS = 0.05  # a mean headway of 30.2 minutes is one of 30

@@ -15,10 +15,10 @@ from samp.config.solving import Journey, Limits
 from samp.errors import some
 from samp.planner.trial import Trial
 from samp.timetable.changes import Changes, Stage
-from samp.timetable.day_timetable import Timetable
-from samp.timetable.line_day import LineDay
+from samp.timetable.lines.line_day import LineDay
 from samp.timetable.stops.anchors import Anchor, find_anchors
 from samp.timetable.stops.service import StopService
+from samp.timetable.timetable import Timetable
 
 ROUNDING = 1e-9
 

@@ -8,7 +8,7 @@ from samp.city.findings import Finding, finding
 from samp.planner.limits.limit import Baseline, Limit, LineRule, Needs
 from samp.planner.trial import Trial
 from samp.timetable.changes import Changes, NewRoute
-from samp.timetable.line_day import LineDay
+from samp.timetable.lines.line_day import LineDay
 
 LONGEST_HEADWAY_MIN = 60
 

@@ -10,9 +10,9 @@ from samp.errors import some
 from samp.planner.limits.limit import Baseline, Limit, LineRule
 from samp.planner.trial import Trial
 from samp.timetable.changes import Changes
-from samp.timetable.line_day import LineDay
+from samp.timetable.lines.line_day import LineDay
+from samp.timetable.lines.special_trips import special_trips
 from samp.timetable.runs import TRIP, differing
-from samp.timetable.special_trips import special_trips
 
 _WORDS = {
     "school": "school runs",

@@ -9,10 +9,10 @@ from samp.errors import some
 from samp.planner.limits.limit import Baseline, Limit, LineRule
 from samp.planner.trial import Trial
 from samp.timetable.changes import Changes
-from samp.timetable.day_timetable import Timetable
-from samp.timetable.line_day import LineDay
+from samp.timetable.lines.line_day import LineDay
+from samp.timetable.lines.transfer_points import departures_from, find_pulses
 from samp.timetable.runs import within
-from samp.timetable.transfer_points import departures_from, find_pulses
+from samp.timetable.timetable import Timetable
 
 _ON_TIME_S = 90
 

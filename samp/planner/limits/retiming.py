@@ -9,9 +9,9 @@ from samp.errors import some
 from samp.planner.limits.limit import Baseline, Limit, LineRule
 from samp.planner.trial import Trial
 from samp.timetable.changes import Changes, Stage
-from samp.timetable.day_timetable import Timetable
-from samp.timetable.line_day import LineDay
+from samp.timetable.lines.line_day import LineDay
 from samp.timetable.runs import START
+from samp.timetable.timetable import Timetable
 
 
 class Retiming(LineRule):

@@ -9,7 +9,7 @@ from samp.planner.limits.limit import Baseline, Limit
 from samp.planner.limits.stop_rule import Faults, StopRule, at_time
 from samp.planner.trial import Trial
 from samp.timetable.changes import Changes
-from samp.timetable.line_day import LineDay
+from samp.timetable.lines.line_day import LineDay
 from samp.timetable.stops.service import LineAtStops
 
 _FIRST, _LAST, _ALL = range(3)

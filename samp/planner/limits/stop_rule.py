@@ -10,7 +10,7 @@ from samp.planner.limits.limit import LineRule
 from samp.planner.trial import Trial
 from samp.timetable.changes import Changes
 from samp.timetable.changes.words import counted, time_of_day
-from samp.timetable.line_day import LineDay
+from samp.timetable.lines.line_day import LineDay
 from samp.timetable.stops.service import LineAtStops, Neighbours, StopService
 
 _ROUNDING_S = 60.0

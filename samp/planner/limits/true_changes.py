@@ -8,7 +8,7 @@ from samp.city.findings import Finding
 from samp.planner.limits.limit import Baseline, Limit, LineRule
 from samp.planner.trial import Trial
 from samp.timetable.changes import Changes
-from samp.timetable.line_day import LineDay
+from samp.timetable.lines.line_day import LineDay
 
 
 class TrueChanges(LineRule):

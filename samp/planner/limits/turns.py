@@ -11,11 +11,11 @@ from samp.planner.limits.limit import Baseline, Limit, LineRule
 from samp.planner.trial import Trial
 from samp.timetable.changes import Changes
 from samp.timetable.changes.words import counted
-from samp.timetable.day_timetable import Timetable
-from samp.timetable.line_day import LineDay
+from samp.timetable.lines.line_day import LineDay
 from samp.timetable.runs import SLOT, within
 from samp.timetable.stops.anchors import FACILITY, Anchor
 from samp.timetable.stops.turning import Turn, turning_calls, turns_of
+from samp.timetable.timetable import Timetable
 
 _ACROSS_THE_STREET_M = 150  # a trip that turns this near an anchor has reached it
 _JUST_SHORT_S = 900

@@ -8,7 +8,7 @@ from samp.city.findings import NEARLY, Finding, finding
 from samp.config.values import amount
 from samp.planner.limits.limit import Baseline, Limit, Needs
 from samp.planner.trial import Trial
-from samp.timetable.day_timetable import Timetable
+from samp.timetable.timetable import Timetable
 
 _USUAL_SHARE = 0.25
 _FEWEST_ROUTES = 6

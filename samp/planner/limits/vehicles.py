@@ -7,8 +7,8 @@ import numpy as np
 from samp.city.findings import Finding, finding
 from samp.planner.limits.limit import Baseline, Limit, Needs
 from samp.planner.trial import Trial
-from samp.timetable.day_timetable import Timetable
 from samp.timetable.runs import LINE, TRIP
+from samp.timetable.timetable import Timetable
 
 _COUNTS = ("in service", "out of the garage")
 _SPELL_MIN = 5

@@ -13,7 +13,7 @@ from samp.timetable.changes import (
     ShiftDepartures,
 )
 from samp.timetable.changes.change import Span, window_of
-from samp.timetable.line_day import LineDay
+from samp.timetable.lines.line_day import LineDay
 from samp.timetable.runs import SLOT, within
 
 _STEPS = 2  # headways tried below today's

@@ -14,7 +14,7 @@ from samp.timetable.changes import (
     SetHeadway,
 )
 from samp.timetable.changes.change import Span, window_of
-from samp.timetable.line_day import Stretch
+from samp.timetable.lines.line_day import Stretch
 from samp.timetable.runs import FIRST, LAST, ORIGIN, SLOT, within
 
 _STEPS = 3  # headways tried above today's

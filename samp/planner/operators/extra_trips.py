@@ -13,7 +13,7 @@ from samp.timetable.changes import (
 )
 from samp.timetable.changes.change import Span
 from samp.timetable.changes.express import express_through
-from samp.timetable.line_day import LineDay, Stretch
+from samp.timetable.lines.line_day import LineDay, Stretch
 from samp.timetable.runs import FIRST, LAST, START
 
 _FEWEST_HOPS = 3

@@ -3,8 +3,8 @@
 import numpy as np
 
 from samp.timetable.changes import NewRoute
-from samp.timetable.day_timetable import Timetable
 from samp.timetable.runs import FIRST, LAST, LINE, START
+from samp.timetable.timetable import Timetable
 
 _BESIDE_M = 250
 _TO_CHANGE_S = 180

@@ -13,19 +13,19 @@ from samp.compute.rounding import rounded
 from samp.compute.turns import in_turns
 from samp.drawing.draughtsman import Draughtsman
 from samp.geodesy import flattened, in_degrees
-from samp.planner.day_problem import DayProblem
 from samp.planner.limits.clock_face import CLOCK_FACE
 from samp.planner.limits.new_routes import LONGEST_HEADWAY_MIN
 from samp.planner.merit import POINTS
 from samp.planner.operators.meeting import timed_to_meet
 from samp.planner.params import SearchParams
 from samp.planner.pricing import LeftOut
+from samp.planner.problem import DayProblem
 from samp.planner.standards import Standards
 from samp.timetable.changes import Changes, DivertTrips, DrawnChange, ExtendRoute, Misfit, NewRoute
 from samp.timetable.changes.change import window_of
 from samp.timetable.changes.drawn import Waypoint
-from samp.timetable.drawings import Drawing
-from samp.timetable.line_day import LineDay
+from samp.timetable.lines.line_day import LineDay
+from samp.timetable.new_trips.drawings import Drawing
 from samp.timetable.runs import START, differing, within
 
 _WIDER = 1.5  # those just above the worst-served take their place as they gain

@@ -11,7 +11,7 @@ from samp.city.fleets import is_break
 from samp.config.solving import Limits
 from samp.planner.limits.clock_face import CLOCK_FACE
 from samp.timetable.changes.change import Span
-from samp.timetable.line_day import LineDay
+from samp.timetable.lines.line_day import LineDay
 from samp.timetable.runs import FIRST, LAST, SLOT
 
 _ANY_HEADWAY = (*CLOCK_FACE, 7, 8, 9, 11, 13, 17, 24, 35, 50)

@@ -20,7 +20,7 @@ from samp.timetable.changes import (
 )
 from samp.timetable.changes.change import LATEST_MIN, ChangeDuring, Span, window_of
 from samp.timetable.changes.drawn import Reroute
-from samp.timetable.line_day import Stretch
+from samp.timetable.lines.line_day import Stretch
 from samp.timetable.runs import FIRST
 
 _FEWEST_TRIPS = 2

@@ -23,8 +23,8 @@ from samp.routing.door_to_door import DoorToDoor, Hours
 from samp.routing.walks import Walks
 from samp.service_day import ServiceDay
 from samp.timetable.changes import Changes
-from samp.timetable.day_timetable import Timetable
-from samp.timetable.plan_records import changes_of
+from samp.timetable.plan_forms.records import changes_of
+from samp.timetable.timetable import Timetable
 
 _ROUNDING_MIN = 0.02
 _DATE_COLUMNS = ["feed", "day", "date", "changes", "left_out"]

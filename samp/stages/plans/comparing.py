@@ -22,7 +22,7 @@ from samp.notes import Notes
 from samp.outputs.plan.day_record import PlannedTrial, day_record, plan_record
 from samp.outputs.plan.draft_account import draft_account, route_changes
 from samp.outputs.plan.record import Record
-from samp.planner.day_problem import DayProblem
+from samp.planner.problem import DayProblem
 from samp.planner.zones import trips_with_no_stop
 from samp.service_day import ServiceDay
 from samp.stages.plans.given_plans import WEEKDAY

@@ -17,11 +17,11 @@ from samp.inputs.what_ifs.plan_file import read_plan_file
 from samp.notes import Notes
 from samp.outputs.plan.record import Record
 from samp.timetable.changes import Change, Changes
-from samp.timetable.day_timetable import Timetable
-from samp.timetable.fleet_changes import from_fleet
-from samp.timetable.format_1 import from_format_1
-from samp.timetable.period_rows import from_periods, listed_changes
-from samp.timetable.plan_records import as_released, changes_of
+from samp.timetable.plan_forms.fleets import from_fleet
+from samp.timetable.plan_forms.format_1 import from_format_1
+from samp.timetable.plan_forms.period_rows import from_periods, listed_changes
+from samp.timetable.plan_forms.records import as_released, changes_of
+from samp.timetable.timetable import Timetable
 
 WEEKDAY = "weekday"  # the service date, whichever day of the week that is
 

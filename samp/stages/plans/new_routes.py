@@ -6,8 +6,8 @@ from typing import Any
 
 from samp.drawing.draughtsman import NO_STREETS
 from samp.notes import Notes
-from samp.planner.day_problem import DayProblem
 from samp.planner.operators.new_ways import sifted, sketches
+from samp.planner.problem import DayProblem
 from samp.planner.search import Found, Watch, params_for, search, search_wider
 from samp.planner.trial import Trial
 from samp.stages.plans.built_city import FRESH, SIFTED

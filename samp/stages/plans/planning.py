@@ -14,7 +14,7 @@ from samp.outputs.plan.accounts import account_of
 from samp.outputs.plan.day_record import PlannedTrial, day_record, plan_record
 from samp.outputs.plan.record import Record, headline, write_record
 from samp.planner import trade_offs
-from samp.planner.day_problem import DayProblem
+from samp.planner.problem import DayProblem
 from samp.planner.search import Found, Watch, search
 from samp.progress import LongTask
 from samp.stages.plans.comparing import draft_record
@@ -23,7 +23,7 @@ from samp.stages.plans.new_routes import as_adopted, how_sure, search_with_new_r
 from samp.stages.plans.problem_builder import Dates, Poser, service_days
 from samp.stages.workflow.job import Job
 from samp.timetable.changes import Changes
-from samp.timetable.day_timetable import Timetable
+from samp.timetable.timetable import Timetable
 
 # Shares of the progress bar: of one day's part, and then of the whole.
 _SEARCH_BEGINS = 0.05

@@ -15,15 +15,15 @@ from samp.inputs.gtfs.dates import dates_like
 from samp.inputs.gtfs.day import read_day
 from samp.inputs.gtfs.feed import open_feeds
 from samp.notes import Notes
-from samp.planner.day_problem import DayProblem, DayToPlan
+from samp.planner.problem import DayProblem, DayToPlan
 from samp.routing.walks import Walks
 from samp.service_day import ServiceDay
 from samp.stages.plans.built_city import Ground
 from samp.stages.plans.given_plans import WEEKDAY
 from samp.timetable.changes import Change, DrawnChange, Misfit
-from samp.timetable.day_timetable import Timetable
-from samp.timetable.drawings import Drawing, Drawings, with_distinct_names
-from samp.timetable.drawn_trips import with_new_stops
+from samp.timetable.new_trips.drawings import Drawing, Drawings, with_distinct_names
+from samp.timetable.new_trips.drawn_trips import with_new_stops
+from samp.timetable.timetable import Timetable
 
 Dates = list[str | None]
 

@@ -9,9 +9,9 @@ from pydantic import Field, ValidationError, field_validator
 from samp.config.loading import problems_of
 from samp.config.values import DAY_MIN, Section, Window, clock, window_minutes
 from samp.errors import BadValue, some
+from samp.timetable.changes.effect import Effect
 from samp.timetable.changes.words import counted, time_of_day
-from samp.timetable.effect import Effect
-from samp.timetable.line_day import LineDay
+from samp.timetable.lines.line_day import LineDay
 from samp.timetable.runs import SLOT, within
 
 Span = tuple[float, float]  # minutes after the service day's midnight

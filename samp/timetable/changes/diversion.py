@@ -5,9 +5,9 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from samp.timetable.changes.drawn import Reroute
+from samp.timetable.changes.effect import Effect
 from samp.timetable.changes.words import counted
-from samp.timetable.effect import Effect
-from samp.timetable.line_day import LineDay
+from samp.timetable.lines.line_day import LineDay
 
 
 class DivertTrips(Reroute):

@@ -7,10 +7,10 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from samp.timetable.changes.change import ChangeDuring, Idle, Misfit, Stage
+from samp.timetable.changes.effect import Effect
 from samp.timetable.changes.words import counted, trips_that, way_back_in_words
-from samp.timetable.drawn_trips import DrawnPath
-from samp.timetable.effect import Effect
-from samp.timetable.line_day import LineDay
+from samp.timetable.lines.line_day import LineDay
+from samp.timetable.new_trips.drawn_trips import DrawnPath
 from samp.timetable.runs import FIRST, LAST, START, TRIP
 
 

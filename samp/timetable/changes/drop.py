@@ -8,9 +8,9 @@ from pydantic import Field
 from samp.config.values import DAY_MIN, Section, TimeOfDay, clock, minutes_of
 from samp.errors import some
 from samp.timetable.changes.change import Change, Misfit, Span, Stage
+from samp.timetable.changes.effect import Effect
 from samp.timetable.changes.words import counted, time_of_day
-from samp.timetable.effect import Effect
-from samp.timetable.line_day import LineDay
+from samp.timetable.lines.line_day import LineDay
 from samp.timetable.runs import FIRST, ORIGIN
 
 

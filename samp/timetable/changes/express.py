@@ -7,9 +7,9 @@ from pydantic import Field
 
 from samp.config.values import clock
 from samp.timetable.changes.change import Misfit, Span
+from samp.timetable.changes.effect import Effect
 from samp.timetable.changes.short_turn import AddShortTurn
-from samp.timetable.effect import Effect
-from samp.timetable.line_day import LineDay, Stretch
+from samp.timetable.lines.line_day import LineDay, Stretch
 from samp.timetable.runs import FIRST, LAST, SLOT, within
 
 

@@ -5,9 +5,9 @@ from typing import ClassVar
 import numpy as np
 
 from samp.timetable.changes.change import ChangeDuring, Stage
+from samp.timetable.changes.effect import Effect
 from samp.timetable.changes.words import counted
-from samp.timetable.effect import Effect
-from samp.timetable.line_day import LineDay
+from samp.timetable.lines.line_day import LineDay
 from samp.timetable.runs import FIRST, NEW, ORIGIN, SLOT
 
 

@@ -5,8 +5,8 @@ from typing import ClassVar
 import numpy as np
 
 from samp.timetable.changes.drawn import Reroute
-from samp.timetable.effect import Effect
-from samp.timetable.line_day import LineDay
+from samp.timetable.changes.effect import Effect
+from samp.timetable.lines.line_day import LineDay
 
 _LEAST_LAYOVER_S = 180
 _LONGEST_WAIT_S = 3600

@@ -7,11 +7,11 @@ from pydantic import Field
 
 from samp.service_day import DAY_S
 from samp.timetable.changes.change import ChangeDuring, Stage
+from samp.timetable.changes.effect import Effect
 from samp.timetable.changes.words import counted
-from samp.timetable.effect import Effect
-from samp.timetable.line_day import LineDay
+from samp.timetable.lines.line_day import LineDay
+from samp.timetable.lines.spell import Spell
 from samp.timetable.runs import NEW, ORIGIN
-from samp.timetable.spell import Spell
 
 _LONG = 1.5  # headways; a shorter gap has no room for a trip
 

@@ -7,13 +7,13 @@ import numpy as np
 from pydantic import Field
 
 from samp.city.fleets import is_break
+from samp.timetable.changes.effect import Effect
 from samp.timetable.changes.service import SetService, each_way, gaps_min
 from samp.timetable.changes.words import counted
-from samp.timetable.effect import Effect
-from samp.timetable.line_day import LineDay
-from samp.timetable.respacing import templates
+from samp.timetable.lines.line_day import LineDay
+from samp.timetable.lines.respacing import templates
+from samp.timetable.lines.spell import Spell
 from samp.timetable.runs import NEW, ORIGIN, SLOT
-from samp.timetable.spell import Spell
 
 _ON_TIME_S = 60  # one of today's trips that is this close to a new time stays as it is
 _BUNCHED = 0.25  # of the headway: a new trip this close to one that stays is left out

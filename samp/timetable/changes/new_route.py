@@ -8,9 +8,9 @@ from pydantic import Field
 from samp.config.values import Window
 from samp.timetable.changes.change import Stage
 from samp.timetable.changes.drawn import DrawnChange, Waypoint
+from samp.timetable.changes.effect import Effect
 from samp.timetable.changes.words import time_of_day
-from samp.timetable.effect import Effect
-from samp.timetable.line_day import LineDay
+from samp.timetable.lines.line_day import LineDay
 from samp.timetable.runs import SLOT
 
 _LEAST_LAYOVER_S = 180  # at each end

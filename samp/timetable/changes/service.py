@@ -7,9 +7,9 @@ import numpy as np
 from samp.config.values import DAY_MIN
 from samp.errors import some
 from samp.timetable.changes.change import ChangeDuring, Stage
+from samp.timetable.changes.effect import Effect
 from samp.timetable.changes.words import counted, time_of_day
-from samp.timetable.effect import Effect
-from samp.timetable.line_day import LineDay
+from samp.timetable.lines.line_day import LineDay
 from samp.timetable.runs import within
 
 

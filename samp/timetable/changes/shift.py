@@ -6,9 +6,9 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from samp.timetable.changes.change import ChangeDuring, Misfit, Stage
+from samp.timetable.changes.effect import Effect
 from samp.timetable.changes.words import counted
-from samp.timetable.effect import Effect
-from samp.timetable.line_day import LineDay
+from samp.timetable.lines.line_day import LineDay
 from samp.timetable.runs import HEADWAY, START
 
 Minutes = Annotated[int, Field(ge=-120, le=120)]

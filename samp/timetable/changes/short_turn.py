@@ -7,9 +7,9 @@ from pydantic import Field, PositiveInt, model_validator
 
 from samp.config.values import TimeOfDay, minutes_of
 from samp.timetable.changes.change import LATEST_MIN, Change, Misfit, Stage
+from samp.timetable.changes.effect import Effect
 from samp.timetable.changes.words import counted, time_of_day
-from samp.timetable.effect import Effect
-from samp.timetable.line_day import LineDay, Stretch
+from samp.timetable.lines.line_day import LineDay, Stretch
 from samp.timetable.runs import FIRST, HEADWAY, LAST, NEW, ORIGIN, SLOT, TRIP
 
 

@@ -7,9 +7,9 @@ from pydantic import Field, NonNegativeInt
 
 from samp.errors import some
 from samp.timetable.changes.change import ChangeDuring, Misfit, Stage
+from samp.timetable.changes.effect import Effect
 from samp.timetable.changes.words import trips_that, way_back_in_words
-from samp.timetable.effect import Effect
-from samp.timetable.line_day import LineDay
+from samp.timetable.lines.line_day import LineDay
 from samp.timetable.runs import FIRST, LAST, START
 
 

@@ -6,12 +6,12 @@ import numpy as np
 from pydantic import Field
 
 from samp.timetable.changes.change import Misfit
+from samp.timetable.changes.effect import Effect
 from samp.timetable.changes.service import SetService, gaps_min
 from samp.timetable.changes.words import counted
-from samp.timetable.effect import Effect
-from samp.timetable.line_day import LineDay
-from samp.timetable.respacing import has_room, left_by_dropping, respaced, with_more
-from samp.timetable.spell import Spell
+from samp.timetable.lines.line_day import LineDay
+from samp.timetable.lines.respacing import has_room, left_by_dropping, respaced, with_more
+from samp.timetable.lines.spell import Spell
 
 MOST_TRIPS = 1440
 _ABOUT = 0.25  # of a headway

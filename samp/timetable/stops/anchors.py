@@ -10,9 +10,9 @@ from scipy.spatial import KDTree
 
 from samp.errors import SampError, some
 from samp.geodesy import on_sphere
-from samp.timetable.day_timetable import Timetable
 from samp.timetable.runs import FIRST, LAST, LINE, TRIP
 from samp.timetable.stops.boardings import Boardings
+from samp.timetable.timetable import Timetable
 
 FACILITY = "facility"
 _ALL = "all"

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from samp.timetable.kernels.times import Times, times_by_row
-from samp.timetable.line_day import LineDay
+from samp.timetable.lines.line_day import LineDay
 from samp.timetable.runs import START, call_keys
 
 

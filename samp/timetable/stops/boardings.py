@@ -9,8 +9,8 @@ from scipy.spatial import KDTree
 from samp.city.demand import fit_margins
 from samp.city.network import Network
 from samp.geodesy import on_sphere
-from samp.timetable.day_timetable import Timetable
 from samp.timetable.runs import LINE
+from samp.timetable.timetable import Timetable
 
 
 def _counted(counts: pd.DataFrame, stops: pd.DataFrame) -> np.ndarray:

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from samp.timetable.day_timetable import Timetable
 from samp.timetable.runs import LINE, TRIP
 from samp.timetable.stops.berths import Berths
 from samp.timetable.stops.boardings import Boardings
+from samp.timetable.timetable import Timetable
 
 QUIET = 0.5  # of the system's boardings for each hour in service
 _OPPOSITE_M = 600  # the way back serves the same place if it passes this near

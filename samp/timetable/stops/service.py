@@ -8,13 +8,13 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from samp.timetable.changes import Changes
-from samp.timetable.day_timetable import Timetable
 from samp.timetable.kernels.times import Times, differs, merged, times_by_row
 from samp.timetable.runs import FIRST, LAST, START
 from samp.timetable.stops.berths import Berths
 from samp.timetable.stops.boardings import Boardings
 from samp.timetable.stops.quiet import QuietStretches, system_boardings_an_hour
 from samp.timetable.stops.same_way import Destinations, Meeting
+from samp.timetable.timetable import Timetable
 
 Neighbours = tuple[tuple[int, Changes], ...]  # the changes to the lines that share its stops
 _SAME_PLACE_M = 200

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from samp.timetable.day_timetable import Timetable
 from samp.timetable.runs import FIRST, LAST, TRIP
+from samp.timetable.timetable import Timetable
 
 
 class Turn(NamedTuple):

@@ -13,15 +13,15 @@ from samp.errors import SampError, raise_all, some
 from samp.geodesy import on_sphere
 from samp.route_names import choice_of_routes
 from samp.service_day import ServiceDay
-from samp.timetable.blocks import Depot
 from samp.timetable.changes import Change, Changes, Misfit, NewRoute, OpenExpress, Stage
 from samp.timetable.changes.change import spans_overlap
-from samp.timetable.drawings import Drawings, new_lines_of
-from samp.timetable.drawn_trips import with_drawn_trips
-from samp.timetable.effect import Effect
-from samp.timetable.gaps import with_expected_waits
-from samp.timetable.line_day import LineDay, Surroundings
-from samp.timetable.patterns import Line, Pattern, line_of
+from samp.timetable.changes.effect import Effect
+from samp.timetable.lines.gaps import with_expected_waits
+from samp.timetable.lines.line_day import LineDay, Surroundings
+from samp.timetable.lines.patterns import Line, Pattern, line_of
+from samp.timetable.new_trips.drawings import Drawings, new_lines_of
+from samp.timetable.new_trips.drawn_trips import with_drawn_trips
+from samp.timetable.new_trips.express_trips import ExpressStopIds, route_of_line, with_express_trips
 from samp.timetable.runs import (
     FIRST,
     LAST,
@@ -36,7 +36,7 @@ from samp.timetable.runs import (
     in_today_s_order,
     rows_of,
 )
-from samp.timetable.templates import ExpressStopIds, route_of_line, with_express_trips
+from samp.timetable.vehicles.blocks import Depot
 
 _REMEMBERED = 20_000  # versions of single lines
 

@@ -30,11 +30,11 @@ from samp.routing.door_to_door import DoorToDoor, open_hours
 from samp.routing.walks import Walks
 from samp.service_day import ServiceDay
 from samp.timetable.changes import Change, Changes
-from samp.timetable.day_timetable import Timetable
-from samp.timetable.drawings import Drawings, new_lines_of
+from samp.timetable.new_trips.drawings import Drawings, new_lines_of
 from samp.timetable.runs import FIRST, LAST, LINE, ORIGIN
 from samp.timetable.stops.boardings import Boardings
 from samp.timetable.stops.service import StopService
+from samp.timetable.timetable import Timetable
 
 _FULL_AT_MOST = 0.03  # of the trips, where riders are estimated
 # Origins and destinations of riders' trips.

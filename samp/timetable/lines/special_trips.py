@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from samp.config.solving import Protection
-from samp.timetable.day_timetable import Timetable
-from samp.timetable.line_day import LineDay
+from samp.timetable.lines.line_day import LineDay
 from samp.timetable.runs import FIRST, LAST, TRIP
+from samp.timetable.timetable import Timetable
 
 _SCHOOL_TYPES = (712, 713)
 _BOOKED_TYPES = (714, 715, 1500, 1501)  # rail replacement is ordered too; on demand; taxis

@@ -9,7 +9,6 @@ import pandas as pd
 from samp.config.values import DAY_MIN
 from samp.errors import BadValue, SampError
 from samp.notes import Notes
-from samp.timetable.by_period import SERIES_COLUMNS, period_row
 from samp.timetable.changes import (
     SERVICE_KINDS,
     AddShortTurn,
@@ -23,10 +22,11 @@ from samp.timetable.changes import (
 )
 from samp.timetable.changes.change import Span, window_of
 from samp.timetable.changes.express import express_through
-from samp.timetable.clearing import Kinds, cleared
-from samp.timetable.day_timetable import Timetable
-from samp.timetable.format_1 import Series
-from samp.timetable.plan_records import as_released, changes_of
+from samp.timetable.plan_forms.by_period import SERIES_COLUMNS, period_row
+from samp.timetable.plan_forms.clearing import Kinds, cleared
+from samp.timetable.plan_forms.format_1 import Series
+from samp.timetable.plan_forms.records import as_released, changes_of
+from samp.timetable.timetable import Timetable
 
 _ROUNDED = 0.051  # a spreadsheet may have saved a figure to one decimal
 _COUNTS = ["change", "trips", "headway_min"]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from samp.timetable.line_day import LineDay
+from samp.timetable.lines.line_day import LineDay
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ import numpy as np
 from samp.config.values import clock
 from samp.timetable.changes import AddShortTurn, Change, Changes, ChangeTrips, DropTrips, Idle
 from samp.timetable.changes.change import ChangeDuring, Span, spans_overlap, window_of
-from samp.timetable.day_timetable import Timetable
-from samp.timetable.line_day import LineDay
+from samp.timetable.lines.line_day import LineDay
+from samp.timetable.timetable import Timetable
 
 Kinds = tuple[type[Change], ...]
 

@@ -7,9 +7,9 @@ from functools import cache, cached_property
 import numpy as np
 
 from samp.city.fleets import is_break
-from samp.timetable.drawn_trips import DrawnPath
-from samp.timetable.gaps import Gate, gate_at, gates_of
-from samp.timetable.patterns import Line
+from samp.timetable.lines.gaps import Gate, gate_at, gates_of
+from samp.timetable.lines.patterns import Line
+from samp.timetable.new_trips.drawn_trips import DrawnPath
 from samp.timetable.runs import ORIGIN, SLOT, START, TRIP, Clock, within
 
 _ALONG = 5

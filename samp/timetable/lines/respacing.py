@@ -3,9 +3,9 @@
 import numpy as np
 
 from samp.timetable.kernels.spacing import in_proportion
-from samp.timetable.line_day import LineDay
+from samp.timetable.lines.line_day import LineDay
+from samp.timetable.lines.spell import Spell
 from samp.timetable.runs import LAST, NEW, ORIGIN, SLOT, START
-from samp.timetable.spell import Spell
 
 _PAUSE_S = 7200
 

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from samp.timetable.blocks import Blocks, Usage
-from samp.timetable.day_timetable import Timetable
 from samp.timetable.runs import FIRST, LAST, LINE, in_today_s_order
+from samp.timetable.timetable import Timetable
+from samp.timetable.vehicles.blocks import Blocks, Usage
 
 _MOST_RUNS = 1000  # of other lines' blocks, with which the line might swap vehicles
 

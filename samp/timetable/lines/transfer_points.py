@@ -6,8 +6,8 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from samp.timetable.day_timetable import Timetable
 from samp.timetable.runs import FIRST, HEADWAY, LAST, LINE, START, Clock
+from samp.timetable.timetable import Timetable
 
 _SAME_POINT_M = 150
 _TOGETHER_S = 120

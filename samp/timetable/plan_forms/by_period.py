@@ -19,10 +19,10 @@ from samp.timetable.changes import (
     Stage,
 )
 from samp.timetable.changes.change import Span
-from samp.timetable.day_timetable import Timetable
-from samp.timetable.line_day import LineDay
-from samp.timetable.plan_records import records_of
+from samp.timetable.lines.line_day import LineDay
+from samp.timetable.plan_forms.records import records_of
 from samp.timetable.runs import SLOT, within
+from samp.timetable.timetable import Timetable
 
 SERIES_COLUMNS = [
     f"extra_{name}"

@@ -14,8 +14,8 @@ from samp.timetable.changes import (
     ShiftDepartures,
 )
 from samp.timetable.changes.change import Span, window_of
-from samp.timetable.day_timetable import Timetable
-from samp.timetable.line_day import LineDay, Stretch
+from samp.timetable.lines.line_day import LineDay, Stretch
+from samp.timetable.timetable import Timetable
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from samp.service_day import ServiceDay
-from samp.timetable.drawings import Drawing, Drawings
+from samp.timetable.new_trips.drawings import Drawing, Drawings
 
 _MOST_COMBINED = 3  # drawings on one line that a trip can take together
 _BLANK = dict.fromkeys(("trip_id", "service_id", "block_id", "trip_headsign", "shape_id"), "")

@@ -8,7 +8,7 @@ from samp.timetable.changes import Changes, ChangeTrips
 from samp.timetable.changes.change import window_of
 from samp.timetable.changes.express import express_through
 from samp.timetable.changes.trips import MOST_TRIPS
-from samp.timetable.day_timetable import Timetable
+from samp.timetable.timetable import Timetable
 
 
 def from_fleet(timetable: Timetable, network: Network, fleet: np.ndarray, where: str) -> Changes:

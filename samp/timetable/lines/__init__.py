@@ -1,0 +1,1 @@
+"""One line's day: its patterns, its gaps, and the trips that are special."""

@@ -1,0 +1,1 @@
+"""The vehicles and the hours that a day's runs take."""
