@@ -13,8 +13,8 @@ from scipy.sparse.csgraph import dijkstra
 
 from benchmarks.tools import ROOT, WORK, snakemake, table
 from samp import Network, load_network
-from samp.city.express_runs import choose_stops, with_express
-from samp.city.metrics import Gravity
+from samp.city.access.metrics import Gravity
+from samp.city.building.express_runs import choose_stops, with_express
 from samp.config.network_settings import Express
 from samp.frequency.model.travel import TravelTimes
 from samp.frequency.problem.assembly import Assembly, settings_for

@@ -15,7 +15,7 @@ import pandas as pd
 import pyproj
 import yaml
 
-from samp.city.lines import build_lines
+from samp.city.building.lines import build_lines
 from samp.config.network_settings import Lines, Service
 from samp.config.sources import Source
 from samp.inputs.gtfs.service_tables import read_timetable

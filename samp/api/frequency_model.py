@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from samp.arguments import as_path, as_settings, as_threads, require
-from samp.city.metrics import Metric
+from samp.city.access.metrics import Metric
 from samp.city.network import Network
 from samp.errors import SampError
 from samp.frequency.model.assignment import Flows

@@ -7,14 +7,14 @@ from typing import Any
 
 import pandas as pd
 
-from samp.city.clusters import cluster_stops
-from samp.city.counted import Tables
+from samp.city.access.objective import lowest_count
+from samp.city.building.clusters import cluster_stops
+from samp.city.building.counted import Tables
+from samp.city.building.lines import build_lines
+from samp.city.building.projection import project
+from samp.city.building.walking import between_stops
 from samp.city.info import NetworkInfo
-from samp.city.lines import build_lines
 from samp.city.network import Network
-from samp.city.objective import lowest_count
-from samp.city.projection import project
-from samp.city.walking import between_stops
 from samp.compute.threads import Threads
 from samp.config.loading import PLAN_SUFFIXES
 from samp.config.schema import Config

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from samp.city.held import NEAREST, to_nearest
+from samp.city.access.worst_served import NEAREST, to_nearest
 from samp.compute.threads import Threads
 from samp.config.values import clock
 from samp.editor.edits import ServiceEdit, changed

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from samp.city.access.worst_served import to_nearest
 from samp.city.findings import Finding
-from samp.city.held import to_nearest
 from samp.planner.explanation import Earning, Explainer
 from samp.planner.limits.limit import Needs
 from samp.planner.problem import DayProblem

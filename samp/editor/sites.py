@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from samp.city.formula import Formula
-from samp.city.held import relative_gain, to_nearest
-from samp.city.projection import project
+from samp.city.access.formula import Formula
+from samp.city.access.worst_served import relative_gain, to_nearest
+from samp.city.building.projection import project
 from samp.config.sources import Facilities
 from samp.editor.scoring import Scored, worst_today
 from samp.editor.workspace import Workspace

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from samp.city.held import to_nearest
+from samp.city.access.worst_served import to_nearest
 from samp.config.values import DAY_MIN, clock
 from samp.editor.drafts import Draft
 from samp.editor.scoring import Scored, worst_today

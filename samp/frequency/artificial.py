@@ -8,10 +8,10 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial.distance import cdist
 
-from samp.city.demand import fit_margins, gamma_seed
+from samp.city.building.demand import fit_margins, gamma_seed
+from samp.city.building.walking import unblocked
 from samp.city.info import NetworkInfo
 from samp.city.network import Network
-from samp.city.walking import unblocked
 
 _MILE_M = 1609.344
 _WALK_MILES_PER_MIN = 4 * 60 / 5280

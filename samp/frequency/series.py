@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from samp.city.express_runs import stops_of, with_express
+from samp.city.building.express_runs import stops_of, with_express
 from samp.city.network import Network
 from samp.config.curve_points import default_points, more_buses
 from samp.errors import SampError

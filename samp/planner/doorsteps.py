@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from samp.city.people_trips import PeopleTrips
+from samp.city.equity.people_trips import PeopleTrips
 from samp.planner.trial import Trial
 from samp.timetable.changes import Changes
 from samp.timetable.runs import FIRST, LAST, LINE

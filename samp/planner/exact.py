@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from samp.city.held import BothWays
+from samp.city.access.worst_served import BothWays
 from samp.compute.threads import Threads
 from samp.planner.meters import Meter, Scheduler, residents_meter
 from samp.planner.trial import NOTICED_MIN, Riding, Trial

@@ -7,7 +7,7 @@ Both prices grow with the gain, since a large gain is worth more harm and a long
 
 import numpy as np
 
-from samp.city.held import BothWays
+from samp.city.access.worst_served import BothWays
 from samp.compute.rounding import rounded
 from samp.config.solving import Limits
 from samp.planner.problem import DayProblem

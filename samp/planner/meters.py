@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from samp.city.held import BothWays
+from samp.city.access.worst_served import BothWays
 from samp.compute.threads import Threads
 from samp.routing.door_to_door import DoorToDoor, Hours
 from samp.routing.interchanges import Interchanges

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from samp.city.held import Yardstick, worst_served
+from samp.city.access.worst_served import Yardstick, worst_served
 from samp.city.network import Network
 from samp.geodesy import on_sphere
 from samp.planner.zones import zones_around

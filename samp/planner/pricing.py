@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from samp.city.held import BothWays
+from samp.city.access.worst_served import BothWays
 from samp.compute.threads import Baton, Threads
 from samp.planner.exact import ExactGauge
 from samp.planner.meters import Scheduler, departures_of, thinned

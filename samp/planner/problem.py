@@ -6,9 +6,9 @@ from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
-from samp.city.disparity import people_trips
+from samp.city.access.worst_served import JOURNEYS, Yardstick
+from samp.city.equity.disparity import people_trips
 from samp.city.findings import Finding
-from samp.city.held import JOURNEYS, Yardstick
 from samp.city.network import Network
 from samp.city.new_lines import with_new_lines
 from samp.compute.threads import Threads

@@ -5,7 +5,7 @@ from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from samp.city.held import BothWays
+from samp.city.access.worst_served import BothWays
 from samp.routing.router import Loads
 from samp.timetable.changes import Changes, DrawnChange
 from samp.timetable.runs import keys_of

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from samp.city.demand import fit_margins
+from samp.city.building.demand import fit_margins
 from samp.city.network import Network
 from samp.geodesy import on_sphere
 from samp.service_day import HOURS

@@ -7,7 +7,7 @@ from access import Access
 from pytest import approx
 
 from samp import Network, SampError
-from samp.city.objective import objective_of
+from samp.city.access.objective import objective_of
 from samp.frequency.model.congestion import Congestion
 from tests import reference
 from tests.networks import assembled, random_network

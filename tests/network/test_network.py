@@ -9,10 +9,10 @@ from pytest import approx
 from scipy import stats
 
 from samp import Problem, SampError, load_network
-from samp.city import demand, walking
-from samp.city.clusters import cluster_stops
-from samp.city.lines import build_lines
-from samp.city.projection import project
+from samp.city.building import demand, walking
+from samp.city.building.clusters import cluster_stops
+from samp.city.building.lines import build_lines
+from samp.city.building.projection import project
 from samp.cli import main
 from samp.config.network_settings import Clusters, Demand, Lines, Walking
 from samp.frequency.store import save_network

@@ -6,11 +6,11 @@ import pytest
 from pytest import approx
 
 from samp import Network, SampError
-from samp.city.clusters import cluster_stops
+from samp.city.building.clusters import cluster_stops
+from samp.city.building.lines import build_lines
+from samp.city.building.projection import project
+from samp.city.building.walking import between_stops
 from samp.city.info import NetworkInfo
-from samp.city.lines import build_lines
-from samp.city.projection import project
-from samp.city.walking import between_stops
 from samp.cli import main
 from samp.compute.threads import Threads
 from samp.config.network_settings import Clusters, Demand, Lines, Walking

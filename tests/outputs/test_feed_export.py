@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 from samp import Network
-from samp.city.express_runs import with_express
+from samp.city.building.express_runs import with_express
 from samp.config.sources import Source
 from samp.outputs.feed.rescaling import write_feeds
 from tests import town

@@ -5,7 +5,7 @@ import shapely
 from pytest import approx
 
 from samp import ChangeTrips, Problem, SampError, evaluate, load_network, solve
-from samp.city.people_trips import PeopleTrips
+from samp.city.equity.people_trips import PeopleTrips
 from samp.config.solving import TitleVi
 from samp.geodesy import on_sphere
 from samp.planner.doorsteps import TripsNearby

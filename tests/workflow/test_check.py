@@ -5,9 +5,9 @@ import yaml
 from pytest import approx
 
 from samp import load_network, travel_times
-from samp.city.formula import Formula
-from samp.city.held import HeldAccess, worst_served
-from samp.city.metrics import Gravity
+from samp.city.access.formula import Formula
+from samp.city.access.metrics import Gravity
+from samp.city.access.worst_served import HeldAccess, worst_served
 from samp.config.solving import Model
 from samp.outputs.plan.equity import gini, palma
 from tests.running import summary, table

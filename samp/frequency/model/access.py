@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from samp.city.formula import Formula
-from samp.city.metrics import Gravity, Metric
+from samp.city.access.formula import Formula
+from samp.city.access.metrics import Gravity, Metric
 from samp.city.network import Network
 from samp.compute.threads import Threads
 from samp.config.solving import Model

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from samp.city.counted import Counted
-from samp.city.demand import TripLengths
+from samp.city.building.counted import Counted
+from samp.city.building.demand import TripLengths
 from samp.city.network import Network
 from samp.compute.rounding import rounded_in_proportion
 from samp.compute.threads import Threads

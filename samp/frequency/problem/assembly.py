@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from samp.city.disparity import people_trips
+from samp.city.access.objective import objective_of
+from samp.city.equity.disparity import people_trips
 from samp.city.line_settings import hourly_costs
 from samp.city.network import Network
-from samp.city.objective import objective_of
 from samp.compute.threads import Threads
 from samp.config.loading import validated
 from samp.config.presets import merged

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from samp.city.disparity import DISPARITY
+from samp.city.equity.disparity import DISPARITY
+from samp.city.equity.people_trips import PeopleTrips
 from samp.city.line_settings import hourly_costs
 from samp.city.network import Network
-from samp.city.people_trips import PeopleTrips
 from samp.config.solving import Limits
 
 _ROUNDING = 1e-7

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from samp.city.metrics import Metric
+from samp.city.access.metrics import Metric
 from samp.city.network import Network
 from samp.compute.threads import Threads
 from samp.config.solving import Model

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from samp.city.disparity import DISPARITY, of_disparity
+from samp.city.equity.disparity import DISPARITY, of_disparity
 from samp.city.findings import NEARLY, Finding, finding, none_broken, of_growth, of_loss
 from samp.config.solving import Limits
 from samp.errors import SampError, some

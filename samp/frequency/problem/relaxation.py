@@ -6,8 +6,8 @@ The bound lets each trip take any time in its own range, and ignores the limits 
 
 import numpy as np
 
-from samp.city.metrics import Cumulative, Linear, per
-from samp.city.objective import Objective
+from samp.city.access.metrics import Cumulative, Linear, per
+from samp.city.access.objective import Objective
 from samp.frequency.model.access import Access
 from samp.frequency.problem.space import Space
 

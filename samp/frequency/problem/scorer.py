@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from samp.city.objective import Objective, access_floor
+from samp.city.access.objective import Objective, access_floor
 
 
 class AccessModel(Protocol):

@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from samp.city.express_runs import stops_of, with_express
+from samp.city.building.express_runs import stops_of, with_express
 from samp.errors import SampError
 from samp.frequency.problem.assembly import Assembly
 from samp.frequency.search.state import better

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from samp.city.fleets import is_break
+from samp.city.building.fleets import is_break
 
 
 def _spell(starts: np.ndarray, ratio: float, headway: float) -> np.ndarray:

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from samp.city.express_runs import real_stops
+from samp.city.building.express_runs import real_stops
 from samp.city.network import Network
 from samp.config.sources import Source
 from samp.config.values import window_minutes

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
+from samp.city.access.worst_served import Yardstick, relative_gain
 from samp.city.findings import Finding
-from samp.city.held import Yardstick, relative_gain
 from samp.city.line_settings import hourly_costs
 from samp.compute.checkpoint import Step
 from samp.frequency.problem.assembly import Assembly

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from samp.city.people_trips import PeopleTrips
+from samp.city.equity.people_trips import PeopleTrips
 from samp.comparison.differences import difference_of
 from samp.comparison.draft_trial import DraftTrial
 from samp.comparison.pairing import RoutePair

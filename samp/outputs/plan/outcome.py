@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from samp.city.express_runs import replayed
-from samp.city.formula import GROUP_PREFIX, Formula
-from samp.city.held import JOURNEYS, NEAREST, Yardstick, lowest_share, worst_share
+from samp.city.access.formula import GROUP_PREFIX, Formula
+from samp.city.access.worst_served import JOURNEYS, NEAREST, Yardstick, lowest_share, worst_share
+from samp.city.building.express_runs import replayed
 from samp.city.network import Network
 from samp.city.new_lines import NewLine, with_new_lines
 from samp.config.solving import Model, Settings

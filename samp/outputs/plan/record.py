@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from samp.city.express_runs import stops_of
+from samp.city.building.express_runs import stops_of
 from samp.config.sources import Source
 from samp.files import CHANGES_FORMAT, read_json, write_json
 from samp.frequency.model.assignment import Flows

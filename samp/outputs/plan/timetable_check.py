@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from samp.city.held import Yardstick, to_nearest, worst_served
+from samp.city.access.worst_served import Yardstick, to_nearest, worst_served
 from samp.config.solving import Journey
 from samp.routing.door_to_door import Hours
 from samp.routing.measures import Measures

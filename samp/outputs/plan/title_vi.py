@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from samp.city.disparity import ROUNDING
-from samp.city.people_trips import PeopleTrips
+from samp.city.equity.disparity import ROUNDING
+from samp.city.equity.people_trips import PeopleTrips
 from samp.config.solving import TitleVi
 from samp.timetable.lines.route_service import RouteChange
 

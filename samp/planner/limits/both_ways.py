@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from samp.city.access.worst_served import Yardstick
 from samp.city.findings import Finding, finding
-from samp.city.held import Yardstick
 from samp.planner.limits.limit import ROUNDING, Baseline, Limit, Needs
 from samp.planner.trial import Trial
 

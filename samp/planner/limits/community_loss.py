@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from samp.city.access.objective import access_floor
+from samp.city.access.worst_served import Yardstick
 from samp.city.findings import Finding, of_loss
-from samp.city.held import Yardstick
-from samp.city.objective import access_floor
 from samp.config.solving import Journey
 from samp.planner.limits.limit import Baseline, Limit, Needs
 from samp.planner.trial import Trial

@@ -7,10 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
+from samp.city.access.worst_served import Yardstick
+from samp.city.equity.people_trips import PeopleTrips
 from samp.city.findings import Finding, finding
-from samp.city.held import Yardstick
 from samp.city.network import Network
-from samp.city.people_trips import PeopleTrips
 from samp.config.solving import Journey, Limits
 from samp.errors import some
 from samp.planner.trial import Trial

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from samp.city import disparity
+from samp.city.equity import disparity
 from samp.city.findings import Finding
 from samp.planner.doorsteps import TripsNearby
 from samp.planner.limits.limit import Baseline, Limit, Needs

@@ -8,7 +8,7 @@ from itertools import count
 
 import numpy as np
 
-from samp.city.held import worst_served
+from samp.city.access.worst_served import worst_served
 from samp.compute.rounding import rounded
 from samp.compute.turns import in_turns
 from samp.drawing.draughtsman import Draughtsman

@@ -7,7 +7,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from samp.city.fleets import is_break
+from samp.city.building.fleets import is_break
 from samp.config.solving import Limits
 from samp.planner.limits.clock_face import CLOCK_FACE
 from samp.timetable.changes.change import Span

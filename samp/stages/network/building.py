@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from samp.city.clusters import cluster_stops
-from samp.city.express_runs import choose_stops, with_express
+from samp.city.access.metrics import Gravity
+from samp.city.building.clusters import cluster_stops
+from samp.city.building.express_runs import choose_stops, with_express
+from samp.city.building.lines import build_lines
+from samp.city.building.projection import project
+from samp.city.building.walking import between_stops, to_places
 from samp.city.info import ExpressRecipe, NetworkInfo
-from samp.city.lines import build_lines
-from samp.city.metrics import Gravity
 from samp.city.network import TABLES, Network
-from samp.city.projection import project
-from samp.city.walking import between_stops, to_places
 from samp.compute.threads import Threads
 from samp.config.schema import BuildSettings
 from samp.files import atomic

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from samp.arguments import as_path, as_threads, require
-from samp.city.projection import choose_crs
+from samp.city.building.projection import choose_crs
 from samp.compute.threads import Threads
 from samp.config.schema import Config
 from samp.config.study import load_studies

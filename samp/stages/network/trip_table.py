@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from samp.city.counted import Tables, by_hour, on_network, presence
-from samp.city.demand import (
+from samp.city.building.counted import Tables, by_hour, on_network, presence
+from samp.city.building.demand import (
     PLAUSIBLE_MIN,
     USUAL_LENGTH,
     TripGuess,

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from samp.city.projection import project
+from samp.city.building.projection import project
 from samp.config.network_settings import Routing, Walking
 from samp.errors import some
 from samp.notes import Notes

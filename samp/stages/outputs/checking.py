@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from samp.city.held import to_nearest, worst_served
+from samp.city.access.worst_served import to_nearest, worst_served
 from samp.city.network import Network
 from samp.comparison.side_by_side import SideBySide
 from samp.compute.threads import Threads

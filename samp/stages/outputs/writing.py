@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from samp.city.express_runs import replayed
+from samp.city.building.express_runs import replayed
 from samp.city.network import Network
 from samp.config.schema import BuildSettings, PageSettings
 from samp.config.study import SweepRun

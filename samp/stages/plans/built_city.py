@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from samp.city.homes import spread
+from samp.city.access.homes import spread
 from samp.city.network import Network
 from samp.config.schema import BuildSettings
 from samp.drawing.maps import MapTables

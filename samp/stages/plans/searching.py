@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from samp.city.express_runs import replayed
+from samp.city.building.express_runs import replayed
 from samp.city.network import Network
 from samp.config.loading import YAML_SUFFIXES
 from samp.config.schema import SearchSettings

@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
-from samp.city.fleets import is_break
+from samp.city.building.fleets import is_break
 from samp.timetable.changes.effect import Effect
 from samp.timetable.changes.service import SetService, each_way, gaps_min
 from samp.timetable.changes.words import counted

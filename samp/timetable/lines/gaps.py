@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from samp.city.fleets import is_break
+from samp.city.building.fleets import is_break
 from samp.timetable.lines.patterns import Line
 from samp.timetable.runs import FIRST, HEADWAY, LAST, NEW, ORIGIN, START, TRIP, Clock
 

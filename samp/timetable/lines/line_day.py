@@ -6,7 +6,7 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from samp.city.fleets import is_break
+from samp.city.building.fleets import is_break
 from samp.timetable.lines.gaps import Gate, gate_at, gates_of
 from samp.timetable.lines.patterns import Line
 from samp.timetable.new_trips.drawn_trips import DrawnPath

@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from samp.city.people_trips import PeopleTrips
+from samp.city.equity.people_trips import PeopleTrips
 from samp.geodesy import flattened, on_sphere
 from samp.service_day import ACROSS_THE_STREET_M, ServiceDay
 from samp.timetable.runs import FIRST, LAST, Clock

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from samp.city.fleets import is_break
+from samp.city.building.fleets import is_break
 from samp.service_day import DAY_S
 from samp.timetable.lines.line_day import LineDay
 from samp.timetable.runs import NEW, ORIGIN, SLOT, START, whole_minutes, within

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from samp.city.express_runs import real_stops
+from samp.city.building.express_runs import real_stops
 from samp.city.network import Network
 from samp.service_day import ServiceDay
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from samp.city import fleets
+from samp.city.building import fleets
 from samp.city.network import UNBOUNDED
 from samp.config.network_settings import Lines
 from samp.errors import SampError, some

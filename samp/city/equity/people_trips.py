@@ -12,9 +12,9 @@ import pandas as pd
 import shapely
 from scipy.spatial import KDTree
 
-from samp.city.formula import GROUP_PREFIX
+from samp.city.access.formula import GROUP_PREFIX
+from samp.city.equity.rider_shares import rider_shares
 from samp.city.network import Network
-from samp.city.rider_shares import rider_shares
 from samp.config.solving import TitleVi
 from samp.errors import SampError, some
 from samp.geodesy import on_sphere

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from samp.city.formula import Formula
-from samp.city.metrics import Cumulative, Linear, per
+from samp.city.access.formula import Formula
+from samp.city.access.metrics import Cumulative, Linear, per
+from samp.city.access.objective import Objective, objective_of
 from samp.city.network import Network
-from samp.city.objective import Objective, objective_of
 from samp.config.solving import Journey, Model
 
 NEAREST = 3  # the facilities whose mean travel time is reported

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from samp.city.equity.people_trips import PeopleTrips
 from samp.city.findings import Finding, finding
 from samp.city.network import Network
-from samp.city.people_trips import PeopleTrips
 from samp.config.solving import Settings
 from samp.errors import SampError
 

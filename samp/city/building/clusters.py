@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from samp.city.projection import choose_crs, project
+from samp.city.building.projection import choose_crs, project
 from samp.config.network_settings import Clusters
 from samp.notes import Notes
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from samp.city.lines import SHORTEST_HOP_MIN, passes
+from samp.city.building.lines import SHORTEST_HOP_MIN, passes
 from samp.city.network import UNBOUNDED, Network
 from samp.config.network_settings import Express
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from samp.city.metrics import Metric, metric_of
+from samp.city.access.metrics import Metric, metric_of
 from samp.city.network import Network
 from samp.config.solving import Model
 from samp.errors import SampError, some

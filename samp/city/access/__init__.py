@@ -1,0 +1,1 @@
+"""Access: from travel times to a score for each community, and to the objective."""

@@ -1,0 +1,1 @@
+"""Title VI: who gains and who loses service."""
