@@ -14,14 +14,14 @@ from scipy.sparse.csgraph import dijkstra
 from benchmarks.tools import DATA, ROOT, WORK, fastest, processor, table
 from samp import load_network
 from samp.compute.threads import available_cores
-from samp.frequency.problem.assembly import Assembly, settings_for
+from samp.frequency.problem.problem import FleetProblem, settings_for
 
 INSTANCE = DATA / "chicago-instance" / "data"
 
 
-def _problem(threads: int | None) -> Assembly:
+def _problem(threads: int | None) -> FleetProblem:
     network = load_network(INSTANCE)
-    return Assembly(network, settings_for(network), threads)
+    return FleetProblem(network, settings_for(network), threads)
 
 
 def _ours() -> dict[str, float]:
@@ -49,7 +49,7 @@ def _open_arcs() -> pd.DataFrame:
     return arcs[arcs["headway"] < np.inf]
 
 
-def _scipy(problem: Assembly) -> float:
+def _scipy(problem: FleetProblem) -> float:
     """The search alone, on a graph that is already built."""
     arcs = _open_arcs()
     kind = pd.read_csv(INSTANCE / "node_data.txt", sep="\t")["Type"].to_numpy()
@@ -61,7 +61,7 @@ def _scipy(problem: Assembly) -> float:
     return fastest(lambda: dijkstra(graph, indices=origins), 20)
 
 
-def _assignment_peers(problem: Assembly) -> dict[str, float]:
+def _assignment_peers(problem: FleetProblem) -> dict[str, float]:
     uv = shutil.which("uv") or ROOT / ".tools/bin/uv"
     python = WORK / "peers/bin/python"
     subprocess.run([uv, "venv", "-q", "--allow-existing", WORK / "peers"], check=True)

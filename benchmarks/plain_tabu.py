@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from samp.config.solving import Tabu
-from samp.frequency.problem.assembly import Assembly
+from samp.frequency.problem.problem import FleetProblem
 
 ADD = 1
 DROP = -1
@@ -16,7 +16,7 @@ Scored = tuple[float, np.ndarray]
 
 
 class PlainTabu:
-    def __init__(self, problem: Assembly, settings: Tabu, seed: int) -> None:
+    def __init__(self, problem: FleetProblem, settings: Tabu, seed: int) -> None:
         self.scorer = problem.scorer
         self.space = problem.space
         self.settings = settings

@@ -17,14 +17,14 @@ from samp.city.access.metrics import Gravity
 from samp.city.building.express_runs import choose_stops, with_express
 from samp.config.network_settings import Express
 from samp.frequency.model.travel import TravelTimes
-from samp.frequency.problem.assembly import Assembly, settings_for
+from samp.frequency.problem.problem import FleetProblem, settings_for
 
 PUBLISHED = ROOT / "config/published/chicago"
 _SHORTEST_PUBLISHED = 16  # our stops on the shortest line that has a run in the paper's plan
 
 
-def _assembled(network: Network) -> Assembly:
-    return Assembly(network, settings_for(network), None)
+def _assembled(network: Network) -> FleetProblem:
+    return FleetProblem(network, settings_for(network), None)
 
 
 def _stop_access(network: Network) -> np.ndarray:

@@ -19,7 +19,7 @@ from samp.frequency.model.fitting import Counts, Fitter, Targets, misfit
 from samp.notes import Notes
 from samp.planner.search import search
 from samp.stages.network.trip_table import find_riders
-from samp.stages.plans.problem_builder import Poser
+from samp.stages.plans.problem_builder import ProblemBuilder
 from samp.tables import read_table, read_tables
 
 _ZONE_M = 2250
@@ -127,14 +127,14 @@ def _recovery(folder: Path, settings: SearchSettings) -> str:
     local = network.replaced(stops=stops, **read_tables(folder / "stages/lines")[0])
     for length, decay_m in (("Short", 2000), ("Long", 8000)):
         truth = true_trips(network, decay_m)
-        real = Poser(network.replaced(od=truth), settings, today, None).problem()
+        real = ProblemBuilder(network.replaced(od=truth), settings, today, None).problem()
         counted = _counts_of(local.replaced(od=truth), cluster)
         cases = [("Stops, not fitted", counted["Stops"], Demand(fit=False))]
         for what, counts, demand in cases + [
             (k, v, Demand(hold_lengths=True)) for k, v in counted.items()
         ]:
             od = find_riders(local, timetable, cluster, counts, demand, Notes(True), Threads()).od
-            problem = Poser(network.replaced(od=od), settings, today, None).problem()
+            problem = ProblemBuilder(network.replaced(od=od), settings, today, None).problem()
             plan = search(problem).changes
             zones = pd.concat([_by_zones(network, trips) for trips in (truth, od)], axis=1).fillna(
                 0

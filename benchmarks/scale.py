@@ -7,7 +7,7 @@ import numpy as np
 from benchmarks.tools import ROOT, WORK, config_file, duration, snakemake, table, usage
 from samp import load_network
 from samp.files import read_json
-from samp.frequency.problem.assembly import Assembly, settings_for
+from samp.frequency.problem.problem import FleetProblem, settings_for
 from samp.frequency.series import rescore
 
 SIZES = {"clustered": {"clusters": {"count": 1000}}, "unclustered": {}}
@@ -38,7 +38,9 @@ def measure() -> str:
     )
 
     access = np.array([plan["access"]["initial"] for plan in plans])
-    moved = rescore(Assembly(fine, settings_for(fine), None), coarse, np.array(plans[0]["fleet"]))
+    moved = rescore(
+        FleetProblem(fine, settings_for(fine), None), coarse, np.array(plans[0]["fleet"])
+    )
     return (
         table(f"Stage|{len(coarse.stops):,} stops|{len(fine.stops):,} stops", rows)
         + f"\n\nWhat clustering costs: the {access.shape[1]} tracts' access correlates "

@@ -5,17 +5,17 @@ import numpy as np
 from benchmarks.plain_tabu import PlainTabu
 from benchmarks.tools import WORK, in_parallel, snakemake, table
 from samp import load_network
-from samp.frequency.problem.assembly import Assembly, settings_for
+from samp.frequency.problem.problem import FleetProblem, settings_for
 from samp.frequency.search.solver import solve
 
 
-def _problem(seed: int = 0, **tabu: int) -> Assembly:
+def _problem(seed: int = 0, **tabu: int) -> FleetProblem:
     network = load_network(WORK / "results/chicago/network")
     search = {"method": "tabu", "seed": seed, "tabu": {"local_search": False, **tabu}}
-    return Assembly(network, settings_for(network, {"search": search}), 1)
+    return FleetProblem(network, settings_for(network, {"search": search}), 1)
 
 
-def _outcome(problem: Assembly, fleet: np.ndarray) -> tuple[float, int]:
+def _outcome(problem: FleetProblem, fleet: np.ndarray) -> tuple[float, int]:
     gain = problem.scorer(fleet) / problem.scorer(problem.space.today) - 1
     return gain, int(fleet[problem.network.is_express].sum())
 

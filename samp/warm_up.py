@@ -10,7 +10,7 @@ import pandas as pd
 from samp.compute.threads import Threads
 from samp.frequency.artificial import generate
 from samp.frequency.model.fitting import Counts, Fitter, Targets
-from samp.frequency.problem.assembly import Assembly, settings_for
+from samp.frequency.problem.problem import FleetProblem, settings_for
 from samp.inputs.demo import write_city
 from samp.planner.pricing import timetables_of
 from samp.routing.door_to_door import DoorToDoor, whole_window
@@ -34,7 +34,7 @@ _CITY = "{name: warm, gtfs: gtfs.zip, communities: zones.csv, facilities: clinic
 def _model() -> None:
     _standards()
     network = generate(0)
-    problem = Assembly(network, settings_for(network), None)
+    problem = FleetProblem(network, settings_for(network), None)
     problem.access.around(network.fleet, [network.fleet + 1])
     problem.riders.flows(network.fleet)
     stops = np.ones(len(network.stops))

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from samp import Network
-from samp.frequency.problem.assembly import Assembly, settings_for
+from samp.frequency.problem.problem import FleetProblem, settings_for
 
 
 def random_network(seed, stops=12, lines=4, communities=5, facilities=3, most=5, trips=12.0):
@@ -77,4 +77,4 @@ def random_network(seed, stops=12, lines=4, communities=5, facilities=3, most=5,
 
 def assembled(network, settings=None):
     """The parts that a `Problem` covers."""
-    return Assembly(network, settings_for(network, settings), None)
+    return FleetProblem(network, settings_for(network, settings), None)

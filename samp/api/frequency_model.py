@@ -12,10 +12,10 @@ from samp.city.access.metrics import Metric
 from samp.city.network import Network
 from samp.errors import SampError
 from samp.frequency.model.assignment import Flows
-from samp.frequency.problem.assembly import Assembly, settings_for
-from samp.frequency.problem.costs import OwnParts
+from samp.frequency.problem.costs import CustomParts
+from samp.frequency.problem.problem import FleetProblem, settings_for
 from samp.frequency.search import solution, solver
-from samp.frequency.search.solution import Checked, Solution
+from samp.frequency.search.solution import CheckedFleet, Solution
 from samp.frequency.search.stopping import Stop
 
 
@@ -39,10 +39,10 @@ class Problem:
         threads: int | None = None,
     ) -> None:
         require("network", network, Network, "what samp.load_network returns")
-        supplied = OwnParts(metric, assignment, user_cost, operator_cost)
+        supplied = CustomParts(metric, assignment, user_cost, operator_cost)
         for name, part in vars(supplied).items():
             require(name, part, Callable | None, "a function")
-        self._parts = Assembly(
+        self._parts = FleetProblem(
             network, settings_for(network, as_settings(settings)), as_threads(threads), supplied
         )
 
@@ -66,7 +66,7 @@ class Problem:
 
 
 @dataclass(frozen=True, eq=False)
-class Result(Checked[Problem]):
+class Result(CheckedFleet[Problem]):
     """A plan, and its exact check."""
 
 
@@ -82,7 +82,7 @@ def _valid(fleet: Any, network: Network) -> np.ndarray:
     return sizes.astype(np.int64)
 
 
-def _figures(result: Checked) -> dict[str, Any]:
+def _figures(result: CheckedFleet) -> dict[str, Any]:
     return {name: value for name, value in vars(result).items() if name != "problem"}
 
 
@@ -124,4 +124,6 @@ def write_result(result: Result, folder: str | PathLike) -> None:
     from samp.outputs.scenario import write_scenario  # matplotlib is slow to import
 
     require("result", result, Result, "what samp.solve or samp.evaluate returns")
-    write_scenario(Checked(result.problem._parts, **_figures(result)), as_path("folder", folder))
+    write_scenario(
+        CheckedFleet(result.problem._parts, **_figures(result)), as_path("folder", folder)
+    )

@@ -37,7 +37,7 @@ from samp.stages.outputs.writing import outcome_of
 from samp.stages.plans.comparing import draft_record
 from samp.stages.plans.given_plans import GivenPlan, ListedPlan, recorded_changes
 from samp.stages.plans.planning import Start, planned_record
-from samp.stages.plans.problem_builder import Poser
+from samp.stages.plans.problem_builder import ProblemBuilder
 from samp.stages.workflow.job import Job
 from samp.timetable.changes import Change
 from samp.written import delivered
@@ -271,5 +271,5 @@ def compare(
     feeds = validated(DraftFeeds, {"gtfs": paths, "date": date}, "compare")
     threads = as_threads(threads) or available_cores()
     given.note_doubts(notes := Notes())
-    poser = Poser(load_network(city._network), given, city._today, threads)
-    return Plan(city, given, draft_record(poser, feeds, notes), threads, scratch)
+    builder = ProblemBuilder(load_network(city._network), given, city._today, threads)
+    return Plan(city, given, draft_record(builder, feeds, notes), threads, scratch)

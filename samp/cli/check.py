@@ -28,9 +28,9 @@ from samp.inputs.gtfs.feed import open_feeds
 from samp.inputs.gtfs.service_tables import ServiceTables, read_timetable
 from samp.inputs.people.communities import read_communities
 from samp.inputs.people.rasters import is_raster
+from samp.inputs.plausibility import check_totals, file_names
 from samp.inputs.riders.matrices import read_trips
 from samp.inputs.riders.ridership import read_counts
-from samp.inputs.sense import check_totals, file_names
 from samp.inputs.streets.street_tables import read_streets
 from samp.inputs.tabular.days import type_of_service
 from samp.inputs.tabular.formats import read_table

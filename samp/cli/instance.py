@@ -9,7 +9,7 @@ from samp.config.loading import read_files
 from samp.config.presets import merged, nested
 from samp.errors import SampError
 from samp.files import atomic
-from samp.frequency.problem.assembly import Assembly, settings_for
+from samp.frequency.problem.problem import FleetProblem, settings_for
 from samp.frequency.store import load_network
 from samp.notes import Notes
 from samp.written import delivered
@@ -23,7 +23,7 @@ _FLAGS = {
 _WRITING_S = 5.0  # of a time limit, kept for the tables and the report
 
 
-def _problem(options: Namespace) -> Assembly:
+def _problem(options: Namespace) -> FleetProblem:
     given = read_files([options.config]) if options.config else {}
     settings = {
         key: given[key] for key in ("model", "limits", "search", "title_vi") if given.get(key)
@@ -37,12 +37,12 @@ def _problem(options: Namespace) -> Assembly:
         key: v for flag, key in _FLAGS.items() if (v := vars(options).get(flag)) is not None
     }
     network = load_network(options.instance)
-    return Assembly(
+    return FleetProblem(
         network, settings_for(network, merged(settings, nested(changes))), options.threads
     )
 
 
-def _plan(path: Any, problem: Assembly) -> Any:
+def _plan(path: Any, problem: FleetProblem) -> Any:
     if path is None:
         return problem.network.fleet
     from samp.inputs.what_ifs.fleet_file import read_plan

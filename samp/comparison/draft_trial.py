@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 from samp.comparison.pairing import Pairing, RoutePair
 from samp.planner.problem import DayProblem
 from samp.planner.trial import Trial, lazy
-from samp.timetable.changes import Change, Stage
+from samp.timetable.changes import Aspect, Change
 from samp.timetable.lines.line_day import LineDay, Stretch
 from samp.timetable.runs import (
     FIRST,
@@ -35,7 +35,7 @@ class AsDrafted(Change):
     """What the limits on one line's trips see: each drafted trip, on the line's nearest pattern."""
 
     kind: ClassVar = "drafted"
-    stage: ClassVar = Stage.SERVICE
+    aspect: ClassVar = Aspect.SERVICE
 
     rows: bytes
     passed_by: bytes

@@ -69,7 +69,7 @@ class Baton:
     def __init__(self) -> None:
         self._lock = threading.Lock()
 
-    def held(self) -> AbstractContextManager:
+    def holding(self) -> AbstractContextManager:
         return self._lock
 
     @contextmanager

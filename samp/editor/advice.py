@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from samp.city.access.worst_served import NEAREST, to_nearest
+from samp.city.access.trip_minutes import NEAREST, to_nearest
 from samp.compute.threads import Threads
 from samp.config.values import clock
 from samp.editor.edits import ServiceEdit, changed
 from samp.editor.scoring import Scored
 from samp.planner.limits.limit import LineRule
-from samp.planner.meters import residents_meter
+from samp.planner.timing import residents_meter
 from samp.routing.door_to_door import Hours
 from samp.routing.journeys import Journey, journey
 from samp.routing.router import Router

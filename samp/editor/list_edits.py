@@ -30,7 +30,7 @@ def _with(city: Workspace, draft: Draft, change: Change, step: str) -> Draft:
     """A change that sets the same trips as one in the plan takes its place, which is switched
     off."""
     try:
-        city.poser.drawings([*draft.changes, change], _WHERE)
+        city.builder.drawings([*draft.changes, change], _WHERE)
     except SampError as error:
         raise SampError(f"{_WHERE}: {str(error).rpartition('): ')[2]}") from None
     timetable = city.problem(draft.facilities, (*draft.changes, change)).timetable

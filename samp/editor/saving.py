@@ -63,7 +63,7 @@ def save(city: Workspace, config: Path, draft: Draft, name: str, replace: bool) 
         )
     if name in earlier and not replace:
         raise WouldReplace(f"A plan called {name} is saved already. Replace it?")
-    problem, plan = city.posed(draft)
+    problem, plan = city.problem_for(draft)
     file = f"saved/{city.study.name}/{name}"
     table = periods_table(
         {WEEKDAY: period_table(problem.timetable, problem.timetable.described(plan))},

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from samp.city.access.worst_served import to_nearest
+from samp.city.access.trip_minutes import to_nearest
 from samp.city.findings import Finding
 from samp.planner.explanation import Earning, Explainer
 from samp.planner.limits.limit import Needs
@@ -41,7 +41,7 @@ class SlowFigures:
 
 def worst_today(problem: DayProblem) -> np.ndarray:
     """By community: its residents among today's worst-served, on the way to the facilities."""
-    return problem.yardsticks["there"].worst_served
+    return problem.objectives["there"].worst_served
 
 
 class Scored:
@@ -52,7 +52,7 @@ class Scored:
         self.problem = problem
         self.trial = trial
         self.minutes = self.trial.minutes.there
-        self.access = problem.yardsticks["there"].access(self.minutes)
+        self.access = problem.objectives["there"].access(self.minutes)
         self.nearest = to_nearest(self.minutes)
         self.limits = problem.rules.findings(self.trial, Needs.RESIDENTS)
 

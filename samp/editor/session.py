@@ -19,7 +19,7 @@ from samp.editor.workspace import Workspace, with_usual_stops
 from samp.errors import EXPECTED, SampError, explained
 from samp.notes import Notes
 from samp.planner.problem import DayProblem
-from samp.planner.search import Watch, search
+from samp.planner.search import Monitor, search
 from samp.stages.plans.comparing import draft_trial
 from samp.stages.plans.given_plans import WEEKDAY, GivenPlan
 from samp.timetable.plan_forms.records import records_of
@@ -69,7 +69,7 @@ class Session:
         with self._lock:
             key = repr((draft.changes, draft.facilities))
             if not (scored := self._scores.pop(key, None)):
-                problem, changes = self.city.posed(draft)
+                problem, changes = self.city.problem_for(draft)
                 scored = Scored(problem, problem.trial(changes))
             self._scores[key] = scored
             self._scores = dict(list(self._scores.items())[-_REMEMBERED:])
@@ -119,7 +119,7 @@ class Session:
             with self._lock:
                 if name not in self._draft_scores:
                     self._draft_scores[name] = Scored(
-                        *draft_trial(self.city.poser, self._drafts[name])
+                        *draft_trial(self.city.builder, self._drafts[name])
                     )
             return self._draft_scores[name]
         return self._scored(self._plan(name))
@@ -228,9 +228,9 @@ class Session:
             return not state.stopping
 
         try:
-            problem, changes = self.city.posed(draft)
+            problem, changes = self.city.problem_for(draft)
             found = search(
-                problem, changes, held=self._locked(problem, draft), watch=Watch(go_on=go_on)
+                problem, changes, locked=self._locked(problem, draft), monitor=Monitor(go_on=go_on)
             )
             with self._lock:
                 self._add(draft.after("Optimize", changes=found.changes))

@@ -6,15 +6,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from samp.city.access.access_objective import relative_gain
 from samp.city.access.formula import Formula
-from samp.city.access.worst_served import relative_gain, to_nearest
+from samp.city.access.trip_minutes import to_nearest
 from samp.city.building.projection import project
 from samp.config.sources import Facilities
 from samp.editor.scoring import Scored, worst_today
 from samp.editor.workspace import Workspace
 from samp.inputs.facilities.facility_files import read_facilities
 from samp.notes import Notes
-from samp.planner.meters import residents_meter
+from samp.planner.timing import residents_meter
 from samp.routing.door_to_door import Hours
 from samp.routing.walker import Walker
 from samp.routing.walks import to_stops, within
@@ -79,15 +80,13 @@ def best_sites(city: Workspace, scored: Scored, sites: pd.DataFrame) -> list[Sit
     alone = Formula(
         network.replaced(facilities=own), model.model_copy(update={"facility_weights": weights})
     )
-    objective = problem.yardsticks["there"].objective
+    score = problem.objectives["there"].score
     worst = worst_today(problem)
     found = []
     for site, minutes in zip(
         sites.itertuples(), _minutes(city, scored, sites, hours).T, strict=True
     ):
-        gain = relative_gain(
-            objective(scored.access), objective(scored.access + alone(minutes[:, None]))
-        )
+        gain = relative_gain(score(scored.access), score(scored.access + alone(minutes[:, None])))
         nearest = to_nearest(
             np.column_stack([scored.minutes, minutes]), min(3, len(network.facilities))
         )

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from samp.city.access.worst_served import to_nearest
+from samp.city.access.trip_minutes import to_nearest
 from samp.config.values import DAY_MIN, clock
 from samp.editor.drafts import Draft
 from samp.editor.scoring import Scored, worst_today
@@ -174,8 +174,8 @@ def _of_facilities(home: DayProblem, problem: DayProblem, nearest: str) -> str:
         np.average(to_nearest(p.today.minutes.there), weights=worst_today(home))
         for p in (home, problem)
     )
-    there = home.yardsticks["there"]
-    gain = relative(there.today_value, there.objective(problem.yardsticks["there"].today))
+    there = home.objectives["there"]
+    gain = relative(there.today_value, there.score(problem.objectives["there"].today))
     return (
         f"The edited facilities alone change the worst-served's access by {change(float(gain))}, "
         f"and their trip to the {nearest} from {before:.1f} to {after:.1f} min. The other "

@@ -20,7 +20,7 @@ from samp.notes import Notes
 from samp.planner.problem import DayProblem
 from samp.stages.network import building, reading
 from samp.stages.outputs import checking
-from samp.stages.plans.problem_builder import Poser
+from samp.stages.plans.problem_builder import ProblemBuilder
 from samp.stages.workflow.job import Job
 from samp.tables import read_table
 from samp.timetable.changes import Change, Changes, DrawnChange, Misfit, OpenExpress
@@ -46,10 +46,10 @@ def _rebuild(build: Build, threads: int) -> None:
         make(Job(Path(build.path(stage)), threads, Notes(quiet=True)), settings, **inputs)
 
 
-def _poser(task: Task) -> Poser:
+def _builder(task: Task) -> ProblemBuilder:
     network = load_network(task.build.path("network"))
     today = Path(task.build.path("today"))
-    return Poser(network, SearchSettings.model_validate(task.settings), today, None)
+    return ProblemBuilder(network, SearchSettings.model_validate(task.settings), today, None)
 
 
 def _remembering(known: dict[Key, Value], key: Key, make: Callable[[], Value]) -> Value:
@@ -63,11 +63,11 @@ def _remembering(known: dict[Key, Value], key: Key, make: Callable[[], Value]) -
 class Workspace:
     def __init__(self, study: Study) -> None:
         self.study = study
-        self.poser = _poser(study.variant({}))
-        self.home = self.poser.problem()
+        self.builder = _builder(study.variant({}))
+        self.home = self.builder.problem()
         self.folder = Path("results", study.name, "editor")
         self.landmarks = read_table(Path(study.build.path("today")), "landmarks")
-        self._posers = dict[Facilities, Poser]()
+        self._builders = dict[Facilities, ProblemBuilder]()
         self._problems = dict[tuple, DayProblem]()
         self._lock = threading.RLock()
         self.facilities = tuple(
@@ -109,18 +109,21 @@ class Workspace:
             "label": " ".join(filter(None, labels)),
         }
 
-    def _with_other(self, facilities: Facilities) -> Poser:
+    def _with_other(self, facilities: Facilities) -> ProblemBuilder:
         """Edited facilities go through a run's stages, so that both give the same numbers."""
         self.write_facilities(facilities, path := self.folder / "facilities.csv")
         task = self.study.variant(self.with_facilities(str(path)))
         _rebuild(task.build, self.home.threads.count)
-        poser = _poser(task)
-        _ = poser.ground.weekday, poser.ground.walks  # the next such edit writes over their files
-        return poser
+        builder = _builder(task)
+        _ = (
+            builder.built_city.weekday,
+            builder.built_city.walks,
+        )  # the next such edit writes over their files
+        return builder
 
     def _can_be_drawn(self, change: Change) -> bool:
         try:
-            return isinstance(change, DrawnChange) and bool(self.poser.draughtsman.draw(change))
+            return isinstance(change, DrawnChange) and bool(self.builder.drawer.draw(change))
         except Misfit:
             return False
 
@@ -131,17 +134,21 @@ class Workspace:
             drawn = tuple(filter(self._can_be_drawn, changes))
             if facilities == self.facilities and not drawn:
                 return self.home
-            poser = self.poser
+            builder = self.builder
             if facilities != self.facilities:
-                poser = _remembering(self._posers, facilities, lambda: self._with_other(facilities))
+                builder = _remembering(
+                    self._builders, facilities, lambda: self._with_other(facilities)
+                )
             courses = tuple(
                 (change.route, change.course, change.during)
                 for change in drawn
                 if isinstance(change, DrawnChange)
             )
-            return _remembering(self._problems, (facilities, courses), lambda: poser.problem(drawn))
+            return _remembering(
+                self._problems, (facilities, courses), lambda: builder.problem(drawn)
+            )
 
-    def posed(self, draft: Draft) -> tuple[DayProblem, Changes]:
+    def problem_for(self, draft: Draft) -> tuple[DayProblem, Changes]:
         """Other facilities may leave a route with no express run."""
         problem = self.problem(draft.facilities, draft.changes)
         return problem, tuple(own for own in draft.changes if not problem.timetable.misfit(own))

@@ -10,21 +10,23 @@ from samp.city.building.express_runs import stops_of, with_express
 from samp.city.network import Network
 from samp.config.curve_points import default_points, more_buses
 from samp.errors import SampError
-from samp.frequency.problem.assembly import Assembly
+from samp.frequency.problem.problem import FleetProblem
 from samp.frequency.search.solution import Solution, evaluate
 from samp.frequency.search.solver import solve
 
 _ONE_DESCENT = {"method": "guided", "express_stops": False, "guided": {"restarts": 0}}
 
 
-def solve_quickly(problem: Assembly, start: np.ndarray | None = None, **limits: Any) -> Solution:
+def solve_quickly(
+    problem: FleetProblem, start: np.ndarray | None = None, **limits: Any
+) -> Solution:
     return solve(
         problem.on(problem.network, {"search": _ONE_DESCENT, "limits": limits}), start=start
     )
 
 
 def trade_off(
-    problem: Assembly, limit: str, points: list[float] | None
+    problem: FleetProblem, limit: str, points: list[float] | None
 ) -> Iterator[tuple[float, Solution | str]]:
     """From the tightest limit up. Each point starts from the last one's plan, so gain never falls.
 
@@ -57,7 +59,7 @@ def _same_stops(
     return sorted(set(theirs["stop"][theirs["stop_id"].isin(kept)].tolist()))
 
 
-def rescore(problem: Assembly, home: Network, fleet: np.ndarray) -> Solution:
+def rescore(problem: FleetProblem, home: Network, fleet: np.ndarray) -> Solution:
     """Make a plan's changes on another build of its network, whose fleets may differ a little."""
     network = problem.network
     if home.is_express.any():

@@ -10,7 +10,7 @@ from samp.planner.limits.limit import Limit
 from samp.planner.pool import Column, Excess, excess_of, moved_by
 from samp.planner.trial import Trial
 from samp.planner.variant import Variant, WithLoads
-from samp.timetable.vehicles.line_usage import Delta
+from samp.timetable.vehicles.line_usage import LineUsage
 
 
 def _with_excess(column: Column, excess: Excess) -> Column:
@@ -21,10 +21,10 @@ def blocked_beside(plan: Trial, columns: Sequence[Column], limits: list[Limit]) 
     """With their effects on some limits on blocks worked out anew. Lines share vehicles."""
     corrected = []
     for line, of_line in groupby(columns, lambda column: column.line):
-        delta = Delta(plan.timetable, plan.own_runs, plan.blocks, plan.usage, line)
-        today = excess_of(Variant(plan, delta, ()), limits)
+        line_usage = LineUsage(plan.timetable, plan.own_runs, plan.blocks, plan.usage, line)
+        today = excess_of(Variant(plan, line_usage, ()), limits)
         for column in of_line:
-            after = excess_of(Variant(plan, delta, column.changes), limits)
+            after = excess_of(Variant(plan, line_usage, column.changes), limits)
             corrected.append(_with_excess(column, moved_by(today, after)))
     return corrected
 

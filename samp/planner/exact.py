@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from samp.city.access.worst_served import BothWays
+from samp.city.access.trip_minutes import BothWays
 from samp.compute.threads import Threads
-from samp.planner.meters import Meter, Scheduler, residents_meter
+from samp.planner.timing import Meter, Scheduler, residents_meter
 from samp.planner.trial import NOTICED_MIN, Riding, Trial
 from samp.planner.zones import ZoneTrips
 from samp.routing.door_to_door import DoorToDoor, Hours
@@ -39,7 +39,7 @@ def _mean(days: list[BothWays]) -> BothWays:
     return BothWays(there, np.mean([ways.home for ways in days], axis=0))
 
 
-class ExactGauge:
+class ExactRouter:
     def __init__(
         self,
         timetable: Timetable,

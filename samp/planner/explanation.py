@@ -10,7 +10,7 @@ from samp.planner.leaving_out import access_with_other_runs
 from samp.planner.limits.limit import Needs
 from samp.planner.merit import POINTS, gain_in_points
 from samp.planner.params import params_for
-from samp.planner.problem import DayProblem, Rulebook
+from samp.planner.problem import DayProblem, LimitSet
 from samp.planner.trial import NOTICED_MIN, Trial
 from samp.timetable.changes import Change, Changes
 from samp.timetable.runs import LINE
@@ -35,7 +35,7 @@ class Earning:
 
 
 @dataclass(frozen=True)
-class Toll:
+class RidersAffected:
     """Riders' trips that take at least five minutes longer, or shorter."""
 
     slowed: float
@@ -86,11 +86,11 @@ def access_without(
 
 
 def without_idle_changes(
-    problem: DayProblem, rules: Rulebook, trial: Trial, held: Collection[int], least_points: float
+    problem: DayProblem, rules: LimitSet, trial: Trial, locked: Collection[int], least_points: float
 ) -> Trial:
     """Undo each change that earns under `limits.least_gain`, unless the limits need it.
 
-    The `held` lines stay as they are, and the gain stays at `least_points` or more.
+    The `locked` lines stay as they are, and the gain stays at `least_points` or more.
     """
     if not (least := rules.settings.least_gain):
         return trial
@@ -109,7 +109,7 @@ def without_idle_changes(
     sifted = None
     while trial is not sifted:
         sifted = trial
-        free = (c for c in trial.changes if problem.timetable.line_of(c) not in held)
+        free = (c for c in trial.changes if problem.timetable.line_of(c) not in locked)
         spare = [change for change in free if fits(undone(change))]
         without = access_without(problem, trial, [(change,) for change in spare])
         points = np.array([gain_in_points(problem, access) for access in without])
@@ -139,7 +139,7 @@ class Explainer:
         _, with_layover, paid = (trial.usage - rest.usage).hours.sum(axis=1).tolist()
         return Earning(
             change,
-            gain=problem.yardstick.rise(self._access) - problem.yardstick.rise(without),
+            gain=problem.objective.rise(self._access) - problem.objective.rise(without),
             hours=problem.timetable.effect(change, trial.changes).hours,
             hours_with_layover=with_layover,
             paid_hours=paid,
@@ -159,7 +159,7 @@ class Explainer:
         return {line: self._access - without[changes] for line, changes in by_line}
 
 
-def toll_of(problem: DayProblem, trial: Trial) -> Toll:
+def riders_affected(problem: DayProblem, trial: Trial) -> RidersAffected:
     """Each rider sets out at the same minute as today."""
     travellers = problem.exact.travellers
     before = problem.today.loads
@@ -177,4 +177,4 @@ def toll_of(problem: DayProblem, trial: Trial) -> Toll:
         for own in riders
     ]
     slowed, sped = riders.sum(axis=1).tolist()
-    return Toll(slowed, sped, np.array(by_line), np.array(by_origin))
+    return RidersAffected(slowed, sped, np.array(by_line), np.array(by_origin))

@@ -6,7 +6,7 @@ from itertools import chain
 import numpy as np
 
 from samp.notes import Notes
-from samp.planner.problem import Rulebook
+from samp.planner.problem import LimitSet
 from samp.planner.trial import Trial
 
 # They keep a plan short, familiar and gentle, and give way in this order. The last do not give way
@@ -19,12 +19,12 @@ _GROUPS = (
 )
 
 
-def default_groups(rules: Rulebook) -> list[list[str]]:
+def default_groups(rules: LimitSet) -> list[list[str]]:
     """Those that the user has not set. A group may be empty."""
     return [[name for name in group if name not in rules.baseline.stated] for group in _GROUPS]
 
 
-def turned_off(rules: Rulebook, names: Iterable[str]) -> dict[str, object]:
+def turned_off(rules: LimitSet, names: Iterable[str]) -> dict[str, object]:
     """The settings under which these limits do not hold."""
     settings: dict[str, object] = {}
     for name in names:
@@ -35,7 +35,7 @@ def turned_off(rules: Rulebook, names: Iterable[str]) -> dict[str, object]:
     return settings
 
 
-def _without(rules: Rulebook, defaults: dict[str, object], why: str, notes: Notes) -> Rulebook:
+def _without(rules: LimitSet, defaults: dict[str, object], why: str, notes: Notes) -> LimitSet:
     if not defaults:
         return rules
     names = ", ".join(f"limits.{name}" for name in defaults)
@@ -43,12 +43,12 @@ def _without(rules: Rulebook, defaults: dict[str, object], why: str, notes: Note
     return rules.but(**defaults)
 
 
-def _past(rules: Rulebook, names: Iterable[str], trial: Trial) -> dict[str, object]:
+def _past(rules: LimitSet, names: Iterable[str], trial: Trial) -> dict[str, object]:
     broken = rules.broken_by(trial)
     return turned_off(rules, (name for name in names if f"limits.{name}" in broken))
 
 
-def for_a_start(rules: Rulebook, start: Trial, notes: Notes) -> Rulebook:
+def for_a_start(rules: LimitSet, start: Trial, notes: Notes) -> LimitSet:
     """The rules, without the defaults that a plan to start from is past."""
     defaults = _past(rules, chain(*default_groups(rules)[:-1]), start)
     if not rules.protected.allows(start) and "protected" not in rules.baseline.stated:
@@ -58,7 +58,7 @@ def for_a_start(rules: Rulebook, start: Trial, notes: Notes) -> Rulebook:
 
 
 def for_a_plan(
-    rules: Rulebook, dropped: list[str], plan: Trial, unmet: str, notes: Notes
-) -> Rulebook:
+    rules: LimitSet, dropped: list[str], plan: Trial, unmet: str, notes: Notes
+) -> LimitSet:
     """The rules, without those of the `dropped` defaults that the plan has had to break."""
     return _without(rules, _past(rules, dropped, plan), f"no plan within it meets {unmet}", notes)

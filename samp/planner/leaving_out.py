@@ -81,6 +81,6 @@ def access_with_other_runs(
     def access(left_out: LeftOut, line: int) -> list[np.ndarray]:
         present = plan.runs[plan.runs[:, LINE] == line]
         minutes = left_out.minutes_with(days[line], in_place_of=present)
-        return [problem.yardstick.access(ways.of(problem.journey)) for ways in minutes]
+        return [problem.objective.access(ways.of(problem.journey)) for ways in minutes]
 
     return each_left_out(problem, plan, list(days), access, most_groups)

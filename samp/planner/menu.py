@@ -13,7 +13,7 @@ from samp.config.solving import Limits
 from samp.planner.limits.limit import LineRule
 from samp.planner.limits.turns import TurnRule
 from samp.planner.operators import HELPING, SAVING, Operator
-from samp.planner.operators.outlook import Outlook
+from samp.planner.operators.route_context import RouteContext
 from samp.planner.problem import DayProblem
 from samp.planner.standards import Standards
 from samp.timetable.changes import Change, CutTail, SetHeadway
@@ -41,7 +41,7 @@ class Menu:
         self._timetable = problem.timetable
         self._limits = limits
         self.lines = [line for line in problem.timetable.lines if line not in unchanging]
-        self.outlook = cache(self._outlook)
+        self.context = cache(self._context)
 
     @cached_property
     def _draw(self) -> np.ndarray:
@@ -52,7 +52,7 @@ class Menu:
             if line.sides
         ]
         lines_at = np.bincount(np.concatenate(calling), minlength=stops)
-        capacity = self._problem.yardstick.access.formula.weighted_capacity
+        capacity = self._problem.objective.access.formula.weighted_capacity
         facilities = _near(self._problem.given.walks.from_facilities, capacity, stops)
         return facilities + np.minimum((lines_at - 1).clip(0) / _LINES_OF_A_HUB, 1)
 
@@ -73,14 +73,14 @@ class Menu:
                 ends[runs[0, LINE]].append(runs[is_same_line, ORIGIN].tolist())
         return ends
 
-    def _outlook(self, number: int) -> Outlook:
+    def _context(self, number: int) -> RouteContext:
         problem = self._problem
         line = self._timetable.lines[number]
         parent = problem.network.lines["parent"][number]
         loads = problem.today.loads
         hops = (slice(*loads.hop_start[run : run + 2]) for run in line.today[:, ORIGIN])
         row_of = {run: row for row, run in enumerate(line.today[:, ORIGIN].tolist())}
-        return Outlook(
+        return RouteContext(
             line=line,
             local=line if parent < 0 else self._timetable.lines[parent],
             periods=sorted(self._timetable.periods.values()),
@@ -102,12 +102,12 @@ class Menu:
         homes = self._problem.given.walks.homes
         return _near(homes.to_stops, np.repeat(weights, homes.each), len(self._timetable.points))
 
-    def _proposed(self, outlook: Outlook, operators: Iterable[Operator]) -> list[Change]:
-        changes = dict.fromkeys(change for operator in operators for change in operator(outlook))
+    def _proposed(self, context: RouteContext, operators: Iterable[Operator]) -> list[Change]:
+        changes = dict.fromkeys(change for operator in operators for change in operator(context))
         return [change for change in changes if not self._timetable.misfit(change)]
 
     def additions(self, line: int, need: np.ndarray) -> list[Change]:
-        return self._proposed(replace(self.outlook(line), need=need), HELPING)
+        return self._proposed(replace(self.context(line), need=need), HELPING)
 
     def cuts(self, line: int, standards: Standards, stricter: Standards | None) -> list[Change]:
         """The cuts of a line that keep the standards.
@@ -115,7 +115,7 @@ class Menu:
         Those that also keep the `stricter` standards of an earlier search are left out, since it
         has found them. Most cuts break a standard, so the mildest are tested first.
         """
-        proposed = self._proposed(self.outlook(line), SAVING)
+        proposed = self._proposed(self.context(line), SAVING)
         too_deep: list[tuple[Change, LineRule]] = []
         allowed = []
         for change in sorted(proposed, key=_length_and_depth):

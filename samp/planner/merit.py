@@ -7,7 +7,7 @@ Both prices grow with the gain, since a large gain is worth more harm and a long
 
 import numpy as np
 
-from samp.city.access.worst_served import BothWays
+from samp.city.access.trip_minutes import BothWays
 from samp.compute.rounding import rounded
 from samp.config.solving import Limits
 from samp.planner.problem import DayProblem
@@ -27,7 +27,7 @@ _ALLOWED = (0.01, 0.1)  # a limit is taken as no tighter and no looser than thes
 
 def gain_in_points(problem: DayProblem, access: np.ndarray) -> float:
     """What this access, by community, gains over today's. It is rounded, so it may decide."""
-    return float(rounded(POINTS * problem.yardstick.rise(access)))
+    return float(rounded(POINTS * problem.objective.rise(access)))
 
 
 class Merit:
@@ -35,8 +35,8 @@ class Merit:
 
     def __init__(self, problem: DayProblem, limits: Limits) -> None:
         self._problem = problem
-        self._yardstick = problem.yardstick
-        self._scale = POINTS / (abs(problem.yardstick.today_value) or 1)
+        self._objective = problem.objective
+        self._scale = POINTS / (abs(problem.objective.today_value) or 1)
         self._today_min = problem.today.minutes.nearest_each_way
         population = problem.network.communities["population"].to_numpy()
         self._shares = population / population.sum()
@@ -47,14 +47,14 @@ class Merit:
 
     def access(self, minutes: BothWays) -> np.ndarray:
         """By community, on a scale on which today's objective is `POINTS`."""
-        return self._scale * self._yardstick.access(minutes.of(self._problem.journey))
+        return self._scale * self._objective.access(minutes.of(self._problem.journey))
 
     def gain(self, access: np.ndarray) -> float:
-        return self._yardstick.objective(access) - self._scale * self._yardstick.today_value
+        return self._objective.score(access) - self._scale * self._objective.today_value
 
     def slope(self, access: np.ndarray) -> np.ndarray:
         """By community: what a point of its access adds. The gain never passes that tangent."""
-        return self._yardstick.objective.weights_at(rounded(access))
+        return self._objective.score.weights_at(rounded(access))
 
     def harm(self, trial: Trial) -> float:
         """The residents and the riders who lose. Those who gain do not offset them.

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from samp.city.access.worst_served import Yardstick, worst_served
+from samp.city.access.access_objective import AccessObjective
+from samp.city.access.worst_served import worst_served
 from samp.city.network import Network
 from samp.geodesy import on_sphere
 from samp.planner.zones import zones_around
@@ -41,14 +42,14 @@ class Panel:
     facilities: Sample
 
     @classmethod
-    def of(cls, network: Network, yardstick: Yardstick, homes_each: int) -> "Panel":
+    def of(cls, network: Network, objective: AccessObjective, homes_each: int) -> "Panel":
         """The worst-served are sampled more closely than the rest."""
-        people = yardstick.objective.people
-        share = min(_NEAR_THE_WORST * yardstick.objective.share, 1)
-        is_needy = worst_served(yardstick.today, people, share) > 0
+        people = objective.score.people
+        share = min(_NEAR_THE_WORST * objective.score.share, 1)
+        is_needy = worst_served(objective.today, people, share) > 0
         residents = network.communities["population"].to_numpy()
         weights = np.sqrt(residents) * np.where(is_needy, _CLOSER_LOOK, 1)
-        capacity = np.sqrt(yardstick.access.formula.weighted_capacity)
+        capacity = np.sqrt(objective.access.formula.weighted_capacity)
         homes, facilities = (
             on_sphere(places["lon"], places["lat"])
             for places in (network.communities, network.facilities)

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from samp.city.access.worst_served import BothWays
+from samp.city.access.trip_minutes import BothWays
 from samp.compute.threads import Baton, Threads
-from samp.planner.exact import ExactGauge
-from samp.planner.meters import Scheduler, departures_of, thinned
+from samp.planner.exact import ExactRouter
 from samp.planner.panel import Panel
+from samp.planner.timing import Scheduler, departures_of, thinned
 from samp.planner.trial import NOTICED_MIN, Riding, Trial, lazy
 from samp.planner.variant import Variant
 from samp.routing.door_to_door import DoorToDoor, Hours
@@ -19,7 +19,7 @@ from samp.routing.router import Legs
 from samp.timetable.changes import Changes
 from samp.timetable.runs import HEADWAY, LINE, NO_RUNS, keys_of
 from samp.timetable.timetable import Timetable
-from samp.timetable.vehicles.line_usage import Delta
+from samp.timetable.vehicles.line_usage import LineUsage
 
 _NO_SEATS = np.zeros((0, 2), np.int32)
 _MOST_RUNS = 20_000  # in the timetables that are joined at once; it bounds the memory
@@ -43,13 +43,18 @@ class Pricer:
     """What is the same for the prices of every line, beside every plan."""
 
     def __init__(
-        self, timetable: Timetable, trips: DoorToDoor, hours: Hours, exact: ExactGauge, panel: Panel
+        self,
+        timetable: Timetable,
+        trips: DoorToDoor,
+        hours: Hours,
+        exact: ExactRouter,
+        panel: Panel,
     ) -> None:
         self.exact = exact
         self.panel = panel
-        changes = thinned(trips.interchanges, timetable)
-        self.forwards = Scheduler(timetable, changes)
-        self.backwards = Scheduler(timetable, changes, backwards=True)
+        transfers = thinned(trips.interchanges, timetable)
+        self.forwards = Scheduler(timetable, transfers)
+        self.backwards = Scheduler(timetable, transfers, backwards=True)
         places = panel.communities.chosen, panel.facilities.chosen
         self.there = trips.to_facilities(*places)
         self.home = trips.from_facilities(*places)
@@ -137,7 +142,7 @@ class LinePrices:
         self.plan = plan
         self.left_out = left_out
         self.riders_each = exact.riders_each
-        self.delta = Delta(plan.timetable, plan.own_runs, plan.blocks, plan.usage, line)
+        self.line_usage = LineUsage(plan.timetable, plan.own_runs, plan.blocks, plan.usage, line)
         is_other = plan.runs[:, LINE] != line
         self.other_runs = plan.runs[is_other]
         self.others_aboard = plan.aboard[is_other]
@@ -177,7 +182,7 @@ class _PricedTrial(Variant):
     """A variant of the plan whose residents and riders are timed by the line's prices."""
 
     def __init__(self, prices: LinePrices, changes: Changes, price: _Price) -> None:
-        super().__init__(prices.plan, prices.delta, changes)
+        super().__init__(prices.plan, prices.line_usage, changes)
         self._prices = prices
         self._price = price
 

@@ -6,7 +6,8 @@ from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
-from samp.city.access.worst_served import JOURNEYS, Yardstick
+from samp.city.access.access_objective import AccessObjective
+from samp.city.access.trip_minutes import JOURNEYS
 from samp.city.equity.disparity import people_trips
 from samp.city.findings import Finding
 from samp.city.network import Network
@@ -16,14 +17,14 @@ from samp.config.network_settings import Routing
 from samp.config.solving import Journey, Limits, Settings
 from samp.config.values import clock, window_minutes
 from samp.notes import Notes
-from samp.planner.exact import ExactGauge
+from samp.planner.exact import ExactRouter
 from samp.planner.limits import limits_in_force
 from samp.planner.limits.fixed_lines import lines_that_stay
 from samp.planner.limits.limit import Baseline, Needs
 from samp.planner.limits.protected import ProtectedTrips
-from samp.planner.meters import Scheduler, both_ways, on_the_hour
 from samp.planner.panel import Panel
 from samp.planner.pricing import Pricer
+from samp.planner.timing import Scheduler, both_ways, on_the_hour
 from samp.planner.trial import Trial
 from samp.planner.zones import ZoneTrips, demand_of
 from samp.routing.door_to_door import DoorToDoor, open_hours
@@ -55,7 +56,7 @@ class DayToPlan:
     drawings: Drawings = ()  # the walks reach their new stops
 
 
-class Rulebook:
+class LimitSet:
     """The limits in force, and the lines that they leave no room to change."""
 
     def __init__(self, baseline: Baseline) -> None:
@@ -66,9 +67,9 @@ class Rulebook:
         self.fixed = dict.fromkeys(self.protected.whole_lines, self.protected.setting)
         self.fixed |= lines_that_stay(baseline)
 
-    def but(self, **limits: object) -> "Rulebook":
+    def but(self, **limits: object) -> "LimitSet":
         """The rule for first and last trips is the timetable's own, and cannot be changed here."""
-        return Rulebook(replace(self.baseline, limits=self.settings.model_copy(update=limits)))
+        return LimitSet(replace(self.baseline, limits=self.settings.model_copy(update=limits)))
 
     def findings(self, trial: Trial, up_to: Needs = Needs.RIDERS) -> list[Finding]:
         return [found for own in self.limits if own.needs <= up_to for found in own.findings(trial)]
@@ -108,22 +109,22 @@ class DayProblem:
         if network.info.demand_estimated and (overload := self._overload()) > 1:
             self._riders_kept = 1 / overload
             self._route_today()
-        self.yardsticks = {
-            journey: Yardstick.of(network, settings.model, self.today.minutes.of(journey))
+        self.objectives = {
+            journey: AccessObjective.of(network, settings.model, self.today.minutes.of(journey))
             for journey in JOURNEYS
         }
-        self.yardstick = self.yardsticks[self.journey]
+        self.objective = self.objectives[self.journey]
         self.people = people_trips(network, settings)
         boardings = Boardings(network, self.timetable, self._riders_kept)
         self.stops = StopService(self.timetable, boardings)
         self.riders = float(self.exact.demand.trips.sum())
-        self.rules = self.rulebook(settings.limits, stated)
+        self.rules = self.limit_set(settings.limits, stated)
 
     def _route_today(self) -> None:
         demand = self._demand()
-        self.exact = ExactGauge(self.timetable, self.trips, self.hours, demand, self.threads)
+        self.exact = ExactRouter(self.timetable, self.trips, self.hours, demand, self.threads)
         self.today = self.exact.today
-        self._trial = lru_cache(_REMEMBERED)(partial(Trial, self.timetable, gauge=self.exact))
+        self._trial = lru_cache(_REMEMBERED)(partial(Trial, self.timetable, router=self.exact))
 
     def _overload(self) -> float:
         """The load of today's fuller trips, as a share of their capacity.
@@ -137,9 +138,9 @@ class DayProblem:
         loads = self.today.aboard[rows] / seats / self.settings.model.demand_factor
         return float(np.quantile(loads, 1 - _FULL_AT_MOST)) if len(rows) else 0.0
 
-    def rulebook(self, limits: Limits, stated: Collection[str]) -> Rulebook:
-        known = self.network, self.timetable, self.today, self.yardsticks, self.journey, self.people
-        return Rulebook(Baseline(limits, frozenset(stated), *known, self.stops, self.riders))
+    def limit_set(self, limits: Limits, stated: Collection[str]) -> LimitSet:
+        known = self.network, self.timetable, self.today, self.objectives, self.journey, self.people
+        return LimitSet(Baseline(limits, frozenset(stated), *known, self.stops, self.riders))
 
     def _demand(self) -> ZoneTrips:
         timetable = self.timetable
@@ -163,7 +164,7 @@ class DayProblem:
 
     @cached_property
     def pricer(self) -> Pricer:
-        panel = Panel.of(self.network, self.yardstick, self.given.walks.homes.each)
+        panel = Panel.of(self.network, self.objective, self.given.walks.homes.each)
         return Pricer(self.timetable, self.trips, self.hours, self.exact, panel)
 
     def trial(self, changes: Changes) -> Trial:
@@ -171,14 +172,14 @@ class DayProblem:
         return self._trial(tuple(changes)) if changes else self.today
 
     def access(self, trial: Trial) -> np.ndarray:
-        return self.yardstick.access(trial.minutes.of(self.journey))
+        return self.objective.access(trial.minutes.of(self.journey))
 
-    def objective(self, trial: Trial) -> float:
-        return self.yardstick.objective(self.access(trial))
+    def objective_value(self, trial: Trial) -> float:
+        return self.objective.score(self.access(trial))
 
     def gain(self, trial: Trial, journey: Journey | None = None) -> float | None:
         journey = journey or self.journey
-        return self.yardsticks[journey].gain(trial.minutes.of(journey))
+        return self.objectives[journey].gain(trial.minutes.of(journey))
 
     def gains_with(self, walks: Walks, trials: list[Trial]) -> list[float | None]:
         """If people walked from other homes, today and with each plan."""
@@ -190,7 +191,7 @@ class DayProblem:
             )
             for trial in (self.today, *trials)
         )
-        return [*map(Yardstick.of(self.network, self.settings.model, before).gain, after)]
+        return [*map(AccessObjective.of(self.network, self.settings.model, before).gain, after)]
 
     def note_fewer_riders(self, notes: Notes) -> None:
         if self._riders_kept < 1:

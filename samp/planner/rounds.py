@@ -16,7 +16,7 @@ from samp.planner.merit import Merit
 from samp.planner.params import SearchParams
 from samp.planner.pool import Column, Duals, Figures, most_promising, pruned, shortlist
 from samp.planner.pricing import LeftOut, LinePrices
-from samp.planner.problem import DayProblem, Rulebook
+from samp.planner.problem import DayProblem, LimitSet
 from samp.planner.standards import Standards
 from samp.planner.state import State
 from samp.planner.survey import most_helpful, probed, worth_of_an_hour
@@ -30,10 +30,10 @@ _PROGRESS = 0.003  # a round that adds less than this share to the merit has sta
 
 
 @dataclass(frozen=True)
-class Brief:
+class SearchRequest:
     """What a search is asked to do, beyond its limits."""
 
-    held: Collection[int] = ()  # these lines keep whatever changes the plan has for them
+    locked: Collection[int] = ()  # these lines keep whatever changes the plan has for them
     proposed: tuple[Changes, ...] = ()  # days of single lines, beside those of the operators
     with_cuts: bool = True  # False: an earlier search has found them
     stricter: tuple[Limit, ...] = ()  # an earlier search has found the cuts that keep these
@@ -45,14 +45,19 @@ class Rounds:
     """A search under one set of limits."""
 
     def __init__(
-        self, problem: DayProblem, rules: Rulebook, params: SearchParams, state: State, brief: Brief
+        self,
+        problem: DayProblem,
+        rules: LimitSet,
+        params: SearchParams,
+        state: State,
+        request: SearchRequest,
     ) -> None:
         self._problem = problem
         self._limits = rules.limits
         self._params = params
-        self._brief = brief
+        self._request = request
         self._merit = Merit(problem, rules.settings)
-        self._menu = Menu(problem, rules.settings, {*rules.fixed, *brief.held})
+        self._menu = Menu(problem, rules.settings, {*rules.fixed, *request.locked})
         self._varied: list[int] = []  # in this round
         self.state = state
         self.plan = problem.trial(state.plan)
@@ -60,13 +65,13 @@ class Rounds:
     def _first_offers(self, standards: Standards) -> Offers:
         """The plan's own lines, the changes that are proposed, and every cut."""
         offers: Offers = {line: [] for line in self.plan.by_line}
-        for day in self._brief.proposed:
+        for day in self._request.proposed:
             offers.setdefault(self._problem.timetable.line_of(day[0]), []).append(day)
-        stricter = Standards(self._brief.stricter, self.plan) if self._brief.stricter else None
-        for line in self._menu.lines if self._brief.with_cuts else ():
+        stricter = Standards(self._request.stricter, self.plan) if self._request.stricter else None
+        for line in self._menu.lines if self._request.with_cuts else ():
             if cuts := self._menu.cuts(line, standards, stricter):
                 offers.setdefault(line, []).extend((change,) for change in cuts)
-        return {line: days for line, days in offers.items() if line not in self._brief.held}
+        return {line: days for line, days in offers.items() if line not in self._request.locked}
 
     def _survey(self, offers: Offers, is_broken: bool) -> Duals:
         """Offer additions to the lines that would help most now. Returns the prices to go by."""
@@ -96,12 +101,12 @@ class Rounds:
         line = prices.line
         search = LineSearch(prices, self._merit, standards)
         search.price([*(column.changes for column in state.pool.get(line, ())), *offered])
-        has_first_cuts = line not in state.pool and search.has_cuts and self._brief.with_cuts
+        has_first_cuts = line not in state.pool and search.has_cuts and self._request.with_cuts
         steps = _STEPS if line in self._varied else int(has_first_cuts)
-        outlook = self._menu.outlook(line) if line in self._menu.lines else None
+        context = self._menu.context(line) if line in self._menu.lines else None
         for step in range(steps):
             turn = _STEPS * state.varied.count(line) + step
-            search.refine(duals, outlook, self._params.tries, turn)
+            search.refine(duals, context, self._params.tries, turn)
         return search.columns
 
     def _price(
@@ -113,7 +118,7 @@ class Rounds:
         baton = Baton()
 
         def visit(left_out: LeftOut, line: int) -> list[Column]:
-            with baton.held():
+            with baton.holding():
                 prices = LinePrices(left_out, line, baton)
                 return self._columns(prices, offers.get(line, []), duals, standards)
 
@@ -138,7 +143,7 @@ class Rounds:
         state.duals, ranked = master.relax(standards.allow)
         best = shortlist(ranked, state.duals, present, standards.allow, self._params.columns)
         evaluator = Evaluator(self._problem, self._merit, standards, best, rows)
-        self.plan = evaluator.improve(self._params.checks, self._brief.least_gain, go_on)
+        self.plan = evaluator.improve(self._params.checks, self._request.least_gain, go_on)
         state.pool = pruned(ranked, best, self.plan.by_line)
 
     def step(self, go_on: Callable[[float], bool]) -> bool:

@@ -17,8 +17,8 @@ from samp.planner.explanation import without_idle_changes
 from samp.planner.limits.headway_range import LongestHeadway
 from samp.planner.merit import gain_in_points
 from samp.planner.params import SearchParams, params_for
-from samp.planner.problem import DayProblem, Rulebook
-from samp.planner.rounds import Brief, Rounds
+from samp.planner.problem import DayProblem, LimitSet
+from samp.planner.rounds import Rounds, SearchRequest
 from samp.planner.state import (
     CHECKPOINT_FORMAT,
     State,
@@ -37,29 +37,29 @@ _MENDING = 3  # a plan that breaks a limit gets this many times the rounds
 
 
 @dataclass(frozen=True)
-class Found:
+class SearchResult:
     """The result of a search."""
 
     changes: Changes
-    rules: Rulebook  # with any default that has given way
+    rules: LimitSet  # with any default that has given way
     history: list[Step] = field(default_factory=list)
     finished: bool = True
     state: State | None = None  # for a further search
 
 
 @dataclass(frozen=True)
-class Watch:
+class Monitor:
     """How a search is followed and stopped."""
 
     checkpoint: Path | None = None
     go_on: Callable[[float], bool] = lambda share_done: True
 
-    def part(self, name: str) -> "Watch":
+    def part(self, name: str) -> "Monitor":
         """For one of several searches, with a checkpoint that no other uses."""
         path = self.checkpoint and self.checkpoint.with_suffix(f".{name}.json")
         return replace(self, checkpoint=path)
 
-    def between(self, begins: float, ends: float) -> "Watch":
+    def between(self, begins: float, ends: float) -> "Monitor":
         """For a step that takes this stretch of the progress."""
         return replace(self, go_on=lambda share: self.go_on(begins + share * (ends - begins)))
 
@@ -70,7 +70,7 @@ class Watch:
                 if not path.name.endswith(".unused.json"):
                     path.unlink(missing_ok=True)
 
-    def until(self, seconds: float | None) -> "Watch":
+    def until(self, seconds: float | None) -> "Monitor":
         """One that also stops the search once so much time has passed from now."""
         deadline = time.monotonic() + (seconds or np.inf)
         return replace(self, go_on=lambda share: self.go_on(share) and time.monotonic() < deadline)
@@ -80,7 +80,7 @@ class NoPlan(SampError):
     """No plan was found that is within the limits."""
 
 
-def _no_plan(trial: Trial, rules: Rulebook) -> NoPlan:
+def _no_plan(trial: Trial, rules: LimitSet) -> NoPlan:
     findings = [
         found
         for limit in rules.limits
@@ -95,11 +95,11 @@ def _no_plan(trial: Trial, rules: Rulebook) -> NoPlan:
 
 
 def _checkpoint(
-    path: Path, problem: DayProblem, rules: Rulebook, start: Changes, params: SearchParams
+    path: Path, problem: DayProblem, rules: LimitSet, start: Changes, params: SearchParams
 ) -> Checkpoint[StoredState]:
     settings = problem.settings.model_copy(update={"limits": rules.settings})
     # To six figures, so that another machine can take the search up.
-    today = f"{problem.yardstick.today_value:.6g} {problem.today.riders_min:.6g}"
+    today = f"{problem.objective.today_value:.6g} {problem.today.riders_min:.6g}"
     feed = [today, int(problem.timetable.today.sum()), problem.given.periods]
     given = [sorted(rules.baseline.stated), records_of(start), vars(params)]
     identity = [problem.network.fingerprint(), *settings_that_matter(settings), feed, *given]
@@ -107,23 +107,27 @@ def _checkpoint(
 
 
 def _resumed(
-    store: Checkpoint[StoredState], problem: DayProblem, rules: Rulebook, fresh: State, brief: Brief
-) -> tuple[State, Brief]:
+    store: Checkpoint[StoredState],
+    problem: DayProblem,
+    rules: LimitSet,
+    fresh: State,
+    request: SearchRequest,
+) -> tuple[State, SearchRequest]:
     """The checkpoint's state; or a fresh one, with the best plan of an earlier release's search."""
     plan = plan_of_an_earlier_format(store.peek(), problem.timetable)
     if plan is None:
         earlier = store.load()
-        return restored(earlier) if earlier else fresh, brief
+        return restored(earlier) if earlier else fresh, request
     if plan and rules.allows(problem.trial(plan)):
         log.info(f"Resuming from {store.path}: from its best plan, of {len(plan)} changes.")
-        return replace(fresh, plan=plan), brief
+        return replace(fresh, plan=plan), request
     log.info(f"Resuming from {store.path}: its {len(plan)} changes are tried first.")
-    return fresh, replace(brief, proposed=(*brief.proposed, *((change,) for change in plan)))
+    return fresh, replace(request, proposed=(*request.proposed, *((change,) for change in plan)))
 
 
-def _record(state: State, problem: DayProblem, rules: Rulebook, plan: Trial, took_s: float) -> None:
+def _record(state: State, problem: DayProblem, rules: LimitSet, plan: Trial, took_s: float) -> None:
     history = state.history
-    objective = problem.objective(plan)
+    objective = problem.objective_value(plan)
     step = Step(
         iteration=len(history),
         phase="timetable" if history else "start",
@@ -136,17 +140,19 @@ def _record(state: State, problem: DayProblem, rules: Rulebook, plan: Trial, too
 
 def _run(
     problem: DayProblem,
-    rules: Rulebook,
+    rules: LimitSet,
     state: State,
     params: SearchParams,
-    brief: Brief,
-    watch: Watch,
-) -> Found:
+    request: SearchRequest,
+    monitor: Monitor,
+) -> SearchResult:
     """The main loop."""
-    store = watch.checkpoint and _checkpoint(watch.checkpoint, problem, rules, state.plan, params)
+    store = monitor.checkpoint and _checkpoint(
+        monitor.checkpoint, problem, rules, state.plan, params
+    )
     if store:
-        state, brief = _resumed(store, problem, rules, state, brief)
-    rounds = Rounds(problem, rules, params, state, brief)
+        state, request = _resumed(store, problem, rules, state, request)
+    rounds = Rounds(problem, rules, params, state, request)
     if not state.history:
         _record(state, problem, rules, rounds.plan, 0.0)
 
@@ -155,7 +161,7 @@ def _run(
         return state.stalled < _PATIENCE and state.round < params.rounds * _MENDING**is_broken
 
     def go_on(share: float) -> bool:
-        return watch.go_on(min((state.round + share) / params.rounds, 1))
+        return monitor.go_on(min((state.round + share) / params.rounds, 1))
 
     with problem.threads.serial_blas(), quick_turns():
         is_going = True
@@ -168,41 +174,41 @@ def _run(
         if not rules.allows(plan := rounds.plan):
             raise _no_plan(plan, rules)
         began = time.monotonic()
-        if is_going and not brief.keeps_idle:
-            plan = without_idle_changes(problem, rules, plan, brief.held, brief.least_gain)
+        if is_going and not request.keeps_idle:
+            plan = without_idle_changes(problem, rules, plan, request.locked, request.least_gain)
         if plan is not rounds.plan:
             _record(state, problem, rules, plan, time.monotonic() - began)
-    return Found(plan.changes, rules, state.history, is_going, state)
+    return SearchResult(plan.changes, rules, state.history, is_going, state)
 
 
-def _gain_of(problem: DayProblem, found: Found) -> float:
+def _gain_of(problem: DayProblem, found: SearchResult) -> float:
     return gain_in_points(problem, problem.access(problem.trial(found.changes)))
 
 
 def _as_defaults_give_way(
     problem: DayProblem,
-    rules: Rulebook,
+    rules: LimitSet,
     state: State,
     params: SearchParams,
-    brief: Brief,
-    watch: Watch,
+    request: SearchRequest,
+    monitor: Monitor,
     notes: Notes,
-) -> Found:
+) -> SearchResult:
     """Search again without more of the defaults, for as long as no plan is found."""
     groups = list(filter(None, giving_way.default_groups(rules)))
     dropped: list[str] = []
     in_force = rules
-    attempt = watch
+    attempt = monitor
     while True:
         try:
-            found = _run(problem, in_force, state.anew(state.plan), params, brief, attempt)
+            found = _run(problem, in_force, state.anew(state.plan), params, request, attempt)
             break
         except NoPlan:
-            if not (groups and watch.go_on(0)):
+            if not (groups and monitor.go_on(0)):
                 raise
             dropped += groups.pop(0)
             in_force = rules.but(**giving_way.turned_off(rules, dropped))
-            attempt = watch.part(str(len(groups)))
+            attempt = monitor.part(str(len(groups)))
     if not dropped:
         return found
     unmet = some(rules.broken_by(problem.trial(state.plan)))
@@ -212,20 +218,20 @@ def _as_defaults_give_way(
 
 def _under_usual_limits(
     problem: DayProblem,
-    rules: Rulebook,
+    rules: LimitSet,
     start: Changes,
     params: SearchParams,
-    brief: Brief,
-    watch: Watch,
-) -> Found | None:
+    request: SearchRequest,
+    monitor: Monitor,
+) -> SearchResult | None:
     """The plan that the user would have had without easing any limit, if they have eased one."""
     if not (defaults := eased_limits(rules)):
         return None
     stated = rules.baseline.stated - set(defaults)
-    usual = problem.rulebook(rules.settings.model_copy(update=defaults), stated)
+    usual = problem.limit_set(rules.settings.model_copy(update=defaults), stated)
     if not usual.allows(problem.trial(start)):
         return None
-    return _run(problem, usual, State(start), params, brief, watch)
+    return _run(problem, usual, State(start), params, request, monitor)
 
 
 def search(
@@ -233,13 +239,13 @@ def search(
     start: Changes = (),
     *,
     proposed: Changes = (),
-    rules: Rulebook | None = None,
+    rules: LimitSet | None = None,
     share: float = 1.0,
-    held: Collection[int] = (),
-    watch: Watch | None = None,
+    locked: Collection[int] = (),
+    monitor: Monitor | None = None,
     notes: Notes | None = None,
-) -> Found:
-    """The best plan that a `share` of the usual effort finds. `held` lines stay as in the start.
+) -> SearchResult:
+    """The best plan that a `share` of the usual effort finds. `locked` lines stay as in the start.
 
     The `proposed` changes are tried beside those that the operators propose. A default that
     contradicts the start, or a limit that the user has set, gives way with a note.
@@ -249,37 +255,44 @@ def search(
     """
     rules = rules or problem.rules
     notes = Notes() if notes is None else notes
-    watch = (watch or Watch()).until(problem.settings.search.time_limit_s)
+    monitor = (monitor or Monitor()).until(problem.settings.search.time_limit_s)
     params = params_for(problem, share)
     if start:
         rules = giving_way.for_a_start(rules, problem.trial(start), notes)
-    brief = Brief(held, tuple((change,) for change in proposed))
+    request = SearchRequest(locked, tuple((change,) for change in proposed))
     state = State(start)
-    first_half = watch.part("usual").between(0, 0.5)
-    usual = _under_usual_limits(problem, rules, start, params, brief, first_half)
+    first_half = monitor.part("usual").between(0, 0.5)
+    usual = _under_usual_limits(problem, rules, start, params, request, first_half)
     if usual and usual.state:
         state = usual.state.anew(usual.changes)
-        brief = replace(brief, least_gain=_gain_of(problem, usual))
-        watch = watch.between(0.5, 1)
-    return _as_defaults_give_way(problem, rules, state, params, brief, watch, notes)
+        request = replace(request, least_gain=_gain_of(problem, usual))
+        monitor = monitor.between(0.5, 1)
+    return _as_defaults_give_way(problem, rules, state, params, request, monitor, notes)
 
 
-def search_wider(problem: DayProblem, found: Found, proposed: Changes, watch: Watch) -> Found:
+def search_wider(
+    problem: DayProblem, found: SearchResult, proposed: Changes, monitor: Monitor
+) -> SearchResult:
     """Go on from a plan that lacked the `proposed` changes. The gain does not fall."""
     days = found.state.days if found.state else []
-    brief = Brief(
+    request = SearchRequest(
         proposed=(*days, *((change,) for change in proposed)),
         with_cuts=False,
         least_gain=_gain_of(problem, found),
     )
     state = State(found.changes, history=[*found.history])
     params = params_for(problem).with_drawn_routes()
-    return _run(problem, problem.rules, state, params, brief, watch)
+    return _run(problem, problem.rules, state, params, request, monitor)
 
 
 def search_on(
-    problem: DayProblem, found: Found, rules: Rulebook, watch: Watch, *, glance: bool = False
-) -> Found:
+    problem: DayProblem,
+    found: SearchResult,
+    rules: LimitSet,
+    monitor: Monitor,
+    *,
+    glance: bool = False,
+) -> SearchResult:
     """A few more rounds under looser limits; or just a `glance` at what they would gain.
 
     The gain does not fall.
@@ -287,7 +300,7 @@ def search_on(
     state = found.state.anew(found.changes) if found.state else State(found.changes)
     has_new_cuts = rules.settings.longest_headway_min != found.rules.settings.longest_headway_min
     waits = tuple(limit for limit in found.rules.limits if isinstance(limit, LongestHeadway))
-    brief = Brief(
+    request = SearchRequest(
         with_cuts=has_new_cuts or not found.state,
         stricter=waits if found.state else (),
         least_gain=_gain_of(problem, found),
@@ -295,4 +308,4 @@ def search_on(
     )
     usual = params_for(problem)
     params = usual.for_a_glance() if glance else usual.for_a_sequel()
-    return _run(problem, rules, state, params, brief, watch)
+    return _run(problem, rules, state, params, request, monitor)

@@ -45,7 +45,7 @@ def probed(
     access = merit.access(plan.minutes)
 
     def price(line: int) -> Probe:
-        change = probe(menu.outlook(line))
+        change = probe(menu.context(line))
         runs = problem.timetable.line_runs(line, (change,)) if change else NO_RUNS
         if not len(added := differing(plan.line_runs(line), runs)[1]):
             return Probe(line, 0.0, 1.0)

@@ -8,8 +8,8 @@ from samp.config.curve_points import default_points, more_buses
 from samp.errors import SampError
 from samp.planner.limits.upheaval import RoutesChanged
 from samp.planner.limits.vehicles import flexible_pools
-from samp.planner.problem import DayProblem, Rulebook
-from samp.planner.search import Found, Watch, search, search_on
+from samp.planner.problem import DayProblem, LimitSet
+from samp.planner.search import Monitor, SearchResult, search, search_on
 from samp.timetable.changes import Changes
 
 QUICK = 0.3  # of a full search's effort
@@ -27,7 +27,7 @@ def _buses(problem: DayProblem) -> int:
     return int(problem.today.usage.peak[0, pools].max(initial=0))
 
 
-def _easings(rules: Rulebook, buses: int) -> dict[str, tuple[str, dict[str, Any]]]:
+def _easings(rules: LimitSet, buses: int) -> dict[str, tuple[str, dict[str, Any]]]:
     """By setting: the eased value in words, and the limits that it stands for."""
     limits = rules.settings
     longest = 1.5 * (limits.longest_headway_min or 0)
@@ -50,7 +50,7 @@ def _easings(rules: Rulebook, buses: int) -> dict[str, tuple[str, dict[str, Any]
     }
 
 
-def eased(problem: DayProblem, found: Found, watch: Watch) -> list[Easing]:
+def eased(problem: DayProblem, found: SearchResult, monitor: Monitor) -> list[Easing]:
     """For the first few limits that bind: the gain after a short further search with each eased."""
     findings = found.rules.findings(problem.trial(found.changes))
     binding = {at["limit"] for at in findings if at["status"] == "binding"}
@@ -58,7 +58,7 @@ def eased(problem: DayProblem, found: Found, watch: Watch) -> list[Easing]:
     easings = easings[:_MOST_EASINGS]
     results = []
     for number, (limit, (words, limits)) in enumerate(easings):
-        part = watch.between(number / len(easings), (number + 1) / len(easings))
+        part = monitor.between(number / len(easings), (number + 1) / len(easings))
         further = search_on(problem, found, found.rules.but(**limits), part, glance=True)
         results.append(
             Easing(limit=limit, eased=words, gain=problem.gain(problem.trial(further.changes)))
@@ -75,10 +75,10 @@ def _points(problem: DayProblem, limit: str) -> list[float]:
 
 def trade_off(
     problem: DayProblem, limit: str, points: list[float] | None, main: Changes
-) -> Iterator[tuple[float, Found | str]]:
+) -> Iterator[tuple[float, SearchResult | str]]:
     """From the tightest limit up. Each point starts from the last one's plan or, once the limit
     allows it, from the `main` plan if that is better; so gain never falls."""
-    found: Found | None = None
+    found: SearchResult | None = None
     main_trial = problem.trial(main)
     for value in sorted(set(points or _points(problem, limit))):
         limits = (
@@ -86,18 +86,18 @@ def trade_off(
             if limit == "buses"
             else {limit: value}
         )
-        rules = problem.rulebook(
+        rules = problem.limit_set(
             problem.rules.settings.model_copy(update=limits),
             {*problem.rules.baseline.stated, *limits},
         )
         start = found.changes if found else ()
-        if rules.allows(main_trial) and problem.objective(main_trial) > problem.objective(
-            problem.trial(start)
-        ):
+        if rules.allows(main_trial) and problem.objective_value(
+            main_trial
+        ) > problem.objective_value(problem.trial(start)):
             start = main
         try:
             if found:
-                found = search_on(problem, replace(found, changes=start), rules, Watch())
+                found = search_on(problem, replace(found, changes=start), rules, Monitor())
             else:
                 found = search(problem, start, rules=rules, share=QUICK)
         except SampError as error:

@@ -5,7 +5,7 @@ from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from samp.city.access.worst_served import BothWays
+from samp.city.access.trip_minutes import BothWays
 from samp.routing.router import Loads
 from samp.timetable.changes import Changes, DrawnChange
 from samp.timetable.runs import keys_of
@@ -35,7 +35,7 @@ class Riding(NamedTuple):
     slowed: float  # their trips that take noticeably longer than today
 
 
-class Gauge(Protocol):
+class TrialRouter(Protocol):
     """What routes a plan: exactly, or by a quick estimate."""
 
     def minutes(self, trial: "Trial") -> BothWays: ...
@@ -48,11 +48,11 @@ class Gauge(Protocol):
 
 
 class Trial:
-    def __init__(self, timetable: Timetable, changes: Changes, gauge: Gauge) -> None:
+    def __init__(self, timetable: Timetable, changes: Changes, router: TrialRouter) -> None:
         self.timetable = timetable
         self.changes = changes
         self.by_line = timetable.by_line(changes)
-        self._gauge = gauge
+        self._router = router
 
     def line_runs(self, line: int) -> np.ndarray:
         return self.timetable.line_runs(line, self.by_line.get(line, ()))
@@ -124,20 +124,20 @@ class Trial:
 
     @lazy
     def minutes(self) -> BothWays:
-        return self._gauge.minutes(self)
+        return self._router.minutes(self)
 
     @lazy
     def riders_min(self) -> float:
         """Today's riders' total time, door to door."""
-        return self._gauge.riders_min(self)
+        return self._router.riders_min(self)
 
     @lazy
     def loads(self) -> Loads:
-        return self._gauge.loads(self)
+        return self._router.loads(self)
 
     @lazy
     def riding(self) -> Riding:
-        return self._gauge.riding(self)
+        return self._router.riding(self)
 
     @property
     def aboard(self) -> np.ndarray:

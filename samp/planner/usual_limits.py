@@ -3,7 +3,7 @@
 from samp.config.presets import TIMETABLE
 from samp.config.solving import Limits
 from samp.planner.limits.upheaval import RoutesChanged, TripsChanged
-from samp.planner.problem import Rulebook
+from samp.planner.problem import LimitSet
 
 _LOOSER_IF_HIGHER = (
     "user_cost",
@@ -29,7 +29,7 @@ _LOOSER_IF_LOWER = (
 )
 
 
-def eased_limits(rules: Rulebook) -> dict[str, object]:
+def eased_limits(rules: LimitSet) -> dict[str, object]:
     """The default of each limit that the user has made looser."""
     given = rules.settings
     usual = Limits(**TIMETABLE["limits"])

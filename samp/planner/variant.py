@@ -7,25 +7,25 @@ from samp.timetable.changes import Changes
 from samp.timetable.runs import LINE
 from samp.timetable.timetable import Upheaval
 from samp.timetable.vehicles.blocks import Usage
-from samp.timetable.vehicles.line_usage import Delta
+from samp.timetable.vehicles.line_usage import LineUsage
 
 
 class Variant(Trial):
     """It knows what the limits on hours, vehicles and blocks ask. It is not routed."""
 
-    def __init__(self, plan: Trial, delta: Delta, changes: Changes) -> None:
-        """The `changes` take the place of the plan's on the `delta`'s line."""
+    def __init__(self, plan: Trial, line_usage: LineUsage, changes: Changes) -> None:
+        """The `changes` take the place of the plan's on the `line_usage`'s line."""
         self.timetable = plan.timetable
-        self.by_line = plan.by_line_with(delta.line, changes)
+        self.by_line = plan.by_line_with(line_usage.line, changes)
         self.changes = tuple(change for of_line in self.by_line.values() for change in of_line)
         self._plan = plan
-        self._delta = delta
+        self._line_usage = line_usage
         self._line_changes = changes
-        self._line_runs = plan.timetable.line_runs(delta.line, changes)
+        self._line_runs = plan.timetable.line_runs(line_usage.line, changes)
 
     @lazy
     def upheaval(self) -> Upheaval:
-        line = self._delta.line
+        line = self._line_usage.line
         before = self.timetable.upheaval(line, self._plan.by_line.get(line, ()))
         after = self.timetable.upheaval(line, self._line_changes)
         return Upheaval(
@@ -35,12 +35,12 @@ class Variant(Trial):
 
     @lazy
     def usage(self) -> Usage:
-        return self._delta.usage(self._line_runs)
+        return self._line_usage.usage(self._line_runs)
 
     @lazy
     def hours_by_line(self) -> np.ndarray:
         hours = self._plan.hours_by_line.copy()
-        hours[self._delta.line] = self.timetable.clock.hours(self._line_runs).sum()
+        hours[self._line_usage.line] = self.timetable.clock.hours(self._line_runs).sum()
         return hours
 
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from samp.routing.kernels.change_lists import Changes, Links, link_lists
 from samp.routing.kernels.clocks import NEVER
+from samp.routing.kernels.transfer_lists import Links, Transfers, link_lists
 from samp.service_day import FORBIDDEN, MINIMUM, TIMED, ServiceDay
 
 _SIDES = ("from", "to")
@@ -96,9 +96,9 @@ def as_links(table: pd.DataFrame, owners: int) -> Links:
     return Links(np.searchsorted(tail, np.arange(owners + 1)), head.astype(np.uint32), seconds)
 
 
-def change_lists(links: Links, node: np.ndarray) -> Changes:
+def transfer_lists(links: Links, node: np.ndarray) -> Transfers:
     """`node` is each call's, trip by trip."""
     following = np.roll(node, -1)  # past a trip's end this is another trip's, and is not used
     of_call, pairs = pd.factorize(node.astype(np.int64) << 32 | following)
     lists = link_lists(links, pairs >> 32, pairs & 0xFFFFFFFF)
-    return Changes(of_call.astype(np.uint32), *lists)
+    return Transfers(of_call.astype(np.uint32), *lists)

@@ -44,18 +44,18 @@ def journey(
 ) -> Journey | None:
     """The quickest by vehicle, if there is one. The walks lead from each end to stops."""
     calls = schedule.calls
-    changes = schedule.changes
+    transfers = schedule.transfers
     first = _by_node(access, nodes)
     last = _by_node(egress, nodes)
     within = sorted_rides(calls, schedule.runs, 60 * minute, longest_s)
     rides: list[Ride] = []
     for run, board, alight, seated in quickest(
-        within, calls, schedule.runs, changes, first.copy(), last
+        within, calls, schedule.runs, transfers, first.copy(), last
     )[::-1].tolist():
         walk = 0 if rides else first[calls.board[board]]
         if rides and not seated:
-            own = changes.of_call[rides[-1].alight]
-            links = changes.link[changes.start[own] : changes.start[own + 1]]
+            own = transfers.of_call[rides[-1].alight]
+            links = transfers.link[transfers.start[own] : transfers.start[own + 1]]
             walk = links["seconds"][links["node"] == calls.board[board]].min()
         start = int(schedule.runs.start[run])
         times = (

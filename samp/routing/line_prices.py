@@ -56,7 +56,7 @@ class _Scan:
         """`[hop, lane]`: the best arrival of a rider who is aboard."""
         starts = hop_starts(runs)
         arrival = new_clocks(starts[-1], len(self.block.width))
-        moving = self.schedule.calls, runs, self.schedule.changes
+        moving = self.schedule.calls, runs, self.schedule.transfers
         way_on = self.profiles, self.index, self.block.egress
         stretch = self.begin_s, self.length_s
         fill_from_aboard(arrival, starts, *moving, *way_on, *stretch, self.block.width)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from samp.city.access.worst_served import BothWays
+from samp.city.access.trip_minutes import BothWays
 from samp.compute.threads import Threads
 from samp.config.values import window_minutes
 from samp.routing.door_to_door import DoorToDoor, Hours

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from samp.compute.threads import Threads
-from samp.routing.interchanges import Interchanges, as_links, at_nodes, change_lists
+from samp.routing.interchanges import Interchanges, as_links, at_nodes, transfer_lists
 from samp.routing.kernels import doors
-from samp.routing.kernels.change_lists import Changes
 from samp.routing.kernels.clocks import NEVER, WIDTHS, Width
 from samp.routing.kernels.riding import HOPS, READY, RIDE, TRAVELLER, Travellers, follow
 from samp.routing.kernels.scan import CALL, LEAVES, RUN, Calls, Profiles, Runs, scan, sorted_rides
+from samp.routing.kernels.transfer_lists import Transfers
 from samp.service_day import ServiceDay
 
 _MOST_MINUTES = 720  # of one scan: with the longest trip after it, what 16 bits of seconds hold
@@ -27,7 +27,7 @@ class Schedule:
 
     calls: Calls
     runs: Runs
-    changes: Changes
+    transfers: Transfers
 
 
 @dataclass(frozen=True)
@@ -71,10 +71,10 @@ def runs_of(departures: Departures, backwards_over: int | None = None) -> Runs:
     return Runs(*(np.ascontiguousarray(column, np.int32) for column in columns))
 
 
-def schedule_of(day: ServiceDay, changes: Interchanges, backwards: bool = False) -> Schedule:
+def schedule_of(day: ServiceDay, transfers: Interchanges, backwards: bool = False) -> Schedule:
     """`backwards` runs time in reverse, so that leaving at `-t` means arriving by `t`."""
-    node = changes.of_call
-    links = changes.links
+    node = transfers.of_call
+    links = transfers.links
     arrival, departure = (
         day.calls[time].to_numpy(np.int32, copy=True) for time in ("arrival", "departure")
     )
@@ -87,7 +87,7 @@ def schedule_of(day: ServiceDay, changes: Interchanges, backwards: bool = False)
         calls = Calls(*(part[::-1].copy() for part in (-departure, -arrival, alight, board)))
         node = node[::-1]
         links = links.rename(columns={"tail": "head", "head": "tail"})
-    lists = change_lists(as_links(links, len(changes.nodes)), node)
+    lists = transfer_lists(as_links(links, len(transfers.nodes)), node)
     return Schedule(calls, runs_of(departures, len(node) if backwards else None), lists)
 
 
@@ -147,7 +147,9 @@ class Block:
         return self.columns.stop - self.columns.start
 
     def scan(self, schedule: Schedule, rides: np.ndarray) -> Profiles:
-        return scan(rides, schedule.calls, schedule.runs, schedule.changes, self.egress, self.width)
+        return scan(
+            rides, schedule.calls, schedule.runs, schedule.transfers, self.egress, self.width
+        )
 
     def travellers(self, trips: Trips, span: range) -> tuple[np.ndarray, Travellers]:
         """Those who leave in a span for one of these destinations, and their rows of `trips`."""
@@ -250,7 +252,7 @@ class Router:
         rows, travellers = block.travellers(trips, span)
         rides = self.rides(schedule, span)
         riding = np.empty((len(rides), len(block.width)), np.uint16)
-        moving = schedule.calls, runs, schedule.changes
+        moving = schedule.calls, runs, schedule.transfers
         profiles = scan(rides, *moving, block.egress, block.width, riding)
         walks = self.access, block.egress, block.on_foot
         seconds = np.zeros(len(trips.minute), int)

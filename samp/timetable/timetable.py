@@ -13,7 +13,7 @@ from samp.errors import SampError, raise_all, some
 from samp.geodesy import on_sphere
 from samp.route_names import choice_of_routes
 from samp.service_day import ServiceDay
-from samp.timetable.changes import Change, Changes, Misfit, NewRoute, OpenExpress, Stage
+from samp.timetable.changes import Aspect, Change, Changes, Misfit, NewRoute, OpenExpress
 from samp.timetable.changes.change import spans_overlap
 from samp.timetable.changes.effect import Effect
 from samp.timetable.lines.gaps import with_expected_waits
@@ -241,9 +241,9 @@ class Timetable:
         earlier = made[:place]
         before = self._changed(line, earlier)
         after = self._changed(line, made[: place + 1])
-        before_stage = self._changed(line, tuple(c for c in earlier if c.stage < change.stage))
+        before_aspect = self._changed(line, tuple(c for c in earlier if c.aspect < change.aspect))
         return Effect(
-            self.lines[line], before, after, *self._differing(before, after), before_stage
+            self.lines[line], before, after, *self._differing(before, after), before_aspect
         )
 
     def refusal(self, change: Change, plan: Iterable[Change] = ()) -> Misfit | None:
@@ -257,7 +257,7 @@ class Timetable:
     def clash(self, one: Change, other: Change) -> bool:
         """Whether both say which trips one line has in the same hours."""
         return (
-            one.stage == other.stage == Stage.SERVICE
+            one.aspect == other.aspect == Aspect.SERVICE
             and self.line_of(one) == self.line_of(other)
             and any(spans_overlap(a, b) for a in one.spans_min for b in other.spans_min)
         )
@@ -295,7 +295,7 @@ class Timetable:
         """By line and time."""
         return tuple(
             sorted(
-                changes, key=lambda change: (self.line_of(change), change.span_min, change.stage)
+                changes, key=lambda change: (self.line_of(change), change.span_min, change.aspect)
             )
         )
 
@@ -310,7 +310,7 @@ class Timetable:
 
     @staticmethod
     def in_order_made(changes: Iterable[Change]) -> Changes:
-        return tuple(sorted(changes, key=lambda c: (c.stage, c.span_min, c.kind)))
+        return tuple(sorted(changes, key=lambda c: (c.aspect, c.span_min, c.kind)))
 
     def by_line(self, changes: Iterable[Change]) -> dict[int, Changes]:
         """In the order in which they are made."""

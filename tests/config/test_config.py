@@ -95,7 +95,8 @@ def test_generated_files_are_current():
 
 
 def test_help_imports_nothing_heavy():
-    code = "import sys, samp.cli, samp.stages.workflow.launch; print({'numpy', 'pandas'} & set(sys.modules))"
+    code = "import sys, samp.cli, samp.stages.workflow.launch\n"
+    code += "print({'numpy', 'pandas'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
 
 

@@ -7,8 +7,8 @@ import pytest
 
 from samp import ExtendRoute, NewRoute
 from samp.config.schema import BuildSettings
-from samp.drawing.draughtsman import Draughtsman
 from samp.drawing.maps import MapTables
+from samp.drawing.route_drawer import RouteDrawer
 from samp.inputs.streets.street_tables import read_streets
 from samp.notes import Notes
 from samp.stages.outputs.exporting import write_plan_feeds
@@ -56,7 +56,7 @@ def file(tmp_path_factory):
     today = timetable_of(feed)
     osm = write_osm(folder / "s.osm", WAYS, {end: {"highway": "turning_circle"} for end in ENDS})
     streets = read_streets(osm, today.day.stops, Notes())
-    draw = Draughtsman(
+    draw = RouteDrawer(
         today, network, MapTables(streets.roads, streets.turns, streets.bus_stops)
     ).draw
     trips = {

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from samp import DivertTrips, ExtendRoute, NewRoute
-from samp.drawing.draughtsman import Draughtsman
 from samp.drawing.maps import MapTables
+from samp.drawing.route_drawer import RouteDrawer
 from samp.inputs.streets.bus_stops import check_operators
 from samp.inputs.streets.street_tables import read_streets
 from samp.notes import Notes, cautions_in
@@ -32,7 +32,7 @@ class Town:
             path = write_osm(folder / "s.osm", ways, nodes)
             streets = read_streets(path, self.today.day.stops, Notes())
             self.tables = MapTables(streets.roads, streets.turns, streets.bus_stops)
-        self.draw = Draughtsman(self.today, self.network, self.tables).draw
+        self.draw = RouteDrawer(self.today, self.network, self.tables).draw
 
     def stops(self, change):
         """Those of today that it calls at, by way."""

@@ -10,7 +10,7 @@ from pytest import approx
 
 from samp.config.network_settings import Service
 from samp.notes import Notes
-from samp.planner.search import Watch, search
+from samp.planner.search import Monitor, search
 from samp.stages.plans.given_plans import GivenPlan
 from tests.editor.conftest import Server
 from tests.timetable.towns import PERIODS, problem_in
@@ -39,7 +39,7 @@ def test_a_checkpoint_is_taken_up(built, tmp_path, caplog):
     checkpoint = Path(shutil.copy(STORED / "checkpoint.json", tmp_path))
     problem = problem_in(built, STORED / "gtfs.zip")
     with caplog.at_level(logging.INFO, "samp"):
-        found = search(problem, share=0.05, watch=Watch(checkpoint))
+        found = search(problem, share=0.05, monitor=Monitor(checkpoint))
     assert "Resuming" in caplog.text
     columns = (column for of_line in found.state.pool.values() for column in of_line)
     # No operator proposes that kind.

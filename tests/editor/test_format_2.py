@@ -10,7 +10,7 @@ from pytest import approx
 
 from samp.config.network_settings import Service
 from samp.notes import Notes
-from samp.planner.search import Watch, search
+from samp.planner.search import Monitor, search
 from samp.stages.plans.given_plans import GivenPlan
 from samp.timetable.plan_forms.records import changes_of
 from tests.editor.conftest import Server
@@ -32,7 +32,7 @@ def test_a_checkpoint_is_taken_up(built, tmp_path, caplog):
     checkpoint = Path(shutil.copy(STORED / "checkpoint.json", tmp_path))
     best = changes_of(json.loads(checkpoint.read_text())["state"]["plan"], "the checkpoint")
     with caplog.at_level(logging.INFO, "samp"):
-        search(problem_in(built), share=0.05, watch=Watch(checkpoint))
+        search(problem_in(built), share=0.05, monitor=Monitor(checkpoint))
     assert f"its {len(best)} changes are tried first" in caplog.text
     assert not list(tmp_path.glob("*unused*"))
 

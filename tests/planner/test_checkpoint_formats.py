@@ -4,7 +4,7 @@ import json
 import shutil
 from pathlib import Path
 
-from samp.planner.search import Watch, search
+from samp.planner.search import Monitor, search
 from samp.planner.state import StoredState, restored, stored
 from samp.timetable.plan_forms.records import changes_of
 from tests import town
@@ -21,7 +21,7 @@ def test_one_of_format_3_resumes_from_its_best_plan(planned, tmp_path):
     checkpoint = Path(shutil.copy(DATA / "planner-3/checkpoint.json", tmp_path))
     best = changes_of(state_in("planner-3")["plan"], "the checkpoint")
     problem = problem_in(planned, limits=town.ROOM_TO_CUT)
-    found = search(problem, watch=Watch(checkpoint, go_on=lambda share: False))
+    found = search(problem, monitor=Monitor(checkpoint, go_on=lambda share: False))
     assert best
     assert found.changes == best
     assert not list(tmp_path.glob("*unused*"))

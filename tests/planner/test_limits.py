@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from samp import AddShortTurn, ChangeTrips, CutTail, DropTrips, SetHeadway, ShiftDepartures
-from samp.planner.explanation import toll_of
+from samp.planner.explanation import riders_affected
 from samp.planner.limits.full_trips import FullTrips
 from samp.planner.limits.line_hours import whole_vehicles
 from samp.planner.trial import Riding
@@ -139,9 +139,9 @@ def test_loads_are_counted_trip_by_trip(planned):
     dropped = DropTrips(route="B", departures=[{"stop": "b3", "at": "08:00"}])
     assert problem.trial((dropped,)).aboard.max() == approx(100, rel=0.08)
     assert "full_trips" in broken(problem, dropped)
-    toll = toll_of(problem, problem.trial((dropped,)))
-    assert (toll.slowed, toll.sped) == (approx(50, rel=0.08), 0)
-    assert toll.by_line[0, B] == approx(toll.slowed)
+    affected = riders_affected(problem, problem.trial((dropped,)))
+    assert (affected.slowed, affected.sped) == (approx(50, rel=0.08), 0)
+    assert affected.by_line[0, B] == approx(affected.slowed)
 
 
 def test_slowing_others_earns_nothing(problem):
@@ -165,9 +165,9 @@ def test_riders_who_are_slowed_are_not_offset_by_those_who_are_sped(planned):
     problem = problem_in(planned, limits={"riders_slowed": "1%"})
     changes = headway("B", 30), headway("A", 5)
     trial = problem.trial(changes)
-    toll = toll_of(problem, trial)
-    assert toll.sped > toll.slowed > 0.01 * 13 * 40
-    assert trial.riding.slowed == approx(toll.slowed)
+    affected = riders_affected(problem, trial)
+    assert affected.sped > affected.slowed > 0.01 * 13 * 40
+    assert trial.riding.slowed == approx(affected.slowed)
     assert "riders_slowed" in broken(problem, *changes)
     assert "riders_slowed" not in broken(problem, changes[1])
 

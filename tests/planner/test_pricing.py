@@ -13,7 +13,7 @@ from samp.planner.pricing import LeftOut, LinePrices
 from samp.timetable.changes import OpenExpress
 from samp.timetable.kernels.chaining import in_order
 from samp.timetable.vehicles import line_usage
-from samp.timetable.vehicles.line_usage import Delta
+from samp.timetable.vehicles.line_usage import LineUsage
 from tests.timetable.towns import EXPRESS, PEAK, A, B, C, problem_in
 
 PLAN = (
@@ -39,7 +39,7 @@ DAYS = {
 def priced_and_routed(problem, line, changes, beside=PLAN):
     plan = problem.trial(beside)
     baton = Baton()
-    with baton.held():
+    with baton.holding():
         prices = LinePrices(LeftOut(problem.pricer, plan, [line], problem.threads), line, baton)
         (priced,) = prices.trials([changes])
     return priced, problem.trial(priced.changes)
@@ -83,11 +83,11 @@ def test_with_too_many_communities_each_takes_the_price_of_a_neighbour(planned, 
 
 
 def test_blocks_far_from_a_line_are_not_chained_again(planned, monkeypatch):
-    monkeypatch.setattr(delta, "_MOST_RUNS", 0)
+    monkeypatch.setattr(line_usage, "_MOST_RUNS", 0)
     problem = problem_in(planned)
     today = problem.today
     planned_trial = problem.trial(DAYS["less often"][1])
-    of_b = Delta(problem.timetable, today.own_runs, today.blocks, today.usage, B)
+    of_b = LineUsage(problem.timetable, today.own_runs, today.blocks, today.usage, B)
     chained = []
     blocks = problem.timetable.depot.blocks
     expected = planned_trial.usage

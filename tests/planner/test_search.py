@@ -11,7 +11,7 @@ from samp.notes import Notes
 from samp.planner import rounds
 from samp.planner.explanation import Explainer
 from samp.planner.menu import Menu
-from samp.planner.search import Watch, search
+from samp.planner.search import Monitor, search
 from samp.planner.standards import Standards
 from samp.planner.trade_offs import eased
 from tests import town
@@ -111,7 +111,7 @@ def test_a_default_gives_way_to_what_the_user_asks(planned):
 
     start = (SetHeadway(route="C", during=PEAK, headway_min=10),)
     found = search(
-        towns.problem_in(planned, search=QUICK), start, held=[C], notes=(notes := Notes())
+        towns.problem_in(planned, search=QUICK), start, locked=[C], notes=(notes := Notes())
     )
     assert start[0] in found.changes
     assert notes[0]["source"] == "limits.period_loss"
@@ -131,7 +131,7 @@ def test_a_town_of_half_hourly_lines_gains_by_re_timing_and_says_what_holds_it_b
     assert any(
         isinstance(change, ShiftDepartures) and change.route in "AB" for change in found.changes
     )
-    easings = {at["limit"]: at for at in eased(problem, found, Watch())}
+    easings = {at["limit"]: at for at in eased(problem, found, Monitor())}
     assert easings["limits.longest_headway_min"]["eased"] == "45 min"
     assert easings["limits.longest_headway_min"]["gain"] >= gain
 
@@ -159,22 +159,22 @@ def test_a_search_that_is_killed_goes_on_from_its_last_round(planned, tmp_path, 
     uninterrupted = steps.copy()
     assert len(uninterrupted) > 2
     steps.clear()
-    watch = Watch(tmp_path / "checkpoint.json")
+    monitor = Monitor(tmp_path / "checkpoint.json")
     for allowed in range(1, len(uninterrupted)):  # noqa: B007
         with pytest.raises(KeyboardInterrupt):
-            search(problem_in(planned, search=QUICK), watch=watch)
+            search(problem_in(planned, search=QUICK), monitor=monitor)
     allowed = None
-    resumed = search(problem_in(planned, search=QUICK), watch=watch)
+    resumed = search(problem_in(planned, search=QUICK), monitor=monitor)
     assert steps == uninterrupted
     assert resumed.changes == whole.changes
     assert [at["objective"] for at in resumed.history] == [at["objective"] for at in whole.history]
-    watch.clear()
+    monitor.clear()
     assert not list(tmp_path.iterdir())
 
 
 def test_a_search_that_is_stopped_returns_the_plan_so_far(planned):
     start = (SetHeadway(route="C", during=PEAK, headway_min=6),)
-    found = search(problem_in(planned), start, watch=Watch(go_on=lambda share: False))
+    found = search(problem_in(planned), start, monitor=Monitor(go_on=lambda share: False))
     assert (found.changes, found.finished) == (start, False)
 
 

@@ -8,8 +8,8 @@ from samp import ChangeTrips, Problem, SampError, evaluate, load_network, solve
 from samp.city.equity.people_trips import PeopleTrips
 from samp.config.solving import TitleVi
 from samp.geodesy import on_sphere
-from samp.planner.doorsteps import TripsNearby
 from samp.planner.search import search as search_timetable
+from samp.planner.trips_nearby import TripsNearby
 from tests import town
 from tests.timetable.towns import problem_in
 
@@ -54,18 +54,21 @@ def test_the_limit_counts_people_trips(planned):
 def test_the_search_on_the_timetable_keeps_within_the_thresholds(planned):
     given = {"change": in_small_squares, "title_vi": SETTINGS, "search": {"effort": 0.4}}
     free = problem_in(planned, limits={"buses": 2}, **given)
-    held = problem_in(planned, limits={"buses": 2, "disparity": True}, **given)
-    assert held.rules.findings(held.trial(search_timetable(free).changes))[-1]["status"] == "broken"
-    plan = held.trial(search_timetable(held).changes)
-    assert held.rules.findings(plan)[-1]["status"] != "broken"
-    assert held.gain(plan) > 0
+    limited = problem_in(planned, limits={"buses": 2, "disparity": True}, **given)
+    assert (
+        limited.rules.findings(limited.trial(search_timetable(free).changes))[-1]["status"]
+        == "broken"
+    )
+    plan = limited.trial(search_timetable(limited).changes)
+    assert limited.rules.findings(plan)[-1]["status"] != "broken"
+    assert limited.gain(plan) > 0
 
 
 @pytest.mark.parametrize("method", ["guided", "tabu"])
 def test_the_frequency_searches_keep_within_them(method, planned):
     network = in_small_squares(load_network(planned / "results/town"))
     search = {"method": method, "tabu": {"iterations": 20}}
-    free, held = (
+    free, limited = (
         Problem(
             network,
             {"title_vi": SETTINGS, "search": search, "limits": {"buses": 2, "disparity": on}},
@@ -73,8 +76,10 @@ def test_the_frequency_searches_keep_within_them(method, planned):
         for on in (False, True)
     )
     assert [
-        at["limit"] for at in evaluate(held, solve(free).fleet).limits if at["status"] == "broken"
+        at["limit"]
+        for at in evaluate(limited, solve(free).fleet).limits
+        if at["status"] == "broken"
     ] == ["limits.disparity"]
-    assert solve(held).feasible
+    assert solve(limited).feasible
     with pytest.raises(SampError, match="needs a group named minority or low_income"):
         Problem(network, {"limits": {"disparity": True}})

@@ -82,19 +82,19 @@ def test_rules_follow_their_trips(planned, tmp_path):
         planned, tmp_path, tables, [ShiftDepartures(route="B", during=PEAK, later_min=1)]
     )
     trips = audit.trips_on(export.feeds[1], DATE).set_index("trip_id")
-    (heir,) = trips.query("route_id == 'B' and direction_id == 1 and start == 451 * 60").index
+    (successor,) = trips.query("route_id == 'B' and direction_id == 1 and start == 451 * 60").index
     assert {early, onward} <= set(trips.index)
     assert set(export.file("transfers").query("transfer_type == '1'")["from_trip_id"]) == {
         early,
         moved,
-        heir,
+        successor,
     }
     for file, column in (
         ("attributions", "trip_id"),
         ("translations", "record_id"),
         ("run_events", "trip_id"),
     ):
-        assert set(export.file(file)[column]) == {moved, heir}
+        assert set(export.file(file)[column]) == {moved, successor}
     assert export.file("attributions")["attribution_id"].is_unique
 
 

@@ -5,9 +5,10 @@ import yaml
 from pytest import approx
 
 from samp import load_network, travel_times
+from samp.city.access.access_objective import FixedCompetition
 from samp.city.access.formula import Formula
 from samp.city.access.metrics import Gravity
-from samp.city.access.worst_served import HeldAccess, worst_served
+from samp.city.access.worst_served import worst_served
 from samp.config.solving import Model
 from samp.outputs.plan.equity import gini, palma
 from tests.running import summary, table
@@ -44,10 +45,10 @@ def test_only_a_shorter_trip_earns_access(results):
     slower = today * [[2], [1], [1]]
     for metric in (None, lambda *given: Gravity(1)(*given)):
         formula = Formula(network, Model(), metric)
-        held = HeldAccess(formula, today)
-        assert held(today) == approx(formula(today))
-        assert formula(slower)[1] > formula(today)[1] == approx(held(slower)[1])
-        assert held(slower)[0] < held(today)[0]
+        fixed = FixedCompetition(formula, today)
+        assert fixed(today) == approx(formula(today))
+        assert formula(slower)[1] > formula(today)[1] == approx(fixed(slower)[1])
+        assert fixed(slower)[0] < fixed(today)[0]
     assert worst_served(np.array([2, 3, 1]), np.array([50, 40, 10]), 0.25).tolist() == [15, 0, 10]
 
 

@@ -17,7 +17,7 @@ from samp.config.schema import SearchSettings
 from samp.config.study import load_studies
 from samp.notes import Notes
 from samp.stages.plans.given_plans import GivenPlan
-from samp.stages.plans.problem_builder import Poser
+from samp.stages.plans.problem_builder import ProblemBuilder
 from tests.running import BIN, ROOT, run, samp, snakemake, summary, table
 
 
@@ -97,7 +97,7 @@ def require_true_what_ifs(folder, data):
         study = load_studies([Path("city.yaml")])["madison-2023"]
         settings = SearchSettings.model_validate(study.variant({}).settings)
         network = load_network(study.build.path("network"))
-        problem = Poser(network, settings, Path(study.build.path("today")), None).problem()
+        problem = ProblemBuilder(network, settings, Path(study.build.path("today")), None).problem()
     timetable = problem.timetable
 
     def read(path):

@@ -181,7 +181,7 @@ class TripLengths:
         edges = gammaincinv(shape, np.cumsum(_BAND_SHARES)[:-1]) * mean / shape
         self._band = np.searchsorted(edges, minutes).astype(np.int8)
 
-    def held(self, trips: np.ndarray) -> np.ndarray:
+    def rescaled(self, trips: np.ndarray) -> np.ndarray:
         now = np.bincount(self._band, trips, len(_BAND_SHARES))
         wanted = _BAND_SHARES * (now > 0)
         # A town may have few trips as long as the longest band's, and those are not to be swamped.

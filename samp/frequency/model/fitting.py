@@ -127,7 +127,7 @@ class Fitter:
         for _ in range(rounds):
             trips = self._round(trips)
             if lengths:
-                trips = lengths.held(trips)
+                trips = lengths.rescaled(trips)
         return self._to_total(trips)
 
     def likeliest(self, options: Iterable[float], guess: Callable[[float], np.ndarray]) -> float:

@@ -17,7 +17,7 @@ _REMEMBERED_FLOWS = 6
 
 
 @dataclass(frozen=True)
-class OwnParts:
+class CustomParts:
     """Parts of the model that a user gives from Python."""
 
     metric: Metric | None = None
@@ -29,7 +29,7 @@ class OwnParts:
 class Riders:
     """The congested assignment of each plan, from a cold start."""
 
-    def __init__(self, network: Network, model: Model, threads: Threads, own: OwnParts) -> None:
+    def __init__(self, network: Network, model: Model, threads: Threads, own: CustomParts) -> None:
         self._network = network
         self._model = model
         self._threads = threads
@@ -83,7 +83,7 @@ class Riders:
 
 class Operator:
     def __init__(
-        self, hours: np.ndarray, hourly_cost: np.ndarray, riders: Riders, own: OwnParts
+        self, hours: np.ndarray, hourly_cost: np.ndarray, riders: Riders, own: CustomParts
     ) -> None:
         """`hours` are one vehicle's on each line; 0 where the fleet is fixed."""
         self._hours = hours

@@ -10,7 +10,7 @@ import numpy as np
 from samp.compute.checkpoint import Checkpoint, settings_that_matter
 from samp.errors import SampError
 from samp.frequency.guided import descent
-from samp.frequency.problem.assembly import Assembly
+from samp.frequency.problem.problem import FleetProblem
 from samp.frequency.problem.start import nearest_allowed
 from samp.frequency.search import local, tabu
 from samp.frequency.search.solution import Solution, evaluate
@@ -34,12 +34,12 @@ def _phases(run: Run) -> list[Callable[[Run], bool]]:
     return [descent.descend, descent.enumerate_all, *finish, local.tidy]
 
 
-def resumed(problem: Assembly, state: State) -> Run:
+def resumed(problem: FleetProblem, state: State) -> Run:
     tiny = len(problem.network.stops) <= _TINY_STOPS
     return Run(problem.scorer, problem.space, problem.judge, problem.settings.search, state, tiny)
 
 
-def begin(problem: Assembly, start: np.ndarray) -> Run:
+def begin(problem: FleetProblem, start: np.ndarray) -> Run:
     fleet = nearest_allowed(problem.space, start)
     rng = np.random.default_rng(problem.settings.search.seed)
     run = resumed(problem, State(fleet.tolist(), fleet.tolist(), dict(rng.bit_generator.state)))
@@ -82,7 +82,7 @@ def _no_plan(run: Run, finished: bool) -> SampError:
     )
 
 
-def _identity(problem: Assembly, start: np.ndarray) -> list:
+def _identity(problem: FleetProblem, start: np.ndarray) -> list:
     """All that decides the search's course."""
     network = problem.network
     today = problem.space.today
@@ -100,7 +100,7 @@ def _identity(problem: Assembly, start: np.ndarray) -> list:
     ]
 
 
-def _interrupt_at(problem: Assembly, deadline: float) -> None:
+def _interrupt_at(problem: FleetProblem, deadline: float) -> None:
     """Stop in mid-step, early enough for the checks that are still to make."""
 
     def check() -> None:
@@ -111,7 +111,7 @@ def _interrupt_at(problem: Assembly, deadline: float) -> None:
 
 
 def search(
-    problem: Assembly,
+    problem: FleetProblem,
     start: np.ndarray,
     deadline: float,
     stop: Stop | None,

@@ -6,7 +6,7 @@ import numpy as np
 
 from samp.city.building.express_runs import stops_of, with_express
 from samp.errors import SampError
-from samp.frequency.problem.assembly import Assembly
+from samp.frequency.problem.problem import FleetProblem
 from samp.frequency.search.state import better
 
 _ROUNDS = 6
@@ -14,8 +14,8 @@ _WORTHWHILE = 1e-4
 
 
 def _best_change(
-    problem: Assembly, fleet: np.ndarray, parent: int, deadline: float
-) -> Assembly | None:
+    problem: FleetProblem, fleet: np.ndarray, parent: int, deadline: float
+) -> FleetProblem | None:
     network = problem.network
     stops = set(stops_of(network)[parent])
     found = None
@@ -34,7 +34,7 @@ def _best_change(
     return found
 
 
-def improve_stops(problem: Assembly, fleet: np.ndarray, deadline: float) -> Assembly:
+def improve_stops(problem: FleetProblem, fleet: np.ndarray, deadline: float) -> FleetProblem:
     """The problem on a network whose runs serve the same fleet better, within every limit."""
     network = problem.network
     if network.runs.empty:

@@ -7,13 +7,13 @@ import numpy as np
 
 from samp.city.findings import Finding, none_broken
 from samp.compute.checkpoint import Step
-from samp.frequency.problem.assembly import Assembly
+from samp.frequency.problem.problem import FleetProblem
 
 ProblemT = TypeVar("ProblemT")
 
 
 @dataclass(frozen=True, eq=False)
-class Checked(Generic[ProblemT]):
+class CheckedFleet(Generic[ProblemT]):
     problem: ProblemT = field(repr=False)
     fleet: np.ndarray = field(repr=False)
     objective_initial: float
@@ -41,13 +41,15 @@ class Checked(Generic[ProblemT]):
         return self.user_cost_final / self.user_cost_initial - 1 if self.user_cost_initial else 0.0
 
 
-Solution = Checked[Assembly]
+Solution = CheckedFleet[FleetProblem]
 
 
-def evaluate(problem: Assembly, fleet: np.ndarray) -> Solution:
+def evaluate(problem: FleetProblem, fleet: np.ndarray) -> Solution:
     """Score a plan as it stands, whether or not it meets the limits."""
     today = problem.space.today
     score = problem.scorer
     cost = problem.riders.cost
     limits = problem.judge.findings(fleet)
-    return Checked(problem, fleet, score(today), score(fleet), cost(today), cost(fleet), limits)
+    return CheckedFleet(
+        problem, fleet, score(today), score(fleet), cost(today), cost(fleet), limits
+    )

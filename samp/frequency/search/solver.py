@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from samp.frequency.problem.assembly import Assembly
+from samp.frequency.problem.problem import FleetProblem
 from samp.frequency.search.engine import search
 from samp.frequency.search.express_stops import improve_stops
 from samp.frequency.search.solution import Solution
@@ -14,7 +14,7 @@ from samp.frequency.search.stopping import Stop
 
 
 def solve(
-    problem: Assembly,
+    problem: FleetProblem,
     start: np.ndarray | None = None,
     stop: Stop | None = None,
     checkpoint: Path | None = None,

@@ -22,7 +22,7 @@ from samp.outputs.feed.cut_shapes import cut_line, shape_rows
 from samp.outputs.feed.dated import DatedPlan
 from samp.outputs.feed.drawn_rows import drawn_line, new_route, stop_files, with_credit
 from samp.outputs.feed.fares import fare_files
-from samp.outputs.feed.references import Heir, other_files, transfer_rows
+from samp.outputs.feed.references import Successor, other_files, transfer_rows
 from samp.outputs.feed.services import Date, Services
 from samp.outputs.feed.versions import Known, Version, Versions
 from samp.outputs.feed.writer import Files, clock, express_route, unused_prefix
@@ -194,9 +194,9 @@ class FeedExport:
                 found[version] = f"{prefix}{len(found) + 1 - len(gone) + len(free)}"
         return found
 
-    def _heir(self, copy: Copy) -> Heir:
+    def _successor(self, copy: Copy) -> Successor:
         if copy.is_whole:
-            return Heir(copy.trip_id)
+            return Successor(copy.trip_id)
         day = self._day
         model = day.trips.iloc[day.model_trip[copy.version.model]]
         stations = self._feed.stops.set_index("stop_id")["parent_station"]
@@ -212,7 +212,7 @@ class FeedExport:
             int(day.calls["sequence"][call]) for call in (copy.version.first, copy.version.last)
         )
         sequences = range(0) if copy.is_rerouted else range(first, last + 1)
-        return Heir(copy.trip_id, frozenset(skipped), sequences, copy.ends_elsewhere)
+        return Successor(copy.trip_id, frozenset(skipped), sequences, copy.ends_elsewhere)
 
     def _new_routes(
         self, copies: list[Copy], rows: pd.DataFrame
@@ -371,18 +371,18 @@ class FeedExport:
         files |= self._shapes(copies, rows, kept)
         files |= stop_files(self._archive, self._day, self._drawings)
 
-        heirs: dict[str, list[Heir]] = defaultdict(list, {trip: [] for trip in gone_ids})
+        successors: dict[str, list[Successor]] = defaultdict(list, {trip: [] for trip in gone_ids})
         for copy in (copy for copy in copies if not (copy.is_express or copy.is_new_route)):
-            if copy.like not in heirs:
-                heirs[copy.like].append(Heir(copy.like))
-            heirs[copy.like].append(self._heir(copy))
+            if copy.like not in successors:
+                successors[copy.like].append(Successor(copy.like))
+            successors[copy.like].append(self._successor(copy))
         links = pd.DataFrame(self._links(versions, ids))
         if (
-            len(transfers := transfer_rows(self._archive, heirs, express, gone_ids, links))
+            len(transfers := transfer_rows(self._archive, successors, express, gone_ids, links))
             or "transfers.txt" in self._archive.members
         ):
             files["transfers.txt"] = [transfers]
-        files |= other_files(self._archive, heirs) | self._frequencies(copies, gone_ids)
+        files |= other_files(self._archive, successors) | self._frequencies(copies, gone_ids)
         files |= fare_files(self._archive, fares, self._drawn_stops(), files)
         if any(drawing.on_streets for drawing in self._drawings):
             (credits,) = files.get(_CREDITS) or [self._archive.table(_CREDITS, (), None)]

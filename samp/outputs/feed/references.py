@@ -21,7 +21,7 @@ _UNIQUE = ("attribution_id",)
 
 
 @dataclass(frozen=True)
-class Heir:
+class Successor:
     """A trip that takes over the rows which name another."""
 
     trip_id: str
@@ -30,33 +30,35 @@ class Heir:
     ends_elsewhere: bool = False
 
 
-Heirs = Mapping[str, list[Heir]]  # by trip ID; a trip that is not listed is its own only heir
+Heirs = Mapping[str, list[Successor]]  # by trip ID; a trip that is not listed is its own only heir
 
 
-def _inherited(table: pd.DataFrame, column: str, heirs: Heirs) -> pd.DataFrame:
-    """Each row once for each heir, who is in the column `heir`."""
-    listed = table[column].map(lambda trip: heirs.get(trip, [Heir(trip)]))
-    rows = table.assign(heir=listed)[listed.map(len) > 0].explode("heir")
-    return rows.assign(**{column: [heir.trip_id for heir in rows["heir"]]})
+def _inherited(table: pd.DataFrame, column: str, successors: Heirs) -> pd.DataFrame:
+    """Each row once for each heir, who is in the column `successor`."""
+    listed = table[column].map(lambda trip: successors.get(trip, [Successor(trip)]))
+    rows = table.assign(successor=listed)[listed.map(len) > 0].explode("heir")
+    return rows.assign(**{column: [successor.trip_id for successor in rows["heir"]]})
 
 
-def _translations(table: pd.DataFrame, heirs: Heirs) -> pd.DataFrame:
+def _translations(table: pd.DataFrame, successors: Heirs) -> pd.DataFrame:
     of_trips = table["table_name"].isin(["trips", "stop_times"])
-    rows = _inherited(table[of_trips], "record_id", heirs)
+    rows = _inherited(table[of_trips], "record_id", successors)
     sequences = pd.to_numeric(rows.get("record_sub_id", pd.Series("", rows.index)), errors="coerce")
     holds = [
-        not (heir.ends_elsewhere and field.endswith("headsign"))
-        and (heir.sequences is None or pd.isna(sequence) or int(sequence) in heir.sequences)
-        for heir, field, sequence in zip(
+        not (successor.ends_elsewhere and field.endswith("headsign"))
+        and (
+            successor.sequences is None or pd.isna(sequence) or int(sequence) in successor.sequences
+        )
+        for successor, field, sequence in zip(
             rows.pop("heir"), rows["field_name"], sequences, strict=True
         )
     ]
     return pd.concat([table[~of_trips], rows.loc[holds]])
 
 
-def _any_file(table: pd.DataFrame, columns: list[str], heirs: Heirs) -> pd.DataFrame:
+def _any_file(table: pd.DataFrame, columns: list[str], successors: Heirs) -> pd.DataFrame:
     for column in columns:
-        table = _inherited(table, column, heirs).drop(columns="heir")
+        table = _inherited(table, column, successors).drop(columns="heir")
     for column in table.columns.intersection(_UNIQUE):
         nth = table.groupby(level=0).cumcount()
         table[column] = table[column].where(
@@ -65,7 +67,7 @@ def _any_file(table: pd.DataFrame, columns: list[str], heirs: Heirs) -> pd.DataF
     return table
 
 
-def other_files(archive: Archive, heirs: Heirs) -> Files:
+def other_files(archive: Archive, successors: Heirs) -> Files:
     files: Files = {}
     for file in archive.members:
         if (
@@ -78,15 +80,15 @@ def other_files(archive: Archive, heirs: Heirs) -> Files:
         if file == "translations.txt" and {"table_name", "field_name", "record_id"} <= set(
             headings
         ):
-            files[file] = [_translations(archive.table(file, (), None), heirs)]
+            files[file] = [_translations(archive.table(file, (), None), successors)]
         elif columns and len(table := archive.table(file, (), None)):
-            files[file] = [_any_file(table, columns, heirs)]
+            files[file] = [_any_file(table, columns, successors)]
     return files
 
 
 def transfer_rows(
     archive: Archive,
-    heirs: Heirs,
+    successors: Heirs,
     express: Mapping[str, str],
     rewritten: set[str],
     links: pd.DataFrame,
@@ -101,10 +103,10 @@ def transfer_rows(
     stale = table["from_trip_id"].isin(rewritten) | table["to_trip_id"].isin(rewritten)
     rules = table[~is_link]
     for side in ("from", "to"):
-        rules = _inherited(rules, f"{side}_trip_id", heirs)
+        rules = _inherited(rules, f"{side}_trip_id", successors)
         calls_there = [
-            stop not in heir.skipped
-            for stop, heir in zip(rules[f"{side}_stop_id"], rules.pop("heir"), strict=True)
+            stop not in successor.skipped
+            for stop, successor in zip(rules[f"{side}_stop_id"], rules.pop("heir"), strict=True)
         ]
         rules = rules.loc[calls_there]
         if (route := f"{side}_route_id") in rules:

@@ -108,7 +108,7 @@ def stop_changes(problem: DayProblem, trial: Trial) -> StopChanges:
 def costs_of(problem: DayProblem, card: Card, effect: np.ndarray) -> CutCosts:
     """`effect` is what the card's change does to each community's access."""
     population = problem.network.communities["population"].to_numpy()
-    return cut_costs(card["losses"], effect, problem.yardstick.today, population)
+    return cut_costs(card["losses"], effect, problem.objective.today, population)
 
 
 def _card(problem: DayProblem, change: Change, effect: Effect, stops: StopChanges) -> Card:

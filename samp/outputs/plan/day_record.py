@@ -8,21 +8,21 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from samp.city.access.worst_served import Yardstick, relative_gain
+from samp.city.access.access_objective import AccessObjective, relative_gain
 from samp.city.findings import Finding
 from samp.city.line_settings import hourly_costs
 from samp.compute.checkpoint import Step
-from samp.frequency.problem.assembly import Assembly
-from samp.frequency.search.solution import Checked
+from samp.frequency.problem.problem import FleetProblem
+from samp.frequency.search.solution import CheckedFleet
 from samp.geodesy import on_sphere
 from samp.notes import Note
 from samp.outputs.plan.accounts import Account, Card
 from samp.outputs.plan.record import NOTICED_ACCESS, Record, assignments, outline
 from samp.outputs.plan.stop_changes import anchors_table
-from samp.planner.explanation import Toll, toll_of
+from samp.planner.explanation import RidersAffected, riders_affected
 from samp.planner.limits.full_trips import past_capacity
 from samp.planner.limits.line_hours import VehicleDays, whole_vehicles
-from samp.planner.problem import DayProblem, Rulebook
+from samp.planner.problem import DayProblem, LimitSet
 from samp.planner.trial import Trial
 from samp.timetable.changes import ShiftDepartures
 from samp.timetable.lines.route_service import RouteChange
@@ -51,7 +51,7 @@ class PlannedTrial:
 
     problem: DayProblem
     trial: Trial
-    rules: Rulebook
+    rules: LimitSet
     dates: list[str | None]
     history: list[Step] = field(default_factory=list)
     finished: bool = True
@@ -64,13 +64,13 @@ def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
 
 def _figures(problem: DayProblem, trial: Trial) -> dict[str, Any]:
     upheaval = trial.upheaval
-    lost = problem.access(trial) < problem.yardstick.today - NOTICED_ACCESS * abs(
-        problem.yardstick.today
+    lost = problem.access(trial) < problem.objective.today - NOTICED_ACCESS * abs(
+        problem.objective.today
     )
-    worst = problem.yardstick.worst_served
+    worst = problem.objective.worst_served
     figures = {
         "same_people_gain": relative_gain(
-            worst @ problem.yardstick.today, worst @ problem.access(trial)
+            worst @ problem.objective.today, worst @ problem.access(trial)
         ),
         "gain": problem.gain(trial),
         "timetable_gain": problem.gain(trial, "there"),
@@ -95,7 +95,7 @@ def _late_gain(problem: DayProblem, trial: Trial) -> float | None:
     before, after = (
         own.of(problem.journey) for own in problem.exact.with_late_buses(problem.today, trial)
     )
-    return Yardstick(problem.yardstick.access.formula, before, problem.yardstick.objective).gain(
+    return AccessObjective(problem.objective.access.formula, before, problem.objective.score).gain(
         after
     )
 
@@ -110,13 +110,13 @@ def _what_the_gain_rests_on(problem: DayProblem, trial: Trial, gain: float) -> d
     }
 
 
-def _who_pays(problem: DayProblem, toll: Toll) -> pd.DataFrame:
+def _who_pays(problem: DayProblem, affected: RidersAffected) -> pd.DataFrame:
     """By the route that riders board first, and by the community nearest to where they start."""
     network = problem.network
     homes = network.communities
     origins = problem.timetable.points[problem.exact.demand.origin_stops]
     nearest = KDTree(on_sphere(homes["lon"], homes["lat"])).query(origins)[1]
-    by_community = [np.bincount(nearest, own, len(homes)) for own in toll.by_origin]
+    by_community = [np.bincount(nearest, own, len(homes)) for own in affected.by_origin]
     tables = [
         pd.DataFrame(
             {"by": by, "id": ids, "name": names, "riders_slowed": slowed, "riders_sped": sped}
@@ -125,7 +125,7 @@ def _who_pays(problem: DayProblem, toll: Toll) -> pd.DataFrame:
         .query("riders_slowed > 0 or riders_sped > 0")
         .sort_values("riders_slowed", ascending=False, kind="stable")
         for by, ids, names, (slowed, sped) in (
-            ("route", network.lines["line"], network.route_names, toll.by_line),
+            ("route", network.lines["line"], network.route_names, affected.by_line),
             ("community", homes["community"], homes["name"], by_community),
         )
     ]
@@ -160,8 +160,8 @@ def day_record(planned: PlannedTrial, account: Account, thorough: bool) -> DayRe
         record["figures"] |= _stop_figures(account.stops, problem.stops.boardings.is_estimated)
     if thorough:
         figures = record["figures"]
-        toll = toll_of(problem, trial)
-        figures |= {"riders_slowed": round(toll.slowed), "riders_sped": round(toll.sped)}
+        affected = riders_affected(problem, trial)
+        figures |= {"riders_slowed": round(affected.slowed), "riders_sped": round(affected.sped)}
         figures["riders"] = round(problem.riders)
         for when, own in (("initial", problem.today), ("final", trial)):
             full = past_capacity(own, problem.network.lines["seats"].to_numpy())
@@ -171,7 +171,7 @@ def day_record(planned: PlannedTrial, account: Account, thorough: bool) -> DayRe
         record["earnings"] = account.earnings
         record["cards"] = account.cards
         record["causes"] = {str(line): lost.tolist() for line, lost in account.causes.items()}
-        record["who_pays"] = _rows(_who_pays(problem, toll))
+        record["who_pays"] = _rows(_who_pays(problem, affected))
     return record
 
 
@@ -209,25 +209,25 @@ def plan_record(
     if fleet is None:
         gained = VehicleDays(today, network.fleet, flexible).gained(trial)
         fleet = np.maximum(network.fleet + whole_vehicles(gained), 0)
-    frequency = Assembly(network, problem.settings, problem.threads.count)
+    frequency = FleetProblem(network, problem.settings, problem.threads.count)
     figures = (
-        problem.yardstick.today_value,
-        problem.objective(trial),
+        problem.objective.today_value,
+        problem.objective_value(trial),
         today.riders_min,
         trial.riders_min,
     )
     record = outline(
-        Checked(frequency, fleet, *figures, limits, planned.history, planned.finished), notes
+        CheckedFleet(frequency, fleet, *figures, limits, planned.history, planned.finished), notes
     )
     record["labels"] += [note["text"] for note in record["notes"] if note["level"] == "label"]
     record["access"] = {
-        "initial": problem.yardstick.today.tolist(),
+        "initial": problem.objective.today.tolist(),
         "final": problem.access(trial).tolist(),
     }
     record["title_vi"] = {day: own["route_changes"] for day, own in days.items()}
     record["new_lines"] = [own.model_dump() for own in new_lines_of(problem.given.drawings)]
 
-    formula = problem.yardstick.access.formula
+    formula = problem.objective.access.formula
     lowest = frequency.scorer.objective
     change = trial.hours_by_line - today.hours_by_line
     summary = record["summary"]
@@ -237,7 +237,7 @@ def plan_record(
         summary[f"operator_cost_{when}"] = float(own.hours_by_line @ hourly)
     shared = (formula(own.minutes.of(problem.journey)) for own in (today, trial))
     summary |= days[main]["figures"] | {
-        "gain_with_competition": relative_gain(*map(problem.yardstick.objective, shared)),
+        "gain_with_competition": relative_gain(*map(problem.objective.score, shared)),
         "paper_gain": relative_gain(
             *(float(lowest(formula(own.minutes.there))) for own in (today, trial))
         ),

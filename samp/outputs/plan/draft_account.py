@@ -73,7 +73,7 @@ def draft_account(problem: DayProblem, draft: DraftTrial, day: str) -> Account:
     earnings = []
     for pair, change, card in zip(draft.pairs, changes, cards, strict=True):
         difference = difference_of(pair, change, day)
-        gain = problem.yardstick.rise(access) - problem.yardstick.rise(without[pair.line])
+        gain = problem.objective.rise(access) - problem.objective.rise(without[pair.line])
         earnings.append(
             {
                 "kind": difference.kind,

@@ -5,15 +5,15 @@ import numpy as np
 
 def _lorenz(access: np.ndarray, people: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     order = np.argsort(access, kind="stable")
-    held = np.r_[0, np.cumsum((access * people)[order])]
-    return np.r_[0, np.cumsum(people[order])] / people.sum(), held / held[-1]
+    total_access = np.r_[0, np.cumsum((access * people)[order])]
+    return np.r_[0, np.cumsum(people[order])] / people.sum(), total_access / total_access[-1]
 
 
 def gini(access: np.ndarray, people: np.ndarray) -> float | None:
     if access.min() < 0 or not access @ people:
         return None
-    population, held = _lorenz(access, people)
-    return float(1 - 2 * np.trapezoid(held, population))
+    population, total_access = _lorenz(access, people)
+    return float(1 - 2 * np.trapezoid(total_access, population))
 
 
 def palma(access: np.ndarray, people: np.ndarray) -> float | None:

@@ -6,13 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from samp.city.access.access_objective import AccessObjective
 from samp.city.access.formula import GROUP_PREFIX, Formula
-from samp.city.access.worst_served import JOURNEYS, NEAREST, Yardstick, lowest_share, worst_share
+from samp.city.access.trip_minutes import JOURNEYS, NEAREST
+from samp.city.access.worst_served import lowest_share, worst_share
 from samp.city.building.express_runs import replayed
 from samp.city.network import Network
 from samp.city.new_lines import NewLine, with_new_lines
 from samp.config.solving import Model, Settings
-from samp.frequency.problem.assembly import Assembly
+from samp.frequency.problem.problem import FleetProblem
 from samp.notes import cautions_in
 from samp.outputs.place_names import known_names
 from samp.outputs.plan.equity import gini, palma, spread_of_change
@@ -84,8 +86,8 @@ class Outcome:
         self.estimated = bool(network.info.demand_estimated)
 
     @cached_property
-    def problem(self) -> Assembly:
-        return Assembly(self.network, Settings(**self.record["settings"]), threads=1)
+    def problem(self) -> FleetProblem:
+        return FleetProblem(self.network, Settings(**self.record["settings"]), threads=1)
 
     @cached_property
     def check(self) -> TimetableCheck | None:
@@ -95,10 +97,10 @@ class Outcome:
         hours = open_hours(self.network.facilities, self.network.info.window)
         formula = Formula(self.network, model)
         today = self.routed.today.both_ways(hours)
-        yardsticks = {
-            journey: Yardstick.of(self.network, model, today.of(journey))
+        objectives = {
+            journey: AccessObjective.of(self.network, model, today.of(journey))
             if self.trips
-            else Yardstick(
+            else AccessObjective(
                 formula, today.of(journey), lowest_share(formula.population, worst_share(model))
             )
             for journey in JOURNEYS
@@ -107,7 +109,7 @@ class Outcome:
             self.routed.today,
             self.routed.plan,
             hours,
-            yardsticks,
+            objectives,
             model.journey if self.trips else "there",
         )
 

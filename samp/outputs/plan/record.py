@@ -11,7 +11,7 @@ from samp.city.building.express_runs import stops_of
 from samp.config.sources import Source
 from samp.files import CHANGES_FORMAT, read_json, write_json
 from samp.frequency.model.assignment import Flows
-from samp.frequency.problem.assembly import Assembly
+from samp.frequency.problem.problem import FleetProblem
 from samp.frequency.problem.relaxation import highest_objective
 from samp.frequency.search.solution import Solution
 from samp.notes import Note
@@ -44,7 +44,7 @@ def drafted_sources(record: Record) -> list[Source]:
     return [*map(Source.model_validate, record.get("trips", {}).get("draft", {}).get("gtfs", ()))]
 
 
-def caveats(problem: Assembly) -> list[str]:
+def caveats(problem: FleetProblem) -> list[str]:
     return problem.network.info.labels + [EVERY_ARC] * (
         problem.settings.model.waiting == "every_arc"
     )
@@ -77,7 +77,7 @@ def gain_bound(today: float, highest: float | None) -> float | None:
     return (highest - today) / abs(today) if today and highest is not None else None
 
 
-def _route_changes(problem: Assembly, fleet: np.ndarray) -> dict[str, list[RouteChange]] | None:
+def _route_changes(problem: FleetProblem, fleet: np.ndarray) -> dict[str, list[RouteChange]] | None:
     if not (people := problem.people):
         return None
     network = problem.network
@@ -96,7 +96,7 @@ def _route_changes(problem: Assembly, fleet: np.ndarray) -> dict[str, list[Route
     return {"weekday": changes}
 
 
-def assignments(problem: Assembly, fleet: np.ndarray) -> dict[str, Any]:
+def assignments(problem: FleetProblem, fleet: np.ndarray) -> dict[str, Any]:
     return {"initial": _flows(problem.riders.today), "final": _flows(problem.riders.flows(fleet))}
 
 

@@ -3,7 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from samp.city.access.worst_served import Yardstick, to_nearest, worst_served
+from samp.city.access.access_objective import AccessObjective
+from samp.city.access.trip_minutes import to_nearest
+from samp.city.access.worst_served import worst_served
 from samp.config.solving import Journey
 from samp.routing.door_to_door import Hours
 from samp.routing.measures import Measures
@@ -15,29 +17,29 @@ class TimetableCheck:
         today: Measures,
         plan: Measures,
         hours: Hours,
-        yardsticks: dict[Journey, Yardstick],
+        objectives: dict[Journey, AccessObjective],
         journey: Journey,
     ) -> None:
         """The objective is on that `journey`. Minutes, maps and tables follow the way there."""
         self.measures = {"initial": today, "final": plan}
         self.hours = hours
         self.journey = journey
-        there = yardsticks["there"]
-        self.share = there.objective.share
+        there = objectives["there"]
+        self.share = there.score.share
         ways = {when: found.both_ways(hours) for when, found in self.measures.items()}
         self.minutes = {when: own.there for when, own in ways.items()}
-        self._held = there.access
-        self.access = {when: self._held(minutes) for when, minutes in self.minutes.items()}
+        self._access = there.access
+        self.access = {when: self._access(minutes) for when, minutes in self.minutes.items()}
         self.nearest = {when: to_nearest(minutes) for when, minutes in self.minutes.items()}
         self.nearest_home = {when: to_nearest(own.home) for when, own in ways.items()}
         self.saved_each_way = ways["initial"].nearest_each_way - ways["final"].nearest_each_way
         self.worst_served = there.worst_served
-        self.gains = {name: own.gain(ways["final"].of(name)) for name, own in yardsticks.items()}
-        objective = there.objective
-        self.worst_after = worst_served(self.access["final"], objective.people, self.share)
-        main = yardsticks[journey]
+        self.gains = {name: own.gain(ways["final"].of(name)) for name, own in objectives.items()}
+        score = there.score
+        self.worst_after = worst_served(self.access["final"], score.people, self.share)
+        main = objectives[journey]
         self.objective = {
-            f"objective_{when}": main.objective(main.access(own.of(journey)))
+            f"objective_{when}": main.score(main.access(own.of(journey)))
             for when, own in ways.items()
         }
 
@@ -76,7 +78,7 @@ class TimetableCheck:
             hours = Hours(np.full(facilities, 60 * hour), np.full(facilities, 60 * hour + 60))
             for when, measures in self.measures.items():
                 minutes = measures.minutes(hours)
-                access = self._held(minutes)
+                access = self._access(minutes)
                 nearest = to_nearest(minutes)
                 for who, people in (("lowest", self.worst_served), ("everyone", population)):
                     row[f"{who}_access_{when}"] = np.average(access, weights=people)

@@ -9,7 +9,7 @@ from samp.city.network import Network
 from samp.config.schema import BuildSettings
 from samp.errors import some
 from samp.files import write_csv, write_json
-from samp.frequency.problem.assembly import Assembly, settings_for
+from samp.frequency.problem.problem import FleetProblem, settings_for
 from samp.notes import Notes
 from samp.outputs.tables.rider_fit import rider_tables
 from samp.sizes import require_size
@@ -28,7 +28,7 @@ def label_network(network: Network, settings: BuildSettings, notes: Notes) -> No
             notes.label(source["file"], label)
 
 
-def _check_reach(problem: Assembly, notes: Notes) -> None:
+def _check_reach(problem: FleetProblem, notes: Notes) -> None:
     network = problem.network
     model = problem.settings.model
     minutes = problem.access.travel.times(network.fleet)
@@ -77,7 +77,7 @@ def describe_network(
     """Also adds `notes` to the network's own."""
     pairs = len(network.communities) * len(network.facilities)
     require_size("communities", "community-facility pairs", pairs, "Merge them with `group_by`")
-    problem = Assembly(network, settings_for(network), threads)
+    problem = FleetProblem(network, settings_for(network), threads)
     fleet = network.fleet
     lines = network.lines
     _check_reach(problem, notes)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from samp.city.access.worst_served import Yardstick
+from samp.city.access.access_objective import AccessObjective
 from samp.city.findings import Finding, finding
 from samp.planner.limits.limit import ROUNDING, Baseline, Limit, Needs
 from samp.planner.trial import Trial
@@ -14,7 +14,7 @@ class NeitherWayWorse(Limit):
     setting = "limits.either_way_loss"
     needs = Needs.RESIDENTS
 
-    def __init__(self, there: Yardstick, home: Yardstick, most: float) -> None:
+    def __init__(self, there: AccessObjective, home: AccessObjective, most: float) -> None:
         self._there = there
         self._home = home
         self._most = most
@@ -37,7 +37,7 @@ class NeitherWayWorse(Limit):
 
 def limits(baseline: Baseline) -> Iterator[Limit]:
     if baseline.limits.either_way_loss is not None:
-        yardsticks = baseline.yardsticks
+        objectives = baseline.objectives
         yield NeitherWayWorse(
-            yardsticks["there"], yardsticks["home"], baseline.limits.either_way_loss
+            objectives["there"], objectives["home"], baseline.limits.either_way_loss
         )

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from samp.city.access.access_objective import AccessObjective
 from samp.city.access.objective import access_floor
-from samp.city.access.worst_served import Yardstick
 from samp.city.findings import Finding, of_loss
 from samp.config.solving import Journey
 from samp.planner.limits.limit import Baseline, Limit, Needs
@@ -17,26 +17,26 @@ class CommunityLoss(Limit):
     needs = Needs.RESIDENTS
 
     def __init__(
-        self, yardstick: Yardstick, journey: Journey, most: float, names: np.ndarray
+        self, objective: AccessObjective, journey: Journey, most: float, names: np.ndarray
     ) -> None:
-        self._yardstick = yardstick
+        self._objective = objective
         self._journey = journey
         self._most = most
         self._names = names
-        self._counted = np.flatnonzero(yardstick.objective.people > 0)
-        self._floor = access_floor(yardstick.today, self._counted, most)
+        self._counted = np.flatnonzero(objective.score.people > 0)
+        self._floor = access_floor(objective.today, self._counted, most)
 
     def _access(self, trial: Trial) -> np.ndarray:
-        return self._yardstick.access(trial.minutes.of(self._journey))
+        return self._objective.access(trial.minutes.of(self._journey))
 
     def excess(self, trial: Trial) -> np.ndarray:
         short = (self._floor - self._access(trial))[self._counted]
-        return 100 * short / abs(self._yardstick.today[self._counted]).clip(1e-300)
+        return 100 * short / abs(self._objective.today[self._counted]).clip(1e-300)
 
     def findings(self, trial: Trial) -> list[Finding]:
         return [
             of_loss(
-                self._yardstick.today, self._access(trial), self._floor, self._names, self._most
+                self._objective.today, self._access(trial), self._floor, self._names, self._most
             )
         ]
 
@@ -44,5 +44,5 @@ class CommunityLoss(Limit):
 def limits(baseline: Baseline) -> Iterator[Limit]:
     if baseline.limits.community_loss is not None:
         names = baseline.network.communities["name"].to_numpy()
-        yardstick = baseline.yardsticks[baseline.journey]
-        yield CommunityLoss(yardstick, baseline.journey, baseline.limits.community_loss, names)
+        objective = baseline.objectives[baseline.journey]
+        yield CommunityLoss(objective, baseline.journey, baseline.limits.community_loss, names)

@@ -7,14 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
-from samp.city.access.worst_served import Yardstick
+from samp.city.access.access_objective import AccessObjective
 from samp.city.equity.people_trips import PeopleTrips
 from samp.city.findings import Finding, finding
 from samp.city.network import Network
 from samp.config.solving import Journey, Limits
 from samp.errors import some
 from samp.planner.trial import Trial
-from samp.timetable.changes import Changes, Stage
+from samp.timetable.changes import Aspect, Changes
 from samp.timetable.lines.line_day import LineDay
 from samp.timetable.stops.anchors import Anchor, find_anchors
 from samp.timetable.stops.service import StopService
@@ -42,7 +42,7 @@ class Baseline:
     network: Network
     timetable: Timetable
     today: Trial
-    yardsticks: dict[Journey, Yardstick]
+    objectives: dict[Journey, AccessObjective]
     journey: Journey
     people: PeopleTrips | None
     stops: StopService
@@ -110,7 +110,9 @@ class LineRule(Limit):
         return None
 
     def _changes_seen(self, changes: Changes) -> Changes:
-        return tuple(change for change in changes if self.sees_paths or change.stage != Stage.PATH)
+        return tuple(
+            change for change in changes if self.sees_paths or change.aspect != Aspect.PATH
+        )
 
     def runs_seen(self, number: int, changes: Changes) -> np.ndarray:
         return self.timetable.line_runs(number, self._changes_seen(changes))

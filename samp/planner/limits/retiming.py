@@ -8,7 +8,7 @@ from samp.city.findings import Finding
 from samp.errors import some
 from samp.planner.limits.limit import Baseline, Limit, LineRule
 from samp.planner.trial import Trial
-from samp.timetable.changes import Changes, Stage
+from samp.timetable.changes import Aspect, Changes
 from samp.timetable.lines.line_day import LineDay
 from samp.timetable.runs import START
 from samp.timetable.timetable import Timetable
@@ -23,11 +23,11 @@ class Retiming(LineRule):
 
     def _longest_min(self, number: int, changes: Changes) -> int:
         """The most that any trip moves, by all of the line's shifts together."""
-        if not any(change.stage == Stage.TIMING for change in changes):
+        if not any(change.aspect == Aspect.TIMING for change in changes):
             return 0
         before, after = (
-            self.timetable.line_runs(number, tuple(c for c in changes if c.stage <= stage))
-            for stage in (Stage.SERVICE, Stage.TIMING)
+            self.timetable.line_runs(number, tuple(c for c in changes if c.aspect <= aspect))
+            for aspect in (Aspect.SERVICE, Aspect.TIMING)
         )
         return int(abs(after[:, START] - before[:, START]).max(initial=0)) // 60
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from samp.city.equity import disparity
 from samp.city.findings import Finding
-from samp.planner.doorsteps import TripsNearby
 from samp.planner.limits.limit import Baseline, Limit, Needs
 from samp.planner.trial import Trial
+from samp.planner.trips_nearby import TripsNearby
 
 
 class Disparity(Limit):

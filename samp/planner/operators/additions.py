@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from samp.planner.operators.outlook import Outlook
+from samp.planner.operators.route_context import RouteContext
 from samp.timetable.changes import (
     Change,
     ExtendTrips,
@@ -24,28 +24,28 @@ _HOURS = 48  # of a service day
 _SHIFTS_MIN = (-10, -7, -4, -2, 2, 4, 7, 10)
 
 
-def probe(outlook: Outlook) -> Change | None:
+def probe(context: RouteContext) -> Change | None:
     """A generous addition. If the worst-served gain little from it, the line is of no use to
     them."""
-    if not (outlook.line.sides and (spans := outlook.while_open())):
+    if not (context.line.sides and (spans := context.while_open())):
         return None
     span = max(spans, key=lambda span: span[1] - span[0])
-    gaps = outlook.gaps_in(span)
+    gaps = context.gaps_in(span)
     half = min(np.median(gaps) / 2, 30) if len(gaps) else 30
     headway = max(
-        [own for own in outlook.headways if own <= half + 1] or outlook.headways[:1] or [half]
+        [own for own in context.headways if own <= half + 1] or context.headways[:1] or [half]
     )
-    return SetHeadway(route=outlook.line.key, during=window_of(span), headway_min=headway)
+    return SetHeadway(route=context.line.key, during=window_of(span), headway_min=headway)
 
 
-def more_often(outlook: Outlook) -> Iterator[Change]:
+def more_often(context: RouteContext) -> Iterator[Change]:
     """That includes hours in which the line does not run today."""
-    line = outlook.line
-    for span in outlook.while_open() if line.sides else ():
-        gaps = outlook.gaps_in(span)
+    line = context.line
+    for span in context.while_open() if line.sides else ():
+        gaps = context.gaps_in(span)
         trips = line.trips_in(span)
         mean = (span[1] - span[0]) / max(trips, 1)
-        better = [own for own in outlook.headways if own < min(0.93 * mean, 61)]
+        better = [own for own in context.headways if own < min(0.93 * mean, 61)]
         headways = set(better[-_STEPS:])
         for gap in np.percentile(gaps, [50, 90]) if len(gaps) else ():
             # Today's headway for longer, and twice the trips, both keep today's times.
@@ -56,15 +56,15 @@ def more_often(outlook: Outlook) -> Iterator[Change]:
             yield SetHeadway(route=line.key, during=window_of(span), headway_min=headway)
 
 
-def gaps_filled(outlook: Outlook) -> Iterator[Change]:
+def gaps_filled(context: RouteContext) -> Iterator[Change]:
     """Each long gap while the facilities are open, such as the one between a route's peaks."""
-    line = outlook.line
+    line = context.line
     spans = {
-        (max(begin, outlook.open_min[0]), min(end, outlook.open_min[1]))
+        (max(begin, context.open_min[0]), min(end, context.open_min[1]))
         for begin, end in _long_gaps(line)
     }
     for span in sorted(span for span in spans if span[1] - span[0] > _LONG_GAP_MIN):
-        for headway in sorted(set(_FILLING_MIN) & set(outlook.headways)):
+        for headway in sorted(set(_FILLING_MIN) & set(context.headways)):
             yield FillGaps(route=line.key, during=window_of(span), headway_min=headway)
 
 
@@ -79,16 +79,16 @@ def _long_gaps(line: LineDay) -> Iterator[Span]:
     yield from zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True)
 
 
-def shifted(outlook: Outlook) -> Iterator[Change]:
+def shifted(context: RouteContext) -> Iterator[Change]:
     """The whole day, so that the line's gaps stay as they are."""
-    line = outlook.line
-    if not line.sides or not (spans := list(outlook.while_running())):
+    line = context.line
+    if not line.sides or not (spans := list(context.while_running())):
         return
     during = window_of((min(begin for begin, _ in spans), max(end for _, end in spans)))
     if max(end for _, end in spans) - min(begin for begin, _ in spans) > 1440:
         during = "00:00-24:00"
     for minutes in _SHIFTS_MIN:
-        if abs(minutes) <= (outlook.limits.retiming_min or 0):
+        if abs(minutes) <= (context.limits.retiming_min or 0):
             ways = (
                 [(minutes, minutes), (minutes, 0), (0, minutes)]
                 if len(line.sides) > 1
@@ -98,9 +98,9 @@ def shifted(outlook: Outlook) -> Iterator[Change]:
                 yield ShiftDepartures(route=line.key, during=during, later_min=later_min)
 
 
-def extended(outlook: Outlook) -> Iterator[Change]:
-    line = outlook.line
+def extended(context: RouteContext) -> Iterator[Change]:
+    line = context.line
     short = np.isin(line.pattern_of(line.today), list(line.longer))
-    for span in outlook.while_open():
+    for span in context.while_open():
         if within(line.today[short, SLOT], span).sum() >= 2:
             yield ExtendTrips(route=line.key, during=window_of(span))

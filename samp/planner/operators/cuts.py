@@ -6,7 +6,7 @@ import numpy as np
 
 from samp.config.values import DAY_MIN
 from samp.planner.limits.headway_range import longest_where_quiet
-from samp.planner.operators.outlook import Outlook
+from samp.planner.operators.route_context import RouteContext
 from samp.timetable.changes import (
     Change,
     CutTail,
@@ -32,29 +32,29 @@ _STOPS_OFF = 2
 _WHICH_TRIPS = ((2, (0, 0)), (2, (0, 1)), (2, (1, 0)), (2, (1, 1)), (1, (0, 0)))
 
 
-def less_often(outlook: Outlook) -> Iterator[Change]:
+def less_often(context: RouteContext) -> Iterator[Change]:
     """Up to the headway that a quiet stretch may have."""
-    line = outlook.line
-    longest = longest_where_quiet(outlook.limits.longest_headway_min or np.inf)
-    for span in outlook.while_running() if line.sides else ():
-        if len(gaps := outlook.gaps_in(span)) < 2:
+    line = context.line
+    longest = longest_where_quiet(context.limits.longest_headway_min or np.inf)
+    for span in context.while_running() if line.sides else ():
+        if len(gaps := context.gaps_in(span)) < 2:
             continue
         most = max(longest, np.median(gaps) + 1)
-        for headway in [own for own in outlook.headways if 1.03 * gaps.mean() < own <= most][
+        for headway in [own for own in context.headways if 1.03 * gaps.mean() < own <= most][
             :_STEPS
         ]:
             yield SetHeadway(route=line.key, during=window_of(span), headway_min=headway)
 
 
 def _droppable(
-    outlook: Outlook, number: int, span: Span, riders: np.ndarray, in_turn: bool = True
+    context: RouteContext, number: int, span: Span, riders: np.ndarray, in_turn: bool = True
 ) -> np.ndarray:
     """One side's runs, emptiest first, that leave no long wait if dropped `in_turn`, or alone."""
-    line = outlook.line
+    line = context.line
     side = line.sides[number]
-    limits = outlook.limits
+    limits = context.limits
     is_frequent = (
-        len(gaps := outlook.gaps_in(span)) and np.median(gaps) <= (limits.frequent_min or 0) + 0.5
+        len(gaps := context.gaps_in(span)) and np.median(gaps) <= (limits.frequent_min or 0) + 0.5
     )
     longest_s = (
         60 * ((limits.frequent_min if is_frequent else limits.longest_headway_min) or np.inf) + 60
@@ -87,48 +87,48 @@ def _gap_around(times: np.ndarray, moment: int) -> int:
     return after.min() - before.max() if len(before) and len(after) else 0
 
 
-def emptiest_dropped(outlook: Outlook) -> Iterator[Change]:
+def emptiest_dropped(context: RouteContext) -> Iterator[Change]:
     """In each period, a few of the emptiest trips each way."""
-    line = outlook.line
+    line = context.line
     sizes = np.cumsum([len(side.runs) for side in line.sides], dtype=int)
-    riders = np.split(outlook.fullest, sizes)
-    for span in outlook.periods if line.sides else ():
+    riders = np.split(context.fullest, sizes)
+    for span in context.periods if line.sides else ():
         dropped = [
-            _droppable(outlook, number, span, riders[number]) for number in range(len(line.sides))
+            _droppable(context, number, span, riders[number]) for number in range(len(line.sides))
         ]
         for count in _DROPPED:
             if count <= max(map(len, dropped)):
                 yield DropTrips.of(line, np.concatenate([runs[:count] for runs in dropped]))
 
 
-def block_ends_dropped(outlook: Outlook) -> Iterator[Change]:
+def block_ends_dropped(context: RouteContext) -> Iterator[Change]:
     """The first or last few trips of a vehicle's work, which is then that much shorter."""
-    line = outlook.line
+    line = context.line
     if not line.sides:
         return
     sizes = np.cumsum([len(side.runs) for side in line.sides], dtype=int)
     may_go = np.full(len(line.today), False)
-    for number, riders in enumerate(np.split(outlook.fullest, sizes[:-1])):
-        runs = _droppable(outlook, number, (0, DAY_MIN), riders, in_turn=False)
+    for number, riders in enumerate(np.split(context.fullest, sizes[:-1])):
+        runs = _droppable(context, number, (0, DAY_MIN), riders, in_turn=False)
         may_go |= np.isin(line.today[:, ORIGIN], runs[:, ORIGIN])
     ends = {
         tuple(sorted(rows[:count]))
-        for rows in outlook.block_ends
+        for rows in context.block_ends
         for count in range(1, min(len(rows), _DROPPED_AT_AN_END) + 1)
         if may_go[rows[:count]].all()
     }
-    for rows in sorted(ends, key=lambda rows: (outlook.fullest[[*rows]].mean(), rows))[:_ENDS]:
+    for rows in sorted(ends, key=lambda rows: (context.fullest[[*rows]].mean(), rows))[:_ENDS]:
         yield DropTrips.of(line, line.today[[*rows]])
 
 
-def _turning_places(outlook: Outlook, number: int) -> list[int]:
+def _turning_places(context: RouteContext, number: int) -> list[int]:
     """Places on a pattern where a bus can turn, and beyond which few ride."""
-    line = outlook.line
+    line = context.line
     pattern = line.patterns[number]
     example = pattern.examples[len(pattern.examples) // 2]
     seconds = line.clock.arrival[example[FIRST] : example[LAST] + 1]
     riders = np.mean(
-        [outlook.aboard[row] for row in np.flatnonzero(line.pattern_of(line.today) == number)],
+        [context.aboard[row] for row in np.flatnonzero(line.pattern_of(line.today) == number)],
         axis=0,
     )
     few = max(_LITTLE_USED * riders.max(), _QUIET_RIDERS)
@@ -138,7 +138,7 @@ def _turning_places(outlook: Outlook, number: int) -> list[int]:
         shared = np.flatnonzero(np.isin(pattern.stops, other.stops))
         if other.side == pattern.side and len(other.examples) >= _FEWEST_TRIPS and len(shared):
             wanted.add(int(shared[-1]))
-    possible = outlook.turning_places(number)[:-1]
+    possible = context.turning_places(number)[:-1]
     places = {int(possible[abs(possible - place).argmin()]) for place in wanted}
     return [
         place
@@ -149,33 +149,33 @@ def _turning_places(outlook: Outlook, number: int) -> list[int]:
     ]
 
 
-def _place_to_start_back(outlook: Outlook, back: Stretch) -> int | None:
+def _place_to_start_back(context: RouteContext, back: Stretch) -> int | None:
     """Where a bus can begin the way back: opposite the end of the way out, or a stop or two off."""
-    places = outlook.turning_places(back.pattern)
+    places = context.turning_places(back.pattern)
     nearest = int(places[abs(places - back.first).argmin()])
     return nearest if 0 < nearest < back.last and abs(nearest - back.first) <= _STOPS_OFF else None
 
 
-def tails_cut(outlook: Outlook) -> Iterator[Change]:
+def tails_cut(context: RouteContext) -> Iterator[Change]:
     """Every second trip turns short; or every trip, which the limits allow where another line
     covers."""
-    line = outlook.line
+    line = context.line
     if len(line.sides) < 2:
         return
-    spans = [span for span in outlook.while_running() if line.trips_in(span) >= _FEWEST_TRIPS]
+    spans = [span for span in context.while_running() if line.trips_in(span) >= _FEWEST_TRIPS]
     spans = sorted(spans, key=lambda span: span[0] - span[1])
-    longest = outlook.limits.longest_headway_min or np.inf
-    often = [span for span in spans if np.percentile(outlook.gaps_in(span), 95) <= longest + 3]
+    longest = context.limits.longest_headway_min or np.inf
+    often = [span for span in spans if np.percentile(context.gaps_in(span), 95) <= longest + 3]
     chosen = dict.fromkeys(
-        [*spans[:1], *often[:1], *(span for span in spans if span in outlook.periods)]
+        [*spans[:1], *often[:1], *(span for span in spans if span in context.periods)]
     )
     for number, pattern in enumerate(line.patterns):
         is_main = len(pattern.examples) >= max(
             _FEWEST_TRIPS, len(line.sides[pattern.side].runs) / 5
         )
-        for place in _turning_places(outlook, number) if is_main else ():
+        for place in _turning_places(context, number) if is_main else ():
             back = line.way_back(Stretch(number, 0, place))
-            if not (back and (start := _place_to_start_back(outlook, back))):
+            if not (back and (start := _place_to_start_back(context, back))):
                 continue
             for span in chosen:
                 for every, skip in _WHICH_TRIPS:

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from samp.config.values import clock
-from samp.planner.operators.outlook import Outlook
+from samp.planner.operators.route_context import RouteContext
 from samp.timetable.changes import (
     AddShortTurn,
     Change,
@@ -25,19 +25,19 @@ _WAITS_MIN = np.arange(21)
 _EXPRESS_MIN = (20, 30)
 
 
-def _stretches(outlook: Outlook, number: int) -> Iterator[Stretch]:
+def _stretches(context: RouteContext, number: int) -> Iterator[Stretch]:
     """From the pattern's end by the worst-served, to a facility or a transfer point; and all of
     it."""
-    line = outlook.line
+    line = context.line
     pattern = line.patterns[number]
-    need = outlook.need[pattern.stops]
+    need = context.need[pattern.stops]
     example = pattern.examples[0]
     seconds = line.clock.departure[example[FIRST] : example[LAST] + 1]
-    turning = outlook.turning_places(number)
+    turning = context.turning_places(number)
     neediest_place = np.flatnonzero(need >= 0.7 * need.max())[0]
     outer_end = int(turning[turning <= neediest_place].max(initial=0))
     ends: list[int] = []
-    for place in turning[np.argsort(-outlook.draw[pattern.stops[turning]], kind="stable")].tolist():
+    for place in turning[np.argsort(-context.draw[pattern.stops[turning]], kind="stable")].tolist():
         if place >= outer_end + _FEWEST_HOPS and all(
             abs(seconds[place] - seconds[end]) >= _APART_S for end in ends
         ):
@@ -69,52 +69,52 @@ def timed_back(line: LineDay, series: AddShortTurn) -> AddShortTurn:
     return series.but(wait_min=int(np.argmax(np.minimum(apart, series.headway_min / 3))))
 
 
-def _between_trips(outlook: Outlook, stretch: Stretch, span: Span) -> Iterator[AddShortTurn]:
+def _between_trips(context: RouteContext, stretch: Stretch, span: Span) -> Iterator[AddShortTurn]:
     """Halfway between the line's own trips, or at a round headway where it has none."""
-    passing = _passing(outlook.line, stretch)
+    passing = _passing(context.line, stretch)
     own = passing[(passing >= span[0]) & (passing < span[1])]
     timings = [(30, int(span[0])), (60, int(span[0]))]
     if len(own) > 1:
         gap = float(np.percentile(np.diff(own), 60))
-        headway = min(outlook.headways or [round(gap)], key=lambda headway: abs(headway - gap))
+        headway = min(context.headways or [round(gap)], key=lambda headway: abs(headway - gap))
         phase = int(np.bincount(own % headway).argmax()) + headway // 2
         timings = [(headway, int(span[0]) + (phase - int(span[0])) % headway)]
     for headway, start in timings:
         trips = (int(span[1]) - 1 - start) // headway + 1
         if trips >= _FEWEST_TRIPS:
             series = AddShortTurn.along(
-                outlook.line, stretch, start=clock(start), headway_min=headway, trips=trips
+                context.line, stretch, start=clock(start), headway_min=headway, trips=trips
             )
-            yield timed_back(outlook.line, series)
+            yield timed_back(context.line, series)
 
 
-def short_turns(outlook: Outlook) -> Iterator[Change]:
-    line = outlook.line
-    begin, end = outlook.open_min
+def short_turns(context: RouteContext) -> Iterator[Change]:
+    line = context.line
+    begin, end = context.open_min
     spans = dict.fromkeys(
-        (max(a, begin), min(b, end)) for a, b in outlook.runs_of_periods(outlook.open_min)
+        (max(a, begin), min(b, end)) for a, b in context.runs_of_periods(context.open_min)
     )
     for side in range(len(line.sides)):
         own = [number for number, pattern in enumerate(line.patterns) if pattern.side == side]
         neediest = max(
             own,
             key=lambda n: (
-                outlook.need[line.patterns[n].stops].max() * len(line.patterns[n].examples) ** 0.3
+                context.need[line.patterns[n].stops].max() * len(line.patterns[n].examples) ** 0.3
             ),
         )
-        for stretch in _stretches(outlook, neediest):
+        for stretch in _stretches(context, neediest):
             # With no way back the vehicle would run empty, unless the pattern is a loop.
             is_whole = stretch.last - stretch.first == len(line.patterns[neediest].stops) - 1
             if line.way_back(stretch) or (is_whole and len(line.sides) == 1):
                 for span in spans:
-                    yield from _between_trips(outlook, stretch, span)
+                    yield from _between_trips(context, stretch, span)
 
 
-def express_runs(outlook: Outlook) -> Iterator[Change]:
-    if outlook.line.sides:
+def express_runs(context: RouteContext) -> Iterator[Change]:
+    if context.line.sides:
         return
-    for span in sorted(outlook.while_open(), key=lambda span: span[0] - span[1])[:3]:
+    for span in sorted(context.while_open(), key=lambda span: span[0] - span[1])[:3]:
         for headway in _EXPRESS_MIN:
-            for change in express_through(outlook.line, outlook.local, span, headway):
+            for change in express_through(context.line, context.local, span, headway):
                 if change.trips >= _FEWEST_EXPRESS:
                     yield change

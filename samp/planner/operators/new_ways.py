@@ -11,7 +11,7 @@ import numpy as np
 from samp.city.access.worst_served import worst_served
 from samp.compute.rounding import rounded
 from samp.compute.turns import in_turns
-from samp.drawing.draughtsman import Draughtsman
+from samp.drawing.route_drawer import RouteDrawer
 from samp.geodesy import flattened, in_degrees
 from samp.planner.limits.clock_face import CLOCK_FACE
 from samp.planner.limits.new_routes import LONGEST_HEADWAY_MIN
@@ -63,16 +63,16 @@ def _usual_hours(problem: DayProblem) -> tuple[float, float]:
     return opens, opens + float(np.median(problem.hours.closes - problem.hours.opens))
 
 
-def _places(problem: DayProblem, draughtsman: Draughtsman, most: int) -> _Places:
+def _places(problem: DayProblem, drawer: RouteDrawer, most: int) -> _Places:
     network = problem.network
-    yardstick = problem.yardstick
-    share = min(_WIDER * yardstick.objective.share, 1)
-    people = worst_served(yardstick.today, yardstick.objective.people, share)
+    objective = problem.objective
+    share = min(_WIDER * objective.score.share, 1)
+    people = worst_served(objective.today, objective.score.people, share)
     runs = problem.today.own_runs
     begin, end = _usual_hours(problem)
     call, _ = problem.timetable.clock.calls_of(runs[within(runs[:, START], (begin, end))])
     calls = np.bincount(problem.timetable.clock.stop[call], minlength=len(problem.timetable.points))
-    an_hour = 60 * calls[: len(draughtsman.points)] / (end - begin)
+    an_hour = 60 * calls[: len(drawer.points)] / (end - begin)
     walks = problem.given.walks.from_communities.query(f"head < {len(an_hour)}")
     # The walk to a stop, and half the wait there.
     to_service = walks["seconds"] + 1800 / an_hour[walks["head"]].clip(0.5)
@@ -83,7 +83,7 @@ def _places(problem: DayProblem, draughtsman: Draughtsman, most: int) -> _Places
     needy = np.argsort(-need, kind="stable")[: min(most, int((need > 0).sum()))]
     is_hub = an_hour >= min(_HUB_CALLS_AN_HOUR, np.quantile(an_hour[an_hour > 0], 0.9))
     homes, facilities = (
-        flattened(own[["lon", "lat"]].to_numpy(), draughtsman.origin)
+        flattened(own[["lon", "lat"]].to_numpy(), drawer.origin)
         for own in (network.communities.iloc[needy], network.facilities)
     )
     return _Places(homes, facilities, np.flatnonzero(is_hub))
@@ -170,44 +170,42 @@ def _stop_ids(drawing: Drawing) -> frozenset[str]:
 
 def sketches(
     problem: DayProblem,
-    draughtsman: Draughtsman,
+    drawer: RouteDrawer,
     params: SearchParams,
     go_on: Callable[[float], bool] = lambda share_done: True,
 ) -> list[DrawnChange]:
     """Changes that can be drawn, each place's first idea before any place's second."""
-    places = _places(
-        problem, draughtsman, max(params.sketches // _SKETCHES_A_PLACE, _FEWEST_PLACES)
-    )
+    places = _places(problem, drawer, max(params.sketches // _SKETCHES_A_PLACE, _FEWEST_PLACES))
     during = window_of(_usual_hours(problem))
     needs_wires = problem.network.lines["mode"] == "trolleybus"
-    free = (n for n in draughtsman.lines if n not in problem.rules.fixed and not needs_wires[n])
+    free = (n for n in drawer.lines if n not in problem.rules.fixed and not needs_wires[n])
     lines = [problem.timetable.lines[n] for n in free]
     taken = set(problem.network.lines["line"])
     names = (name for n in count(1) if (name := f"sketch-{n}") not in taken)
 
     def waypoint(point: np.ndarray) -> Waypoint:
-        lon, lat = in_degrees(point, draughtsman.origin).round(5).tolist()
+        lon, lat = in_degrees(point, drawer.origin).round(5).tolist()
         return lat, lon
 
     def ideas(home: np.ndarray) -> Iterator[DrawnChange]:
         routes = (
             NewRoute(route=next(names), stops=tuple(map(waypoint, course)), during=during)
-            for course in _courses(places, draughtsman.points, home)
+            for course in _courses(places, drawer.points, home)
         )
         reroutes = (
             change
             for line in sorted(lines, key=lambda line: -len(line.today))
-            for change in _reroutes(line, draughtsman.points, home, waypoint(home), during)
+            for change in _reroutes(line, drawer.points, home, waypoint(home), during)
         )
         return in_turns([routes, reroutes])
 
     found: dict[tuple[str, frozenset[str]], DrawnChange] = {}
     for change in in_turns(map(ideas, places.needy)):
         try:
-            drawing = draughtsman.draw(change)
+            drawing = drawer.draw(change)
         except Misfit:
             continue
-        if _is_sensible(drawing, draughtsman.origin):
+        if _is_sensible(drawing, drawer.origin):
             key = "" if drawing.is_new_route else drawing.route, _stop_ids(drawing)
             found.setdefault(key, change)
         if len(found) == params.sketches or not go_on(len(found) / params.sketches):
@@ -259,7 +257,7 @@ def sifted(problem: DayProblem, sketched: list[DrawnChange], params: SearchParam
         (minutes,) = whole.minutes_with(
             [differing(today.line_runs(line), trial.line_runs(line))[1]]
         )
-        gain = problem.yardstick.rise(problem.yardstick.access(minutes.of(problem.journey)))
+        gain = problem.objective.rise(problem.objective.access(minutes.of(problem.journey)))
         hours = (trial.usage - today.usage).paid_hours.sum()
         return float(rounded(POINTS * gain / max(hours, 2) ** 0.75))
 

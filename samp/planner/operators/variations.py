@@ -7,7 +7,7 @@ import numpy as np
 
 from samp.config.values import clock, minutes_of
 from samp.planner.operators.extra_trips import timed_back
-from samp.planner.operators.outlook import Outlook
+from samp.planner.operators.route_context import RouteContext
 from samp.timetable.changes import (
     AddShortTurn,
     Change,
@@ -39,9 +39,9 @@ def _steps_within(headway: int) -> list[int]:
     return _either_way(headway // 2, headway // 3, headway // 6, min(2, headway // 2), 1)
 
 
-def _directions(outlook: Outlook) -> list[tuple[int, int]]:
+def _directions(context: RouteContext) -> list[tuple[int, int]]:
     """Which of a line's directions move."""
-    return [(1, 1), (0, 1), (1, 0)] if len(outlook.line.sides) > 1 else [(1, 0)]
+    return [(1, 1), (0, 1), (1, 0)] if len(context.line.sides) > 1 else [(1, 0)]
 
 
 def _beside(values: list[int], value: float) -> list[int]:
@@ -49,10 +49,10 @@ def _beside(values: list[int], value: float) -> list[int]:
     return [n for n in values if n < value][-1:] + [n for n in values if n > value][:1]
 
 
-def _other_hours(outlook: Outlook, change: ChangeDuring) -> Iterator[Change]:
+def _other_hours(context: RouteContext, change: ChangeDuring) -> Iterator[Change]:
     """One end moves to the next full hour, or to the next end of a period."""
     begin, end = change.span_min
-    periods = sorted({int(edge) for span in outlook.spans for edge in span})
+    periods = sorted({int(edge) for span in context.spans for edge in span})
     for edges in (periods, list(range(0, int(LATEST_MIN), 60))):
         spans: list[Span] = [(other, end) for other in _beside(edges, begin)]
         spans += [(begin, other) for other in _beside(edges, end)]
@@ -62,25 +62,25 @@ def _other_hours(outlook: Outlook, change: ChangeDuring) -> Iterator[Change]:
                 yield change.but(during=window_of((first, last)))
 
 
-def _other_times(outlook: Outlook, change: SetHeadway | FillGaps) -> Iterator[Change]:
-    for other in _beside(outlook.headways, change.headway_min):
+def _other_times(context: RouteContext, change: SetHeadway | FillGaps) -> Iterator[Change]:
+    for other in _beside(context.headways, change.headway_min):
         yield change.but(headway_min=other, later_min=(0, 0))
     headway = int(change.headway_min)
-    steps = _steps_within(headway) if outlook.limits.retiming_min else []
-    for step, moving in product(steps, _directions(outlook)):
+    steps = _steps_within(headway) if context.limits.retiming_min else []
+    for step, moving in product(steps, _directions(context)):
         later = np.add(change.later_min, np.multiply(step, moving))
         nearest = (later + headway // 2) % headway - headway // 2
         yield change.but(later_min=tuple(nearest.tolist()))
 
 
-def _other_shifts(outlook: Outlook, change: ShiftDepartures) -> Iterator[Change]:
-    for step, moving in product(_either_way(1, 3), _directions(outlook)):
+def _other_shifts(context: RouteContext, change: ShiftDepartures) -> Iterator[Change]:
+    for step, moving in product(_either_way(1, 3), _directions(context)):
         later = np.add(change.later_min, np.multiply(step, moving))
-        if 0 < abs(later).max() <= (outlook.limits.retiming_min or 0):
+        if 0 < abs(later).max() <= (context.limits.retiming_min or 0):
             yield change.but(later_min=tuple(later.tolist()))
 
 
-def _other_series(outlook: Outlook, change: AddShortTurn) -> Iterator[Change]:
+def _other_series(context: RouteContext, change: AddShortTurn) -> Iterator[Change]:
     start = minutes_of(change.start)
     headway = change.headway_min
     timings = [(start + step, change.trips) for step in _steps_within(headway)]
@@ -92,16 +92,16 @@ def _other_series(outlook: Outlook, change: AddShortTurn) -> Iterator[Change]:
     for wait_min in {change.wait_min + step for step in _either_way(2, 6)} | {0}:
         if 0 <= wait_min <= _LONGEST_WAIT_MIN:
             yield change.but(wait_min=wait_min)
-    for other in _beside(outlook.headways, headway):
+    for other in _beside(context.headways, headway):
         if (trips := change.trips * headway // other) >= _FEWEST_TRIPS:
             yield change.but(headway_min=other, trips=trips)
 
 
-def _other_stretches(outlook: Outlook, change: AddShortTurn) -> Iterator[Change]:
+def _other_stretches(context: RouteContext, change: AddShortTurn) -> Iterator[Change]:
     """One end moves to the next place where a bus can turn."""
-    line = outlook.line
+    line = context.line
     out = change.stretch(line)
-    places = outlook.turning_places(out.pattern).tolist()
+    places = context.turning_places(out.pattern).tolist()
     ends = [(first, out.last) for first in _beside(places, out.first)]
     ends += [(out.first, last) for last in _beside(places, out.last)]
     departure = line.clock.departure[line.patterns[out.pattern].examples[0, FIRST] :]
@@ -113,12 +113,12 @@ def _other_stretches(outlook: Outlook, change: AddShortTurn) -> Iterator[Change]
             yield timed_back(line, AddShortTurn.along(line, stretch, start=clock(start), **series))
 
 
-def _other_timetables(outlook: Outlook, change: NewRoute) -> Iterator[Change]:
+def _other_timetables(context: RouteContext, change: NewRoute) -> Iterator[Change]:
     for step in _steps_within(change.headway_min):
         yield change.but(later_min=(change.later_min + step) % change.headway_min)
     for step in _either_way(2, 6):
         yield change.but(wait_min=max(change.wait_min + step, 0))
-    for other in _beside(outlook.headways, change.headway_min):
+    for other in _beside(context.headways, change.headway_min):
         yield change.but(headway_min=other, later_min=change.later_min % other, wait_min=0)
 
 
@@ -129,19 +129,19 @@ def _other_trips(change: Reroute) -> Iterator[Change]:
         yield change.but(every=every, skip=change.skip % every)
 
 
-def variations(outlook: Outlook, change: Change) -> Iterator[Change]:
+def variations(context: RouteContext, change: Change) -> Iterator[Change]:
     """One may come twice, or be the change itself."""
     if isinstance(change, ChangeDuring):
-        yield from _other_hours(outlook, change)
+        yield from _other_hours(context, change)
     if isinstance(change, SetHeadway | FillGaps):
-        yield from _other_times(outlook, change)
+        yield from _other_times(context, change)
     elif isinstance(change, ShiftDepartures):
-        yield from _other_shifts(outlook, change)
+        yield from _other_shifts(context, change)
     elif isinstance(change, AddShortTurn):
-        yield from _other_series(outlook, change)
-        yield from _other_stretches(outlook, change) if outlook.line.sides else ()
+        yield from _other_series(context, change)
+        yield from _other_stretches(context, change) if context.line.sides else ()
     elif isinstance(change, NewRoute):
-        yield from _other_timetables(outlook, change)
+        yield from _other_timetables(context, change)
     elif isinstance(change, Reroute):
         yield from _other_trips(change)
     elif isinstance(change, CutTail):

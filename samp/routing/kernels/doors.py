@@ -3,9 +3,9 @@
 import numpy as np
 
 from samp.compute.simd import kernel, span, step
-from samp.routing.kernels.change_lists import Links
 from samp.routing.kernels.clocks import NEVER, Width, add_to, earlier, load, minus, splat, store
-from samp.routing.kernels.scan import Profiles, at, new_clocks
+from samp.routing.kernels.scan import Profiles, as_index, new_clocks
+from samp.routing.kernels.transfer_lists import Links
 
 
 @step
@@ -23,7 +23,7 @@ def _by_minute(
         store(seconds, minute, splat(NEVER, width))
     # Each departure is entered at the last minute from which it can be caught.
     for link in span(access.start, origin):
-        entry = at(profiles.first[access.node[link]])
+        entry = as_index(profiles.first[access.node[link]])
         walk = access.seconds[link]
         while profiles.departure[entry] < NEVER:
             leaves = profiles.departure[entry]
@@ -33,7 +33,7 @@ def _by_minute(
                 store(seconds, minute, earlier(load(seconds, minute, width), arrival))
                 if minute == last:
                     break
-            entry += at(1)
+            entry += as_index(1)
     best = splat(NEVER, width)
     walking = load(on_foot, origin, width)
     for minute in range(last, -1, -1):

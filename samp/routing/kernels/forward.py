@@ -3,8 +3,8 @@
 import numpy as np
 
 from samp.compute.simd import kernel, span
-from samp.routing.kernels.change_lists import Changes
 from samp.routing.kernels.scan import ARRIVES, CALL, LEAVES, RUN, Calls, Runs
+from samp.routing.kernels.transfer_lists import Transfers
 
 
 @kernel
@@ -12,7 +12,7 @@ def quickest(
     rides: np.ndarray,
     calls: Calls,
     runs: Runs,
-    changes: Changes,
+    transfers: Transfers,
     ready: np.ndarray,
     egress: np.ndarray,
 ) -> np.ndarray:
@@ -41,8 +41,8 @@ def quickest(
             if arrives + egress[stop] < best:
                 best = arrives + egress[stop]
                 end = ride
-            for number in span(changes.start, changes.of_call[call + 1]):
-                link = changes.link[number]
+            for number in span(transfers.start, transfers.of_call[call + 1]):
+                link = transfers.link[number]
                 if arrives + link.seconds < ready[link.node]:
                     ready[link.node] = arrives + link.seconds
                     came[link.node] = ride

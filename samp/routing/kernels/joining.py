@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from samp.compute.simd import kernel, span
-from samp.routing.kernels.change_lists import FAR_OFF, Changes
 from samp.routing.kernels.clocks import (
     NEVER,
     Width,
@@ -24,7 +23,15 @@ from samp.routing.kernels.clocks import (
     store,
     while_open,
 )
-from samp.routing.kernels.scan import Calls, Profiles, Runs, after_changing, at, room_for_catches
+from samp.routing.kernels.scan import (
+    Calls,
+    Profiles,
+    Runs,
+    after_changing,
+    as_index,
+    room_for_catches,
+)
+from samp.routing.kernels.transfer_lists import FAR_OFF, Transfers
 
 _STRETCH_BITS = 10  # about 17 minutes, which few stops have more than a glance of departures in
 # The columns of a catch: the last minute at which one can leave an origin and be aboard a hop.
@@ -53,9 +60,9 @@ def time_index(profiles: Profiles) -> np.ndarray:
     entries = profiles.first.copy()
     for stretch in range(len(index)):
         for node in range(len(entries)):
-            entry = at(entries[node])
+            entry = as_index(entries[node])
             while profiles.departure[entry] < stretch << _STRETCH_BITS:
-                entry += at(1)
+                entry += as_index(1)
             entries[node] = index[stretch, node] = entry
     return index
 
@@ -66,7 +73,7 @@ def fill_from_aboard(
     starts: np.ndarray,
     calls: Calls,
     runs: Runs,
-    changes: Changes,
+    transfers: Transfers,
     profiles: Profiles,
     index: np.ndarray,
     egress: np.ndarray,
@@ -76,19 +83,19 @@ def fill_from_aboard(
 ) -> None:
     """Fill `arrival[hop, lane]` with the best for a rider who is aboard, and goes on from there."""
     _, departure, row, onward = profiles
-    caught = room_for_catches(changes)
+    caught = room_for_catches(transfers)
     for run in range(len(runs.first)):
         best = splat(NEVER, width)
         reaches = FAR_OFF  # the next call at which one can get off
         for hop in range(starts[run + 1] - 1, starts[run] - 1, -1):
-            call = at(runs.first[run] + hop - starts[run] + 1)
+            call = as_index(runs.first[run] + hop - starts[run] + 1)
             arrives = runs.start[run] - begin + calls.arrival[call] + runs.delay[run]
             node = calls.alight[call]
             if node >= 0 and 0 <= arrives <= length:
                 walking = plus(load(egress, node, width), splat(arrives, width))
                 ahead = Profiles(index[arrives >> _STRETCH_BITS], departure, row, onward)
                 changing = after_changing(
-                    changes, call, arrives, reaches - arrives, ahead, caught, width
+                    transfers, call, arrives, reaches - arrives, ahead, caught, width
                 )
                 best = earlier(best, earlier(walking, changing))
                 reaches = arrives
@@ -126,7 +133,7 @@ def catches(
         later[:] = length
         for hop in range(starts[run], starts[run + 1]):
             leaving = before_end[starts[run] + starts[run + 1] - 1 - hop]
-            for origin in range(at(origins)):
+            for origin in range(as_index(origins)):
                 if leaving[origin] > later[origin]:
                     continue
                 minute = min((length - leaving[origin]) // 60, minutes - 1)
@@ -164,7 +171,7 @@ def seconds_saved(
     for timetable in range(len(has_run)):
         for run in np.flatnonzero(has_run[timetable]):
             for catch in span(found.start, run):
-                place = at(found.rows[catch, _ORIGIN]), at(found.rows[catch, _MINUTE])
+                place = as_index(found.rows[catch, _ORIGIN]), as_index(found.rows[catch, _MINUTE])
                 following[catch] = latest[place]
                 latest[place] = catch
                 is_reached[place[0]] = True
@@ -177,13 +184,13 @@ def seconds_saved(
             best = splat(NEVER, width)
             is_quicker = False  # once it is not, it is not for any earlier minute either
             for minute in range(minutes - 1, -1, -1):
-                catch = chains[at(minute)]
+                catch = chains[as_index(minute)]
                 if catch < 0 and not is_quicker:
                     continue
-                chains[at(minute)] = -1
+                chains[as_index(minute)] = -1
                 while catch >= 0:
-                    best = earlier(best, load(arrival, found.rows[at(catch), _HOP], width))
-                    catch = following[at(catch)]
+                    best = earlier(best, load(arrival, found.rows[as_index(catch), _HOP], width))
+                    catch = following[as_index(catch)]
                 riding = minus(best, splat(60 * minute, width))
                 saving = minus(load(trips, minute, width), riding)
                 is_quicker = differ(saving, nothing)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from samp.compute.simd import kernel
-from samp.routing.kernels.scan import Calls, Runs, at
+from samp.routing.kernels.scan import Calls, Runs, as_index
 
 _SECOND_BITS = 20
 _HOP_BITS = 24
@@ -59,21 +59,21 @@ def reboard(
         is_offered = has_run[timetable]
         count = 0
         for row in range(len(keys)):
-            offered[at(count)] = keys[row]
-            count += is_offered[at(runs[row])]
+            offered[as_index(count)] = keys[row]
+            count += is_offered[as_index(runs[row])]
         offered[count] = np.iinfo(np.int64).max
         following = 0
         for traveller in range(len(waiting.stop)):
             here = np.int64(waiting.stop[traveller]) << _SECOND_BITS
-            while offered[at(following)] >> _HOP_BITS < here + waiting.ready[traveller]:
+            while offered[as_index(following)] >> _HOP_BITS < here + waiting.ready[traveller]:
                 following += 1
             best = np.int64(waiting.otherwise[traveller])
             taken = -1
             option = following
-            while offered[at(option)] >> _HOP_BITS < here + best:
-                hop = offered[at(option)] & (2**_HOP_BITS - 1)
-                leaves = (offered[at(option)] >> _HOP_BITS) - here
-                joined = np.int64(arrival[at(hop), at(waiting.lane[traveller])])
+            while offered[as_index(option)] >> _HOP_BITS < here + best:
+                hop = offered[as_index(option)] & (2**_HOP_BITS - 1)
+                leaves = (offered[as_index(option)] >> _HOP_BITS) - here
+                joined = np.int64(arrival[as_index(hop), as_index(waiting.lane[traveller])])
                 riding = min(joined, leaves + waiting.longest[traveller])
                 if riding <= best:  # of equal trips the router takes the last
                     best = riding
@@ -87,8 +87,8 @@ def reboard(
         for run in range(len(starts) - 1):
             last = starts[run + 1] if is_offered[run] else starts[run] + 1
             for hop in range(starts[run], last):
-                aboard += boarding[at(hop)]
-                boarding[at(hop)] = 0
+                aboard += boarding[as_index(hop)]
+                boarding[as_index(hop)] = 0
                 peak[timetable, run] = max(peak[timetable, run], aboard)
         boarding[-1] = 0
     return arrives, peak

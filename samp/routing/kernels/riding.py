@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from samp.compute.simd import kernel, span, step
-from samp.routing.kernels.change_lists import Changes, Links
 from samp.routing.kernels.clocks import NEVER
-from samp.routing.kernels.scan import ARRIVES, CALL, LEAVES, RUN, Calls, Profiles, Runs, at
+from samp.routing.kernels.scan import ARRIVES, CALL, LEAVES, RUN, Calls, Profiles, Runs, as_index
+from samp.routing.kernels.transfer_lists import Links, Transfers
 
 _MOST_VEHICLES = 12  # of one trip; it ends a circle of changes that take no time
 # The columns of a leg: one traveller on one vehicle, from a ride on, for so many hops.
@@ -28,12 +28,12 @@ def _next_departure(profiles: Profiles, node: int, now: int, ready: int) -> Any:
 
     Travellers come in order of time, so the entries before `now` are passed over for good.
     """
-    entry: Any = at(profiles.first[node])
+    entry: Any = as_index(profiles.first[node])
     while profiles.departure[entry] < now:
-        entry += at(1)
+        entry += as_index(1)
     profiles.first[node] = entry
     while profiles.departure[entry] < min(ready, NEVER):
-        entry += at(1)
+        entry += as_index(1)
     return np.int64(entry)
 
 
@@ -107,7 +107,7 @@ def follow(
     profiles: Profiles,
     calls: Calls,
     runs: Runs,
-    changes: Changes,
+    transfers: Transfers,
     access: Links,
     egress: np.ndarray,
     on_foot: np.ndarray,
@@ -166,13 +166,15 @@ def follow(
             if ride >= 0 or node < 0:
                 continue
             shortest_walk = NEVER
-            for number in span(changes.start, changes.of_call[there]):
-                change = changes.link[number]
-                if change.seconds < shortest_walk:
-                    option = _next_departure(profiles, change.node, leaves, now + change.seconds)
+            for number in span(transfers.start, transfers.of_call[there]):
+                transfer = transfers.link[number]
+                if transfer.seconds < shortest_walk:
+                    option = _next_departure(
+                        profiles, transfer.node, leaves, now + transfer.seconds
+                    )
                     if profiles.arrival[profiles.row[option], lane] == arrival:
                         entry = option
-                        shortest_walk = change.seconds
+                        shortest_walk = transfer.seconds
             if shortest_walk < NEVER:
                 ride = _boarded(profiles, rides, riding, calls.board, entry, lane)
                 ready = now + shortest_walk

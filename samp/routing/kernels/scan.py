@@ -9,14 +9,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from samp.compute.simd import kernel, prefetch, span, step
-from samp.routing.kernels.change_lists import (
-    FAR_OFF,
-    NO_FEEDER,
-    UNSERVED,
-    Changes,
-    Feeders,
-    worth_walking,
-)
 from samp.routing.kernels.clocks import (
     GLANCE,
     NEVER,
@@ -30,6 +22,14 @@ from samp.routing.kernels.clocks import (
     splat,
     store,
 )
+from samp.routing.kernels.transfer_lists import (
+    FAR_OFF,
+    NO_FEEDER,
+    UNSERVED,
+    Feeders,
+    Transfers,
+    worth_walking,
+)
 
 # The columns of a ride: one vehicle going from one stop to its next.
 LEAVES = 0
@@ -38,7 +38,7 @@ RUN = 2
 CALL = 3
 _FEW_LANES = 16  # their profiles stay in the processor's cache
 _NOT_KEPT = np.zeros((0, 1), np.uint16)
-at = np.uint64  # an unsigned index spares numba its check for negative ones
+as_index = np.uint64  # an unsigned index spares numba its check for negative ones
 
 
 class Calls(NamedTuple):
@@ -96,15 +96,15 @@ def sorted_rides(calls: Calls, runs: Runs, begin: int, length: int) -> np.ndarra
     for placing in (False, True):
         for run in order:
             start = runs.start[run] - begin
-            for call in range(at(runs.first[run]), at(runs.last[run])):
+            for call in range(as_index(runs.first[run]), as_index(runs.last[run])):
                 leaves = start + calls.departure[call]
-                arrives = start + calls.arrival[call + at(1)] + runs.delay[run]
+                arrives = start + calls.arrival[call + as_index(1)] + runs.delay[run]
                 if leaves < 0 or arrives > length:
                     continue
-                slot = at(length - leaves)
+                slot = as_index(length - leaves)
                 ends[slot] += -1 if placing else 1
                 if placing:
-                    row = at(ends[slot])
+                    row = as_index(ends[slot])
                     rides[row, LEAVES] = leaves
                     rides[row, ARRIVES] = arrives
                     rides[row, RUN] = run
@@ -120,7 +120,7 @@ def _closing_entries(rides: np.ndarray, board: np.ndarray, nodes: int) -> np.nda
     """With room before each node's for all of its departures."""
     room = np.ones(nodes, np.int64)
     for ride in range(len(rides)):
-        node = board[at(rides[ride, CALL])]
+        node = board[as_index(rides[ride, CALL])]
         if node >= 0:
             room[node] += 1
     return (np.cumsum(room) - 1).astype(np.uint32)
@@ -133,28 +133,28 @@ def _feeders(calls: Calls, runs: Runs, nodes: int) -> Feeders:
     for run in range(len(runs.first)):
         boarded = -1  # the last call so far at which one can board
         for call in range(runs.first[run], runs.last[run]):
-            node = calls.board[at(call)]
+            node = calls.board[as_index(call)]
             if node < 0:
                 continue
-            before = calls.board[at(boarded)] if boarded >= 0 else NO_FEEDER
-            is_same = feeder[at(node)] == before or feeder[at(node)] == UNSERVED
-            feeder[at(node)] = before if is_same else NO_FEEDER
+            before = calls.board[as_index(boarded)] if boarded >= 0 else NO_FEEDER
+            is_same = feeder[as_index(node)] == before or feeder[as_index(node)] == UNSERVED
+            feeder[as_index(node)] = before if is_same else NO_FEEDER
             if boarded >= 0:
-                ride_s = calls.departure[at(call)] - calls.departure[at(boarded)]
-                seconds[at(node)] = max(seconds[at(node)], ride_s)
+                ride_s = calls.departure[as_index(call)] - calls.departure[as_index(boarded)]
+                seconds[as_index(node)] = max(seconds[as_index(node)], ride_s)
             boarded = call
     return Feeders(feeder, seconds)
 
 
 @kernel
-def room_for_catches(changes: Changes) -> np.ndarray:
+def room_for_catches(transfers: Transfers) -> np.ndarray:
     """Working space for `after_changing`, which may not allocate any."""
-    return np.empty(len(changes.link) + 1, np.uint32)
+    return np.empty(len(transfers.link) + 1, np.uint32)
 
 
 @step
 def after_changing(
-    changes: Changes,
+    transfers: Transfers,
     call: int,
     arrives: int,
     to_next: int,
@@ -168,26 +168,26 @@ def after_changing(
     `caught` comes from `room_for_catches`.
     """
     best = splat(NEVER, width)
-    count = at(0)
-    for number in span(changes.start, changes.of_call[call]):
-        link = changes.link[number]
+    count = as_index(0)
+    for number in span(transfers.start, transfers.of_call[call]):
+        link = transfers.link[number]
         head_start = to_next - link.saving
         if head_start <= 0:
             break
         ready = arrives + link.seconds
-        entry = at(profiles.first[link.node])
-        gone = at(GLANCE)
+        entry = as_index(profiles.first[link.node])
+        gone = as_index(GLANCE)
         while gone == GLANCE:
             gone = missed(profiles.departure, entry, min(ready, NEVER))
             entry += gone
         # Multiplied, not tested: row 0 is at hand, and this branch cannot be foreseen.
-        row = profiles.row[entry] * at(profiles.departure[entry] < ready + head_start)
+        row = profiles.row[entry] * as_index(profiles.departure[entry] < ready + head_start)
         if len(width) <= _FEW_LANES:
             best = earlier(best, load(profiles.arrival, row, width))
         else:  # the waits for memory overlap if all the rows are asked for before any is read
             prefetch_row(profiles.arrival, row, width)
             caught[count] = row
-            count += at(row > 0)
+            count += as_index(row > 0)
     for number in range(count):
         best = earlier(best, load(profiles.arrival, caught[number], width))
     return best
@@ -196,13 +196,13 @@ def after_changing(
 @step
 def _offer(profiles: Profiles, node: int, leaves: int, best: Any, row: int, width: Width) -> bool:
     """Add a departure to a node's profile if it is better, in any lane, than waiting."""
-    entry = at(profiles.first[node])
+    entry = as_index(profiles.first[node])
     waiting = load(profiles.arrival, profiles.row[entry], width)
     best = earlier(best, waiting)
     if not differ(best, waiting):
         return False
     if profiles.departure[entry] != leaves:
-        entry -= at(1)
+        entry -= as_index(1)
         profiles.first[node] = entry
         profiles.departure[entry] = leaves
         profiles.row[entry] = row
@@ -212,16 +212,16 @@ def _offer(profiles: Profiles, node: int, leaves: int, best: Any, row: int, widt
 
 @step
 def _leaving_together(
-    rides: np.ndarray, begin: int, calls: Calls, changes: Changes
+    rides: np.ndarray, begin: int, calls: Calls, transfers: Transfers
 ) -> tuple[int, bool]:
     """Where the rides of one second end, and whether one of them can lead to another."""
     leaves = rides[begin, LEAVES]
     end = begin
     circular = False
-    while end < len(rides) and rides[at(end), LEAVES] == leaves:
-        if rides[at(end), ARRIVES] == leaves:
+    while end < len(rides) and rides[as_index(end), LEAVES] == leaves:
+        if rides[as_index(end), ARRIVES] == leaves:
             call = rides[end, CALL] + 1
-            circular |= calls.alight[call] >= 0 and changes.instant[changes.of_call[call]]
+            circular |= calls.alight[call] >= 0 and transfers.instant[transfers.of_call[call]]
         end += 1
     return end, circular
 
@@ -230,7 +230,7 @@ def scan(
     rides: np.ndarray,
     calls: Calls,
     runs: Runs,
-    changes: Changes,
+    transfers: Transfers,
     egress: np.ndarray,
     width: Width,
     riding: np.ndarray = _NOT_KEPT,
@@ -245,8 +245,8 @@ def scan(
     arrival = new_clocks.py_func(len(rides) + 1, len(width))
     arrival[0] = NEVER
     profiles = Profiles(first, np.full(size, NEVER, np.uint16), np.zeros(size, np.uint32), arrival)
-    changes = worth_walking(changes, _feeders(calls, runs, len(egress)))
-    _sweep(rides, calls, runs, changes, egress, profiles, riding, width)
+    transfers = worth_walking(transfers, _feeders(calls, runs, len(egress)))
+    _sweep(rides, calls, runs, transfers, egress, profiles, riding, width)
     return profiles
 
 
@@ -255,7 +255,7 @@ def _look_ahead(
     rides: np.ndarray,
     ride: int,
     calls: Calls,
-    changes: Changes,
+    transfers: Transfers,
     egress: np.ndarray,
     profiles: Profiles,
     aboard: np.ndarray,
@@ -265,15 +265,15 @@ def _look_ahead(
     call = rides[min(ride + 8, len(rides) - 1), CALL]
     prefetch(calls.board, call)
     prefetch(calls.alight, call + 1)
-    prefetch(changes.of_call, call + 1)
+    prefetch(transfers.of_call, call + 1)
     soon = min(ride + 2, len(rides) - 1)
-    call = at(rides[soon, CALL])
-    links = changes.start[changes.of_call[call + at(1)]]
-    prefetch(changes.link, links)
-    prefetch(changes.link, links + 8)
+    call = as_index(rides[soon, CALL])
+    links = transfers.start[transfers.of_call[call + as_index(1)]]
+    prefetch(transfers.link, links)
+    prefetch(transfers.link, links + 8)
     waiting = profiles.row[profiles.first[max(calls.board[call], 0)]]
     prefetch_row(profiles.arrival, waiting, width)
-    prefetch_row(egress, max(calls.alight[call + at(1)], 0), width)
+    prefetch_row(egress, max(calls.alight[call + as_index(1)], 0), width)
     prefetch_row(aboard, rides[soon, RUN], width)
 
 
@@ -282,7 +282,7 @@ def _sweep(
     rides: np.ndarray,
     calls: Calls,
     runs: Runs,
-    changes: Changes,
+    transfers: Transfers,
     egress: np.ndarray,
     profiles: Profiles,
     riding: np.ndarray,
@@ -293,23 +293,25 @@ def _sweep(
     before = new_clocks(len(runs.first), len(width))
     # When each run reaches the call after this one; far off if nobody can get off there.
     reaches = np.full(len(runs.first), FAR_OFF, np.int32)
-    caught = room_for_catches(changes)
+    caught = room_for_catches(transfers)
     begin = 0
     while begin < len(rides):
         # Where both a ride and a change take no time, the rides of one second feed each other,
         # so they are gone over, each time from the same start, until none improves.
-        end, circular = _leaving_together(rides, begin, calls, changes)
+        end, circular = _leaving_together(rides, begin, calls, transfers)
         for ride in range(begin, end if circular else begin):
             store(before, rides[ride, RUN], load(aboard, rides[ride, RUN], width))
         while True:
             improved = False
-            for ride in range(at(begin), at(end)):
-                _look_ahead(rides, np.int64(ride), calls, changes, egress, profiles, aboard, width)
-                run = at(rides[ride, RUN])
-                call = at(rides[ride, CALL])
+            for ride in range(as_index(begin), as_index(end)):
+                _look_ahead(
+                    rides, np.int64(ride), calls, transfers, egress, profiles, aboard, width
+                )
+                run = as_index(rides[ride, RUN])
+                call = as_index(rides[ride, CALL])
                 arrives = rides[ride, ARRIVES]
                 best = load(aboard, run, width)
-                there = call + at(1)
+                there = call + as_index(1)
                 if there == runs.last[run]:
                     for seat in span(runs.onward_start, run):
                         best = earlier(best, load(aboard, runs.onward[seat], width))
@@ -318,7 +320,7 @@ def _sweep(
                     to_next = FAR_OFF if circular else reaches[run] - arrives
                     walking = plus(load(egress, node, width), splat(arrives, width))
                     changing = after_changing(
-                        changes, there, arrives, to_next, profiles, caught, width
+                        transfers, there, arrives, to_next, profiles, caught, width
                     )
                     best = earlier(best, earlier(walking, changing))
                 reaches[run] = arrives if node >= 0 else FAR_OFF
@@ -328,7 +330,9 @@ def _sweep(
                 node = calls.board[call]
                 leaves = rides[ride, LEAVES]
                 if node >= 0:
-                    improved |= _offer(profiles, at(node), leaves, best, ride + at(1), width)
+                    improved |= _offer(
+                        profiles, as_index(node), leaves, best, ride + as_index(1), width
+                    )
             if not (circular and improved):
                 break
             for ride in range(begin, end):

@@ -21,7 +21,7 @@ from samp.frequency.artificial import LABEL, generate
 from samp.frequency.model.travel import TravelTimes
 from samp.frequency.store import save_network
 from samp.inputs.gtfs.service_tables import ServiceTables
-from samp.inputs.sense import check_totals, file_names
+from samp.inputs.plausibility import check_totals, file_names
 from samp.notes import Notes
 from samp.outputs.tables.network_tables import describe_network, label_network
 from samp.stages.network.trip_table import TripTable, find_riders, with_riders

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from samp.city.access.worst_served import to_nearest, worst_served
+from samp.city.access.trip_minutes import to_nearest
+from samp.city.access.worst_served import worst_served
 from samp.city.network import Network
 from samp.comparison.side_by_side import SideBySide
 from samp.compute.threads import Threads
@@ -19,7 +20,7 @@ from samp.inputs.gtfs.containers import each_feed, feed_names
 from samp.inputs.gtfs.day import BLOCKS_FILE, read_day
 from samp.inputs.gtfs.feed import open_feeds
 from samp.inputs.gtfs.transfers import FILE as TRANSFERS
-from samp.inputs.sense import check_reach
+from samp.inputs.plausibility import check_reach
 from samp.inputs.streets.bus_stops import check_operators
 from samp.notes import Notes
 from samp.outputs.feed.writer import DATES
@@ -32,7 +33,7 @@ from samp.routing.walks import WALK_TABLES, Walks
 from samp.service_day import ServiceDay
 from samp.stages.network.walks import city_walks, stored_streets
 from samp.stages.outputs.exporting import ExportGuard
-from samp.stages.plans.built_city import Ground
+from samp.stages.plans.built_city import BuiltCity
 from samp.stages.plans.given_plans import WEEKDAY
 from samp.stages.plans.problem_builder import service_days
 from samp.stages.workflow.job import Job
@@ -129,13 +130,18 @@ def written_feeds(sources: list[Source], folder: Path) -> list[Source]:
 
 
 def _check_draft(
-    job: Job, settings: BuildSettings, gtfs: Path, ground: Ground, network: Network, record: Record
+    job: Job,
+    settings: BuildSettings,
+    gtfs: Path,
+    built_city: BuiltCity,
+    network: Network,
+    record: Record,
 ) -> None:
     clock = open_feeds(settings.gtfs, Notes(quiet=True))[0].zone
     feeds = open_feeds(written_feeds(drafted_sources(record), gtfs), Notes(quiet=True), clock)
     day = read_day(feeds, _dated(record["summary"]["draft_dates"]))
-    both = SideBySide(ground.weekday, day)
-    walks = ground.walks_for(both.today, neighbours=True)
+    both = SideBySide(built_city.weekday, day)
+    walks = built_city.walks_for(both.today, neighbours=True)
     tables, info = _measured(both.draft, walks, network.facilities, settings, job.threads).stored()
     day = replace(day, runs=day.runs.assign(day=both.draft.runs["day"]))
     route_ids = pd.DataFrame(record["trips"]["draft"]["route_ids"])
@@ -146,21 +152,21 @@ def _check_draft(
 def check_feeds(
     job: Job, settings: BuildSettings, gtfs: Path, today: Path, network: Network, record: Record
 ) -> None:
-    ground = Ground(today, network, settings)
+    built_city = BuiltCity(today, network, settings)
     if drafted_sources(record):
-        _check_draft(job, settings, gtfs, ground, network, record)
+        _check_draft(job, settings, gtfs, built_city, network, record)
         return
     feeds = open_feeds(written_feeds(settings.gtfs, gtfs), Notes(quiet=True))
     day = read_day(feeds, _dated(network.info.check_dates or []))
     drawings = drawings_of(record)
-    walks = ground.walks_for(day, neighbours=True) if drawings else ground.walks
+    walks = built_city.walks_for(day, neighbours=True) if drawings else built_city.walks
     tables, info = _measured(day, walks, network.facilities, settings, job.threads).stored()
     tables["route_statistics"] = route_statistics(day, feeds)
     if "trips" in record:
         hours = open_hours(network.facilities, settings.service.window)
-        walks_for = ground.walks_for if drawings else lambda day: ground.walks
+        walks_for = built_city.walks_for if drawings else lambda day: built_city.walks
         guard = ExportGuard(settings, network, record, walks_for, hours, Threads(job.threads))
-        days = service_days(settings, network, ground.weekday, list(record["trips"]["days"]))
+        days = service_days(settings, network, built_city.weekday, list(record["trips"]["days"]))
         for name, (dates, own_day) in days.items():
             written = day if name == WEEKDAY else read_day(feeds, _dated(dates))
             guard.require_same(name, own_day, written, gtfs)

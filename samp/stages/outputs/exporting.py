@@ -18,7 +18,7 @@ from samp.notes import Notes
 from samp.outputs.feed.planned import FeedExport, PlannedDay
 from samp.outputs.feed.writer import DATES, write_scenario_feeds
 from samp.outputs.plan.record import Record, drafted_sources, drawings_of
-from samp.planner.meters import Scheduler, both_ways
+from samp.planner.timing import Scheduler, both_ways
 from samp.routing.door_to_door import DoorToDoor, Hours
 from samp.routing.walks import Walks
 from samp.service_day import ServiceDay

@@ -25,7 +25,7 @@ SIFTED, FRESH = 0, 2
 _DOORS_APART_DEGREES = 4e-4
 
 
-class Ground:
+class BuiltCity:
     def __init__(self, today: Path, network: Network, city: BuildSettings) -> None:
         """`today` is that stage's folder."""
         self._today = today

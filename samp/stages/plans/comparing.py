@@ -26,7 +26,7 @@ from samp.planner.problem import DayProblem
 from samp.planner.zones import trips_with_no_stop
 from samp.service_day import ServiceDay
 from samp.stages.plans.given_plans import WEEKDAY
-from samp.stages.plans.problem_builder import Poser
+from samp.stages.plans.problem_builder import ProblemBuilder
 
 Dates = Sequence[datetime.date | None]
 _SAME_CITY_M = 5000
@@ -51,23 +51,23 @@ class Timetables:
         return read_day(self.feeds, self.dates(day))
 
 
-def _today(poser: Poser) -> Timetables:
-    dates = [datetime.date.fromisoformat(date) if date else None for date in poser.dates]
-    return Timetables(open_feeds(poser.settings.city.gtfs, Notes(quiet=True)), dates)
+def _today(builder: ProblemBuilder) -> Timetables:
+    dates = [datetime.date.fromisoformat(date) if date else None for date in builder.dates]
+    return Timetables(open_feeds(builder.settings.city.gtfs, Notes(quiet=True)), dates)
 
 
-def _draft(poser: Poser, given: DraftFeeds, notes: Notes) -> Timetables:
+def _draft(builder: ProblemBuilder, given: DraftFeeds, notes: Notes) -> Timetables:
     """Its day is the one given. Else it is in the period that follows today's feed, if the draft
     holds both; or today's own date, if it runs as usual then; or a typical one."""
-    today = _today(poser)
+    today = _today(builder)
     feeds = open_feeds(given.gtfs, notes, today.feeds[0].zone)
-    service = poser.settings.city.service.model_copy(update={"date": given.date, "trips": "date"})
+    service = builder.settings.city.service.model_copy(update={"date": given.date, "trips": "date"})
     try:
         dates = routing_dates(feeds, service, Notes(quiet=True))
     except SampError as error:
         raise SampError(str(error).replace("service.date", "the draft's date")) from None
-    if not given.date and _is_of_the_same_period(feeds, dates, poser):
-        dates = [datetime.date.fromisoformat(str(poser.dates[0]))] * len(feeds)
+    if not given.date and _is_of_the_same_period(feeds, dates, builder):
+        dates = [datetime.date.fromisoformat(str(builder.dates[0]))] * len(feeds)
     if len(set(dates)) == 1 and (date := dates[0]):
         periods = periods_of(_calendars(feeds), date)
         if not given.date and all(today.weekday):
@@ -96,17 +96,17 @@ def _calendars(feeds: list[Feed]) -> list[Calendar]:
     return [Calendar(feed.archive, feed.departures_by_service) for feed in feeds]
 
 
-def _is_of_the_same_period(feeds: list[Feed], typical: Dates, poser: Poser) -> bool:
+def _is_of_the_same_period(feeds: list[Feed], typical: Dates, builder: ProblemBuilder) -> bool:
     """Whether the draft has service on today's date: much as on its typical day, unless the user
     chose that date."""
-    if len(set(poser.dates)) > 1 or not poser.dates[0]:
+    if len(set(builder.dates)) > 1 or not builder.dates[0]:
         return False
-    date = datetime.date.fromisoformat(poser.dates[0])
+    date = datetime.date.fromisoformat(builder.dates[0])
     calendars = _calendars(feeds)
     then = sum(calendar.departures(date) for calendar in calendars)
     usual = sum(own.departures(day) for own, day in zip(calendars, typical, strict=True) if day)
     is_export = all(feed.is_scenario for feed in feeds)
-    return then > 0 and (then == usual or is_export or bool(poser.settings.city.service.date))
+    return then > 0 and (then == usual or is_export or bool(builder.settings.city.service.date))
 
 
 def _require_the_same_city(draft: ServiceDay, network: Network, sources: list[Source]) -> None:
@@ -118,38 +118,40 @@ def _require_the_same_city(draft: ServiceDay, network: Network, sources: list[So
         )
 
 
-def _posed(poser: Poser, today: ServiceDay, draft: ServiceDay) -> tuple[DayProblem, Pairing]:
-    pairing = Pairing(poser.network, today, draft)
+def _paired_problem(
+    builder: ProblemBuilder, today: ServiceDay, draft: ServiceDay
+) -> tuple[DayProblem, Pairing]:
+    pairing = Pairing(builder.network, today, draft)
     day = pairing.in_today_s_pools(pairing.both.today)
-    return poser.on(day, poser.ground.walks_for(day), network=pairing.network), pairing
+    return builder.on(day, builder.built_city.walks_for(day), network=pairing.network), pairing
 
 
-def draft_trial(poser: Poser, given: DraftFeeds) -> tuple[DayProblem, DraftTrial]:
+def draft_trial(builder: ProblemBuilder, given: DraftFeeds) -> tuple[DayProblem, DraftTrial]:
     """On the weekday."""
-    draft = _draft(poser, given, Notes(quiet=True))
-    problem, pairing = _posed(poser, poser.ground.weekday, draft.on(WEEKDAY))
+    draft = _draft(builder, given, Notes(quiet=True))
+    problem, pairing = _paired_problem(builder, builder.built_city.weekday, draft.on(WEEKDAY))
     return problem, DraftTrial(problem, pairing)
 
 
-def draft_record(poser: Poser, given: DraftFeeds, notes: Notes) -> Record:
-    city = poser.settings.city
-    today = _today(poser)
-    draft = _draft(poser, given, notes)
+def draft_record(builder: ProblemBuilder, given: DraftFeeds, notes: Notes) -> Record:
+    city = builder.settings.city
+    today = _today(builder)
+    draft = _draft(builder, given, notes)
     days = {}
     planned = []
     for name in dict.fromkeys([WEEKDAY, *city.service.days]):
         drafted = draft.on(name)
         if name == WEEKDAY:
-            _require_the_same_city(drafted, poser.network, given.gtfs)
-        before = poser.ground.weekday if name == WEEKDAY else today.on(name)
-        problem, pairing = _posed(poser, before, drafted)
+            _require_the_same_city(drafted, builder.network, given.gtfs)
+        before = builder.built_city.weekday if name == WEEKDAY else today.on(name)
+        problem, pairing = _paired_problem(builder, before, drafted)
         trial = DraftTrial(problem, pairing)
         dates = [str(date) if date else None for date in draft.dates(name)]
         planned.append((PlannedTrial(problem, trial, problem.rules, dates), pairing))
         days[name] = day_record(planned[-1][0], draft_account(problem, trial, name), True)
         points = pairing.both.points
         stops = (points[day.served] for day in (pairing.both.draft, pairing.both.today))
-        stranded = trips_with_no_stop(poser.network, next(stops), next(stops), city.walking.speed)
+        stranded = trips_with_no_stop(builder.network, next(stops), next(stops), city.walking.speed)
         days[name]["figures"] |= {
             "changes": len(trial.pairs),
             "riders_without_a_stop": round(stranded),
@@ -166,6 +168,6 @@ def draft_record(poser: Poser, given: DraftFeeds, notes: Notes) -> Record:
     # Title VI covers every type of day that changes, whether or not it is routed.
     if (people := weekday.problem.people) and all(today.weekday):
         for name in (day for day in _WEEKEND if day not in days):
-            pairs = list(Pairing(poser.network, today.on(name), draft.on(name)).differences())
+            pairs = list(Pairing(builder.network, today.on(name), draft.on(name)).differences())
             record["title_vi"] |= {name: route_changes(pairs, people)} if pairs else {}
     return record

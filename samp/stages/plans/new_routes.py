@@ -4,14 +4,14 @@ from dataclasses import replace
 from itertools import count
 from typing import Any
 
-from samp.drawing.draughtsman import NO_STREETS
+from samp.drawing.route_drawer import NO_STREETS
 from samp.notes import Notes
 from samp.planner.operators.new_ways import sifted, sketches
 from samp.planner.problem import DayProblem
-from samp.planner.search import Found, Watch, params_for, search, search_wider
+from samp.planner.search import Monitor, SearchResult, params_for, search, search_wider
 from samp.planner.trial import Trial
 from samp.stages.plans.built_city import FRESH, SIFTED
-from samp.stages.plans.problem_builder import Poser
+from samp.stages.plans.problem_builder import ProblemBuilder
 from samp.timetable.changes import Changes, DrawnChange, Misfit, NewRoute
 
 _KEEPS = 0.8  # of what drawn routes gain, on a fresh spread
@@ -23,11 +23,11 @@ _SIFTED = 0.25
 _PLAIN = 0.55
 
 
-def _named(changes: Changes, start: Changes, poser: Poser) -> Changes:
+def _named(changes: Changes, start: Changes, builder: ProblemBuilder) -> Changes:
     """The search's own new routes become N1, N2 and so on."""
     given = {change.route for change in start}
     names = (f"N{n}" for n in count(1))
-    free = (name for name in names if name not in given and poser.draughtsman.is_free(name))
+    free = (name for name in names if name not in given and builder.drawer.is_free(name))
     new = dict.fromkeys(
         c.route for c in changes if isinstance(c, NewRoute) and c.route not in given
     )
@@ -36,53 +36,55 @@ def _named(changes: Changes, start: Changes, poser: Poser) -> Changes:
 
 
 def search_with_new_routes(
-    poser: Poser, plain: DayProblem, start: Changes, watch: Watch, notes: Notes
-) -> tuple[DayProblem, Found]:
+    builder: ProblemBuilder, plain: DayProblem, start: Changes, monitor: Monitor, notes: Notes
+) -> tuple[DayProblem, SearchResult]:
     """`plain` knows only the start's drawings. The problem that is returned knows the
     candidates'."""
     try:
-        draughtsman = poser.draughtsman
+        drawer = builder.drawer
     except Misfit as reason:
         notes.warn("limits.new_routes", f"no route can be drawn, since {reason}.")
-        return plain, search(plain, start, watch=watch, notes=notes)
-    if not draughtsman.has_streets:
+        return plain, search(plain, start, monitor=monitor, notes=notes)
+    if not drawer.has_streets:
         notes.warn("streets", NO_STREETS)
-    watch = watch.until(plain.settings.search.time_limit_s)
+    monitor = monitor.until(plain.settings.search.time_limit_s)
     params = params_for(plain)
-    sketched = sketches(plain, draughtsman, params, watch.between(0, _SKETCHED).go_on)
+    sketched = sketches(plain, drawer, params, monitor.between(0, _SKETCHED).go_on)
     proposed: Changes = ()
     if sketched:
-        proposed = sifted(poser.problem([*start, *sketched], seed=SIFTED), sketched, params)
-    problem = poser.problem([*start, *proposed]) if proposed else plain
+        proposed = sifted(builder.problem([*start, *sketched], seed=SIFTED), sketched, params)
+    problem = builder.problem([*start, *proposed]) if proposed else plain
     if proposed and plain.rules.allows(plain.trial(start)):
         # The search first does without drawn routes, so that allowing them never costs gain.
-        first = watch.part("plain").between(_SIFTED, _PLAIN)
-        found = search(plain, start, watch=first, notes=notes)
-        found = search_wider(problem, found, proposed, watch.between(_PLAIN, 1))
+        first = monitor.part("plain").between(_SIFTED, _PLAIN)
+        found = search(plain, start, monitor=first, notes=notes)
+        found = search_wider(problem, found, proposed, monitor.between(_PLAIN, 1))
     else:
-        rest = watch.between(_SIFTED, 1)
-        found = search(problem, start, proposed=proposed, watch=rest, notes=notes)
+        rest = monitor.between(_SIFTED, 1)
+        found = search(problem, start, proposed=proposed, monitor=rest, notes=notes)
     if not any(isinstance(change, DrawnChange) for change in found.changes):
         notes.assume("limits.new_routes", "no new route earns its hours within the limits.")
     return problem, found
 
 
 def as_adopted(
-    poser: Poser, searched: DayProblem, found: Found, start: Changes
-) -> tuple[DayProblem, Found]:
+    builder: ProblemBuilder, searched: DayProblem, found: SearchResult, start: Changes
+) -> tuple[DayProblem, SearchResult]:
     """The plan under its final names, on a problem that has no other candidate."""
     if not searched.given.drawings:
         return searched, found
-    changes = _named(searched.timetable.in_order(found.changes), start, poser)
-    problem = poser.problem(changes)
-    rules = problem.rulebook(found.rules.settings, found.rules.baseline.stated)
+    changes = _named(searched.timetable.in_order(found.changes), start, builder)
+    problem = builder.problem(changes)
+    rules = problem.limit_set(found.rules.settings, found.rules.baseline.stated)
     return problem, replace(found, changes=changes, rules=rules)
 
 
-def how_sure(poser: Poser, problem: DayProblem, trial: Trial, notes: Notes) -> dict[str, Any]:
+def how_sure(
+    builder: ProblemBuilder, problem: DayProblem, trial: Trial, notes: Notes
+) -> dict[str, Any]:
     """Figures for the summary of a plan that has drawings."""
     rest = problem.trial(tuple(c for c in trial.changes if not isinstance(c, DrawnChange)))
-    spread = poser.ground.walks_for(problem.timetable.day, FRESH)
+    spread = builder.built_city.walks_for(problem.timetable.day, FRESH)
     fresh, fresh_without = problem.gains_with(spread, [trial, rest])
     added = (problem.gain(trial) or 0) - (problem.gain(rest) or 0)
     added_on_spread = (fresh or 0) - (fresh_without or 0)
@@ -103,14 +105,14 @@ def how_sure(poser: Poser, problem: DayProblem, trial: Trial, notes: Notes) -> d
         if not drawing.is_new_route and lines["mode"][drawing.route] == "trolleybus":
             name = lines["short_name"][drawing.route]
             notes.caution(name, f"Route {name} is a trolleybus, and its new way may have no wires.")
-    error = poser.draughtsman.times.error
+    error = builder.drawer.times.error
     if error is not None and error > _MOST_ERROR:
         notes.warn(
             "limits.new_routes",
             f"on routes left out of the fit, running times are off by {error:.0%} at the median. "
             "Time the new ones with a bus.",
         )
-    if not poser.draughtsman.has_streets:
+    if not builder.drawer.has_streets:
         notes.warn("streets", NO_STREETS)
     notes.label("new routes", "The new stops' places and the running times to them are estimates.")
     return {

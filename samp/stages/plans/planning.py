@@ -15,12 +15,12 @@ from samp.outputs.plan.day_record import PlannedTrial, day_record, plan_record
 from samp.outputs.plan.record import Record, headline, write_record
 from samp.planner import trade_offs
 from samp.planner.problem import DayProblem
-from samp.planner.search import Found, Watch, search
+from samp.planner.search import Monitor, SearchResult, search
 from samp.progress import LongTask
 from samp.stages.plans.comparing import draft_record
 from samp.stages.plans.given_plans import WEEKDAY, DayPlan, GivenPlan
 from samp.stages.plans.new_routes import as_adopted, how_sure, search_with_new_routes
-from samp.stages.plans.problem_builder import Dates, Poser, service_days
+from samp.stages.plans.problem_builder import Dates, ProblemBuilder, service_days
 from samp.stages.workflow.job import Job
 from samp.timetable.changes import Changes
 from samp.timetable.timetable import Timetable
@@ -53,7 +53,7 @@ def _note_unused(settings: SearchSettings, notes: Notes) -> None:
 
 
 def _planned(
-    problem: DayProblem, found: Found, dates: Dates, fleet: np.ndarray | None = None
+    problem: DayProblem, found: SearchResult, dates: Dates, fleet: np.ndarray | None = None
 ) -> PlannedTrial:
     changes = problem.timetable.in_order(found.changes)
     return PlannedTrial(
@@ -71,19 +71,24 @@ class Start(Protocol):
 
 
 def _searched(
-    poser: Poser, problem: DayProblem, start: Changes, day: str, watch: Watch, notes: Notes
-) -> tuple[DayProblem, Found]:
+    builder: ProblemBuilder,
+    problem: DayProblem,
+    start: Changes,
+    day: str,
+    monitor: Monitor,
+    notes: Notes,
+) -> tuple[DayProblem, SearchResult]:
     """Only the weekday's search draws routes."""
     problem.note_what_stays(notes)
     problem.note_fewer_riders(notes)
-    if poser.settings.limits.new_routes and day == WEEKDAY:
-        return search_with_new_routes(poser, problem, start, watch, notes)
-    return problem, search(problem, start, watch=watch, notes=notes)
+    if builder.settings.limits.new_routes and day == WEEKDAY:
+        return search_with_new_routes(builder, problem, start, monitor, notes)
+    return problem, search(problem, start, monitor=monitor, notes=notes)
 
 
-def _headroom(problem: DayProblem, found: Found, watch: Watch) -> dict[str, Any]:
+def _headroom(problem: DayProblem, found: SearchResult, monitor: Monitor) -> dict[str, Any]:
     """What easing a limit would buy. No bound on the gain is near enough to be of use."""
-    eased = trade_offs.eased(problem, found, watch) if found.finished else []
+    eased = trade_offs.eased(problem, found, monitor) if found.finished else []
     return {"gain_bound": None, "eased": eased}
 
 
@@ -119,31 +124,31 @@ def planned_record(
 ) -> Record:
     """A plan that stands `alone`, and not as one of a sweep, also gets what its report needs."""
     _note_unused(settings, job.notes)
-    poser = Poser(network, settings, today, job.threads)
+    builder = ProblemBuilder(network, settings, today, job.threads)
     listed = start.listed if start else ()
     city = settings.city
     days = {}
     plans = []
     figures: dict[str, Any] = {"eased": []} if alone else {}
-    wanted = service_days(city, network, poser.ground.weekday, city.service.days)
+    wanted = service_days(city, network, builder.built_city.weekday, city.service.days)
     for number, (name, (dates, day)) in enumerate(wanted.items()):
         progress = _DayProgress(task, number, len(wanted))
         progress.reach(0, "routing today's trips")
-        problem = poser.problem(listed, day, start.where if start else "")
+        problem = builder.problem(listed, day, start.where if start else "")
         problem.note_short_service(job.notes)
         given = start.on(problem.timetable, name) if start else DayPlan(())
-        found = Found(given.changes, problem.rules)
+        found = SearchResult(given.changes, problem.rules)
         if not settings.score_only:
             progress.searching(0)
-            watch = Watch(checkpoint, progress.searching).part(name)
-            problem, found = _searched(poser, problem, given.changes, name, watch, job.notes)
+            monitor = Monitor(checkpoint, progress.searching).part(name)
+            problem, found = _searched(builder, problem, given.changes, name, monitor, job.notes)
         if name == WEEKDAY and not settings.score_only:
-            figures |= _headroom(problem, found, Watch(go_on=progress.easing)) if alone else {}
-            problem, found = as_adopted(poser, problem, found, given.changes)
+            figures |= _headroom(problem, found, Monitor(go_on=progress.easing)) if alone else {}
+            problem, found = as_adopted(builder, problem, found, given.changes)
         progress.reach(_EASING_ENDS, "explaining the plan")
         plans.append(_planned(problem, found, dates, given.fleet if settings.score_only else None))
         if name == WEEKDAY and problem.given.drawings:
-            figures |= how_sure(poser, problem, plans[0].trial, job.notes)
+            figures |= how_sure(builder, problem, plans[0].trial, job.notes)
         days[name] = day_record(plans[-1], account_of(problem, plans[-1].trial, name, alone), alone)
     task.reach(_DAYS_END, "counting the riders by line")
     record = plan_record(plans[0], days, job.notes, alone)
@@ -164,18 +169,20 @@ def solve(
 ) -> None:
     built = load_network(network)
     if settings.draft:
-        record = draft_record(Poser(built, settings, today, job.threads), settings.draft, job.notes)
+        record = draft_record(
+            ProblemBuilder(built, settings, today, job.threads), settings.draft, job.notes
+        )
     else:
         start = GivenPlan(source, built, settings.city.service, job.notes) if source else None
         with LongTask("timetable", shown=alone) as task:
             record = planned_record(job, settings, built, today, start, alone, task, checkpoint)
     write_record(job.output, record)
     for day in record["trips"]["days"]:
-        Watch(checkpoint).part(day).clear()
+        Monitor(checkpoint).part(day).clear()
     log.info(headline(record))
 
 
-def _brief(problem: DayProblem, dates: Dates, found: Found) -> Record:
+def _brief(problem: DayProblem, dates: Dates, found: SearchResult) -> Record:
     planned = _planned(problem, found, dates)
     account = account_of(problem, planned.trial, WEEKDAY, False)
     return plan_record(planned, {WEEKDAY: day_record(planned, account, False)})
@@ -186,14 +193,14 @@ def case(
 ) -> None:
     built = load_network(network)
     given = GivenPlan(source, built, settings.city.service, job.notes)
-    poser = Poser(built, settings, today, job.threads)
-    problem = poser.problem(given.listed)
-    dates = poser.dates
+    builder = ProblemBuilder(built, settings, today, job.threads)
+    problem = builder.problem(given.listed)
+    dates = builder.dates
     # Another clustering may leave a route out, or offer it no express run.
     given.listed = tuple(change for change in given.listed if not problem.timetable.misfit(change))
     records: dict[str, Any] = {"case": job.output.stem, "solved": None}
     records["rescored"] = _brief(
-        problem, dates, Found(given.on(problem.timetable, WEEKDAY).changes, problem.rules)
+        problem, dates, SearchResult(given.on(problem.timetable, WEEKDAY).changes, problem.rules)
     )
     records["same_network"] = built.stops.equals(load_network(home).stops)
     if settings.solve:
@@ -204,9 +211,9 @@ def case(
 def curve(job: Job, settings: SearchSettings, network: Path, today: Path, main: Path) -> None:
     built = load_network(network)
     given = GivenPlan(main, built, settings.city.service, job.notes)
-    poser = Poser(built, settings, today, job.threads)
-    problem = poser.problem(given.listed)
-    dates = poser.dates
+    builder = ProblemBuilder(built, settings, today, job.threads)
+    problem = builder.problem(given.listed)
+    dates = builder.dates
     changes = given.on(problem.timetable, WEEKDAY).changes
     points = []
     for value, found in trade_offs.trade_off(problem, job.output.stem, settings.points, changes):

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from samp.city.network import Network
 from samp.config.schema import BuildSettings, SearchSettings
-from samp.drawing.draughtsman import Draughtsman
+from samp.drawing.route_drawer import RouteDrawer
 from samp.errors import SampError, raise_all
 from samp.inputs.gtfs.calendars import Calendar
 from samp.inputs.gtfs.dates import dates_like
@@ -18,7 +18,7 @@ from samp.notes import Notes
 from samp.planner.problem import DayProblem, DayToPlan
 from samp.routing.walks import Walks
 from samp.service_day import ServiceDay
-from samp.stages.plans.built_city import Ground
+from samp.stages.plans.built_city import BuiltCity
 from samp.stages.plans.given_plans import WEEKDAY
 from samp.timetable.changes import Change, DrawnChange, Misfit
 from samp.timetable.new_trips.drawings import Drawing, Drawings, with_distinct_names
@@ -46,21 +46,21 @@ def service_days(
     return days
 
 
-class Poser:
+class ProblemBuilder:
     def __init__(
         self, network: Network, settings: SearchSettings, today: Path, threads: int | None
     ) -> None:
         self.network = network
         self.settings = settings
-        self.ground = Ground(today, network, settings.city)
+        self.built_city = BuiltCity(today, network, settings.city)
         self.dates: Dates = network.info.check_dates or []
         self._threads = threads
 
     @cached_property
-    def draughtsman(self) -> Draughtsman:
+    def drawer(self) -> RouteDrawer:
         """Raises `Misfit` in a city that has no buses."""
-        timetable = Timetable(self.ground.weekday, self.network, {}, False, every_express=False)
-        return Draughtsman(timetable, self.network, self.ground.roads)
+        timetable = Timetable(self.built_city.weekday, self.network, {}, False, every_express=False)
+        return RouteDrawer(timetable, self.network, self.built_city.roads)
 
     def drawings(self, changes: Iterable[Change], where: str) -> Drawings:
         """An error names each change that cannot be drawn."""
@@ -74,7 +74,7 @@ class Poser:
         problems = []
         for number, change in drawn.items():
             try:
-                drawing = self.draughtsman.draw(*alike[change.route, change.course])
+                drawing = self.drawer.draw(*alike[change.route, change.course])
                 key = drawing.route, "" if drawing.is_new_route else drawing.course
                 if found.setdefault(key, drawing).course != drawing.course:
                     raise Misfit("another new route has that ID. Give this one its own")
@@ -82,7 +82,7 @@ class Poser:
                 about = f"change {number} ({change.kind}, route {change.route})"
                 problems.append(f"{where}, {about}: {reason}.")
         raise_all(problems)
-        return with_distinct_names(found.values(), self.ground.weekday.stops["name"])
+        return with_distinct_names(found.values(), self.built_city.weekday.stops["name"])
 
     def on(
         self,
@@ -115,8 +115,8 @@ class Poser:
 
         With a `seed`, each community's people are spread over its area.
         """
-        day = day or self.ground.weekday
-        walks = self.ground.walks
+        day = day or self.built_city.weekday
+        walks = self.built_city.walks
         if drawings := self.drawings(expected, where):
-            walks = self.ground.walks_for(with_new_stops(day, drawings), seed)
+            walks = self.built_city.walks_for(with_new_stops(day, drawings), seed)
         return self.on(day, walks, drawings, expected)

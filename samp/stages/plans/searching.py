@@ -12,7 +12,7 @@ from samp.config.schema import SearchSettings
 from samp.errors import SampError
 from samp.files import write_json
 from samp.frequency import series
-from samp.frequency.problem.assembly import Assembly
+from samp.frequency.problem.problem import FleetProblem
 from samp.frequency.search import solver
 from samp.frequency.search.solution import evaluate
 from samp.frequency.store import load_network
@@ -59,7 +59,7 @@ def solve(
     checkpoint = checkpoint_of(job.output)
     if source:
         built, fleet = _with_plan(built, source, job.notes)
-    problem = Assembly(built, settings, job.threads)
+    problem = FleetProblem(built, settings, job.threads)
     if settings.score_only and fleet is not None:
         result = evaluate(problem, fleet)
     else:
@@ -85,7 +85,7 @@ def case(
     if today:
         planning.case(job, settings, network, today, source, home)
         return
-    problem = Assembly(load_network(network), settings, job.threads)
+    problem = FleetProblem(load_network(network), settings, job.threads)
     original, fleet = _with_plan(load_network(home), source, job.notes)
     records: dict[str, Any] = {"case": job.output.stem, "solved": None}
     records["rescored"] = record_of(series.rescore(problem, original, fleet))
@@ -105,7 +105,7 @@ def curve(
     if today and main:
         planning.curve(job, settings, network, today, main)
         return
-    problem = Assembly(load_network(network), settings, job.threads)
+    problem = FleetProblem(load_network(network), settings, job.threads)
     points = []
     for value, result in series.trade_off(problem, job.output.stem, settings.points):
         record = None if isinstance(result, str) else record_of(result)

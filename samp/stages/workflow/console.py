@@ -20,7 +20,7 @@ class Console(logging.Handler):
         self._stream: TextIO | None = None
 
     @property
-    def brief(self) -> bool:
+    def request(self) -> bool:
         return self._stream is not None
 
     def keep_brief(self, stream: TextIO) -> None:
@@ -36,7 +36,7 @@ class Console(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         text = record.getMessage()
-        if not self.brief:
+        if not self.request:
             self.say(self.format(record))
         elif record.levelno == logging.WARNING and text not in self._said:
             self._said.add(text)

@@ -1,6 +1,7 @@
 """Run the workflow's jobs in Snakemake's own process: starting Python costs more than most do."""
 
 import gc
+import importlib
 import multiprocessing
 import os
 import shutil
@@ -19,6 +20,13 @@ from samp.errors import INTERRUPTED, SampError
 from samp.stages.workflow.console import console
 from samp.written import Ledger
 
+_STAGE_MODULES = (
+    "network.building",
+    "network.reading",
+    "plans.searching",
+    "outputs.checking",
+    "outputs.writing",
+)
 _INTERNAL = (("stages",), ("variants",))  # in a study's results
 
 
@@ -35,12 +43,12 @@ def _interrupted(*_: Any) -> None:
 def _serve_until_orphaned() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
-    def watch() -> None:
+    def monitor() -> None:
         if parent := multiprocessing.parent_process():
             parent.join()
             os._exit(1)
 
-    threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=monitor, daemon=True).start()
 
 
 def _for_users(rule: str, outputs: Iterable[str]) -> list[Path]:
@@ -78,7 +86,8 @@ class Runner:
             if threading.current_thread() is threading.main_thread():
                 signal.signal(signal.SIGINT, _interrupted)
             # Threads that import at the same time can be handed half a module.
-            from samp.stages import building, checking, reading, searching, writing  # noqa: F401
+            for module in _STAGE_MODULES:
+                importlib.import_module(f"samp.stages.{module}")
 
             gc.freeze()  # the collector would go through all those modules again and again
             context = multiprocessing.get_context("spawn")
@@ -108,7 +117,7 @@ class Runner:
         """`job` is a rule's `locals()`. Jobs that would queue for Python's lock run `apart`."""
         from samp.stages.workflow.job import Order, carry_out
 
-        if console.brief:
+        if console.request:
             console.say(self._workflow.get_rule(job["rule"]).message.format(**job))
         inputs = {
             name: Path(given) if isinstance(given, str) else [*map(Path, given)]
@@ -134,6 +143,6 @@ class Runner:
         """Snakemake's own report of a failed job buries ours, so ours comes last too."""
         if self._workers:
             self._workers.shutdown()
-        if not console.brief:
+        if not console.request:
             console.say_errors()
         sys.stderr.flush()

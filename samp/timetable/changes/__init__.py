@@ -1,6 +1,6 @@
 """The kinds of change that a plan is a list of. Each has a module of its own."""
 
-from samp.timetable.changes.change import Change, Idle, Misfit, Stage
+from samp.timetable.changes.change import Aspect, Change, Idle, Misfit
 from samp.timetable.changes.diversion import DivertTrips
 from samp.timetable.changes.drawn import DrawnChange
 from samp.timetable.changes.drop import DropTrips
@@ -19,6 +19,7 @@ __all__ = [
     "KINDS",
     "SERVICE_KINDS",
     "AddShortTurn",
+    "Aspect",
     "Change",
     "ChangeTrips",
     "Changes",
@@ -35,7 +36,6 @@ __all__ = [
     "OpenExpress",
     "SetHeadway",
     "ShiftDepartures",
-    "Stage",
 ]
 
 Changes = tuple[Change, ...]
@@ -56,4 +56,4 @@ KINDS: dict[str, type[Change]] = {
         DivertTrips,
     )
 }
-SERVICE_KINDS = tuple(kind for kind in KINDS.values() if kind.stage == Stage.SERVICE)
+SERVICE_KINDS = tuple(kind for kind in KINDS.values() if kind.aspect == Aspect.SERVICE)

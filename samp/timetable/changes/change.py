@@ -26,7 +26,7 @@ class Idle(Misfit):
     """A change would leave every trip as it is."""
 
 
-class Stage(IntEnum):
+class Aspect(IntEnum):
     """A line's changes are made in this order, however they are listed."""
 
     SERVICE = 0  # which trips there are
@@ -40,7 +40,7 @@ class Change(Section):
     """One named change to one route's trips."""
 
     kind: ClassVar[str]
-    stage: ClassVar[Stage]
+    aspect: ClassVar[Aspect]
 
     route: str = Field(min_length=1)
     """Its `route_id`. A public name will do."""
@@ -97,7 +97,7 @@ class Change(Section):
 
     def strays(self, effect: Effect) -> np.ndarray:
         """The runs outside its hours that it adds, removes or alters."""
-        if self.stage in (Stage.SERVICE, Stage.ADDED):
+        if self.aspect in (Aspect.SERVICE, Aspect.ADDED):
             runs = np.concatenate([effect.gone, effect.new])
         else:
             runs = effect.before[effect.is_altered]

@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from samp.timetable.changes.change import ChangeDuring, Idle, Misfit, Stage
+from samp.timetable.changes.change import Aspect, ChangeDuring, Idle, Misfit
 from samp.timetable.changes.effect import Effect
 from samp.timetable.changes.words import counted, trips_that, way_back_in_words
 from samp.timetable.lines.line_day import LineDay
@@ -56,7 +56,7 @@ class DrawnChange(ChangeDuring):
 class Reroute(DrawnChange):
     """Some of a route's own trips go another way."""
 
-    stage: ClassVar = Stage.PATH
+    aspect: ClassVar = Aspect.PATH
 
     via: tuple[Waypoint, ...] = Field(min_length=1, max_length=30)
     every: int = Field(1, ge=1, le=12)

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from samp.config.values import DAY_MIN, Section, TimeOfDay, clock, minutes_of
 from samp.errors import some
-from samp.timetable.changes.change import Change, Misfit, Span, Stage
+from samp.timetable.changes.change import Aspect, Change, Misfit, Span
 from samp.timetable.changes.effect import Effect
 from samp.timetable.changes.words import counted, time_of_day
 from samp.timetable.lines.line_day import LineDay
@@ -25,7 +25,7 @@ class DropTrips(Change):
     """Some named trips of today no longer run."""
 
     kind: ClassVar = "drop"
-    stage: ClassVar = Stage.SERVICE
+    aspect: ClassVar = Aspect.SERVICE
 
     departures: tuple[Departure, ...] = Field(min_length=1)
 

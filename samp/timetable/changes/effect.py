@@ -20,7 +20,7 @@ class Effect:
     after: np.ndarray
     gone: np.ndarray  # as riders see it: a copy of a run, in that run's place, is no difference
     new: np.ndarray
-    before_stage: np.ndarray  # the runs before any change of the same stage
+    before_aspect: np.ndarray  # the runs before any change of the same stage
 
     @property
     def is_nothing(self) -> bool:

@@ -4,7 +4,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from samp.timetable.changes.change import ChangeDuring, Stage
+from samp.timetable.changes.change import Aspect, ChangeDuring
 from samp.timetable.changes.effect import Effect
 from samp.timetable.changes.words import counted
 from samp.timetable.lines.line_day import LineDay
@@ -15,7 +15,7 @@ class ExtendTrips(ChangeDuring):
     """The trips that turn short in some hours follow a longer pattern of their route."""
 
     kind: ClassVar = "extend"
-    stage: ClassVar = Stage.REACH
+    aspect: ClassVar = Aspect.REACH
 
     def apply(self, line: LineDay, runs: np.ndarray) -> np.ndarray:
         longer = line.longer

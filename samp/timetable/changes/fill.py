@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from samp.service_day import DAY_S
-from samp.timetable.changes.change import ChangeDuring, Stage
+from samp.timetable.changes.change import Aspect, ChangeDuring
 from samp.timetable.changes.effect import Effect
 from samp.timetable.changes.words import counted
 from samp.timetable.lines.line_day import LineDay
@@ -23,7 +23,7 @@ class FillGaps(ChangeDuring):
     """
 
     kind: ClassVar = "fill"
-    stage: ClassVar = Stage.SERVICE
+    aspect: ClassVar = Aspect.SERVICE
 
     headway_min: int = Field(ge=1, le=1440)
     later_min: tuple[int, int] = (0, 0)

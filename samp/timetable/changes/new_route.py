@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from samp.config.values import Window
-from samp.timetable.changes.change import Stage
+from samp.timetable.changes.change import Aspect
 from samp.timetable.changes.drawn import DrawnChange, Waypoint
 from samp.timetable.changes.effect import Effect
 from samp.timetable.changes.words import time_of_day
@@ -20,7 +20,7 @@ class NewRoute(DrawnChange):
     """A route between some places. `route` is its ID and its name, which no other may have."""
 
     kind: ClassVar = "new_route"
-    stage: ClassVar = Stage.ADDED
+    aspect: ClassVar = Aspect.ADDED
     course_fields: ClassVar = ("stops",)
 
     stops: tuple[Waypoint, ...] = Field(min_length=2, max_length=100)

@@ -6,7 +6,7 @@ import numpy as np
 
 from samp.config.values import DAY_MIN
 from samp.errors import some
-from samp.timetable.changes.change import ChangeDuring, Stage
+from samp.timetable.changes.change import Aspect, ChangeDuring
 from samp.timetable.changes.effect import Effect
 from samp.timetable.changes.words import counted, time_of_day
 from samp.timetable.lines.line_day import LineDay
@@ -16,7 +16,7 @@ from samp.timetable.runs import within
 class SetService(ChangeDuring):
     """A change that puts other trips in the place of a route's trips in some hours."""
 
-    stage: ClassVar = Stage.SERVICE
+    aspect: ClassVar = Aspect.SERVICE
 
     loose: bool = False
     """Space the trips as plans of earlier formats did, which may put one outside the hours."""

@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from samp.timetable.changes.change import ChangeDuring, Misfit, Stage
+from samp.timetable.changes.change import Aspect, ChangeDuring, Misfit
 from samp.timetable.changes.effect import Effect
 from samp.timetable.changes.words import counted
 from samp.timetable.lines.line_day import LineDay
@@ -24,7 +24,7 @@ class ShiftDepartures(ChangeDuring):
     """
 
     kind: ClassVar = "shift"
-    stage: ClassVar = Stage.TIMING
+    aspect: ClassVar = Aspect.TIMING
 
     later_min: Annotated[tuple[Minutes, Minutes], BothWays]
     """By direction, or one number for both. Earlier is negative."""
@@ -76,8 +76,8 @@ class ShiftDepartures(ChangeDuring):
         asked = self.touches(effect.before) & np.isin(sides, sides[moved])
         if stay := int((asked & ~moved).sum()):
             words += f" Of those {asked.sum()} trips, {stay} {'stay' if stay > 1 else 'stays'} put."
-        twice = moved & (effect.before[:, START] != effect.before_stage[:, START])
-        in_all = (effect.after[twice, START] - effect.before_stage[twice, START]) // 60
+        twice = moved & (effect.before[:, START] != effect.before_aspect[:, START])
+        in_all = (effect.after[twice, START] - effect.before_aspect[twice, START]) // 60
         for minutes, count in zip(*np.unique(in_all, return_counts=True), strict=True):
             total = f"{_in_words(minutes)} in all" if minutes else "back at today's time"
             words += f" With another shift, that puts {counted(count, 'trip')} {total}."

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field, PositiveInt, model_validator
 
 from samp.config.values import TimeOfDay, minutes_of
-from samp.timetable.changes.change import LATEST_MIN, Change, Misfit, Stage
+from samp.timetable.changes.change import LATEST_MIN, Aspect, Change, Misfit
 from samp.timetable.changes.effect import Effect
 from samp.timetable.changes.words import counted, time_of_day
 from samp.timetable.lines.line_day import LineDay, Stretch
@@ -17,7 +17,7 @@ class AddShortTurn(Change):
     """A series of round trips between two of a route's stops, on top of its own trips."""
 
     kind: ClassVar = "short_turn"
-    stage: ClassVar = Stage.ADDED
+    aspect: ClassVar = Aspect.ADDED
 
     from_stop: str
     to_stop: str

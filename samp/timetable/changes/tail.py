@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field, NonNegativeInt
 
 from samp.errors import some
-from samp.timetable.changes.change import ChangeDuring, Misfit, Stage
+from samp.timetable.changes.change import Aspect, ChangeDuring, Misfit
 from samp.timetable.changes.effect import Effect
 from samp.timetable.changes.words import trips_that, way_back_in_words
 from samp.timetable.lines.line_day import LineDay
@@ -17,7 +17,7 @@ class CutTail(ChangeDuring):
     """Some of a route's trips turn back before its end. Its first and last trips never do."""
 
     kind: ClassVar = "tail"
-    stage: ClassVar = Stage.REACH
+    aspect: ClassVar = Aspect.REACH
 
     end_stop: str
     """Where the trips on the way out now end. Any bay of the same station will do."""

@@ -9,6 +9,7 @@ import pandas as pd
 from samp.config.values import minutes_of
 from samp.timetable.changes import (
     AddShortTurn,
+    Aspect,
     Changes,
     ChangeTrips,
     ExtendTrips,
@@ -16,7 +17,6 @@ from samp.timetable.changes import (
     NewRoute,
     SetHeadway,
     ShiftDepartures,
-    Stage,
 )
 from samp.timetable.changes.change import Span
 from samp.timetable.lines.line_day import LineDay
@@ -42,7 +42,7 @@ def _series_columns(line: LineDay, series: AddShortTurn) -> dict[str, Any]:
 def period_row(timetable: Timetable, number: int, changes: Changes, span: Span) -> dict[str, Any]:
     """`changes` are the line's, as `Timetable.by_line` gives them."""
     line = timetable.lines[number]
-    own = timetable.line_runs(number, tuple(c for c in changes if c.stage < Stage.ADDED))
+    own = timetable.line_runs(number, tuple(c for c in changes if c.aspect < Aspect.ADDED))
     own, every, today = (
         runs[within(runs[:, SLOT], span)]
         for runs in (own, timetable.line_runs(number, changes), line.today)

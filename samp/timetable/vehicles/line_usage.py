@@ -27,7 +27,7 @@ def _blocks_near(timetable: Timetable, runs: np.ndarray, blocks: Blocks, line: i
     return is_near
 
 
-class Delta:
+class LineUsage:
     """A day's blocks, ready for one line's runs to be replaced.
 
     Only the blocks near the line are chained again. In a small city that is all of them.

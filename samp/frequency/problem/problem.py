@@ -13,7 +13,7 @@ from samp.config.solving import Settings
 from samp.frequency.model.access import Access
 from samp.frequency.problem.bounds import Bounds
 from samp.frequency.problem.budgets import Budgets
-from samp.frequency.problem.costs import Operator, OwnParts, Riders
+from samp.frequency.problem.costs import CustomParts, Operator, Riders
 from samp.frequency.problem.judge import Judge
 from samp.frequency.problem.scorer import Scorer
 from samp.frequency.problem.space import Space
@@ -24,14 +24,18 @@ def settings_for(network: Network, changes: dict[str, Any] | None = None) -> Set
     return validated(Settings, merged(network.info.settings, changes or {}), "settings")
 
 
-class Assembly:
+class FleetProblem:
     def __init__(
-        self, network: Network, settings: Settings, threads: int | None, own: OwnParts | None = None
+        self,
+        network: Network,
+        settings: Settings,
+        threads: int | None,
+        own: CustomParts | None = None,
     ) -> None:
         self.network = network
         self.settings = settings
         self.threads = Threads(threads)
-        self.own = own = own or OwnParts()
+        self.own = own = own or CustomParts()
         model = settings.model
         limits = settings.limits
         self.access = Access(network, model, self.threads, own.metric)
@@ -50,12 +54,12 @@ class Assembly:
         names = network.communities["name"].to_numpy()
         self.judge = Judge(limits, self.space, self.scorer, self.riders, operator, names, model.gap)
 
-    def on(self, network: Network, changes: dict[str, Any] | None = None) -> "Assembly":
+    def on(self, network: Network, changes: dict[str, Any] | None = None) -> "FleetProblem":
         """The same problem on another network, or with changes to its settings."""
         settings = settings_for(
             network, merged(self.settings.model_dump(mode="json"), changes or {})
         )
-        other = Assembly(network, settings, self.threads.count, self.own)
+        other = FleetProblem(network, settings, self.threads.count, self.own)
         # Closed express runs carry nobody, so today's flows hold whatever their stops.
         same_riders = network.od is self.network.od and settings.model == self.settings.model
         if same_riders and len(network.lines) == len(self.network.lines):

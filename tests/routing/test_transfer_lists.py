@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from samp.routing.interchanges import as_links, change_lists
+from samp.routing.interchanges import as_links, transfer_lists
 from samp.routing.kernels import scan
-from samp.routing.kernels.change_lists import worth_walking
 from samp.routing.kernels.clocks import NEVER, WIDTHS
+from samp.routing.kernels.transfer_lists import worth_walking
 from samp.routing.router import Departures, runs_of
 
 STOPS = 12  # on each of four crossing streets, which have one way of traffic each
@@ -36,13 +36,13 @@ def streets(rng):
     metres = abs(points[:, None] - points).sum(axis=2)
     tail, head = np.nonzero(metres <= 500)
     walks = pd.DataFrame({"tail": tail, "head": head, "seconds": metres[tail, head]})
-    changes = change_lists(as_links(walks, len(points)), node.ravel())
-    return scan.Calls(times, times.copy(), board, alight), runs_of(departures), changes
+    transfers = transfer_lists(as_links(walks, len(points)), node.ravel())
+    return scan.Calls(times, times.copy(), board, alight), runs_of(departures), transfers
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_stops_that_are_not_worth_the_walk_change_no_arrival(seed, monkeypatch):
-    calls, runs, changes = streets(np.random.default_rng(seed))
+    calls, runs, transfers = streets(np.random.default_rng(seed))
     rides = scan.sorted_rides(calls, runs, 0, 3000)
     width = WIDTHS[1]
     egress = np.where(np.eye(4 * STOPS, len(width)), 0, NEVER).astype(np.uint16)
@@ -54,7 +54,7 @@ def test_stops_that_are_not_worth_the_walk_change_no_arrival(seed, monkeypatch):
             return kept[-1]
 
         monkeypatch.setattr(scan, "worth_walking", spy)
-        profiles = scan.scan(rides, calls, runs, changes, egress, width)
+        profiles = scan.scan(rides, calls, runs, transfers, egress, width)
         return profiles.departure, profiles.arrival[profiles.row]
 
     np.testing.assert_equal(arrivals(worth_walking), arrivals(lambda every, _: every))

@@ -18,7 +18,7 @@ _ANY_HEADWAY = (*CLOCK_FACE, 7, 8, 9, 11, 13, 17, 24, 35, 50)
 
 
 @dataclass(frozen=True)
-class Outlook:
+class RouteContext:
     line: LineDay
     local: LineDay  # the line itself or, for an express run, the one that it follows
     periods: list[Span]  # in order

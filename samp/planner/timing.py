@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from samp.city.access.worst_served import BothWays
+from samp.city.access.trip_minutes import BothWays
 from samp.compute.threads import Threads
 from samp.routing.door_to_door import DoorToDoor, Hours
 from samp.routing.interchanges import Interchanges
@@ -14,16 +14,16 @@ from samp.timetable.runs import FIRST, HEADWAY, LAST, START
 from samp.timetable.timetable import Timetable
 
 
-def thinned(changes: Interchanges, timetable: Timetable) -> Interchanges:
+def thinned(transfers: Interchanges, timetable: Timetable) -> Interchanges:
     """Only the changes to the nearest stop of each pattern."""
     calls = timetable.day.trips[["first", "last"]].to_numpy()
-    paths = {changes.of_call[first:last].tobytes() for first, last in calls}
+    paths = {transfers.of_call[first:last].tobytes() for first, last in calls}
     nodes = [np.unique(np.frombuffer(path, np.int32)) for path in sorted(paths)]
     pattern = np.repeat(np.arange(len(nodes)), [*map(len, nodes)])
     on_patterns = pd.DataFrame({"head": np.concatenate(nodes), "pattern": pattern})
-    links = changes.links.sort_values("seconds", kind="stable", ignore_index=True)
+    links = transfers.links.sort_values("seconds", kind="stable", ignore_index=True)
     nearest = links.reset_index().merge(on_patterns).groupby(["tail", "pattern"])["index"].min()
-    return replace(changes, links=links.iloc[np.unique(nearest)])
+    return replace(transfers, links=links.iloc[np.unique(nearest)])
 
 
 def departures_of(runs: np.ndarray, seats: np.ndarray) -> Departures:
@@ -35,9 +35,9 @@ class Scheduler:
     """From a plan's runs to what the router scans."""
 
     def __init__(
-        self, timetable: Timetable, changes: Interchanges, backwards: bool = False
+        self, timetable: Timetable, transfers: Interchanges, backwards: bool = False
     ) -> None:
-        self._today = schedule_of(timetable.day, changes, backwards)
+        self._today = schedule_of(timetable.day, transfers, backwards)
         self._backwards_over = len(timetable.day.calls) if backwards else None
 
     def __call__(self, runs: np.ndarray, seats: np.ndarray) -> Schedule:

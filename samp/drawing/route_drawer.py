@@ -44,7 +44,7 @@ def _buses(timetable: Timetable, network: Network) -> np.ndarray:
     return runs[is_bus & (lines["feed"] == lines["feed"][is_bus].mode()[0]).to_numpy()]
 
 
-class Draughtsman:
+class RouteDrawer:
     def __init__(
         self,
         timetable: Timetable,
