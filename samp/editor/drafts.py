@@ -12,9 +12,9 @@ from samp.editor.facility_edits import Facilities, Facility, FacilityEdits, from
 from samp.errors import SampError, some
 from samp.files import CHANGES_FORMAT, read_versioned, write_json
 from samp.notes import log
-from samp.timetable.changes import Change, Changes, DrawnChange
+from samp.timetable.changes import Change, Changes
 from samp.timetable.plan_forms.format_1 import from_format_1
-from samp.timetable.plan_forms.records import as_released, changes_of, records_of
+from samp.timetable.plan_forms.records import as_in_earlier_formats, changes_of, records_of
 from samp.timetable.runs import LINE
 from samp.timetable.timetable import Timetable
 
@@ -72,13 +72,13 @@ class Journal:
             changes_of(record[key], self._path.name) for key in ("changes", "switched_off")
         )
         if version < CHANGES_FORMAT:
-            changes, off = (tuple(map(as_released, listed)) for listed in (changes, off))
+            changes, off = (as_in_earlier_formats(listed) for listed in (changes, off))
         facilities = FacilityEdits.restored(record["facilities"])
         return Draft(changes, frozenset(record["locked"]), facilities, off, record["made_by"])
 
     def _fits(self, change: Change) -> bool:
         """One that goes somewhere new is tried when it is drawn."""
-        return isinstance(change, DrawnChange) or not self._timetable.misfit(change)
+        return change.is_drawn or not self._timetable.misfit(change)
 
     def _fitting(self, draft: Draft) -> Draft:
         changes, off = (

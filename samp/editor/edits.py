@@ -1,6 +1,6 @@
 """Each edit that the page can ask for, as a step from one draft to the next."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, cast
 
 import numpy as np
 from pydantic import Field
@@ -18,11 +18,11 @@ from samp.timetable.changes import (
     Change,
     Changes,
     ChangeTrips,
-    DrawnChange,
     Idle,
     OpenExpress,
     SetHeadway,
     ShiftDepartures,
+    drawn_among,
 )
 from samp.timetable.changes.change import Span, window_of
 from samp.timetable.changes.express import express_through
@@ -69,8 +69,8 @@ Edit = ServiceEdit | Lock | Place | AddChange | SwitchChange
 
 def _express(problem: DayProblem, changes: Changes, span: Span, edit: ServiceEdit) -> Changes:
     timetable = problem.timetable
-    own = timetable.by_line(changes).get(edit.line, ())
-    now = next((c for c in own if isinstance(c, OpenExpress) and c.overlaps(span)), None)
+    series = cast(tuple[OpenExpress, ...], timetable.by_line(changes).get(edit.line, ()))
+    now = next((change for change in series if change.overlaps(span)), None)
     if edit.more_trips and now:
         others = tuple(change for change in changes if change != now)
         trips = now.trips + edit.more_trips
@@ -105,14 +105,14 @@ def _in_period(problem: DayProblem, changes: Changes, span: Span, edit: ServiceE
     if edit.headway_min:
         return _in_place_of(timetable, others, SetHeadway(**hours, headway_min=edit.headway_min))
     now = period_row(timetable, edit.line, timetable.by_line(changes).get(edit.line, ()), span)
-    trips = round(now["trips"] * (edit.growth or 1)) + (edit.more_trips or 0)
+    trips = round(now.trips * (edit.growth or 1)) + (edit.more_trips or 0)
     more = min(max(trips, 0), _MOST_TRIPS) - line.trips_in(span)
     return _in_place_of(timetable, others, ChangeTrips(**hours, change=more))
 
 
 def changed(problem: DayProblem, changes: Changes, edit: ServiceEdit) -> Changes:
     """Those that go somewhere new stay as they are."""
-    drawn = tuple(change for change in changes if isinstance(change, DrawnChange))
+    drawn = drawn_among(changes)
     changes = tuple(change for change in changes if change not in drawn)
     for number, span in enumerate(problem.timetable.periods.values()):
         if number in edit.periods:

@@ -8,7 +8,7 @@ from samp.config.values import Section
 from samp.editor.drafts import Draft
 from samp.editor.workspace import Workspace
 from samp.errors import SampError
-from samp.timetable.changes import Change, NewRoute
+from samp.timetable.changes import KINDS, Change, DrawnChange
 from samp.timetable.plan_forms.records import changes_of
 
 _WHERE = "The new change"
@@ -55,9 +55,10 @@ def _with(city: Workspace, draft: Draft, change: Change, step: str) -> Draft:
 
 def added(city: Workspace, draft: Draft, edit: AddChange) -> Draft:
     record = dict(edit.change)
-    if edit.points:
+    kind = KINDS.get(str(record.get("kind")))
+    if edit.points and kind and issubclass(kind, DrawnChange):
         places = [city.in_degrees(point)[::-1] for point in edit.points]
-        record["stops" if record.get("kind") == NewRoute.kind else "via"] = places
+        record[kind.places_field] = places
     (change,) = changes_of([record], "The form", city.home.timetable.periods)
     if change.day != "weekday":
         raise SampError("The editor changes the weekday. Plan a weekend in plan.yaml.")

@@ -23,12 +23,21 @@ from samp.outputs.plan.outcome import indexed
 from samp.outputs.plan.periods_table import periods_table
 from samp.outputs.plan.record import relative
 from samp.planner.problem import DayProblem
-from samp.timetable.changes import Change, Changes, DrawnChange
+from samp.timetable.changes import KINDS, Change, Changes
 from samp.timetable.lines.line_day import LineDay
 from samp.timetable.plan_forms.by_period import period_table
 from samp.timetable.plan_forms.records import records_of
 from samp.timetable.runs import FIRST
 from samp.timetable.timetable import Timetable
+
+
+def _form(kind: type[Change]) -> dict[str, Any]:
+    return {
+        "title": kind.form_title or kind.kind.replace("_", " "),
+        "fields": kind.form_fields,
+        "isDrawn": kind.is_drawn,
+        "opensRoute": kind.opens_route,
+    }
 
 
 def city_view(city: Workspace) -> dict[str, Any]:
@@ -71,6 +80,7 @@ def city_view(city: Workspace) -> dict[str, Any]:
             for name, span in timetable.periods.items()
         },
         "lines": lines,
+        "kinds": {name: _form(kind) for name, kind in KINDS.items()},
         "base": base_data(base_map(shapes, city.landmarks, shapes.routes[network.fleet > 0])),
         "communities": [
             {
@@ -86,7 +96,7 @@ def city_view(city: Workspace) -> dict[str, Any]:
 
 def cells_view(problem: DayProblem, changes: Changes) -> dict[str, Any]:
     """The lines and periods that differ from today's, and each such line's change in hours."""
-    if not (changes := tuple(own for own in changes if not isinstance(own, DrawnChange))):
+    if not (changes := tuple(change for change in changes if not change.is_drawn)):
         return {"cells": [], "hours": {}}
     timetable = problem.timetable
     rows = period_table(timetable, changes, changed_only=True)

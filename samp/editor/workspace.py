@@ -23,7 +23,7 @@ from samp.stages.outputs import checking
 from samp.stages.plans.problem_builder import ProblemBuilder
 from samp.stages.workflow.job import Job
 from samp.tables import read_table
-from samp.timetable.changes import Change, Changes, DrawnChange, Misfit, OpenExpress
+from samp.timetable.changes import Changes, DrawnChange, Misfit, drawn_among
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")
@@ -121,9 +121,9 @@ class Workspace:
         )  # the next such edit writes over their files
         return builder
 
-    def _can_be_drawn(self, change: Change) -> bool:
+    def _can_be_drawn(self, change: DrawnChange) -> bool:
         try:
-            return isinstance(change, DrawnChange) and bool(self.builder.drawer.draw(change))
+            return bool(self.builder.drawer.draw(change))
         except Misfit:
             return False
 
@@ -131,7 +131,7 @@ class Workspace:
         """One in which these changes can be made."""
         facilities = edits.applied(self.facilities)
         with self._lock:
-            drawn = tuple(filter(self._can_be_drawn, changes))
+            drawn = tuple(filter(self._can_be_drawn, drawn_among(changes)))
             if facilities == self.facilities and not drawn:
                 return self.home
             builder = self.builder
@@ -139,11 +139,7 @@ class Workspace:
                 builder = _remembering(
                     self._builders, facilities, lambda: self._with_other(facilities)
                 )
-            courses = tuple(
-                (change.route, change.course, change.during)
-                for change in drawn
-                if isinstance(change, DrawnChange)
-            )
+            courses = tuple((change.route, change.course, change.during) for change in drawn)
             return _remembering(
                 self._problems, (facilities, courses), lambda: builder.problem(drawn)
             )
@@ -156,4 +152,4 @@ class Workspace:
 
 def with_usual_stops(changes: Changes) -> Changes:
     """In the editor an express run calls where the network has it call, whatever the facilities."""
-    return tuple(own.but(stops=()) if isinstance(own, OpenExpress) else own for own in changes)
+    return tuple(change.but(stops=()) if change.is_express else change for change in changes)

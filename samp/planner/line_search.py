@@ -7,14 +7,13 @@ import numpy as np
 
 from samp.compute.turns import in_turns
 from samp.planner.merit import Merit
-from samp.planner.operators.route_context import RouteContext
-from samp.planner.operators.variations import variations
 from samp.planner.pool import Column, Duals, Figures, best_singles
 from samp.planner.pricing import LinePrices
 from samp.planner.standards import Standards
 from samp.planner.trial import Trial
-from samp.timetable.changes import Change, Changes, DropTrips
+from samp.timetable.changes import Change, Changes
 from samp.timetable.changes.change import spans_overlap
+from samp.timetable.changes.choices import Choices
 from samp.timetable.runs import keys_of
 from samp.timetable.timetable import Timetable
 
@@ -26,9 +25,10 @@ _GOLDEN = 0.6180339887  # its multiples spread any first few evenly over a list
 
 def _are_rivals(one: Change, other: Change) -> bool:
     """Whether a day of the search's making has room for only one of two changes."""
-    if one.aspect != other.aspect or (isinstance(one, DropTrips) and isinstance(other, DropTrips)):
+    if one.aspect != other.aspect:
         return False
-    return any(spans_overlap(*both) for both in product(one.spans_min, other.spans_min))
+    overlaps = any(spans_overlap(*both) for both in product(one.spans_min, other.spans_min))
+    return overlaps and not one.merged_with(other)
 
 
 def _fits(changes: Changes, change: Change) -> bool:
@@ -36,18 +36,18 @@ def _fits(changes: Changes, change: Change) -> bool:
 
 
 def _added(changes: Changes, change: Change) -> Changes:
-    """It takes the place of any rival. All the trips that are dropped are named in one change."""
+    """It takes the place of any rival. Changes that can be merged become one."""
     staying = []
     for other in changes:
-        if isinstance(change, DropTrips) and isinstance(other, DropTrips):
-            change = change.joined(other)
+        if merged := change.merged_with(other):
+            change = merged
         elif not _are_rivals(change, other):
             staying.append(other)
     return Timetable.in_order_made([*staying, change])
 
 
 def _neighbours(
-    changes: Changes, singles: Sequence[Change], context: RouteContext | None, turn: int
+    changes: Changes, singles: Sequence[Change], choices: Choices | None, turn: int
 ) -> Iterator[Changes]:
     """With one change fewer, one more, or one varied. Each `turn` varies other ones first."""
     rests = [changes[:n] + changes[n + 1 :] for n in range(len(changes))]
@@ -57,7 +57,7 @@ def _neighbours(
     varied = [
         (rest, other)
         for rest, change in zip(rests, changes, strict=True)
-        for other in (variations(context, change) if context else ())
+        for other in (change.variations(choices) if choices else ())
     ]
     for number in sorted(range(len(varied)), key=lambda n: (n - turn) * _GOLDEN % 1):
         yield _added(*varied[number])
@@ -138,13 +138,13 @@ class LineSearch:
                 changes = more
                 yield changes
 
-    def refine(self, duals: Duals, context: RouteContext | None, tries: int, turn: int) -> None:
-        """Price some neighbours of the best columns. With no `context`, no change is varied."""
+    def refine(self, duals: Duals, choices: Choices | None, tries: int, turn: int) -> None:
+        """Price some neighbours of the best columns. With no `choices`, no change is varied."""
         worth = {column: duals.worth(column) for column in self._columns.values()}
         best_first = sorted(worth, key=worth.__getitem__, reverse=True)
         parents = self._parents(best_first)
         singles = best_singles(best_first)
         paying = (c.changes[0] for c in singles if c.hours < 0 < worth[c] + c.length)
         changes = [column.changes[0] for column in singles]
-        near = in_turns(_neighbours(parent, changes, context, turn) for parent in parents)
+        near = in_turns(_neighbours(parent, changes, choices, turn) for parent in parents)
         self.price(chain(self._piled_up(parents[0], paying), near), tries)

@@ -11,12 +11,12 @@ import pandas as pd
 from samp.compute.rounding import rounded
 from samp.config.solving import Limits
 from samp.planner.limits.limit import LineRule
-from samp.planner.limits.turns import TurnRule
-from samp.planner.operators import HELPING, SAVING, Operator
-from samp.planner.operators.route_context import RouteContext
+from samp.planner.operators.additions import ADDITIONS
+from samp.planner.operators.cuts import CUTS
+from samp.planner.operators.route_context import Operator, RouteContext
 from samp.planner.problem import DayProblem
 from samp.planner.standards import Standards
-from samp.timetable.changes import Change, CutTail, SetHeadway
+from samp.timetable.changes import Change
 from samp.timetable.runs import LINE, ORIGIN
 from samp.timetable.stops.turning import turning_calls
 
@@ -107,7 +107,7 @@ class Menu:
         return [change for change in changes if not self._timetable.misfit(change)]
 
     def additions(self, line: int, need: np.ndarray) -> list[Change]:
-        return self._proposed(replace(self.context(line), need=need), HELPING)
+        return self._proposed(replace(self.context(line), need=need), ADDITIONS)
 
     def cuts(self, line: int, standards: Standards, stricter: Standards | None) -> list[Change]:
         """The cuts of a line that keep the standards.
@@ -115,7 +115,7 @@ class Menu:
         Those that also keep the `stricter` standards of an earlier search are left out, since it
         has found them. Most cuts break a standard, so the mildest are tested first.
         """
-        proposed = self._proposed(self.context(line), SAVING)
+        proposed = self._proposed(self.context(line), CUTS)
         too_deep: list[tuple[Change, LineRule]] = []
         allowed = []
         for change in sorted(proposed, key=_length_and_depth):
@@ -132,17 +132,11 @@ class Menu:
 
 def _length_and_depth(cut: Change) -> tuple[float, float]:
     begin, end = cut.span_min
-    return end - begin, cut.headway_min if isinstance(cut, SetHeadway) else 0
+    return end - begin, cut.regular_headway_min or 0
 
 
 def _goes_as_far(cut: Change, other: Change, rule: LineRule) -> bool:
     """Whether one cut takes all that another does, or as good as."""
     if not cut.span_min[0] <= other.span_min[0] <= other.span_min[1] <= cut.span_min[1]:
         return False
-    if isinstance(cut, SetHeadway) and isinstance(other, SetHeadway):
-        return cut.headway_min >= other.headway_min
-    if isinstance(cut, CutTail) and isinstance(other, CutTail):
-        return cut.end_stop == other.end_stop and (
-            isinstance(rule, TurnRule) or (cut.every, cut.skip) == (other.every, other.skip)
-        )
-    return False
+    return cut.kind == other.kind and cut.cuts_as_much_as(other, rule.is_about_places)

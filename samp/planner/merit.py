@@ -12,7 +12,7 @@ from samp.compute.rounding import rounded
 from samp.config.solving import Limits
 from samp.planner.problem import DayProblem
 from samp.planner.trial import Trial
-from samp.timetable.changes import Change, Changes, ShiftDepartures
+from samp.timetable.changes import Aspect, Change, Changes
 
 POINTS = 100  # the search counts gain in percentage points
 _SMALL_GAIN = 2  # harm is priced as a share of the gain, or of this if the gain is smaller
@@ -69,7 +69,7 @@ class Merit:
         if change not in self._is_cut:
             # A shift may trim some layover, but that is too little to move riders' trips for.
             self._is_cut[change] = (
-                not isinstance(change, ShiftDepartures)
+                change.aspect != Aspect.TIMING
                 and self._problem.timetable.hours_added((change,)) < 0
             )
         most = _PRICE_OF_A_CUT if self._is_cut[change] else np.inf

@@ -103,10 +103,10 @@ class Rounds:
         search.price([*(column.changes for column in state.pool.get(line, ())), *offered])
         has_first_cuts = line not in state.pool and search.has_cuts and self._request.with_cuts
         steps = _STEPS if line in self._varied else int(has_first_cuts)
-        context = self._menu.context(line) if line in self._menu.lines else None
+        choices = self._menu.context(line).choices if line in self._menu.lines else None
         for step in range(steps):
             turn = _STEPS * state.varied.count(line) + step
-            search.refine(duals, context, self._params.tries, turn)
+            search.refine(duals, choices, self._params.tries, turn)
         return search.columns
 
     def _price(

@@ -7,7 +7,7 @@ import numpy as np
 
 from samp.city.access.trip_minutes import BothWays
 from samp.routing.router import Loads
-from samp.timetable.changes import Changes, DrawnChange
+from samp.timetable.changes import Changes, drawn_among
 from samp.timetable.runs import keys_of
 from samp.timetable.timetable import Timetable, Upheaval
 from samp.timetable.vehicles.blocks import Blocks, Usage
@@ -94,7 +94,7 @@ class Trial:
     @property
     def new_routes(self) -> int:
         """Those that are drawn, extended or diverted."""
-        return sum(any(isinstance(c, DrawnChange) for c in own) for own in self.by_line.values())
+        return sum(bool(drawn_among(changes)) for changes in self.by_line.values())
 
     @lazy
     def runs(self) -> np.ndarray:

@@ -13,7 +13,7 @@ from samp.errors import SampError, raise_all, some
 from samp.geodesy import on_sphere
 from samp.route_names import choice_of_routes
 from samp.service_day import ServiceDay
-from samp.timetable.changes import Aspect, Change, Changes, Misfit, NewRoute, OpenExpress
+from samp.timetable.changes import Aspect, Change, Changes, Misfit
 from samp.timetable.changes.change import spans_overlap
 from samp.timetable.changes.effect import Effect
 from samp.timetable.lines.gaps import with_expected_waits
@@ -105,7 +105,7 @@ class LineNames:
 
     def __call__(self, change: Change) -> int:
         line = self.named(change.route)
-        if not isinstance(change, OpenExpress):
+        if not change.is_express:
             return line
         if line not in self._express:
             raise Misfit("the route is offered no express run. See the settings under `express`")
@@ -143,9 +143,9 @@ class Timetable:
             np.flatnonzero(network.is_express & every_express).tolist(), ()
         )
         wanted |= {
-            self.line_of(change): change.stops
+            self.line_of(change): change.express_stops
             for change in expected
-            if isinstance(change, OpenExpress) and self.line_of.knows(change)
+            if change.is_express and self.line_of.knows(change)
         }
         self.day, express = with_express_trips(day, network, wanted)
         self.clock = Clock(self.day)
@@ -224,7 +224,7 @@ class Timetable:
         try:
             if (line := self.line_of(change)) not in self.lines:
                 return "the route does not run on that day. Remove the change"
-            if line in self.new_lines and not isinstance(change, NewRoute):
+            if line in self.new_lines and not change.opens_route:
                 return "the route is a new one. Set its trips in the change that opens it"
             change.check(self.lines[line])
         except Misfit as reason:

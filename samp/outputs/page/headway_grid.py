@@ -1,5 +1,6 @@
 """Each changed line's service by period, before and after, as the report shows it."""
 
+import json
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,8 +8,7 @@ import pandas as pd
 
 from samp.config.values import clock
 from samp.outputs.page.wording import number, signed
-
-_REROUTES = {"extension": "extended", "diversion": "diverted"}
+from samp.timetable.changes import KINDS
 
 
 @dataclass(frozen=True)
@@ -24,9 +24,8 @@ def entry_of(row: Any) -> Entry:
         remarks.append(f"re-timed {' / '.join(shifts)} min")
     if row.extended:
         remarks.append("short trips extended")
-    if '"tail"' in row.changes:
-        remarks.append("some trips turn short")
-    remarks += [words for kind, words in _REROUTES.items() if f'"{kind}"' in row.changes]
+    kinds = dict.fromkeys(KINDS[record["kind"]] for record in json.loads(row.changes or "[]"))
+    remarks += [kind.remark for kind in kinds if kind.remark]
     if pd.notna(row.extra_trips):
         remarks.append(
             f"{row.extra_trips} more, every {row.extra_headway_min} min from "

@@ -13,7 +13,7 @@ from samp.outputs.plan.stop_changes import StopChanges, StopLoss
 from samp.planner.explanation import Explainer
 from samp.planner.problem import DayProblem
 from samp.planner.trial import Trial
-from samp.timetable.changes import Change, Changes, DrawnChange
+from samp.timetable.changes import Change, Changes, DrawnChange, drawn_among
 from samp.timetable.changes.effect import Effect
 from samp.timetable.lines.route_service import RouteChange, RouteService, route_change
 from samp.timetable.plan_forms.by_period import period_table
@@ -117,8 +117,8 @@ def _card(problem: DayProblem, change: Change, effect: Effect, stops: StopChange
     before = service_of(problem, effect.before)
     after = service_of(problem, effect.after)
     card = card_of(number, before, after, timetable.points, stops)
-    if isinstance(change, DrawnChange):
-        drawing = change.path(timetable.lines[number]).drawing
+    for drawn in drawn_among([change]):
+        drawing = drawn.path(timetable.lines[number]).drawing
         card["paths"] = [[*map(list, way.shape)] for way in drawing.ways]
         card["new_stops"] = [[stop.lon, stop.lat] for stop in drawing.new_stops]
     return card
@@ -159,8 +159,8 @@ def _earnings(
             "paid_hours": round(earning.paid_hours, 2),
             **costs_of(problem, card, earning.access),
         }
-        if isinstance(earning.change, DrawnChange):
-            row |= _with_no_cuts(problem, earning.change)
+        for drawn in drawn_among([earning.change]):
+            row |= _with_no_cuts(problem, drawn)
         rows.append(row)
     return rows
 

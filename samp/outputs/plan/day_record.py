@@ -24,7 +24,7 @@ from samp.planner.limits.full_trips import past_capacity
 from samp.planner.limits.line_hours import VehicleDays, whole_vehicles
 from samp.planner.problem import DayProblem, LimitSet
 from samp.planner.trial import Trial
-from samp.timetable.changes import ShiftDepartures
+from samp.timetable.changes import Aspect
 from samp.timetable.lines.route_service import RouteChange
 from samp.timetable.new_trips.drawings import new_lines_of
 from samp.timetable.plan_forms.records import ChangeRecord
@@ -101,7 +101,7 @@ def _late_gain(problem: DayProblem, trial: Trial) -> float | None:
 
 
 def _what_the_gain_rests_on(problem: DayProblem, trial: Trial, gain: float) -> dict[str, Any]:
-    unshifted = tuple(change for change in trial.changes if not isinstance(change, ShiftDepartures))
+    unshifted = tuple(change for change in trial.changes if change.aspect != Aspect.TIMING)
     moving = gain if unshifted == trial.changes else problem.gain(problem.trial(unshifted)) or 0.0
     return {
         "gain_with_late_buses": _late_gain(problem, trial) if trial.changed_lines else 0.0,

@@ -4,7 +4,7 @@ import pandas as pd
 
 from samp.city.network import Network
 from samp.files import CHANGES_FORMAT
-from samp.timetable.plan_forms.by_period import SERIES_COLUMNS
+from samp.timetable.changes.period_row import SERIES_COLUMNS
 
 
 def periods_table(days: dict[str, pd.DataFrame], network: Network) -> pd.DataFrame:

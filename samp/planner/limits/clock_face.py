@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from samp.planner.limits.limit import Baseline, Limit, LineRule
-from samp.timetable.changes import AddShortTurn, Changes, FillGaps, NewRoute, SetHeadway
+from samp.timetable.changes import Changes
+from samp.timetable.changes.change import headways_of
 from samp.timetable.lines.line_day import LineDay
 
 CLOCK_FACE = (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 40, 45, 60, 90, 120)
@@ -26,12 +27,7 @@ class ClockFace(LineRule):
     fault = "gets headways that are off the clock face"
 
     def breaches(self, number: int, line: LineDay, changes: Changes, runs: np.ndarray) -> int:
-        headways = [
-            c.headway_min
-            for c in changes
-            if isinstance(c, SetHeadway | FillGaps | AddShortTurn | NewRoute)
-        ]
-        count = sum(headway not in CLOCK_FACE for headway in headways)
+        count = sum(headway not in CLOCK_FACE for headway in headways_of(changes))
         for side in range(len(line.sides)) if changes else ():
             point = line.busiest_point(side)
             planned = point.gate.sorted_times(runs, line.clock)

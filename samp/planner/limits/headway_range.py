@@ -17,7 +17,8 @@ from samp.planner.limits.stop_rule import (
     leeway_s,
 )
 from samp.planner.trial import Trial
-from samp.timetable.changes import AddShortTurn, Changes, FillGaps, OpenExpress, SetHeadway
+from samp.timetable.changes import Changes
+from samp.timetable.changes.change import headways_of
 from samp.timetable.kernels.spacing import bunched
 from samp.timetable.kernels.standards import gap_at, waits_too_long
 from samp.timetable.lines.line_day import LineDay
@@ -75,7 +76,7 @@ class LongestHeadway(StopRule):
 
     def breaches(self, number: int, line: LineDay, changes: Changes, runs: np.ndarray) -> int:
         if not line.sides:
-            headways = [change.headway_min for change in changes if isinstance(change, OpenExpress)]
+            headways = headways_of(change for change in changes if change.is_express)
             return self._holds_express * sum(headway > self._longest_min for headway in headways)
         if not self._must_fix[number]:
             return 0
@@ -122,10 +123,7 @@ class ShortestHeadway(LineRule):
             most = np.maximum(np.floor(self._trips.at_the_headway(number) + _ROUNDING_TRIPS), 1)
             too_many = (self._trips.of(line, runs) - most).clip(0)
             count = int(too_many[self._trips.of(line, line.today) > 0].sum())
-        set_by = [
-            c.headway_min for c in changes if isinstance(c, SetHeadway | FillGaps | AddShortTurn)
-        ]
-        count += sum(headway < self._shortest_min for headway in set_by)
+        count += sum(headway < self._shortest_min for headway in headways_of(changes))
         shortest_s = 60.0 * self._shortest_min
         for point in line.timing_points if changes else ():
             planned = point.gate.sorted_times(runs, line.clock)

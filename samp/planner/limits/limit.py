@@ -94,6 +94,7 @@ class LineRule(Limit):
     needs = Needs.LINE
     fault = "is past it"
     grows_with_hours = False  # a change that breaks it also does so if it lasts longer
+    is_about_places = False  # it matters where a change cuts, and not which trips
     sees_paths = False  # else it is asked about a line's trips before any goes another way
 
     def __init__(self, timetable: Timetable) -> None:

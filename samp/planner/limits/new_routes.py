@@ -7,7 +7,8 @@ import numpy as np
 from samp.city.findings import Finding, finding
 from samp.planner.limits.limit import Baseline, Limit, LineRule, Needs
 from samp.planner.trial import Trial
-from samp.timetable.changes import Changes, NewRoute
+from samp.timetable.changes import Changes
+from samp.timetable.changes.change import headways_of
 from samp.timetable.lines.line_day import LineDay
 
 LONGEST_HEADWAY_MIN = 60
@@ -34,7 +35,8 @@ class RunsHourly(LineRule):
     fault = "is new, and runs less than hourly"
 
     def breaches(self, number: int, line: LineDay, changes: Changes, runs: np.ndarray) -> int:
-        return sum(isinstance(c, NewRoute) and c.headway_min > LONGEST_HEADWAY_MIN for c in changes)
+        headways = headways_of(change for change in changes if change.opens_route)
+        return sum(headway > LONGEST_HEADWAY_MIN for headway in headways)
 
     def findings(self, trial: Trial) -> list[Finding]:
         return [] if self.allows(trial) else super().findings(trial)

@@ -25,6 +25,7 @@ class TurnRule(LineRule):
     """A rule on the ends of a line's trips. It names the places that are at fault."""
 
     grows_with_hours = True
+    is_about_places = True
     met: str  # what the report says if there are none
 
     def places(self, line: LineDay, runs: np.ndarray) -> Iterator[str]:

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from samp.planner.operators.route_context import RouteContext
+from samp.planner.operators.extra_trips import express_runs, short_turns
+from samp.planner.operators.route_context import Operator, RouteContext
 from samp.timetable.changes import (
     Change,
     ExtendTrips,
@@ -104,3 +105,14 @@ def extended(context: RouteContext) -> Iterator[Change]:
     for span in context.while_open():
         if within(line.today[short, SLOT], span).sum() >= 2:
             yield ExtendTrips(route=line.key, during=window_of(span))
+
+
+# Tried on the lines that matter to the worst-served.
+ADDITIONS: tuple[Operator, ...] = (
+    more_often,
+    gaps_filled,
+    short_turns,
+    shifted,
+    extended,
+    express_runs,
+)

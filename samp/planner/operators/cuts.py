@@ -6,7 +6,7 @@ import numpy as np
 
 from samp.config.values import DAY_MIN
 from samp.planner.limits.headway_range import longest_where_quiet
-from samp.planner.operators.route_context import RouteContext
+from samp.planner.operators.route_context import Operator, RouteContext
 from samp.timetable.changes import (
     Change,
     CutTail,
@@ -188,3 +188,7 @@ def tails_cut(context: RouteContext) -> Iterator[Change]:
                         every=every,
                         skip=skip,
                     )
+
+
+# Tried on every line.
+CUTS: tuple[Operator, ...] = (less_often, emptiest_dropped, block_ends_dropped, tails_cut)

@@ -1,7 +1,6 @@
 """Series of trips on top of a line's own: short turns and express runs."""
 
 from collections.abc import Iterator
-from functools import lru_cache
 
 import numpy as np
 
@@ -13,15 +12,13 @@ from samp.timetable.changes import (
 )
 from samp.timetable.changes.change import Span
 from samp.timetable.changes.express import express_through
-from samp.timetable.lines.line_day import LineDay, Stretch
-from samp.timetable.runs import FIRST, LAST, START
+from samp.timetable.changes.short_turn import FEWEST_HOPS, FEWEST_TRIPS, minutes_passing
+from samp.timetable.lines.line_day import Stretch
+from samp.timetable.runs import FIRST, LAST
 
-_FEWEST_HOPS = 3
-_FEWEST_TRIPS = 2
 _FEWEST_EXPRESS = 4
 _ENDS = 3  # places tried for the far end of a short turn
 _APART_S = 240  # between two of those
-_WAITS_MIN = np.arange(21)
 _EXPRESS_MIN = (20, 30)
 
 
@@ -38,7 +35,7 @@ def _stretches(context: RouteContext, number: int) -> Iterator[Stretch]:
     outer_end = int(turning[turning <= neediest_place].max(initial=0))
     ends: list[int] = []
     for place in turning[np.argsort(-context.draw[pattern.stops[turning]], kind="stable")].tolist():
-        if place >= outer_end + _FEWEST_HOPS and all(
+        if place >= outer_end + FEWEST_HOPS and all(
             abs(seconds[place] - seconds[end]) >= _APART_S for end in ends
         ):
             ends.append(place)
@@ -47,31 +44,9 @@ def _stretches(context: RouteContext, number: int) -> Iterator[Stretch]:
         yield Stretch(number, first, last)
 
 
-@lru_cache(16)
-def _passing(line: LineDay, stretch: Stretch) -> np.ndarray:
-    """The minutes at which today's trips leave a stretch's first stop, going its way."""
-    pattern = line.patterns[stretch.pattern]
-    runs = line.sides[pattern.side].runs
-    call, row = line.clock.calls_of(runs)
-    there = (line.clock.stop[call] == pattern.stops[stretch.first]) & (call < runs[row, LAST])
-    _, first = np.unique(row[there], return_index=True)
-    return np.sort(runs[row[there][first], START] + line.clock.departure[call[there][first]]) // 60
-
-
-def timed_back(line: LineDay, series: AddShortTurn) -> AddShortTurn:
-    """It waits at the far end for as long as it must, not to bunch with the line's own trips."""
-    series = series.but(wait_min=0)
-    back = line.way_back(series.stretch(line))
-    if not back or not len(others := _passing(line, back)):
-        return series
-    returns = line.clock.leaves(series.runs(line)[1::2]) // 60
-    apart = np.median(abs((returns + _WAITS_MIN[:, None])[..., None] - others).min(axis=2), axis=1)
-    return series.but(wait_min=int(np.argmax(np.minimum(apart, series.headway_min / 3))))
-
-
 def _between_trips(context: RouteContext, stretch: Stretch, span: Span) -> Iterator[AddShortTurn]:
     """Halfway between the line's own trips, or at a round headway where it has none."""
-    passing = _passing(context.line, stretch)
+    passing = minutes_passing(context.line, stretch)
     own = passing[(passing >= span[0]) & (passing < span[1])]
     timings = [(30, int(span[0])), (60, int(span[0]))]
     if len(own) > 1:
@@ -81,11 +56,11 @@ def _between_trips(context: RouteContext, stretch: Stretch, span: Span) -> Itera
         timings = [(headway, int(span[0]) + (phase - int(span[0])) % headway)]
     for headway, start in timings:
         trips = (int(span[1]) - 1 - start) // headway + 1
-        if trips >= _FEWEST_TRIPS:
+        if trips >= FEWEST_TRIPS:
             series = AddShortTurn.along(
                 context.line, stretch, start=clock(start), headway_min=headway, trips=trips
             )
-            yield timed_back(context.line, series)
+            yield series.timed_back(context.line)
 
 
 def short_turns(context: RouteContext) -> Iterator[Change]:

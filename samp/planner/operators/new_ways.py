@@ -4,6 +4,7 @@ go."""
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import singledispatch
 from itertools import count
 
 import numpy as np
@@ -23,10 +24,11 @@ from samp.planner.problem import DayProblem
 from samp.planner.standards import Standards
 from samp.timetable.changes import Changes, DivertTrips, DrawnChange, ExtendRoute, Misfit, NewRoute
 from samp.timetable.changes.change import window_of
-from samp.timetable.changes.drawn import Waypoint
+from samp.timetable.changes.drawn import MOST_EVERY, Reroute, Waypoint
 from samp.timetable.lines.line_day import LineDay
 from samp.timetable.new_trips.drawings import Drawing
 from samp.timetable.runs import START, differing, within
+from samp.timetable.timetable import Timetable
 
 _WIDER = 1.5  # those just above the worst-served take their place as they gain
 _NEAREST_FACILITIES = 3
@@ -34,6 +36,7 @@ _NEAREST_HUBS = 2
 _HUB_CALLS_AN_HOUR = 6
 _HUBS_APART_M = 1200
 _SHORTEST_M = 900
+_LAYOVER_MIN = 3
 _ON_THE_WAY = 1.35  # a place is on the way if passing it makes the way this much longer at most
 _EXTENSION_M = (400, 3000)
 _DIVERSION_M = (300, 1300)
@@ -213,31 +216,34 @@ def sketches(
     return list(found.values())
 
 
-def _services(problem: DayProblem, change: DrawnChange) -> Iterator[DrawnChange]:
+@singledispatch
+def _services(change: DrawnChange, timetable: Timetable) -> Iterator[DrawnChange]:
     """The ways to run a sketch, the cheapest first."""
-    line = problem.timetable.lines[problem.timetable.line_of(change)]
-    if isinstance(change, NewRoute):
-        cycle_min = (
-            np.ptp([line.clock.leaves(own := change.runs(line)[:2])[0], line.clock.ends(own)[1]])
-            / 60
-            + 3
-        )
-        headways = [n for n in CLOCK_FACE if _SHORTEST_HEADWAY_MIN <= n <= LONGEST_HEADWAY_MIN]
-        for buses in (1, 2):
-            fitting = [headway for headway in headways if buses * headway >= cycle_min]
-            for headway in dict.fromkeys(fitting[:1] + fitting[-1:] * (buses == 1)):
-                yield timed_to_meet(
-                    problem.timetable, change.but(headway_min=headway), buses * headway - cycle_min
-                )
-        return
+    yield change
+
+
+@_services.register
+def _reroute_services(change: Reroute, timetable: Timetable) -> Iterator[DrawnChange]:
+    line = timetable.lines[timetable.line_of(change)]
     hours = np.ptp(change.span_min) / 60
-    sparsest = max(
-        round(line.trips_in(change.span_min) / hours * LONGEST_HEADWAY_MIN / 60 - 0.3), 1
-    )
-    for every in sorted({1, max(sparsest // 2, 1), min(sparsest, 12)}, reverse=True):
-        yield change.but(every=every)
-        if isinstance(change, DivertTrips):
-            yield change.but(every=every, on_time="after")
+    trips_an_hour = line.trips_in(change.span_min) / hours
+    sparsest = max(round(trips_an_hour * LONGEST_HEADWAY_MIN / 60 - 0.3), 1)
+    for every in sorted({1, max(sparsest // 2, 1), min(sparsest, MOST_EVERY)}, reverse=True):
+        yield from change.but(every=every).alternatives()
+
+
+@_services.register
+def _new_route_services(route: NewRoute, timetable: Timetable) -> Iterator[DrawnChange]:
+    line = timetable.lines[timetable.line_of(route)]
+    round_trip = route.runs(line)[:2]
+    cycle_s = line.clock.ends(round_trip)[1] - line.clock.leaves(round_trip)[0]
+    cycle_min = cycle_s / 60 + _LAYOVER_MIN
+    headways = [n for n in CLOCK_FACE if _SHORTEST_HEADWAY_MIN <= n <= LONGEST_HEADWAY_MIN]
+    for buses in (1, 2):
+        fitting = [headway for headway in headways if buses * headway >= cycle_min]
+        for headway in dict.fromkeys(fitting[:1] + fitting[-1:] * (buses == 1)):
+            spare_min = buses * headway - cycle_min
+            yield timed_to_meet(timetable, route.but(headway_min=headway), spare_min)
 
 
 def sifted(problem: DayProblem, sketched: list[DrawnChange], params: SearchParams) -> Changes:
@@ -262,7 +268,7 @@ def sifted(problem: DayProblem, sketched: list[DrawnChange], params: SearchParam
         return float(rounded(POINTS * gain / max(hours, 2) ** 0.75))
 
     fitting = (change for change in sketched if not timetable.misfit(change))
-    services = [[*filter(keeps_standards, dict.fromkeys(_services(problem, c)))] for c in fitting]
+    services = [[*filter(keeps_standards, dict.fromkeys(_services(c, timetable)))] for c in fitting]
     services = list(filter(None, services))
     merits = np.array(problem.threads.map(merit, services))
     kept: list[list[DrawnChange]] = []

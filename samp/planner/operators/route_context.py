@@ -1,6 +1,6 @@
 """What an operator knows when it proposes changes to one line."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations_with_replacement
@@ -10,7 +10,9 @@ import numpy as np
 from samp.city.building.fleets import is_break
 from samp.config.solving import Limits
 from samp.planner.limits.clock_face import CLOCK_FACE
+from samp.timetable.changes import Change
 from samp.timetable.changes.change import Span
+from samp.timetable.changes.choices import Choices
 from samp.timetable.lines.line_day import LineDay
 from samp.timetable.runs import FIRST, LAST, SLOT
 
@@ -81,11 +83,19 @@ class RouteContext:
                     yield span
 
     @cached_property
-    def spans(self) -> list[Span]:
-        """All the hours for which a change may be proposed."""
-        if not len(self.local.today):
-            return [*self.runs_of_periods(self.open_min), self.open_min]
-        return [*self.while_open(), *(self.while_running() if self.line.sides else ())]
+    def choices(self) -> Choices:
+        """What the variations of the line's changes may choose from."""
+        if len(self.local.today):
+            spans = [*self.while_open(), *(self.while_running() if self.line.sides else ())]
+        else:
+            spans = [*self.runs_of_periods(self.open_min), self.open_min]
+        return Choices(
+            line=self.line,
+            headways=self.headways,
+            retiming_min=self.limits.retiming_min or 0,
+            period_edges=sorted({int(edge) for span in spans for edge in span}),
+            turning_places=self.turning_places,
+        )
 
     def gaps_in(self, span: Span) -> np.ndarray:
         """Today's, in minutes, in both directions."""
@@ -94,3 +104,6 @@ class RouteContext:
             for s in self.local.sides
         )
         return np.concatenate([np.diff(passes) for passes in own]) / 60
+
+
+Operator = Callable[[RouteContext], Iterator[Change]]

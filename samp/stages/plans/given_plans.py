@@ -20,7 +20,7 @@ from samp.timetable.changes import Change, Changes
 from samp.timetable.plan_forms.fleets import from_fleet
 from samp.timetable.plan_forms.format_1 import from_format_1
 from samp.timetable.plan_forms.period_rows import from_periods, listed_changes
-from samp.timetable.plan_forms.records import as_released, changes_of
+from samp.timetable.plan_forms.records import as_in_earlier_formats, changes_of
 from samp.timetable.timetable import Timetable
 
 WEEKDAY = "weekday"  # the service date, whichever day of the week that is
@@ -104,7 +104,7 @@ class GivenPlan:
             else:
                 self.listed = listed_changes(self._rows)
         if is_earlier_format:
-            self.listed = tuple(map(as_released, self.listed))
+            self.listed = as_in_earlier_formats(self.listed)
 
     def _listed_on(self, timetable: Timetable, day: str) -> Changes:
         if not self._is_stored:

@@ -12,7 +12,7 @@ from samp.planner.search import Monitor, SearchResult, params_for, search, searc
 from samp.planner.trial import Trial
 from samp.stages.plans.built_city import FRESH, SIFTED
 from samp.stages.plans.problem_builder import ProblemBuilder
-from samp.timetable.changes import Changes, DrawnChange, Misfit, NewRoute
+from samp.timetable.changes import Changes, Misfit, drawn_among
 
 _KEEPS = 0.8  # of what drawn routes gain, on a fresh spread
 _NOTICED = 0.005  # of the gain
@@ -29,7 +29,7 @@ def _named(changes: Changes, start: Changes, builder: ProblemBuilder) -> Changes
     names = (f"N{n}" for n in count(1))
     free = (name for name in names if name not in given and builder.drawer.is_free(name))
     new = dict.fromkeys(
-        c.route for c in changes if isinstance(c, NewRoute) and c.route not in given
+        change.route for change in changes if change.opens_route and change.route not in given
     )
     renamed = dict(zip(new, free, strict=False))
     return tuple(change.but(route=renamed.get(change.route, change.route)) for change in changes)
@@ -62,7 +62,7 @@ def search_with_new_routes(
     else:
         rest = monitor.between(_SIFTED, 1)
         found = search(problem, start, proposed=proposed, monitor=rest, notes=notes)
-    if not any(isinstance(change, DrawnChange) for change in found.changes):
+    if not drawn_among(found.changes):
         notes.assume("limits.new_routes", "no new route earns its hours within the limits.")
     return problem, found
 
@@ -83,7 +83,7 @@ def how_sure(
     builder: ProblemBuilder, problem: DayProblem, trial: Trial, notes: Notes
 ) -> dict[str, Any]:
     """Figures for the summary of a plan that has drawings."""
-    rest = problem.trial(tuple(c for c in trial.changes if not isinstance(c, DrawnChange)))
+    rest = problem.trial(tuple(change for change in trial.changes if not change.is_drawn))
     spread = builder.built_city.walks_for(problem.timetable.day, FRESH)
     fresh, fresh_without = problem.gains_with(spread, [trial, rest])
     added = (problem.gain(trial) or 0) - (problem.gain(rest) or 0)

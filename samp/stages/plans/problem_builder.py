@@ -20,7 +20,7 @@ from samp.routing.walks import Walks
 from samp.service_day import ServiceDay
 from samp.stages.plans.built_city import BuiltCity
 from samp.stages.plans.given_plans import WEEKDAY
-from samp.timetable.changes import Change, DrawnChange, Misfit
+from samp.timetable.changes import Change, DrawnChange, Misfit, drawn_among
 from samp.timetable.new_trips.drawings import Drawing, Drawings, with_distinct_names
 from samp.timetable.new_trips.drawn_trips import with_new_stops
 from samp.timetable.timetable import Timetable
@@ -64,9 +64,8 @@ class ProblemBuilder:
 
     def drawings(self, changes: Iterable[Change], where: str) -> Drawings:
         """An error names each change that cannot be drawn."""
-        drawn = {
-            n: change for n, change in enumerate(changes, 1) if isinstance(change, DrawnChange)
-        }
+        numbered = enumerate(changes, 1)
+        drawn = {number: one for number, change in numbered for one in drawn_among([change])}
         alike: dict[tuple[str, str], list[DrawnChange]] = defaultdict(list)
         for change in drawn.values():
             alike[change.route, change.course].append(change)

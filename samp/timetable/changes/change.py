@@ -1,5 +1,6 @@
 """What every kind of change has, and the guard that holds each to what it says."""
 
+from collections.abc import Iterable, Iterator
 from enum import IntEnum
 from typing import Any, ClassVar, Literal, Self
 
@@ -9,13 +10,17 @@ from pydantic import Field, ValidationError, field_validator
 from samp.config.loading import problems_of
 from samp.config.values import DAY_MIN, Section, Window, clock, window_minutes
 from samp.errors import BadValue, some
+from samp.timetable.changes.choices import Choices, beside
 from samp.timetable.changes.effect import Effect
+from samp.timetable.changes.form import FormField, hours_fields
+from samp.timetable.changes.period_row import PeriodRow
 from samp.timetable.changes.words import counted, time_of_day
 from samp.timetable.lines.line_day import LineDay
 from samp.timetable.runs import SLOT, within
 
 Span = tuple[float, float]  # minutes after the service day's midnight
 LATEST_MIN = 2 * DAY_MIN
+_SHORTEST_SPAN_MIN = 120  # of a variation
 
 
 class Misfit(Exception):
@@ -27,7 +32,7 @@ class Idle(Misfit):
 
 
 class Aspect(IntEnum):
-    """A line's changes are made in this order, however they are listed."""
+    """What a change alters. A line's changes are made in this order, however they are listed."""
 
     SERVICE = 0  # which trips there are
     TIMING = 1
@@ -37,10 +42,19 @@ class Aspect(IntEnum):
 
 
 class Change(Section):
-    """One named change to one route's trips."""
+    """One named change to one route's trips.
+
+    A kind must have `span_min`, `apply` and `sentence`. All else has a default.
+    """
 
     kind: ClassVar[str]
     aspect: ClassVar[Aspect]
+    is_express: ClassVar[bool] = False  # it is about the express run of `route`, not its own trips
+    is_drawn: ClassVar[bool] = False  # it goes somewhere new
+    opens_route: ClassVar[bool] = False
+    remark: ClassVar[str] = ""  # beside its periods, in the report's table of headways
+    form_title: ClassVar[str] = ""  # what the editor calls it, if not by its `kind`
+    form_fields: ClassVar[tuple[FormField, ...]] = ()
 
     route: str = Field(min_length=1)
     """Its `route_id`. A public name will do."""
@@ -70,6 +84,16 @@ class Change(Section):
     def shifts_min(self) -> int:
         """The most by which it moves a run of trips, and so may lengthen the gap beside them."""
         return 0
+
+    @property
+    def regular_headway_min(self) -> float | None:
+        """The headway at which it runs trips, if it sets one."""
+        return None
+
+    @property
+    def express_stops(self) -> tuple[tuple[str, ...], ...]:
+        """By direction: the stops that it lists for an express run, if any."""
+        return ()
 
     @property
     def calls_passed_by(self) -> np.ndarray:
@@ -115,6 +139,32 @@ class Change(Section):
             return self.but(description=f"This change leaves route {effect.line.name} as it is.")
         return self.but(description=self.sentence(effect))
 
+    def show_in(self, row: PeriodRow, line: LineDay, period: Span) -> None:
+        """Fill in what the row of a period that it overlaps cannot tell from the runs alone."""
+
+    def outside(self, line: LineDay, span: Span) -> list[Self]:
+        """What is left of it once a span is taken out of its hours."""
+        return []
+
+    def variations(self, choices: Choices) -> Iterator[Self]:
+        """The changes that are a little unlike it. One may come twice, or be the change itself."""
+        yield from ()
+
+    def merged_with(self, other: "Change") -> Self | None:
+        """One change that does what both do, if there is one."""
+        return None
+
+    def cuts_as_much_as(self, other: Self, by_place_alone: bool) -> bool:
+        """Whether it takes all that another cut of its kind would take in the same hours.
+
+        With `by_place_alone`, it matters only where the two cut, and not which trips.
+        """
+        return False
+
+    def as_in_earlier_formats(self) -> Self:
+        """The change that a file of an earlier format meant by the same record."""
+        return self
+
     def but(self, **values: Any) -> Self:
         return self.model_copy(update=values)
 
@@ -131,6 +181,8 @@ class Change(Section):
 
 class ChangeDuring(Change):
     """A change that holds for the trips which leave in some hours."""
+
+    form_fields: ClassVar = hours_fields()
 
     during: Window
 
@@ -161,6 +213,28 @@ class ChangeDuring(Change):
         """How the sentence of `why_idle` ends, where the route has trips in the hours."""
         return "just as they are. Remove the change"
 
+    def outside(self, line: LineDay, span: Span) -> list[Self]:
+        return [self.but(during=window_of(part)) for part in parts_outside(self.span_min, span)]
+
+    def variations(self, choices: Choices) -> Iterator[Self]:
+        """One end of its hours moves to the next end of a period, or to the next full hour."""
+        begin, end = self.span_min
+        periods = choices.period_edges
+        for edges in (periods, list(range(0, int(LATEST_MIN), 60))):
+            spans: list[Span] = [(other, end) for other in beside(edges, begin)]
+            spans += [(begin, other) for other in beside(edges, end)]
+            for first, last in spans:
+                is_within = periods and periods[0] <= first and last <= periods[-1]
+                if is_within and _SHORTEST_SPAN_MIN <= last - first <= DAY_MIN:
+                    yield self.but(during=window_of((first, last)))
+
+
+def parts_outside(hours: Span, span: Span) -> list[Span]:
+    """The parts of some hours that lie before a span, and after it."""
+    begin, end = hours
+    parts = (begin, min(end, span[0])), (max(begin, span[1]), end)
+    return [(first, last) for first, last in parts if first < last]
+
 
 def spans_overlap(one: Span, other: Span) -> bool:
     """By the clock, so that 25:00 lies within 00:00-04:00."""
@@ -171,3 +245,8 @@ def spans_overlap(one: Span, other: Span) -> bool:
 
 def window_of(span_min: Span) -> str:
     return "-".join(map(clock, span_min))
+
+
+def headways_of(changes: Iterable[Change]) -> list[float]:
+    """The regular headways that some changes set."""
+    return [change.regular_headway_min for change in changes if change.regular_headway_min]

@@ -1,11 +1,12 @@
 """Take a route's trips another way between two of its stops."""
 
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 
-from samp.timetable.changes.drawn import Reroute
+from samp.timetable.changes.drawn import Pathfinder, Reroute, Ways
 from samp.timetable.changes.effect import Effect
+from samp.timetable.changes.form import FormField, every_field, hours_fields
 from samp.timetable.changes.words import counted
 from samp.timetable.lines.line_day import LineDay
 
@@ -15,12 +16,26 @@ class DivertTrips(Reroute):
 
     kind: ClassVar = "diversion"
     course_fields: ClassVar = ("from_stop", "to_stop", "via")
+    remark: ClassVar = "diverted"
+    form_title: ClassVar = "a diversion"
+    form_fields: ClassVar = (
+        FormField("from_stop", "Leave at", "stop"),
+        FormField("to_stop", "Rejoin at", "stop"),
+        *hours_fields(),
+        every_field(1),
+    )
 
     from_stop: str
     to_stop: str
     """The stops between the two are left out."""
     on_time: Literal["before", "after"] = "before"
     """Which part of the route keeps today's times, both ways: before `from_stop`, or after."""
+
+    def ways(self, roads: Pathfinder[Ways]) -> Ways:
+        return roads.detour(self.route, self.from_stop, self.to_stop, self.via)
+
+    def alternatives(self) -> list[Self]:
+        return [self.but(on_time="before"), self.but(on_time="after")]
 
     def apply(self, line: LineDay, runs: np.ndarray) -> np.ndarray:
         diverted = runs.copy()

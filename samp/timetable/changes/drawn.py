@@ -1,12 +1,20 @@
 """What the changes that go somewhere new have in common."""
 
 import json
-from typing import Annotated, Any, ClassVar
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Annotated, Any, ClassVar, Protocol, Self, TypeVar
 
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from samp.timetable.changes.change import Aspect, ChangeDuring, Idle, Misfit
+from samp.timetable.changes.change import (
+    Aspect,
+    Change,
+    ChangeDuring,
+    Idle,
+    Misfit,
+)
+from samp.timetable.changes.choices import Choices, beside
 from samp.timetable.changes.effect import Effect
 from samp.timetable.changes.words import counted, trips_that, way_back_in_words
 from samp.timetable.lines.line_day import LineDay
@@ -25,10 +33,34 @@ Position = tuple[Annotated[float, Field(ge=-90, le=90)], Annotated[float, Field(
 Waypoint = Annotated[str | Position, BeforeValidator(_as_pair)]
 
 
-class DrawnChange(ChangeDuring):
-    """A planner names a few places. samp draws the path between them, with its stops and times."""
+Ways = TypeVar("Ways", covariant=True)
+MOST_EVERY = 12
 
+
+class Pathfinder(Protocol[Ways]):
+    """Finds the ways that a bus can drive between some places, or raises `Misfit`."""
+
+    def round_trip(self, places: Sequence[Waypoint]) -> Ways: ...
+
+    def onward(self, route: str, terminus: str, via: Sequence[Waypoint]) -> Ways: ...
+
+    def detour(self, route: str, from_stop: str, to_stop: str, via: Sequence[Waypoint]) -> Ways: ...
+
+
+class DrawnChange(ChangeDuring):
+    """A change that goes somewhere new. It names a few places, and samp draws the path."""
+
+    is_drawn: ClassVar = True
     course_fields: ClassVar[tuple[str, ...]]
+    places_field: ClassVar[str]  # the one that the editor fills with the points on its map
+
+    def ways(self, roads: Pathfinder[Ways]) -> Ways:
+        """What a bus must drive for it."""
+        raise NotImplementedError
+
+    def last_leaves_min(self, longest_trip_min: float) -> float:
+        """When its last trip may set out along the drawing, given its route's longest of today."""
+        return self.span_min[1] + longest_trip_min
 
     @property
     def course(self) -> str:
@@ -53,15 +85,21 @@ class DrawnChange(ChangeDuring):
         return f"It needs {needed}{uses}."
 
 
+def drawn_among(changes: Iterable[Change]) -> tuple[DrawnChange, ...]:
+    """The changes that go somewhere new."""
+    return tuple(change for change in changes if isinstance(change, DrawnChange))
+
+
 class Reroute(DrawnChange):
     """Some of a route's own trips go another way."""
 
     aspect: ClassVar = Aspect.PATH
+    places_field: ClassVar = "via"
 
     via: tuple[Waypoint, ...] = Field(min_length=1, max_length=30)
-    every: int = Field(1, ge=1, le=12)
+    every: int = Field(1, ge=1, le=MOST_EVERY)
     """One trip in this many goes the new way."""
-    skip: int = Field(0, ge=0, le=12)
+    skip: int = Field(0, ge=0, le=MOST_EVERY)
     """How many trips keep to the old way before the first that does not."""
 
     def able(self, line: LineDay, runs: np.ndarray, way: int) -> np.ndarray:
@@ -100,6 +138,18 @@ class Reroute(DrawnChange):
         old, new = (clock.stop[clock.calls_of(runs)[0]] for runs in (effect.before, effect.after))
         if np.array_equal(old, new):
             raise Idle(self.why_idle(effect))
+
+    def variations(self, choices: Choices) -> Iterator[Self]:
+        """Other hours, other trips, and more or fewer of them."""
+        yield from super().variations(choices)
+        for skip in range(self.every):
+            yield self.but(skip=skip)
+        for every in beside(list(range(1, MOST_EVERY + 1)), self.every):
+            yield self.but(every=every, skip=self.skip % every)
+
+    def alternatives(self) -> list[Self]:
+        """The ways in which the same trips can take the same path."""
+        return [self]
 
     def _trips_that(self, verbs: tuple[str, str], effect: Effect) -> str:
         """Of the trips in its hours that go in the direction of its first way."""

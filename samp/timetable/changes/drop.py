@@ -1,14 +1,17 @@
 """Drop some of today's trips, and leave the rest as they are."""
 
-from typing import ClassVar
+from collections.abc import Iterator
+from typing import ClassVar, Self
 
 import numpy as np
 from pydantic import Field
 
 from samp.config.values import DAY_MIN, Section, TimeOfDay, clock, minutes_of
 from samp.errors import some
-from samp.timetable.changes.change import Aspect, Change, Misfit, Span
+from samp.timetable.changes.change import Aspect, Change, Misfit, Span, spans_overlap
+from samp.timetable.changes.choices import Choices
 from samp.timetable.changes.effect import Effect
+from samp.timetable.changes.form import FormField
 from samp.timetable.changes.words import counted, time_of_day
 from samp.timetable.lines.line_day import LineDay
 from samp.timetable.runs import FIRST, ORIGIN
@@ -26,6 +29,8 @@ class DropTrips(Change):
 
     kind: ClassVar = "drop"
     aspect: ClassVar = Aspect.SERVICE
+    form_title: ClassVar = "trips to drop"
+    form_fields: ClassVar = (FormField("departures", "Departures", "departures"),)
 
     departures: tuple[Departure, ...] = Field(min_length=1)
 
@@ -35,12 +40,6 @@ class DropTrips(Change):
         leaving = sorted(zip((line.clock.leaves(runs) // 60).tolist(), stops, strict=True))
         departures = tuple(Departure(stop=stop, at=clock(minute)) for minute, stop in leaving)
         return cls(route=line.key, departures=departures)
-
-    def joined(self, other: "DropTrips") -> "DropTrips":
-        """One change that drops the trips of both."""
-        both = {*self.departures, *other.departures}
-        in_order = sorted(both, key=lambda trip: (minutes_of(trip.at), trip.stop))
-        return self.but(departures=tuple(in_order))
 
     @property
     def span_min(self) -> Span:
@@ -82,3 +81,21 @@ class DropTrips(Change):
     def sentence(self, effect: Effect) -> str:
         times = [*map(time_of_day, np.sort(effect.line.clock.leaves(effect.gone)) // 60)]
         return f"Route {effect.line.name} drops {counted(len(times), 'trip')}, at {some(times, 8)}."
+
+    def outside(self, line: LineDay, span: Span) -> list[Self]:
+        trips = zip(self.departures, self.spans_min, strict=True)
+        left = tuple(departure for departure, minute in trips if not spans_overlap(minute, span))
+        return [self.but(departures=left)] if left else []
+
+    def variations(self, choices: Choices) -> Iterator[Self]:
+        """One of the trips stays."""
+        trips = self.departures
+        if len(trips) > 1:
+            yield from (self.but(departures=trips[:n] + trips[n + 1 :]) for n in range(len(trips)))
+
+    def merged_with(self, other: Change) -> Self | None:
+        if not isinstance(other, DropTrips):
+            return None
+        both = {*self.departures, *other.departures}
+        in_order = sorted(both, key=lambda trip: (minutes_of(trip.at), trip.stop))
+        return self.but(departures=tuple(in_order))

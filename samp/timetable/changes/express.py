@@ -8,7 +8,7 @@ from pydantic import Field
 from samp.config.values import clock
 from samp.timetable.changes.change import Misfit, Span
 from samp.timetable.changes.effect import Effect
-from samp.timetable.changes.short_turn import AddShortTurn
+from samp.timetable.changes.short_turn import SERIES_FIELDS, AddShortTurn
 from samp.timetable.lines.line_day import LineDay, Stretch
 from samp.timetable.runs import FIRST, LAST, SLOT, within
 
@@ -17,6 +17,9 @@ class OpenExpress(AddShortTurn):
     """A series of trips that skip most stops of `route`, as a route of their own."""
 
     kind: ClassVar = "express"
+    is_express: ClassVar = True
+    form_title: ClassVar = "an express run"
+    form_fields: ClassVar = SERIES_FIELDS
 
     from_stop: str = ""
     """With `to_stop`. Default: all the way, starting in the first direction."""
@@ -29,6 +32,10 @@ class OpenExpress(AddShortTurn):
         if stretch == Stretch(0, 0, len(line.patterns[0].stops) - 1):
             return cls.model_validate({"route": line.key, **series})
         return super().along(line, stretch, **series)
+
+    @property
+    def express_stops(self) -> tuple[tuple[str, ...], ...]:
+        return self.stops
 
     def stretch(self, line: LineDay) -> Stretch:
         if self.from_stop or self.to_stop:

@@ -4,8 +4,13 @@ from typing import ClassVar
 
 import numpy as np
 
-from samp.timetable.changes.change import Aspect, ChangeDuring
+from samp.timetable.changes.change import (
+    Aspect,
+    ChangeDuring,
+    Span,
+)
 from samp.timetable.changes.effect import Effect
+from samp.timetable.changes.period_row import PeriodRow
 from samp.timetable.changes.words import counted
 from samp.timetable.lines.line_day import LineDay
 from samp.timetable.runs import FIRST, NEW, ORIGIN, SLOT
@@ -16,6 +21,7 @@ class ExtendTrips(ChangeDuring):
 
     kind: ClassVar = "extend"
     aspect: ClassVar = Aspect.REACH
+    form_title: ClassVar = "short trips that go all the way"
 
     def apply(self, line: LineDay, runs: np.ndarray) -> np.ndarray:
         longer = line.longer
@@ -42,3 +48,6 @@ class ExtendTrips(ChangeDuring):
         is_still_short = np.isin(line.pattern_of(effect.new), list(line.longer)).any()
         how_far = "further" if is_still_short else "the whole way"
         return f"On route {line.name}, {trips} {verb} {how_far}, {self.hours_in_words}."
+
+    def show_in(self, row: PeriodRow, line: LineDay, period: Span) -> None:
+        row.extended = 1

@@ -4,8 +4,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from samp.timetable.changes.drawn import Reroute
+from samp.timetable.changes.drawn import Pathfinder, Reroute, Ways
 from samp.timetable.changes.effect import Effect
+from samp.timetable.changes.form import FormField, every_field, hours_fields
 from samp.timetable.lines.line_day import LineDay
 
 _LEAST_LAYOVER_S = 180
@@ -20,9 +21,15 @@ class ExtendRoute(Reroute):
 
     kind: ClassVar = "extension"
     course_fields: ClassVar = ("from_stop", "via")
+    remark: ClassVar = "extended"
+    form_title: ClassVar = "an extension"
+    form_fields: ClassVar = (FormField("from_stop", "Past", "end"), *hours_fields(), every_field(1))
 
     from_stop: str
     """Where the trips end today. The last place of `via` is the new end."""
+
+    def ways(self, roads: Pathfinder[Ways]) -> Ways:
+        return roads.onward(self.route, self.from_stop, self.via)
 
     def apply(self, line: LineDay, runs: np.ndarray) -> np.ndarray:
         drawing = self.path(line).drawing

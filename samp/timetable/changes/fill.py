@@ -6,8 +6,14 @@ import numpy as np
 from pydantic import Field
 
 from samp.service_day import DAY_S
-from samp.timetable.changes.change import Aspect, ChangeDuring
+from samp.timetable.changes.change import (
+    Aspect,
+    Span,
+)
 from samp.timetable.changes.effect import Effect
+from samp.timetable.changes.form import headway_field, hours_fields
+from samp.timetable.changes.period_row import PeriodRow
+from samp.timetable.changes.regular import AtHeadway
 from samp.timetable.changes.words import counted
 from samp.timetable.lines.line_day import LineDay
 from samp.timetable.lines.spell import Spell
@@ -16,14 +22,16 @@ from samp.timetable.runs import NEW, ORIGIN
 _LONG = 1.5  # headways; a shorter gap has no room for a trip
 
 
-class FillGaps(ChangeDuring):
-    """Adds trips at a regular headway wherever a route has a long gap. Today's trips all stay.
+class FillGaps(AtHeadway):
+    """A route gets trips at a regular headway wherever it has a long gap. Today's all stay.
 
     Each direction is filled up to its own next trip, so the new service joins today's.
     """
 
     kind: ClassVar = "fill"
     aspect: ClassVar = Aspect.SERVICE
+    form_title: ClassVar = "trips in its long gaps"
+    form_fields: ClassVar = (*hours_fields(), headway_field(60))
 
     headway_min: int = Field(ge=1, le=1440)
     later_min: tuple[int, int] = (0, 0)
@@ -67,3 +75,9 @@ class FillGaps(ChangeDuring):
             f"Route {effect.line.name} fills its gaps {self.hours_in_words} with a bus every "
             f"{self.headway_min} minutes. That adds {trips}, and removes none."
         )
+
+    def show_in(self, row: PeriodRow, line: LineDay, period: Span) -> None:
+        if row.trips > row.trips_initial:
+            # Where it only lengthens a peak, that keeps its own headway.
+            is_filled = row.trips >= 2 * row.trips_initial
+            row.headway_min = self.headway_min if is_filled else row.headway_initial_min

@@ -1,13 +1,17 @@
 """Run a route at a regular headway."""
 
 from collections import Counter
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 from pydantic import Field
 
 from samp.city.building.fleets import is_break
+from samp.timetable.changes.change import Span
 from samp.timetable.changes.effect import Effect
+from samp.timetable.changes.form import headway_field, hours_fields
+from samp.timetable.changes.period_row import PeriodRow
+from samp.timetable.changes.regular import AtHeadway
 from samp.timetable.changes.service import SetService, each_way, gaps_min
 from samp.timetable.changes.words import counted
 from samp.timetable.lines.line_day import LineDay
@@ -21,13 +25,15 @@ _RARE = 0.2  # of the trips
 _PHASES = 3  # the commonest among today's trips are tried
 
 
-class SetHeadway(SetService):
+class SetHeadway(AtHeadway, SetService):
     """A route runs at one headway through some hours, even those in which it has no trips today.
 
     The new times keep as many of today's as they can, and so today's connections.
     """
 
     kind: ClassVar = "headway"
+    form_title: ClassVar = "a headway"
+    form_fields: ClassVar = (*hours_fields(), headway_field())
 
     headway_min: float = Field(ge=1, le=1440)
     later_min: tuple[int, int] = (0, 0)
@@ -150,6 +156,13 @@ class SetHeadway(SetService):
 
     def sentence(self, effect: Effect) -> str:
         return f"{self._in_words(effect)}.{self.caveats(effect)}"
+
+    def show_in(self, row: PeriodRow, line: LineDay, period: Span) -> None:
+        if row.trips:
+            row.headway_min = self.headway_min
+
+    def cuts_as_much_as(self, other: Self, by_place_alone: bool) -> bool:
+        return self.headway_min >= other.headway_min
 
 
 def _tally(effect: Effect) -> str:

@@ -1,17 +1,21 @@
 """Open a route where there is none."""
 
-from typing import ClassVar
+from collections.abc import Iterator
+from typing import ClassVar, Self
 
 import numpy as np
 from pydantic import Field
 
 from samp.config.values import Window
-from samp.timetable.changes.change import Aspect
-from samp.timetable.changes.drawn import DrawnChange, Waypoint
+from samp.timetable.changes.change import Aspect, Span
+from samp.timetable.changes.choices import Choices, beside, either_way, steps_within
+from samp.timetable.changes.drawn import DrawnChange, Pathfinder, Waypoint, Ways
 from samp.timetable.changes.effect import Effect
+from samp.timetable.changes.form import FormField, headway_field, hours_fields
+from samp.timetable.changes.period_row import PeriodRow
 from samp.timetable.changes.words import time_of_day
 from samp.timetable.lines.line_day import LineDay
-from samp.timetable.runs import SLOT
+from samp.timetable.runs import SLOT, within
 
 _LEAST_LAYOVER_S = 180  # at each end
 
@@ -22,6 +26,14 @@ class NewRoute(DrawnChange):
     kind: ClassVar = "new_route"
     aspect: ClassVar = Aspect.ADDED
     course_fields: ClassVar = ("stops",)
+    places_field: ClassVar = "stops"
+    opens_route: ClassVar = True
+    form_title: ClassVar = "a new route"
+    form_fields: ClassVar = (
+        FormField("route", "Called", "text", "N1"),
+        *hours_fields("07:00", "19:00"),
+        headway_field(),
+    )
 
     stops: tuple[Waypoint, ...] = Field(min_length=2, max_length=100)
     """Its two ends, and any places between them that it must pass."""
@@ -37,6 +49,16 @@ class NewRoute(DrawnChange):
         """From its first place."""
         begin, end = map(int, self.span_min)
         return range(begin + self.later_min % self.headway_min, end, self.headway_min)
+
+    @property
+    def regular_headway_min(self) -> float:
+        return self.headway_min
+
+    def ways(self, roads: Pathfinder[Ways]) -> Ways:
+        return roads.round_trip(self.stops)
+
+    def last_leaves_min(self, longest_trip_min: float) -> float:
+        return max(self.departures_min, default=self.span_min[0]) + self.wait_min
 
     def runs(self, line: LineDay) -> np.ndarray:
         """Each trip out, and then its way back."""
@@ -75,3 +97,18 @@ class NewRoute(DrawnChange):
             f"{way.stops[0].name} and {way.stops[-1].name}, {when}. "
             f"{self._new_stops_in_words(line)}"
         )
+
+    def show_in(self, row: PeriodRow, line: LineDay, period: Span) -> None:
+        row.trips += int(within(60 * np.array(self.departures_min, int), period).sum())
+        row.change = row.trips
+        row.headway_min = self.headway_min
+
+    def variations(self, choices: Choices) -> Iterator[Self]:
+        """Other hours, other times out and back, and the next headways."""
+        yield from super().variations(choices)
+        for step in steps_within(self.headway_min):
+            yield self.but(later_min=(self.later_min + step) % self.headway_min)
+        for step in either_way(2, 6):
+            yield self.but(wait_min=max(self.wait_min + step, 0))
+        for other in beside(choices.headways, self.headway_min):
+            yield self.but(headway_min=other, later_min=self.later_min % other, wait_min=0)

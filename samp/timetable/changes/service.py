@@ -1,6 +1,6 @@
 """What the changes that set a route's service in some hours have in common."""
 
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -28,6 +28,9 @@ class SetService(ChangeDuring):
     def apply(self, line: LineDay, runs: np.ndarray) -> np.ndarray:
         sides = (self._side(line, number) for number in range(len(line.sides)))
         return np.concatenate([runs[~self.touches(runs)], *sides])
+
+    def as_in_earlier_formats(self) -> Self:
+        return self.but(loose=True)
 
     def in_hours(self, line: LineDay, runs: np.ndarray) -> list[np.ndarray]:
         """By direction: the runs that leave in the hours."""

@@ -1,18 +1,28 @@
 """Move a route's departures by a few minutes."""
 
-from typing import Annotated, ClassVar
+from collections.abc import Iterator
+from itertools import product
+from typing import Annotated, ClassVar, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from samp.timetable.changes.change import Aspect, ChangeDuring, Misfit
+from samp.timetable.changes.change import (
+    Aspect,
+    ChangeDuring,
+    Misfit,
+    Span,
+)
+from samp.timetable.changes.choices import Choices, either_way
 from samp.timetable.changes.effect import Effect
+from samp.timetable.changes.form import FormField, hours_fields
+from samp.timetable.changes.period_row import PeriodRow
 from samp.timetable.changes.words import counted
 from samp.timetable.lines.line_day import LineDay
 from samp.timetable.runs import HEADWAY, START
 
 Minutes = Annotated[int, Field(ge=-120, le=120)]
-BothWays = BeforeValidator(
+OneForBoth = BeforeValidator(
     lambda value: value if isinstance(value, list | tuple) else (value, value)
 )
 
@@ -25,8 +35,10 @@ class ShiftDepartures(ChangeDuring):
 
     kind: ClassVar = "shift"
     aspect: ClassVar = Aspect.TIMING
+    form_title: ClassVar = "a shift in time"
+    form_fields: ClassVar = (*hours_fields(), FormField("later_min", "Minutes later", "number", 5))
 
-    later_min: Annotated[tuple[Minutes, Minutes], BothWays]
+    later_min: Annotated[tuple[Minutes, Minutes], OneForBoth]
     """By direction, or one number for both. Earlier is negative."""
 
     @property
@@ -82,6 +94,17 @@ class ShiftDepartures(ChangeDuring):
             total = f"{_in_words(minutes)} in all" if minutes else "back at today's time"
             words += f" With another shift, that puts {counted(count, 'trip')} {total}."
         return words
+
+    def show_in(self, row: PeriodRow, line: LineDay, period: Span) -> None:
+        row.shift_0_min += self.later_min[0]
+        row.shift_1_min += self.later_min[1]
+
+    def variations(self, choices: Choices) -> Iterator[Self]:
+        yield from super().variations(choices)
+        for step, moving in product(either_way(1, 3), choices.directions):
+            later = np.add(self.later_min, np.multiply(step, moving))
+            if 0 < abs(later).max() <= choices.retiming_min:
+                yield self.but(later_min=tuple(later.tolist()))
 
 
 def _in_words(minutes: int) -> str:

@@ -1,16 +1,50 @@
 """Add a regular series of round trips over part of a route, or all of it."""
 
+from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any, ClassVar, Self
 
 import numpy as np
 from pydantic import Field, PositiveInt, model_validator
 
-from samp.config.values import TimeOfDay, minutes_of
-from samp.timetable.changes.change import LATEST_MIN, Aspect, Change, Misfit
+from samp.config.values import TimeOfDay, clock, minutes_of
+from samp.timetable.changes.change import (
+    LATEST_MIN,
+    Aspect,
+    Change,
+    Misfit,
+    Span,
+    parts_outside,
+)
+from samp.timetable.changes.choices import Choices, beside, either_way, steps_within
 from samp.timetable.changes.effect import Effect
+from samp.timetable.changes.form import FormField, headway_field
+from samp.timetable.changes.period_row import SERIES_COLUMNS, PeriodRow
 from samp.timetable.changes.words import counted, time_of_day
 from samp.timetable.lines.line_day import LineDay, Stretch
-from samp.timetable.runs import FIRST, HEADWAY, LAST, NEW, ORIGIN, SLOT, TRIP
+from samp.timetable.runs import FIRST, HEADWAY, LAST, NEW, ORIGIN, SLOT, START, TRIP
+
+# The least that the search proposes.
+FEWEST_HOPS = 3
+FEWEST_TRIPS = 2
+_WAITS_MIN = np.arange(21)
+_LONGEST_WAIT_MIN = 25
+SERIES_FIELDS = (
+    FormField("start", "First at", "time", "09:00"),
+    headway_field(),
+    FormField("trips", "Round trips", "number", 6),
+)
+
+
+@lru_cache(16)
+def minutes_passing(line: LineDay, stretch: Stretch) -> np.ndarray:
+    """The minutes at which today's trips leave a stretch's first stop, going its way."""
+    pattern = line.patterns[stretch.pattern]
+    runs = line.sides[pattern.side].runs
+    call, row = line.clock.calls_of(runs)
+    there = (line.clock.stop[call] == pattern.stops[stretch.first]) & (call < runs[row, LAST])
+    _, first = np.unique(row[there], return_index=True)
+    return np.sort(runs[row[there][first], START] + line.clock.departure[call[there][first]]) // 60
 
 
 class AddShortTurn(Change):
@@ -18,6 +52,12 @@ class AddShortTurn(Change):
 
     kind: ClassVar = "short_turn"
     aspect: ClassVar = Aspect.ADDED
+    form_title: ClassVar = "a short turn"
+    form_fields: ClassVar[tuple[FormField, ...]] = (
+        FormField("from_stop", "From", "stop"),
+        FormField("to_stop", "To", "stop"),
+        *SERIES_FIELDS,
+    )
 
     from_stop: str
     to_stop: str
@@ -55,6 +95,10 @@ class AddShortTurn(Change):
     def span_min(self) -> tuple[float, float]:
         start = minutes_of(self.start)
         return start, start + (self.trips - 1) * self.headway_min + 1
+
+    @property
+    def regular_headway_min(self) -> float:
+        return self.headway_min
 
     def stretch(self, line: LineDay) -> Stretch:
         def preference(number: int) -> tuple[bool, int]:
@@ -112,3 +156,68 @@ class AddShortTurn(Change):
 
     def sentence(self, effect: Effect) -> str:
         return f"Route {effect.line.name} adds {self._series_in_words(effect)}."
+
+    def show_in(self, row: PeriodRow, line: LineDay, period: Span) -> None:
+        """A row has room for one series, which is the first."""
+        if row.series:
+            return
+        out = self.stretch(line)
+        timing = minutes_of(self.start), self.headway_min, self.trips, self.wait_min
+        row.series = dict(
+            zip(SERIES_COLUMNS, (out.pattern, out.first, out.last, *timing), strict=True)
+        )
+        row.series["extra_from"] = line.stop_name(out.pattern, out.first)
+        row.series["extra_to"] = line.stop_name(out.pattern, out.last)
+
+    def outside(self, line: LineDay, span: Span) -> list[Self]:
+        leaves = minutes_of(self.start) + self.headway_min * np.arange(self.trips)
+        parts = parts_outside(self.span_min, span)
+        left = (leaves[(leaves >= begin) & (leaves < end)] for begin, end in parts)
+        return [self.but(start=clock(times[0]), trips=len(times)) for times in left if len(times)]
+
+    def timed_back(self, line: LineDay) -> Self:
+        """It waits at the far end for as long as it must, not to bunch with the line's trips."""
+        series = self.but(wait_min=0)
+        back = line.way_back(series.stretch(line))
+        if not back or not len(others := minutes_passing(line, back)):
+            return series
+        returns = line.clock.leaves(series.runs(line)[1::2]) // 60 + _WAITS_MIN[:, None]
+        apart = np.median(abs(returns[..., None] - others).min(axis=2), axis=1)
+        return series.but(wait_min=int(np.argmax(np.minimum(apart, series.headway_min / 3))))
+
+    def _other_series(self, headways: list[int]) -> Iterator[Self]:
+        start = minutes_of(self.start)
+        headway = self.headway_min
+        timings = [(start + step, self.trips) for step in steps_within(headway)]
+        for more in either_way(1, 3):
+            timings += [(start, self.trips + more), (start - more * headway, self.trips + more)]
+        for first, trips in timings:
+            if trips >= FEWEST_TRIPS and 0 <= first <= LATEST_MIN - trips * headway:
+                yield self.but(start=clock(first), trips=trips)
+        for wait_min in {self.wait_min + step for step in either_way(2, 6)} | {0}:
+            if 0 <= wait_min <= _LONGEST_WAIT_MIN:
+                yield self.but(wait_min=wait_min)
+        for other in beside(headways, headway):
+            if (trips := self.trips * headway // other) >= FEWEST_TRIPS:
+                yield self.but(headway_min=other, trips=trips)
+
+    def _other_stretches(self, choices: Choices) -> Iterator[Self]:
+        """One end moves to the next place where a bus can turn."""
+        line = choices.line
+        out = self.stretch(line)
+        places = choices.turning_places(out.pattern).tolist()
+        ends = [(first, out.last) for first in beside(places, out.first)]
+        ends += [(out.first, last) for last in beside(places, out.last)]
+        departure = line.clock.departure[line.patterns[out.pattern].examples[0, FIRST] :]
+        series = {"headway_min": self.headway_min, "trips": self.trips}
+        for first, last in ends:
+            stretch = Stretch(out.pattern, first, last)
+            later_s = int(departure[first] - departure[out.first])
+            start = minutes_of(self.start) + round(later_s / 60)
+            if last - first >= FEWEST_HOPS and start >= 0 and line.way_back(stretch):
+                yield self.along(line, stretch, start=clock(start), **series).timed_back(line)
+
+    def variations(self, choices: Choices) -> Iterator[Self]:
+        yield from self._other_series(choices.headways)
+        if not self.is_express:
+            yield from self._other_stretches(choices)

@@ -1,13 +1,17 @@
 """Turn some trips short of a route's end."""
 
-from typing import ClassVar
+from collections.abc import Iterator
+from itertools import product
+from typing import ClassVar, Self
 
 import numpy as np
 from pydantic import Field, NonNegativeInt
 
 from samp.errors import some
 from samp.timetable.changes.change import Aspect, ChangeDuring, Misfit
+from samp.timetable.changes.choices import Choices
 from samp.timetable.changes.effect import Effect
+from samp.timetable.changes.form import FormField, every_field, hours_fields
 from samp.timetable.changes.words import trips_that, way_back_in_words
 from samp.timetable.lines.line_day import LineDay
 from samp.timetable.runs import FIRST, LAST, START
@@ -18,6 +22,15 @@ class CutTail(ChangeDuring):
 
     kind: ClassVar = "tail"
     aspect: ClassVar = Aspect.REACH
+    remark: ClassVar = "some trips turn short"
+    form_title: ClassVar = "trips that turn short"
+    form_fields: ClassVar = (
+        *hours_fields(),
+        FormField("direction", "Direction (0 or 1)", "number", 0),
+        FormField("end_stop", "End at", "stop"),
+        FormField("start_stop", "Start back from", "stop"),
+        every_field(2),
+    )
 
     end_stop: str
     """Where the trips on the way out now end. Any bay of the same station will do."""
@@ -96,3 +109,11 @@ class CutTail(ChangeDuring):
             f"On route {line.name}, {trips_that(('turns', 'turn'), out, total, self.every)} at "
             f"{turn}, short of {end}, {self.hours_in_words}.{way_back_in_words(out, back)}"
         )
+
+    def variations(self, choices: Choices) -> Iterator[Self]:
+        yield from super().variations(choices)
+        yield from (self.but(skip=skip) for skip in product(range(self.every), repeat=2))
+
+    def cuts_as_much_as(self, other: Self, by_place_alone: bool) -> bool:
+        has_same_trips = (self.every, self.skip) == (other.every, other.skip)
+        return self.end_stop == other.end_stop and (by_place_alone or has_same_trips)

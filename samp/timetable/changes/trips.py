@@ -1,12 +1,19 @@
 """Add round trips in some hours, or take some away."""
 
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 from pydantic import Field
 
-from samp.timetable.changes.change import Misfit
+from samp.timetable.changes.change import (
+    Misfit,
+    Span,
+    parts_outside,
+    window_of,
+)
 from samp.timetable.changes.effect import Effect
+from samp.timetable.changes.form import FormField, hours_fields
+from samp.timetable.changes.period_row import PeriodRow
 from samp.timetable.changes.service import SetService, gaps_min
 from samp.timetable.changes.words import counted
 from samp.timetable.lines.line_day import LineDay
@@ -22,6 +29,8 @@ class ChangeTrips(SetService):
     """Each direction gets so many more trips in the hours, or so many fewer."""
 
     kind: ClassVar = "trips"
+    form_title: ClassVar = "more or fewer trips"
+    form_fields: ClassVar = (*hours_fields(), FormField("change", "Round trips more", "number", 2))
 
     change: int = Field(ge=-MOST_TRIPS, le=MOST_TRIPS)
     """Round trips added or, if negative, removed."""
@@ -79,3 +88,20 @@ class ChangeTrips(SetService):
     def sentence(self, effect: Effect) -> str:
         counts = self.counts_in_words(effect)
         return f"{counts}{self._headway_in_words(effect)}.{self.caveats(effect)}"
+
+    def show_in(self, row: PeriodRow, line: LineDay, period: Span) -> None:
+        if self.span_min == period:
+            row.change = self.change
+            row.spaced = int(self.respace)
+
+    def _share_in(self, line: LineDay, part: Span) -> float:
+        """Of its trips of today or, if it has none, of its hours."""
+        if trips := line.trips_in(self.span_min):
+            return line.trips_in(part) / trips
+        return float(np.ptp(part) / np.ptp(self.span_min))
+
+    def outside(self, line: LineDay, span: Span) -> list[Self]:
+        return [
+            self.but(during=window_of(part), change=round(self.change * self._share_in(line, part)))
+            for part in parts_outside(self.span_min, span)
+        ]

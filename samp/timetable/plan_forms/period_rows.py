@@ -22,10 +22,11 @@ from samp.timetable.changes import (
 )
 from samp.timetable.changes.change import Span, window_of
 from samp.timetable.changes.express import express_through
-from samp.timetable.plan_forms.by_period import SERIES_COLUMNS, period_row
+from samp.timetable.changes.period_row import SERIES_COLUMNS
+from samp.timetable.plan_forms.by_period import period_row
 from samp.timetable.plan_forms.clearing import Kinds, cleared
 from samp.timetable.plan_forms.format_1 import Series
-from samp.timetable.plan_forms.records import as_released, changes_of
+from samp.timetable.plan_forms.records import as_in_earlier_formats, changes_of
 from samp.timetable.timetable import Timetable
 
 _ROUNDED = 0.051  # a spreadsheet may have saved a figure to one decimal
@@ -44,7 +45,7 @@ def listed_changes(rows: pd.DataFrame) -> Changes:
             raise SampError(
                 f"{where}: its `changes` are damaged. Copy them again, or leave them blank."
             ) from None
-    return tuple(map(as_released, changes)) if rows["is_earlier_format"].any() else changes
+    return as_in_earlier_formats(changes) if rows["is_earlier_format"].any() else changes
 
 
 class _Row:
@@ -67,7 +68,7 @@ class _Row:
 
     def _shown(self, changes: Changes) -> dict:
         own = self._timetable.by_line(changes).get(self.number, ())
-        return period_row(self._timetable, self.number, own, self.span)
+        return period_row(self._timetable, self.number, own, self.span).columns()
 
     def _differs(self, column: str, shown: dict | None = None) -> bool:
         given = self._row[column]

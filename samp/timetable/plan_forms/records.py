@@ -6,7 +6,6 @@ from typing import Any
 from samp.errors import BadValue, SampError, some
 from samp.timetable.changes import KINDS, Change, Changes
 from samp.timetable.changes.change import window_of
-from samp.timetable.changes.service import SetService
 
 ChangeRecord = dict[str, Any]
 Periods = Mapping[str, tuple[float, float]]
@@ -52,6 +51,6 @@ def changes_of(records: Iterable[Any], where: str, periods: Periods | None = Non
     )
 
 
-def as_released(change: Change) -> Change:
-    """A change that an earlier format stored, with the spacing that it had then."""
-    return change.but(loose=True) if isinstance(change, SetService) else change
+def as_in_earlier_formats(changes: Changes) -> Changes:
+    """The changes that a file of an earlier format meant by its records."""
+    return tuple(change.as_in_earlier_formats() for change in changes)

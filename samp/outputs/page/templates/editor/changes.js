@@ -1,24 +1,7 @@
 // The list of changes, and the form that adds one of any kind.
 const DRAWING = "Drawing the route, and walking to its stops…";
-const hours = [["from", "From", "time", "09:00"], ["to", "to", "time", "15:00"]];
-const series = [["start", "First at", "time", "09:00"], ["headway_min", "Every, min", "number", 30], ["trips", "Round trips", "number", 6]];
-const oneIn = (usual) => ["every", "One trip in", "number", usual];
-// By kind: its words, and each field's name, label, type and first value.
-const KINDS = {
-  headway: ["a headway", ...hours, ["headway_min", "Every, min", "number", 30]],
-  fill: ["trips in its long gaps", ...hours, ["headway_min", "Every, min", "number", 60]],
-  trips: ["more or fewer trips", ...hours, ["change", "Round trips more", "number", 2]],
-  drop: ["trips to drop", ["departures", "Departures", "departures"]],
-  shift: ["a shift in time", ...hours, ["later_min", "Minutes later", "number", 5]],
-  extend: ["short trips that go all the way", ...hours],
-  tail: ["trips that turn short", ...hours, ["direction", "Direction (0 or 1)", "number", 0], ["end_stop", "End at", "stop"], ["start_stop", "Start back from", "stop"], oneIn(2)],
-  short_turn: ["a short turn", ["from_stop", "From", "stop"], ["to_stop", "To", "stop"], ...series],
-  express: ["an express run", ...series],
-  new_route: ["a new route", ["route", "Called", "text", "N1"], ["from", "From", "time", "07:00"], ["to", "to", "time", "19:00"], ["headway_min", "Every, min", "number", 30]],
-  extension: ["an extension", ["from_stop", "Past", "end"], ...hours, oneIn(1)],
-  diversion: ["a diversion", ["from_stop", "Leave at", "stop"], ["to_stop", "Rejoin at", "stop"], ...hours, oneIn(1)],
-};
-const isDrawing = () => ["new_route", "extension", "diversion"].includes(byId("kind").value);
+const chosenKind = () => data.kinds[byId("kind").value];
+const isDrawing = () => chosenKind().isDrawn;
 const sketch = L.polyline([], { pane: "chosen", color: "#1c2530", weight: 2, dashArray: "3 5", interactive: false }).addTo(map);
 let points = [];
 
@@ -39,7 +22,7 @@ function choices(type, line) {
 
 async function showFields() {
   const kind = byId("kind").value;
-  const fields = KINDS[kind].slice(1);
+  const { fields, opensRoute } = chosenKind();
   const lists = ["stop", "end", "departures"];
   const needsLine = fields.some(([, , type]) => lists.includes(type));
   const line = needsLine && await ask("line", { line: Number(byId("route").value) }).catch((error) => say(error.message, true));
@@ -50,7 +33,7 @@ async function showFields() {
     else Object.assign(input, { type, value });
     return element("label", "", `${label} `, input);
   }));
-  byId("route-field").hidden = kind === "new_route";
+  byId("route-field").hidden = opensRoute;
   byId("points").hidden = !isDrawing();
   byId("map").classList.toggle("placing", isDrawing());
   setPoints([]);
@@ -63,8 +46,8 @@ async function addChange(event) {
   change.kind = byId("kind").value;
   change.route ??= data.lines.find((line) => line.line === Number(byId("route").value)).key;
   if (from) change.during = `${from}-${to}`;
-  if (departures) change.departures = form.getAll("departures").map((own) => JSON.parse(own));
-  if (isDrawing() && points.length < (change.kind === "new_route" ? 2 : 1)) return say("Click its places on the map first.", true);
+  if (departures) change.departures = form.getAll("departures").map((departure) => JSON.parse(departure));
+  if (isDrawing() && points.length < (chosenKind().opensRoute ? 2 : 1)) return say("Click its places on the map first.", true);
   await edit({ kind: "add", change, points }, isDrawing() ? DRAWING : "");
   if (!byId("message").textContent) setPoints([]);
 }
@@ -87,12 +70,13 @@ function listChanges() {
 
 function showEarnings(earnings) {
   for (const { change, gain, hours } of earnings) {
-    const item = [...byId("changes").children].find((own) => own.dataset.change === JSON.stringify(change));
+    const item = [...byId("changes").children].find((listed) => listed.dataset.change === JSON.stringify(change));
     if (item) item.querySelector(".n").textContent = `${percent(gain)}, ${signed(hours, 1)} h`;
   }
 }
 
-byId("kind").append(...Object.entries(KINDS).map(([kind, [words]]) => new Option(words, kind)));
+byId("kind").append(...Object.entries(data.kinds).map(([kind, { title }]) => new Option(title, kind)));
+byId("kind").value = "headway";
 byId("route").append(...data.lines.filter((line) => !line.express).map((line) => new Option(line.route, line.line)));
 for (const id of ["kind", "route"]) byId(id).onchange = showFields;
 byId("adding").onsubmit = addChange;
