@@ -85,6 +85,15 @@ class _Storage(caching.CompileResultCacheImpl):
 class _KernelCache(caching.FunctionCache):
     _impl_class = _Storage
 
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except (ImportError, AttributeError):
+            # numba reads a cache before it sees that it is stale, and an earlier release's may
+            # name a type that is gone.
+            self.flush()
+            return None
+
 
 def compiled(**options: Any) -> Callable[[Callable], Any]:
     """A decorator, as `njit(cache=True, **options)`."""
