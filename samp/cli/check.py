@@ -37,7 +37,7 @@ from samp.inputs.tabular.formats import read_table
 from samp.notes import Notes
 from samp.outputs.tables.rider_fit import rider_tables
 from samp.routing.door_to_door import open_hours
-from samp.routing.measures import measure
+from samp.routing.routed_day import route_day
 from samp.stages.network.raw import with_local_files
 from samp.stages.network.travel_times import routed_city
 from samp.stages.network.trip_table import find_riders, with_riders
@@ -144,12 +144,12 @@ def _check_sense(config: Config, feeds: ReadFeeds, counts: Tables, notes: Notes)
     places = city.communities, city.facilities
     check_totals(feeds[0], feeds[1]["window_share"], places, counts, names, notes)
     hours = open_hours(city.facilities, city.window)
-    measures = measure(city.day, city.trips, hours, city.window, Threads())
+    routed = route_day(city.day, city.trips, hours, city.window, Threads())
     report_cut_off(
-        city.communities, measures, config.routing.longest_trip_min, names.facilities, notes
+        city.communities, routed, config.routing.longest_trip_min, names.facilities, notes
     )
     if city.bus_stops is not None:
-        minutes = measures.minutes(hours)
+        minutes = routed.minutes(hours)
         report_other_operators(city.bus_stops, city.day, city.communities, minutes, notes)
 
 

@@ -11,9 +11,9 @@ from samp.config.values import clock
 from samp.editor.edits import ServiceEdit, changed
 from samp.editor.scoring import Scored
 from samp.planner.limits.limit import LineRule
-from samp.planner.timing import residents_meter
 from samp.routing.door_to_door import Hours
 from samp.routing.journeys import Journey, journey
+from samp.routing.mean_trips import minutes_there
 from samp.routing.router import Router
 from samp.routing.walks import only
 from samp.timetable.runs import LINE, TRIP
@@ -152,7 +152,6 @@ class Advice:
         problem = self._problem
         scored = self._scored
         rules = [limit for limit in problem.rules.limits if isinstance(limit, LineRule)]
-        meter = residents_meter(self._router, self._hours)
         now = to_nearest(self._means[None, self._near])[0]
 
         def tried(option: tuple[str, ServiceEdit]) -> Remedy | None:
@@ -164,7 +163,8 @@ class Advice:
             )
             if now_and_then[0] == now_and_then[1] or (np.diff(breaches) > 0).any():
                 return None
-            minutes = meter.total(meter.by_period(problem.exact.schedule(trial), Threads(1)))
+            schedule = problem.exact.schedule(trial)
+            minutes = minutes_there(self._router, schedule, self._hours, Threads(1))
             hours = trial.hours_by_line.sum() - scored.trial.hours_by_line.sum()
             text = f"Route {problem.network.route_names[edit.line]}: {words}"
             return Remedy(

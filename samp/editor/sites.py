@@ -15,8 +15,8 @@ from samp.editor.scoring import Scored, worst_today
 from samp.editor.workspace import Workspace
 from samp.inputs.facilities.facility_files import read_facilities
 from samp.notes import Notes
-from samp.planner.timing import residents_meter
 from samp.routing.door_to_door import Hours
+from samp.routing.mean_trips import minutes_there
 from samp.routing.walker import Walker
 from samp.routing.walks import to_stops, within
 from samp.stages.network.walks import stored_streets
@@ -58,10 +58,8 @@ def _minutes(city: Workspace, scored: Scored, sites: pd.DataFrame, hours: Hours)
     egress = to_stops(walker, own, day.served, config.walking)
     speed = config.walking.speed
     on_foot = within(walker, own, homes, config.routing.longest_trip_min * speed, speed)
-    meter = residents_meter(
-        problem.trips.router(problem.given.walks.from_communities, egress, on_foot), hours
-    )
-    return meter.total(meter.by_period(problem.exact.schedule(scored.trial), problem.threads))
+    router = problem.trips.router(problem.given.walks.from_communities, egress, on_foot)
+    return minutes_there(router, problem.exact.schedule(scored.trial), hours, problem.threads)
 
 
 def best_sites(city: Workspace, scored: Scored, sites: pd.DataFrame) -> list[Site]:

@@ -4,10 +4,11 @@ import numpy as np
 
 from samp.city.access.trip_minutes import BothWays
 from samp.compute.threads import Threads
-from samp.planner.timing import Meter, Scheduler, residents_meter
+from samp.planner.scheduling import Scheduler
 from samp.planner.trial import NOTICED_MIN, Riding, Trial
 from samp.planner.zones import ZoneTrips
 from samp.routing.door_to_door import DoorToDoor, Hours
+from samp.routing.mean_trips import ResidentsRouter
 from samp.routing.router import Loads, Schedule, Trips
 from samp.timetable.runs import START
 from samp.timetable.timetable import Timetable
@@ -54,23 +55,21 @@ class ExactRouter:
         self._clock = timetable.clock
         self._threads = threads
         self._schedule = Scheduler(timetable, trips.interchanges)
-        self._there = residents_meter(trips.to_facilities(), hours)
-        self._home = residents_meter(trips.from_facilities(), hours, from_facilities=True)
+        self._residents = ResidentsRouter(trips, hours)
         self.riders_router = trips.router(demand.access, demand.egress, demand.on_foot)
-        self._riders = Meter(self.riders_router, demand.edges, demand.trips)
+        self._riders_a_second = (demand.trips / (60 * np.diff(demand.edges))).astype(np.float32)
         self.today = Trial(timetable, (), self)
 
     def schedule(self, trial: Trial) -> Schedule:
         return self._schedule(trial.runs, trial.seats)
 
-    def _both_ways(self, schedule: Schedule, threads: Threads) -> BothWays:
-        return BothWays(self._there(schedule, threads), self._home(schedule, threads).T)
-
     def minutes(self, trial: Trial) -> BothWays:
-        return self._both_ways(self.schedule(trial), self._threads)
+        return self._residents.minutes(self.schedule(trial), self._threads)
 
     def riders_min(self, trial: Trial) -> float:
-        return float(self._riders(self.schedule(trial), self._threads).sum())
+        schedule = self.schedule(trial)
+        seconds = self.riders_router.total_seconds(schedule, self.demand.edges, self._threads)
+        return float(np.einsum("odp,odp->od", seconds, self._riders_a_second, dtype=float).sum())
 
     def loads(self, trial: Trial) -> Loads:
         return self.riders_router.loads(self.schedule(trial), self.travellers, self._threads)
@@ -85,7 +84,7 @@ class ExactRouter:
         # One cannot stay aboard for a run that leaves before one has arrived.
         first, second = trial.seats.T
         holds = self._clock.leaves(runs)[second] >= self._clock.ends(runs)[first]
-        return self._both_ways(self._schedule(runs, trial.seats[holds]), Threads(1))
+        return self._residents.minutes(self._schedule(runs, trial.seats[holds]), Threads(1))
 
     def with_late_buses(self, today: Trial, planned: Trial) -> list[BothWays]:
         """Each run is late at random; one that both timetables have is as late in both."""

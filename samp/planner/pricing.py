@@ -10,7 +10,7 @@ from samp.city.access.trip_minutes import BothWays
 from samp.compute.threads import Baton, Threads
 from samp.planner.exact import ExactRouter
 from samp.planner.panel import Panel
-from samp.planner.timing import Scheduler, departures_of, thinned
+from samp.planner.scheduling import Scheduler, departures_of, thinned
 from samp.planner.trial import NOTICED_MIN, Riding, Trial, lazy
 from samp.planner.variant import Variant
 from samp.routing.door_to_door import DoorToDoor, Hours

@@ -1,4 +1,4 @@
-"""The one place where a day's timetable and the settings become gauges and limits."""
+"""The one place where a day's timetable and the settings become a problem for the search."""
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
@@ -24,10 +24,11 @@ from samp.planner.limits.limit import Baseline, Needs
 from samp.planner.limits.protected import ProtectedTrips
 from samp.planner.panel import Panel
 from samp.planner.pricing import Pricer
-from samp.planner.timing import Scheduler, both_ways, on_the_hour
+from samp.planner.scheduling import Scheduler
 from samp.planner.trial import Trial
 from samp.planner.zones import ZoneTrips, demand_of
 from samp.routing.door_to_door import DoorToDoor, open_hours
+from samp.routing.mean_trips import ResidentsRouter, hour_edges
 from samp.routing.walks import Walks
 from samp.service_day import ServiceDay
 from samp.timetable.changes import Change, Changes
@@ -146,9 +147,8 @@ class DayProblem:
         timetable = self.timetable
         leaves = timetable.clock.leaves(timetable.own_day(timetable.today)) // 60
         window = self.network.info.window
-        edges = on_the_hour(
-            *(window_minutes(window) if window else (leaves.min(), leaves.max() + 1))
-        )
+        first, last = window_minutes(window) if window else (leaves.min(), leaves.max() + 1)
+        edges = hour_edges(first, last, np.array([first, last]))
         demand = demand_of(
             self.network, timetable, self.given.walks.between_stops, edges, _ZONES, self.given.speed
         )
@@ -185,10 +185,9 @@ class DayProblem:
         """If people walked from other homes, today and with each plan."""
         trips = DoorToDoor(self.timetable.day, walks, self.given.routing)
         schedule = Scheduler(self.timetable, trips.interchanges)
+        router = ResidentsRouter(trips, self.hours)
         before, *after = (
-            both_ways(trips, schedule(trial.runs, trial.seats), self.hours, self.threads).of(
-                self.journey
-            )
+            router.minutes(schedule(trial.runs, trial.seats), self.threads).of(self.journey)
             for trial in (self.today, *trials)
         )
         return [*map(AccessObjective.of(self.network, self.settings.model, before).gain, after)]

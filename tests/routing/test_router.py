@@ -7,7 +7,7 @@ from pytest import approx
 
 from samp import SampError, travel_times
 from samp.cli import main
-from samp.routing.measures import most_at_once
+from samp.routing.routed_day import most_at_once
 from tests import town
 from tests.routing.plain import PlainRouter, random_city, write_city
 

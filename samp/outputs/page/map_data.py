@@ -149,7 +149,7 @@ def _packed(minutes: dict[str, np.ndarray]) -> dict[str, str]:
 
 def _trips(check: TimetableCheck) -> dict[str, Any]:
     """The times from each community, for the map that a click on it opens."""
-    between = {when: measures.neighbours for when, measures in check.measures.items()}
+    between = {when: day.neighbours for when, day in check.routed.items()}
     longest = 30 * np.ceil(np.quantile(check.minutes["initial"], 0.98) / 30).clip(1)
     legends = {}
     for name, title, colours, low, high, show in (

@@ -23,7 +23,7 @@ from samp.outputs.plan.record import NOTICED_ACCESS, Record, drawings_of, relati
 from samp.outputs.plan.timetable_check import TimetableCheck
 from samp.outputs.plan.title_vi import title_vi_tables
 from samp.routing.door_to_door import open_hours
-from samp.routing.measures import Measures
+from samp.routing.routed_day import RoutedDay
 
 NOTICEABLE_MIN = 1  # a smaller change of the mean trip leaves nobody better or worse off
 NOTICEABLE = 0.001  # a smaller relative change of access counts as none
@@ -48,8 +48,8 @@ class Mapped(NamedTuple):
 class Routed(NamedTuple):
     """Today's feeds and the plan's, once it has been exported."""
 
-    today: Measures
-    plan: Measures
+    today: RoutedDay
+    plan: RoutedDay
     routes: pd.DataFrame
     dates: pd.DataFrame | None
     landmarks: pd.DataFrame

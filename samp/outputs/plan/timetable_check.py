@@ -8,25 +8,25 @@ from samp.city.access.trip_minutes import to_nearest
 from samp.city.access.worst_served import worst_served
 from samp.config.solving import Journey
 from samp.routing.door_to_door import Hours
-from samp.routing.measures import Measures
+from samp.routing.routed_day import RoutedDay
 
 
 class TimetableCheck:
     def __init__(
         self,
-        today: Measures,
-        plan: Measures,
+        today: RoutedDay,
+        plan: RoutedDay,
         hours: Hours,
         objectives: dict[Journey, AccessObjective],
         journey: Journey,
     ) -> None:
         """The objective is on that `journey`. Minutes, maps and tables follow the way there."""
-        self.measures = {"initial": today, "final": plan}
+        self.routed = {"initial": today, "final": plan}
         self.hours = hours
         self.journey = journey
         there = objectives["there"]
         self.share = there.score.share
-        ways = {when: found.both_ways(hours) for when, found in self.measures.items()}
+        ways = {when: found.both_ways(hours) for when, found in self.routed.items()}
         self.minutes = {when: own.there for when, own in ways.items()}
         self._access = there.access
         self.access = {when: self._access(minutes) for when, minutes in self.minutes.items()}
@@ -55,7 +55,7 @@ class TimetableCheck:
             ),
             "newly_lowest_people": float((self.worst_after - self.worst_served).clip(0).sum()),
         }
-        for when, measures in self.measures.items():
+        for when, routed in self.routed.items():
             nearest = self.nearest[when]
             figures |= {
                 f"lowest_minutes_{when}": float(np.average(nearest, weights=self.worst_served)),
@@ -63,21 +63,21 @@ class TimetableCheck:
                     np.average(self.nearest_home[when], weights=self.worst_served)
                 ),
                 f"everyone_minutes_{when}": float(np.average(nearest, weights=population)),
-                f"timetable_hours_{when}": measures.vehicle_hours,
-                f"peak_vehicles_{when}": measures.peak_vehicles,
+                f"timetable_hours_{when}": routed.vehicle_hours,
+                f"peak_vehicles_{when}": routed.peak_vehicles,
             }
         return figures
 
     def by_hour(self, population: np.ndarray) -> pd.DataFrame:
         """For trips that start in each hour, as if the facilities were open then."""
-        edges = self.measures["initial"].edges
+        edges = self.routed["initial"].edges
         facilities = len(self.hours.opens)
         rows = []
         for hour in range(-(-edges[0] // 60), edges[-1] // 60):
             row: dict[str, float] = {"hour": hour}
             hours = Hours(np.full(facilities, 60 * hour), np.full(facilities, 60 * hour + 60))
-            for when, measures in self.measures.items():
-                minutes = measures.minutes(hours)
+            for when, routed in self.routed.items():
+                minutes = routed.minutes(hours)
                 access = self._access(minutes)
                 nearest = to_nearest(minutes)
                 for who, people in (("lowest", self.worst_served), ("everyone", population)):

@@ -28,7 +28,7 @@ from samp.outputs.place_names import main_stops
 from samp.outputs.plan.record import Record, drafted_sources, drawings_of, read_record
 from samp.outputs.tables.route_statistics import route_statistics, under_other_ids
 from samp.routing.door_to_door import DoorToDoor, open_hours
-from samp.routing.measures import Measures, measure
+from samp.routing.routed_day import RoutedDay, route_day
 from samp.routing.walks import WALK_TABLES, Walks
 from samp.service_day import ServiceDay
 from samp.stages.network.walks import city_walks, stored_streets
@@ -47,21 +47,21 @@ def _dated(dates: list[str | None]) -> list[datetime.date | None]:
     return [datetime.date.fromisoformat(date) if date else None for date in dates]
 
 
-def _measured(
+def _routed(
     day: ServiceDay, walks: Walks, facilities: pd.DataFrame, settings: BuildSettings, threads: int
-) -> Measures:
+) -> RoutedDay:
     window = settings.service.window
     trips = DoorToDoor(day, walks, settings.routing)
-    return measure(day, trips, open_hours(facilities, window), window, Threads(threads))
+    return route_day(day, trips, open_hours(facilities, window), window, Threads(threads))
 
 
 def report_cut_off(
-    homes: pd.DataFrame, measures: Measures, longest_min: int, files: str, notes: Notes
+    homes: pd.DataFrame, routed: RoutedDay, longest_min: int, files: str, notes: Notes
 ) -> None:
     """`files` names those of the facilities."""
     names = homes["name"]
-    longest = 60 * longest_min * np.diff(measures.edges)
-    cut_off = (measures.seconds == longest).all(axis=(1, 2))
+    longest = 60 * longest_min * np.diff(routed.edges)
+    cut_off = (routed.seconds == longest).all(axis=(1, 2))
     check_reach(homes["population"].to_numpy(), cut_off, files, notes)
     if cut_off.any():
         notes.warn(
@@ -107,16 +107,16 @@ def today(
     walks = city_walks(
         day, homes, clinics, crs, ways, settings.walking, routing, job.notes, neighbours
     )
-    measures = _measured(day, walks, clinics, settings, job.threads)
+    routed = _routed(day, walks, clinics, settings, job.threads)
     files = some(dict.fromkeys(own["file"] for own in read_info(facilities)["sources"]))
-    report_cut_off(homes, measures, routing.longest_trip_min, files, job.notes)
-    tables, info = measures.stored()
+    report_cut_off(homes, routed, routing.longest_trip_min, files, job.notes)
+    tables, info = routed.stored()
     tables["route_statistics"] = route_statistics(day, feeds)
     tables |= {name: getattr(walks, name) for name in WALK_TABLES}
     # Later stages draw routes and maps on the streets, and walk to new stops.
     if streets:
         tables |= read_tables(streets)[0]
-        minutes = measures.minutes(open_hours(clinics, settings.service.window))
+        minutes = routed.minutes(open_hours(clinics, settings.service.window))
         report_other_operators(tables["bus_stops"], day, homes, minutes, job.notes)
     tables["landmarks"] = pd.concat([tables.get("landmarks"), main_stops(day)], ignore_index=True)
     job.save(tables | vars(day), **info)
@@ -142,7 +142,7 @@ def _check_draft(
     day = read_day(feeds, _dated(record["summary"]["draft_dates"]))
     both = SideBySide(built_city.weekday, day)
     walks = built_city.walks_for(both.today, neighbours=True)
-    tables, info = _measured(both.draft, walks, network.facilities, settings, job.threads).stored()
+    tables, info = _routed(both.draft, walks, network.facilities, settings, job.threads).stored()
     day = replace(day, runs=day.runs.assign(day=both.draft.runs["day"]))
     route_ids = pd.DataFrame(record["trips"]["draft"]["route_ids"])
     statistics = under_other_ids(route_statistics(day, feeds), route_ids)
@@ -160,7 +160,7 @@ def check_feeds(
     day = read_day(feeds, _dated(network.info.check_dates or []))
     drawings = drawings_of(record)
     walks = built_city.walks_for(day, neighbours=True) if drawings else built_city.walks
-    tables, info = _measured(day, walks, network.facilities, settings, job.threads).stored()
+    tables, info = _routed(day, walks, network.facilities, settings, job.threads).stored()
     tables["route_statistics"] = route_statistics(day, feeds)
     if "trips" in record:
         hours = open_hours(network.facilities, settings.service.window)

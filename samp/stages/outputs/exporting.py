@@ -18,8 +18,9 @@ from samp.notes import Notes
 from samp.outputs.feed.planned import FeedExport, PlannedDay
 from samp.outputs.feed.writer import DATES, write_scenario_feeds
 from samp.outputs.plan.record import Record, drafted_sources, drawings_of
-from samp.planner.timing import Scheduler, both_ways
+from samp.planner.scheduling import Scheduler
 from samp.routing.door_to_door import DoorToDoor, Hours
+from samp.routing.mean_trips import ResidentsRouter
 from samp.routing.walks import Walks
 from samp.service_day import ServiceDay
 from samp.timetable.changes import Changes
@@ -110,9 +111,9 @@ class ExportGuard:
         runs = timetable.runs(changes)
         trips = DoorToDoor(timetable.day, self._walks_for(timetable.day), self._city.routing)
         schedule = Scheduler(timetable, trips.interchanges)(runs, timetable.depot.seats(runs, None))
-        scored = both_ways(trips, schedule, self._hours, self._threads)
+        scored = ResidentsRouter(trips, self._hours).minutes(schedule, self._threads)
         trips = DoorToDoor(written, self._walks_for(written), self._city.routing)
-        exported = both_ways(trips, trips.schedule(), self._hours, self._threads)
+        exported = ResidentsRouter(trips, self._hours).minutes(trips.schedule(), self._threads)
         for way, words in (("there", "from {} to {}"), ("home", "home to {} from {}")):
             ours = getattr(scored, way)
             theirs = getattr(exported, way)

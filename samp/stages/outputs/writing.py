@@ -19,7 +19,7 @@ from samp.outputs.studies.sweeps import write_sweep
 from samp.outputs.tables.layers import write_layers
 from samp.outputs.tables.route_statistics import routes_table
 from samp.outputs.tables.workbook import write_tables
-from samp.routing.measures import load_measures
+from samp.routing.routed_day import load_routed_day
 from samp.stages.outputs.exporting import write_plan_feeds
 from samp.stages.workflow.job import Job
 from samp.tables import read_info, read_table, read_tables
@@ -33,7 +33,11 @@ def outcome_of(
     routes = routes_table(*(read_table(folder, "route_statistics") for folder in (today, check)))
     dates = read_table(check, "dates") if "dates" in read_info(check)["tables"] else None
     routed = Routed(
-        load_measures(today), load_measures(check), routes, dates, read_table(today, "landmarks")
+        load_routed_day(today),
+        load_routed_day(check),
+        routes,
+        dates,
+        read_table(today, "landmarks"),
     )
     return Outcome(network, record, scenario, routed)
 

@@ -1,4 +1,4 @@
-"""What the router and the clock make of one timetable."""
+"""One day's timetable, routed hour by hour, as the workflow stores it for the outputs."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +11,7 @@ from samp.city.access.trip_minutes import BothWays
 from samp.compute.threads import Threads
 from samp.config.values import window_minutes
 from samp.routing.door_to_door import DoorToDoor, Hours
+from samp.routing.mean_trips import hour_edges, mean_minutes, minutes_home
 from samp.service_day import ServiceDay
 from samp.tables import read_tables
 
@@ -18,7 +19,7 @@ _CHARTED_HOURS = (5, 23)
 
 
 @dataclass(frozen=True)
-class Measures:
+class RoutedDay:
     edges: np.ndarray  # minutes at which the periods begin and end
     seconds: np.ndarray  # [community, facility, period]: summed over the period's minutes
     neighbours: np.ndarray  # [community, community]: mean minutes; empty if there are too many
@@ -47,9 +48,9 @@ class Measures:
         }
 
 
-def load_measures(folder: Path) -> Measures:
+def load_routed_day(folder: Path) -> RoutedDay:
     tables, info = read_tables(folder, ["seconds", "neighbours", "home"])
-    return Measures(
+    return RoutedDay(
         np.array(info["edges"]),
         tables["seconds"].to_numpy().reshape(info["shape"]),
         tables["neighbours"]["minutes"].to_numpy().reshape(info["shape"][0], -1),
@@ -57,13 +58,6 @@ def load_measures(folder: Path) -> Measures:
         info["peak_vehicles"],
         tables["home"]["minutes"].to_numpy().reshape(info["shape"][0], -1),
     )
-
-
-def mean_minutes(seconds: np.ndarray, edges: np.ndarray, hours: Hours) -> np.ndarray:
-    """`[community, facility]`, over each facility's hours, which begin and end at edges."""
-    counted = (edges[:-1] >= hours.opens[:, None]) & (edges[1:] <= hours.closes[:, None])
-    total = np.einsum("cfp,fp->cf", seconds, counted.astype(np.uint32))
-    return total / (60.0 * (hours.closes - hours.opens))
 
 
 def most_at_once(start: np.ndarray, end: np.ndarray) -> int:
@@ -78,18 +72,16 @@ def _edges(hours: Hours, window: str | None) -> np.ndarray:
     begin, end = window_minutes(window) if window else 60 * np.array(_CHARTED_HOURS)
     first = min(begin, hours.span.start)
     last = max(end, hours.span.stop)
-    on_the_hour = 60 * np.arange(np.ceil(first / 60), last // 60 + 1)
-    return np.unique(np.r_[on_the_hour, hours.opens, hours.closes]).astype(int)
+    return hour_edges(first, last, hours.opens, hours.closes)
 
 
-def measure(
+def route_day(
     day: ServiceDay, trips: DoorToDoor, hours: Hours, window: str | None, threads: Threads
-) -> Measures:
+) -> RoutedDay:
     schedule = trips.schedule()
     edges = _edges(hours, window)
     seconds = trips.to_facilities().total_seconds(schedule, edges, threads)
-    leaving = trips.from_facilities().total_seconds(schedule, edges, threads)
-    home = mean_minutes(leaving.transpose(1, 0, 2), edges, hours)
+    home = minutes_home(trips.from_facilities(), schedule, hours, threads)
     neighbours = np.zeros((len(seconds), 0))
     if trips.has_neighbours:
         ends = np.array([hours.span.start, hours.span.stop])
@@ -99,4 +91,4 @@ def measure(
     start = runs["start"].to_numpy()
     running = day.calls["arrival"].to_numpy()[day.trips["last"].to_numpy()[runs["trip"]]]
     peak = most_at_once(start, start + running)
-    return Measures(edges, seconds, neighbours, float(running.sum() / 3600), peak, home)
+    return RoutedDay(edges, seconds, neighbours, float(running.sum() / 3600), peak, home)
