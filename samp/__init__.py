@@ -9,39 +9,7 @@ from typing import TYPE_CHECKING, Any
 from samp.errors import SampError
 
 if TYPE_CHECKING:
-    from samp.api import (
-        AddShortTurn,
-        Change,
-        ChangeTrips,
-        City,
-        CutTail,
-        DivertTrips,
-        DropTrips,
-        ExtendRoute,
-        ExtendTrips,
-        FillGaps,
-        Flows,
-        MaxIterations,
-        Network,
-        NewRoute,
-        OpenExpress,
-        Plan,
-        Problem,
-        Result,
-        RouteDifference,
-        SetHeadway,
-        ShiftDepartures,
-        TargetObjective,
-        compare,
-        evaluate,
-        load_city,
-        load_network,
-        optimize,
-        score,
-        solve,
-        travel_times,
-        write_result,
-    )
+    from samp.api import *  # noqa: F403
 
 __all__ = [
     "AddShortTurn",

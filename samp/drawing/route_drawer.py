@@ -74,8 +74,9 @@ class RouteDrawer:
         self.times = RunningTimes(
             today.hops, self._map.link_metres, self.points, not self.has_streets
         )
-        hours = timetable.depot.usage(runs, timetable.depot.blocks(runs)).hours.sum(axis=1)
-        self._layover_share = round(float(np.clip(hours[1] / hours[0] - 1, *_LAYOVER_SHARES)), 3)
+        usage = timetable.depot.usage(runs, timetable.depot.blocks(runs))
+        layover_share = usage.hours_with_layover.sum() / usage.service_hours.sum() - 1
+        self._layover_share = round(float(np.clip(layover_share, *_LAYOVER_SHARES)), 3)
         self._buses = BusFeed(self._feed, self.lines, self.origin, self.points, self.has_streets)
         self._drawn: dict[tuple[str, str, BusMap], Drawing] = {}
 

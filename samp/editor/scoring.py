@@ -75,11 +75,11 @@ class Scored:
             everyone_minutes_final=float(np.average(self.nearest, weights=people)),
             people_better=float(people[saved >= 1].sum()),
             people_worse=float(people[saved <= -1].sum()),
-            timetable_hours_initial=float(before.hours[0].sum()),
-            timetable_hours_final=float(after.hours[0].sum()),
+            timetable_hours_initial=float(before.service_hours.sum()),
+            timetable_hours_final=float(after.service_hours.sum()),
             paid_hours_final=float(after.paid_hours.sum()),
-            peak_vehicles_initial=int(before.out[0].sum(axis=0).max()),
-            peak_vehicles_final=int(after.out[0].sum(axis=0).max()),
+            peak_vehicles_initial=before.most_in_service,
+            peak_vehicles_final=after.most_in_service,
         )
 
     @cached_property

@@ -35,13 +35,20 @@ class Earning:
 
 
 @dataclass(frozen=True)
-class RidersAffected:
-    """Riders' trips that take at least five minutes longer, or shorter."""
+class Riders:
+    """Some of the riders' trips."""
 
-    slowed: float
-    sped: float
-    by_line: np.ndarray  # [(slowed, sped), line], by the one that they board first today
-    by_origin: np.ndarray  # [(slowed, sped), zone]
+    total: float
+    by_line: np.ndarray  # the one that they board first today
+    by_origin: np.ndarray  # zone
+
+
+@dataclass(frozen=True)
+class RidersAffected:
+    """The riders' trips that take at least five minutes longer, or shorter."""
+
+    slowed: Riders
+    sped: Riders
 
 
 def _without(changes: Changes, undone: Changes) -> Changes:
@@ -136,13 +143,13 @@ class Explainer:
         problem = self._problem
         trial = self._trial
         rest = problem.trial(_without(trial.changes, (change,)))
-        _, with_layover, paid = (trial.usage - rest.usage).hours.sum(axis=1).tolist()
+        added = trial.usage - rest.usage
         return Earning(
             change,
             gain=problem.objective.rise(self._access) - problem.objective.rise(without),
             hours=problem.timetable.effect(change, trial.changes).hours,
-            hours_with_layover=with_layover,
-            paid_hours=paid,
+            hours_with_layover=float(added.hours_with_layover.sum()),
+            paid_hours=float(added.paid_hours.sum()),
             access=self._access - without,
             trips_changed=trial.upheaval.trips - rest.upheaval.trips,
             is_estimate=_is_too_long(problem, trial),
@@ -165,16 +172,18 @@ def riders_affected(problem: DayProblem, trial: Trial) -> RidersAffected:
     before = problem.today.loads
     after = trial.loads
     longer_min = (after.seconds - before.seconds) / 60
-    riders = problem.exact.riders_each * np.array(
-        [longer_min >= NOTICED_MIN, longer_min <= -NOTICED_MIN]
-    )
     old_line = np.r_[problem.today.runs[:, LINE], -1][before.first_run]
     new_line = np.r_[trial.runs[:, LINE], -1][after.first_run]
     line = np.where(old_line >= 0, old_line, new_line)  # one who walks today has only a new one
-    by_line = [np.bincount(line + 1, own, problem.timetable.line_count + 1)[1:] for own in riders]
-    by_origin = [
-        np.bincount(travellers.origin, own, len(problem.exact.demand.origin_stops))
-        for own in riders
-    ]
-    slowed, sped = riders.sum(axis=1).tolist()
-    return RidersAffected(slowed, sped, np.array(by_line), np.array(by_origin))
+
+    def counted(is_counted: np.ndarray) -> Riders:
+        riders = problem.exact.riders_each * is_counted
+        return Riders(
+            total=float(riders.sum()),
+            by_line=np.bincount(line + 1, riders, problem.timetable.line_count + 1)[1:],
+            by_origin=np.bincount(
+                travellers.origin, riders, len(problem.exact.demand.origin_stops)
+            ),
+        )
+
+    return RidersAffected(counted(longer_min >= NOTICED_MIN), counted(longer_min <= -NOTICED_MIN))

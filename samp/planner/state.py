@@ -1,12 +1,12 @@
 """Where a search has got to, and how a checkpoint stores that."""
 
-import base64
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
 
 from samp.compute.checkpoint import Step
+from samp.compute.packing import packed, unpacked
 from samp.planner.pool import Column, Duals, Excess, Figures, Pool
 from samp.timetable.changes import Changes
 from samp.timetable.plan_forms.format_1 import from_format_1
@@ -52,28 +52,26 @@ class StoredState:
     history: list
 
 
-def _packed(values: np.ndarray) -> list:
+def _sparse(values: np.ndarray) -> list:
     """Most of an effect's entries are 0."""
     places = np.flatnonzero(values).astype("<i4")
-    parts = places, values[places].astype("<f8")
-    return [len(values), *(base64.b64encode(part.tobytes()).decode() for part in parts)]
+    return [len(values), packed(places), packed(values[places].astype("<f8"))]
 
 
-def _unpacked(size: int, places: str, entries: str) -> np.ndarray:
+def _dense(size: int, places: str, entries: str) -> np.ndarray:
     values = np.zeros(size)
-    filled = np.frombuffer(base64.b64decode(places), "<i4")
-    values[filled] = np.frombuffer(base64.b64decode(entries), "<f8")
+    values[unpacked(places, "<i4")] = unpacked(entries, "<f8")
     return values
 
 
 def _stored_arrays(record: Figures | Duals) -> dict[str, Any]:
-    excess = {key: _packed(values) for key, values in record.excess.items()}
-    return vars(record) | {"access": _packed(record.access), "excess": excess}
+    excess = {key: _sparse(values) for key, values in record.excess.items()}
+    return vars(record) | {"access": _sparse(record.access), "excess": excess}
 
 
 def _restored_arrays(record: dict[str, Any]) -> dict[str, Any]:
-    excess: Excess = {key: _unpacked(*packed) for key, packed in record["excess"].items()}
-    return record | {"access": _unpacked(*record["access"]), "excess": excess}
+    excess: Excess = {key: _dense(*sparse) for key, sparse in record["excess"].items()}
+    return record | {"access": _dense(*record["access"]), "excess": excess}
 
 
 def _stored_column(column: Column) -> dict[str, Any]:

@@ -24,7 +24,7 @@ class Easing(TypedDict):
 
 def _buses(problem: DayProblem) -> int:
     pools = flexible_pools(problem.timetable, problem.rules.baseline.flexible)
-    return int(problem.today.usage.peak[0, pools].max(initial=0))
+    return int(problem.today.usage.in_service[pools].max(initial=0))
 
 
 def _easings(rules: LimitSet, buses: int) -> dict[str, tuple[str, dict[str, Any]]]:

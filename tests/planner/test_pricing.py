@@ -53,8 +53,8 @@ def test_a_price_is_what_routing_gives(name, planned):
     assert priced.minutes.home == approx(routed.minutes.home, abs=1e-4)
     assert priced.upheaval == routed.upheaval
     assert priced.hours_by_line == approx(routed.hours_by_line)
-    assert priced.usage.hours == approx(routed.usage.hours)
-    assert (priced.usage.out == routed.usage.out).all()
+    for name, value in vars(routed.usage).items():
+        assert getattr(priced.usage, name) == approx(value), name
     assert priced.usage.blocks == routed.blocks.count
 
 

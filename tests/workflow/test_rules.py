@@ -10,7 +10,7 @@ from pytest import approx
 from samp import Problem, evaluate, load_network, solve
 from samp.config.presets import merged
 from samp.files import unescape_cell, write_csv
-from samp.outputs.studies.robustness import _verdict
+from samp.outputs.studies.robustness import verdict_on
 from samp.tables import read_tables
 from tests import town
 from tests.running import summary, table
@@ -113,7 +113,7 @@ def test_series_rules(results):
 
 
 def test_a_gain_that_other_clusterings_lose_is_called_an_artefact():
-    assert [_verdict(0.1, pd.Series([g, g]))[0] for g in (0.02, 0.06, 0.09)] == [
+    assert [verdict_on(0.1, pd.Series([g, g]))[0] for g in (0.02, 0.06, 0.09)] == [
         "artefact",
         "partly",
         "holds",

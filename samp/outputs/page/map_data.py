@@ -1,6 +1,5 @@
 """What the report's interactive map draws and says."""
 
-import base64
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -8,6 +7,7 @@ import numpy as np
 import shapely
 from matplotlib.colors import Normalize, to_hex
 
+from samp.compute.packing import packed
 from samp.outputs.figures import style
 from samp.outputs.figures.base_map import ROUTES, BaseMap
 from samp.outputs.figures.charts import line_widths
@@ -139,12 +139,12 @@ def _point(place: Any, fact: str, value: str) -> dict[str, Any]:
     return {"name": place["name"], "at": at, "facts": [(fact, value)]}
 
 
-def _packed(minutes: dict[str, np.ndarray]) -> dict[str, str]:
+def _as_bytes(minutes: dict[str, np.ndarray]) -> dict[str, str]:
     """A byte for each whole minute."""
-    whole = {
-        when: np.rint(values).clip(0, 255).astype(np.uint8) for when, values in minutes.items()
+    return {
+        when: packed(np.rint(times).clip(0, 255).astype(np.uint8))
+        for when, times in minutes.items()
     }
-    return {when: base64.b64encode(values.tobytes()).decode() for when, values in whole.items()}
 
 
 def _trips(check: TimetableCheck) -> dict[str, Any]:
@@ -162,8 +162,8 @@ def _trips(check: TimetableCheck) -> dict[str, Any]:
             "high": high,
         }
     return {
-        "communities": _packed(between),
-        "facilities": _packed(check.minutes),
+        "communities": _as_bytes(between),
+        "facilities": _as_bytes(check.minutes),
         "legends": legends,
     }
 

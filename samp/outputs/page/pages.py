@@ -1,17 +1,17 @@
 """HTML pages that need nothing but themselves. Everything put into them is escaped."""
 
-import base64
 from pathlib import Path
 from typing import Any
 
 import jinja2
 
+from samp.compute.packing import packed
 from samp.files import write_text
 from samp.outputs.page import wording
 
 
 def data_url(content: bytes, kind: str) -> str:
-    return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
+    return f"data:image/{kind};base64,{packed(content)}"
 
 
 def render(template: str, **values: Any) -> str:

@@ -128,13 +128,12 @@ def _with_no_cuts(problem: DayProblem, change: DrawnChange) -> dict[str, Any]:
     """What it would gain and cost on top of today's service, as a grant application asks."""
     alone = problem.trial((change,))
     line = problem.timetable.lines[problem.timetable.line_of(change)]
-    usages = problem.today.usage, alone.usage
-    today, vehicles = (int(usage.out[1].sum(axis=0).max()) for usage in usages)
+    today = problem.today.usage
     return {
         "new_stops": len(change.path(line).drawing.new_stops),
         "gain_alone": problem.gain(alone),
-        "hours_alone": round(float((alone.usage.hours - problem.today.usage.hours)[2].sum()), 2),
-        "vehicles_alone": vehicles - today,
+        "hours_alone": round(float((alone.usage - today).paid_hours.sum()), 2),
+        "vehicles_alone": alone.usage.most_out_of_garage - today.most_out_of_garage,
     }
 
 

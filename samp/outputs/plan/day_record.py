@@ -84,10 +84,10 @@ def _figures(problem: DayProblem, trial: Trial) -> dict[str, Any]:
         "people_losing_access": float(problem.network.communities["population"][lost].sum()),
     }
     for when, plan in (("initial", problem.today), ("final", trial)):
-        figures[f"hours_with_layover_{when}"] = float(plan.usage.hours[1].sum())
+        figures[f"hours_with_layover_{when}"] = float(plan.usage.hours_with_layover.sum())
         figures[f"paid_hours_{when}"] = float(plan.usage.paid_hours.sum())
         figures[f"blocks_{when}"] = plan.blocks.count
-        figures[f"vehicles_out_{when}"] = int(plan.usage.out[1].sum(axis=0).max())
+        figures[f"vehicles_out_{when}"] = plan.usage.most_out_of_garage
     return figures
 
 

@@ -16,7 +16,7 @@ _ARTEFACT = 0.5
 _FIGURES = ["gain", "user_cost_change", "solved_gain"]
 
 
-def _verdict(gain: float | None, reclustered: pd.Series) -> tuple[str, str]:
+def verdict_on(gain: float | None, reclustered: pd.Series) -> tuple[str, str]:
     if reclustered.dropna().empty:
         return (
             "untested",
@@ -80,7 +80,7 @@ def write_robustness(plan: Record, cases: list[dict[str, Any]], folder: Path) ->
     spread.columns = ["_".join(column) for column in spread.columns]
     solved = [case["solved"] for case in cases if case["solved"]]
     recurrence = _recurrence(plan, solved)
-    verdict, text = _verdict(plan["summary"]["gain"], table["gain"][~table["same_network"]])
+    verdict, text = verdict_on(plan["summary"]["gain"], table["gain"][~table["same_network"]])
 
     def plain(content: pd.DataFrame) -> list[dict[str, Any]]:
         return content.astype(object).where(content.notna(), None).to_dict("records")

@@ -10,7 +10,6 @@ from samp.planner.trial import Trial
 from samp.timetable.runs import LINE, TRIP
 from samp.timetable.timetable import Timetable
 
-_COUNTS = ("in service", "out of the garage")
 _SPELL_MIN = 5
 
 
@@ -24,35 +23,44 @@ def whose(timetable: Timetable, pools: np.ndarray, pool: int) -> str:
     return f" of agency {table['agency'][pool] or table['feed'][pool] + 1}" * (len(pools) > 1)
 
 
+def _by_spell(vehicles: np.ndarray) -> np.ndarray:
+    """From `[pool, minute]`: the most in each few minutes."""
+    return np.maximum.reduce([vehicles[:, first::_SPELL_MIN] for first in range(_SPELL_MIN)])
+
+
 class Vehicles(Limit):
     setting = "limits.buses"
     needs = Needs.BLOCKS
 
     def __init__(self, today: Trial, pools: np.ndarray, added: int) -> None:
         self._pools = pools
-        self._most = today.usage.peak[:, pools]
+        self._most_in_service = today.usage.in_service[pools].max(axis=1)
+        self._most_out = today.usage.out_of_garage[pools].max(axis=1)
         if len(pools):
-            self._most[:, self._most[0].argmax()] += added
+            largest = self._most_in_service.argmax()
+            self._most_in_service[largest] += added
+            self._most_out[largest] += added
 
     def excess(self, trial: Trial) -> np.ndarray:
-        out = trial.usage.out[:, self._pools]
-        spells = np.maximum.reduce([out[..., first::_SPELL_MIN] for first in range(_SPELL_MIN)])
-        return (spells - self._most[..., None]).ravel()
+        in_service = _by_spell(trial.usage.in_service[self._pools]) - self._most_in_service[:, None]
+        out = _by_spell(trial.usage.out_of_garage[self._pools]) - self._most_out[:, None]
+        return np.concatenate([in_service, out]).ravel()
 
     def findings(self, trial: Trial) -> list[Finding]:
         found = []
-        for pool, most in zip(self._pools, self._most.T, strict=True):
-            out = trial.usage.peak[:, pool]
-            counts = "; ".join(
-                f"{count:,} {how} against a limit of {limit:,}"
-                for count, how, limit in zip(out, _COUNTS, most, strict=True)
-            )
+        limits = zip(self._pools, self._most_in_service, self._most_out, strict=True)
+        for pool, most_in_service, most_out in limits:
+            in_service = trial.usage.in_service[pool].max()
+            out = trial.usage.out_of_garage[pool].max()
             mode = trial.timetable.depot.pools["mode"][pool]
             detail = (
                 f"{mode} vehicles{whose(trial.timetable, self._pools, pool)} at the busiest: "
-                f"{counts}"
+                f"{in_service:,} in service against a limit of {most_in_service:,}; "
+                f"{out:,} out of the garage against a limit of {most_out:,}"
             )
-            found.append(finding(self.setting, (out > most).any(), (out == most).any(), detail))
+            is_broken = in_service > most_in_service or out > most_out
+            binds = in_service == most_in_service or out == most_out
+            found.append(finding(self.setting, is_broken, binds, detail))
         return found
 
 

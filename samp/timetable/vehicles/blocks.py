@@ -1,5 +1,6 @@
 """Chain a day's runs into blocks, one for each time that a vehicle leaves the garage."""
 
+import operator
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,24 +18,27 @@ GARAGE_S = 600  # each way
 class Usage:
     """What a timetable takes, by pool: an agency's vehicles of one mode."""
 
-    hours: np.ndarray  # [measure, pool]: in service; with layover; and with the garage runs
-    out: np.ndarray  # [measure, pool, minute]: vehicles in service; and out of the garage
+    service_hours: np.ndarray
+    hours_with_layover: np.ndarray
+    paid_hours: np.ndarray  # with the runs to and from the garage too
+    in_service: np.ndarray  # [pool, minute]: vehicles
+    out_of_garage: np.ndarray
     blocks: int
 
     def __add__(self, other: "Usage") -> "Usage":
-        return Usage(self.hours + other.hours, self.out + other.out, self.blocks + other.blocks)
+        return Usage(*map(operator.add, vars(self).values(), vars(other).values()))
 
     def __sub__(self, other: "Usage") -> "Usage":
-        return Usage(self.hours - other.hours, self.out - other.out, self.blocks - other.blocks)
+        return Usage(*map(operator.sub, vars(self).values(), vars(other).values()))
 
     @property
-    def paid_hours(self) -> np.ndarray:
-        """By pool: in service, in layover, and to and from the garage."""
-        return self.hours[2]
+    def most_in_service(self) -> int:
+        """The vehicles of all pools that are in service at the busiest minute."""
+        return int(self.in_service.sum(axis=0).max())
 
     @property
-    def peak(self) -> np.ndarray:
-        return self.out.max(axis=2)
+    def most_out_of_garage(self) -> int:
+        return int(self.out_of_garage.sum(axis=0).max())
 
 
 @dataclass(frozen=True)
@@ -175,11 +179,11 @@ class Depot:
         leaves = self._clock.leaves(runs)
         ends = self._clock.ends(runs)
         out, back, owner = spells_of_blocks(blocks.number, leaves, ends, pool)
-        seconds = [
-            np.bincount(pool, ends - leaves, pools),
-            np.bincount(owner, back - out, pools),
-            np.bincount(owner, back - out + 2 * GARAGE_S, pools),
-        ]
-        in_service = under_way(leaves, ends, pool, pools)
-        away = under_way(out - GARAGE_S, back + GARAGE_S, owner, pools)
-        return Usage(np.array(seconds) / 3600, np.array([in_service, away]), len(out))
+        return Usage(
+            service_hours=np.bincount(pool, ends - leaves, pools) / 3600,
+            hours_with_layover=np.bincount(owner, back - out, pools) / 3600,
+            paid_hours=np.bincount(owner, back - out + 2 * GARAGE_S, pools) / 3600,
+            in_service=under_way(leaves, ends, pool, pools),
+            out_of_garage=under_way(out - GARAGE_S, back + GARAGE_S, owner, pools),
+            blocks=len(out),
+        )
