@@ -6,9 +6,10 @@ import numpy as np
 
 from benchmarks.tools import ROOT, WORK, config_file, duration, snakemake, table, usage
 from samp import load_network
-from samp.files import read_json
 from samp.frequency.problem.problem import FleetProblem, settings_for
 from samp.frequency.series import rescore
+from samp.outputs.released import fleet_of
+from samp.results.storage import load_result
 
 SIZES = {"clustered": {"clusters": {"count": 1000}}, "unclustered": {}}
 JOBS = ["timetable", "communities", "facilities", "ridership", "clusters", "lines", "walking"]
@@ -23,7 +24,7 @@ def measure() -> str:
         config = config_file({"name": name, **changes}, ROOT / "config/chicago-unclustered.yaml")
         seconds.append(snakemake(configs=[config]))
     coarse, fine = (load_network(WORK / "results" / name / "network") for name in SIZES)
-    plans = [read_json(WORK / "results" / name / "stages/plans/main.json") for name in SIZES]
+    plans = [load_result(WORK / "results" / name / "stages/plans/main.json") for name in SIZES]
     rows = [
         [job.removesuffix("/main")]
         + [f"{duration(s)}, {mb:,.0f} MB" for s, mb in (usage(n, job) for n in SIZES)]
@@ -33,14 +34,12 @@ def measure() -> str:
     rows.append(
         [
             "Gain; user cost",
-            *("{gain:+.1%}; {user_cost_change:+.2%}".format(**p["summary"]) for p in plans),
+            *(f"{plan.gain:+.1%}; {plan.user_cost_change:+.2%}" for plan in plans),
         ]
     )
 
-    access = np.array([plan["access"]["initial"] for plan in plans])
-    moved = rescore(
-        FleetProblem(fine, settings_for(fine), None), coarse, np.array(plans[0]["fleet"])
-    )
+    access = np.array([plan.access.initial for plan in plans])
+    moved = rescore(FleetProblem(fine, settings_for(fine), None), coarse, fleet_of(plans[0]))
     return (
         table(f"Stage|{len(coarse.stops):,} stops|{len(fine.stops):,} stops", rows)
         + f"\n\nWhat clustering costs: the {access.shape[1]} tracts' access correlates "

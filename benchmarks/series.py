@@ -7,14 +7,15 @@ import pandas as pd
 from benchmarks.tools import CHICAGO, ROOT, WORK, duration, snakemake, table
 from samp import Problem, load_network, solve
 from samp.files import read_json
+from samp.results.storage import Curve, load
 
 RESULTS = WORK / "results"
 
 
 def _curve(limit: str, shown: str) -> list[str]:
     seconds = snakemake(f"results/chicago/stages/curves/{limit}.json", "--force")
-    points = read_json(RESULTS / f"chicago/stages/curves/{limit}.json")["points"]
-    gains = (f"{p['value']:{shown}}: {p['record']['summary']['gain']:+.1%}" for p in points)
+    points = load(RESULTS / f"chicago/stages/curves/{limit}.json", Curve).points
+    gains = (f"{point.value:{shown}}: {point.result.gain:+.1%}" for point in points if point.result)
     return [f"Curve against `{limit}`", duration(seconds), "; ".join(gains)]
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import os
+import re
 import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 CHANGES_FORMAT = 3  # of the files that hold a plan as a list of changes
+RESULT_FORMAT = 4  # of the results that pass between stages
 _MANY_ROWS = 100_000
 # The apostrophe is escaped too, so that escaping can be undone.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
@@ -86,6 +88,15 @@ def read_versioned(path: Path, newest: int) -> tuple[dict[str, Any], int]:
     if version not in range(FORMAT, newest + 1):
         raise SampError(f"{path}: has format {version}; this samp reads {newest}. Upgrade samp.")
     return content, version
+
+
+def is_of_earlier_format(path: Path, newest: int) -> bool:
+    """Whether a file that `write_json` made is there, and older than a format."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        version = re.search(rb'"format": (\d+)', file.read(32))
+    return bool(version and int(version[1]) < newest)
 
 
 def read_json(path: Path, newest: int = FORMAT) -> dict[str, Any]:

@@ -2,7 +2,9 @@
 
 import logging
 from collections.abc import Sequence
-from typing import NotRequired, TypedDict
+from typing import NotRequired
+
+from typing_extensions import TypedDict
 
 log = logging.getLogger("samp")
 _FREQUENCY = "frequency model: "

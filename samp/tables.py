@@ -40,3 +40,8 @@ def read_table(folder: Path, name: str) -> pd.DataFrame:
 
 def read_info(folder: Path) -> dict[str, Any]:
     return read_json(folder / INFO)
+
+
+def plain_rows(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """A table's rows as dictionaries, with None for a missing value."""
+    return table.astype(object).where(table.notna(), None).to_dict("records")

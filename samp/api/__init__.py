@@ -1,4 +1,8 @@
-"""The public names, gathered from where they live."""
+"""The public names, gathered from where they live.
+
+`City` and `Problem` are thin covers, so that what they hold is no part of the API. As with any
+wrapper in Python, that is their `__wrapped__`.
+"""
 
 from samp.api.frequency_model import Problem, Result, evaluate, solve, write_result
 from samp.api.plans import City, Plan, compare, load_city, optimize, score

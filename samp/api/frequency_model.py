@@ -42,27 +42,27 @@ class Problem:
         supplied = CustomParts(metric, assignment, user_cost, operator_cost)
         for name, part in vars(supplied).items():
             require(name, part, Callable | None, "a function")
-        self._parts = FleetProblem(
+        self.__wrapped__ = FleetProblem(
             network, settings_for(network, as_settings(settings)), as_threads(threads), supplied
         )
 
     @property
     def network(self) -> Network:
-        return self._parts.network
+        return self.__wrapped__.network
 
     def access(self, fleet: np.ndarray) -> np.ndarray:
         """Each community's access."""
-        return self._parts.access(_valid(fleet, self.network))
+        return self.__wrapped__.access(_valid(fleet, self.network))
 
     def objective(self, fleet: np.ndarray) -> float:
-        return self._parts.scorer(_valid(fleet, self.network))
+        return self.__wrapped__.scorer(_valid(fleet, self.network))
 
     def flows(self, fleet: np.ndarray) -> Flows:
         """The congested assignment, from a cold start."""
-        return self._parts.riders.flows(_valid(fleet, self.network))
+        return self.__wrapped__.riders.flows(_valid(fleet, self.network))
 
     def user_cost(self, fleet: np.ndarray) -> float:
-        return self._parts.riders.cost(_valid(fleet, self.network))
+        return self.__wrapped__.riders.cost(_valid(fleet, self.network))
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,9 +87,9 @@ def _figures(result: CheckedFleet) -> dict[str, Any]:
 
 
 def _covered(found: Solution, problem: Problem) -> Result:
-    if found.problem is not problem._parts:  # the search has moved an express run's stops
+    if found.problem is not problem.__wrapped__:  # the search has moved an express run's stops
         problem = Problem.__new__(Problem)
-        problem._parts = found.problem
+        problem.__wrapped__ = found.problem
     return Result(problem, **_figures(found))
 
 
@@ -110,13 +110,13 @@ def solve(
     require("stop", stop, Callable | None, "a rule such as samp.MaxIterations(100)")
     fleet = None if start is None else _valid(start, problem.network)
     path = None if checkpoint is None else as_path("checkpoint", checkpoint)
-    return _covered(solver.solve(problem._parts, fleet, stop, path, progress), problem)
+    return _covered(solver.solve(problem.__wrapped__, fleet, stop, path, progress), problem)
 
 
 def evaluate(problem: Problem, fleet: np.ndarray) -> Result:
     """Score a plan as it stands, whether or not it meets the limits."""
     require("problem", problem, Problem, "a samp.Problem")
-    return _covered(solution.evaluate(problem._parts, _valid(fleet, problem.network)), problem)
+    return _covered(solution.evaluate(problem.__wrapped__, _valid(fleet, problem.network)), problem)
 
 
 def write_result(result: Result, folder: str | PathLike) -> None:
@@ -125,5 +125,5 @@ def write_result(result: Result, folder: str | PathLike) -> None:
 
     require("result", result, Result, "what samp.solve or samp.evaluate returns")
     write_scenario(
-        CheckedFleet(result.problem._parts, **_figures(result)), as_path("folder", folder)
+        CheckedFleet(result.problem.__wrapped__, **_figures(result)), as_path("folder", folder)
     )

@@ -1,8 +1,9 @@
 """How a plan stands against one limit."""
 
-from typing import Literal, TypedDict
+from typing import Literal
 
 import numpy as np
+from typing_extensions import TypedDict
 
 # A limit binds once this share of what it allows has been used.
 NEARLY = 0.95

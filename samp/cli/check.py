@@ -39,10 +39,10 @@ from samp.outputs.tables.rider_fit import rider_tables
 from samp.routing.door_to_door import open_hours
 from samp.routing.routed_day import route_day
 from samp.stages.network.raw import with_local_files
+from samp.stages.network.today import report_cut_off, report_other_operators
 from samp.stages.network.travel_times import routed_city
 from samp.stages.network.trip_table import find_riders, with_riders
 from samp.stages.network.walks import along_streets, streets_in
-from samp.stages.outputs.checking import report_cut_off, report_other_operators
 
 ReadFeeds = tuple[ServiceTables, dict[str, Any]]
 _SHOWN_ROWS = 10

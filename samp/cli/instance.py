@@ -51,7 +51,7 @@ def _plan(path: Any, problem: FleetProblem) -> Any:
 
 
 def evaluate(options: Namespace) -> None:
-    from samp.outputs.plan.record import caveats
+    from samp.results.fleet import caveats
 
     problem = _problem(options)
     fleet = _plan(options.fleet, problem)
@@ -77,8 +77,9 @@ def evaluate(options: Namespace) -> None:
 
 def solve(options: Namespace) -> None:
     from samp.frequency.search import solver
-    from samp.outputs.plan.record import headline, record_of
+    from samp.outputs.page.wording import in_brief
     from samp.outputs.scenario import write_scenario
+    from samp.results.fleet import fleet_result
 
     problem = _problem(options)
     start = _plan(options.start, problem)
@@ -91,7 +92,7 @@ def solve(options: Namespace) -> None:
     result = solver.solve(problem, start, None, checkpoint, True, deadline)
     write_scenario(result, options.out)
     solver.discard_checkpoints(checkpoint)
-    print(headline(record_of(result)), f"Written to {options.out}", sep="\n")
+    print(in_brief(fleet_result(result)), f"Written to {options.out}", sep="\n")
 
 
 def export(options: Namespace) -> None:

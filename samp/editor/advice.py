@@ -45,7 +45,7 @@ class Advice:
     def __init__(self, scored: Scored, community: int) -> None:
         self._scored = scored
         self._problem = scored.problem
-        self._means = scored.minutes[community]
+        self._means = scored.trips.minutes.final[community]
         walks = scored.problem.given.walks
         # A change may make another facility one of the nearest.
         self._near = np.sort(np.argsort(self._means, kind="stable")[:_RIVALS])

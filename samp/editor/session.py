@@ -219,7 +219,7 @@ class Session:
         }
         return {
             "sites": [*map(asdict, best_sites(self.city, scored, self._sites))],
-            "buses": {name: asdict(own.figures) for name, own in buses.items()},
+            "buses": {name: own.figures for name, own in buses.items()},
         }
 
     def _optimize(self, draft: Draft, state: Optimizing) -> None:

@@ -11,7 +11,7 @@ from samp.city.access.formula import Formula
 from samp.city.access.trip_minutes import to_nearest
 from samp.city.building.projection import project
 from samp.config.sources import Facilities
-from samp.editor.scoring import Scored, worst_today
+from samp.editor.scoring import Scored
 from samp.editor.workspace import Workspace
 from samp.inputs.facilities.facility_files import read_facilities
 from samp.notes import Notes
@@ -79,21 +79,24 @@ def best_sites(city: Workspace, scored: Scored, sites: pd.DataFrame) -> list[Sit
         network.replaced(facilities=own), model.model_copy(update={"facility_weights": weights})
     )
     score = problem.objectives["there"].score
-    worst = worst_today(problem)
+    worst = problem.objectives["there"].worst_served
     found = []
     for site, minutes in zip(
         sites.itertuples(), _minutes(city, scored, sites, hours).T, strict=True
     ):
-        gain = relative_gain(score(scored.access), score(scored.access + alone(minutes[:, None])))
+        gain = relative_gain(
+            score(scored.trips.access.final),
+            score(scored.trips.access.final + alone(minutes[:, None])),
+        )
         nearest = to_nearest(
-            np.column_stack([scored.minutes, minutes]), min(3, len(network.facilities))
+            np.column_stack([scored.trips.minutes.final, minutes]), min(3, len(network.facilities))
         )
         found.append(
             Site(
                 site.name,
                 (site.y, site.x),
                 gain,
-                float(np.average(scored.nearest - nearest, weights=worst)),
+                float(np.average(scored.trips.nearest.final - nearest, weights=worst)),
             )
         )
     return sorted(found, key=lambda site: (-(site.gain or 0), -site.saves_min))[:_SHOWN]

@@ -1,7 +1,6 @@
 """What the page is sent: the city once, and the draft after each edit."""
 
 from collections.abc import Iterable
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ import shapely
 from samp.city.access.trip_minutes import to_nearest
 from samp.config.values import DAY_MIN, clock
 from samp.editor.drafts import Draft
-from samp.editor.scoring import Scored, worst_today
+from samp.editor.scoring import Scored
 from samp.editor.workspace import Workspace
 from samp.outputs.figures.base_map import base_map
 from samp.outputs.figures.shapes import Shapes
@@ -21,8 +20,8 @@ from samp.outputs.page.wording import change, headline, nearest_ones, number
 from samp.outputs.place_names import known_names
 from samp.outputs.plan.outcome import indexed
 from samp.outputs.plan.periods_table import periods_table
-from samp.outputs.plan.record import relative
 from samp.planner.problem import DayProblem
+from samp.results.records import BeforeAfter, relative
 from samp.timetable.changes import KINDS, Change, Changes
 from samp.timetable.lines.line_day import LineDay
 from samp.timetable.plan_forms.by_period import period_table
@@ -181,7 +180,7 @@ def _of_facilities(home: DayProblem, problem: DayProblem, nearest: str) -> str:
     if problem.network.facilities.equals(home.network.facilities):
         return ""
     before, after = (
-        np.average(to_nearest(p.today.minutes.there), weights=worst_today(home))
+        np.average(to_nearest(p.today.minutes.there), weights=home.objectives["there"].worst_served)
         for p in (home, problem)
     )
     there = home.objectives["there"]
@@ -198,20 +197,21 @@ def score_view(city: Workspace, scored: Scored, other: Scored) -> dict[str, Any]
     problem = scored.problem
     network = scored.problem.network
     nearest = nearest_ones(len(network.facilities), city.study.config.facility_noun)
-    figures = asdict(scored.figures)
-    access = {"initial": other.access, "final": scored.access}
+    access = BeforeAfter(other.trips.access.final, scored.trips.access.final)
     levels = indexed(access, network.communities["population"].to_numpy())
-    fills, legends = colouring(levels, relative(*access.values()), "on the timetable")
+    fills, legends = colouring(levels, relative(*access), "on the timetable")
     return {
-        "headline": headline(figures, nearest),
+        "headline": headline(scored.trips.figures, nearest),
         "facilities_alone": _of_facilities(city.home, problem, nearest),
-        "figures": figures,
-        "other": asdict(other.figures),
+        "figures": scored.figures,
+        "other": other.figures,
         "limits": scored.limits,
         "fills": fills,
         "legends": legends,
-        "nearest": np.column_stack([other.nearest, scored.nearest]).round(2).tolist(),
-        "worst": (worst_today(problem) > 0).tolist(),
+        "nearest": np.column_stack([other.trips.nearest.final, scored.trips.nearest.final])
+        .round(2)
+        .tolist(),
+        "worst": (problem.objectives["there"].worst_served > 0).tolist(),
         "facilities": [
             {"id": f.facility, "name": f.name, "at": (f.y, f.x)}
             for f in network.facilities.itertuples()

@@ -18,8 +18,7 @@ from samp.frequency.store import load_network
 from samp.inputs.facilities.amenities import CREDIT
 from samp.notes import Notes
 from samp.planner.problem import DayProblem
-from samp.stages.network import building, reading
-from samp.stages.outputs import checking
+from samp.stages.network import building, reading, today
 from samp.stages.plans.problem_builder import ProblemBuilder
 from samp.stages.workflow.job import Job
 from samp.tables import read_table
@@ -33,7 +32,7 @@ _STAGES: dict[str, Callable[..., None]] = {
     "access_arcs": building.access_arcs,
     "express": building.express,
     "network": building.assemble,
-    "today": checking.today,
+    "today": today.route_today,
 }
 _EDITED = "The facilities were edited in samp serve. Today's figures are with those too."
 _MOST_VARIANTS = 3
@@ -48,8 +47,8 @@ def _rebuild(build: Build, threads: int) -> None:
 
 def _builder(task: Task) -> ProblemBuilder:
     network = load_network(task.build.path("network"))
-    today = Path(task.build.path("today"))
-    return ProblemBuilder(network, SearchSettings.model_validate(task.settings), today, None)
+    settings = SearchSettings.model_validate(task.settings)
+    return ProblemBuilder(network, settings, Path(task.build.path("today")), None)
 
 
 def _remembering(known: dict[Key, Value], key: Key, make: Callable[[], Value]) -> Value:

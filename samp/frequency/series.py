@@ -1,6 +1,5 @@
 """Series of searches: trade-off curves, and a plan put to the test on other assumptions."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,8 +7,6 @@ import pandas as pd
 
 from samp.city.building.express_runs import stops_of, with_express
 from samp.city.network import Network
-from samp.config.curve_points import default_points, more_buses
-from samp.errors import SampError
 from samp.frequency.problem.problem import FleetProblem
 from samp.frequency.search.solution import Solution, evaluate
 from samp.frequency.search.solver import solve
@@ -25,28 +22,19 @@ def solve_quickly(
     )
 
 
-def trade_off(
-    problem: FleetProblem, limit: str, points: list[float] | None
-) -> Iterator[tuple[float, Solution | str]]:
-    """From the tightest limit up. Each point starts from the last one's plan, so gain never falls.
+class FleetCurve:
+    """Plans under ever looser limits. Each starts from the last, so the gain never falls."""
 
-    A point that has no plan comes with the reason.
-    """
-    buses = int(problem.network.fleet[problem.space.bounds.flexible].sum())
-    start = None
-    for value in sorted(set(points or default_points(buses))):
-        limits = (
-            more_buses(problem.settings.limits, buses, value)
-            if limit == "buses"
-            else {limit: value}
-        )
-        try:
-            result = solve_quickly(problem, start, **limits)
-        except SampError as error:
-            yield value, str(error)
-        else:
-            start = result.fleet
-            yield value, result
+    def __init__(self, problem: FleetProblem) -> None:
+        self._problem = problem
+        self._last: np.ndarray | None = None
+        self.buses = int(problem.network.fleet[problem.space.bounds.flexible].sum())
+        self.routes = int((~problem.network.is_express).sum())
+
+    def next_plan(self, limits: dict[str, Any]) -> Solution:
+        solution = solve_quickly(self._problem, self._last, **limits)
+        self._last = solution.fleet
+        return solution
 
 
 def _same_stops(

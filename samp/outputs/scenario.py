@@ -4,17 +4,17 @@ from pathlib import Path
 
 from samp.frequency.search.solution import Solution
 from samp.outputs.page.report import write_report
-from samp.outputs.plan.outcome import Outcome
-from samp.outputs.plan.record import record_of
+from samp.outputs.plan.fleet_outcome import FleetOutcome
 from samp.outputs.tables.workbook import write_tables
+from samp.results.fleet import fleet_result
 from samp.written import delivered
 
 
 def write_scenario(result: Solution, folder: Path) -> None:
     """The tables, figures and report of a result, and its GeoPackage if it is on a real map."""
     network = result.problem.network
-    outcome = Outcome(network, record_of(result), folder.resolve().name)
-    outcome.problem = result.problem  # with any parts that were given from Python
+    name = folder.resolve().name
+    outcome = FleetOutcome(network, fleet_result(result), name, problem=result.problem)
     with delivered(folder / "summary.json", named_by_user=True) as scratch:
         write_tables(outcome, scratch)
         write_report(outcome, scratch)

@@ -1,11 +1,10 @@
 """What a looser limit would buy: one limit eased, and whole curves."""
 
-from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, TypedDict
+from typing import Any
 
-from samp.config.curve_points import default_points, more_buses
-from samp.errors import SampError
+from samp.config.curve_points import more_buses
+from samp.planner.easing import Easing
 from samp.planner.limits.upheaval import RoutesChanged
 from samp.planner.limits.vehicles import flexible_pools
 from samp.planner.problem import DayProblem, LimitSet
@@ -14,12 +13,6 @@ from samp.timetable.changes import Changes
 
 QUICK = 0.3  # of a full search's effort
 _MOST_EASINGS = 3
-
-
-class Easing(TypedDict):
-    limit: str
-    eased: str
-    gain: float | None
 
 
 def _buses(problem: DayProblem) -> int:
@@ -66,41 +59,26 @@ def eased(problem: DayProblem, found: SearchResult, monitor: Monitor) -> list[Ea
     return results
 
 
-def _points(problem: DayProblem, limit: str) -> list[float]:
-    if limit != "routes_changed":
-        return default_points(_buses(problem))
-    routes = sum(bool(line.sides) for line in problem.timetable.lines.values())
-    return [min(2**power, routes) for power in range(1, max((routes - 1).bit_length(), 1) + 1)]
+class TimetableCurve:
+    """Plans under ever looser limits. Each starts from the last or, once the limits allow it, from
+    the `main` plan if that is better, so the gain never falls."""
 
+    def __init__(self, problem: DayProblem, main: Changes) -> None:
+        self._problem = problem
+        self._main = problem.trial(main)
+        self._last: SearchResult | None = None
+        self.buses = _buses(problem)
+        self.routes = sum(bool(line.sides) for line in problem.timetable.lines.values())
 
-def trade_off(
-    problem: DayProblem, limit: str, points: list[float] | None, main: Changes
-) -> Iterator[tuple[float, SearchResult | str]]:
-    """From the tightest limit up. Each point starts from the last one's plan or, once the limit
-    allows it, from the `main` plan if that is better; so gain never falls."""
-    found: SearchResult | None = None
-    main_trial = problem.trial(main)
-    for value in sorted(set(points or _points(problem, limit))):
-        limits = (
-            more_buses(problem.rules.settings, _buses(problem), value)
-            if limit == "buses"
-            else {limit: value}
-        )
-        rules = problem.limit_set(
-            problem.rules.settings.model_copy(update=limits),
-            {*problem.rules.baseline.stated, *limits},
-        )
-        start = found.changes if found else ()
-        if rules.allows(main_trial) and problem.objective_value(
-            main_trial
-        ) > problem.objective_value(problem.trial(start)):
-            start = main
-        try:
-            if found:
-                found = search_on(problem, replace(found, changes=start), rules, Monitor())
-            else:
-                found = search(problem, start, rules=rules, share=QUICK)
-        except SampError as error:
-            yield value, str(error)
+    def next_plan(self, limits: dict[str, Any]) -> SearchResult:
+        problem = self._problem
+        rules = problem.rules.but(**limits)
+        start = self._last.changes if self._last else ()
+        value = problem.objective_value
+        if rules.allows(self._main) and value(self._main) > value(problem.trial(start)):
+            start = self._main.changes
+        if self._last:
+            self._last = search_on(problem, replace(self._last, changes=start), rules, Monitor())
         else:
-            yield value, found
+            self._last = search(problem, start, rules=rules, share=QUICK)
+        return self._last

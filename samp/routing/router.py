@@ -108,6 +108,8 @@ class Legs(NamedTuple):
     ready: np.ndarray  # when the traveller is there, in seconds since midnight
     leaves: np.ndarray  # when the vehicle does
     hops: np.ndarray
+    waiting_s: np.ndarray  # with the half headway that a run with no set time costs
+    riding_s: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -261,13 +263,18 @@ class Router:
         )
         run = runs.owner[rides[:, RUN]]
         hop = hop_start[run] + rides[:, CALL] - runs.first[run]
+        first = rides[legs[:, RIDE]]
+        calls = schedule.calls
         boarded = Legs(
             traveller=rows[legs[:, TRAVELLER]],
             run=run[legs[:, RIDE]],
-            stop=schedule.calls.board[rides[legs[:, RIDE], CALL]],
+            stop=calls.board[first[:, CALL]],
             ready=legs[:, READY] + 60 * span.start,
-            leaves=rides[legs[:, RIDE], LEAVES] + 60 * span.start,
+            leaves=first[:, LEAVES] + 60 * span.start,
             hops=legs[:, HOPS],
+            waiting_s=first[:, LEAVES] - legs[:, READY] + runs.delay[first[:, RUN]],
+            riding_s=calls.arrival[first[:, CALL] + legs[:, HOPS]]
+            - calls.departure[first[:, CALL]],
         )
         return Loads(hop_start, np.bincount(hop, aboard, hop_start[-1]), boarded, seconds)
 

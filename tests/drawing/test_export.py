@@ -11,8 +11,8 @@ from samp.drawing.maps import MapTables
 from samp.drawing.route_drawer import RouteDrawer
 from samp.inputs.streets.street_tables import read_streets
 from samp.notes import Notes
+from samp.results.timetable import DatedChanges, TimetablePlan
 from samp.stages.outputs.exporting import write_plan_feeds
-from samp.timetable.plan_forms.records import records_of
 from tests import town
 from tests.drawing.conftest import BEYOND, ENDS, ESTATE, WAYS, waypoint
 from tests.osm import write_osm
@@ -59,12 +59,9 @@ def file(tmp_path_factory):
     draw = RouteDrawer(
         today, network, MapTables(streets.roads, streets.turns, streets.bus_stops)
     ).draw
-    trips = {
-        "days": {"weekday": {"dates": [DATE], "changes": records_of(CHANGES)}},
-        "drawings": [draw(change).model_dump(mode="json") for change in CHANGES],
-    }
-    record = {"trips": trips, "settings": {"limits": {"first_and_last": "keep"}}}
-    write_plan_feeds(BuildSettings(gtfs=[str(feed)]), network, record, folder / "plan", "test")
+    days = {"weekday": DatedChanges([DATE], tuple(CHANGES))}
+    plan = TimetablePlan(days, keeps_ends=True, drawings=tuple(map(draw, CHANGES)))
+    write_plan_feeds(BuildSettings(gtfs=[str(feed)]), network, plan, folder / "plan", "test")
 
     def file(name):
         with zipfile.ZipFile(folder / "plan/gtfs.zip") as archive:

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from samp.frequency.artificial import generate
-from samp.frequency.series import trade_off
+from samp.frequency.series import FleetCurve
 from tests.networks import assembled
 from tests.search.cases import medium
 
@@ -13,8 +13,8 @@ from tests.search.cases import medium
     ("limit", "points"), [("user_cost", [0.05, 0, 0.01]), ("moved", [1, 3, 8])]
 )
 def test_gain_never_falls_along_a_curve(limit, points):
-    curve = dict(trade_off(assembled(medium(1)), limit, points))
-    gains = [curve[point].gain for point in sorted(points)]
+    curve = FleetCurve(assembled(medium(1)))
+    gains = [curve.next_plan({limit: point}).gain for point in sorted(points)]
     assert gains == sorted(gains)
     assert gains[0] < gains[-1]
 

@@ -10,8 +10,8 @@ import pandas as pd
 from samp.compute.threads import Threads
 from samp.config.schema import BuildSettings
 from samp.planner.problem import DayProblem
+from samp.results.timetable import DatedChanges, TimetablePlan
 from samp.stages.outputs.exporting import ExportGuard, write_plan_feeds
-from samp.timetable.plan_forms.records import records_of
 from tests import town
 from tests.timetable.towns import DATE, day_in, problem_in
 
@@ -48,13 +48,10 @@ def exported(planned, folder, tables, changes, change=lambda network: network):
     path = town.write_feed(folder / "gtfs.zip", tables)
     problem = problem_in(planned, path, change)
     city = BuildSettings(gtfs=[str(path)])
-    record = {
-        "trips": {"days": {"weekday": {"dates": [DATE], "changes": records_of(changes)}}},
-        "settings": {"limits": {"first_and_last": "keep"}},
-    }
-    write_plan_feeds(city, problem.network, record, folder / "plan", "test")
+    plan = TimetablePlan({"weekday": DatedChanges([DATE], tuple(changes))}, keeps_ends=True)
+    write_plan_feeds(city, problem.network, plan, folder / "plan", "test")
     guard = ExportGuard(
-        city, problem.network, record, lambda day: problem.given.walks, problem.hours, Threads(1)
+        city, problem.network, plan, lambda day: problem.given.walks, problem.hours, Threads(1)
     )
     export = Export(problem, guard, path, folder / "plan/gtfs.zip")
     export.require_same()

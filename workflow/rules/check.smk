@@ -18,9 +18,9 @@ rule today:
         mem_mb=4000,
         runtime=20,
     run:
-        from samp.stages.outputs import checking
+        from samp.stages.network import today
 
-        runner.run(checking.today, locals())
+        runner.run(today.route_today, locals())
 
 
 rule check:

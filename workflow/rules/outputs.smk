@@ -142,7 +142,7 @@ rule robustness_table:
         "{wildcards.study}: tabulate the robustness cases"
     input:
         plan=lambda w: launch.study(w).plan(launch.study(w).config.robustness.scenario),
-        cases=lambda w: [f"results/{w.study}/stages/cases/{c}.json" for c in launch.study(w).cases],
+        cases=launch.cases,
     output:
         directory("results/{study}/robustness"),
     params:

@@ -2,7 +2,7 @@
 
 import datetime
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from itertools import groupby
 from typing import NamedTuple
 
@@ -177,3 +177,8 @@ def dates_like(
             f"service.days: no trip runs on a {day.title()} near {near[0]}. Leave it out."
         )
     return found
+
+
+def as_dates(stored: Iterable[str | None]) -> list[datetime.date | None]:
+    """Each feed's date, from its stored form. A feed with no calendar has none."""
+    return [datetime.date.fromisoformat(date) if date else None for date in stored]

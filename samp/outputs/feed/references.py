@@ -30,17 +30,19 @@ class Successor:
     ends_elsewhere: bool = False
 
 
-Heirs = Mapping[str, list[Successor]]  # by trip ID; a trip that is not listed is its own only heir
+Successors = Mapping[
+    str, list[Successor]
+]  # by trip ID; a trip that is not listed is its own only successor
 
 
-def _inherited(table: pd.DataFrame, column: str, successors: Heirs) -> pd.DataFrame:
-    """Each row once for each heir, who is in the column `successor`."""
+def _inherited(table: pd.DataFrame, column: str, successors: Successors) -> pd.DataFrame:
+    """Each row once for each successor, who is in the column `successor`."""
     listed = table[column].map(lambda trip: successors.get(trip, [Successor(trip)]))
-    rows = table.assign(successor=listed)[listed.map(len) > 0].explode("heir")
-    return rows.assign(**{column: [successor.trip_id for successor in rows["heir"]]})
+    rows = table.assign(successor=listed)[listed.map(len) > 0].explode("successor")
+    return rows.assign(**{column: [successor.trip_id for successor in rows["successor"]]})
 
 
-def _translations(table: pd.DataFrame, successors: Heirs) -> pd.DataFrame:
+def _translations(table: pd.DataFrame, successors: Successors) -> pd.DataFrame:
     of_trips = table["table_name"].isin(["trips", "stop_times"])
     rows = _inherited(table[of_trips], "record_id", successors)
     sequences = pd.to_numeric(rows.get("record_sub_id", pd.Series("", rows.index)), errors="coerce")
@@ -50,15 +52,15 @@ def _translations(table: pd.DataFrame, successors: Heirs) -> pd.DataFrame:
             successor.sequences is None or pd.isna(sequence) or int(sequence) in successor.sequences
         )
         for successor, field, sequence in zip(
-            rows.pop("heir"), rows["field_name"], sequences, strict=True
+            rows.pop("successor"), rows["field_name"], sequences, strict=True
         )
     ]
     return pd.concat([table[~of_trips], rows.loc[holds]])
 
 
-def _any_file(table: pd.DataFrame, columns: list[str], successors: Heirs) -> pd.DataFrame:
+def _any_file(table: pd.DataFrame, columns: list[str], successors: Successors) -> pd.DataFrame:
     for column in columns:
-        table = _inherited(table, column, successors).drop(columns="heir")
+        table = _inherited(table, column, successors).drop(columns="successor")
     for column in table.columns.intersection(_UNIQUE):
         nth = table.groupby(level=0).cumcount()
         table[column] = table[column].where(
@@ -67,7 +69,7 @@ def _any_file(table: pd.DataFrame, columns: list[str], successors: Heirs) -> pd.
     return table
 
 
-def other_files(archive: Archive, successors: Heirs) -> Files:
+def other_files(archive: Archive, successors: Successors) -> Files:
     files: Files = {}
     for file in archive.members:
         if (
@@ -88,7 +90,7 @@ def other_files(archive: Archive, successors: Heirs) -> Files:
 
 def transfer_rows(
     archive: Archive,
-    successors: Heirs,
+    successors: Successors,
     express: Mapping[str, str],
     rewritten: set[str],
     links: pd.DataFrame,
@@ -106,7 +108,9 @@ def transfer_rows(
         rules = _inherited(rules, f"{side}_trip_id", successors)
         calls_there = [
             stop not in successor.skipped
-            for stop, successor in zip(rules[f"{side}_stop_id"], rules.pop("heir"), strict=True)
+            for stop, successor in zip(
+                rules[f"{side}_stop_id"], rules.pop("successor"), strict=True
+            )
         ]
         rules = rules.loc[calls_there]
         if (route := f"{side}_route_id") in rules:

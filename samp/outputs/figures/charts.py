@@ -15,8 +15,9 @@ from matplotlib.ticker import MaxNLocator
 from samp.outputs.figures import style
 from samp.outputs.figures.base_map import BaseMap, spaced
 from samp.outputs.figures.shapes import Shapes, rings
+from samp.outputs.plan.fleet_outcome import FleetOutcome
 from samp.outputs.plan.outcome import WHEN, Outcome, indexed
-from samp.outputs.plan.record import relative
+from samp.results.records import relative
 
 _BARS = 12  # each way
 
@@ -44,21 +45,20 @@ def access_maps(outcome: Outcome, shapes: Shapes) -> Figure:
     figure = style.new_figure(11, _height(shapes, 3.5) + 1.7)
     before, after, difference = figure.subplots(1, 3)
     index, change, worst, source = outcome.mapped
-    scale = style.level_scale(*index.values())
+    scale = style.level_scale(*index)
     facilities = outcome.network.facilities
-    for axes, when, title in (
-        (before, "initial", "Access today"),
-        (after, "final", "With the plan"),
+    for axes, levels, title in zip(
+        (before, after), index, ("Access today", "With the plan"), strict=True
     ):
         areas = _areas(
-            axes, shapes, array=index[when], cmap=style.LEVELS, norm=scale, edgecolors="white"
+            axes, shapes, array=levels, cmap=style.LEVELS, norm=scale, edgecolors="white"
         )
         axes.scatter(
             facilities["x"], facilities["y"], 7, "white", edgecolors=style.INK, linewidths=0.5
         )
         axes.set_title(title)
     bar: dict[str, Any] = {"location": "bottom", "pad": 0.01}
-    extend = "max" if max(map(np.max, index.values())) > scale.vmax else "neither"
+    extend = "max" if max(map(np.max, index)) > scale.vmax else "neither"
     label = f"Access {source} (today's average = 100). Dots are facilities."
     figure.colorbar(
         areas, ax=[before, after], label=label, shrink=0.5, aspect=30, extend=extend, **bar
@@ -94,7 +94,7 @@ def _draw_base(axes: Any, base: BaseMap) -> None:
 def route_map(outcome: Outcome, shapes: Shapes, base: BaseMap) -> Figure:
     figure = style.new_figure(7, _height(shapes, 6.5) + 1.3)
     axes = figure.subplots()
-    change = outcome.direction
+    change = outcome.service_change
     _areas(axes, shapes, facecolors="#f3f4f6", edgecolors="white")
     _draw_base(axes, base)
     express = outcome.network.is_express
@@ -130,7 +130,7 @@ def route_map(outcome: Outcome, shapes: Shapes, base: BaseMap) -> Figure:
 
 
 def fleet_bars(outcome: Outcome) -> Figure:
-    changed = outcome.fleets.assign(change=outcome.direction).query("change != 0")
+    changed = outcome.lines.assign(change=outcome.service_change).query("change != 0")
     changed = changed.sort_values("change", kind="stable")
     rank = np.arange(len(changed))
     shown = changed[(rank < _BARS) | (rank >= len(changed) - _BARS)]
@@ -143,10 +143,7 @@ def fleet_bars(outcome: Outcome) -> Figure:
     )
     axes.bar_label(
         bars,
-        [
-            f"{row.change:+.1f}" if outcome.trips else f"{row.initial} \u2192 {row.fleet}"
-            for row in shown.itertuples()
-        ],
+        [outcome.change_in_words(line) for line in shown.index],
         padding=3,
         fontsize=8,
     )
@@ -158,30 +155,30 @@ def fleet_bars(outcome: Outcome) -> Figure:
     axes.margins(x=0.18, y=0.01)
     axes.set(
         title="The largest changes" if len(shown) else "No line changes",
-        xlabel=f"{'Vehicle hours' if outcome.trips else 'Vehicles'} gained or lost",
+        xlabel=f"{outcome.unit.capitalize()} gained or lost",
     )
     return figure
 
 
 def ranked_access(outcome: Outcome) -> Figure:
     figure = style.new_figure()
-    index = indexed(outcome.access, outcome.population)
+    index = indexed(outcome.result.access, outcome.population)
     axes = figure.subplots()
     ranks = np.arange(1, len(outcome.population) + 1)
-    axes.axvspan(0.5, outcome.summary["lowest"] + 0.5, color="#eaf1f8", label="The worst-served")
-    for when, label, colour, dashes in zip(
-        WHEN, ("Today", "With the plan"), (style.GREY, style.GAIN), ("--", "-"), strict=True
+    axes.axvspan(0.5, outcome.result.lowest + 0.5, color="#eaf1f8", label="The worst-served")
+    for levels, label, colour, dashes in zip(
+        index, ("Today", "With the plan"), (style.GREY, style.GAIN), ("--", "-"), strict=True
     ):
-        axes.plot(ranks, np.sort(index[when]), dashes, color=colour, label=label, linewidth=1.8)
+        axes.plot(ranks, np.sort(levels), dashes, color=colour, label=label, linewidth=1.8)
     axes.set(
         xlabel="Communities, from worst to best served", ylabel="Access (today's average = 100)"
     )
     axes.set(
         ylim=(
-            min(0, *map(np.min, index.values())),
-            1.05 * (style.level_scale(*index.values()).vmax or 1),
+            min(0, *map(np.min, index)),
+            1.05 * (style.level_scale(*index).vmax or 1),
         ),
-        title="Access by rank" + ", in the model" * (not outcome.trips),
+        title="Access by rank" + ", in the model" * isinstance(outcome, FleetOutcome),
     )
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.grid(axis="y")
@@ -224,9 +221,9 @@ def by_hour(hours: pd.DataFrame, nearest: str) -> Figure:
 
 def progress(outcome: Outcome) -> Figure:
     figure = style.new_figure()
-    history = outcome.tables["history"]
+    history = outcome.history
     axes = figure.subplots()
-    today = outcome.summary["objective_initial"]
+    today = outcome.result.objective.initial
     for column, label, colour, width in (
         ("objective", "Plan being tried", style.PALE, 1.2),
         ("best", "Best so far", style.GAIN, 2),

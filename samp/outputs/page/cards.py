@@ -1,7 +1,6 @@
 """A card for each of a plan's changes, and a map of them all."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import shapely
@@ -9,8 +8,9 @@ import shapely
 from samp.outputs.figures.base_map import BaseMap
 from samp.outputs.figures.shapes import Shapes
 from samp.outputs.page.static_maps import Frame, Shaded, frame_of, shaded, svg_path
-from samp.outputs.plan.outcome import Outcome
-from samp.outputs.plan.stop_changes import StopLoss
+from samp.outputs.plan.timetable_outcome import TimetableOutcome
+from samp.results.day import ChangeAccount, ChangeFigures
+from samp.results.stop_changes import StopLoss
 
 MOST_CARDS = 40  # a longer plan lists the rest in a table
 _CARD_SHAPE = 1.6
@@ -33,7 +33,7 @@ class Departures:
 
 @dataclass(frozen=True)
 class ChangeCard:
-    row: dict[str, Any]  # of changes.csv
+    figures: ChangeFigures
     frame: Frame
     route: str  # these two are SVG paths
     changed: str
@@ -45,7 +45,7 @@ class ChangeCard:
 
     @property
     def is_cut(self) -> bool:
-        return self.row["hours"] < 0
+        return self.figures.hours < 0
 
 
 @dataclass(frozen=True)
@@ -60,50 +60,49 @@ def _dots(points: np.ndarray) -> list[tuple[int, int]]:
     return [(round(x), -round(y)) for x, y in points.reshape(-1, 2).tolist()]
 
 
-def in_order_of_weight(rows: list[dict[str, Any]]) -> list[int]:
-    """What earns most comes first; then the cuts that free most."""
-    return sorted(
-        range(len(rows)), key=lambda n: (-max(round(rows[n]["gain"], 3), 0), rows[n]["hours"])
-    )
+def in_order_of_weight(changes: list[ChangeAccount]) -> list[ChangeAccount]:
+    """The changes that earn most come first; then the cuts that free most."""
+
+    def weight(change: ChangeAccount) -> tuple[float, float]:
+        return -max(round(change.figures.gain, 3), 0), change.figures.hours
+
+    return sorted(changes, key=weight)
 
 
-def cards_of(
-    outcome: Outcome, rows: list[dict[str, Any]], shapes: Shapes, base: BaseMap
-) -> list[ChangeCard]:
-    """`rows` are those of changes.csv."""
-    pays = outcome.tables["who_pays"].query("by == 'route'").set_index(["day", "name"])
+def cards_of(outcome: TimetableOutcome, shapes: Shapes, base: BaseMap) -> list[ChangeCard]:
+    """The cards of a plan's weightiest changes."""
+    pays = outcome.riders_affected.query("by == 'route'").set_index(["day", "name"])
     cards = []
-    for number in in_order_of_weight(rows)[:MOST_CARDS]:
-        row = rows[number]
-        own = outcome.cards[number]
-        changed = shapes.in_plane(np.array([shapely.LineString(path) for path in own["paths"]]))
-        stops = shapes.in_plane(shapely.points(np.reshape(own["new_stops"], (-1, 2))))
-        is_known = 0 <= own["line"] < len(shapes.routes) and row["day"] == "weekday"
-        route = shapes.routes[[own["line"]]] if is_known else changed
-        riders = pays[pays.index == (row["day"], row["route_name"])]
-        cards.append(
-            ChangeCard(
-                row,
-                frame_of(changed if len(changed) else route, base, _CARD_SHAPE, 32),
-                svg_path(route),
-                svg_path(changed),
-                _dots(shapely.get_coordinates(stops)),
-                Departures(own["leaving"], *own["departures"]),
-                riders["riders_slowed"].sum(),
-                riders["riders_sped"].sum(),
-                own.get("losses", []),
-            )
+    for change in in_order_of_weight(outcome.changes)[:MOST_CARDS]:
+        figures = change.figures
+        picture = change.picture
+        changed = shapes.in_plane(np.array([*map(shapely.LineString, picture.paths)]))
+        stops = shapes.in_plane(shapely.points(np.reshape(picture.new_stops, (-1, 2))))
+        is_known = 0 <= picture.line < len(shapes.routes) and figures.day == "weekday"
+        route = shapes.routes[[picture.line]] if is_known else changed
+        riders = pays[pays.index == (figures.day, figures.route_name)]
+        card = ChangeCard(
+            figures=figures,
+            frame=frame_of(changed if len(changed) else route, base, _CARD_SHAPE, 32),
+            route=svg_path(route),
+            changed=svg_path(changed),
+            new_stops=_dots(shapely.get_coordinates(stops)),
+            departures=Departures(picture.leaving, *picture.departures),
+            riders_slowed=riders["riders_slowed"].sum(),
+            riders_sped=riders["riders_sped"].sum(),
+            losses=picture.losses,
         )
+        cards.append(card)
     return cards
 
 
-def overview_of(outcome: Outcome, shapes: Shapes, base: BaseMap) -> Overview:
-    assert outcome.check is not None
-    check = outcome.check
-    worst = shapely.union_all(shapely.buffer(shapes.communities[check.worst_served > 0], 5))
+def overview_of(outcome: TimetableOutcome, shapes: Shapes, base: BaseMap) -> Overview:
+    """The map of the whole city that opens the report."""
+    trips = outcome.trips
+    worst = shapely.union_all(shapely.buffer(shapes.communities[trips.worst_served > 0], 5))
     return Overview(
         frame_of(shapes.communities, base, 1.45, 75),
-        shaded(shapes.communities, check.saved_each_way),
+        shaded(shapes.communities, trips.saved_each_way),
         svg_path([worst]),
         _dots(outcome.network.facilities[["x", "y"]].to_numpy()),
     )

@@ -3,8 +3,10 @@
 from collections import defaultdict
 from typing import Any, TypedDict
 
+from samp.city.access.trip_minutes import NEAREST
 from samp.outputs.page.wording import change, count_of, number
-from samp.outputs.plan.outcome import NEAREST, Outcome
+from samp.outputs.plan.timetable_outcome import TimetableOutcome
+from samp.tables import plain_rows
 
 Row = dict[str, Any]
 
@@ -44,9 +46,9 @@ def _stop_words(stop: Row, changed_routes: set[str]) -> list[str]:
     return [day + words, f"Routes here: {', '.join(routes)}."]
 
 
-def _stops(outcome: Outcome, changed_routes: set[str]) -> list[Entry]:
+def _stops(outcome: TimetableOutcome, changed_routes: set[str]) -> list[Entry]:
     entries: dict[tuple[int, str], Entry] = {}
-    for stop in outcome.stop_rows:
+    for stop in plain_rows(outcome.stops):
         new = Entry(kind="Stop", name=stop["name"], code=stop["stop_id"], words=[])
         entry = entries.setdefault((stop["feed"], stop["stop_id"]), new)
         entry["words"] += [
@@ -55,7 +57,7 @@ def _stops(outcome: Outcome, changed_routes: set[str]) -> list[Entry]:
     return list(entries.values())
 
 
-def _neighbourhoods(outcome: Outcome, nearest: str) -> list[Entry]:
+def _neighbourhoods(outcome: TimetableOutcome, nearest: str) -> list[Entry]:
     entries = []
     for row in outcome.communities.to_dict("records"):
         there, home = (
@@ -74,11 +76,11 @@ def _neighbourhoods(outcome: Outcome, nearest: str) -> list[Entry]:
     return entries
 
 
-def finder_entries(outcome: Outcome, changes: list[Row], nearest: str) -> list[Entry]:
-    """`changes` are the rows of changes.csv."""
+def finder_entries(outcome: TimetableOutcome, nearest: str) -> list[Entry]:
+    """Each route, neighbourhood and stop, with what the plan does to it."""
     sentences = defaultdict[str, list[str]](list)
-    for row in changes:
-        sentences[row["route_name"]].append(row["description"])
+    for account in outcome.changes:
+        sentences[account.figures.route_name].append(account.figures.description)
     network = outcome.network
     routes = [
         Entry(

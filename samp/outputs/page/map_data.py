@@ -7,14 +7,19 @@ import numpy as np
 import shapely
 from matplotlib.colors import Normalize, to_hex
 
+from samp.city.access.trip_minutes import NEAREST
 from samp.compute.packing import packed
 from samp.outputs.figures import style
 from samp.outputs.figures.base_map import ROUTES, BaseMap
 from samp.outputs.figures.charts import line_widths
 from samp.outputs.figures.shapes import Shapes, rings
 from samp.outputs.page.wording import change, figure, number, share, signed
-from samp.outputs.plan.outcome import NEAREST, WHEN, Outcome
-from samp.outputs.plan.timetable_check import TimetableCheck
+from samp.outputs.plan.fleet_outcome import FleetOutcome
+from samp.outputs.plan.outcome import WHEN, Outcome
+from samp.outputs.plan.routed import RoutedFeeds
+from samp.outputs.plan.timetable_outcome import TimetableOutcome
+from samp.results.records import BeforeAfter
+from samp.results.residents import ResidentTrips
 
 _DETAIL_M = 10
 _MOST_POINTS = 150_000
@@ -43,12 +48,12 @@ def legend(title: str, colours: Any, scale: Any, show: Callable[[float], str]) -
 
 
 def colouring(
-    index: dict[str, np.ndarray], moved: np.ndarray, source: str
+    index: BeforeAfter[np.ndarray], moved: np.ndarray, source: str
 ) -> tuple[dict[str, list[str]], dict[str, Any]]:
     """For each view of the map: every community's colour, and the legend."""
-    levels = style.level_scale(*index.values())
+    levels = style.level_scale(*index)
     changes = style.change_scale(moved)
-    fills = {when: style.LEVELS(levels(index[when])) for when in WHEN}
+    fills = index.each(lambda values: style.LEVELS(levels(values))).named()
     fills["change"] = style.CHANGES(changes(np.nan_to_num(moved, nan=1e9)))
     level = legend(f"Access {source} (today's average = 100)", style.LEVELS, levels, number)
     difference = legend(f"Change in access {source}", style.CHANGES, changes, change)
@@ -58,13 +63,14 @@ def colouring(
 
 def _communities(outcome: Outcome, shapes: Shapes) -> tuple[list[dict], dict[str, Any]]:
     table = outcome.communities
-    lines = outcome.fleets
+    lines = outcome.lines
     (index, moved, worst, source) = outcome.mapped
     fills, legends = colouring(index, moved, source)
-    unit = " h" if outcome.trips else ""
+    is_model = isinstance(outcome, FleetOutcome)
+    unit = "" if is_model else " h"
     titles = {
         row.line: f"{row.name} ({signed(size)}{unit})"
-        for row, size in zip(lines.itertuples(), outcome.direction, strict=True)
+        for row, size in zip(lines.itertuples(), outcome.service_change, strict=True)
     }
     causes: dict[str, list] = {key: [] for key in table["community"]}
     for cause in outcome.causes.itertuples():
@@ -74,18 +80,18 @@ def _communities(outcome: Outcome, shapes: Shapes) -> tuple[list[dict], dict[str
     for n, row in enumerate(table.to_dict("records")):
         nearest, several = ([row[f"nearest{k}_{when}_min"] for when in WHEN] for k in ("", NEAREST))
         facts = [("People", number(row["population"]))]
-        if outcome.check:
-            timed = [outcome.check.nearest[when][n] for when in WHEN]
+        if outcome.trips:
+            timed = [minutes[n] for minutes in outcome.trips.nearest]
             facts.append((f"Nearest {NEAREST} on the timetable, min", _then(number, timed, 1)))
             facts.append(("Access on the timetable", change(moved[n])))
         in_the_model = [
-            ("Index (mean 100)", _then(number, (index[when][n] for when in WHEN))),
+            ("Index (mean 100)", _then(number, (levels[n] for levels in index))),
             ("Model: access", _then(figure, (row[when] for when in WHEN))),
             ("Model: change", change(row["change"])),
             ("Model: nearest, min", _then(number, nearest, 1)),
             (f"Model: nearest {NEAREST}, min", _then(number, several, 1)),
         ]
-        facts += in_the_model[: 1 if outcome.trips else None]
+        facts += in_the_model if is_model else in_the_model[:1]
         places.append(
             {
                 "name": row["place"],
@@ -99,19 +105,32 @@ def _communities(outcome: Outcome, shapes: Shapes) -> tuple[list[dict], dict[str
     return places, legends
 
 
+def _service_facts(outcome: Outcome, line: int) -> list[tuple[str, str]]:
+    headways = _then(number, (minutes[line] for minutes in outcome.headways), 1)
+    if isinstance(outcome, FleetOutcome):
+        vehicles = _then(number, (fleet[line] for fleet in outcome.fleets))
+        return [("Vehicles", vehicles), ("Headway, min", headways)]
+    assert isinstance(outcome, TimetableOutcome)
+    route = outcome.routes_by_line.iloc[line]
+    return [
+        ("Trips", _then(number, route.filter(like="trips"))),
+        ("Vehicles at its peak", _then(number, route.filter(like="peak_vehicles"))),
+        ("Mean headway 07:00-19:00, min", headways),
+    ]
+
+
 def _routes(outcome: Outcome, shapes: Shapes) -> list[dict]:
-    fleets = outcome.fleets
     express = outcome.network.is_express
-    shown = np.flatnonzero((fleets["initial"] > 0) | (outcome.direction > 0))
-    widths = line_widths(outcome.direction)
+    shown = np.flatnonzero((outcome.network.fleet > 0) | (outcome.service_change > 0))
+    widths = line_widths(outcome.service_change)
     routes = []
-    estimated = " (estimated)" * outcome.estimated
-    for line, path in zip(shown, outlines(shapes.routes[shown]), strict=True):
-        row = fleets.iloc[line]
+    estimated = " (estimated)" * outcome.riders_are_estimated
+    for line, path in zip(shown.tolist(), outlines(shapes.routes[shown]), strict=True):
+        row = outcome.lines.iloc[line]
         kind = (
             "express"
             if express[line]
-            else ("loss", "same", "gain")[int(np.sign(outcome.direction[line])) + 1]
+            else ("loss", "same", "gain")[int(np.sign(outcome.service_change[line])) + 1]
         )
         routes.append(
             {
@@ -122,8 +141,7 @@ def _routes(outcome: Outcome, shapes: Shapes) -> list[dict]:
                 "width": round(1.2 * widths[line], 1),
                 "facts": [
                     ("Vehicle hours", signed(row["vehicle_hours_change"], 1)),
-                    ("Vehicles", _then(number, row[["initial", "fleet"]])),
-                    ("Headway, min", _then(number, row.filter(like="headway"), 1)),
+                    *_service_facts(outcome, line),
                     (f"Boardings{estimated}", _then(number, row.filter(like="boardings"))),
                     (f"Peak load{estimated}", _then(share, row.filter(like="peak_load"))),
                 ],
@@ -139,18 +157,16 @@ def _point(place: Any, fact: str, value: str) -> dict[str, Any]:
     return {"name": place["name"], "at": at, "facts": [(fact, value)]}
 
 
-def _as_bytes(minutes: dict[str, np.ndarray]) -> dict[str, str]:
+def _as_bytes(minutes: BeforeAfter[np.ndarray]) -> dict[str, str]:
     """A byte for each whole minute."""
-    return {
-        when: packed(np.rint(times).clip(0, 255).astype(np.uint8))
-        for when, times in minutes.items()
-    }
+    whole = minutes.each(lambda times: np.rint(times).clip(0, 255).astype(np.uint8))
+    return whole.each(packed).named()
 
 
-def _trips(check: TimetableCheck) -> dict[str, Any]:
+def _trips(trips: ResidentTrips, routed: RoutedFeeds) -> dict[str, Any]:
     """The times from each community, for the map that a click on it opens."""
-    between = {when: day.neighbours for when, day in check.routed.items()}
-    longest = 30 * np.ceil(np.quantile(check.minutes["initial"], 0.98) / 30).clip(1)
+    between = routed.days.each(lambda day: day.neighbours)
+    longest = 30 * np.ceil(np.quantile(trips.minutes.initial, 0.98) / 30).clip(1)
     legends = {}
     for name, title, colours, low, high, show in (
         ("initial", "Minutes from here, today", style.LEVELS.reversed(), 0, longest, number),
@@ -163,7 +179,7 @@ def _trips(check: TimetableCheck) -> dict[str, Any]:
         }
     return {
         "communities": _as_bytes(between),
-        "facilities": _as_bytes(check.minutes),
+        "facilities": _as_bytes(trips.minutes),
         "legends": legends,
     }
 
@@ -186,7 +202,7 @@ def map_data(outcome: Outcome, shapes: Shapes, base: BaseMap) -> dict[str, Any]:
         "communities": communities,
         "base": base_data(base),
         "legends": legends,
-        "trips": outcome.check and _trips(outcome.check),
+        "trips": outcome.trips and outcome.routed and _trips(outcome.trips, outcome.routed),
         "routes": _routes(outcome, shapes),
         "facilities": [_point(f, "Capacity", figure(f["capacity"])) for f in facilities],
         "stops": [_point(stops.loc[n], "Express stop of", ", ".join(own)) for n, own in runs],

@@ -3,8 +3,11 @@
 import math
 from typing import Any
 
-from samp.outputs.plan.outcome import NEAREST, WHEN, Outcome
-from samp.outputs.plan.record import relative
+from samp.outputs.plan.outcome import Outcome
+from samp.results.common import Result
+from samp.results.fleet import FleetResult
+from samp.results.records import relative
+from samp.results.residents import TripFigures
 
 NONE = "\u2013"
 
@@ -15,6 +18,11 @@ def _missing(value: Any) -> bool:
 
 def number(value: Any, digits: int = 0) -> str:
     return NONE if _missing(value) else f"{value:,.{digits}f}".replace("-", "\u2212")
+
+
+def about(value: float) -> str:
+    """A number to two significant figures."""
+    return number(float(f"{value:.2g}"))
 
 
 def signed(value: Any, digits: int = 0) -> str:
@@ -56,107 +64,40 @@ def nearest_ones(facilities: int, noun: str) -> str:
     )
 
 
-def headline(summary: dict[str, Any], nearest: str) -> str:
+def headline(trips: TripFigures, nearest: str) -> str:
     """What the worst-served get on the timetable, in a rider's words."""
-    if "timetable_gain" not in summary:
-        return f"In the model, the access of the worst-served {moves(summary['gain'])}."
     # Rounded twice, so that the last bits of 38.25 do not decide between 38.2 and 38.3.
-    minutes = [round(summary[f"lowest_minutes_{when}"], 4) for when in WHEN]
-    before, after = (number(value, int(abs(minutes[1] - minutes[0]) < 2)) for value in minutes)
-    people = number(float(f"{summary['lowest_people']:.2g}"))
+    minutes = trips.lowest_minutes.each(lambda value: round(value, 4))
+    digits = int(abs(minutes.final - minutes.initial) < 2)
+    before, after = (number(value, digits) for value in minutes)
+    people = about(trips.lowest_people)
     sentence = f"The {people} worst-served residents reach their {nearest} in {after} min"
     if before == after:
         return f"{sentence}, as they do today."
-    return f"{sentence}, not {before}" + (
-        ": slower than today." if minutes[1] > minutes[0] else "."
-    )
+    is_slower = minutes.final > minutes.initial
+    return f"{sentence}, not {before}" + (": slower than today." if is_slower else ".")
 
 
-def _trip(before: float, after: float) -> str:
-    minutes = number(before, 1), number(after, 1)
-    trip = "stays at {} minutes" if minutes[0] == minutes[1] else "goes from {} to {} minutes"
-    return trip.format(*minutes) if NONE not in minutes else "cannot be made at all"
+def headline_of(outcome: Outcome, nearest: str) -> str:
+    """A scenario's headline. With no timetable, it is the model's gain."""
+    if outcome.trips:
+        return headline(outcome.trips.figures, nearest)
+    return f"In the model, the access of the worst-served {moves(outcome.gain)}."
 
 
-def _in_the_model(outcome: Outcome, nearest: str) -> str:
-    summary = outcome.summary
-    worst = outcome.equity.iloc[1]
-    trip = _trip(*(worst[f"nearest{NEAREST}_{when}_min"] for when in WHEN))
-    return (
-        f"On average headways, for the {number(worst['people'])} people in today's "
-        f"{count_of(summary['lowest'], 'worst-served community', 'worst-served communities')}, "
-        f"access {moves(worst['change'])} and the average trip to the {nearest} {trip}."
-    )
-
-
-def _gains(outcome: Outcome, nearest: str) -> str:
-    summary = outcome.summary
-    better = f"{number(summary['people_better'])} people are better off by a minute or more."
-    if not outcome.check:
-        return f"{_in_the_model(outcome, nearest)} In all, {better}"
-    return (
-        f"On the timetable, the access of the worst-served {100 * outcome.check.share:g}% of "
-        f"people {moves(summary['timetable_gain'])}. In all, {better}"
-    )
-
-
-def _losses(outcome: Outcome) -> str:
-    summary = outcome.summary
-    losses = "Nobody's trips get a minute longer."
-    if summary["people_worse"]:
-        most = outcome.minutes_saved.argmin()
-        losses = (
-            f"{number(summary['people_worse'])} people are worse off by a minute or more, most of "
-            f"all in {outcome.places[most]}."
-        )
-    if outcome.check:
-        trip = _trip(*(summary[f"everyone_minutes_{when}"] for when in WHEN))
-        losses += f" Everyone's average trip {trip}."
-    return losses
-
-
-def _costs(outcome: Outcome) -> str:
-    summary = outcome.summary
-    trips = outcome.network.od["trips"].sum() * outcome.problem.settings.model.demand_factor
-    seconds = 60 * (summary["user_cost_final"] - summary["user_cost_initial"]) / max(trips, 1)
-    hours = [summary[f"{'timetable' if outcome.check else 'vehicle'}_hours_{w}"] for w in WHEN]
-    extra = round(hours[1] - hours[0])
-    more_hours = f"{abs(extra):,} {'more' if extra > 0 else 'fewer'}" if extra else "the same"
-    more_hours += " vehicle hour" + "s" * (abs(extra) != 1)
-    added = summary["buses_added"]
-    fleet = f"adds {added:,}" if added > 0 else f"frees {-added:,}" if added else "adds none"
-    moved = (
-        f"moves {summary['buses_moved']:,} of {count_of(summary['buses'], 'vehicle', 'vehicles')}, "
-        f"{fleet}, and "
-    )
-    costs = (
-        f"In the model, riders' total "
-        f"travel time {moves(summary['user_cost_change'], 2)} "
-        f"({signed(seconds)} seconds a trip{', on estimated ridership' * outcome.estimated}). The "
-        f"operator {moved}runs {more_hours} "
-        f"({change(float(relative(*hours)))})."
-    )
-    if outcome.check:
-        today, planned = (summary[f"peak_vehicles_{when}"] for when in WHEN)
-        costs += (
-            f" At its busiest the timetable has {planned:,} in service, against {today:,} today."
-        )
-    return costs
-
-
-def answer(outcome: Outcome, nearest: str) -> dict[str, str]:
-    """For a plan of the frequency model."""
-    sentences = {
-        "Who gains": _gains(outcome, nearest),
-        "Who loses": _losses(outcome),
-        "What it costs": _costs(outcome),
-    }
-    if outcome.check:
-        gain = f"The frequency model's own gain is {change(outcome.summary['gain'])}."
-        sentences["The model"] = f"{gain} {_in_the_model(outcome, nearest)}"
-    if (bound := outcome.summary.get("gain_bound")) is not None:
-        sentences["Upper bound"] = (
-            f"In the model, no plan within the limits can gain more than {change(bound)}. "
-            "The best plan may lie far below that."
-        )
-    return sentences
+def in_brief(result: Result) -> str:
+    """A result in a few lines, for the screen and the log."""
+    gain = "from zero" if result.gain is None else f"{result.gain:+.2%}"
+    if isinstance(result, FleetResult) and result.gain_bound is not None:
+        gain += f"; upper bound {result.gain_bound:+.1%}"
+    lines = [
+        f"Objective {result.objective.initial:.6g} -> {result.objective.final:.6g} ({gain}); "
+        f"user cost {result.user_cost_change:+.3%}; {result.what_changes}; "
+        f"vehicle hours {relative(*result.vehicle_hours):+.2%}."
+    ]
+    lines += [
+        f"  {found['status']}: {found['limit']}: {found['detail']}"
+        for found in result.limits
+        if found["status"] != "met"
+    ]
+    return "\n".join(lines + [f"  note: {label}" for label in result.labels])

@@ -1,14 +1,16 @@
 """How a plan holds up under other clusterings and assumptions."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from samp.files import atomic, write_csv, write_json
 from samp.outputs.page.wording import change
-from samp.outputs.plan.record import Record
+from samp.outputs.released import fleets_of
+from samp.results.common import Result
+from samp.results.storage import Case
+from samp.tables import plain_rows
 
 # shares of the gain that other clusterings leave
 _HOLDS = 0.8
@@ -36,15 +38,16 @@ def verdict_on(gain: float | None, reclustered: pd.Series) -> tuple[str, str]:
     return "holds", text + "It holds up."
 
 
-def _changes(record: Record) -> pd.Series:
-    return pd.Series(np.subtract(record["fleet"], record["initial"]), record["lines"])
+def _changes(result: Result) -> pd.Series:
+    fleets = fleets_of(result).set_index("line")
+    return fleets["fleet"] - fleets["initial"]
 
 
-def _recurrence(plan: Record, solved: list[Record]) -> pd.DataFrame:
+def _recurrence(plan: Result, solved: list[Result]) -> pd.DataFrame:
     """For each line that the plan changes: how many fresh plans change it the same way."""
     own = _changes(plan).loc[lambda change: change != 0]
     others = pd.DataFrame(
-        [_changes(record).reindex(own.index, fill_value=0) for record in solved], columns=own.index
+        [_changes(other).reindex(own.index, fill_value=0) for other in solved], columns=own.index
     )
     table = pd.DataFrame(
         {
@@ -56,34 +59,32 @@ def _recurrence(plan: Record, solved: list[Record]) -> pd.DataFrame:
         }
     )
     order = np.lexsort((-own.abs(), -table["recurs"]))
-    table["route"] = pd.Series(plan["routes"], plan["lines"])
+    table["route"] = pd.Series(plan.lines.names, plan.lines.ids)
     return table.iloc[order].rename_axis("line").reset_index()
 
 
-def write_robustness(plan: Record, cases: list[dict[str, Any]], folder: Path) -> None:
+def write_robustness(plan: Result, cases: list[Case], folder: Path) -> None:
     rows = []
     for case in cases:
-        setting, _, value = case["case"].partition("=")
-        summary = case["rescored"]["summary"]
+        setting, _, value = case.name.partition("=")
         rows.append(
             {
                 "setting": setting,
                 "value": value,
-                "same_network": case["same_network"],
-                **{key: summary[key] for key in ("gain", "user_cost_change", "feasible")},
-                "solved_gain": case["solved"] and case["solved"]["summary"]["gain"],
+                "same_network": case.same_network,
+                "gain": case.rescored.gain,
+                "user_cost_change": case.rescored.user_cost_change,
+                "feasible": case.rescored.feasible,
+                "solved_gain": case.solved and case.solved.gain,
             }
         )
     table = pd.DataFrame(rows, columns=["setting", "value", *_FIGURES, "feasible", "same_network"])
     table = table.astype(dict.fromkeys(_FIGURES, float) | {"same_network": bool})
     spread = table.groupby("setting")[_FIGURES[:2]].agg(["min", "mean", "max"])
     spread.columns = ["_".join(column) for column in spread.columns]
-    solved = [case["solved"] for case in cases if case["solved"]]
+    solved: list[Result] = [case.solved for case in cases if case.solved]
     recurrence = _recurrence(plan, solved)
-    verdict, text = verdict_on(plan["summary"]["gain"], table["gain"][~table["same_network"]])
-
-    def plain(content: pd.DataFrame) -> list[dict[str, Any]]:
-        return content.astype(object).where(content.notna(), None).to_dict("records")
+    verdict, text = verdict_on(plan.gain, table["gain"][~table["same_network"]])
 
     with atomic(folder) as scratch:
         for name, content in (
@@ -95,10 +96,10 @@ def write_robustness(plan: Record, cases: list[dict[str, Any]], folder: Path) ->
         write_json(
             scratch / "summary.json",
             {
-                "labels": plan["labels"],
+                "labels": plan.labels,
                 "verdict": verdict,
                 "text": text,
-                "cases": plain(table),
-                "recurrence": plain(recurrence) if solved else [],
+                "cases": plain_rows(table),
+                "recurrence": plain_rows(recurrence) if solved else [],
             },
         )

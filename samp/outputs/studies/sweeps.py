@@ -7,13 +7,16 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from samp.config.study import SweepRun
 from samp.files import atomic, write_csv
 from samp.outputs.figures import style
 from samp.outputs.plan.equity import spread_of_change
-from samp.outputs.plan.record import relative
+from samp.outputs.released import figures_of, fleets_of
+from samp.results.common import Result
+from samp.results.records import relative
 
 
-def _label(run: dict[str, Any]) -> str:
+def _label(run: SweepRun) -> str:
     return ", ".join(f"{setting}={value}" for setting, value in run["point"].items())
 
 
@@ -47,41 +50,34 @@ def _figure(table: pd.DataFrame, access: pd.DataFrame) -> Figure:
     return figure
 
 
-def write_sweep(runs: list[dict[str, Any]], folder: Path) -> None:
-    rows = []
-    for run in runs:
-        before, after = map(np.array, run["record"]["access"].values())
-        halves = spread_of_change(before, relative(before, after))
-        rows.append(
-            {
-                "point": _label(run),
-                **run["point"],
-                "seed": run["seed"],
-                **run["record"]["summary"],
-                **halves,
-            }
-        )
-    table = pd.DataFrame(rows)
+def _row(run: SweepRun, result: Result) -> dict[str, Any]:
+    halves = spread_of_change(result.access.initial, relative(*result.access))
+    return {
+        "point": _label(run),
+        **run["point"],
+        "seed": run["seed"],
+        **figures_of(result),
+        **halves,
+    }
+
+
+def _access(result: Result) -> pd.DataFrame:
+    table = pd.DataFrame({"community": result.communities, **result.access.named()})
+    return table.assign(change=relative(*result.access))
+
+
+def _by_point(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(tables, names=["point"]).reset_index("point")
+
+
+def write_sweep(runs: list[SweepRun], results: list[Result], folder: Path) -> None:
+    """Write the tables and the chart of a sweep, from the result of each of its runs."""
+    table = pd.DataFrame(map(_row, runs, results))
     table["best"] = table.index.isin(table.groupby("point")["objective_final"].idxmax())
-    best = {table["point"][n]: runs[n]["record"] for n in table.index[table["best"]]}
-    access = pd.concat(
-        pd.DataFrame(
-            {
-                "point": point,
-                "community": r["communities"],
-                **r["access"],
-                "change": relative(*r["access"].values()),
-            }
-        )
-        for point, r in best.items()
-    )
-    fleets = pd.concat(
-        pd.DataFrame(
-            {"point": point, "line": r["lines"], "initial": r["initial"], "fleet": r["fleet"]}
-        )
-        for point, r in best.items()
-    )
+    best = {table["point"][n]: results[n] for n in table.index[table["best"]]}
+    access = _by_point({point: _access(result) for point, result in best.items()})
+    fleets = _by_point({point: fleets_of(result) for point, result in best.items()})
     with atomic(folder) as scratch, style.styled():
         for name, content in (("results", table), ("access", access), ("fleets", fleets)):
             write_csv(scratch / f"{name}.csv", content)
-        style.save(_figure(table, access), scratch / "sweep.png", runs[0]["record"]["labels"])
+        style.save(_figure(table, access), scratch / "sweep.png", results[0].labels)

@@ -9,11 +9,12 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
 
 from samp.files import atomic, write_csv, write_json
-from samp.outputs.page.decision import held_back
-from samp.outputs.page.wording import headline, nearest_ones
 from samp.outputs.plan.outcome import Outcome
 from samp.outputs.plan.plan_yaml import write_plan
 from samp.outputs.plan.title_vi import CAVEAT
+from samp.outputs.released import summary_of, tables_of
+from samp.results.timetable import TimetableResult
+from samp.timetable.plan_forms.records import records_of
 
 
 def _add_sheet(book: Workbook, name: str, table: pd.DataFrame) -> None:
@@ -38,12 +39,6 @@ def _add_sheet(book: Workbook, name: str, table: pd.DataFrame) -> None:
     sheet.freeze_panes = "A2"
 
 
-def summary_of(outcome: Outcome, noun: str) -> dict[str, Any]:
-    nearest = nearest_ones(len(outcome.network.facilities), noun)
-    summary = {"headline": headline(outcome.summary, nearest), **outcome.summary}
-    return summary | ({"held_back": held_back(summary)} if outcome.trips else {})
-
-
 def write_tables(outcome: Outcome, folder: Path, noun: str = "clinics") -> None:
     book = Workbook()
     summary = summary_of(outcome, noun)
@@ -53,11 +48,11 @@ def write_tables(outcome: Outcome, folder: Path, noun: str = "clinics") -> None:
     about += [("title_vi", CAVEAT)] * bool(outcome.title_vi)
     about += [(key, value) for key, value in summary.items() if not isinstance(value, list | dict)]
     _add_sheet(book, "summary", pd.DataFrame(about, columns=["figure", "value"]))
-    for name, table in outcome.tables.items():
+    for name, table in tables_of(outcome).items():
         write_csv(folder / f"{name}.csv", table)
         _add_sheet(book, name, table)
-    if outcome.trips and not outcome.is_draft:
-        write_plan(folder / "plan.yaml", outcome.change_records)
+    if isinstance(result := outcome.result, TimetableResult) and not result.draft:
+        write_plan(folder / "plan.yaml", records_of(result.changes))
     with atomic(folder / "tables.xlsx") as scratch:
         book.save(scratch)
     write_json(folder / "summary.json", summary)

@@ -19,6 +19,14 @@ def past_capacity(trial: Trial, seats: np.ndarray) -> np.ndarray:
     return (trial.aboard - np.r_[seats, np.inf][trial.runs[:, LINE]]).clip(0)
 
 
+def mean_loads(trial: Trial, seats: np.ndarray) -> np.ndarray:
+    """By line: the mean of its trips' highest loads, as a share of its `seats`."""
+    line = trial.runs[:, LINE] + 1
+    riders = np.bincount(line, trial.aboard, len(seats) + 1)[1:]
+    trips = np.bincount(line, minlength=len(seats) + 1)[1:]
+    return riders / trips.clip(1) / seats
+
+
 class FullTrips(Limit):
     """No more riders than today are past capacity, nor on more trips.
 
@@ -65,22 +73,14 @@ class Crowding(Limit):
         self._names = baseline.network.route_names
         self._most = np.where(baseline.flexible, most, 1e6)
         if baseline.limits.breaches == "keep":
-            today = self._loads(baseline.today)
+            today = mean_loads(baseline.today, self._seats)
             self._most = np.where(today > self._most, _STAYS_WITHIN * today, self._most)
 
-    def _loads(self, trial: Trial) -> np.ndarray:
-        """By line: the mean of its trips' highest loads, as a share of capacity."""
-        line = trial.runs[:, LINE] + 1
-        riders, trips = (
-            np.bincount(line, own, len(self._seats) + 1)[1:] for own in (trial.aboard, None)
-        )
-        return riders / trips.clip(1) / self._seats
-
     def excess(self, trial: Trial) -> np.ndarray:
-        return 10 * (self._loads(trial) - self._most)
+        return 10 * (mean_loads(trial, self._seats) - self._most)
 
     def findings(self, trial: Trial) -> list[Finding]:
-        loads = self._loads(trial)
+        loads = mean_loads(trial, self._seats)
         line = int((loads / self._most).argmax())
         detail = (
             f"line {self._names[line]} is at {loads[line]:.0%} of its capacity, "

@@ -23,9 +23,16 @@ def whole_vehicles(changes: np.ndarray) -> np.ndarray:
     return whole
 
 
+def vehicle_day_h(hours: float, vehicles: int) -> float:
+    """The hours that the average vehicle is in service."""
+    return hours / max(vehicles, 1) or 1
+
+
 class VehicleDays:
+    """Lines' hours, counted in days' work of the average vehicle."""
+
     def __init__(self, today: Trial, fleet: np.ndarray, flexible: np.ndarray) -> None:
-        self._day_h = today.hours_by_line[flexible].sum() / max(fleet[flexible].sum(), 1) or 1
+        self._day_h = vehicle_day_h(today.hours_by_line[flexible].sum(), fleet[flexible].sum())
         self.today = today.hours_by_line / self._day_h
 
     def gained(self, trial: Trial) -> np.ndarray:

@@ -1,7 +1,6 @@
 """The stage that writes a plan on the timetable as GTFS, and the guard on what it has written."""
 
-import datetime
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 
@@ -13,49 +12,52 @@ from samp.compute.threads import Threads
 from samp.config.schema import BuildSettings
 from samp.errors import SampError
 from samp.inputs.gtfs.containers import feed_names
+from samp.inputs.gtfs.dates import as_dates
 from samp.inputs.gtfs.feed import open_feeds
 from samp.notes import Notes
 from samp.outputs.feed.planned import FeedExport, PlannedDay
 from samp.outputs.feed.writer import DATES, write_scenario_feeds
-from samp.outputs.plan.record import Record, drafted_sources, drawings_of
 from samp.planner.scheduling import Scheduler
+from samp.results.timetable import TimetablePlan, TimetableResult
 from samp.routing.door_to_door import DoorToDoor, Hours
 from samp.routing.mean_trips import ResidentsRouter
 from samp.routing.walks import Walks
 from samp.service_day import ServiceDay
-from samp.timetable.changes import Changes
-from samp.timetable.plan_forms.records import changes_of
 from samp.timetable.timetable import Timetable
 
 _ROUNDING_MIN = 0.02
 _DATE_COLUMNS = ["feed", "day", "date", "changes", "left_out"]
 
 
-def _changes(record: Record, day: str) -> Changes:
-    return changes_of(record["trips"]["days"][day]["changes"], "the plan")
-
-
-def _keeps_ends(record: Record) -> bool:
-    return record["settings"]["limits"]["first_and_last"] == "keep"
+def write_timetable_feeds(
+    city: BuildSettings, network: Network, result: TimetableResult, folder: Path, scenario: str
+) -> None:
+    """Write the feeds of a plan, or pass those of a draft on."""
+    if result.draft:
+        about = ["They are the draft, unchanged."]
+        write_scenario_feeds(result.draft.gtfs, lambda *_: {}, about, folder)
+    else:
+        write_plan_feeds(city, network, result.plan, folder, scenario, result.labels)
 
 
 def write_plan_feeds(
-    city: BuildSettings, network: Network, record: Record, folder: Path, scenario: str
+    city: BuildSettings,
+    network: Network,
+    plan: TimetablePlan,
+    folder: Path,
+    scenario: str,
+    labels: Sequence[str] = (),
 ) -> None:
-    if sources := drafted_sources(record):
-        write_scenario_feeds(sources, lambda *_: {}, ["They are the draft, unchanged."], folder)
-        return
+    """Write each of the city's feeds with a plan's changes made."""
     exports = []
     feeds = open_feeds(city.gtfs, Notes(quiet=True))
     for number, feed in enumerate(feeds):
         planned = []
-        for name, own in record["trips"]["days"].items():
-            days = [datetime.date.fromisoformat(date) if date else None for date in own["dates"]]
+        for name, day in plan.days.items():
+            days = as_dates(day.dates)
             earlier = list(zip(feeds[:number], days, strict=False))
-            planned.append(PlannedDay(name, days[number], _changes(record, name), earlier))
-        exports.append(
-            FeedExport(feed, number, network, planned, _keeps_ends(record), drawings_of(record))
-        )
+            planned.append(PlannedDay(name, days[number], day.changes, earlier))
+        exports.append(FeedExport(feed, number, network, planned, plan.keeps_ends, plan.drawings))
     rows = [
         {"feed": name} | asdict(own)
         for name, export in zip(feed_names(city.gtfs), exports, strict=True)
@@ -67,7 +69,7 @@ def write_plan_feeds(
         .astype({"date": str})
         .sort_values(["feed", "date"])
     )
-    about = [f"{DATES} lists the dates on which the plan holds.", *record.get("labels", ())]
+    about = [f"{DATES} lists the dates on which the plan holds.", *labels]
     write_scenario_feeds(
         city.gtfs, lambda number, _: exports[number].files(scenario), about, folder, dates
     )
@@ -91,23 +93,24 @@ class ExportGuard:
         self,
         city: BuildSettings,
         network: Network,
-        record: Record,
+        plan: TimetablePlan,
         walks_for: Callable[[ServiceDay], Walks],
         hours: Hours,
         threads: Threads,
     ) -> None:
         self._city = city
         self._network = network
-        self._record = record
+        self._plan = plan
         self._walks_for = walks_for
         self._hours = hours
         self._threads = threads
 
     def _difference(self, name: str, today: ServiceDay, written: ServiceDay) -> str | None:
-        changes = _changes(self._record, name)
-        keeps_ends = _keeps_ends(self._record)
-        drawings = drawings_of(self._record)
-        timetable = Timetable(today, self._network, {}, keeps_ends, changes, False, drawings)
+        plan = self._plan
+        changes = plan.days[name].changes
+        timetable = Timetable(
+            today, self._network, {}, plan.keeps_ends, changes, False, plan.drawings
+        )
         runs = timetable.runs(changes)
         trips = DoorToDoor(timetable.day, self._walks_for(timetable.day), self._city.routing)
         schedule = Scheduler(timetable, trips.interchanges)(runs, timetable.depot.seats(runs, None))

@@ -10,8 +10,10 @@ from samp.frequency.store import load_network
 from samp.outputs.feed.rescaling import write_feeds
 from samp.outputs.page.index import write_index
 from samp.outputs.page.report import write_report
-from samp.outputs.plan.outcome import Outcome, Routed
-from samp.outputs.plan.record import Record, read_record
+from samp.outputs.plan.fleet_outcome import FleetOutcome
+from samp.outputs.plan.outcome import Outcome
+from samp.outputs.plan.routed import RoutedFeeds
+from samp.outputs.plan.timetable_outcome import TimetableOutcome
 from samp.outputs.studies.curves import write_curves
 from samp.outputs.studies.reproduction import write_reproduction
 from samp.outputs.studies.robustness import write_robustness
@@ -19,35 +21,44 @@ from samp.outputs.studies.sweeps import write_sweep
 from samp.outputs.tables.layers import write_layers
 from samp.outputs.tables.route_statistics import routes_table
 from samp.outputs.tables.workbook import write_tables
+from samp.results.fleet import FleetResult
+from samp.results.records import BeforeAfter
+from samp.results.storage import Case, Curve, load, load_result
+from samp.results.timetable import TimetableResult
+from samp.routing.door_to_door import open_hours
 from samp.routing.routed_day import load_routed_day
-from samp.stages.outputs.exporting import write_plan_feeds
+from samp.stages.outputs.exporting import write_timetable_feeds
 from samp.stages.workflow.job import Job
 from samp.tables import read_info, read_table, read_tables
 from samp.written import delivered
 
 
-def outcome_of(
-    network: Network, record: Record, scenario: str, today: Path, check: Path
-) -> Outcome:
+def routed_feeds(network: Network, today: Path, check: Path) -> RoutedFeeds:
+    """Today's feeds and a plan's, from the folders of the two stages that routed them.
+
+    The network gets the notes of the first.
+    """
     network.info.notes += read_info(today)["notes"]
-    routes = routes_table(*(read_table(folder, "route_statistics") for folder in (today, check)))
-    dates = read_table(check, "dates") if "dates" in read_info(check)["tables"] else None
-    routed = Routed(
-        load_routed_day(today),
-        load_routed_day(check),
-        routes,
-        dates,
-        read_table(today, "landmarks"),
+    folders = BeforeAfter(today, check)
+    return RoutedFeeds(
+        days=folders.each(load_routed_day),
+        hours=open_hours(network.facilities, network.info.window),
+        routes=routes_table(*(read_table(folder, "route_statistics") for folder in folders)),
+        dates=read_table(check, "dates") if "dates" in read_info(check)["tables"] else None,
+        landmarks=read_table(today, "landmarks"),
     )
-    return Outcome(network, record, scenario, routed)
 
 
 def _outcome(
     network: Path, plan: Path, today: Path | None = None, check: Path | None = None
 ) -> Outcome:
-    if today and check:
-        return outcome_of(load_network(network), read_record(plan), plan.stem, today, check)
-    return Outcome(load_network(network), read_record(plan), plan.stem)
+    built = load_network(network)
+    result = load_result(plan)
+    routed = routed_feeds(built, today, check) if today and check else None
+    if isinstance(result, FleetResult):
+        return FleetOutcome(built, result, plan.stem, routed)
+    assert routed is not None
+    return TimetableOutcome(built, result, plan.stem, routed)
 
 
 def tables(job: Job, settings: PageSettings, **outcome: Path) -> None:
@@ -73,24 +84,25 @@ def layers(job: Job, **outcome: Path) -> None:
 
 
 def feeds(job: Job, settings: BuildSettings, network: Path, plan: Path, day: Path) -> None:
-    record = read_record(plan)
-    built = replayed(load_network(network), record["express_stops"])
-    if "trips" in record:
-        write_plan_feeds(settings, built, record, job.output, job.output.parent.name)
+    result = load_result(plan)
+    built = load_network(network)
+    if isinstance(result, TimetableResult):
+        write_timetable_feeds(settings, built, result, job.output, job.output.parent.name)
     else:
-        write_feeds(built, record["fleet"], read_tables(day)[0], settings.gtfs, job.output)
+        built = replayed(built, result.express_stops)
+        write_feeds(built, result.fleet.tolist(), read_tables(day)[0], settings.gtfs, job.output)
 
 
 def sweep_table(job: Job, settings: list[SweepRun], plans: list[Path]) -> None:
-    write_sweep([{**run, "record": read_record(Path(run["plan"]))} for run in settings], job.output)
+    write_sweep(settings, [load_result(Path(run["plan"])) for run in settings], job.output)
 
 
 def curve_table(job: Job, **curves: Path) -> None:
-    write_curves({limit: read_record(path)["points"] for limit, path in curves.items()}, job.output)
+    write_curves({limit: load(path, Curve) for limit, path in curves.items()}, job.output)
 
 
 def robustness_table(job: Job, plan: Path, cases: list[Path]) -> None:
-    write_robustness(read_record(plan), [*map(read_record, cases)], job.output)
+    write_robustness(load_result(plan), [load(path, Case) for path in cases], job.output)
 
 
 def reproduction(job: Job, published: list[Path], **results: Path) -> None:

@@ -26,11 +26,11 @@ _DOORS_APART_DEGREES = 4e-4
 
 
 class BuiltCity:
-    def __init__(self, today: Path, network: Network, city: BuildSettings) -> None:
+    def __init__(self, today: Path, network: Network, settings: BuildSettings) -> None:
         """`today` is that stage's folder."""
         self._today = today
-        self._network = network
-        self._city = city
+        self.network = network
+        self.settings = settings
         self._has_streets = "roads" in read_info(today)["tables"]
 
     @cached_property
@@ -51,7 +51,7 @@ class BuiltCity:
     @cached_property
     def _streets(self) -> Streets | None:
         return (
-            stored_streets(str(self._network.info.crs), self._today) if self._has_streets else None
+            stored_streets(str(self.network.info.crs), self._today) if self._has_streets else None
         )
 
     @cached_property
@@ -76,15 +76,15 @@ class BuiltCity:
         neighbours: bool = False,
     ) -> Walks:
         """With a `seed`, each community's people are spread over its area."""
-        network = self._network
+        network = self.network
         return city_walks(
             day,
             network.communities,
             network.facilities,
             str(network.info.crs),
             self._streets,
-            self._city.walking,
-            self._city.routing,
+            self.settings.walking,
+            self.settings.routing,
             Notes(quiet=True),
             neighbours and not self.walks.to_neighbours.empty,
             self._served_today(day),

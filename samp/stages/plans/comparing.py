@@ -14,16 +14,17 @@ from samp.errors import SampError, some
 from samp.files import checksum
 from samp.geodesy import nearest
 from samp.inputs.gtfs.calendars import Calendar
-from samp.inputs.gtfs.dates import Period, dates_like, periods_of
+from samp.inputs.gtfs.dates import Period, as_dates, dates_like, periods_of
 from samp.inputs.gtfs.day import read_day
 from samp.inputs.gtfs.feed import Feed, open_feeds
 from samp.inputs.gtfs.service_tables import routing_dates
 from samp.notes import Notes
-from samp.outputs.plan.day_record import PlannedTrial, day_record, plan_record
-from samp.outputs.plan.draft_account import draft_account, route_changes
-from samp.outputs.plan.record import Record
 from samp.planner.problem import DayProblem
+from samp.planner.search import SearchResult
 from samp.planner.zones import trips_with_no_stop
+from samp.results.drafted_day import drafted_day, route_changes
+from samp.results.planned_days import ScoredDay, timetable_result
+from samp.results.timetable import Draft, TimetableResult
 from samp.service_day import ServiceDay
 from samp.stages.plans.given_plans import WEEKDAY
 from samp.stages.plans.problem_builder import ProblemBuilder
@@ -52,7 +53,7 @@ class Timetables:
 
 
 def _today(builder: ProblemBuilder) -> Timetables:
-    dates = [datetime.date.fromisoformat(date) if date else None for date in builder.dates]
+    dates = as_dates(builder.dates)
     return Timetables(open_feeds(builder.settings.city.gtfs, Notes(quiet=True)), dates)
 
 
@@ -133,41 +134,45 @@ def draft_trial(builder: ProblemBuilder, given: DraftFeeds) -> tuple[DayProblem,
     return problem, DraftTrial(problem, pairing)
 
 
-def draft_record(builder: ProblemBuilder, given: DraftFeeds, notes: Notes) -> Record:
-    city = builder.settings.city
+def _stranded(builder: ProblemBuilder, pairing: Pairing) -> int:
+    """The riders' trips that have a stop in reach today, and none in the draft."""
+    both = pairing.both
+    drafted, today = (both.points[day.served] for day in (both.draft, both.today))
+    speed = builder.settings.city.walking.speed
+    return round(trips_with_no_stop(builder.network, drafted, today, speed))
+
+
+def draft_result(builder: ProblemBuilder, given: DraftFeeds, notes: Notes) -> TimetableResult:
+    """Score a draft on each type of day that is planned."""
     today = _today(builder)
     draft = _draft(builder, given, notes)
-    days = {}
-    planned = []
-    for name in dict.fromkeys([WEEKDAY, *city.service.days]):
+    days: dict[str, ScoredDay] = {}
+    pairings = {}
+    for name in dict.fromkeys([WEEKDAY, *builder.settings.city.service.days]):
         drafted = draft.on(name)
         if name == WEEKDAY:
             _require_the_same_city(drafted, builder.network, given.gtfs)
         before = builder.built_city.weekday if name == WEEKDAY else today.on(name)
-        problem, pairing = _paired_problem(builder, before, drafted)
-        trial = DraftTrial(problem, pairing)
+        problem, pairings[name] = _paired_problem(builder, before, drafted)
         dates = [str(date) if date else None for date in draft.dates(name)]
-        planned.append((PlannedTrial(problem, trial, problem.rules, dates), pairing))
-        days[name] = day_record(planned[-1][0], draft_account(problem, trial, name), True)
-        points = pairing.both.points
-        stops = (points[day.served] for day in (pairing.both.draft, pairing.both.today))
-        stranded = trips_with_no_stop(builder.network, next(stops), next(stops), city.walking.speed)
-        days[name]["figures"] |= {
-            "changes": len(trial.pairs),
-            "riders_without_a_stop": round(stranded),
-        }
-    weekday, pairing = planned[0]
-    record = plan_record(weekday, days, notes, True)
-    record["summary"] |= {"method": "draft", "eased": [], "draft_dates": weekday.dates}
-    record["new_lines"] = [own.model_dump() for own in pairing.new_lines]
-    record["trips"]["draft"] = {
-        "gtfs": [source.model_dump() for source in given.gtfs],
-        "checksums": [checksum(Path(source.path)) for source in given.gtfs],
-        "route_ids": pairing.route_ids.to_dict("list"),
-    }
+        trial = DraftTrial(problem, pairings[name])
+        days[name] = drafted_day(problem, trial, name, dates, _stranded(builder, pairings[name]))
+    weekday = days[WEEKDAY].problem
+    result = timetable_result(days, SearchResult((), weekday.rules), notes)
     # Title VI covers every type of day that changes, whether or not it is routed.
-    if (people := weekday.problem.people) and all(today.weekday):
+    by_day = dict(result.route_changes)
+    if weekday.people and all(today.weekday):
         for name in (day for day in _WEEKEND if day not in days):
-            pairs = list(Pairing(builder.network, today.on(name), draft.on(name)).differences())
-            record["title_vi"] |= {name: route_changes(pairs, people)} if pairs else {}
-    return record
+            if pairs := [*Pairing(builder.network, today.on(name), draft.on(name)).differences()]:
+                by_day[name] = route_changes(pairs, weekday.people)
+    return result.but(
+        method="draft",
+        eased=[],
+        route_changes=by_day,
+        new_lines=list(pairings[WEEKDAY].new_lines),
+        draft=Draft(
+            gtfs=given.gtfs,
+            checksums=[checksum(Path(source.path)) for source in given.gtfs],
+            route_ids=pairings[WEEKDAY].route_ids,
+        ),
+    )

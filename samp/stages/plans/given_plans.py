@@ -1,8 +1,9 @@
-"""The plan in a what-if file, or in another scenario's record."""
+"""The plan in a what-if file, or in another scenario's result."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -10,12 +11,11 @@ from samp.city.network import Network
 from samp.config.loading import YAML_SUFFIXES
 from samp.config.network_settings import Service
 from samp.errors import SampError
-from samp.files import CHANGES_FORMAT, read_versioned
+from samp.files import CHANGES_FORMAT, RESULT_FORMAT, read_versioned
 from samp.inputs.what_ifs.fleet_file import read_plan
 from samp.inputs.what_ifs.periods_file import read_periods
 from samp.inputs.what_ifs.plan_file import read_plan_file
 from samp.notes import Notes
-from samp.outputs.plan.record import Record
 from samp.timetable.changes import Change, Changes
 from samp.timetable.plan_forms.fleets import from_fleet
 from samp.timetable.plan_forms.format_1 import from_format_1
@@ -24,19 +24,6 @@ from samp.timetable.plan_forms.records import as_in_earlier_formats, changes_of
 from samp.timetable.timetable import Timetable
 
 WEEKDAY = "weekday"  # the service date, whichever day of the week that is
-
-
-def recorded_changes(record: Record, where: str, described: bool = False) -> Changes:
-    """Of all its days."""
-    days = record["trips"]["days"].values()
-    records = [change for day in days for change in day.get("changes", ())]
-    changes = changes_of(records, where)
-    if not described:
-        return changes
-    return tuple(
-        change.but(description=own["description"])
-        for change, own in zip(changes, records, strict=True)
-    )
 
 
 def require_planned_days(changes: Changes, service: Service, where: str) -> None:
@@ -80,14 +67,17 @@ class GivenPlan:
         self.where = source.name
         self._network = network
         self._notes = notes
-        self._record: Record | None = None
+        self._stored: dict[str, Any] = {"days": {}}  # the plan in a result
         self._rows = self._fleet = None
         self.listed: Changes = ()  # those that need no timetable to be read
         self._is_stored = True
         is_earlier_format = False
         if source.suffix == ".json":
-            self._record, version = read_versioned(source, CHANGES_FORMAT)
-            self.listed = recorded_changes(self._record, self.where)
+            content, version = read_versioned(source, RESULT_FORMAT)
+            self._stored = content["result" if version == RESULT_FORMAT else "trips"]
+            days = self._stored["days"].values()
+            records = [record for day in days for record in day.get("changes", ())]
+            self.listed = changes_of(records, self.where)
             is_earlier_format = version < CHANGES_FORMAT
         elif source.suffix.lower() in YAML_SUFFIXES:
             records, is_earlier_format = read_plan_file(source)
@@ -122,8 +112,8 @@ class GivenPlan:
             return DayPlan(
                 from_fleet(timetable, self._network, self._fleet, self.where), self._fleet
             )
-        if self._record and "plan" in (own := self._record["trips"]["days"].get(day, {})):
-            return DayPlan(from_format_1(timetable, own["plan"], self._record["trips"]["periods"]))
+        if (numbered := self._stored["days"].get(day, {}).get("plan")) is not None:
+            return DayPlan(from_format_1(timetable, numbered, self._stored["periods"]))
         listed = self._listed_on(timetable, day)
         if self._rows is None:
             return DayPlan(listed)

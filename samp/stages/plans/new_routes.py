@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from itertools import count
-from typing import Any
 
 from samp.drawing.route_drawer import NO_STREETS
 from samp.notes import Notes
@@ -10,6 +9,7 @@ from samp.planner.operators.new_ways import sifted, sketches
 from samp.planner.problem import DayProblem
 from samp.planner.search import Monitor, SearchResult, params_for, search, search_wider
 from samp.planner.trial import Trial
+from samp.results.timetable import DrawnFigures
 from samp.stages.plans.built_city import FRESH, SIFTED
 from samp.stages.plans.problem_builder import ProblemBuilder
 from samp.timetable.changes import Changes, Misfit, drawn_among
@@ -81,8 +81,8 @@ def as_adopted(
 
 def how_sure(
     builder: ProblemBuilder, problem: DayProblem, trial: Trial, notes: Notes
-) -> dict[str, Any]:
-    """Figures for the summary of a plan that has drawings."""
+) -> DrawnFigures:
+    """Put a plan that has drawings to the test, and note what its reader should know."""
     rest = problem.trial(tuple(change for change in trial.changes if not change.is_drawn))
     spread = builder.built_city.walks_for(problem.timetable.day, FRESH)
     fresh, fresh_without = problem.gains_with(spread, [trial, rest])
@@ -115,9 +115,9 @@ def how_sure(
     if not builder.drawer.has_streets:
         notes.warn("streets", NO_STREETS)
     notes.label("new routes", "The new stops' places and the running times to them are estimates.")
-    return {
-        "gain_on_fresh_spread": fresh,
-        "running_time_error": error,
-        "new_stops": len(stands),
-        "new_stops_standing": sum(stands.values()),
-    }
+    return DrawnFigures(
+        gain_on_fresh_spread=fresh,
+        running_time_error=error,
+        new_stops=len(stands),
+        new_stops_standing=sum(stands.values()),
+    )

@@ -1,42 +1,28 @@
-"""The stages that search, or score a plan."""
+"""The stages that search, or score a plan. Each is given `today` for a plan on the timetable."""
 
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-
-from samp.city.building.express_runs import replayed
-from samp.city.network import Network
-from samp.config.loading import YAML_SUFFIXES
+from samp.config.curve_points import default_points, limits_at
 from samp.config.schema import SearchSettings
 from samp.errors import SampError
-from samp.files import write_json
-from samp.frequency import series
-from samp.frequency.problem.problem import FleetProblem
-from samp.frequency.search import solver
-from samp.frequency.search.solution import evaluate
 from samp.frequency.store import load_network
-from samp.inputs.what_ifs.fleet_file import read_plan
-from samp.notes import Notes, log
-from samp.outputs.plan.record import headline, read_record, record_of
-from samp.stages.plans import planning
+from samp.notes import log
+from samp.outputs.page.wording import in_brief
+from samp.results.storage import Case, Curve, CurvePoint, Scenario, store
+from samp.stages.plans.planners import FleetPlanner, TimetablePlanner
 from samp.stages.workflow.job import Job
 
 
-def _with_plan(network: Network, source: Path, notes: Notes) -> tuple[Network, np.ndarray]:
-    """The plan in a fleet file or another scenario's record, and the network that it runs on."""
-    if source.suffix.lower() in YAML_SUFFIXES:
-        raise SampError(
-            f"{source}: a list of changes needs conventions: timetable. For the frequency model, "
-            "give a fleet file."
-        )
-    if source.suffix != ".json":
-        return network, read_plan(source, network.lines, notes)
-    record = read_record(source)
-    return replayed(network, record["express_stops"]), np.array(record["fleet"])
+def _planner(
+    job: Job, settings: SearchSettings, network: Path, source: Path | None, today: Path | None
+) -> FleetPlanner | TimetablePlanner:
+    if today:
+        return TimetablePlanner(job, settings, load_network(network), source, today)
+    return FleetPlanner(job, settings, load_network(network), source)
 
 
 def checkpoint_of(output: Path) -> Path:
+    """Where the search for a stage's output keeps its state."""
     return output.parent.with_name("checkpoints") / output.parent.name / output.name
 
 
@@ -46,32 +32,22 @@ def solve(
     network: Path,
     source: Path | None = None,
     today: Path | None = None,
-    progress: bool = True,
+    alone: bool = True,
 ) -> None:
-    """`today` is given for a plan on the timetable, here and below."""
-    if progress:  # a sweep tries odd values on purpose
+    """Find or score a scenario's plan."""
+    if alone:  # a sweep tries odd values on purpose
         settings.note_doubts(job.notes)
-    if today:
-        planning.solve(job, settings, network, today, source, checkpoint_of(job.output), progress)
-        return
-    built = load_network(network)
-    fleet = None
+    planner = _planner(job, settings, network, source, today)
     checkpoint = checkpoint_of(job.output)
-    if source:
-        built, fleet = _with_plan(built, source, job.notes)
-    problem = FleetProblem(built, settings, job.threads)
-    if settings.score_only and fleet is not None:
-        result = evaluate(problem, fleet)
-    else:
-        result = solver.solve(problem, fleet, checkpoint=checkpoint, progress=progress)
-    record = record_of(result, job.notes)
-    write_json(job.output, record, indent=None)
-    solver.discard_checkpoints(checkpoint)
-    log.info(headline(record))
+    result = planner.solve(checkpoint, alone)
+    store(job.output, Scenario(result=result))
+    planner.discard(checkpoint)
+    log.info(in_brief(result))
 
 
 def point(job: Job, settings: SearchSettings, network: Path, today: Path | None = None) -> None:
-    solve(job, settings, network, today=today, progress=False)
+    """Find the plan at one point of a sweep."""
+    solve(job, settings, network, today=today, alone=False)
 
 
 def case(
@@ -82,17 +58,16 @@ def case(
     home: Path,
     today: Path | None = None,
 ) -> None:
-    if today:
-        planning.case(job, settings, network, today, source, home)
-        return
-    problem = FleetProblem(load_network(network), settings, job.threads)
-    original, fleet = _with_plan(load_network(home), source, job.notes)
-    records: dict[str, Any] = {"case": job.output.stem, "solved": None}
-    records["rescored"] = record_of(series.rescore(problem, original, fleet))
-    records["same_network"] = problem.network.stops.equals(original.stops)
-    if settings.solve:
-        records["solved"] = record_of(series.solve_quickly(problem))
-    write_json(job.output, records, indent=None)
+    """Score a plan, which was made on the `home` network, under another assumption."""
+    planner = _planner(job, settings, network, source, today)
+    original = load_network(home)
+    tested = Case(
+        name=job.output.stem,
+        rescored=planner.rescored(original),
+        same_network=load_network(network).stops.equals(original.stops),
+        solved=planner.quick_plan() if settings.solve else None,
+    )
+    store(job.output, tested)
 
 
 def curve(
@@ -102,13 +77,17 @@ def curve(
     today: Path | None = None,
     main: Path | None = None,
 ) -> None:
-    if today and main:
-        planning.curve(job, settings, network, today, main)
-        return
-    problem = FleetProblem(load_network(network), settings, job.threads)
+    """Trace the gain against one limit, from its tightest value up."""
+    limit = job.output.stem
+    planner = _planner(job, settings, network, main, today)
+    buses = planner.curve.buses
     points = []
-    for value, result in series.trade_off(problem, job.output.stem, settings.points):
-        record = None if isinstance(result, str) else record_of(result)
-        log.info(f"{job.output.stem} {value:g}: {headline(record) if record else result}")
-        points.append({"value": value, "record": record})
-    write_json(job.output, {"points": points}, indent=None)
+    for value in sorted(set(settings.points or default_points(limit, buses, planner.curve.routes))):
+        try:
+            result = planner.next_point(limits_at(limit, value, settings.limits, buses))
+            log.info(f"{limit} {value:g}: {in_brief(result)}")
+        except SampError as reason:
+            result = None
+            log.info(f"{limit} {value:g}: {reason}")
+        points.append(CurvePoint(value=value, result=result))
+    store(job.output, Curve(points=points))

@@ -5,7 +5,7 @@ import json
 import os
 import re
 import shutil
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,7 @@ from typing import Any
 from samp.config.loading import PLAN_SUFFIXES
 from samp.config.study import Download, Study, load_studies
 from samp.errors import SampError
-from samp.files import checksum, read_json, record_path
+from samp.files import RESULT_FORMAT, checksum, is_of_earlier_format, read_json, record_path
 from samp.stages.workflow.runner import leave
 from samp.written import Ledger
 
@@ -50,6 +50,16 @@ def _content(path: Path) -> str:
         return "to be made"
     status = path.stat()
     return _checksum(path, status.st_size, status.st_mtime_ns, status.st_ctime_ns)[:16]
+
+
+def _case_files(study: Study) -> list[str]:
+    return [f"results/{study.name}/stages/cases/{case}.json" for case in study.cases]
+
+
+def _curve_files(study: Study) -> dict[str, str]:
+    on_timetable = study.config.conventions == "timetable"
+    limits = ["user_cost", "buses", "moved"] + ["routes_changed"] * on_timetable
+    return {limit: f"results/{study.name}/stages/curves/{limit}.json" for limit in limits}
 
 
 class Launch:
@@ -117,7 +127,8 @@ class Launch:
         return targets
 
     def incomplete(self) -> set[str]:
-        """The targets that were written with some other file, which has since been deleted."""
+        """The files to make again: those that were written with some other file, which has since
+        been deleted, and the results of an earlier release."""
         targets = set(self._targets())
         if not targets or "all" in targets:
             sweeps = (
@@ -127,9 +138,17 @@ class Launch:
                 if not self._stop_at_network
             )
             targets = {*self.everything(), *self.networks(), *sweeps}
-        return {
-            target for target in targets if Path(target).exists() and Ledger(Path(target)).has_gap
-        }
+        gaps = {path for path in targets if Path(path).exists() and Ledger(Path(path)).has_gap}
+        needs_plans = any(Path(target).name not in ("network", "today") for target in targets)
+        results = self._result_files() if needs_plans else ()
+        return gaps | {path for path in results if is_of_earlier_format(Path(path), RESULT_FORMAT)}
+
+    def _result_files(self) -> Iterator[str]:
+        for study in self.studies.values():
+            yield from map(study.plan, study.scenarios)
+            yield from (run["plan"] for runs in study.sweeps.values() for run in runs)
+            yield from _case_files(study)
+            yield from _curve_files(study).values()
 
     def with_report(self, extra: str) -> list[str]:
         scenario = "main" if extra == "curves" else self._first.config.robustness.scenario
@@ -178,9 +197,10 @@ class Launch:
         return found | {"day": study.build.path(day)}
 
     def curves(self, wildcards: Any) -> dict[str, str]:
-        on_timetable = self.study(wildcards).config.conventions == "timetable"
-        limits = ["user_cost", "buses", "moved"] + ["routes_changed"] * on_timetable
-        return {limit: f"results/{wildcards.study}/stages/curves/{limit}.json" for limit in limits}
+        return _curve_files(self.study(wildcards))
+
+    def cases(self, wildcards: Any) -> list[str]:
+        return _case_files(self.study(wildcards))
 
     def curve(self, wildcards: Any) -> str:
         study = self.study(wildcards)

@@ -43,12 +43,12 @@ def _interrupted(*_: Any) -> None:
 def _serve_until_orphaned() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
-    def monitor() -> None:
+    def watch() -> None:
         if parent := multiprocessing.parent_process():
             parent.join()
             os._exit(1)
 
-    threading.Thread(target=monitor, daemon=True).start()
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def _for_users(rule: str, outputs: Iterable[str]) -> list[Path]:

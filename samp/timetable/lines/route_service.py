@@ -5,11 +5,12 @@ from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import NotRequired, TypedDict
+from typing import NotRequired
 
 import numpy as np
 import shapely
 from scipy.spatial import KDTree
+from typing_extensions import TypedDict
 
 from samp.city.equity.people_trips import PeopleTrips
 from samp.geodesy import flattened, on_sphere

@@ -54,3 +54,11 @@ def changes_of(records: Iterable[Any], where: str, periods: Periods | None = Non
 def as_in_earlier_formats(changes: Changes) -> Changes:
     """The changes that a file of an earlier format meant by its records."""
     return tuple(change.as_in_earlier_formats() for change in changes)
+
+
+def described_changes(records: list[ChangeRecord], where: str) -> Changes:
+    """The changes that samp has stored, with the sentences that it gave them."""
+    changes = zip(changes_of(records, where), records, strict=True)
+    return tuple(
+        change.but(description=record.get("description", "")) for change, record in changes
+    )

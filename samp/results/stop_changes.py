@@ -1,10 +1,11 @@
 """What a plan does at each stop, and which stops each of its changes takes trips from."""
 
-from typing import NamedTuple, TypedDict
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from samp.results.records import BeforeAfter, Record
 from samp.timetable.changes.words import time_of_day
 from samp.timetable.kernels.times import Times, differs, times_by_row
 from samp.timetable.runs import FIRST, LAST, LINE, START
@@ -13,17 +14,18 @@ from samp.timetable.stops.boardings import Boardings
 from samp.timetable.timetable import Timetable
 
 _NOTICED_S = 60
+Waits = BeforeAfter[float | None]
 
 
-class StopLoss(TypedDict):
+class StopLoss(Record):
     """A stop that loses trips of one route."""
 
     name: str
     boardings: float
     trips_lost: int
     # The longest waits in the hours of those trips, today and with the plan. None: no such trips.
-    wait_min: list[float | None]
-    any_bus_wait_min: list[float | None]
+    wait_min: Waits
+    any_bus_wait_min: Waits
 
 
 def _longest_min(times: np.ndarray, begin: float = -np.inf, end: float = np.inf) -> float | None:
@@ -121,9 +123,7 @@ class StopChanges:
         table["changes"] = differs(*leaving) | differs(*ending)
         return table.join(stops[["feed", "lat", "lon"]]).dropna(subset="routes")
 
-    def _waits(
-        self, way: tuple[int, int], line: int | None, span: tuple[int, int]
-    ) -> list[float | None]:
+    def _waits(self, way: tuple[int, int], line: int | None, span: tuple[int, int]) -> Waits:
         """Today and with the plan, for one line or for any, from one stop towards the next."""
         found = []
         for table, rows_of_way in zip(self._both, self._by_way, strict=True):
@@ -131,7 +131,7 @@ class StopChanges:
             if line is not None:
                 rows = rows[table["line"].to_numpy()[rows] == line]
             found.append(_longest_min(table["seconds"].to_numpy()[rows], *span))
-        return found
+        return BeforeAfter(*found)
 
     def losses(self, line: int, before: np.ndarray, after: np.ndarray) -> list[StopLoss]:
         """The stops that a line's runs `after` leave less often than those `before`, busiest
@@ -153,7 +153,7 @@ class StopChanges:
                 any_bus_wait_min=self._waits(way, None, span),
             )
             found.append(loss)
-        return sorted(found, key=lambda loss: -loss["boardings"])
+        return sorted(found, key=lambda loss: -loss.boardings)
 
 
 def anchors_table(stops: pd.DataFrame, anchors: list[Anchor]) -> pd.DataFrame:

@@ -1,0 +1,71 @@
+"""A built city as Python keeps it: the workflow's own stages, run on request."""
+
+import subprocess
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from samp.arguments import as_settings
+from samp.config.schema import SearchSettings
+from samp.config.study import Study, load_studies
+from samp.errors import SampError, some
+from samp.frequency.store import load_network
+from samp.notes import log
+from samp.stages.plans.problem_builder import ProblemBuilder
+
+_SECTIONS = ("model", "limits", "search", "title_vi")
+
+
+def _run_workflow(config: Path, targets: list[str]) -> None:
+    command = [sys.executable, "-m", "samp", "run", str(config), *targets]
+    built = subprocess.run(command, capture_output=True, text=True, check=False)
+    if built.returncode:
+        reason = (built.stdout + built.stderr).partition("Error: ")[2]
+        raise SampError(reason.strip() or built.stderr.strip())
+    for line in built.stderr.splitlines():
+        if line.startswith("  warning: "):
+            log.warning(line.strip())
+
+
+@dataclass(frozen=True)
+class LoadedCity:
+    """A study with its built files. The paths are absolute, so the working folder may change."""
+
+    study: Study
+    network: Path
+    today: Path
+    feeds: list[str]
+
+    @classmethod
+    def build(cls, config: Path) -> "LoadedCity":
+        study = next(iter(load_studies([config]).values()))
+        if study.config.conventions == "paper" or study.config.generate == "artificial":
+            raise SampError(
+                f"{config}: planning needs one day's timetable, which the paper's conventions do "
+                "not have. Use a config with conventions: timetable, or see samp.solve."
+            )
+        study.require_files()
+        targets = [study.build.path(stage) for stage in ("network", "today")]
+        _run_workflow(config, targets)
+        study = next(iter(load_studies([config], {"conventions": "timetable"}).values()))
+        feeds = [str(Path(source["path"]).absolute()) for source in study.build.values["gtfs"]]
+        network, today = (Path(target).absolute() for target in targets)
+        return cls(study, network, today, feeds)
+
+    def settings(self, changes: Mapping[str, Any] | None, score_only: bool) -> SearchSettings:
+        """The config's, with a program's changes."""
+        changes = as_settings(changes)
+        if unknown := set(changes) - set(_SECTIONS):
+            raise SampError(
+                f"settings: {some(sorted(unknown, key=str))} cannot be set here. "
+                f"Use {some(_SECTIONS)}, or edit the config."
+            )
+        values = self.study.variant(changes).settings
+        listed = zip(values["city"]["gtfs"], self.feeds, strict=True)
+        city = values["city"] | {"gtfs": [source | {"path": path} for source, path in listed]}
+        return SearchSettings.model_validate(values | {"city": city, "score_only": score_only})
+
+    def builder(self, settings: SearchSettings, threads: int) -> ProblemBuilder:
+        return ProblemBuilder(load_network(self.network), settings, self.today, threads)

@@ -1,0 +1,55 @@
+"""A plan's exported feeds beside today's, as the router has timed them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from samp.city.access.trip_minutes import to_nearest
+from samp.results.records import BeforeAfter, Record
+from samp.results.residents import ResidentTrips
+from samp.routing.door_to_door import Hours
+from samp.routing.routed_day import RoutedDay
+
+
+class ServiceTotals(Record):
+    """The hours from first stop to last, and the most trips under way at once, of every mode."""
+
+    timetable_hours: BeforeAfter[float]
+    peak_vehicles: BeforeAfter[int]
+
+
+@dataclass(frozen=True)
+class RoutedFeeds:
+    """Today's feeds and a plan's, once it has been exported."""
+
+    days: BeforeAfter[RoutedDay]
+    hours: Hours
+    routes: pd.DataFrame  # as in routes.csv
+    dates: pd.DataFrame | None  # on which the plan holds
+    landmarks: pd.DataFrame
+
+    @property
+    def totals(self) -> ServiceTotals:
+        return ServiceTotals(
+            timetable_hours=self.days.each(lambda day: day.vehicle_hours),
+            peak_vehicles=self.days.each(lambda day: day.peak_vehicles),
+        )
+
+    def by_hour(self, trips: ResidentTrips, population: np.ndarray) -> pd.DataFrame:
+        """Access and minutes for trips that start in each hour, as if the facilities were open."""
+        edges = self.days.initial.edges
+        facilities = len(self.hours.opens)
+        rows = []
+        for hour in range(-(-edges[0] // 60), edges[-1] // 60):
+            row: dict[str, float] = {"hour": hour}
+            hours = Hours(np.full(facilities, 60 * hour), np.full(facilities, 60 * hour + 60))
+            for when, day in self.days.named().items():
+                minutes = day.minutes(hours)
+                access = trips.there.access(minutes)
+                nearest = to_nearest(minutes)
+                for who, people in (("lowest", trips.worst_served), ("everyone", population)):
+                    row[f"{who}_access_{when}"] = np.average(access, weights=people)
+                    row[f"{who}_{when}_min"] = round(np.average(nearest, weights=people), 2)
+            rows.append(row)
+        return pd.DataFrame(rows, columns=None if rows else ["hour"])

@@ -1,0 +1,197 @@
+"""From the days that the planner has scored to their result."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from samp.city.access.access_objective import relative_gain
+from samp.city.access.objective import objective_of
+from samp.city.findings import Finding
+from samp.city.line_settings import hourly_costs
+from samp.notes import Note
+from samp.planner.explanation import Earning, Explainer
+from samp.planner.problem import DayProblem, LimitSet
+from samp.planner.search import SearchResult
+from samp.planner.trial import Trial
+from samp.results.common import Lines
+from samp.results.day import (
+    ChangeAccount,
+    ChangeFigures,
+    ChangePicture,
+    DayAccount,
+    DayResult,
+    DrawnAlone,
+)
+from samp.results.day_account import costs_of, day_account, day_figures, ridership_on, stop_changes
+from samp.results.pictures import picture_of
+from samp.results.records import BeforeAfter
+from samp.results.residents import ResidentTrips
+from samp.results.stop_changes import StopChanges
+from samp.results.timetable import TimetableResult
+from samp.timetable.changes import Change, Changes, DrawnChange, drawn_among
+from samp.timetable.lines.route_service import RouteChange, RouteService, route_change
+from samp.timetable.new_trips.drawings import new_lines_of
+from samp.timetable.plan_forms.by_period import period_table
+
+
+@dataclass(frozen=True)
+class ScoredDay:
+    """One type of day's result, with what it was worked out from."""
+
+    problem: DayProblem
+    trial: Trial
+    result: DayResult
+    route_changes: list[RouteChange]
+
+
+def _service(
+    problem: DayProblem, before: np.ndarray, after: np.ndarray
+) -> BeforeAfter[RouteService]:
+    timetable = problem.timetable
+    return BeforeAfter(before, after).each(
+        lambda runs: RouteService(runs, timetable.day, timetable.clock)
+    )
+
+
+def _picture(
+    problem: DayProblem, change: Change, plan: Changes, stops: StopChanges
+) -> ChangePicture:
+    timetable = problem.timetable
+    effect = timetable.effect(change, plan)
+    service = _service(problem, effect.before, effect.after)
+    picture = picture_of(timetable.line_of(change), service, timetable.points, stops)
+    for drawn in drawn_among([change]):
+        drawing = drawn.path(effect.line).drawing
+        paths = [list(way.shape) for way in drawing.ways]
+        new_stops = tuple((stop.lon, stop.lat) for stop in drawing.new_stops)
+        picture = picture.but(paths=paths, new_stops=new_stops)
+    return picture
+
+
+def _with_no_cuts(problem: DayProblem, change: DrawnChange) -> DrawnAlone:
+    alone = problem.trial((change,))
+    line = problem.timetable.lines[problem.timetable.line_of(change)]
+    today = problem.today.usage
+    return DrawnAlone(
+        new_stops=len(change.path(line).drawing.new_stops),
+        gain_alone=problem.gain(alone),
+        hours_alone=round(float((alone.usage - today).paid_hours.sum()), 2),
+        vehicles_alone=alone.usage.most_out_of_garage - today.most_out_of_garage,
+    )
+
+
+def _change_figures(
+    problem: DayProblem, earning: Earning, described: Change, picture: ChangePicture
+) -> ChangeFigures:
+    alone = (_with_no_cuts(problem, drawn) for drawn in drawn_among([earning.change]))
+    return ChangeFigures(
+        kind=described.kind,
+        route=problem.network.lines["route_id"][picture.line],
+        description=described.description,
+        hours=round(earning.hours, 2),
+        gain=round(earning.gain, 6),
+        day=described.day,
+        route_name=problem.timetable.lines[picture.line].name,
+        hours_with_layover=round(earning.hours_with_layover, 2),
+        trips_changed=earning.trips_changed,
+        gain_is_estimated=earning.is_estimate,
+        paid_hours=round(earning.paid_hours, 2),
+        costs=costs_of(problem, picture, earning.access),
+        alone=next(alone, None),
+    )
+
+
+def _account(problem: DayProblem, trial: Trial, rules: LimitSet, described: Changes) -> DayAccount:
+    explainer = Explainer(problem, trial)
+    stops = stop_changes(problem, trial)
+    changes = []
+    for earning, change in zip(explainer.earnings(), described, strict=True):
+        picture = _picture(problem, earning.change, trial.changes, stops)
+        figures = _change_figures(problem, earning, change, picture)
+        changes.append(ChangeAccount(figures=figures, picture=picture))
+    return day_account(problem, trial, rules, stops, changes, explainer.causes())
+
+
+def _route_changes(problem: DayProblem, trial: Trial) -> list[RouteChange]:
+    changes = []
+    for number in trial.by_line if problem.people else ():
+        line = problem.timetable.lines[number]
+        service = _service(problem, line.today, trial.line_runs(number))
+        key = problem.network.lines["line"][number]
+        changes.append(route_change(key, line.name, *service, problem.people))
+    return changes
+
+
+def planned_day(
+    problem: DayProblem, found: SearchResult, day: str, dates: list[str | None], in_full: bool
+) -> ScoredDay:
+    """Score one day's changes. `in_full` adds the account that a report needs."""
+    timetable = problem.timetable
+    trial = problem.trial(timetable.in_order(found.changes))
+    described = timetable.described(trial.changes, day)
+    result = DayResult(
+        dates=dates,
+        changes=described,
+        periods=period_table(timetable, timetable.described(trial.changes)),
+        limits=found.rules.findings(trial),
+        figures=day_figures(problem, trial, len(described)),
+        account=_account(problem, trial, found.rules, described) if in_full else None,
+    )
+    return ScoredDay(problem, trial, result, _route_changes(problem, trial))
+
+
+def _limits(days: dict[str, ScoredDay]) -> list[Finding]:
+    """Those of any day but the first have its name before their figures."""
+    first, *others = days
+    limits = list(days[first].result.limits)
+    for name in others:
+        for found in days[name].result.limits:
+            limits.append({**found, "detail": f"{name}: {found['detail']}"})
+    return limits
+
+
+def timetable_result(
+    days: dict[str, ScoredDay], found: SearchResult, notes: Iterable[Note] = ()
+) -> TimetableResult:
+    """The result of some days, the first of which is the weekday, for which `found` is."""
+    weekday = next(iter(days.values()))
+    problem = weekday.problem
+    network = problem.network
+    trials = BeforeAfter(problem.today, weekday.trial)
+    trips = ResidentTrips.of(problem, weekday.trial)
+    flexible = problem.rules.baseline.flexible
+    hours = trials.each(lambda trial: trial.hours_by_line)
+    hourly = hourly_costs(network, problem.settings.limits) * flexible
+    formula = problem.objective.access.formula
+    paper = objective_of(network, formula.population, problem.settings.model)
+    competing = trials.each(lambda trial: formula(trial.minutes.of(problem.journey)))
+    drawings = (drawing for day in days.values() for drawing in day.problem.given.drawings)
+    notes = list(notes)
+    in_full = weekday.result.account is not None
+    return TimetableResult(
+        method="timetable" if found.history else "what-if",
+        settings=problem.settings,
+        lines=Lines.of(network, flexible),
+        communities=network.communities["community"].tolist(),
+        access=trips.planned_access,
+        objective=trips.objective,
+        lowest=paper.lowest,
+        user_cost=trials.each(lambda trial: trial.riders_min),
+        ridership=trials.each(lambda trial: ridership_on(problem, trial)) if in_full else None,
+        vehicle_hours=hours.each(lambda by_line: by_line[flexible].sum()),
+        operator_cost=hours.each(lambda by_line: by_line @ hourly),
+        route_changes={name: day.route_changes for name, day in days.items()},
+        limits=_limits(days),
+        history=found.history,
+        finished=found.finished,
+        labels=network.info.labels + [note["text"] for note in notes if note["level"] == "label"],
+        notes=notes,
+        days={name: day.result for name, day in days.items()},
+        periods=problem.given.periods,
+        hours_by_line=hours,
+        gain_with_competition=relative_gain(*competing.each(problem.objective.score)),
+        paper_gain=relative_gain(*trips.minutes.each(lambda there: float(paper(formula(there))))),
+        new_lines=list(new_lines_of(problem.given.drawings)),
+        drawings=tuple({(drawing.route, drawing.course): drawing for drawing in drawings}.values()),
+    )

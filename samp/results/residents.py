@@ -1,0 +1,130 @@
+"""The residents' trips on two timetables, and the figures that compare them."""
+
+from functools import cached_property
+
+import numpy as np
+
+from samp.city.access.access_objective import AccessObjective, relative_gain
+from samp.city.access.trip_minutes import BothWays, to_nearest
+from samp.city.access.worst_served import worst_served
+from samp.config.solving import Journey
+from samp.planner.problem import DayProblem
+from samp.planner.trial import Trial
+from samp.results.records import BeforeAfter, Record
+
+NOTICED_MIN = 1  # a smaller change of the mean trip leaves nobody better or worse off
+NOTICED_ACCESS = 0.01  # of their own: those whose access changes by more gain, or lose
+
+
+class Gains(Record):
+    """The change in the access of the worst-served, as a share of today's."""
+
+    gain: float | None
+    """On the journey that is planned for."""
+    timetable_gain: float | None
+    """On the way there."""
+    home_gain: float | None
+    round_trip_gain: float | None
+
+
+class TripFigures(Record):
+    """The residents' minutes to their nearest facilities, and how many save or lose any."""
+
+    lowest_people: float
+    """Today's worst-served."""
+    lowest_minutes: BeforeAfter[float]
+    lowest_home_minutes: BeforeAfter[float]
+    everyone_minutes: BeforeAfter[float]
+    lowest_after_minutes: float
+    """Those of the worst-served afterwards, who may be other people."""
+    newly_lowest_people: float
+    people_better: float
+    people_worse: float
+
+
+def people_who_save(people: np.ndarray, saved_min: np.ndarray) -> float:
+    """How many of some people, by community, save a minute or more."""
+    return float(people[saved_min.round(6) >= NOTICED_MIN].sum())
+
+
+class ResidentTrips:
+    """The residents' trips today, beside those with a plan.
+
+    The objective is on one `journey`. Access, minutes and the worst-served follow the way there.
+    """
+
+    def __init__(
+        self,
+        ways: BeforeAfter[BothWays],
+        objectives: dict[Journey, AccessObjective],
+        journey: Journey,
+        population: np.ndarray,
+    ) -> None:
+        self._ways = ways
+        self._objectives = objectives
+        self._journey = journey
+        self._population = population
+        self.there = objectives["there"]
+        self.minutes = ways.each(lambda both: both.there)
+        self.access = self.minutes.each(self.there.access)
+        self.nearest = self.minutes.each(to_nearest)
+        self.nearest_home = ways.each(lambda both: to_nearest(both.home))
+        self.saved_min = self.nearest.initial - self.nearest.final
+        self.saved_each_way = ways.initial.nearest_each_way - ways.final.nearest_each_way
+        self.worst_served = self.there.worst_served
+
+    @classmethod
+    def of(cls, problem: DayProblem, trial: Trial) -> "ResidentTrips":
+        ways = BeforeAfter(problem.today.minutes, trial.minutes)
+        population = problem.network.communities["population"].to_numpy()
+        return cls(ways, problem.objectives, problem.journey, population)
+
+    @cached_property
+    def planned_access(self) -> BeforeAfter[np.ndarray]:
+        """By community, on the journey that is planned for."""
+        access = self._objectives[self._journey].access
+        return self._ways.each(lambda both: access(both.of(self._journey)))
+
+    @property
+    def objective(self) -> BeforeAfter[float]:
+        return self.planned_access.each(self._objectives[self._journey].score)
+
+    @property
+    def same_people_gain(self) -> float | None:
+        """That of today's worst-served, whether or not they still are."""
+        people = self._objectives[self._journey].worst_served
+        return relative_gain(*(float(people @ access) for access in self.planned_access))
+
+    @property
+    def people_losing_access(self) -> float:
+        before, after = self.planned_access
+        return float(self._population[after < before - NOTICED_ACCESS * abs(before)].sum())
+
+    @cached_property
+    def gains(self) -> Gains:
+        final = self._ways.final
+        gains = {way: objective.gain(final.of(way)) for way, objective in self._objectives.items()}
+        return Gains(
+            gain=gains[self._journey],
+            timetable_gain=gains["there"],
+            home_gain=gains["home"],
+            round_trip_gain=gains["round_trip"],
+        )
+
+    @cached_property
+    def figures(self) -> TripFigures:
+        def mean(minutes: BeforeAfter[np.ndarray], people: np.ndarray) -> BeforeAfter[float]:
+            return minutes.each(lambda values: float(np.average(values, weights=people)))
+
+        score = self.there.score
+        worst_after = worst_served(self.access.final, score.people, score.share)
+        return TripFigures(
+            lowest_people=self.worst_served.sum(),
+            lowest_minutes=mean(self.nearest, self.worst_served),
+            lowest_home_minutes=mean(self.nearest_home, self.worst_served),
+            everyone_minutes=mean(self.nearest, self._population),
+            lowest_after_minutes=mean(self.nearest, worst_after).final,
+            newly_lowest_people=(worst_after - self.worst_served).clip(0).sum(),
+            people_better=people_who_save(self._population, self.saved_min),
+            people_worse=people_who_save(self._population, -self.saved_min),
+        )
