@@ -22,7 +22,6 @@ from samp.config.sources import Source
 from samp.config.study import files_in, load_studies
 from samp.errors import SampError, raise_all
 from samp.inputs.facilities.facility_files import read_facilities
-from samp.inputs.gtfs.calendars import Calendar
 from samp.inputs.gtfs.dates import service_by_week
 from samp.inputs.gtfs.feed import open_feeds
 from samp.inputs.gtfs.service_tables import ServiceTables, read_timetable
@@ -70,7 +69,7 @@ class _Checks:
 
 def _show_service(sources: list[Source]) -> None:
     for feed in open_feeds(sources, Notes(quiet=True)):
-        weeks = service_by_week(Calendar(feed.archive, feed.departures_by_service))
+        weeks = service_by_week(feed.calendar)
         print(f"\n{feed.archive.name}: trips by date, for each week that differs from the last")
         print(f"{weeks.reset_index().to_string(index=False)}\n")
 

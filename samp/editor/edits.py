@@ -78,8 +78,7 @@ def _express(problem: DayProblem, changes: Changes, span: Span, edit: ServiceEdi
     others = cleared(timetable, changes, edit.line, span, (Change,))
     if not (headway := edit.headway_min or _FIRST_EXPRESS_MIN * ((edit.more_trips or 0) > 0)):
         return others
-    local = timetable.lines[problem.network.lines["parent"][edit.line]]
-    return others + express_through(timetable.lines[edit.line], local, span, headway)
+    return others + express_through(timetable.lines[edit.line], span, headway)
 
 
 def _in_place_of(timetable: Timetable, others: Changes, change: Change) -> Changes:

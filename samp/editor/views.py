@@ -51,7 +51,7 @@ def city_view(city: Workspace) -> dict[str, Any]:
     )
     for line, path in zip(order, outlines(shapes.routes[order]), strict=True):
         express = bool(network.is_express[line])
-        own = timetable.lines[network.lines["parent"][line] if express else line]
+        own = timetable.lines[line].local
         trips = {span: own.trips_in(span) for span in timetable.periods.values()}
         today: list[float | None] = [
             own.minutes_served(span) / count if count else 0 for span, count in trips.items()

@@ -76,13 +76,11 @@ class Menu:
     def _context(self, number: int) -> RouteContext:
         problem = self._problem
         line = self._timetable.lines[number]
-        parent = problem.network.lines["parent"][number]
         loads = problem.today.loads
         hops = (slice(*loads.hop_start[run : run + 2]) for run in line.today[:, ORIGIN])
         row_of = {run: row for row, run in enumerate(line.today[:, ORIGIN].tolist())}
         return RouteContext(
             line=line,
-            local=line if parent < 0 else self._timetable.lines[parent],
             periods=sorted(self._timetable.periods.values()),
             open_min=(problem.hours.span.start, problem.hours.span.stop),
             limits=self._limits,

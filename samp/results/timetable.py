@@ -50,6 +50,7 @@ class TimetablePlan:
     days: dict[str, DatedChanges]
     keeps_ends: bool  # first and last trips
     drawings: Drawings = ()
+    by_service: bool = False  # a day's plan holds on all dates that run just its services
 
 
 class TimetableResult(Result):

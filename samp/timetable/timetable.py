@@ -177,6 +177,8 @@ class Timetable:
             number: LineDay(keys[number], names[number], line, around, keep_ends)
             for number, line in self._lines(express, parents).items()
         }
+        for number in express.keys() & self.lines.keys():
+            self.lines[number].local = self.lines[parents[number]]
         # By line with no trips today: the one whose dates and fares it has.
         self.follows = {number: int(parents[number]) for number in express}
         self.new_lines: list[int] = []

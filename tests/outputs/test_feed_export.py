@@ -10,8 +10,8 @@ from pytest import approx
 
 from samp import Network
 from samp.city.building.express_runs import with_express
-from samp.config.sources import Source
-from samp.outputs.feed.rescaling import write_feeds
+from samp.config.schema import BuildSettings
+from samp.stages.outputs.exporting import write_fleet_feeds
 from tests import town
 from tests.inputs.feeds import SHAPES, as_frequencies
 from tests.running import validation_errors
@@ -19,7 +19,7 @@ from tests.running import validation_errors
 
 def export(folder, tables, fleet, express=None, **service):
     path = town.write_feed(folder / "f.zip", tables)
-    (timetable, info, _) = town.timetable(path, **service)
+    info = town.timetable(path, **service)[1]
     built = town.lines(path, **service)
     empty = dict.fromkeys(["stops", "walks", "communities", "facilities", "od"], pd.DataFrame())
     info["express"] = {"seconds_saved": 40, "arc_sum": False}
@@ -27,7 +27,8 @@ def export(folder, tables, fleet, express=None, **service):
         Network(**empty, **{k: v for k, v in built.items() if k != "notes"}, info=info),
         express or {},
     )
-    write_feeds(network, fleet, vars(timetable), [Source(path=str(path))], folder / "out")
+    city = BuildSettings(gtfs=[str(path)])
+    write_fleet_feeds(city, network, np.array(fleet), folder / "out", "test")
     return network, folder / "out" / "f.zip"
 
 
@@ -95,3 +96,24 @@ def test_service_outside_the_window_is_untouched(frequencies, tmp_path):
         == headways(path, window="05:00-07:00")
         == {"A": 10, "B": 15, "C": 5}
     )
+
+
+def test_a_plan_of_pooled_days_holds_at_weekends_and_on_holidays(tmp_path):
+    tables = town.feed()
+    tables["trips"]["service_id"] = np.where(tables["trips"]["route_id"] == "A", "sun", "week")
+    days = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
+    tables["calendar"] = pd.DataFrame(
+        [["week", *"1111100"], ["sun", *"0000001"]], columns=["service_id", *days]
+    ).assign(start_date="20240101", end_date="20240131")
+    tables["calendar_dates"] = pd.DataFrame(
+        {"service_id": ["week", "sun"], "date": "20240115", "exception_type": [2, 1]}
+    )
+    path = export(tmp_path, tables, [3, 4, 6], trips="pooled")[1]
+    feed = gk.read_feed(path, dist_units="km")
+    today = tables["trips"]["route_id"].value_counts()
+    for date, route, ratio in (
+        ("20240114", "A", 0.5),
+        ("20240115", "A", 0.5),
+        ("20240116", "B", 2),
+    ):
+        assert (feed.get_trips(date)["route_id"] == route).sum() == ratio * today[route]

@@ -168,7 +168,7 @@ class FeedDays:
 
     def __init__(self, feed: Feed, dates: Sequence[datetime.date | None]) -> None:
         self._feed = feed
-        self._calendar = Calendar(feed.archive, feed.departures_by_service) if any(dates) else None
+        self._calendar = feed.calendar if any(dates) else None
         wanted = self._wanted(dates)
         trips, self._calls = _trips_and_calls(feed, wanted)
         if (self._wanted(dates) != wanted).any():  # reading them has shown trips that take days

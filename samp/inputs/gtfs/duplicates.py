@@ -8,7 +8,6 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from samp.inputs.gtfs.calendars import Calendar
 from samp.inputs.gtfs.calls import StopTimes
 from samp.inputs.gtfs.feed import Feed
 from samp.inputs.gtfs.stop_times import read_stop_times
@@ -51,7 +50,7 @@ def _every_trip(feed: Feed) -> pd.DataFrame:
 def _running(feed: Feed, date: datetime.date | None) -> np.ndarray:
     if date is None:
         return np.full(len(feed.trips), True)
-    services = Calendar(feed.archive, feed.departures_by_service).services(date)
+    services = feed.calendar.services(date)
     return feed.trips["service_id"].isin(services).to_numpy()
 
 

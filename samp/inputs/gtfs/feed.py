@@ -12,6 +12,7 @@ import shapely
 from samp.config.sources import Source
 from samp.errors import SampError, some
 from samp.inputs.gtfs.archive import Archive, convert, number, seconds
+from samp.inputs.gtfs.calendars import Calendar
 from samp.inputs.gtfs.containers import each_feed, on_demand_only
 from samp.notes import Notes
 from samp.sizes import require_size
@@ -164,6 +165,10 @@ class Feed:
         """By trip."""
         is_named_so = self.trips["trip_id"].str.startswith(ADDED_PREFIX).to_numpy(bool)
         return is_named_so & (is_named_so.any() and self.is_scenario)
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        return Calendar(self.archive, self.departures_by_service)
 
     @property
     def departures_by_service(self) -> pd.Series:

@@ -14,7 +14,6 @@ from samp.config.sources import Source
 from samp.config.values import clock, window_minutes
 from samp.errors import SampError, some
 from samp.geodesy import nearest, on_sphere
-from samp.inputs.gtfs.calendars import Calendar
 from samp.inputs.gtfs.containers import feed_names
 from samp.inputs.gtfs.dates import service_dates
 from samp.inputs.gtfs.duplicates import Earlier
@@ -35,9 +34,7 @@ class ServiceTables:
     routes: pd.DataFrame  # line, feed, route_id, name, short_name, mode, geometry, ...
     patterns: pd.DataFrame  # route, direction, departures
     visits: pd.DataFrame  # pattern, stop, minutes, board, alight
-    # pattern, minutes, trip_id, service_id, and three starts: within the window (start_min), as
-    # the feed has it (listed_min), and that of the trip which a frequency repeats (own_min)
-    departures: pd.DataFrame
+    departures: pd.DataFrame  # pattern, minutes, and start_min, which lies within the window
 
 
 def _drawn(feed: Feed, patterns: pd.DataFrame, visits: pd.DataFrame) -> pd.Series:
@@ -180,7 +177,7 @@ def routing_dates(
 ) -> Sequence[datetime.date | None]:
     """Even where trips are pooled the router needs a real day, if the feeds have calendars."""
     try:
-        calendars = [Calendar(feed.archive, feed.departures_by_service) for feed in feeds]
+        calendars = [feed.calendar for feed in feeds]
         return service_dates(calendars, service.date, notes)
     except SampError:
         if service.trips == "date":
@@ -193,7 +190,7 @@ def _days(feed: Feed, date: datetime.date | None, pooled: bool) -> list[np.ndarr
     services = feed.trips["service_id"]
     if date is None:
         return [(services == service).to_numpy() for service in services.unique()]
-    calendar = Calendar(feed.archive, feed.departures_by_service)
+    calendar = feed.calendar
     days = calendar.week_of(date) if pooled else [calendar.services(date)]
     running = [services.isin(day).to_numpy() for day in days]
     if pooled and (others := int(feed.departures[~np.any(running, axis=0)].sum())):

@@ -19,11 +19,10 @@ def _departures(feed: Feed, times: StopTimes) -> pd.DataFrame:
     start = times.departure[times.first] / 60
     end = times.arrival[times.last] / 60
     trips = pd.DataFrame(
-        {"trip": times.trip[times.first], "own_min": start, "minutes": end - start}
+        {"trip": times.trip[times.first], "first_min": start, "minutes": end - start}
     )
     trips = trips.merge(feed.starts, on="trip", how="left")
-    listed = trips["start_min"].fillna(trips["own_min"])
-    return trips.assign(start_min=listed, listed_min=listed)
+    return trips.assign(start_min=trips["start_min"].fillna(trips.pop("first_min")))
 
 
 def _directions(patterns: pd.DataFrame, stops: list[np.ndarray], points: np.ndarray) -> np.ndarray:
@@ -38,7 +37,7 @@ def _directions(patterns: pd.DataFrame, stops: list[np.ndarray], points: np.ndar
 
 
 def _once(feed: Feed, leaving: pd.DataFrame, twin_of: pd.Series) -> pd.DataFrame:
-    """`twins` holds the IDs of the trips that repeat each, one to a line."""
+    """Without the departures of the trips that repeat another."""
     ids = feed.trips["trip_id"]
     for repeats, where in (
         (twin_of.index[twin_of >= 0], "under another service or route of the same day"),
@@ -51,9 +50,7 @@ def _once(feed: Feed, leaving: pd.DataFrame, twin_of: pd.Series) -> pd.DataFrame
                 f"{len(repeats):,} trips of route {some(routes)} are listed again {where}, such as "
                 f"{ids[repeats[0]]}; each is counted once.",
             )
-    twins = ids[twin_of.index].groupby(twin_of).agg("\n".join)
-    leaving = leaving[~leaving["trip"].isin(twin_of.index)].reset_index(drop=True)
-    return leaving.assign(twins=leaving["trip"].map(twins).astype("str").fillna(""))
+    return leaving[~leaving["trip"].isin(twin_of.index)].reset_index(drop=True)
 
 
 def _note_directions(feed: Feed, patterns: pd.DataFrame) -> None:
@@ -129,9 +126,7 @@ def find_patterns(
     firsts = [firsts[pattern] for pattern in used]
     totals = [totals[pattern] for pattern in used]
     count = count[used]
-    trip = leaving.pop("trip")
-    ids = {column: feed.trips[column].to_numpy()[trip] for column in ("trip_id", "service_id")}
-    leaving = leaving.assign(pattern=pattern_of[trip], **ids)
+    leaving["pattern"] = pattern_of[leaving.pop("trip")]
     patterns = feed.trips.loc[[first.trip[0] for first in firsts]].reset_index(drop=True)
     patterns["departures"] = np.bincount(leaving["pattern"], minlength=len(firsts))
     points = on_sphere(feed.stops["lon"], feed.stops["lat"])

@@ -65,14 +65,16 @@ def copies_of(day: ServiceDay, ids: dict[Version, str]) -> list[Copy]:
     like = {
         n: trips[n]["trip_id"] or local_trip(trips[n]) for n in {version.model for version in ids}
     }
+    model_trip = day.model_trip
+    model_call = day.model_call
     found = []
     for version, trip_id in ids.items():
-        root = int(day.model_trip[version.model])
+        root = int(model_trip[version.model])
         model = trips[root]
         is_new = not model["trip_id"]
         is_new_route = like_route[model["route"]] != model["route"]
         is_rerouted = root != version.model
-        first, last = day.model_call[[version.first, version.last]]
+        first, last = model_call[[version.first, version.last]]
         ends_elsewhere = is_new or last != model["last"]
         is_whole = not (ends_elsewhere or is_rerouted) and first == model["first"]
         kinds = is_new and not is_new_route, bool(is_new_route), is_rerouted

@@ -102,7 +102,9 @@ class FeedExport:
         planned: list[PlannedDay],
         keep_ends: bool,
         drawings: Drawings = (),
+        by_service: bool = False,
     ) -> None:
+        """With `by_service`, a day's plan also holds on any date that runs just its services."""
         self._feed = feed
         self._archive = feed.archive
         self._ahead_s = feed.ahead_s(planned[0].date)
@@ -117,13 +119,13 @@ class FeedExport:
         self._services = services = Services(
             feed.archive, feed.trips["service_id"], planned[0].date
         )
-        groups: dict[str, list[list[Date]]] = {}
+        changed_days = {}
         for day in planned:
-            taken = {date for earlier in groups.values() for dates in earlier for date in dates}
             # Where the plan changes a trip of another feed, its twin here must not stay behind.
             has_twins = bool(day.changes) and len(in_earlier_feeds(feed, day.date, day.earlier)) > 0
-            if (own[day.name] or has_twins) and day.date not in taken:
-                groups[day.name] = services.alike(day.date)
+            if own[day.name] or has_twins:
+                changed_days[day.name] = day.date
+        groups = services.date_groups(changed_days, by_service)
         self._versions: Versions | None = None
         if not groups:
             return
@@ -140,7 +142,8 @@ class FeedExport:
             )
             self._day = timetable.day
             self._versions = self._versions or self._no_versions(planned_dates)
-            self._add(day.name, timetable, own[day.name], alike, on)
+            running = tuple(c for c in own[day.name] if timetable.line_of(c) in timetable.lines)
+            self._add(day.name, timetable, running, alike, on)
 
     def _no_versions(self, planned_dates: frozenset[Date]) -> Versions:
         trips = self._day.trips
@@ -185,9 +188,10 @@ class FeedExport:
         ids = self._day.trips["trip_id"].to_numpy()
         prefix = unused_prefix(ADDED_PREFIX, self._feed.trips["trip_id"])
         free = set(gone)
+        model_trip = self._day.model_trip
         found = {}
         for version in versions.dates:
-            if version.is_model and (model := self._day.model_trip[version.model]) in free:
+            if version.is_model and (model := model_trip[version.model]) in free:
                 free.remove(model)
                 found[version] = ids[version.model]
             else:

@@ -46,7 +46,7 @@ class Services:
                 dates[service].add(date)
         self._dates = {service: frozenset(own) for service, own in dates.items()}
 
-    def alike(self, date: Date) -> list[list[Date]]:
+    def _alike(self, date: Date) -> list[list[Date]]:
         """The dates of its day type, in groups that run the very same services. Its own is
         first."""
         groups: dict[frozenset[str], list[Date]] = {self._running[date]: [date]}
@@ -60,6 +60,28 @@ class Services:
             ):
                 groups.setdefault(services, []).append(other)
         return list(groups.values())
+
+    def _same_as(self, date: Date) -> list[Date]:
+        """A date, and then all others that run the very same services, of whatever day type."""
+        same = (other for other in self._running if self._running[other] == self._running[date])
+        return list(dict.fromkeys([date, *same]))
+
+    def date_groups(self, days: dict[str, Date], by_service: bool) -> dict[str, list[list[Date]]]:
+        """For each of some planned days: the dates that take its plan, in groups that run alike.
+
+        Those are the dates of its day type. With `by_service`, a date that runs just the services
+        of a planned day takes that day's plan instead, as a holiday does a Sunday's.
+        """
+        days = {name: date for name, date in days.items() if self._running.get(date)}
+        same = {name: self._same_as(date) for name, date in days.items() if by_service}
+        spoken_for = {date for dates in same.values() for date in dates}
+        groups: dict[str, list[list[Date]]] = {}
+        for name, date in days.items():
+            if not any(date in dates for earlier in groups.values() for dates in earlier):
+                first, *others = self._alike(date)
+                free = ([day for day in dates if day not in spoken_for] for dates in others)
+                groups[name] = [same.get(name, first), *filter(None, free)]
+        return groups
 
     def runs_besides(self, service: str, dates: Dates) -> bool:
         return self._endless or bool(self._dates[service] - dates)

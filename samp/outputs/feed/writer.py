@@ -17,12 +17,6 @@ from samp.notes import Notes
 
 Files = dict[str, Iterable[pd.DataFrame]]  # each in parts, of which the first decides the columns
 TIMES = ("arrival_time", "departure_time")
-TRIP_REFERENCES = {
-    "frequencies.txt": ["trip_id"],
-    "transfers.txt": ["from_trip_id", "to_trip_id"],
-    "attributions.txt": ["trip_id"],
-    "translations.txt": ["record_id"],
-}
 DATES = "dates.csv"
 SCENARIO = "These feeds are a planning scenario, not a published timetable."
 
@@ -40,19 +34,6 @@ def unused_prefix(prefix: str, taken: pd.Series) -> str:
     while taken.str.startswith(prefix).any():
         prefix += "_"
     return prefix
-
-
-def without_trips(archive: Archive, gone: set[str]) -> Files:
-    """The files that refer to one of these trips, without those rows."""
-    files: Files = {}
-    for file, columns in TRIP_REFERENCES.items():
-        table = archive.table(file, (), None)
-        refers = table.filter(columns).isin(gone).any(axis=1)
-        if "table_name" in table:
-            refers &= table["table_name"].isin(["trips", "stop_times"])
-        if refers.any():
-            files[file] = [table[~refers]]
-    return files
 
 
 def express_route(routes: pd.DataFrame, parent: str, route_id: str) -> pd.DataFrame:

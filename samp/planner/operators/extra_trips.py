@@ -90,6 +90,6 @@ def express_runs(context: RouteContext) -> Iterator[Change]:
         return
     for span in sorted(context.while_open(), key=lambda span: span[0] - span[1])[:3]:
         for headway in _EXPRESS_MIN:
-            for change in express_through(context.line, context.local, span, headway):
+            for change in express_through(context.line, span, headway):
                 if change.trips >= _FEWEST_EXPRESS:
                     yield change

@@ -22,7 +22,6 @@ _ANY_HEADWAY = (*CLOCK_FACE, 7, 8, 9, 11, 13, 17, 24, 35, 50)
 @dataclass(frozen=True)
 class RouteContext:
     line: LineDay
-    local: LineDay  # the line itself or, for an express run, the one that it follows
     periods: list[Span]  # in order
     open_min: Span  # when the facilities' trips count
     limits: Limits
@@ -64,7 +63,7 @@ class RouteContext:
     def while_open(self) -> list[Span]:
         """Runs of periods, which begin and end no further out than the line or the facilities
         do."""
-        slots = self.local.today[:, SLOT] // 60
+        slots = self.line.local.today[:, SLOT] // 60
         earliest = min(self.open_min[0], slots.min())
         latest = max(self.open_min[1], slots.max() + 1)
         return [
@@ -85,7 +84,7 @@ class RouteContext:
     @cached_property
     def choices(self) -> Choices:
         """What the variations of the line's changes may choose from."""
-        if len(self.local.today):
+        if len(self.line.local.today):
             spans = [*self.while_open(), *(self.while_running() if self.line.sides else ())]
         else:
             spans = [*self.runs_of_periods(self.open_min), self.open_min]
@@ -101,7 +100,7 @@ class RouteContext:
         """Today's, in minutes, in both directions."""
         own = (
             s.passes[(s.runs[:, SLOT] >= 60 * span[0]) & (s.runs[:, SLOT] < 60 * span[1])]
-            for s in self.local.sides
+            for s in self.line.local.sides
         )
         return np.concatenate([np.diff(passes) for passes in own]) / 60
 

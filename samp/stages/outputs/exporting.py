@@ -1,4 +1,4 @@
-"""The stage that writes a plan on the timetable as GTFS, and the guard on what it has written."""
+"""The stage that writes a plan as GTFS, and the guard on what it has written."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
@@ -12,17 +12,19 @@ from samp.compute.threads import Threads
 from samp.config.schema import BuildSettings
 from samp.errors import SampError
 from samp.inputs.gtfs.containers import feed_names
-from samp.inputs.gtfs.dates import as_dates
+from samp.inputs.gtfs.dates import as_dates, dates_like
 from samp.inputs.gtfs.feed import open_feeds
 from samp.notes import Notes
 from samp.outputs.feed.planned import FeedExport, PlannedDay
 from samp.outputs.feed.writer import DATES, write_scenario_feeds
 from samp.planner.scheduling import Scheduler
-from samp.results.timetable import TimetablePlan, TimetableResult
+from samp.results.timetable import DatedChanges, TimetablePlan, TimetableResult
 from samp.routing.door_to_door import DoorToDoor, Hours
 from samp.routing.mean_trips import ResidentsRouter
 from samp.routing.walks import Walks
 from samp.service_day import ServiceDay
+from samp.stages.plans.given_plans import WEEKDAY, WEEKEND
+from samp.timetable.plan_forms.fleet_spacing import spaced_for_fleet
 from samp.timetable.timetable import Timetable
 
 _ROUNDING_MIN = 0.02
@@ -38,6 +40,23 @@ def write_timetable_feeds(
         write_scenario_feeds(result.draft.gtfs, lambda *_: {}, about, folder)
     else:
         write_plan_feeds(city, network, result.plan, folder, scenario, result.labels)
+
+
+def write_fleet_feeds(
+    city: BuildSettings, network: Network, fleet: np.ndarray, folder: Path, scenario: str
+) -> None:
+    """Write the feeds of a plan of fleets. Fleets of pooled days hold at weekends too."""
+    changes = spaced_for_fleet(network, fleet)
+    dates = network.info.check_dates or []
+    days = {WEEKDAY: DatedChanges(dates, changes)}
+    if not network.info.service_dates and all(dates):
+        calendars = [feed.calendar for feed in open_feeds(city.gtfs, Notes(quiet=True))]
+        weekday = list(filter(None, as_dates(dates)))
+        for day in WEEKEND:
+            found = dates_like(calendars, weekday, day, may_be_idle=True)
+            days[day] = DatedChanges([*map(str, found)], changes)
+    plan = TimetablePlan(days, keeps_ends=False, by_service=True)
+    write_plan_feeds(city, network, plan, folder, scenario, network.info.labels)
 
 
 def write_plan_feeds(
@@ -57,7 +76,11 @@ def write_plan_feeds(
             days = as_dates(day.dates)
             earlier = list(zip(feeds[:number], days, strict=False))
             planned.append(PlannedDay(name, days[number], day.changes, earlier))
-        exports.append(FeedExport(feed, number, network, planned, plan.keeps_ends, plan.drawings))
+        exports.append(
+            FeedExport(
+                feed, number, network, planned, plan.keeps_ends, plan.drawings, plan.by_service
+            )
+        )
     rows = [
         {"feed": name} | asdict(own)
         for name, export in zip(feed_names(city.gtfs), exports, strict=True)

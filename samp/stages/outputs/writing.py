@@ -7,7 +7,6 @@ from samp.city.network import Network
 from samp.config.schema import BuildSettings, PageSettings
 from samp.config.study import SweepRun
 from samp.frequency.store import load_network
-from samp.outputs.feed.rescaling import write_feeds
 from samp.outputs.page.index import write_index
 from samp.outputs.page.report import write_report
 from samp.outputs.plan.fleet_outcome import FleetOutcome
@@ -27,9 +26,9 @@ from samp.results.storage import Case, Curve, load, load_result
 from samp.results.timetable import TimetableResult
 from samp.routing.door_to_door import open_hours
 from samp.routing.routed_day import load_routed_day
-from samp.stages.outputs.exporting import write_timetable_feeds
+from samp.stages.outputs.exporting import write_fleet_feeds, write_timetable_feeds
 from samp.stages.workflow.job import Job
-from samp.tables import read_info, read_table, read_tables
+from samp.tables import read_info, read_table
 from samp.written import delivered
 
 
@@ -83,14 +82,14 @@ def layers(job: Job, **outcome: Path) -> None:
     write_layers(_outcome(**outcome), job.output)
 
 
-def feeds(job: Job, settings: BuildSettings, network: Path, plan: Path, day: Path) -> None:
+def feeds(job: Job, settings: BuildSettings, network: Path, plan: Path) -> None:
     result = load_result(plan)
     built = load_network(network)
     if isinstance(result, TimetableResult):
         write_timetable_feeds(settings, built, result, job.output, job.output.parent.name)
     else:
         built = replayed(built, result.express_stops)
-        write_feeds(built, result.fleet.tolist(), read_tables(day)[0], settings.gtfs, job.output)
+        write_fleet_feeds(settings, built, result.fleet, job.output, job.output.parent.name)
 
 
 def sweep_table(job: Job, settings: list[SweepRun], plans: list[Path]) -> None:

@@ -13,7 +13,6 @@ from samp.config.sources import Source
 from samp.errors import SampError, some
 from samp.files import checksum
 from samp.geodesy import nearest
-from samp.inputs.gtfs.calendars import Calendar
 from samp.inputs.gtfs.dates import Period, as_dates, dates_like, periods_of
 from samp.inputs.gtfs.day import read_day
 from samp.inputs.gtfs.feed import Feed, open_feeds
@@ -26,12 +25,11 @@ from samp.results.drafted_day import drafted_day, route_changes
 from samp.results.planned_days import ScoredDay, timetable_result
 from samp.results.timetable import Draft, TimetableResult
 from samp.service_day import ServiceDay
-from samp.stages.plans.given_plans import WEEKDAY
+from samp.stages.plans.given_plans import WEEKDAY, WEEKEND
 from samp.stages.plans.problem_builder import ProblemBuilder
 
 Dates = Sequence[datetime.date | None]
 _SAME_CITY_M = 5000
-_WEEKEND = ("saturday", "sunday")
 
 
 @dataclass(frozen=True)
@@ -46,7 +44,7 @@ class Timetables:
         if day == WEEKDAY:
             return self.weekday
         near = list(filter(None, self.weekday))
-        return dates_like(_calendars(self.feeds), near, day, may_be_idle=True)
+        return dates_like([feed.calendar for feed in self.feeds], near, day, may_be_idle=True)
 
     def on(self, day: str) -> ServiceDay:
         return read_day(self.feeds, self.dates(day))
@@ -70,9 +68,9 @@ def _draft(builder: ProblemBuilder, given: DraftFeeds, notes: Notes) -> Timetabl
     if not given.date and _is_of_the_same_period(feeds, dates, builder):
         dates = [datetime.date.fromisoformat(str(builder.dates[0]))] * len(feeds)
     if len(set(dates)) == 1 and (date := dates[0]):
-        periods = periods_of(_calendars(feeds), date)
+        periods = periods_of([feed.calendar for feed in feeds], date)
         if not given.date and all(today.weekday):
-            today_ends = max(calendar.last for calendar in _calendars(today.feeds))
+            today_ends = max(calendar.last for calendar in [feed.calendar for feed in today.feeds])
             later = (p.typical for p in periods if date <= today_ends < p.first)
             dates = [date := next(later, date)] * len(feeds)
         _note_periods(periods, date, notes)
@@ -93,17 +91,13 @@ def _note_periods(periods: list[Period], date: datetime.date, notes: Notes) -> N
     )
 
 
-def _calendars(feeds: list[Feed]) -> list[Calendar]:
-    return [Calendar(feed.archive, feed.departures_by_service) for feed in feeds]
-
-
 def _is_of_the_same_period(feeds: list[Feed], typical: Dates, builder: ProblemBuilder) -> bool:
     """Whether the draft has service on today's date: much as on its typical day, unless the user
     chose that date."""
     if len(set(builder.dates)) > 1 or not builder.dates[0]:
         return False
     date = datetime.date.fromisoformat(builder.dates[0])
-    calendars = _calendars(feeds)
+    calendars = [feed.calendar for feed in feeds]
     then = sum(calendar.departures(date) for calendar in calendars)
     usual = sum(own.departures(day) for own, day in zip(calendars, typical, strict=True) if day)
     is_export = all(feed.is_scenario for feed in feeds)
@@ -162,7 +156,7 @@ def draft_result(builder: ProblemBuilder, given: DraftFeeds, notes: Notes) -> Ti
     # Title VI covers every type of day that changes, whether or not it is routed.
     by_day = dict(result.route_changes)
     if weekday.people and all(today.weekday):
-        for name in (day for day in _WEEKEND if day not in days):
+        for name in (day for day in WEEKEND if day not in days):
             if pairs := [*Pairing(builder.network, today.on(name), draft.on(name)).differences()]:
                 by_day[name] = route_changes(pairs, weekday.people)
     return result.but(

@@ -24,6 +24,7 @@ from samp.timetable.plan_forms.records import as_in_earlier_formats, changes_of
 from samp.timetable.timetable import Timetable
 
 WEEKDAY = "weekday"  # the service date, whichever day of the week that is
+WEEKEND = ("saturday", "sunday")
 
 
 def require_planned_days(changes: Changes, service: Service, where: str) -> None:
@@ -117,6 +118,5 @@ class GivenPlan:
         listed = self._listed_on(timetable, day)
         if self._rows is None:
             return DayPlan(listed)
-        parents = self._network.lines["parent"].to_numpy()
         rows = self._rows[self._rows["day"] == day]
-        return DayPlan(from_periods(timetable, parents, rows, listed, self._notes))
+        return DayPlan(from_periods(timetable, rows, listed, self._notes))

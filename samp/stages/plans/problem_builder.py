@@ -10,7 +10,6 @@ from samp.city.network import Network
 from samp.config.schema import BuildSettings, SearchSettings
 from samp.drawing.route_drawer import RouteDrawer
 from samp.errors import SampError, raise_all
-from samp.inputs.gtfs.calendars import Calendar
 from samp.inputs.gtfs.dates import dates_like
 from samp.inputs.gtfs.day import read_day
 from samp.inputs.gtfs.feed import open_feeds
@@ -39,7 +38,7 @@ def service_days(
                 "service.days: the feeds have no calendar to find a weekend in. Leave it out."
             )
         feeds = open_feeds(city.gtfs, Notes(quiet=True))
-        calendars = [Calendar(feed.archive, feed.departures_by_service) for feed in feeds]
+        calendars = [feed.calendar for feed in feeds]
         for day in weekend:
             found = dates_like(calendars, [datetime.date.fromisoformat(str(d)) for d in dates], day)
             days[day] = [*map(str, found)], read_day(feeds, found)

@@ -192,9 +192,7 @@ class Launch:
 
     def feed_inputs(self, wildcards: Any) -> dict[str, str]:
         study = self.study(wildcards)
-        day = "today" if "today" in study.scenarios[wildcards.scenario].inputs else "timetable"
-        found = {"network": study.build.path("network"), "plan": study.plan(wildcards.scenario)}
-        return found | {"day": study.build.path(day)}
+        return {"network": study.build.path("network"), "plan": study.plan(wildcards.scenario)}
 
     def curves(self, wildcards: Any) -> dict[str, str]:
         return _curve_files(self.study(wildcards))

@@ -62,11 +62,9 @@ def _stops_of(line: LineDay) -> tuple[tuple[str, ...], ...]:
     return tuple(tuple(line.stop_ids(number)) for number in range(len(line.patterns)))
 
 
-def express_through(
-    express: LineDay, parent: LineDay, span: Span, headway: float
-) -> tuple[OpenExpress, ...]:
+def express_through(express: LineDay, span: Span, headway: float) -> tuple[OpenExpress, ...]:
     """A series for as long as the run's own line runs in the span; none if it does not."""
-    slots = parent.today[:, SLOT]
+    slots = express.local.today[:, SLOT]
     if not len(leaves := slots[within(slots, span)] // 60):
         return ()
     every = max(round(headway), 1)

@@ -53,6 +53,7 @@ class LineDay:
         """With `keep_ends`, each branch's first and last trips stay exactly as they are."""
         self.key = key  # what a change calls it
         self.name = name  # what riders call it
+        self.local = self  # or, for an express run, the line that it follows
         self.patterns = line.patterns
         self.sides = line.sides
         self.today = line.runs

@@ -19,8 +19,7 @@ def from_fleet(timetable: Timetable, network: Network, fleet: np.ndarray, where:
     for number, line in timetable.lines.items():
         for span in timetable.periods.values() if fleet[number] != today[number] else ():
             if network.is_express[number]:
-                parent = timetable.lines[network.lines["parent"][number]]
-                changes += express_through(line, parent, span, headways[number])
+                changes += express_through(line, span, headways[number])
             elif trips := line.trips_in(span):
                 planned = max(round(trips * fleet[number] / today[number]), int(fleet[number] > 0))
                 if planned - trips > MOST_TRIPS:

@@ -146,7 +146,7 @@ class _Row:
         except BadValue as error:
             raise BadValue(self._row["where"], error.problems) from None
 
-    def edits(self, parent: int) -> dict[Kinds, Changes]:
+    def edits(self) -> dict[Kinds, Changes]:
         """By the kinds of change that they replace."""
         found: dict[Kinds, Changes] = {}
         series_removed = (
@@ -158,9 +158,8 @@ class _Row:
             found[(AddShortTurn,)] = self._series()
         if not self.line.sides:
             if self._row["headway_min"] > 0 and not self._row["extra_trips"] > 0:
-                local = self._timetable.lines[parent]
                 found[(AddShortTurn,)] = express_through(
-                    self.line, local, self.span, self._row["headway_min"]
+                    self.line, self.span, self._row["headway_min"]
                 )
             return found
         if (service := self._service()) is not None:
@@ -192,9 +191,9 @@ def _guarded(
 
 
 def from_periods(
-    timetable: Timetable, parents: np.ndarray, rows: pd.DataFrame, listed: Changes, notes: Notes
+    timetable: Timetable, rows: pd.DataFrame, listed: Changes, notes: Notes
 ) -> Changes:
-    """`rows` are one day's, as `read_periods` gives them, and `parents` the network's by line.
+    """`rows` are one day's, as `read_periods` gives them.
 
     `listed` are the day's `listed_changes`. In samp's own file, a figure that has been edited
     holds over those.
@@ -203,7 +202,7 @@ def from_periods(
     kept = listed
     for _, values in rows[rows["line"] >= 0].iterrows():
         row = _Row(timetable, values, listed)
-        for kinds, changes in row.edits(parents[row.number]).items():
+        for kinds, changes in row.edits().items():
             kept = cleared(timetable, kept, row.number, row.span, kinds)
             asked |= dict.fromkeys(changes, values["where"])
     return _guarded(timetable, kept, asked, notes)
