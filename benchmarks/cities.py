@@ -69,6 +69,6 @@ def newport(city: Path = DATA / "newport") -> dict[str, Any]:
 def chicago() -> dict[str, Any]:
     """One weekday, with none of the paper's trials."""
     study = yaml.safe_load(CHICAGO.read_text())
-    own = {key: study[key] for key in study if key not in ("scenarios", "published", "studies")}
-    weekday = merged(own, study["studies"]["chicago-standard"])
+    common = {key: study[key] for key in study if key not in ("scenarios", "published", "studies")}
+    weekday = merged(common, study["studies"]["chicago-standard"])
     return weekday | {"name": "chicago-weekday", "mirror": str(DATA / "chicago")}

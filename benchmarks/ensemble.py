@@ -63,9 +63,9 @@ def _fleets() -> str:
     fleets = np.array(in_parallel(_with_swaps, range(4)))
     proportional = np.array([generate(seed).fleet for seed in range(INSTANCES)])
     rows = [["The paper's", 1, 6, 14]]
-    for name, own in (("In proportion to demand", proportional), ("After swaps", fleets[:, 1])):
-        ends = own.min(axis=1), own.max(axis=1)
-        rows.append([name, len(own), *(f"{end.min()} to {end.max()}" for end in ends)])
+    for name, drawn in (("In proportion to demand", proportional), ("After swaps", fleets[:, 1])):
+        ends = drawn.min(axis=1), drawn.max(axis=1)
+        rows.append([name, len(drawn), *(f"{end.min()} to {end.max()}" for end in ends)])
     return table("Initial fleets|Instances|Smallest line|Largest line", rows)
 
 

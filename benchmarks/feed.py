@@ -21,11 +21,12 @@ def _repeated(copies: int) -> tuple[str, int]:
                     rows = copies * len(lines)
                     parts = (b"%d-" % n + (b"\n%d-" % n).join(lines) for n in range(copies))
                 elif name == "trips.txt":
-                    at = header.split(b",").index(b"trip_id")
+                    column = header.split(b",").index(b"trip_id")
                     cells = [x.split(b",") for x in lines]
                     parts = (
                         b"\n".join(
-                            b",".join([*c[:at], b"%d-" % n + c[at], *c[at + 1 :]]) for c in cells
+                            b",".join([*c[:column], b"%d-" % n + c[column], *c[column + 1 :]])
+                            for c in cells
                         )
                         for n in range(copies)
                     )

@@ -90,9 +90,9 @@ def _drawn(runs: list[Run]) -> str:
 
 def _eased(runs: list[Run]) -> str:
     rows = [
-        [run.title, f"`{own['limit']}`: {own['eased']}", f"{own['gain']:+.1%}"]
+        [run.title, f"`{easing['limit']}`: {easing['eased']}", f"{easing['gain']:+.1%}"]
         for run in runs
-        for own in run.summary["eased"]
+        for easing in run.summary["eased"]
     ]
     return table("City|With this limit eased|Gain, after a short further search", rows)
 

@@ -79,10 +79,10 @@ def measure() -> str:
     fleet = _published_fleet(network)
     calls = network.calls
 
-    own = np.arange(len(calls))
+    alone = np.arange(len(calls))
     rank = pd.Series(stop_access[calls["stop"]]).groupby(calls["line"]).rank(method="first")
-    shared = np.where(network.is_express[calls["line"]], len(calls) + rank.astype(int), own)
-    apart, joined = (problem.access.formula(_minutes(network, fleet, n)) for n in (own, shared))
+    shared = np.where(network.is_express[calls["line"]], len(calls) + rank.astype(int), alone)
+    apart, joined = (problem.access.formula(_minutes(network, fleet, n)) for n in (alone, shared))
     np.testing.assert_allclose(apart, problem.access(fleet), rtol=1e-4)
 
     paper = pd.read_csv(PUBLISHED / "community_access.csv", index_col=0)

@@ -37,8 +37,10 @@ def _madison() -> str:
     for what, demand in (("Each boarding a trip", {"fit": False}), ("Fitted", {})):
         network = _built(cities.madison(), "madison-riders", demand=demand)
         boardings = Problem(network).flows(network.fleet).boardings
-        own = pd.Series(boardings, network.lines["short_name"])[~network.is_express]
-        both = pd.concat([counts, own.groupby(own.index.astype(int)).sum()], axis=1).fillna(0)
+        by_route = pd.Series(boardings, network.lines["short_name"])[~network.is_express]
+        both = pd.concat(
+            [counts, by_route.groupby(by_route.index.astype(int)).sum()], axis=1
+        ).fillna(0)
         counted, modelled = both.to_numpy().T
         worst = np.argsort(-abs(modelled - counted))[:5]
         rows.append(
@@ -88,10 +90,10 @@ def _chicago() -> str:
 def true_trips(network: Network, decay_m: float) -> pd.DataFrame:
     """From homes to two centres of work and back, by another law than the fit's, with noise."""
     rng = np.random.default_rng(0)
-    at = network.stops[["x", "y"]].to_numpy()
-    metres = abs(at[:, None] - at).sum(axis=2)
-    homes = rng.lognormal(0, 0.6, len(at))
-    work = np.exp(-metres[rng.choice(len(at), 2)] / 1500).sum(axis=0) + 0.1
+    points = network.stops[["x", "y"]].to_numpy()
+    metres = abs(points[:, None] - points).sum(axis=2)
+    homes = rng.lognormal(0, 0.6, len(points))
+    work = np.exp(-metres[rng.choice(len(points), 2)] / 1500).sum(axis=0) + 0.1
     trips = np.outer(homes, work) * np.exp(-metres / decay_m) * rng.lognormal(0, 1, metres.shape)
     origin, destination = np.nonzero(metres > 1500)
     trips = (trips + trips.T)[origin, destination]

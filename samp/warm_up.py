@@ -78,8 +78,8 @@ def _router(trips: DoorToDoor) -> None:
 def _planner(day: ServiceDay) -> None:
     runs = rows_of(day, np.arange(len(day.routes)))
     depot = Depot(day, runs, Clock(day))
-    own = runs[day.runs["day"] == 0]
-    depot.usage(own, depot.blocks(own))
+    todays = runs[day.runs["day"] == 0]
+    depot.usage(todays, depot.blocks(todays))
     bunched(np.arange(3, dtype=np.int32), 1.0)
     templates(np.zeros(1), np.zeros(1, int), np.zeros(1, int), np.full(1, False))
 

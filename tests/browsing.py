@@ -29,4 +29,8 @@ def inaccessible(page):
     """What axe-core finds, with every fold open."""
     page.evaluate("document.querySelectorAll('details').forEach((fold) => { fold.open = true; })")
     found = Axe().run(page).response["violations"]
-    return [(own["id"], node["html"][:120]) for own in found for node in own["nodes"][:3]]
+    return [
+        (violation["id"], node["html"][:120])
+        for violation in found
+        for node in violation["nodes"][:3]
+    ]

@@ -23,7 +23,7 @@ def osm_xml(ways, nodes=None, relations=(), ways_first=False):
     """`ways` are (tags, spots), numbered from 1, and `nodes` are tags by spot. A relation is
     (tags, members), and a member is (role, a way's number or a spot)."""
     nodes = nodes or {}
-    spots = dict.fromkeys([*(spot for _, own in ways for spot in own), *nodes])
+    spots = dict.fromkeys([*(spot for _, way in ways for spot in way), *nodes])
     numbers = {spot: number for number, spot in enumerate(spots, 1)}
     points = [
         '<node id="{}" lat="{lat:.7f}" lon="{lon:.7f}">{}</node>'.format(
@@ -33,9 +33,9 @@ def osm_xml(ways, nodes=None, relations=(), ways_first=False):
     ]
     lines = [
         f'<way id="{number}">'
-        + "".join(f'<nd ref="{numbers[spot]}"/>' for spot in own)
+        + "".join(f'<nd ref="{numbers[spot]}"/>' for spot in way)
         + f"{_tags(tags)}</way>"
-        for number, (tags, own) in enumerate(ways, 1)
+        for number, (tags, way) in enumerate(ways, 1)
     ]
 
     def member(role, thing):
@@ -44,7 +44,7 @@ def osm_xml(ways, nodes=None, relations=(), ways_first=False):
 
     groups = [
         f'<relation id="{number}">'
-        + "".join(member(*own) for own in members)
+        + "".join(member(*listed) for listed in members)
         + f"{_tags(tags)}</relation>"
         for number, (tags, members) in enumerate(relations, 1)
     ]

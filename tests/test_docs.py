@@ -101,7 +101,7 @@ def test_the_commands_of_the_tutorial_and_the_guides(tmp_path):
     init, *rest = commands("tutorial", "compare", "timetable")
     command(tmp_path, *init)
     written = yaml.safe_load(config.read_text())
-    assert [own["limits"] for own in written.pop("scenarios").values()] == [
+    assert [scenario["limits"] for scenario in written.pop("scenarios").values()] == [
         {"longest_headway_min": 45},
         {"new_routes": 3},
     ]
@@ -124,7 +124,7 @@ def test_each_example_in_yaml_is_a_config_or_a_plan(page, tmp_path):
     for example in map(yaml.safe_load, blocks(page, "yaml")):
         if records := listed_changes(example):
             periods = Service().planned_periods
-            assert all(isinstance(own, Change) for own in changes_of(records, page, periods))
+            assert all(isinstance(change, Change) for change in changes_of(records, page, periods))
         else:
             (tmp_path / "example.yaml").write_text(yaml.safe_dump(merged(base, example)))
             assert load_studies([tmp_path / "example.yaml"])
@@ -146,4 +146,6 @@ def test_links_lead_somewhere(page):
         assert path.exists(), target
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text().lower(), re.MULTILINE)
-            assert anchor in [re.sub(r"[^\w -]", "", own).replace(" ", "-") for own in headings]
+            assert anchor in [
+                re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings
+            ]

@@ -24,21 +24,21 @@ def with_new_lines(network: Network, new: Iterable[NewLine]) -> Network:
     """They have no vehicles today. One that the network has already is not added again."""
     lines = network.lines.set_index("line", drop=False)
     rows = [
-        lines.loc[own.like].to_dict()
+        lines.loc[line.like].to_dict()
         | dict.fromkeys(("fleet", "min_fleet", "timetable_vehicle_hours"), 0)
         | {
-            "line": own.key,
-            "route_id": own.key,
-            "short_name": own.name,
-            "name": f"{own.name} (new route)",
+            "line": line.key,
+            "route_id": line.key,
+            "short_name": line.name,
+            "name": f"{line.name} (new route)",
             "joined_ids": "",
-            "geometry": shapely.MultiLineString(own.paths).wkb,
+            "geometry": shapely.MultiLineString(line.paths).wkb,
             "max_fleet": UNBOUNDED,
-            "circuit_min": own.cycle_min,
+            "circuit_min": line.cycle_min,
             "timetable_headway_min": np.nan,
         }
-        for own in new
-        if own.key not in lines.index
+        for line in new
+        if line.key not in lines.index
     ]
     if not rows:
         return network

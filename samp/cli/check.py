@@ -129,7 +129,7 @@ def _read_counts(
     return read_counts(config.ridership, stops, routes, dates, notes)
 
 
-def _check_sense(config: Config, feeds: ReadFeeds, counts: Tables, notes: Notes) -> None:
+def _check_plausibility(config: Config, feeds: ReadFeeds, counts: Tables, notes: Notes) -> None:
     """The totals, and then today's trips, as a run routes them."""
     assert config.communities is not None
     riders = [*config.ridership, *filter(None, [config.od])]
@@ -138,7 +138,7 @@ def _check_sense(config: Config, feeds: ReadFeeds, counts: Tables, notes: Notes)
         "communities": [config.communities],
     }
     sources |= {"facilities": config.facilities, "ridership": riders}
-    names = file_names({key: [source.path for source in own] for key, own in sources.items()})
+    names = file_names({key: [source.path for source in listed] for key, listed in sources.items()})
     city = routed_city(config, Notes(quiet=True))
     places = city.communities, city.facilities
     check_totals(feeds[0], feeds[1]["window_share"], places, counts, names, notes)
@@ -182,7 +182,7 @@ def _check_files(config: Config, attempt: _Checks) -> None:
     elif config.streets and served is not None:
         attempt(read_streets, Path(config.streets.path), served, notes)
     if feeds and counts is not None and not attempt.problems:
-        attempt(_check_sense, config, feeds, counts, notes)
+        attempt(_check_plausibility, config, feeds, counts, notes)
     notes.under(config.conventions)
 
 

@@ -19,8 +19,8 @@ def compare(options: Namespace) -> int:
     study = next(iter(load_studies([options.config]).values()))
     stem = Path(options.feeds[0].partition("#")[0]).stem
     name = options.name or re.sub(r"[^\w.-]+", "-", stem).strip("-.")[:80] or "draft"
-    taken = {own for own, task in study.scenarios.items() if "draft" not in task.settings}
-    if name.lower() in {own.lower() for own in taken | RESERVED}:
+    taken = {scenario for scenario, task in study.scenarios.items() if "draft" not in task.settings}
+    if name.lower() in {other.lower() for other in taken | RESERVED}:
         raise SampError(
             f"{name}: the config or samp itself uses that name. Give another with --name."
         )

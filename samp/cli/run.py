@@ -43,9 +43,9 @@ def _snakemake(configs: list[Path], arguments: list[str]) -> int:
 
     # The greedy scheduler needs no solver to be started for each choice. Last comes an option with
     # one value, so that what follows it is not taken for more.
-    own = ["--configfile", *map(str, configs), "--scheduler", "greedy", "--cores", "all"]
+    options = ["--configfile", *map(str, configs), "--scheduler", "greedy", "--cores", "all"]
     try:
-        main([*own, "--snakefile", str(_snakefile()), *arguments])
+        main([*options, "--snakefile", str(_snakefile()), *arguments])
     except SystemExit as ending:
         return int(ending.code or 0)
     return 0
@@ -65,9 +65,13 @@ def _changes(folder: Path) -> list[str]:
 def _conclude(study: Study, scenarios: Iterable[str]) -> None:
     folders = [Path("results", study.name, scenario) for scenario in scenarios]
     summaries = {
-        own: read_json(own / "summary.json") for own in folders if (own / "summary.json").exists()
+        folder: read_json(folder / "summary.json")
+        for folder in folders
+        if (folder / "summary.json").exists()
     }
-    for label in dict.fromkeys(label for own in summaries.values() for label in own["labels"]):
+    for label in dict.fromkeys(
+        label for summary in summaries.values() for label in summary["labels"]
+    ):
         print(f"Note: {label}")
     for folder, summary in summaries.items():
         print(f"\n{study.name}, {folder.name}: {summary.get('headline', '')}")

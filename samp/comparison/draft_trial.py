@@ -130,11 +130,11 @@ class DraftTrial(Trial):
         changes = []
         for pair in self.pairs:
             if len(pair.before.runs):
-                own = self._runs[:, LINE] == pair.line
-                kept = timetable.today[self._same_as[own & (self._same_as >= 0)]]
+                of_line = self._runs[:, LINE] == pair.line
+                kept = timetable.today[self._same_as[of_line & (self._same_as >= 0)]]
                 line = timetable.lines[pair.line]
                 others, passed_by = _on_patterns(
-                    line, self._runs[own & (self._same_as < 0)], pairing.both.places
+                    line, self._runs[of_line & (self._same_as < 0)], pairing.both.places
                 )
                 rows = np.r_[kept, others].tobytes()
                 changes.append(
@@ -161,16 +161,16 @@ class DraftTrial(Trial):
     @property
     def new_routes(self) -> int:
         return sum(
-            not len(own.before.runs) and not self._is_express[own.line] for own in self.pairs
+            not len(pair.before.runs) and not self._is_express[pair.line] for pair in self.pairs
         )
 
     @lazy
     def upheaval(self) -> Upheaval:
         routes = (
-            self.timetable.route_ids(own.before.runs) or int(self._is_express[own.line])
-            for own in self.pairs
+            self.timetable.route_ids(pair.before.runs) or int(self._is_express[pair.line])
+            for pair in self.pairs
         )
-        return Upheaval(sum(routes), sum(len(own.before.runs) - own.kept for own in self.pairs))
+        return Upheaval(sum(routes), sum(len(pair.before.runs) - pair.kept for pair in self.pairs))
 
     @lazy
     def run_keys(self) -> np.ndarray:
@@ -182,12 +182,12 @@ class DraftTrial(Trial):
         return self._runs
 
     @lazy
-    def own_runs(self) -> np.ndarray:
-        return self._runs[self._depot.own_day[self._runs[:, ORIGIN]]]
+    def day_runs(self) -> np.ndarray:
+        return self._runs[self._depot.is_of_day[self._runs[:, ORIGIN]]]
 
     @lazy
     def blocks(self) -> Blocks:
-        return self._depot.blocks(self.own_runs)
+        return self._depot.blocks(self.day_runs)
 
     @lazy
     def seats(self) -> np.ndarray:
@@ -195,4 +195,4 @@ class DraftTrial(Trial):
 
     @lazy
     def usage(self) -> Usage:
-        return self._depot.usage(self.own_runs, self.blocks)
+        return self._depot.usage(self.day_runs, self.blocks)

@@ -31,9 +31,9 @@ def _stops_by(day: ServiceDay, label_of_route: np.ndarray) -> dict[int, np.ndarr
     stop = day.calls["stop"].to_numpy()
     return {
         int(label): np.unique(
-            np.concatenate([stop[a : b + 1] for a, b in own[["first", "last"]].to_numpy()])
+            np.concatenate([stop[a : b + 1] for a, b in labelled[["first", "last"]].to_numpy()])
         )
-        for label, own in trips.groupby(label_of_route[trips["route"]])
+        for label, labelled in trips.groupby(label_of_route[trips["route"]])
     }
 
 
@@ -44,13 +44,13 @@ def _along(points: np.ndarray, others: KDTree) -> float:
 def _candidates(both: SideBySide, label_of_route: np.ndarray) -> pd.DataFrame:
     """A row for each of the draft's routes and each of today's labels."""
     names = both.today.routes["short_name"].map(plain_name).to_numpy()
-    is_own = np.arange(len(names)) < both.first_drafted_route
+    is_todays = np.arange(len(names)) < both.first_drafted_route
     today = {
-        n: KDTree(both.points[own]) for n, own in _stops_by(both.today, label_of_route).items()
+        n: KDTree(both.points[stops]) for n, stops in _stops_by(both.today, label_of_route).items()
     }
     draft = {
-        n: KDTree(both.points[own])
-        for n, own in _stops_by(both.draft, np.arange(len(names))).items()
+        n: KDTree(both.points[stops])
+        for n, stops in _stops_by(both.draft, np.arange(len(names))).items()
     }
     pairs = both.alike()
     pairs = pairs.assign(
@@ -64,7 +64,7 @@ def _candidates(both: SideBySide, label_of_route: np.ndarray) -> pd.DataFrame:
             route,
             label,
             shared.get((route, label), 0) / trips[route],
-            names[route] in names[is_own & (label_of_route == label)],
+            names[route] in names[is_todays & (label_of_route == label)],
             *sorted([_along(ours.data, theirs), _along(theirs.data, ours)]),
         )
         for route, ours in draft.items()

@@ -65,7 +65,7 @@ class Pairing:
         return RouteService(rows_of(day, lines)[chosen], day, self._clock)
 
     def _new_line(self, network: Network, route: int) -> NewLine:
-        own = self._routes.iloc[route]
+        drafted = self._routes.iloc[route]
         draft = self.both.draft
         is_its = (routes_of_runs(draft) == route) & (draft.runs["day"] == 0)
         service = self._service(draft, is_its, np.zeros(len(self._routes), int))
@@ -74,18 +74,18 @@ class Pairing:
             *network.lines["route_id"],
             *(n.key for n in self.new_lines),
         }
-        key = own["route_id"]
+        key = drafted["route_id"]
         while key in taken:
             key += " (draft)"
         lines = network.lines[~network.is_express]
-        suits = 2 * (lines["mode"] == own["mode"]) + (lines["agency"] == own["agency"])
+        suits = 2 * (lines["mode"] == drafted["mode"]) + (lines["agency"] == drafted["agency"])
         like = lines.assign(suits=suits).sort_values(["suits", "timetable_vehicle_hours"]).iloc[-1]
         paths = (
             service.degrees(path).tolist() for path, _ in service.paths.most_common(_MOST_PATHS)
         )
         return NewLine(
             key=key,
-            name=own["short_name"],
+            name=drafted["short_name"],
             like=like["line"],
             cycle_min=max(120 * service.hours / len(service.runs), 1),
             paths=tuple(paths),
@@ -111,12 +111,12 @@ class Pairing:
         lines = self.network.lines.iloc[self.line_of_route[drafted.index]]
         is_express = lines["parent"].to_numpy() >= 0
         ids = np.where(is_express, lines["line"], lines["route_id"])
-        own = self._routes[: self.both.first_drafted_route]
+        todays_routes = self._routes[: self.both.first_drafted_route]
         # A line's directions may have an ID each. Their trips then tell which is which.
         kept = np.flatnonzero(self.same_as >= 0)
         was = pd.Series(routes_of_runs(self.both.today)[self.same_as[kept]])
         was = was.groupby(routes_of_runs(self.both.draft)[kept]).agg(lambda rows: rows.mode()[0])
-        by_trips = was.map(own["route_id"]).reindex(drafted.index)
+        by_trips = was.map(todays_routes["route_id"]).reindex(drafted.index)
         return pd.DataFrame(
             {
                 "own_feed": drafted["feed"] - self._routes["feed"][self.both.first_drafted_route],
@@ -143,6 +143,6 @@ class Pairing:
                 name = self.network.route_names[label]
             new_name = routes["short_name"].iloc[-1]
             line = max(label, NO_LINE)
-            own_key = self.network.lines["line"][label] if label >= 0 else key
+            line_key = self.network.lines["line"][label] if label >= 0 else key
             retimed = both.retimed(self._today_labels == label, in_draft)
-            yield RoutePair(line, own_key, key, name, new_name, before, after, kept, retimed)
+            yield RoutePair(line, line_key, key, name, new_name, before, after, kept, retimed)

@@ -20,7 +20,7 @@ class SideBySide:
     def __init__(self, today: ServiceDay, draft: ServiceDay) -> None:
         feeds = int(today.stops["feed"].max()) + 1
         stops, routes = (
-            own.assign(feed=own["feed"] + feeds) for own in (draft.stops, draft.routes)
+            table.assign(feed=table["feed"] + feeds) for table in (draft.stops, draft.routes)
         )
         both = joined([today, replace(draft, stops=stops, routes=routes)])
         self.today = replace(both, runs=today.runs, seats=today.seats)

@@ -96,8 +96,8 @@ def saved_path(config: Path) -> Path:
 def read_files(paths: Iterable[Path]) -> dict[str, Any]:
     content: dict[str, Any] = {}
     for path in paths:
-        for own in [saved_path(path)] * saved_path(path).is_file() + [path]:
-            content = merged(content, anchored(read_yaml(own), path.parent))
+        for file in [saved_path(path)] * saved_path(path).is_file() + [path]:
+            content = merged(content, anchored(read_yaml(file), path.parent))
     return content
 
 

@@ -53,17 +53,17 @@ def _row(name: str, field: FieldInfo, paper: dict[str, Any]) -> str:
 
 def _tables(schema: type[BaseModel], title: str, prefix: str, paper: dict) -> Iterator[str]:
     parent = next((base for base in schema.__mro__[1:] if base in _SHARED), None)
-    own = {
+    settings = {
         n: f for n, f in schema.model_fields.items() if not (parent and n in parent.model_fields)
     }
     yield f"\n## {title}\n"
     if parent:
         yield f"Also the keys of *{_SHARED[parent]}*.\n"
     yield "| Key | Default | `paper` | Meaning |\n|---|---|---|---|"
-    for name, field in sorted(own.items(), key=lambda item: not item[1].is_required()):
+    for name, field in sorted(settings.items(), key=lambda item: not item[1].is_required()):
         if field.description:
             yield _row(name, field, paper)
-    for name, field in own.items():
+    for name, field in settings.items():
         if (section := section_of(field.annotation)) and section not in _SHARED:
             path = prefix + name + ".<name>" * (typing.get_origin(field.annotation) is dict)
             yield from _tables(section, f"`{path}`", f"{path}.", paper.get(name, {}))

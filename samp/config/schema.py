@@ -166,7 +166,7 @@ class Config(Settings):
             return given
         sources = list(listed) if isinstance(listed, list) else [listed]
         streets = given.get("streets")
-        own = {}
+        defaults = {}
         for number, source in enumerate(sources):
             if isinstance(source, dict) and (kind := source.get("osm")):
                 if not (streets or "path" in source):
@@ -174,8 +174,10 @@ class Config(Settings):
                 extract = streets if isinstance(streets, dict) else {"path": streets}
                 sources[number] = source if "path" in source else extract | source
                 nouns = [noun for noun, one in PLURALS.items() if kind in (noun, one, [one])]
-                own = {"facility_noun": nouns[0] if nouns and len(sources) == 1 else "facilities"}
-        return own | given | {"facilities": sources}
+                defaults = {
+                    "facility_noun": nouns[0] if nouns and len(sources) == 1 else "facilities"
+                }
+        return defaults | given | {"facilities": sources}
 
     @model_validator(mode="after")
     def _complete(self) -> "Config":

@@ -327,7 +327,9 @@ class Study:
         tasks = [*self.scenarios.values(), *self.points.values()]
         named = [path for task in tasks for path in metric_file(task.settings)]
         named += [t.source for t in tasks if t.source and t.source.lower().endswith(PLAN_SUFFIXES)]
-        drafts = sources_in([own.model_dump(include={"gtfs"}) for own in self._scenarios.values()])
+        drafts = sources_in(
+            [scenario.model_dump(include={"gtfs"}) for scenario in self._scenarios.values()]
+        )
         named += [source["path"] for source in drafts if not is_url(source["path"])]
         named += filter(None, [self.config.published])
         missing = [path for build in self.builds.values() for path in build.missing()]

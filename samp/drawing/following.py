@@ -55,8 +55,8 @@ class _Follower:
         is_on_shape = np.full(len(self._roads.lines), True)
         for share in (0.2, 0.8):
             here, ahead = (
-                shapely.line_interpolate_point(self._roads.lines, at, normalized=True)
-                for at in (share, share + 0.05)
+                shapely.line_interpolate_point(self._roads.lines, fraction, normalized=True)
+                for fraction in (share, share + 0.05)
             )
             road, leg = tree.query(here, "dwithin", _ON_SHAPE_M)
             heading = shapely.get_coordinates(ahead) - shapely.get_coordinates(here)
@@ -87,7 +87,9 @@ class _Follower:
         costs = metres[nearest]
         if not is_open:
             costs = costs + np.take(_DOUBT_S, ~self._is_on_shape[roads]) / 2
-        spots = (Spot(int(road), float(at), stop) for road, at in zip(roads, along, strict=True))
+        spots = (
+            Spot(int(road), float(metres), stop) for road, metres in zip(roads, along, strict=True)
+        )
         return [Option(spot, spot, cost) for spot, cost in zip(spots, costs, strict=True)]
 
     def _winding(self, drive: Drive, factor: float, slack_m: float) -> bool:

@@ -79,7 +79,9 @@ class Kerbs:
         apart = shapely.distance(self._roads.lines[roads], place).round(1)
         roads = roads[np.argsort(apart, kind="stable")]
         along = shapely.line_locate_point(self._roads.lines[roads], place)
-        return [Spot(int(road), float(at), stop) for road, at in zip(roads, along, strict=True)]
+        return [
+            Spot(int(road), float(metres), stop) for road, metres in zip(roads, along, strict=True)
+        ]
 
     def _numbered(self, spot: Spot, halt: Halt) -> Spot:
         self._others.append(halt)

@@ -62,7 +62,7 @@ class LinkMap:
             leaves = Spot(leaving, 0.0, int(self._tail[leaving]))
             metres = 0 if point is None else np.linalg.norm(self._points[arrives.stop] - point)
             options.append(Option(arrives, leaves, COST_PER_METRE_OFF * float(metres)))
-        return [own for own in options if own.cost <= COST_PER_METRE_OFF * FARTHEST_M]
+        return [option for option in options if option.cost <= COST_PER_METRE_OFF * FARTHEST_M]
 
     def passing(self, point: np.ndarray) -> list[Option]:
         rows = self._tree.query(point, range(1, min(_NEAR_STOPS, len(self._stops)) + 1))[1]
@@ -71,7 +71,7 @@ class LinkMap:
 
     def turning(self, point: np.ndarray) -> list[Option]:
         """Where buses turn today; or at any stop from which links lead round and back."""
-        termini = sorted(self._options(self._termini, point), key=lambda own: own.cost)
+        termini = sorted(self._options(self._termini, point), key=lambda option: option.cost)
         # At a hub, the nearest few may all be other lines'.
         as_today = self._options(self._of_one_line, point)
         return list(dict.fromkeys([*termini[:_NEAR_TERMINI], *as_today, *self.passing(point)]))
@@ -88,6 +88,6 @@ class LinkMap:
         stops = np.r_[self._tail[drive.roads[0]], self._head[drive.roads]]
         along = np.r_[0, np.cumsum(self.graph.metres[drive.roads])]
         return [
-            Halt(stop, self._points[stop], at)
-            for stop, at in zip(stops.tolist(), along, strict=True)
+            Halt(stop, self._points[stop], metres)
+            for stop, metres in zip(stops.tolist(), along, strict=True)
         ]

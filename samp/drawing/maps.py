@@ -57,5 +57,5 @@ def metres_by_class(bus_map: BusMap, drive: Drive, along: list[float]) -> np.nda
     by_road = bus_map.graph.lengths(drive)
     by_class = by_road[:, None] * np.eye(len(ROAD_CLASSES))[bus_map.road_class[drive.roads]]
     so_far = np.cumsum(np.r_[np.zeros((1, len(ROAD_CLASSES))), by_class], axis=0)
-    reached = [np.interp(along, so_far.sum(axis=1), own) for own in so_far.T]
+    reached = [np.interp(along, so_far.sum(axis=1), part) for part in so_far.T]
     return np.diff(np.column_stack(reached), axis=0)

@@ -92,8 +92,11 @@ class RoadGraph:
             best = [
                 min(
                     (
-                        (so_far + self.cost(own[-1].leaves, one.arrives) + one.cost, [*own, one])
-                        for so_far, own in best
+                        (
+                            so_far + self.cost(chosen[-1].leaves, one.arrives) + one.cost,
+                            [*chosen, one],
+                        )
+                        for so_far, chosen in best
                     ),
                     key=lambda path: path[0],
                 )
@@ -122,9 +125,9 @@ class RoadGraph:
         found = None
         for first in places[0]:
             for last in places[-1]:
-                own = [[first], *places[1:-1], [last]]
-                out_cost, out = self._cheapest(own)
-                back_cost, back = self._cheapest(own[::-1])
+                choices = [[first], *places[1:-1], [last]]
+                out_cost, out = self._cheapest(choices)
+                back_cost, back = self._cheapest(choices[::-1])
                 if out_cost + back_cost < least:
                     least = out_cost + back_cost
                     found = out, back

@@ -32,7 +32,7 @@ NO_STREETS = (
 
 def _buses(timetable: Timetable, network: Network) -> np.ndarray:
     """Today's runs of the feed that has the most buses."""
-    runs = timetable.own_day(timetable.today)
+    runs = timetable.on_the_day(timetable.today)
     runs = runs[runs[:, LINE] >= 0]
     lines = network.lines.iloc[runs[:, LINE]]
     is_bus = lines["mode"].isin(["bus", "trolleybus"]).to_numpy()
@@ -98,8 +98,8 @@ class RouteDrawer:
     def _as_stop(self, halt: Halt) -> DrawnStop:
         lon, lat = in_degrees(halt.point, self.origin).round(6).tolist()
         if halt.stop != NO_STOP:
-            own = self._stops.iloc[halt.stop]
-            return DrawnStop(stop_id=own["stop_id"], name=own["name"], lon=lon, lat=lat)
+            listed = self._stops.iloc[halt.stop]
+            return DrawnStop(stop_id=listed["stop_id"], name=listed["name"], lon=lon, lat=lat)
         key = hashlib.sha256(f"{lon} {lat}".encode()).hexdigest()[:6]
         served = self._served
         nearest = served[np.linalg.norm(self.points[served] - halt.point, axis=1).argmin()]

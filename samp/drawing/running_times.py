@@ -35,7 +35,7 @@ class _Fit:
 
 def _pace(trips: pd.DataFrame, slower: pd.Series) -> np.ndarray:
     """Against each line's own mean, so that the lines of the night do not set the night's pace."""
-    slower = slower / trips.assign(own=slower).groupby("line")["own"].transform("mean")
+    slower = slower / trips.assign(slower=slower).groupby("line")["slower"].transform("mean")
     by_hour = slower.groupby(trips["hour"]).agg(["mean", "size"])
     known = by_hour["mean"][by_hour["size"] >= _FEWEST_TRIPS]
     return np.interp(range(24), known.index, known, period=24) if len(known) else np.ones(24)
@@ -127,8 +127,8 @@ class RunningTimes:
     def _link_seconds(self, hops: pd.DataFrame, fit: _Fit) -> np.ndarray:
         seconds = self._fitted_seconds(self._of_link, self._middles, fit)
         if self._on_links:
-            own = (hops["seconds"] / fit.pace[hops["hour"]]).groupby(hops["link"]).mean()
-            seconds[own.index] = own
+            timed = (hops["seconds"] / fit.pace[hops["hour"]]).groupby(hops["link"]).mean()
+            seconds[timed.index] = timed
         return seconds
 
     def _for_its_ends(self, fit: _Fit) -> float:

@@ -82,7 +82,7 @@ class Journal:
 
     def _fitting(self, draft: Draft) -> Draft:
         changes, off = (
-            tuple(filter(self._fits, own)) for own in (draft.changes, draft.switched_off)
+            tuple(filter(self._fits, listed)) for listed in (draft.changes, draft.switched_off)
         )
         return replace(draft, changes=changes, switched_off=off)
 

@@ -132,8 +132,8 @@ def _service(city: Workspace, draft: Draft, edit: ServiceEdit) -> Draft:
     return draft.after(f"Change route {name}", changes=changed(city.home, draft.changes, edit))
 
 
-def _placed(city: Workspace, facility: Facility, at: tuple[float, float]) -> Facility:
-    lon, lat = city.in_degrees(at)
+def _placed(city: Workspace, facility: Facility, position: tuple[float, float]) -> Facility:
+    lon, lat = city.in_degrees(position)
     too_far = city.study.config.walking.too_far
     stops = city.home.network.stops
     if (
@@ -145,25 +145,29 @@ def _placed(city: Workspace, facility: Facility, at: tuple[float, float]) -> Fac
 
 
 def _facility(city: Workspace, draft: Draft, edit: Place) -> Draft:
-    own = {facility.id: facility for facility in draft.facilities.applied(city.facilities)}
+    by_id = {facility.id: facility for facility in draft.facilities.applied(city.facilities)}
     if edit.id is None and edit.at:
-        number = next(n for n in range(1, len(own) + 2) if f"new-{n}" not in own)
+        number = next(n for n in range(1, len(by_id) + 2) if f"new-{n}" not in by_id)
         usual = sorted(city.facilities, key=lambda facility: facility.capacity)[
             len(city.facilities) // 2
         ]
         name = " ".join(edit.name.split()) or f"New {number}"
-        own[f"new-{number}"] = _placed(city, usual._replace(id=f"new-{number}", name=name), edit.at)
+        by_id[f"new-{number}"] = _placed(
+            city, usual._replace(id=f"new-{number}", name=name), edit.at
+        )
         step = f"Add {name}"
-    elif edit.id not in own:
+    elif edit.id not in by_id:
         raise SampError("There is no such facility. Load the page again.")
     elif edit.at:
-        own[edit.id] = _placed(city, own[edit.id], edit.at)
-        step = f"Move {own[edit.id].name}"
-    elif len(own) == 1:
+        by_id[edit.id] = _placed(city, by_id[edit.id], edit.at)
+        step = f"Move {by_id[edit.id].name}"
+    elif len(by_id) == 1:
         raise SampError("That is the last facility. Add another before you close it.")
     else:
-        step = f"Close {own.pop(edit.id).name}"
-    return draft.after(step, facilities=FacilityEdits.between(city.facilities, tuple(own.values())))
+        step = f"Close {by_id.pop(edit.id).name}"
+    return draft.after(
+        step, facilities=FacilityEdits.between(city.facilities, tuple(by_id.values()))
+    )
 
 
 def edited(city: Workspace, draft: Draft, edit: Edit) -> Draft:

@@ -26,24 +26,29 @@ class FacilityEdits(NamedTuple):
         """If the file now holds only facilities that were closed, those stay open."""
         moved = {key: (lon, lat) for key, lon, lat in self.moved}
         kept = []
-        for own in facilities:
-            if own.id not in self.closed:
-                lon, lat = moved.get(own.id, (own.lon, own.lat))
-                kept.append(own._replace(lon=lon, lat=lat))
-        ids = {own.id for own in kept}
-        added = (own._replace(id=own.id + "+" * (own.id in ids)) for own in self.added)
+        for facility in facilities:
+            if facility.id not in self.closed:
+                lon, lat = moved.get(facility.id, (facility.lon, facility.lat))
+                kept.append(facility._replace(lon=lon, lat=lat))
+        ids = {facility.id for facility in kept}
+        added = (
+            facility._replace(id=facility.id + "+" * (facility.id in ids))
+            for facility in self.added
+        )
         return (*kept, *added) or facilities
 
     @classmethod
     def between(cls, today: Facilities, edited: Facilities) -> "FacilityEdits":
-        before = {own.id: own for own in today}
-        after = {own.id: own for own in edited}
+        before = {facility.id: facility for facility in today}
+        after = {facility.id: facility for facility in edited}
         return cls(
             tuple(key for key in before if key not in after),
             tuple(
-                (key, own.lon, own.lat) for key, own in after.items() if before.get(key, own) != own
+                (key, facility.lon, facility.lat)
+                for key, facility in after.items()
+                if before.get(key, facility) != facility
             ),
-            tuple(own for key, own in after.items() if key not in before),
+            tuple(facility for key, facility in after.items() if key not in before),
         )
 
     @classmethod
@@ -61,9 +66,9 @@ def from_whole_list(
     edits = FacilityEdits.between(today, stored)
     if steps is None:
         return edits
-    names = {own.id: own.name for own in (*today, *stored)}
+    names = {facility.id: facility.name for facility in (*today, *stored)}
     return FacilityEdits(
         tuple(key for key in edits.closed if f"Close {names[key]}" in steps),
-        tuple(own for own in edits.moved if f"Move {names[own[0]]}" in steps),
-        tuple(own for own in edits.added if f"Add {own.name}" in steps),
+        tuple(move for move in edits.moved if f"Move {names[move[0]]}" in steps),
+        tuple(facility for facility in edits.added if f"Add {facility.name}" in steps),
     )

@@ -41,15 +41,18 @@ def _with(city: Workspace, draft: Draft, change: Change, step: str) -> Draft:
         raise SampError(f"Route {line.name} is locked. Unlock it to change it.")
     change = change.but(route=line.key)
     rivals = tuple(
-        own
-        for own in draft.changes
-        if own != change and not timetable.misfit(own) and timetable.clash(own, change)
+        other
+        for other in draft.changes
+        if other != change and not timetable.misfit(other) and timetable.clash(other, change)
     )
-    changes = (*(own for own in draft.changes if own != change and own not in rivals), change)
+    changes = (
+        *(other for other in draft.changes if other != change and other not in rivals),
+        change,
+    )
     fitting = tuple(listed for listed in changes if not timetable.misfit(listed))
     if refusal := timetable.refusal(change, fitting):
         raise SampError(f"{_WHERE}: {refusal}.")
-    off = tuple(own for own in (*draft.switched_off, *rivals) if own != change)
+    off = tuple(other for other in (*draft.switched_off, *rivals) if other != change)
     return draft.after(f"{step} a change to route {line.name}", changes=changes, switched_off=off)
 
 
@@ -74,7 +77,7 @@ def switched(city: Workspace, draft: Draft, edit: SwitchChange) -> Draft:
     if change.route in draft.locked and change in draft.changes:
         raise SampError("Its route is locked. Unlock it to change it.")
     changes, off = (
-        tuple(c for c in own if c != change) for own in (draft.changes, draft.switched_off)
+        tuple(c for c in listed if c != change) for listed in (draft.changes, draft.switched_off)
     )
     if edit.to == "off":
         return draft.after("Switch off a change", changes=changes, switched_off=(*off, change))

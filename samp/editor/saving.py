@@ -28,14 +28,14 @@ class WouldReplace(SampError):
     """Saving is possible, once the planner has agreed to it."""
 
 
-def _require_free(name: str, study: str, own: dict[str, Any], others: Iterable[str]) -> None:
+def _require_free(name: str, study: str, written: dict[str, Any], others: Iterable[str]) -> None:
     """Names become files, so they must work where letter case does not count, and on Windows."""
     if not re.fullmatch(r"[A-Za-z0-9][\w-]{0,39}", name, re.ASCII):
         raise SampError("A name may hold only letters, digits, '-' and '_', 40 at most.")
     if re.fullmatch(_DEVICES, name):
         raise SampError(f"Windows allows no file called {name}. Choose another name.")
-    taken = {*RESERVED, "main", "editor", *(own.get("scenarios") or ())}
-    studies = map(str.lower, own.get("studies") or ())
+    taken = {*RESERVED, "main", "editor", *(written.get("scenarios") or ())}
+    studies = map(str.lower, written.get("studies") or ())
     if name.lower() in map(str.lower, taken) or study.lower() in studies:
         raise SampError(f"The config or samp itself uses the name {name}. Choose another.")
     if alike := [other for other in others if other != name and other.lower() == name.lower()]:
@@ -48,7 +48,7 @@ def _names_in(*folders: Path) -> list[str]:
 
 def save(city: Workspace, config: Path, draft: Draft, name: str, replace: bool) -> Path:
     """Returns where `samp run` will put its report."""
-    own = read_yaml(config)
+    written = read_yaml(config)
     study = f"{city.study.name}-{name}"
     listed = read_yaml(saved_path(config)) if saved_path(config).exists() else {}
     earlier = [
@@ -56,7 +56,7 @@ def save(city: Workspace, config: Path, draft: Draft, name: str, replace: bool) 
         *_names_in(config.parent / "saved" / city.study.name),
     ]
     drafts = _names_in(city.study.drafts_folder)
-    _require_free(name, study, own, earlier + drafts)
+    _require_free(name, study, written, earlier + drafts)
     if name in drafts:
         raise SampError(
             f"A draft that samp compare has scored is called {name}. Choose another name."
@@ -81,7 +81,7 @@ def save(city: Workspace, config: Path, draft: Draft, name: str, replace: bool) 
     if (facilities := draft.facilities.applied(city.facilities)) != city.facilities:
         city.write_facilities(facilities, config.parent / f"{file}.facilities.csv")
         changes = city.with_facilities(f"{file}.facilities.csv")
-    if own.get("conventions", "timetable") != "timetable":
+    if written.get("conventions", "timetable") != "timetable":
         changes["conventions"] = "timetable"
     # A scenario shares the config's network. Other facilities or conventions need a study.
     entry: dict[str, Any] = {"scenarios": {name: scenario}}

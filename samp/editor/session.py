@@ -46,7 +46,7 @@ def _draft_feeds(config: Path, study: Study) -> dict[str, DraftFeeds]:
         name: DraftFeeds.model_validate(task.settings["draft"])
         for name, task in tasks.items()
         if "draft" in task.settings
-        and all(Path(own).exists() for own in files_in(task.settings["draft"]))
+        and all(Path(file).exists() for file in files_in(task.settings["draft"]))
     }
 
 
@@ -155,8 +155,12 @@ class Session:
 
     def earnings(self) -> list[dict[str, Any]]:
         return [
-            {"change": records_of([own.change])[0], "gain": own.gain, "hours": own.hours}
-            for own in self._scored(self._journal.draft).earnings
+            {
+                "change": records_of([earning.change])[0],
+                "gain": earning.gain,
+                "hours": earning.hours,
+            }
+            for earning in self._scored(self._journal.draft).earnings
         ]
 
     def line(self, number: int) -> dict[str, Any]:
@@ -219,7 +223,7 @@ class Session:
         }
         return {
             "sites": [*map(asdict, best_sites(self.city, scored, self._sites))],
-            "buses": {name: own.figures for name, own in buses.items()},
+            "buses": {name: day.figures for name, day in buses.items()},
         }
 
     def _optimize(self, draft: Draft, state: Optimizing) -> None:
@@ -245,8 +249,8 @@ class Session:
         with self._lock:
             self._require_idle()
             self.search = Optimizing(running=True)
-            own = self._journal.draft, self.search
-            threading.Thread(target=self._optimize, args=own, daemon=True).start()
+            arguments = self._journal.draft, self.search
+            threading.Thread(target=self._optimize, args=arguments, daemon=True).start()
 
     def stop(self) -> None:
         """The search ends with the best plan that it has checked."""

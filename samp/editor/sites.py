@@ -54,10 +54,12 @@ def _minutes(city: Workspace, scored: Scored, sites: pd.DataFrame, hours: Hours)
         stored_streets(crs, Path(city.study.build.path("streets"))) if config.streets else None
     )
     walker = Walker(pd.concat(places)[["x", "y"]].to_numpy(), streets)
-    _, homes, own = np.split(np.arange(len(walker.points)), np.cumsum([*map(len, places[:2])]))
-    egress = to_stops(walker, own, day.served, config.walking)
+    _, homes, site_points = np.split(
+        np.arange(len(walker.points)), np.cumsum([*map(len, places[:2])])
+    )
+    egress = to_stops(walker, site_points, day.served, config.walking)
     speed = config.walking.speed
-    on_foot = within(walker, own, homes, config.routing.longest_trip_min * speed, speed)
+    on_foot = within(walker, site_points, homes, config.routing.longest_trip_min * speed, speed)
     router = problem.trips.router(problem.given.walks.from_communities, egress, on_foot)
     return minutes_there(router, problem.exact.schedule(scored.trial), hours, problem.threads)
 
@@ -73,10 +75,13 @@ def best_sites(city: Workspace, scored: Scored, sites: pd.DataFrame) -> list[Sit
     )
     hours = Hours(*(np.full(len(sites), ends[usual]) for ends in vars(problem.hours).values()))
     model = problem.settings.model
-    own = network.facilities.iloc[[usual]]
-    weights = {kind: w for kind, w in model.facility_weights.items() if kind in set(own["type"])}
+    template = network.facilities.iloc[[usual]]
+    weights = {
+        kind: w for kind, w in model.facility_weights.items() if kind in set(template["type"])
+    }
     alone = Formula(
-        network.replaced(facilities=own), model.model_copy(update={"facility_weights": weights})
+        network.replaced(facilities=template),
+        model.model_copy(update={"facility_weights": weights}),
     )
     score = problem.objectives["there"].score
     worst = problem.objectives["there"].worst_served

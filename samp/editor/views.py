@@ -51,10 +51,10 @@ def city_view(city: Workspace) -> dict[str, Any]:
     )
     for line, path in zip(order, outlines(shapes.routes[order]), strict=True):
         express = bool(network.is_express[line])
-        own = timetable.lines[line].local
-        trips = {span: own.trips_in(span) for span in timetable.periods.values()}
+        local = timetable.lines[line].local
+        trips = {span: local.trips_in(span) for span in timetable.periods.values()}
         today: list[float | None] = [
-            own.minutes_served(span) / count if count else 0 for span, count in trips.items()
+            local.minutes_served(span) / count if count else 0 for span, count in trips.items()
         ]
         if express:
             today = [0 if count else None for count in trips.values()]
@@ -133,9 +133,10 @@ def list_view(city: Workspace, scored: Scored, draft: Draft) -> dict[str, Any]:
     ones."""
     timetable = scored.problem.timetable
     every = sorted(
-        (*draft.changes, *draft.switched_off), key=lambda own: (own.route, own.span_min, own.kind)
+        (*draft.changes, *draft.switched_off),
+        key=lambda change: (change.route, change.span_min, change.kind),
     )
-    ways = [own.shape for drawing in scored.problem.given.drawings for own in drawing.ways]
+    ways = [way.shape for drawing in scored.problem.given.drawings for way in drawing.ways]
     drawn: Iterable[shapely.Geometry] = (
         Shapes(city.home.network).in_plane(np.array([*map(shapely.LineString, ways)]))
         if ways

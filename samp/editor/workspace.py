@@ -86,10 +86,10 @@ class Workspace:
     def line_ids(self) -> list[str]:
         return self.home.network.lines["line"].tolist()
 
-    def in_degrees(self, at: tuple[float, float]) -> tuple[float, float]:
+    def in_degrees(self, position: tuple[float, float]) -> tuple[float, float]:
         """Longitude and latitude, from north and east as the map has them."""
         crs = pyproj.CRS(self.home.network.info.crs)
-        north, east = (metres / crs.axis_info[0].unit_conversion_factor for metres in at)
+        north, east = (metres / crs.axis_info[0].unit_conversion_factor for metres in position)
         lon, lat = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True).transform(
             east, north
         )
@@ -146,7 +146,9 @@ class Workspace:
     def problem_for(self, draft: Draft) -> tuple[DayProblem, Changes]:
         """Other facilities may leave a route with no express run."""
         problem = self.problem(draft.facilities, draft.changes)
-        return problem, tuple(own for own in draft.changes if not problem.timetable.misfit(own))
+        return problem, tuple(
+            change for change in draft.changes if not problem.timetable.misfit(change)
+        )
 
 
 def with_usual_stops(changes: Changes) -> Changes:

@@ -116,8 +116,8 @@ def _trips(route: Route) -> Iterator[tuple[int, int, list[tuple[str, int]]]]:
     turns = -(-seconds[-1] // 60) + 3
     for first, last, headway in route.spells:
         for start in range(_minutes(first), _minutes(last) + 1, headway):
-            out = [60 * start + own for own in seconds]
-            back = [60 * (start + turns) + seconds[-1] - own for own in seconds]
+            out = [60 * start + offset for offset in seconds]
+            back = [60 * (start + turns) + seconds[-1] - offset for offset in seconds]
             yield 0, start, list(zip(stops, out, strict=True))
             yield 1, start, list(zip(stops, back, strict=True))[::-1]
 
@@ -130,8 +130,8 @@ def _feed(stops: dict[str, np.ndarray]) -> dict[str, pd.DataFrame]:
         for direction, start, calls in _trips(route):
             trip = f"{route.name}-{direction}-{start}"
             trips.append((route.name, "weekday", trip, direction, calls[-1][0]))
-            for sequence, (stop, at) in enumerate(calls, 1):
-                clock = f"{at // 3600:02d}:{at // 60 % 60:02d}:{at % 60:02d}"
+            for sequence, (stop, second) in enumerate(calls, 1):
+                clock = f"{second // 3600:02d}:{second // 60 % 60:02d}:{second % 60:02d}"
                 times.append((trip, clock, clock, number[stop], sequence))
     days = "monday tuesday wednesday thursday friday saturday sunday"
     positions = _degrees(np.array(list(stops.values()))).values()
@@ -151,7 +151,9 @@ def _feed(stops: dict[str, np.ndarray]) -> dict[str, pd.DataFrame]:
             zip(number.values(), stops, *positions, strict=True)
         ),
     }
-    return {key.split()[0]: pd.DataFrame(own, columns=key.split()[1:]) for key, own in rows.items()}
+    return {
+        key.split()[0]: pd.DataFrame(table, columns=key.split()[1:]) for key, table in rows.items()
+    }
 
 
 def _boardings(stops: dict[str, np.ndarray]) -> pd.DataFrame:
@@ -169,7 +171,7 @@ def _boardings(stops: dict[str, np.ndarray]) -> pd.DataFrame:
 
 
 def write_city(folder: Path) -> None:
-    stops = {name: at for route in _ROUTES for name, at in _stops_of(route).items()}
+    stops = {name: place for route in _ROUTES for name, place in _stops_of(route).items()}
     with atomic(folder / "gtfs.zip") as scratch, zipfile.ZipFile(scratch, "w") as archive:
         for name, table in _feed(stops).items():
             member = zipfile.ZipInfo(f"{name}.txt")  # a fixed date, for a fixed checksum

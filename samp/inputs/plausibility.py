@@ -43,12 +43,12 @@ def _is_outside(value: float, usual: tuple[float, float]) -> bool:
 
 def _densest(homes: pd.DataFrame) -> tuple[float, str]:
     """People for each square kilometre. A point stands for the ground up to its third neighbour."""
-    at = homes[["lon", "lat"]].to_numpy()
-    points = flattened(at, at[0])
+    lon_lat = homes[["lon", "lat"]].to_numpy()
+    points = flattened(lon_lat, lon_lat[0])
     km2 = np.pi * (KDTree(points).query(points, [4])[0][:, 0].clip(200) / 1000) ** 2
     drawn = homes["geometry"].notna().to_numpy()
     outlines = shapely.transform(
-        shapely.from_wkb(homes["geometry"][drawn]), lambda own: flattened(own, at[0])
+        shapely.from_wkb(homes["geometry"][drawn]), lambda degrees: flattened(degrees, lon_lat[0])
     )
     km2[drawn] = (shapely.area(outlines) / 1e6).clip(0.05)
     density = homes["population"].to_numpy() / km2
@@ -150,7 +150,9 @@ def check_totals(
     _of_walks(homes, "population", stops, names.communities, notes)
     _of_walks(facilities, "capacity", stops, names.facilities, notes)
     _of_speeds(service, names.gtfs, notes)
-    totals = (own["trips" if "trips" in own else "boardings"].sum() for own in counts.values())
+    totals = (
+        table["trips" if "trips" in table else "boardings"].sum() for table in counts.values()
+    )
     if boardings := max(totals, default=0):
         _of_boardings(
             boardings, homes["population"].sum(), service, window_share, names.ridership, notes
@@ -169,6 +171,7 @@ def check_reach(people: np.ndarray, reaches_nothing: np.ndarray, name: str, note
 def file_names(sources: Mapping[str, Iterable[str]]) -> FileNames:
     """From the paths under each of a config's keys."""
     named = {
-        key: some(dict.fromkeys(Path(own).name for own in paths)) for key, paths in sources.items()
+        key: some(dict.fromkeys(Path(path).name for path in paths))
+        for key, paths in sources.items()
     }
     return FileNames(**named)

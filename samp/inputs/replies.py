@@ -82,7 +82,7 @@ def is_cut_short(answer: Any) -> bool:
     marks = [answer, properties] if isinstance(properties, dict) else [answer]
     matched = answer.get("numberMatched", answer.get("totalFeatures"))
     has_fewer = isinstance(matched, int) and len(answer["features"]) < matched
-    return has_fewer or any(own.get("exceededTransferLimit") for own in marks)
+    return has_fewer or any(mark.get("exceededTransferLimit") for mark in marks)
 
 
 def _with(url: str, **values: object) -> str:
@@ -136,8 +136,8 @@ class Pages:
         return self._next_features(answer, bool(rows)) if isinstance(answer, dict) else None
 
     def _next_features(self, answer: dict, has_rows: bool) -> str | None:
-        links = [own for own in answer.get("links") or () if isinstance(own, dict)]
-        linked = next((own.get("href") for own in links if own.get("rel") == "next"), None)
+        links = [link for link in answer.get("links") or () if isinstance(link, dict)]
+        linked = next((link.get("href") for link in links if link.get("rel") == "next"), None)
         is_short = is_cut_short(answer | {"features": self._rows})
         is_counted = "numberMatched" in answer or "totalFeatures" in answer
         if not has_rows and is_short and is_counted:
@@ -166,6 +166,8 @@ class Pages:
             return json.dumps(self._rows).encode()
         paging = ("exceededTransferLimit", "properties", "links", "numberReturned", "numberMatched")
         kept = {
-            key: own for key, own in self._first.items() if key not in (*paging, "totalFeatures")
+            key: value
+            for key, value in self._first.items()
+            if key not in (*paging, "totalFeatures")
         }
         return json.dumps(kept | {"features": self._rows}).encode()

@@ -102,16 +102,16 @@ def _communities(found: _Sorted) -> dict[str, Any] | None:
         return not found.tables[name].find(None, ACS_GROUPS)
 
     found.by_role.get("figures", []).sort(key=is_total, reverse=True)
-    own: dict[str, Any] = {}
+    source: dict[str, Any] = {}
     if found.by_role.get("figures") and found.by_role.get("shapes"):
-        own = {"path": found.take("figures", 1)[0], "polygons": found.take("shapes", 1)[0]}
+        source = {"path": found.take("figures", 1)[0], "polygons": found.take("shapes", 1)[0]}
     elif names := found.take("people", 1) or found.take("raster", 1) or found.take("figures", 1):
-        own = {"path": names[0]}
-    if own.get("path") not in found.tables:
-        return own or None
-    has_areas = "polygons" in own or found.tables[own["path"]].shapes is not None
+        source = {"path": names[0]}
+    if source.get("path") not in found.tables:
+        return source or None
+    has_areas = "polygons" in source or found.tables[source["path"]].shapes is not None
     if has_areas and (finer := found.take("raster", 1)):
-        own["finer"] = finer[0]
+        source["finer"] = finer[0]
     groups: dict[str, dict[str, Any]] = {}
     for column, group in GROUPS.items():
         for name, table in found.tables.items():
@@ -120,7 +120,7 @@ def _communities(found: _Sorted) -> dict[str, Any] | None:
     for role in ("figures", "groups"):
         used = [group["path"] for group in groups.values()]
         found.by_role[role] = [name for name in found.take(role) if name not in used]
-    return own | ({"groups": list(groups.values())} if groups else {})
+    return source | ({"groups": list(groups.values())} if groups else {})
 
 
 def survey(folder: Path, name_of: Callable[[Path], str]) -> tuple[Sources, list[str]]:

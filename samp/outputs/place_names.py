@@ -48,21 +48,21 @@ def main_stops(day: ServiceDay) -> pd.DataFrame:
     stops = day.stops.iloc[chosen]
     names = stops["name"].map(rider_name)
     names = names.where(~names.str.isupper(), names.str.title())
-    at = shapely.to_wkb(shapely.points(stops[["lon", "lat"]].to_numpy()))
-    return pd.DataFrame({"kind": STOP, "name": names.to_numpy(), "geometry": at})
+    geometry = shapely.to_wkb(shapely.points(stops[["lon", "lat"]].to_numpy()))
+    return pd.DataFrame({"kind": STOP, "name": names.to_numpy(), "geometry": geometry})
 
 
 def _nearest_of(
     kinds: tuple[str, ...], landmarks: pd.DataFrame, communities: pd.DataFrame
 ) -> tuple[np.ndarray, np.ndarray]:
-    own = landmarks[landmarks["kind"].isin(kinds)]
-    if own.empty:
+    of_kind = landmarks[landmarks["kind"].isin(kinds)]
+    if of_kind.empty:
         return np.full(len(communities), np.inf), np.full(len(communities), "", object)
-    at = pd.DataFrame(
-        shapely.get_coordinates(shapely.from_wkb(own["geometry"])), columns=["lon", "lat"]
+    positions = pd.DataFrame(
+        shapely.get_coordinates(shapely.from_wkb(of_kind["geometry"])), columns=["lon", "lat"]
     )
-    metres, row = nearest(at, communities["lon"], communities["lat"])
-    return metres, own["name"].to_numpy(object)[row]
+    metres, row = nearest(positions, communities["lon"], communities["lat"])
+    return metres, of_kind["name"].to_numpy(object)[row]
 
 
 def known_names(communities: pd.DataFrame, landmarks: pd.DataFrame | None) -> np.ndarray:
@@ -70,10 +70,10 @@ def known_names(communities: pd.DataFrame, landmarks: pd.DataFrame | None) -> np
     names = communities["name"].to_numpy(object)
     if landmarks is None:
         return names
-    is_own_id = (communities["name"] == communities["community"]) & communities[
+    is_named_by_id = (communities["name"] == communities["community"]) & communities[
         "name"
     ].str.contains(r"\d")
-    is_code = is_own_id | communities["name"].map(lambda name: bool(_CENSUS_NAME.search(name)))
+    is_code = is_named_by_id | communities["name"].map(lambda name: bool(_CENSUS_NAME.search(name)))
     metres, places = _nearest_of(PLACES[1:], landmarks, communities)
     stops = _nearest_of((STOP,), landmarks, communities)[1]
     where = np.where(metres <= _IN_A_PLACE_M, places, "Near " + stops)

@@ -21,7 +21,7 @@ def blocked_beside(plan: Trial, columns: Sequence[Column], limits: list[Limit]) 
     """With their effects on some limits on blocks worked out anew. Lines share vehicles."""
     corrected = []
     for line, of_line in groupby(columns, lambda column: column.line):
-        line_usage = LineUsage(plan.timetable, plan.own_runs, plan.blocks, plan.usage, line)
+        line_usage = LineUsage(plan.timetable, plan.day_runs, plan.blocks, plan.usage, line)
         today = excess_of(Variant(plan, line_usage, ()), limits)
         for column in of_line:
             after = excess_of(Variant(plan, line_usage, column.changes), limits)

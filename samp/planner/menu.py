@@ -64,10 +64,10 @@ class Menu:
     def _block_ends(self) -> dict[int, list[list[int]]]:
         """By line: today's runs with which it begins or ends a block, from that end inwards."""
         today = self._problem.today
-        order = np.lexsort((self._timetable.clock.leaves(today.own_runs), today.blocks.number))
+        order = np.lexsort((self._timetable.clock.leaves(today.day_runs), today.blocks.number))
         starts = np.flatnonzero(np.diff(today.blocks.number[order])) + 1
         ends: dict[int, list[list[int]]] = defaultdict(list)
-        for block in np.split(today.own_runs[order], starts):
+        for block in np.split(today.day_runs[order], starts):
             for runs in (block, block[::-1]):
                 is_same_line = np.minimum.accumulate(runs[:, LINE] == runs[0, LINE])
                 ends[runs[0, LINE]].append(runs[is_same_line, ORIGIN].tolist())

@@ -142,7 +142,7 @@ class LinePrices:
         self.plan = plan
         self.left_out = left_out
         self.riders_each = exact.riders_each
-        self.line_usage = LineUsage(plan.timetable, plan.own_runs, plan.blocks, plan.usage, line)
+        self.line_usage = LineUsage(plan.timetable, plan.day_runs, plan.blocks, plan.usage, line)
         is_other = plan.runs[:, LINE] != line
         self.other_runs = plan.runs[is_other]
         self.others_aboard = plan.aboard[is_other]

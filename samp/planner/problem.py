@@ -64,7 +64,7 @@ class LimitSet:
         self.baseline = baseline
         self.settings = baseline.limits
         self.limits = limits_in_force(baseline)
-        self.protected = next(own for own in self.limits if isinstance(own, ProtectedTrips))
+        self.protected = next(limit for limit in self.limits if isinstance(limit, ProtectedTrips))
         self.fixed = dict.fromkeys(self.protected.whole_lines, self.protected.setting)
         self.fixed |= lines_that_stay(baseline)
 
@@ -73,14 +73,21 @@ class LimitSet:
         return LimitSet(replace(self.baseline, limits=self.settings.model_copy(update=limits)))
 
     def findings(self, trial: Trial, up_to: Needs = Needs.RIDERS) -> list[Finding]:
-        return [found for own in self.limits if own.needs <= up_to for found in own.findings(trial)]
+        return [
+            found
+            for limit in self.limits
+            if limit.needs <= up_to
+            for found in limit.findings(trial)
+        ]
 
     def broken_by(self, trial: Trial) -> list[str]:
         """The settings of the limits that a plan is past."""
         return [limit.setting for limit in self.limits if not limit.allows(trial)]
 
     def allows(self, trial: Trial) -> bool:
-        return all(own.allows(trial) for own in sorted(self.limits, key=lambda own: own.needs))
+        return all(
+            limit.allows(trial) for limit in sorted(self.limits, key=lambda limit: limit.needs)
+        )
 
 
 class DayProblem:
@@ -133,8 +140,8 @@ class DayProblem:
         Riders who are only estimated can overfill half of the trips, as no agency's do. That
         made-up crowding would then forbid every cut.
         """
-        is_own = self.timetable.depot.own_day[self.today.runs[:, ORIGIN]]
-        rows = np.flatnonzero(is_own & (self.today.runs[:, LINE] >= 0))
+        is_of_day = self.timetable.depot.is_of_day[self.today.runs[:, ORIGIN]]
+        rows = np.flatnonzero(is_of_day & (self.today.runs[:, LINE] >= 0))
         seats = self.network.lines["seats"].to_numpy()[self.today.runs[rows, LINE]]
         loads = self.today.aboard[rows] / seats / self.settings.model.demand_factor
         return float(np.quantile(loads, 1 - _FULL_AT_MOST)) if len(rows) else 0.0
@@ -145,7 +152,7 @@ class DayProblem:
 
     def _demand(self) -> ZoneTrips:
         timetable = self.timetable
-        leaves = timetable.clock.leaves(timetable.own_day(timetable.today)) // 60
+        leaves = timetable.clock.leaves(timetable.on_the_day(timetable.today)) // 60
         window = self.network.info.window
         first, last = window_minutes(window) if window else (leaves.min(), leaves.max() + 1)
         edges = hour_edges(first, last, np.array([first, last]))
@@ -158,7 +165,7 @@ class DayProblem:
     @cached_property
     def size(self) -> float:
         """The work of routing the day, with 1 for a city of about 2,000 trips and few places."""
-        runs = self.today.own_runs
+        runs = self.today.day_runs
         blocks = np.ceil(np.array(self.today.minutes.there.shape) / _LANES).sum()
         return float((runs[:, LAST] - runs[:, FIRST]).sum() / _USUAL_CALLS * np.sqrt(blocks / 2))
 
@@ -222,7 +229,7 @@ class DayProblem:
     def note_short_service(self, notes: Notes) -> None:
         """In a feed cut to part of the day, any trip in the missing hours looks like a gain."""
         counted = self.hours.span
-        runs = self.today.own_runs
+        runs = self.today.day_runs
         runs = runs[(runs[:, LINE] >= 0) & ~np.isin(runs[:, LINE], list(self.rules.fixed))]
         if not len(runs):
             return

@@ -24,7 +24,7 @@ def _easings(rules: LimitSet, buses: int) -> dict[str, tuple[str, dict[str, Any]
     """By setting: the eased value in words, and the limits that it stands for."""
     limits = rules.settings
     longest = 1.5 * (limits.longest_headway_min or 0)
-    routes = 2 * next((own.most for own in rules.limits if isinstance(own, RoutesChanged)), 0)
+    routes = 2 * next((limit.most for limit in rules.limits if isinstance(limit, RoutesChanged)), 0)
     cost = (limits.user_cost or 0) + 0.01
     slowed = (limits.riders_slowed or 0) + 0.01
     blocks = (limits.blocks or 0) + 0.05
@@ -46,8 +46,10 @@ def _easings(rules: LimitSet, buses: int) -> dict[str, tuple[str, dict[str, Any]
 def eased(problem: DayProblem, found: SearchResult, monitor: Monitor) -> list[Easing]:
     """For the first few limits that bind: the gain after a short further search with each eased."""
     findings = found.rules.findings(problem.trial(found.changes))
-    binding = {at["limit"] for at in findings if at["status"] == "binding"}
-    easings = [own for own in _easings(found.rules, _buses(problem)).items() if own[0] in binding]
+    binding = {found["limit"] for found in findings if found["status"] == "binding"}
+    easings = [
+        easing for easing in _easings(found.rules, _buses(problem)).items() if easing[0] in binding
+    ]
     easings = easings[:_MOST_EASINGS]
     results = []
     for number, (limit, (words, limits)) in enumerate(easings):

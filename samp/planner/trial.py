@@ -83,8 +83,8 @@ class Trial:
 
     @lazy
     def upheaval(self) -> Upheaval:
-        each = [self.timetable.upheaval(*own) for own in self.by_line.items()]
-        return Upheaval(sum(own.routes for own in each), sum(own.trips for own in each))
+        each = [self.timetable.upheaval(*of_line) for of_line in self.by_line.items()]
+        return Upheaval(sum(part.routes for part in each), sum(part.trips for part in each))
 
     @lazy
     def run_keys(self) -> np.ndarray:
@@ -102,12 +102,12 @@ class Trial:
         return self.timetable.runs(self.changes)
 
     @lazy
-    def own_runs(self) -> np.ndarray:
-        return self.timetable.own_day(self.runs)
+    def day_runs(self) -> np.ndarray:
+        return self.timetable.on_the_day(self.runs)
 
     @lazy
     def blocks(self) -> Blocks:
-        return self.timetable.depot.blocks(self.own_runs)
+        return self.timetable.depot.blocks(self.day_runs)
 
     @lazy
     def seats(self) -> np.ndarray:
@@ -115,12 +115,12 @@ class Trial:
 
     @lazy
     def usage(self) -> Usage:
-        return self.timetable.depot.usage(self.own_runs, self.blocks)
+        return self.timetable.depot.usage(self.day_runs, self.blocks)
 
     @lazy
     def hours_by_line(self) -> np.ndarray:
         """In service."""
-        return self.timetable.hours_by_line(self.own_runs)
+        return self.timetable.hours_by_line(self.day_runs)
 
     @lazy
     def minutes(self) -> BothWays:

@@ -1,4 +1,4 @@
-"""The trips that a plan brings to, and takes from, each community's doorstep."""
+"""The trips that a plan brings to, and takes from, the stops near each community."""
 
 import numpy as np
 

@@ -42,7 +42,7 @@ def zones_around(
 
 def _service(timetable: Timetable, edges: np.ndarray) -> np.ndarray:
     """`[stop, period]`: today's calls."""
-    runs = timetable.own_day(timetable.today)
+    runs = timetable.on_the_day(timetable.today)
     clock = timetable.clock
     call, row = clock.calls_of(runs)
     minute = (runs[row, START] + clock.departure[call]) / 60
@@ -70,7 +70,7 @@ def trips_with_no_stop(
     """Today's trips that begin or end where none of these `stops` is within a walk, but one was
     `before`."""
     clusters = on_sphere(network.stops["lon"], network.stops["lat"])
-    metres, today = (KDTree(own).query(clusters)[0] for own in (stops, before))
+    metres, today = (KDTree(served).query(clusters)[0] for served in (stops, before))
     is_lost = (metres > speed * _WALK_S / 60) & (metres > today + 1)
     od = network.od
     return float(od["trips"][is_lost[od["origin"]] | is_lost[od["destination"]]].sum())

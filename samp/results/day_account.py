@@ -71,7 +71,7 @@ def ridership_on(problem: DayProblem, trial: Trial) -> Ridership:
 
 def stop_changes(problem: DayProblem, trial: Trial) -> StopChanges:
     """Today's calls at every stop, beside those of a day's plan."""
-    return StopChanges(problem.timetable, problem.stops.boardings, trial.own_runs, trial.places)
+    return StopChanges(problem.timetable, problem.stops.boardings, trial.day_runs, trial.places)
 
 
 def costs_of(problem: DayProblem, picture: ChangePicture, effect: np.ndarray) -> CutCosts:

@@ -63,7 +63,7 @@ class StopChanges:
         self._timetable = timetable
         self._boardings = boardings
         self._places = places
-        self._runs = timetable.own_day(timetable.today), planned
+        self._runs = timetable.on_the_day(timetable.today), planned
         self._both = [self._departures(runs) for runs in self._runs]
         self._by_way = [table.groupby(["stop", "next"]).indices for table in self._both]
 

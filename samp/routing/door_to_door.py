@@ -36,12 +36,12 @@ def whole_window(window: str, facilities: int) -> Hours:
 
 def open_hours(facilities: pd.DataFrame, window: str | None) -> Hours:
     """Within the window that is planned for. A facility that is shut then gets all of it."""
-    own = Hours(facilities["opens_min"].to_numpy(), facilities["closes_min"].to_numpy())
+    listed = Hours(facilities["opens_min"].to_numpy(), facilities["closes_min"].to_numpy())
     if window is None:
-        return own
+        return listed
     whole = whole_window(window, len(facilities))
-    opens = np.maximum(own.opens, whole.opens)
-    closes = np.minimum(own.closes, whole.closes)
+    opens = np.maximum(listed.opens, whole.opens)
+    closes = np.minimum(listed.closes, whole.closes)
     shut = opens >= closes
     return Hours(np.where(shut, whole.opens, opens), np.where(shut, whole.closes, closes))
 
@@ -119,8 +119,10 @@ class DoorToDoor:
             spans = np.column_stack([hours.opens[columns], hours.closes[columns]]) - window.start
             for opens, closes in np.unique(spans, axis=0):
                 alike = np.flatnonzero((spans == (opens, closes)).all(axis=1))
-                own = seconds[:, alike, opens:closes]
-                found[rows, columns.start + alike] = _summed_up(own, percentiles, self._longest_s)
+                while_open = seconds[:, alike, opens:closes]
+                found[rows, columns.start + alike] = _summed_up(
+                    while_open, percentiles, self._longest_s
+                )
 
         router.each_minute(self.schedule(arrive_by), window, take, threads)
         return found

@@ -39,8 +39,8 @@ def _nodes(day: ServiceDay) -> tuple[pd.DataFrame, np.ndarray]:
     stop = of_call[calls]
     trip = day.model_trip[np.searchsorted(day.trips["last"], calls)]
     for key in ([stop, route_of[trip], np.full(len(trip), -1)], [stop, route_of[trip], trip]):
-        own = pd.MultiIndex.from_frame(nodes).get_indexer(pd.MultiIndex.from_arrays(key))
-        of_call[calls[own >= 0]] = own[own >= 0]
+        node = pd.MultiIndex.from_frame(nodes).get_indexer(pd.MultiIndex.from_arrays(key))
+        of_call[calls[node >= 0]] = node[node >= 0]
     return nodes, of_call
 
 

@@ -54,8 +54,8 @@ def journey(
     )[::-1].tolist():
         walk = 0 if rides else first[calls.board[board]]
         if rides and not seated:
-            own = transfers.of_call[rides[-1].alight]
-            links = transfers.link[transfers.start[own] : transfers.start[own + 1]]
+            node = transfers.of_call[rides[-1].alight]
+            links = transfers.link[transfers.start[node] : transfers.start[node + 1]]
             walk = links["seconds"][links["node"] == calls.board[board]].min()
         start = int(schedule.runs.start[run])
         times = (

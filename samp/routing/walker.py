@@ -19,7 +19,7 @@ class Streets:
 
     corners: np.ndarray  # [corner, axis]
     ends: np.ndarray  # [piece, end]: corners
-    doorstep: np.ndarray  # by piece: a walk may begin here, which it cannot in a tunnel
+    has_doors: np.ndarray  # by piece: a walk may begin here, which it cannot in a tunnel
 
 
 def _graph(tail: np.ndarray, head: np.ndarray, corners: np.ndarray) -> Graph:
@@ -42,7 +42,7 @@ class Walker:
 
     def _join(self, streets: Streets) -> None:
         """Give each point a corner of its own, at the foot of its way to the nearest street."""
-        pieces = streets.ends[streets.doorstep] if streets.doorstep.any() else streets.ends
+        pieces = streets.ends[streets.has_doors] if streets.has_doors.any() else streets.ends
         lines = shapely.linestrings(streets.corners[pieces])
         points = shapely.points(self.points)
         (_, piece), self._offset = shapely.STRtree(lines).query_nearest(
@@ -54,11 +54,11 @@ class Walker:
 
         along = shapely.line_locate_point(lines[piece], points)
         feet = shapely.get_coordinates(shapely.line_interpolate_point(lines[piece], along))
-        self._corner = own = len(streets.corners) + np.arange(len(points))
+        self._corner = joins = len(streets.corners) + np.arange(len(points))
         order = np.lexsort((along, piece))
         neighbours = piece[order][1:] == piece[order][:-1]
-        tail = np.r_[streets.ends[:, 0], own, own, own[order][:-1][neighbours]]
-        head = np.r_[streets.ends[:, 1], *pieces[piece].T, own[order][1:][neighbours]]
+        tail = np.r_[streets.ends[:, 0], joins, joins, joins[order][:-1][neighbours]]
+        head = np.r_[streets.ends[:, 1], *pieces[piece].T, joins[order][1:][neighbours]]
         self._graph = _graph(tail, head, np.r_[streets.corners, feet])
 
     def metres(

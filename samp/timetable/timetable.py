@@ -53,8 +53,8 @@ def lines_of_routes(day: ServiceDay, network: Network) -> np.ndarray:
     line_of_route[route[local]] = local
     for line, ids in network.lines["joined_ids"][local].items():
         if ids:  # its other direction has a route_id of its own
-            own = day.routes["feed"] == network.lines["feed"][line]
-            line_of_route[own & day.routes["route_id"].isin(ids.splitlines())] = line
+            of_feed = day.routes["feed"] == network.lines["feed"][line]
+            line_of_route[of_feed & day.routes["route_id"].isin(ids.splitlines())] = line
     return line_of_route
 
 
@@ -185,7 +185,9 @@ class Timetable:
         for path in drawn:
             number = self.line_of.named(path.drawing.route)
             if path.by_hour:
-                line = Line([self._drawn(own, n, number) for n, own in enumerate(path.by_hour)], [])
+                line = Line(
+                    [self._drawn(calls, n, number) for n, calls in enumerate(path.by_hour)], []
+                )
                 self.lines[number] = LineDay(keys[number], names[number], line, around, keep_ends)
                 self.follows[number] = self.line_of.named(path.drawing.like)
                 self.new_lines.append(number)
@@ -198,8 +200,8 @@ class Timetable:
         directions = self.day.trips["direction_id"].to_numpy()
         lines = {}
         for number in np.setdiff1d(self.today[:, LINE], [NO_LINE]).tolist():
-            own = self.today[self.today[:, LINE] == number]
-            lines[number] = line_of(own, directions, self.clock, self.points)
+            runs = self.today[self.today[:, LINE] == number]
+            lines[number] = line_of(runs, directions, self.clock, self.points)
         for number, trips in express.items():
             if parents[number] in lines:
                 ways = [self._express(trip, side, number) for side, trip in enumerate(trips)]
@@ -334,15 +336,17 @@ class Timetable:
 
     def line_runs(self, line: int, changes: Changes) -> np.ndarray:
         """`changes` are the line's, as `by_line` gives them."""
-        own = self.lines[line]
+        line_day = self.lines[line]
         runs = self._changed(line, changes)
-        return with_expected_waits(runs, own.today, own.pattern_of) if changes else runs
+        return with_expected_waits(runs, line_day.today, line_day.pattern_of) if changes else runs
 
     def runs(self, changes: Iterable[Change]) -> np.ndarray:
         """With those of the days either side."""
         by_line = self.by_line(changes)
         untouched = self.today.compress(~np.isin(self.today[:, LINE], list(by_line)), axis=0)
-        runs = np.concatenate([untouched, *(self.line_runs(*own) for own in by_line.items())])
+        runs = np.concatenate(
+            [untouched, *(self.line_runs(*of_line) for of_line in by_line.items())]
+        )
         return in_today_s_order(runs)
 
     def _differing(self, before: np.ndarray, after: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -372,8 +376,9 @@ class Timetable:
         before, after = (self.clock.hours(self.line_runs(line, made)) for made in ((), changes))
         return round(float(after.sum() - before.sum()), 6)
 
-    def own_day(self, runs: np.ndarray) -> np.ndarray:
-        return runs.compress(self.depot.own_day[runs[:, ORIGIN]], axis=0)
+    def on_the_day(self, runs: np.ndarray) -> np.ndarray:
+        """The runs of the service day itself, without those of the days before and after."""
+        return runs.compress(self.depot.is_of_day[runs[:, ORIGIN]], axis=0)
 
     def hours_by_line(self, runs: np.ndarray) -> np.ndarray:
         return np.bincount(runs[:, LINE] + 1, self.clock.hours(runs), self.line_count + 1)[1:]

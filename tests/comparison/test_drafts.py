@@ -43,7 +43,7 @@ def test_a_plan_s_own_export_gives_the_plan_s_figures(suburb):
     again = samp.compare(suburb, plan.feeds())
     assert plan.summary["user_cost_change"] < 0
     assert [again.summary[key] for key in FIGURES] == approx([plan.summary[k] for k in FIGURES])
-    assert [(own.kind, own.route) for own in again.changes] == [("re-timed", "B")]
+    assert [(change.kind, change.route) for change in again.changes] == [("re-timed", "B")]
 
 
 def test_routes_are_matched_and_riders_without_a_stop_are_counted(suburb, tmp_path):
@@ -51,7 +51,7 @@ def test_routes_are_matched_and_riders_without_a_stop_are_counted(suburb, tmp_pa
     patterns = both_ways("A", "a0 a1 a2 a3 a4", 10) + both_ways("20", "a3 b1 b2 b3", 10)
     tables = town.feed(patterns + both_ways("D", "b2 c1", 30))
     plan = samp.compare(suburb, town.write_feed(tmp_path / "draft.zip", renamed(tables)))
-    weekday = sorted(own.kind for own in plan.changes if own.day == "weekday")
+    weekday = sorted(change.kind for change in plan.changes if change.day == "weekday")
     assert weekday == ["gone", "new", "re-timed", "rerouted"]
     # Four of the 13 stops, with 40 boardings each, are at one end or both of these trips.
     assert 4 * 40 * 0.9 < plan.summary["riders_without_a_stop"] < 8 * 40

@@ -46,9 +46,12 @@ def with_layover_as_a_second_call(tables):
 
 
 def with_a_stop_across_the_street(tables):
-    at = town.position("a2", north_m=30, east_m=35)
+    place = town.position("a2", north_m=30, east_m=35)
     stops = tables["stops"]
-    stops.loc[stops["stop_id"] == "a2", ["stop_lat", "stop_lon"]] = str(at["lat"]), str(at["lon"])
+    stops.loc[stops["stop_id"] == "a2", ["stop_lat", "stop_lon"]] = (
+        str(place["lat"]),
+        str(place["lon"]),
+    )
 
 
 def with_the_night_on_the_next_day(tables):

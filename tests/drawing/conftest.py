@@ -28,8 +28,8 @@ ENDS = [(0, -4700), (0, 4700), (4700, -4500), (4700, 0), BEYOND]
 
 
 def waypoint(spot):
-    at = town.position("a3", spot[1], spot[0])
-    return at["lat"], at["lon"]
+    place = town.position("a3", spot[1], spot[0])
+    return place["lat"], place["lon"]
 
 
 @pytest.fixture(scope="session")

@@ -74,7 +74,7 @@ def test_one_city_has_one_baseline(shuttle, estate):
     pd.testing.assert_frame_equal(shuttle.tables["access"].filter(like="initial"), today)
 
 
-@pytest.mark.parametrize("change", [SHUTTLE, EXTENSION, DIVERSION], ids=lambda own: own.kind)
+@pytest.mark.parametrize("change", [SHUTTLE, EXTENSION, DIVERSION], ids=lambda change: change.kind)
 def test_each_kind_is_exported_and_read_back(change, estate, tmp_path):
     plan = samp.score(estate, [change])
     plan.write(tmp_path)
@@ -120,7 +120,10 @@ def test_the_search_pays_for_a_way_to_the_estate(estate):
     limits = {"new_routes": 1, "trips_changed": "40%"}
     plan = samp.optimize(estate, {"limits": limits, "search": {"effort": 0.2}})
     summary = plan.summary
-    assert sum(isinstance(own, NewRoute | ExtendRoute | DivertTrips) for own in plan.changes) == 1
+    assert (
+        sum(isinstance(change, NewRoute | ExtendRoute | DivertTrips) for change in plan.changes)
+        == 1
+    )
     assert summary["feasible"]
     assert summary["gain"] > 0.1
     assert summary["paid_hours_final"] <= summary["paid_hours_initial"] + 1e-6

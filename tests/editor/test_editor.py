@@ -163,7 +163,7 @@ def test_the_page_by_keyboard(serve, browser):
 
 
 def listed(view):
-    return [(own["change"]["kind"], own["on"]) for own in view["changes"]]
+    return [(row["change"]["kind"], row["on"]) for row in view["changes"]]
 
 
 def test_the_list_of_changes_saving_and_a_clinic_that_is_added_later(serve):
@@ -174,9 +174,9 @@ def test_the_list_of_changes_saving_and_a_clinic_that_is_added_later(serve):
     drawn = {"kind": "new_route", "route": "N1", "during": "07:00-09:00"}
     view = server.edit("add", change=drawn, points=[[5_004_500, 504_500], [5_000_000, 500_000]])
     assert listed(view) == [("shift", True), ("headway", True), ("new_route", True)]
-    hours = {own["change"]["kind"]: own["hours"] for own in server("earnings")}
+    hours = {row["change"]["kind"]: row["hours"] for row in server("earnings")}
     assert hours == {"shift": 0, "headway": 1, "new_route": approx(8 * 30 / 60, rel=0.1)}
-    shift, _, new_route = (own["change"] for own in view["changes"])
+    shift, _, new_route = (row["change"] for row in view["changes"])
     without = server.edit("switch", change=new_route, to="off")
     assert without["figures"]["gain"] < view["figures"]["gain"]
     assert server.edit("switch", change=new_route, to="on")["figures"] == view["figures"]

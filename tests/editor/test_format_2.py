@@ -44,7 +44,7 @@ def test_the_editor_s_history_opens(built, tmp_path):
     server = Server(folder)
     try:
         view = server("view")
-        assert (view["locked"], [own["on"] for own in view["changes"]]) == ([2], [True, False])
+        assert (view["locked"], [row["on"] for row in view["changes"]]) == ([2], [True, False])
         assert view["figures"]["gain"] == approx(GAINS["clinic"], rel=1e-6)
         server("undo")
         server("undo")

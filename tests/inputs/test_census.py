@@ -124,8 +124,8 @@ def test_a_raster_that_ends_in_town_or_has_more_bands_says_so(read):
 @pytest.mark.filterwarnings("error::UserWarning")
 def test_a_raster_in_degrees_raises_no_library_s_warning(read):
     def in_degrees(path):
-        at = town.position("a3")
-        transform = rasterio.Affine(0.01, 0, at["lon"] - 0.2, 0, -0.01, at["lat"] + 0.2)
+        place = town.position("a3")
+        transform = rasterio.Affine(0.01, 0, place["lon"] - 0.2, 0, -0.01, place["lat"] + 0.2)
         layout = {"width": 40, "height": 40, "count": 1, "dtype": "int16"}
         with rasterio.open(path, "w", crs=4326, transform=transform, **layout) as file:
             file.write(np.pad([[50]], [(20, 19), (20, 19)]), 1)
@@ -155,8 +155,8 @@ def test_a_ward_across_the_antimeridian_lies_where_it_is(stops, tmp_path):
 @pytest.mark.parametrize("form", ["CRS3035RES1000mN{y}000E{x}000", "1kmN{y}E{x}", "N{y}E{x}"])
 def test_eurostat_s_ids_carry_their_position(form, read):
     to_laea = pyproj.Transformer.from_crs(4326, 3035, always_xy=True)
-    at = town.position("a3")
-    x, y = (int(axis // 1000) for axis in to_laea.transform(at["lon"], at["lat"]))
+    place = town.position("a3")
+    x, y = (int(axis // 1000) for axis in to_laea.transform(place["lon"], place["lat"]))
     table, _ = read(Communities, f"GRD_ID,TOT_P\n{form.format(x=x, y=y)},50\n")
     assert to_laea.transform(*table.iloc[0][["lon", "lat"]]) == approx(
         (1000 * x + 500, 1000 * y + 500), abs=1
@@ -193,10 +193,9 @@ def extract(path):
     """A clinic mapped as a building and as a point, a doctor, one that is shut, and a pharmacy."""
 
     def node(number, stop, north=0, east=0, **tags):
-        at = town.position(stop, north, east)
-        return (
-            f'<node id="{number}" lat="{at["lat"]:.7f}" lon="{at["lon"]:.7f}">{marks(tags)}</node>'
-        )
+        place = town.position(stop, north, east)
+        where = f'lat="{place["lat"]:.7f}" lon="{place["lon"]:.7f}"'
+        return f'<node id="{number}" {where}>{marks(tags)}</node>'
 
     def marks(tags):
         return "".join(f'<tag k="{key}" v="{value}"/>' for key, value in tags.items())

@@ -136,14 +136,14 @@ def test_both_of_a_portal_s_forms(read):
             )
     with pytest.raises(SampError, match="10/01/2012 could be"):
         read(Ridership, new.replace("11-01", "01-10"), where={"month_beginning": "10/01/2012"})
-    at = town.position("a1")
+    place = town.position("a1")
     for location in (
-        {"latitude": str(at["lat"]), "longitude": str(at["lon"])},
-        {"type": "Point", "coordinates": [at["lon"], at["lat"]]},
+        {"latitude": str(place["lat"]), "longitude": str(place["lon"])},
+        {"type": "Point", "coordinates": [place["lon"], place["lat"]]},
     ):
         clinics = read(
             Facilities, json.dumps([{"facility": "x", "location_1": location}]), "t.json"
         )[0]
-        assert clinics["lat"].tolist() == [at["lat"]]
-    thousand = pd.DataFrame({"id": range(1000), **at})
+        assert clinics["lat"].tolist() == [place["lat"]]
+    thousand = pd.DataFrame({"id": range(1000), **place})
     assert "has exactly 1,000 rows" in read(Facilities, thousand)[1]

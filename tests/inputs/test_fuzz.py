@@ -48,8 +48,8 @@ EDITS = st.lists(
 
 def mangled(content, edits):
     for where, length, junk in edits:
-        at = where * 7919 % (len(content) + 1)
-        content = content[:at] + junk + content[at + length :]
+        cut = where * 7919 % (len(content) + 1)
+        content = content[:cut] + junk + content[cut + length :]
     return content
 
 

@@ -145,11 +145,11 @@ def test_three_ways_to_group(read, tmp_path):
 
 
 def test_the_census_gazetteer_in_its_real_layout(read, tmp_path):
-    at = town.position("a1")
+    place = town.position("a1")
     rows = (
         "USPS|GEOID|POP10|HU10|ALAND|AWATER|ALAND_SQMI|AWATER_SQMI|INTPTLAT|INTPTLONG",
         "IL|17001000100|4627|2180|23178|0|     8.950|   0.000| 39.9437| -91.3601",
-        f"IL|17031010100|4854|2619|37951|0|     0.147|   0.000| {at['lat']}|  +{at['lon']}",
+        f"IL|17031010100|4854|2619|37951|0|     0.147|   0.000| {place['lat']}|  +{place['lon']}",
     )
     text = "".join(row.replace("|", "\t") + " " * 90 + "\n" for row in rows)
     (tmp_path / "areas.csv").write_text("geoid10,commarea\n17031010100,1\n")
@@ -159,7 +159,7 @@ def test_the_census_gazetteer_in_its_real_layout(read, tmp_path):
         "t.txt",
         lookup={"path": str(tmp_path / "areas.csv"), "key": "geoid10", "group": "commarea"},
     )
-    assert table.iloc[0].tolist() == ["1", "1", 4854, approx(at["lon"]), approx(at["lat"])]
+    assert table.iloc[0].tolist() == ["1", "1", 4854, approx(place["lon"]), approx(place["lat"])]
     assert "is cut to the study area: 1 of its 2 rows" in notes
 
 

@@ -47,8 +47,8 @@ def test_walks_are_l1_and_a_remote_place_doubles_its_radius():
 
 
 def test_a_crs_in_feet_still_gives_metres():
-    at = project(pd.DataFrame({"lon": [-87.6, -87.6], "lat": [41.8, 41.81]}), "EPSG:3435")
-    assert at["y"].diff()[1] == approx(1110.7, rel=1e-3)
+    points = project(pd.DataFrame({"lon": [-87.6, -87.6], "lat": [41.8, 41.81]}), "EPSG:3435")
+    assert points["y"].diff()[1] == approx(1110.7, rel=1e-3)
 
 
 def test_paper_lines_on_clusters_by_hand(tmp_path):

@@ -99,7 +99,7 @@ def test_a_pulse_is_kept(planned):
 
 
 def test_school_runs_booked_trips_and_coaches_stay(planned):
-    stops = {route: own.split() for route, (own, _) in town.ROUTES.items()}
+    stops = {route: names.split() for route, (names, _) in town.ROUTES.items()}
     tables = town.feed(
         [
             ("A", 0, stops["A"], range(360, 600, 30)),

@@ -87,7 +87,7 @@ def test_blocks_far_from_a_line_are_not_chained_again(planned, monkeypatch):
     problem = problem_in(planned)
     today = problem.today
     planned_trial = problem.trial(DAYS["less often"][1])
-    of_b = LineUsage(problem.timetable, today.own_runs, today.blocks, today.usage, B)
+    of_b = LineUsage(problem.timetable, today.day_runs, today.blocks, today.usage, B)
     chained = []
     blocks = problem.timetable.depot.blocks
     expected = planned_trial.usage

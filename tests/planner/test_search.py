@@ -131,7 +131,7 @@ def test_a_town_of_half_hourly_lines_gains_by_re_timing_and_says_what_holds_it_b
     assert any(
         isinstance(change, ShiftDepartures) and change.route in "AB" for change in found.changes
     )
-    easings = {at["limit"]: at for at in eased(problem, found, Monitor())}
+    easings = {easing["limit"]: easing for easing in eased(problem, found, Monitor())}
     assert easings["limits.longest_headway_min"]["eased"] == "45 min"
     assert easings["limits.longest_headway_min"]["gain"] >= gain
 
@@ -167,7 +167,9 @@ def test_a_search_that_is_killed_goes_on_from_its_last_round(planned, tmp_path, 
     resumed = search(problem_in(planned, search=QUICK), monitor=monitor)
     assert steps == uninterrupted
     assert resumed.changes == whole.changes
-    assert [at["objective"] for at in resumed.history] == [at["objective"] for at in whole.history]
+    assert [step["objective"] for step in resumed.history] == [
+        step["objective"] for step in whole.history
+    ]
     monitor.clear()
     assert not list(tmp_path.iterdir())
 

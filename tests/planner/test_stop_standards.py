@@ -52,7 +52,7 @@ def city(planned, patterns, riders=None, edit=lambda tables: None, **limits):
 
 def detail(problem, setting, *changes):
     findings = problem.rules.findings(problem.trial(changes))
-    return " ".join(at["detail"] for at in findings if at["limit"] == f"limits.{setting}")
+    return " ".join(found["detail"] for found in findings if found["limit"] == f"limits.{setting}")
 
 
 def test_a_trip_that_turns_short_is_lost_to_the_stops_beyond(planned):
@@ -92,8 +92,8 @@ def test_another_route_makes_up_for_a_loss_only_if_it_goes_the_same_way(planned)
 def test_two_routes_cannot_each_rely_on_the_other(planned):
     problem = city(planned, line_a() + both_ways("C", town.ROUTES["A"][0], range(305, 660, 30)))
     drops = [
-        DropTrips(route=route, departures=[{"stop": "a0", "at": at}])
-        for route, at in (("A", "08:00"), ("C", "08:05"))
+        DropTrips(route=route, departures=[{"stop": "a0", "at": time}])
+        for route, time in (("A", "08:00"), ("C", "08:05"))
     ]
     assert "longest_headway_min" not in broken(problem, drops[0])
     assert "longest_headway_min" in broken(problem, *drops)

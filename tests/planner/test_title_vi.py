@@ -76,9 +76,9 @@ def test_the_frequency_searches_keep_within_them(method, planned):
         for on in (False, True)
     )
     assert [
-        at["limit"]
-        for at in evaluate(limited, solve(free).fleet).limits
-        if at["status"] == "broken"
+        found["limit"]
+        for found in evaluate(limited, solve(free).fleet).limits
+        if found["status"] == "broken"
     ] == ["limits.disparity"]
     assert solve(limited).feasible
     with pytest.raises(SampError, match="needs a group named minority or low_income"):

@@ -59,7 +59,7 @@ def _feed(city, rng, name, spot, around):
     city.stops |= {stop: spot() for stop in stops}
     city.stations |= dict.fromkeys(stops[:2], f"{name}-station")
     routes = {f"{name}-r{n}": rng.choices(stops, k=rng.randint(3, 6)) for n in range(4)}
-    own = []
+    of_route = []
     ids = count()
     for route, path in routes.items():
         grain = rng.choice([1, 60])
@@ -68,24 +68,26 @@ def _feed(city, rng, name, spot, around):
             start = around + grain * rng.randrange(2400 // grain)
             start += DAY * (service == "tuesday")  # yesterday's, past 24:00
             trip = Trip(f"{name}-t{next(ids)}", route, service, _calls(rng, path, start, grain))
-            own.append(trip)
+            of_route.append(trip)
             if rng.random() < 0.15:
                 trip.repeats = start + 17, start + 1500, rng.choice([420, 611])
             elif rng.random() < 0.4:  # the vehicle goes on as another route, not always from here
                 first = rng.choice([path[-1], path[-1], rng.choice(stops)])
                 onward = [first, *rng.choices(stops, k=3)]
                 calls = _calls(rng, onward, trip.calls[-1][2] + rng.choice([0, 60]), grain)
-                own.append(Trip(f"{name}-t{next(ids)}", rng.choice(list(routes)), service, calls))
+                of_route.append(
+                    Trip(f"{name}-t{next(ids)}", rng.choice(list(routes)), service, calls)
+                )
                 kind = rng.choice(["block", "block", "4", "5"])
-                trip.block = own[-1].block = "" if kind == "4" else trip.id
+                trip.block = of_route[-1].block = "" if kind == "4" else trip.id
                 if kind != "block":
                     link = {
                         "from_trip_id": trip.id,
-                        "to_trip_id": own[-1].id,
+                        "to_trip_id": of_route[-1].id,
                         "transfer_type": kind,
                     }
                     city.rules.append((name, link))
-    city.trips += own
+    city.trips += of_route
     pairs = [(stop, stop) for stop in stops[2:]] + [
         tuple(rng.sample(stops[2:], 2)) for _ in range(6)
     ]
@@ -103,7 +105,7 @@ def _feed(city, rng, name, spot, around):
                 rule = {"from_stop_id": tail, "to_stop_id": head}
                 for side, what in zip(rng.sample(["from", "to"], 2), named, strict=False):
                     rule[f"{side}_{what}_id"] = getattr(
-                        rng.choice(own), "id" if what == "trip" else what
+                        rng.choice(of_route), "id" if what == "trip" else what
                     )
                 rule["transfer_type"] = rng.choice("1223")
                 if rule["transfer_type"] == "2":
@@ -258,7 +260,9 @@ class PlainRouter:
         while all(_walk(spot, self.city.stops[stop]) > radius for stop in self.served):
             radius *= 2
         return {
-            s: _walk(spot, at) for s, at in self.city.stops.items() if _walk(spot, at) <= radius
+            s: _walk(spot, place)
+            for s, place in self.city.stops.items()
+            if _walk(spot, place) <= radius
         }
 
     def _change(self, off, tail, on, head):

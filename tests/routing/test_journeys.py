@@ -23,7 +23,7 @@ def test_the_legs_make_a_quickest_trip(seed, tmp_path):
                 found = journey(schedule, trips.interchanges.nodes, access, egress, 485, best)
                 ready = [60 * 485] + [ride.arrives for ride in found.rides]
                 assert all(
-                    r.leaves >= at + r.walk_s for r, at in zip(found.rides, ready, strict=False)
+                    r.leaves >= time + r.walk_s for r, time in zip(found.rides, ready, strict=False)
                 )
                 assert found.seconds == best
                 ridden += 1

@@ -73,7 +73,7 @@ def test_the_town_by_hand(tmp_path, capsys):
     # For an appointment, one is 0.5 to 9.5 min early.
     assert times("--window", "07:00-08:00", "--arrive-by")["minutes"]["north", "a3"] == 27.5
     assert times("--window", "07:00-08:00", "--home")["minutes"]["north", "a3"] == 27.5
-    # After the last bus there is only the walk: 7.5 km and the two doorsteps.
+    # After the last bus there is only the walk: 7.5 km and the way from each door to the street.
     assert times("--window", "12:00-13:00")["minutes"]["north", "a1"] == 7950 / 60
     assert not (tmp_path / "results").exists()
 

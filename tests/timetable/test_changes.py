@@ -117,12 +117,12 @@ def test_short_trips_are_extended_or_dropped(planned):
 
 
 def test_an_express_run_calls_where_its_change_says(planned):
-    own = OpenExpress(
+    express = OpenExpress(
         route="A", start="07:00", headway_min=30, trips=1, stops=[["a0", "a6"], ["a6", "a0"]]
     )
-    problem = problem_in(planned, expected=[own])
+    problem = problem_in(planned, expected=[express])
     # 30 minutes, less 40 seconds for each of five stops.
-    assert problem.trial((own,)).hours_by_line[EXPRESS] == approx(2 * (30 - 5 * 40 / 60) / 60)
+    assert problem.trial((express,)).hours_by_line[EXPRESS] == approx(2 * (30 - 5 * 40 / 60) / 60)
 
 
 def test_plan_yaml_and_periods_csv_are_the_whole_plan(problem, tmp_path):

@@ -33,8 +33,8 @@ LESS_C = SetHeadway(route="C", during=PEAK, headway_min=10)
 
 def trip_at(tables, route, way, minute):
     first = tables["stop_times"].drop_duplicates("trip_id").merge(tables["trips"])
-    own = first[(first["route_id"] == route) & (first["direction_id"] == str(way))]
-    return own["trip_id"][own["departure_time"] == town.clock(minute)].item()
+    of_way = first[(first["route_id"] == route) & (first["direction_id"] == str(way))]
+    return of_way["trip_id"][of_way["departure_time"] == town.clock(minute)].item()
 
 
 def through_running():
@@ -109,8 +109,8 @@ def test_a_trip_that_runs_only_on_the_planned_dates_keeps_its_id(planned, tmp_pa
 def test_untouched_blocks_stay_whole(planned, tmp_path):
     export = exported(planned, tmp_path, all_week(town.feed()), [MORE_B, LESS_C])
     today, plan = (audit.trips_on(feed, DATE) for feed in export.feeds)
-    own = plan[plan["block_id"].str.startswith("A")]
-    assert sorted(own[["trip_id", "block_id"]].itertuples(False)) == sorted(
+    on_a = plan[plan["block_id"].str.startswith("A")]
+    assert sorted(on_a[["trip_id", "block_id"]].itertuples(False)) == sorted(
         today.query("route_id == 'A'")[["trip_id", "block_id"]].itertuples(False)
     )
 
@@ -149,10 +149,10 @@ def test_a_plan_holds_on_a_friday_with_a_trip_of_its_own(planned, tmp_path):
     )
     tables["calendar"] = pd.concat([tables["calendar"], friday])
     export = exported(planned, tmp_path, tables, [MORE_B, LESS_C])
-    usual, own = (audit.trips_on(export.feeds[1], date) for date in (DATE, FRIDAY))
-    assert audit.service(own[own["start"] != 452 * 60]) == audit.service(usual)
-    assert len(own) == len(usual) + 1
-    audit.as_blocks(own[own["block_id"] != ""])
+    usual, on_friday = (audit.trips_on(export.feeds[1], date) for date in (DATE, FRIDAY))
+    assert audit.service(on_friday[on_friday["start"] != 452 * 60]) == audit.service(usual)
+    assert len(on_friday) == len(usual) + 1
+    audit.as_blocks(on_friday[on_friday["block_id"] != ""])
     assert export.dates["changes"].tolist() == [2] * 23
 
 

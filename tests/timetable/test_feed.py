@@ -22,8 +22,8 @@ def feeds(folder, scenario):
 
 
 def starts(trips, route, direction=0):
-    own = trips[(trips["route_id"] == route) & (trips["direction_id"] == direction)]
-    return sorted(own["start"] / 60)
+    of_way = trips[(trips["route_id"] == route) & (trips["direction_id"] == direction)]
+    return sorted(of_way["start"] / 60)
 
 
 @pytest.mark.parametrize("date", [DATE, SATURDAY])
@@ -76,7 +76,7 @@ def test_the_summary_is_the_feed_s(planned):
     for key, today in minutes["today"].items():
         supply = 1 / (town.zones()["population"].to_numpy() @ (1 / today))
         # Any one zone has over a tenth of the people.
-        before, after = (((1 / own) @ supply).min() for own in (today, minutes["plan"][key]))
+        before, after = (((1 / times) @ supply).min() for times in (today, minutes["plan"][key]))
         assert main[key] == approx(after / before - 1, abs=1e-6)
     assert main["gain"] == main["round_trip_gain"]
     assert main["gain"] > 0.02

@@ -117,10 +117,12 @@ def regular(headways, hours=(360, 600), offsets=(0, 0, 0)):
 def leaving(problem, changes, line, side=0):
     """The minutes at which a line's trips leave."""
     runs = problem.trial(tuple(changes)).line_runs(line)
-    own = runs[problem.timetable.lines[line].side_of(runs) == side]
-    return sorted((problem.timetable.clock.leaves(own) / 60).tolist())
+    on_side = runs[problem.timetable.lines[line].side_of(runs) == side]
+    return sorted((problem.timetable.clock.leaves(on_side) / 60).tolist())
 
 
 def broken(problem, *changes):
     findings = problem.rules.findings(problem.trial(changes))
-    return {at["limit"].removeprefix("limits.") for at in findings if at["status"] == "broken"}
+    return {
+        found["limit"].removeprefix("limits.") for found in findings if found["status"] == "broken"
+    }

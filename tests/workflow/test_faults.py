@@ -28,8 +28,8 @@ PACKED = gzip.compress(BODY)
 
 
 def features(numbers, **more):
-    own = [{"type": "Feature", "properties": {"id": n}, "geometry": None} for n in numbers]
-    return json.dumps({"type": "FeatureCollection", "features": own, **more}).encode()
+    features = [{"type": "Feature", "properties": {"id": n}, "geometry": None} for n in numbers]
+    return json.dumps({"type": "FeatureCollection", "features": features, **more}).encode()
 
 
 class Handler(http.server.BaseHTTPRequestHandler):

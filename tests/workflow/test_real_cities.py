@@ -132,7 +132,7 @@ def test_madison_2023_gets_a_plan_that_an_agency_could_adopt(data, tmp_path):
     samp(tmp_path, "run", "city.yaml", *targets)
 
     released = summary(tmp_path / "results/madison-2023/released")
-    broken = {at["limit"] for at in released["limits"] if at["status"] == "broken"}
+    broken = {found["limit"] for found in released["limits"] if found["status"] == "broken"}
     standards = "period_loss longest_headway_min anchors turning_places whole_service blocks"
     assert {f"limits.{name}" for name in standards.split()} <= broken
     assert {"limits.riders_slowed", "limits.community_loss"} <= broken

@@ -70,7 +70,7 @@ def test_the_solve_rule(results):
         <= 1.05 * main["user_cost_initial"]
     )
     assert {"limit": "limits.line_change", "status": "binding"}.items() <= next(
-        at for at in main["limits"] if "change" in at["limit"]
+        found for found in main["limits"] if "change" in found["limit"]
     ).items()
     assert {path.stem for path in (results / "main/maps").glob("*.png")} == {
         "access",
@@ -148,8 +148,8 @@ def test_express_runs(method, results):
         "limits": {"user_cost": None, "line_change": None, "express_headway": False},
         "search": {"method": method, "tabu": {"iterations": 30}},
     }
-    own = solve(Problem(network, merged(free, {"limits": {"express": "own_line"}}))).fleet
-    assert (own[0] + own[3], own[1], own[2]) == (6, 2, 6)
+    on_line = solve(Problem(network, merged(free, {"limits": {"express": "own_line"}}))).fleet
+    assert (on_line[0] + on_line[3], on_line[1], on_line[2]) == (6, 2, 6)
     assert solve(Problem(network, merged(free, {"limits": {"express": "none"}}))).fleet[3] == 0
     # A run that must open, and whose stops do nothing for the south at first.
     forced = merged(

@@ -27,10 +27,10 @@ def _areas(communities: pd.DataFrame, origin: np.ndarray) -> list[shapely.Geomet
     radii = np.where(np.isfinite(apart), apart, apart[:, :1]).mean(axis=1) / np.sqrt(np.pi)
     stored = communities.get("geometry", [None] * len(points))
     return [
-        shapely.transform(shapely.from_wkb(own), lambda degrees: flattened(degrees, origin))
-        if isinstance(own, bytes)
+        shapely.transform(shapely.from_wkb(outline), lambda degrees: flattened(degrees, origin))
+        if isinstance(outline, bytes)
         else shapely.Point(point).buffer(np.clip(radius, *_RADIUS_M))
-        for own, point, radius in zip(stored, points, radii, strict=True)
+        for outline, point, radius in zip(stored, points, radii, strict=True)
     ]
 
 
@@ -65,7 +65,7 @@ def spread(communities: pd.DataFrame, doors: np.ndarray, seed: int) -> pd.DataFr
     square = qmc.Halton(2, seed=rng).random(_CANDIDATES)
     homes = []
     for area in _areas(communities, origin):
-        own = doors[np.sort(along_streets.query(area, "contains"))]
-        own = own if len(own) >= _FEWEST_DOORS else _evenly(area, square)
-        homes.append(_one_from_each_part(own, homes_each(len(communities)), rng))
+        candidates = doors[np.sort(along_streets.query(area, "contains"))]
+        candidates = candidates if len(candidates) >= _FEWEST_DOORS else _evenly(area, square)
+        homes.append(_one_from_each_part(candidates, homes_each(len(communities)), rng))
     return pd.DataFrame(in_degrees(np.concatenate(homes), origin), columns=["lon", "lat"])

@@ -62,11 +62,11 @@ class Gravity:
         crowd = population @ weight
         supply = per(capacity, crowd)
         lines = slopes.shape[0]
-        own = csr_array((change * supply[facility], (legs.row, community)), (lines, len(weight)))
+        direct = csr_array((change * supply[facility], (legs.row, community)), (lines, len(weight)))
         rivals = csr_array(
             (change * population[community], (legs.row, facility)), (lines, len(crowd))
         )
-        return own.toarray() - rivals @ (weight * per(supply, crowd)).T
+        return direct.toarray() - rivals @ (weight * per(supply, crowd)).T
 
 
 @dataclass(frozen=True)

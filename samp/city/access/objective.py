@@ -73,7 +73,7 @@ def _with_neighbours(network: Network, counted: np.ndarray, model: Model) -> csr
     if not count:
         return None
     nearest = KDTree(points).query(points, count + 1)[1]
-    others = [row[row != own][:count] for own, row in enumerate(nearest)]
+    others = [row[row != community][:count] for community, row in enumerate(nearest)]
     columns = np.column_stack([np.arange(size), others]).ravel()
     weights = np.tile([1] + [model.neighbour_weight / count] * count, size)
     return csr_array((weights, (np.repeat(np.arange(size), count + 1), columns)), (size, size))

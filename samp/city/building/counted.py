@@ -62,8 +62,10 @@ def on_network(
 
 def by_hour(counts: Tables, cluster: np.ndarray, stops: int) -> pd.DataFrame:
     """By stop. It has no columns unless the counts have times."""
-    at = counts.get("boardings", pd.DataFrame())
-    hours = {hour: _by_cluster(at[hour], cluster, stops) for hour in HOURS if hour in at}
+    boardings = counts.get("boardings", pd.DataFrame())
+    hours = {
+        hour: _by_cluster(boardings[hour], cluster, stops) for hour in HOURS if hour in boardings
+    }
     return pd.DataFrame(hours, range(stops))
 
 

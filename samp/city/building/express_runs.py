@@ -79,23 +79,23 @@ def with_express(network: Network, chosen: ExpressStops) -> Network:
         if (steps := _hops(run, stops, settings["seconds_saved"])).empty:
             continue
         hops = steps.groupby(["tail", "head"], as_index=False)["minutes"].mean()
-        own = lines[parent]
+        local = lines[parent]
         circuit = (
             hops["minutes"].sum()
             if settings["arc_sum"]
-            else _circuit(own["circuit_min"], run, steps)
+            else _circuit(local["circuit_min"], run, steps)
         )
         if (row := existing.get(parent)) is None:
-            name = own["line"] + "X"
+            name = local["line"] + "X"
             row = len(lines)
             while name in taken:
                 name += "X"
             taken.add(name)
             lines.append(
-                own
+                local
                 | {
                     "line": name,
-                    "name": f"{own['name']} (express run)",
+                    "name": f"{local['name']} (express run)",
                     "fleet": 0,
                     "min_fleet": 0,
                     "max_fleet": UNBOUNDED,
@@ -105,7 +105,7 @@ def with_express(network: Network, chosen: ExpressStops) -> Network:
                     "timetable_vehicle_hours": 0.0,
                 }
             )
-            if "short_name" in own:
+            if "short_name" in local:
                 lines[row]["short_name"] += "X"
         lines[row]["circuit_min"] = circuit
         built[row] = hops
@@ -134,8 +134,10 @@ def replayed(network: Network, stored: dict[str, list[int]]) -> Network:
     """The network with the express stops that a plan's record names."""
     if not stored:
         return network
-    own = stops_of(network)
-    changed = {int(parent): stops for parent, stops in stored.items() if own[int(parent)] != stops}
+    local_stops = stops_of(network)
+    changed = {
+        int(parent): stops for parent, stops in stored.items() if local_stops[int(parent)] != stops
+    }
     return with_express(network, changed) if changed else network
 
 
@@ -151,14 +153,16 @@ def real_stops(network: Network, line: int) -> pd.DataFrame:
     visits = network.runs[network.runs["line"] == parent]
     calls = []
     for direction, steps in hops.groupby("direction"):
-        at = run.loc[[*steps["row"], steps["next_row"].iloc[-1]]]
-        minutes = at["minutes"].iloc[0] + np.r_[0, steps["minutes"].cumsum()]
+        ends = run.loc[[*steps["row"], steps["next_row"].iloc[-1]]]
+        minutes = ends["minutes"].iloc[0] + np.r_[0, steps["minutes"].cumsum()]
         of_way = visits[visits["direction"] == direction]
         stops, times, stop_ids, board, alight = (
             of_way[column].to_numpy()
             for column in ("stop", "minutes", "stop_id", "board", "alight")
         )
-        for (stop, time), arrival in zip(at[["stop", "minutes"]].to_numpy(), minutes, strict=True):
+        for (stop, time), arrival in zip(
+            ends[["stop", "minutes"]].to_numpy(), minutes, strict=True
+        ):
             within = np.flatnonzero(stops == stop)
             if (open_to_all := board[within] & alight[within]).any():
                 within = within[open_to_all]

@@ -141,9 +141,9 @@ def build_lines(
     main = patterns.sort_values("departures", ascending=False, kind="stable")
     main = main.drop_duplicates(["route", "direction"]).index
     runs = visited[visited["pattern"].isin(main) & kept[visited["route"]]]
-    at = timetable["stops"].iloc[runs["gtfs_stop"]]
+    called = timetable["stops"].iloc[runs["gtfs_stop"]]
     runs = runs[["route", "direction", "stop", "minutes", "board", "alight"]].assign(
-        **{column: at[column].to_numpy() for column in ("stop_id", "name", "lon", "lat")}
+        **{column: called[column].to_numpy() for column in ("stop_id", "name", "lon", "lat")}
     )
     tables = {"lines": _with_vehicles(lines, settings, notes)}
     for name, table in (("calls", calls), ("hops", hops), ("runs", runs)):

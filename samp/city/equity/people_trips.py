@@ -64,21 +64,23 @@ def protected_groups(communities: pd.DataFrame, settings: TitleVi) -> list[Prote
 
 def _homes(communities: pd.DataFrame) -> list[np.ndarray]:
     """Even samples of each polygon; of a point, of the disc that reaches halfway to the next."""
-    at = communities[["lon", "lat"]].to_numpy()
+    degrees = communities[["lon", "lat"]].to_numpy()
     n = np.arange(16 * _SAMPLES) + 0.5
-    points = on_sphere(*at.T)
-    apart = np.median(KDTree(points).query(points, 2)[0][:, 1]) if len(at) > 1 else 0
+    points = on_sphere(*degrees.T)
+    apart = np.median(KDTree(points).query(points, 2)[0][:, 1]) if len(degrees) > 1 else 0
     turn = 2 * np.pi * _GOLDEN * n[:_SAMPLES]
     disc = np.sqrt(n[:_SAMPLES] / _SAMPLES) * [np.cos(turn), np.sin(turn)] * apart / 2 / _DEGREE_M
     square = np.column_stack([n / len(n), n * _GOLDEN % 1])
     homes = []
-    for centre, stored in zip(at, communities.get("geometry", [None] * len(at)), strict=True):
-        own = centre + disc.T / [np.cos(np.radians(centre[1])), 1]
+    for centre, stored in zip(
+        degrees, communities.get("geometry", [None] * len(degrees)), strict=True
+    ):
+        samples = centre + disc.T / [np.cos(np.radians(centre[1])), 1]
         if isinstance(stored, bytes):
             low, high = np.reshape((shape := shapely.from_wkb(stored)).bounds, (2, 2))
             inside = (box := low + square * (high - low))[shapely.contains_xy(shape, box)]
-            own = inside[:: -(-len(inside) // (2 * _SAMPLES))] if len(inside) else own
-        homes.append(on_sphere(*own.T))
+            samples = inside[:: -(-len(inside) // (2 * _SAMPLES))] if len(inside) else samples
+        homes.append(on_sphere(*samples.T))
     return homes
 
 
@@ -154,11 +156,13 @@ class PeopleTrips:
         runs = network.runs
         rows = []
         for line, parent in enumerate(lines["parent"]):
-            own = runs[runs["line"] == (line if parent < 0 else parent)]
-            own = own[own["stop"].isin(network.calls["stop"][network.calls["line"] == line])]
+            calling = runs[runs["line"] == (line if parent < 0 else parent)]
+            calling = calling[
+                calling["stop"].isin(network.calls["stop"][network.calls["line"] == line])
+            ]
             ways = (
                 self.served(on_sphere(way["lon"], way["lat"]))
-                for _, way in own.groupby("direction")
+                for _, way in calling.groupby("direction")
             )
             rows.append(sum(ways, np.zeros(len(self.people))))
         return np.array(rows) * (lines["span_min"] / lines["circuit_min"]).to_numpy()[:, None]

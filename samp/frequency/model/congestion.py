@@ -32,8 +32,8 @@ class Congestion:
         return self.strength * self.minutes * self.alpha / self.capacity * (1 - room / root)
 
     def delay_integral(self, flow: np.ndarray) -> np.ndarray:
-        def primitive(at: np.ndarray) -> np.ndarray:
-            room, root = self._room(at)
+        def primitive(volume: np.ndarray) -> np.ndarray:
+            room, root = self._room(volume)
             return (room * (root - room) + self._beta**2 * np.arcsinh(room / self._beta)) / 2
 
         area = (primitive(0 * flow) - primitive(flow)) * self.capacity / self.alpha

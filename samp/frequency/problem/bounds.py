@@ -46,14 +46,14 @@ class Bounds:
                 self._at_least(today - change, flexible, setting)
                 self._at_most(today + change, flexible, setting)
 
-        for name, own in limits.lines.items():
+        for name, bounds in limits.lines.items():
             line = named_lines(network, [name], "limits.lines")
-            if own.min is not None:
-                self.lower[line] = own.min
+            if bounds.min is not None:
+                self.lower[line] = bounds.min
                 self.lower_by[line] = "limits.lines"
-                self.opening[line] = np.clip(own.min, 1, self.opening[line])
-            if own.max is not None:
-                self.upper[line] = own.max
+                self.opening[line] = np.clip(bounds.min, 1, self.opening[line])
+            if bounds.max is not None:
+                self.upper[line] = bounds.max
                 self.upper_by[line] = "limits.lines"
         fixed = {"limits.locked": named_lines(network, limits.locked, "limits.locked")}
         if limits.express == "none":

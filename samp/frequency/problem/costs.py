@@ -29,11 +29,13 @@ class CustomParts:
 class Riders:
     """The congested assignment of each plan, from a cold start."""
 
-    def __init__(self, network: Network, model: Model, threads: Threads, own: CustomParts) -> None:
+    def __init__(
+        self, network: Network, model: Model, threads: Threads, custom: CustomParts
+    ) -> None:
         self._network = network
         self._model = model
         self._threads = threads
-        self._own = own
+        self._custom = custom
         self._fleet = network.fleet
         self._known = dict[bytes, Flows]()
         self.known_today: Flows | None = None
@@ -56,7 +58,7 @@ class Riders:
         known = self._known
         if (flows := known.pop(key, None)) is None:
             started = time.monotonic()
-            flows = (self._own.assignment or self.assignment)(fleet)
+            flows = (self._custom.assignment or self.assignment)(fleet)
             self.seconds = time.monotonic() - started
         known[key] = flows
         if len(known) > _REMEMBERED_FLOWS:
@@ -65,13 +67,13 @@ class Riders:
 
     def cost(self, fleet: np.ndarray) -> float:
         flows = self.flows(fleet)
-        if self._own.user_cost:
-            return float(self._own.user_cost(flows))
+        if self._custom.user_cost:
+            return float(self._custom.user_cost(flows))
         return sum(weight * getattr(flows, part) for part, weight in self._model.cost_weights)
 
     @property
     def has_slopes(self) -> bool:
-        return not (self._own.assignment or self._own.user_cost)
+        return not (self._custom.assignment or self._custom.user_cost)
 
     def slopes(self, fleet: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """By line: the cost's slope in its frequency, and the frequency at which that fades."""
@@ -83,18 +85,18 @@ class Riders:
 
 class Operator:
     def __init__(
-        self, hours: np.ndarray, hourly_cost: np.ndarray, riders: Riders, own: CustomParts
+        self, hours: np.ndarray, hourly_cost: np.ndarray, riders: Riders, custom: CustomParts
     ) -> None:
         """`hours` are one vehicle's on each line; 0 where the fleet is fixed."""
         self._hours = hours
         self._hourly_cost = hourly_cost
         self._riders = riders
-        self._own = own
+        self._custom = custom
 
     def hours(self, fleet: np.ndarray) -> float:
         return float((fleet * self._hours).sum())
 
     def cost(self, fleet: np.ndarray) -> float:
-        if self._own.operator_cost:
-            return float(self._own.operator_cost(fleet, self._riders.flows(fleet)))
+        if self._custom.operator_cost:
+            return float(self._custom.operator_cost(fleet, self._riders.flows(fleet)))
         return float((fleet * self._hours) @ self._hourly_cost)

@@ -52,10 +52,12 @@ def _of_bounds(bounds: Bounds, today: np.ndarray, fleet: np.ndarray) -> list[Fin
             )
             for line in np.flatnonzero(where)
         ]
-        at = bounds.names[changed & (low & (fleet == lower) | high & (fleet == bounds.upper))]
-        detail = "; ".join(past) or (f"reached on line {some(at)}" if len(at) else "on all lines")
+        reached = bounds.names[changed & (low & (fleet == lower) | high & (fleet == bounds.upper))]
+        detail = "; ".join(past) or (
+            f"reached on line {some(reached)}" if len(reached) else "on all lines"
+        )
         limit = "line bounds" if setting == "the network" else setting
-        found.append(finding(limit, bool(past), len(at) > 0, detail))
+        found.append(finding(limit, bool(past), len(reached) > 0, detail))
     return found
 
 

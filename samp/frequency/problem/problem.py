@@ -30,27 +30,27 @@ class FleetProblem:
         network: Network,
         settings: Settings,
         threads: int | None,
-        own: CustomParts | None = None,
+        custom: CustomParts | None = None,
     ) -> None:
         self.network = network
         self.settings = settings
         self.threads = Threads(threads)
-        self.own = own = own or CustomParts()
+        self.custom = custom = custom or CustomParts()
         model = settings.model
         limits = settings.limits
-        self.access = Access(network, model, self.threads, own.metric)
+        self.access = Access(network, model, self.threads, custom.metric)
         objective = objective_of(network, self.access.formula.population, model)
         self.scorer = Scorer(self.access, objective, network.fleet, limits.community_loss)
 
         bounds = Bounds(network, limits)
         # An operator's cost of the user's own is no sum over lines, so the judge holds it.
-        linear = limits.model_copy(update={"operator_cost": None} if own.operator_cost else {})
+        linear = limits.model_copy(update={"operator_cost": None} if custom.operator_cost else {})
         self.people = people_trips(network, settings)
         self.space = Space(network, bounds, Budgets(network, linear, bounds.flexible, self.people))
-        self.riders = Riders(network, model, self.threads, own)
+        self.riders = Riders(network, model, self.threads, custom)
         hours = bounds.flexible * network.lines["span_min"].to_numpy() / 60
-        self.operator = Operator(hours, hourly_costs(network, limits), self.riders, own)
-        operator = self.operator if own.operator_cost else None
+        self.operator = Operator(hours, hourly_costs(network, limits), self.riders, custom)
+        operator = self.operator if custom.operator_cost else None
         names = network.communities["name"].to_numpy()
         self.judge = Judge(limits, self.space, self.scorer, self.riders, operator, names, model.gap)
 
@@ -59,7 +59,7 @@ class FleetProblem:
         settings = settings_for(
             network, merged(self.settings.model_dump(mode="json"), changes or {})
         )
-        other = FleetProblem(network, settings, self.threads.count, self.own)
+        other = FleetProblem(network, settings, self.threads.count, self.custom)
         # Closed express runs carry nobody, so today's flows hold whatever their stops.
         same_riders = network.od is self.network.od and settings.model == self.settings.model
         if same_riders and len(network.lines) == len(self.network.lines):

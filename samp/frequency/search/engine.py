@@ -73,8 +73,10 @@ def advance(run: Run) -> bool:
 
 def _no_plan(run: Run, finished: bool) -> SampError:
     limits = run.judge.findings(run.fleet)
-    broken = [f"{at['limit']} ({at['detail']})" for at in limits if at["status"] == "broken"]
-    binding = dict.fromkeys(at["limit"] for at in limits if at["status"] == "binding")
+    broken = [
+        f"{limit['limit']} ({limit['detail']})" for limit in limits if limit["status"] == "broken"
+    ]
+    binding = dict.fromkeys(limit["limit"] for limit in limits if limit["status"] == "binding")
     return SampError(
         f"No plan was found that meets the limits. The last one tried breaks {'; '.join(broken)}"
         + (f", and is held back by {', '.join(binding)}" if binding else "")
@@ -88,7 +90,9 @@ def _identity(problem: FleetProblem, start: np.ndarray) -> list:
     today = problem.space.today
     settings, metric = settings_that_matter(problem.settings)
     # A part given from Python is known by its name and by what it makes of today's fleet.
-    own = {name: getattr(part, "__name__", "") for name, part in vars(problem.own).items() if part}
+    custom = {
+        name: getattr(part, "__name__", "") for name, part in vars(problem.custom).items() if part
+    }
     values = [problem.scorer(today), problem.riders.cost(today), problem.operator.cost(today)]
     return [
         network.fingerprint(),
@@ -96,7 +100,7 @@ def _identity(problem: FleetProblem, start: np.ndarray) -> list:
         settings,
         start.tolist(),
         metric,
-        own and [own, values],
+        custom and [custom, values],
     ]
 
 

@@ -40,7 +40,7 @@ def _drawn(extract: Extract) -> Iterator[tuple[str, Tags, shapely.Geometry]]:
     """Every object, areas first. A site is the ground that its parts span."""
     for key, relation in extract.relations.items():
         parts = [way.line for way in extract.ways_of(relation)]
-        nodes = (extract.nodes.get(own.id) for own in relation.members if own.kind == "n")
+        nodes = (extract.nodes.get(member.id) for member in relation.members if member.kind == "n")
         parts += [shapely.Point(node.lon, node.lat) for node in nodes if node]
         is_drawn = relation.tags.get("type") == "multipolygon"
         area = extract.area_of(relation) if is_drawn else shapely.Polygon()
@@ -66,7 +66,7 @@ def _tagged(path: Path, kinds: list[Kind], stops: pd.DataFrame) -> pd.DataFrame:
 def _once(found: pd.DataFrame) -> pd.DataFrame:
     """A place is often mapped twice: as its grounds or building, and as a point in or beside it."""
     shapes = shapely.make_valid(found["shape"].to_numpy())
-    at = shapely.get_coordinates(points := shapely.point_on_surface(shapes))
+    degrees = shapely.get_coordinates(points := shapely.point_on_surface(shapes))
     inner, outer = shapely.STRtree(shapes).query(points, "within")
     names = found["name"].map(plain)
     hours = found["opening_hours"].copy()
@@ -74,7 +74,7 @@ def _once(found: pd.DataFrame) -> pd.DataFrame:
         (max(pair), min(pair)) for pair in zip(inner, outer, strict=True) if pair[0] != pair[1]
     }
     pairs = {(a, b) for a, b in pairs if names[a] == names[b] or not (names[a] and names[b])}
-    close = KDTree(on_sphere(*at.T)).query_pairs(_SAME_M)
+    close = KDTree(on_sphere(*degrees.T)).query_pairs(_SAME_M)
     pairs |= {(b, a) for a, b in close if names[a] and names[a] == names[b]}
     again = set()
     for later, earlier in sorted(pairs):
@@ -82,9 +82,9 @@ def _once(found: pd.DataFrame) -> pd.DataFrame:
             again.add(later)
             hours[earlier] = hours[earlier] or hours[later]
             found.loc[earlier, "name"] = found["name"][earlier] or found["name"][later]
-    return found.assign(opening_hours=hours, lon=near_longitude(at[:, 0], 0), lat=at[:, 1]).drop(
-        index=list(again)
-    )
+    return found.assign(
+        opening_hours=hours, lon=near_longitude(degrees[:, 0], 0), lat=degrees[:, 1]
+    ).drop(index=list(again))
 
 
 def open_minutes(text: str, date: datetime.date) -> tuple[int, int] | None:
@@ -108,11 +108,11 @@ def open_minutes(text: str, date: datetime.date) -> tuple[int, int] | None:
         return None
     opened = [(opens, closes) for opens, closes, state in today if state == State.OPEN]
     # The small hours are the end of yesterday's opening, unless the day has none of its own.
-    own = [(opens, closes) for opens, closes in opened if opens >= 0 or closes > _DAY_MIN / 2]
-    if not own:
+    of_day = [(opens, closes) for opens, closes in opened if opens >= 0 or closes > _DAY_MIN / 2]
+    if not of_day:
         return (0, opened[0][1]) if opened else (0, 0)
-    opens = max(own[0][0], 0)
-    return opens, min(own[-1][1], opens + _DAY_MIN)
+    opens = max(of_day[0][0], 0)
+    return opens, min(of_day[-1][1], opens + _DAY_MIN)
 
 
 def read_amenities(

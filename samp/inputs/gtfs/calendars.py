@@ -98,13 +98,13 @@ class Calendar:
         """Each day's services, without those of a period that ends or begins within the week."""
         text = f"{date:%Y%m%d}"
         monday = date - datetime.timedelta(date.weekday())
-        own = [row for row in self._weekly if row["start_date"] <= text <= row["end_date"]]
-        covered = [day for day in WEEKDAYS if any(row[day] for row in own)]
+        in_force = [row for row in self._weekly if row["start_date"] <= text <= row["end_date"]]
+        covered = [day for day in WEEKDAYS if any(row[day] for row in in_force)]
         others = {row["service_id"] for row in self._weekly if any(row[day] for day in covered)}
-        others -= {row["service_id"] for row in own} | set(self.services(date))
+        others -= {row["service_id"] for row in in_force} | set(self.services(date))
         week = [set(self.services(monday + datetime.timedelta(n))) - others for n in range(7)]
         # A holiday in that week takes nothing out of the usual one.
-        usual = [{row["service_id"] for row in own if row[day]} for day in WEEKDAYS]
+        usual = [{row["service_id"] for row in in_force if row[day]} for day in WEEKDAYS]
         idle = set().union(*usual) - set().union(*week)
         return [sorted(day) for day in week + [day & idle for day in usual if day & idle]]
 

@@ -49,8 +49,8 @@ def out_of_reach(times: StopTimes, points: np.ndarray, speed: np.ndarray) -> np.
     Of an impossible hop's two ends, the one farther from the rest of its trip is blamed.
     """
     blamed = np.full(len(times), False)
-    at = points.astype(np.float32)[times.stop]
-    metres = np.linalg.norm(np.diff(at, axis=0), axis=1)
+    places = points.astype(np.float32)[times.stop]
+    metres = np.linalg.norm(np.diff(places, axis=0), axis=1)
     hops = np.flatnonzero((metres > _NEAR_M) & ~times.last[:-1])
     if len(hops):
         clock = pd.Series(times.departure)
@@ -58,10 +58,10 @@ def out_of_reach(times: StopTimes, points: np.ndarray, speed: np.ndarray) -> np.
         hops = hops[metres[hops] > speed[times.trip[hops]] * (seconds + _ROUNDING_S)]
     if len(hops):
         rows = np.isin(times.trip, times.trip[hops])
-        middle = pd.DataFrame(at[rows]).groupby(times.trip[rows]).median().loc[times.trip[hops]]
+        middle = pd.DataFrame(places[rows]).groupby(times.trip[rows]).median().loc[times.trip[hops]]
         # A little of the feed's own middle decides a trip of two stops.
         centre = 0.99 * middle.to_numpy() + 0.01 * np.nanmedian(points, axis=0)
-        tail, head = (np.linalg.norm(at[end] - centre, axis=1) for end in (hops, hops + 1))
+        tail, head = (np.linalg.norm(places[end] - centre, axis=1) for end in (hops, hops + 1))
         blamed[hops + (head > tail)] = True
     return blamed
 

@@ -120,7 +120,7 @@ def on_demand_only(sources: list[Source]) -> list[str]:
 
 def each_feed(sources: list[Source]) -> list[Source]:
     """Those that have a timetable."""
-    found = [own for own in _members(sources) if not _is_on_demand(own)]
+    found = [member for member in _members(sources) if not _is_on_demand(member)]
     if sources and not found:
         raise SampError(
             f"{some(on_demand_only(sources))}: has only trips on demand. "

@@ -115,7 +115,7 @@ def periods_of(calendars: list[Calendar], date: datetime.date) -> list[Period]:
     return periods
 
 
-def _own_typical(calendar: Calendar) -> datetime.date:
+def _typical_of_feed(calendar: Calendar) -> datetime.date:
     if (date := _typical([calendar])) is None:
         raise SampError(
             f"{calendar.name}: no trip runs on any date. Check that the service_id values of "
@@ -137,7 +137,7 @@ def service_dates(
     if given:
         idle = [calendar.name for calendar in calendars if not calendar.departures(given)]
         if len(idle) == len(calendars):
-            usual = _typical(calendars) or _own_typical(calendars[0])
+            usual = _typical(calendars) or _typical_of_feed(calendars[0])
             raise SampError(
                 f"service.date: there is no service on {given} ({ranges}). "
                 f"Set a date that has some, such as {usual}, or leave it out."
@@ -150,7 +150,7 @@ def service_dates(
     if shared := _typical(calendars):
         notes.assume("service.date", f"{shared}, a typical {shared:%A}.")
         return [shared] * len(calendars)
-    dates = [_own_typical(calendar) for calendar in calendars]
+    dates = [_typical_of_feed(calendar) for calendar in calendars]
     notes.warn(
         "service.date",
         f"the feeds share no date of service ({ranges}), so each is taken on a typical day of its "

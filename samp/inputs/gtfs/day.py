@@ -54,8 +54,10 @@ def _running(
     days_out = feed.days_out.copy()
     np.add.at(days_out, *_latest_repeats(feed))
     for day in range(-min(days_out.max(), _MOST_DAYS_OUT), _DAYS[0]):  # as of a ship
-        own = feed.trips["service_id"].isin(calendar.services(date + datetime.timedelta(day)))
-        running[day] = own.to_numpy() & (days_out >= -day)
+        is_running = feed.trips["service_id"].isin(
+            calendar.services(date + datetime.timedelta(day))
+        )
+        running[day] = is_running.to_numpy() & (days_out >= -day)
     return running
 
 
@@ -85,13 +87,17 @@ def _trips_and_calls(feed: Feed, wanted: np.ndarray) -> tuple[pd.DataFrame, pd.D
 def _runs(
     trips: pd.DataFrame, seconds: np.ndarray, repeats: pd.DataFrame, running: dict[int, np.ndarray]
 ) -> pd.DataFrame:
-    own = pd.DataFrame({"row": trips.index, "trip": np.arange(len(trips)), "seconds": seconds})
-    own = own.assign(start=trips["start"].to_numpy())
-    own = own.merge(repeats.rename(columns={"trip": "row"}), how="left", on="row")
-    own["repeated"] = own["start_min"].notna()
-    own["headway_s"] = own["headway_s"].astype(float).fillna(0).astype(int)
-    own["start"] = (60 * own["start_min"].astype(float)).round().fillna(own["start"]).astype(int)
-    days = [own[runs[own["row"]]].assign(day=day) for day, runs in running.items()]
+    departures = pd.DataFrame(
+        {"row": trips.index, "trip": np.arange(len(trips)), "seconds": seconds}
+    )
+    departures = departures.assign(start=trips["start"].to_numpy())
+    departures = departures.merge(repeats.rename(columns={"trip": "row"}), how="left", on="row")
+    departures["repeated"] = departures["start_min"].notna()
+    departures["headway_s"] = departures["headway_s"].astype(float).fillna(0).astype(int)
+    departures["start"] = (
+        (60 * departures["start_min"].astype(float)).round().fillna(departures["start"]).astype(int)
+    )
+    days = [departures[runs[departures["row"]]].assign(day=day) for day, runs in running.items()]
     runs = pd.concat(days)
     runs["start"] += DAY_S * runs["day"]
     runs["end"] = runs["start"] + runs["seconds"]
@@ -182,7 +188,9 @@ class FeedDays:
 
     def _wanted(self, dates: Sequence[datetime.date | None]) -> np.ndarray:
         days = (
-            own for date in dates for own in _running(self._feed, self._calendar, date).values()
+            is_running
+            for date in dates
+            for is_running in _running(self._feed, self._calendar, date).values()
         )
         return np.any(list(days), axis=0)
 
@@ -192,10 +200,12 @@ class FeedDays:
         trips = self._trips
         running = _running(feed, self._calendar, date)
         twins = {}
-        for day, own in running.items():
+        for day, is_running in running.items():
             later = datetime.timedelta(day)
             others = [(other, then and then + later) for other, then in earlier]
-            twins[day] = originals(feed, trips["signature"], own, date and date + later, others)
+            twins[day] = originals(
+                feed, trips["signature"], is_running, date and date + later, others
+            )
         for day in running if date else ():
             running[day] = running[day] & ~feed.trips.index.isin(twins[day].index)
         original = (twins[0] if date else twins[0][:0]).reindex(trips.index)

@@ -43,7 +43,9 @@ def _every_trip(feed: Feed) -> pd.DataFrame:
     batches = read_stop_times(feed, np.full(len(feed.trips), True), as_written=True, quiet=True)
     return _keys(
         feed,
-        pd.concat([pd.Series([], dtype=np.uint64), *(signatures(feed, own) for own in batches)]),
+        pd.concat(
+            [pd.Series([], dtype=np.uint64), *(signatures(feed, batch) for batch in batches)]
+        ),
     )
 
 

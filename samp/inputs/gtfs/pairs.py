@@ -34,7 +34,9 @@ def one_way_sets(
     routes: pd.DataFrame, patterns: pd.DataFrame, paths: pd.Series
 ) -> list[dict[int, int]]:
     """Each maps routes to directions, the line's own first. `paths` are the patterns' positions."""
-    one_way = patterns.groupby("route").filter(lambda own: own["direction"].nunique() == 1)
+    one_way = patterns.groupby("route").filter(
+        lambda of_route: of_route["direction"].nunique() == 1
+    )
     main = one_way.groupby("route")["departures"].idxmax().map(paths)
     main = main[[np.linalg.norm(path[0] - path[-1]) > _OPEN_M for path in main]]
     named = routes.loc[main.index]

@@ -65,9 +65,9 @@ def _join_directions(
     said = []
     for directions in one_way_sets(routes, patterns, paths):
         (line, *others) = directions
-        own = patterns["route"].isin(directions)
-        patterns.loc[own, "direction"] = patterns["route"][own].map(directions)
-        patterns.loc[own, "route"] = line
+        is_paired = patterns["route"].isin(directions)
+        patterns.loc[is_paired, "direction"] = patterns["route"][is_paired].map(directions)
+        patterns.loc[is_paired, "route"] = line
         routes.loc[line, "joined_ids"] = "\n".join(routes["route_id"][others])
         said.append(" + ".join(routes["route_id"][list(directions)]))
     if said:

@@ -112,11 +112,11 @@ def _unusable_stops(feed: Feed, batches: list[StopTimes]) -> np.ndarray:
     stops.loc[misplaced[:-1], ["lon", "lat"]] = np.nan
     bad = misplaced | unplaced
     faults = []
-    for own, fault in (
+    for is_faulty, fault in (
         (unplaced, "has no position"),
         (misplaced, "lies where no trip could reach it in time"),
     ):
-        if (called := (own & (calls > 0))[:-1]).any():
+        if (called := (is_faulty & (calls > 0))[:-1]).any():
             share = calls[:-1][called].sum() / calls.sum()
             faults.append(
                 f"stop {some(stops['stop_id'][called])} {fault} ({share:.1%} of the calls)"

@@ -69,8 +69,8 @@ def _by_prefix(ids: pd.Series, table: Table, given: str | None) -> Iterator[Matc
 
 def _holders(points: pd.DataFrame, shapes: pd.Series) -> pd.Series:
     """For each point, the label of the first polygon that it lies in."""
-    at = shapely.points(points[["lon", "lat"]].to_numpy())
-    point, shape = shapely.STRtree(shapes.to_numpy()).query(at, "intersects")
+    places = shapely.points(points[["lon", "lat"]].to_numpy())
+    point, shape = shapely.STRtree(shapes.to_numpy()).query(places, "intersects")
     holders = pd.Series(shapes.index[shape], points.index[point]).sort_values()
     return holders[~holders.index.duplicated()].sort_index()
 

@@ -62,9 +62,9 @@ def _joined(table: Table, source: Communities, notes: Notes) -> tuple[Table, pd.
     shapes = need_shapes(drawn, source.polygons)[row].set_axis(row.index)
     table, places = identified(table, source, shapes)
     if groups is None:  # a spreadsheet may have spoilt the table's IDs, and not the shapes'
-        own = drawn.text(column)[row].set_axis(row.index)
+        area_ids = drawn.text(column)[row].set_axis(row.index)
         places = places.assign(
-            name=places["name"].where(places["name"] != places["id"], own), id=own
+            name=places["name"].where(places["name"] != places["id"], area_ids), id=area_ids
         )
     return table, places
 

@@ -59,8 +59,8 @@ def _windows(raster: Any, projected: pyproj.Transformer, box: np.ndarray) -> Ite
         corners = np.array([left, left, right, right]), np.array([bottom, top, bottom, top])
         columns, rows = _to_crs(tuple(~raster.transform), *corners)
         (row, last_row), (column, last_column) = (
-            np.clip([math.floor(own.min()), math.ceil(own.max())], 0, most).tolist()
-            for own, most in ((rows, raster.height), (columns, raster.width))
+            np.clip([math.floor(corners.min()), math.ceil(corners.max())], 0, most).tolist()
+            for corners, most in ((rows, raster.height), (columns, raster.width))
         )
         yield Window(column, row, last_column - column, last_row - row)
 
@@ -119,8 +119,8 @@ def read_pixels(
             for window in _windows(raster, projected, box):
                 values = raster.read(1, window=window, masked=True).astype(float).filled(0)
                 down, across = np.nonzero(values > 0)
-                own = {"row": window.row_off + down, "column": window.col_off + across}
-                parts.append(pd.DataFrame({"population": values[down, across], **own}))
+                cells = {"row": window.row_off + down, "column": window.col_off + across}
+                parts.append(pd.DataFrame({"population": values[down, across], **cells}))
             transform = tuple(raster.transform)
             scale = raster.scales[0]
     except (rasterio.errors.RasterioError, pyproj.exceptions.ProjError) as error:

@@ -28,18 +28,20 @@ def has_people(source: People) -> Fits:
 
 def inside(areas: pd.DataFrame, people: pd.DataFrame, area: pd.Series) -> np.ndarray:
     """The areas' positions. One outside its polygon moves to the nearest of its `people` inside."""
-    at = areas[["lon", "lat"]].to_numpy(copy=True)
+    degrees = areas[["lon", "lat"]].to_numpy(copy=True)
     shapes = areas["shape"].to_numpy()
     for row in np.flatnonzero(
-        (shapely.get_dimensions(shapes) == 2) & ~shapely.intersects_xy(shapes, at)
+        (shapely.get_dimensions(shapes) == 2) & ~shapely.intersects_xy(shapes, degrees)
     ):
-        own = people[(area == areas.index[row]).to_numpy()]
-        own = own[shapely.intersects_xy(shapes[row], own["lon"], own["lat"])]
-        if len(own):
-            at[row] = own[["lon", "lat"]].iloc[nearest(own, at[[row], 0], at[[row], 1])[1][0]]
+        inside = people[(area == areas.index[row]).to_numpy()]
+        inside = inside[shapely.intersects_xy(shapes[row], inside["lon"], inside["lat"])]
+        if len(inside):
+            degrees[row] = inside[["lon", "lat"]].iloc[
+                nearest(inside, degrees[[row], 0], degrees[[row], 1])[1][0]
+            ]
         else:
-            at[row] = shapely.point_on_surface(shapes[row]).coords[0]
-    return at
+            degrees[row] = shapely.point_on_surface(shapes[row]).coords[0]
+    return degrees
 
 
 def read_finer(source: People, stops: pd.DataFrame, reach_m: float, notes: Notes) -> pd.DataFrame:

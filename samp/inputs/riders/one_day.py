@@ -40,40 +40,42 @@ def _type_column(table: Table) -> str | None:
 def _of_type(table: Table, column: str, day: str) -> CountedDays:
     text = table.text(column)
     kinds = text.map({value: days.day_type(value) for value in text.unique()})
-    own = kinds == day
-    if not own.any() and day != days.WEEKDAY:
-        own = kinds == days.WEEKEND
-    if not own.any() and text.nunique() > 1:
+    is_wanted = kinds == day
+    if not is_wanted.any() and day != days.WEEKDAY:
+        is_wanted = kinds == days.WEEKEND
+    if not is_wanted.any() and text.nunique() > 1:
         raise SampError(
             f"{table.name}: {column} holds {some(text.unique(), 7)}, and none of those is known to "
             f"be a {day}. Keep the right rows with `where`."
         )
-    if not own.any():
+    if not is_wanted.any():
         if kinds.notna().any():
             table.notes.warn(
                 table.name, f"its counts are for a {kinds.iloc[0]}, but a {day} is planned."
             )
         return CountedDays(table, [])
     is_named = text.map(days.is_one_weekday).astype(bool)
-    own &= ~is_named | ~(own & ~is_named).any()  # a mean weekday stands for Monday to Friday
-    if not own.all():
-        table.notes.assume(table.name, f"only the {own.sum():,} rows for a {day} count.")
-    return CountedDays(table.rows(own), [column])
+    is_wanted &= (
+        ~is_named | ~(is_wanted & ~is_named).any()
+    )  # a mean weekday stands for Monday to Friday
+    if not is_wanted.all():
+        table.notes.assume(table.name, f"only the {is_wanted.sum():,} rows for a {day} count.")
+    return CountedDays(table.rows(is_wanted), [column])
 
 
 def _of_dates(table: Table, column: str, ways: list[pd.Series], day: str) -> Table:
     choices = [dates.map(days.type_of_date) == day for dates in ways]
-    if any(not own.equals(choices[0]) for own in choices):
+    if any(not choice.equals(choices[0]) for choice in choices):
         raise SampError(
             f"{table.name}: {column} could be day/month or month/day. "
             "Write its dates as YYYY-MM-DD."
         )
-    if not (own := choices[0]).any():
+    if not (is_wanted := choices[0]).any():
         table.notes.warn(table.name, f"none of the dates in {column} is a {day}, as the plan's is.")
         return table
-    if not own.all():
-        table.notes.assume(table.name, f"only the {own.sum():,} rows for a {day} count.")
-    return table.rows(own)
+    if not is_wanted.all():
+        table.notes.assume(table.name, f"only the {is_wanted.sum():,} rows for a {day} count.")
+    return table.rows(is_wanted)
 
 
 def _is_of_one_row_each(table: Table, column: str, keys: list[str]) -> bool:

@@ -131,15 +131,17 @@ def _by_stop(
     row = _named_stops(table, key, stops) if key else np.full(len(table), UNKNOWN)
     by_id = row >= 0
     if shapes is not None:
-        at = centres(shapes)
+        positions = centres(shapes)
         served = np.flatnonzero(stops["served"])
-        metres = metres_from_stops(table, at, stops.iloc[served], 20 * SAME_STOP_M, key)
+        metres = metres_from_stops(table, positions, stops.iloc[served], 20 * SAME_STOP_M, key)
         # An ID that names a stop far from the row's own position is from another numbering.
-        ends = (on_sphere(p["lon"], p["lat"]) for p in (at, stops.iloc[row.clip(0)]))
+        ends = (on_sphere(p["lon"], p["lat"]) for p in (positions, stops.iloc[row.clip(0)]))
         by_id &= ~(np.linalg.norm(np.subtract(*ends), axis=1) > 2 * SAME_STOP_M)
         row[~by_id] = UNKNOWN
         close = ~by_id & (metres <= SAME_STOP_M)
-        row[close] = served[nearest(stops.iloc[served], at["lon"][close], at["lat"][close])[1]]
+        row[close] = served[
+            nearest(stops.iloc[served], positions["lon"][close], positions["lat"][close])[1]
+        ]
     elif key:
         refuse_ambiguous(table, key, row == AMBIGUOUS, stops)
     row = served_rows(stops, row)
@@ -230,17 +232,17 @@ def _in_route_columns(table: Table, total: str, routes: pd.DataFrame) -> pd.Seri
             heading,
             re.sub(r"(?i)^(route|rte?|line|[fx])?[ _]*(?=\d)|^(route|rte|line)[ _]+", "", heading),
         )
-        own: list[str] = next(
+        sharing: list[str] = next(
             (lines[join_key(name)] for name in names if join_key(name) in lines), []
         )
         riders = pd.to_numeric(table.text(heading).str.replace(",", "."), errors="coerce")
         if (
-            own
+            sharing
             and riders.notna().any()
             and riders.min() >= 0
             and (summed := table.numbers(heading).sum())
         ):
-            counts |= dict.fromkeys(own, summed / len(own))
+            counts |= dict.fromkeys(sharing, summed / len(sharing))
     share = sum(counts.values()) / (table.counts(total).sum() or 1)
     if len(counts) < 2 or not _MOST_RIDERS <= share <= 1.02:
         return None

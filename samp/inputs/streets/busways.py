@@ -142,7 +142,11 @@ class _Network:
 
     def restrict(self, relation: Relation, rule: str, times: Times) -> None:
         def members(role: str, kind: str) -> set[int]:
-            return {own.id for own in relation.members if (own.role, own.kind) == (role, kind)}
+            return {
+                member.id
+                for member in relation.members
+                if (member.role, member.kind) == (role, kind)
+            }
 
         to = members("to", "w")
         for road in [n for way in sorted(members("from", "w")) for n in self._of_way[way]]:

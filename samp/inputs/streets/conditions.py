@@ -86,5 +86,5 @@ class Conditions:
         """Each value of a tag such as `no @ (Mo-Fr 07:00-19:00); yes @ psv`, and when it holds."""
         # A semicolon begins another value only if an @ follows it. Else it is one of the hours'.
         for part in re.split(r";(?=[^;@()]*@)", tag):
-            value, at, condition = part.partition("@")
-            yield value.strip().lower(), self.when(condition) if at else _UNKNOWN
+            value, marker, condition = part.partition("@")
+            yield value.strip().lower(), self.when(condition) if marker else _UNKNOWN

@@ -67,7 +67,7 @@ class Extract:
     relations: dict[int, Relation]
 
     def ways_of(self, relation: Relation) -> list[Way]:
-        members = (own.id for own in relation.members if own.kind == "w")
+        members = (member.id for member in relation.members if member.kind == "w")
         return [self.ways[way] for way in members if way in self.ways]
 
     def area_of(self, relation: Relation) -> shapely.Geometry:
@@ -133,8 +133,8 @@ class _Reader:
         if self._content is not None:
             source = osmium.io.FileBuffer(self._content, self._format)
         objects = osmium.FileProcessor(source, kind)
-        for own in filters:
-            objects = objects.with_filter(own)
+        for keep in filters:
+            objects = objects.with_filter(keep)
         return iter(objects)
 
     def _position(self, location: Any) -> tuple[float, float]:
@@ -148,35 +148,41 @@ class _Reader:
 
     def relations(self, wanted: Any) -> dict[int, Relation]:
         return {
-            own.id: Relation(dict(own.tags), [Member(m.type, m.ref, m.role) for m in own.members])
-            for own in self._objects(osmium.osm.RELATION, wanted)
+            relation.id: Relation(
+                dict(relation.tags), [Member(m.type, m.ref, m.role) for m in relation.members]
+            )
+            for relation in self._objects(osmium.osm.RELATION, wanted)
         }
 
     def nodes(self, wanted: Any) -> Iterator[tuple[int, Node]]:
-        for own in self._objects(osmium.osm.NODE, self._locate, wanted):
-            if self._is_near(*(position := self._position(own.location))):
-                yield own.id, Node(dict(own.tags), *position)
+        for node in self._objects(osmium.osm.NODE, self._locate, wanted):
+            if self._is_near(*(position := self._position(node.location))):
+                yield node.id, Node(dict(node.tags), *position)
 
     def ways(self, wanted: Any) -> Iterator[tuple[int, Way]]:
         """After `nodes`."""
         filters = [wanted] if self._ways_have_positions else [wanted, self._locate]
-        for own in self._objects(osmium.osm.WAY, *filters):
-            nodes = list(own.nodes)
+        for way in self._objects(osmium.osm.WAY, *filters):
+            nodes = list(way.nodes)
             positions = [self._position(node.location) for node in nodes]
             if any(self._is_near(*position) for position in positions):
                 ids = np.array([node.ref for node in nodes])
-                yield own.id, Way(dict(own.tags), ids, np.array(positions))
+                yield way.id, Way(dict(way.tags), ids, np.array(positions))
 
 
 def _read(reader: _Reader, keys: Sequence[str], is_wanted: Callable[[Tags], bool]) -> Extract:
     tagged = osmium.filter.KeyFilter(*keys)
-    relations = {n: own for n, own in reader.relations(tagged).items() if is_wanted(own.tags)}
-    members = [member for own in relations.values() for member in own.members]
+    relations = {
+        n: relation for n, relation in reader.relations(tagged).items() if is_wanted(relation.tags)
+    }
+    members = [member for relation in relations.values() for member in relation.members]
     nodes = dict(reader.nodes(tagged))
     ways = dict(reader.ways(tagged))
-    if missing := {own.id for own in members if own.kind == "w" and own.id < _UNSAVED} - set(ways):
+    if missing := {
+        member.id for member in members if member.kind == "w" and member.id < _UNSAVED
+    } - set(ways):
         ways |= reader.ways(osmium.filter.IdFilter(missing))
-    if any(own.kind == "w" and own.id > _UNSAVED for own in members):
+    if any(member.kind == "w" and member.id > _UNSAVED for member in members):
         ways = dict(reader.ways(osmium.filter.EntityFilter(osmium.osm.WAY)))
     return Extract(
         dict(sorted(nodes.items())), dict(sorted(ways.items())), dict(sorted(relations.items()))

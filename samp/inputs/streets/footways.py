@@ -91,22 +91,22 @@ def _parts_of_town(points: np.ndarray, ends: np.ndarray, stops: np.ndarray) -> n
         return is_main
     lines = shapely.linestrings(points[ends])
     (_, to_main), ((_, piece), to_other) = (
-        shapely.STRtree(lines[own]).query_nearest(
+        shapely.STRtree(lines[among]).query_nearest(
             shapely.points(stops), return_distance=True, all_matches=False
         )
-        for own in (is_main, others)
+        for among in (is_main, others)
     )
-    is_its_own = (to_other < _APART_M) & (to_main > to_other + _APART_M)
-    return is_main | np.isin(part, part[others[piece[is_its_own]]])
+    is_apart = (to_other < _APART_M) & (to_main > to_other + _APART_M)
+    return is_main | np.isin(part, part[others[piece[is_apart]]])
 
 
 def footways(extract: Extract, stops: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame] | None:
     """Corners (lon, lat), and the straight pieces between them (tail, head, doorstep)."""
     if not (ways := _walkable(extract)):
         return None
-    way = np.repeat(np.arange(len(ways)), [len(own.nodes) for own in ways])
-    nodes = np.concatenate([own.nodes for own in ways])
-    degrees = np.concatenate([own.degrees for own in ways])
+    way = np.repeat(np.arange(len(ways)), [len(way.nodes) for way in ways])
+    nodes = np.concatenate([way.nodes for way in ways])
+    degrees = np.concatenate([way.degrees for way in ways])
     # Ways that meet share a node, or at least its exact position.
     corner, position = pd.factorize(degrees[:, 0] + 1j * degrees[:, 1])
     is_gate = np.isin(nodes, [key for key, node in extract.nodes.items() if _is_shut(node.tags)])
@@ -126,5 +126,5 @@ def footways(extract: Extract, stops: pd.DataFrame) -> tuple[pd.DataFrame, pd.Da
     kept = _parts_of_town(flattened(corners, origin), ends, flattened(at_stops, origin))
     used, renumbered = np.unique(ends[kept], return_inverse=True)
     pieces = pd.DataFrame(renumbered.reshape(-1, 2), columns=["tail", "head"])
-    pieces["doorstep"] = np.array([_is_at_ground(own.tags) for own in ways])[way[first[kept]]]
+    pieces["doorstep"] = np.array([_is_at_ground(way.tags) for way in ways])[way[first[kept]]]
     return pd.DataFrame(corners[used], columns=["lon", "lat"]), pieces

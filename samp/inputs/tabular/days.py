@@ -60,6 +60,6 @@ def readings(table: Table, column: str) -> list[pd.Series]:
     for form in _FORMATS:
         dates = pd.to_datetime(distinct, format=form, errors="coerce")
         if dates.dt.year.between(1970, 2100).all():
-            own = text.map(dict(zip(distinct, dates.dt.date, strict=True)))
-            found += [own] * (not any(own.equals(other) for other in found))
+            reading = text.map(dict(zip(distinct, dates.dt.date, strict=True)))
+            found += [reading] * (not any(reading.equals(other) for other in found))
     return found

@@ -36,10 +36,15 @@ def _readings(text: str) -> dict[str, datetime.date]:
 def _matching(values: list[str], wanted: str, name: str) -> list[str]:
     if same := [value for value in values if _key(value) == _key(wanted)]:
         return same
-    dates = {v: own for v in values if (own := _readings(v))}
+    dates = {v: readings for v in values if (readings := _readings(v))}
     asked = _readings(wanted).values()
     orders = {"month", "day"}.intersection(*dates.values())
-    found = {v: own[first] for v, own in dates.items() for first in orders if own[first] in asked}
+    found = {
+        v: readings[first]
+        for v, readings in dates.items()
+        for first in orders
+        if readings[first] in asked
+    }
     if len({dates[value].get("month") for value in found}) > 1:
         raise SampError(
             f"{name}: {wanted} could be {some(found)}. Write it in `where` as the file does."

@@ -99,7 +99,9 @@ def _layers(path: Path, source: TableSource, notes: Notes) -> Parts:
         cells = gpd.read_file(address, layer=layer, encoding=source.encoding)
         return _from_frame(cells, path.name, source, notes)
 
-    layers = [(at, str(layer)) for at in addresses for layer, _ in pyogrio.list_layers(at)]
+    layers = [
+        (address, str(layer)) for address in addresses for layer, _ in pyogrio.list_layers(address)
+    ]
     return {layer: partial(read, address, layer) for address, layer in layers}
 
 

@@ -141,7 +141,9 @@ def centres(shapes: gpd.GeoSeries) -> pd.DataFrame:
     west, _, east, _ = shapely.bounds(drawn).T
     is_split = east - west > 180  # by the antimeridian
     drawn[is_split] = shapely.make_valid(
-        shapely.transform(drawn[is_split], lambda at: np.column_stack([at[:, 0] % 360, at[:, 1]]))
+        shapely.transform(
+            drawn[is_split], lambda degrees: np.column_stack([degrees[:, 0] % 360, degrees[:, 1]])
+        )
     )
     points = shapely.centroid(drawn)
     outside = (shapely.get_dimensions(drawn) == 2) & ~shapely.intersects(drawn, points)
@@ -153,12 +155,12 @@ def centres(shapes: gpd.GeoSeries) -> pd.DataFrame:
 
 
 def metres_from_stops(
-    table: Table, at: pd.DataFrame, stops: pd.DataFrame, too_far: float, label: str | None
+    table: Table, positions: pd.DataFrame, stops: pd.DataFrame, too_far: float, label: str | None
 ) -> np.ndarray:
     """Infinite for a row with no position. Swapped coordinates are an error."""
-    known = at["lon"].notna().to_numpy()
-    metres, swapped = np.full((2, len(at)), np.inf)
-    lon, lat = at["lon"][known], at["lat"][known]
+    known = positions["lon"].notna().to_numpy()
+    metres, swapped = np.full((2, len(positions)), np.inf)
+    lon, lat = positions["lon"][known], positions["lat"][known]
     metres[known] = nearest(stops, lon, lat)[0]
     swapped[known] = nearest(stops, lat, lon)[0]
     replace(table, cause=POSITION).refuse(

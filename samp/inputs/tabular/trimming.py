@@ -43,12 +43,12 @@ def _is_second_header(cells: pd.DataFrame) -> bool:
 
 def _sums_the_rest(cells: pd.DataFrame, row: int) -> bool:
     """It says so and is larger than any other; or it has no name, and is their sum."""
-    own = cells.loc[row].map(as_text)
-    labelled = any(map(is_total, own[own != ""][:2]))
-    if not labelled and (own.iloc[0] or len(cells) < 4):
+    texts = cells.loc[row].map(as_text)
+    labelled = any(map(is_total, texts[texts != ""][:2]))
+    if not labelled and (texts.iloc[0] or len(cells) < 4):
         return False
-    numbers = own.map(_number).dropna()
-    if not labelled and (own.drop(numbers.index) != "").any():
+    numbers = texts.map(_number).dropna()
+    if not labelled and (texts.drop(numbers.index) != "").any():
         return False
     for column, value in numbers.items():
         others = cells[column].drop(row).map(as_text).map(_number)
@@ -62,8 +62,8 @@ def _sums_the_rest(cells: pd.DataFrame, row: int) -> bool:
 def _footnotes(cells: pd.DataFrame) -> list[int]:
     """The last rows, if each is a sentence in its first cell alone."""
     rows = []
-    for row, own in cells[:0:-1][:20].map(as_text).iterrows():
-        if len(own) < 3 or any(own.iloc[1:]) or not re.search(r"\S+:? \S+ |: ", own.iloc[0]):
+    for row, texts in cells[:0:-1][:20].map(as_text).iterrows():
+        if len(texts) < 3 or any(texts.iloc[1:]) or not re.search(r"\S+:? \S+ |: ", texts.iloc[0]):
             break
         rows.append(row)
     return rows
@@ -71,10 +71,12 @@ def _footnotes(cells: pd.DataFrame) -> list[int]:
 
 def trimmed(table: Table, may_have_totals: bool) -> Table:
     def leave_out(rows: list[int], what: str) -> Table:
-        if not (own := table.cells.index.isin(rows)).any():
+        if not (is_left_out := table.cells.index.isin(rows)).any():
             return table
-        table.notes.assume(table.name, f"{table.where(own, table.cells.columns[0])}: {what}.")
-        return table.rows(~own)
+        table.notes.assume(
+            table.name, f"{table.where(is_left_out, table.cells.columns[0])}: {what}."
+        )
+        return table.rows(~is_left_out)
 
     table = leave_out(_footnotes(table.cells), "a footnote, left out")
     for _ in range(2):

@@ -27,8 +27,10 @@ _ROUNDED_MIN = 0.051  # a spreadsheet may have saved the headway to one decimal
 def read_plan(path: Path, lines: pd.DataFrame, notes: Notes) -> np.ndarray:
     """Every line's fleet; today's where the file is silent."""
     table, key = open_what_if(path, "fleets", lines, notes)
-    for column in filter(None, (table.find(None, own) for own in (DAY_COLUMNS, PERIOD_COLUMNS))):
-        is_limited = table.text(column).map(lambda own: bool(own) and day_type(own) != WEEKDAY)
+    for column in filter(
+        None, (table.find(None, names) for names in (DAY_COLUMNS, PERIOD_COLUMNS))
+    ):
+        is_limited = table.text(column).map(lambda text: bool(text) and day_type(text) != WEEKDAY)
         table.refuse(
             is_limited.astype(bool),
             column,

@@ -84,7 +84,7 @@ def read_periods(
     rows["day"] = days[0]
     if day:
         rows["day"] = _one_of(
-            table, day, days, "service.days", lambda own: _day_named(own, days[0])
+            table, day, days, "service.days", lambda text: _day_named(text, days[0])
         )
     table.refuse(
         rows.duplicated(["period", "line", "day"]),

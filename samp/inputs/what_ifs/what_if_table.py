@@ -56,7 +56,7 @@ def line_rows(table: Table, key: str, lines: pd.DataFrame) -> np.ndarray:
         (by_name, by_id) if plain(key).endswith(("name", "number", "no")) else (by_id, by_name)
     )
     is_plain = plain(key) == "route"
-    fitting = [own for own in (first, second) if own.notna().all()]
+    fitting = [reading for reading in (first, second) if reading.notna().all()]
     is_torn = by_id.notna() & by_name.notna() & (by_id != by_name)
     if (
         is_torn.any()

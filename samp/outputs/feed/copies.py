@@ -31,14 +31,14 @@ class Copy:
 
     def moved(self, later_s: int) -> "Copy":
         rows = tuple(
-            own._replace(start=own.start + later_s, end=own.end + later_s)
-            for own in self.version.frequencies
+            frequency._replace(start=frequency.start + later_s, end=frequency.end + later_s)
+            for frequency in self.version.frequencies
         )
         version = self.version._replace(start=self.version.start + later_s, frequencies=rows)
         return replace(self, version=version)
 
     @property
-    def has_own_calls(self) -> bool:
+    def has_new_calls(self) -> bool:
         """Else they are some of those of the trip that it is like."""
         return self.is_express or self.is_new_route or self.is_rerouted
 
@@ -53,9 +53,9 @@ def copies_of(day: ServiceDay, ids: dict[Version, str]) -> list[Copy]:
 
     def local_trip(express: dict) -> str:
         route = like_route[express["route"]]
-        own = [trip for trip in trips if trip["route"] == route and trip["trip_id"]]
+        of_route = [trip for trip in trips if trip["route"] == route and trip["trip_id"]]
         return max(
-            own,
+            of_route,
             key=lambda t: (
                 np.isin(stops_of(express), stops_of(t)).sum(),
                 t["direction_id"] == express["direction_id"],
@@ -120,7 +120,7 @@ def _with_calls(day: ServiceDay, written: pd.DataFrame) -> pd.DataFrame:
     times = {
         column: convert(rows[column], seconds) for column in (*TIMES, *_WINDOWS) if column in rows
     }
-    times = {column: own.where(own >= 0) for column, own in times.items()}
+    times = {column: seconds.where(seconds >= 0) for column, seconds in times.items()}
     rows["timed"] = times[TIMES[0]].notna() | times[TIMES[1]].notna()
     start = (
         times[TIMES[1]]
@@ -129,8 +129,8 @@ def _with_calls(day: ServiceDay, written: pd.DataFrame) -> pd.DataFrame:
         .groupby(rows["trip_id"])
         .transform("first")
     )
-    for column, own in times.items():
-        rows[column] = own - start
+    for column, column_seconds in times.items():
+        rows[column] = column_seconds - start
     for column, time in zip(TIMES, ("arrival", "departure"), strict=True):
         # A vehicle may stand at its first stop before the trip starts.
         from_call = (call >= 0) & ~(is_first & (rows[column] <= 0))
@@ -143,8 +143,8 @@ def _rows_of_new_line(day: ServiceDay, local: pd.DataFrame, trip: int) -> pd.Dat
 
     At each stop it has the columns of the `local` rows, if those call there.
     """
-    own = day.trips.iloc[trip]
-    calls = day.calls.iloc[own["first"] : own["last"] + 1]
+    model = day.trips.iloc[trip]
+    calls = day.calls.iloc[model["first"] : model["last"] + 1]
     stop_ids = day.stops["stop_id"].to_numpy()[calls["stop"]]
     rows = local.drop_duplicates("stop_id").set_index("stop_id").reindex(stop_ids).fillna("")
     rows = (
@@ -203,19 +203,19 @@ def _rows_of(copy: Copy, model_rows: np.ndarray, calls: np.ndarray) -> np.ndarra
 
 
 def _copied(day: ServiceDay, written: pd.DataFrame, copies: list[Copy]) -> pd.DataFrame:
-    models = [listed := _with_calls(day, written).assign(own_calls=-1)]
-    for trip, copy in {c.version.model: c for c in copies if c.has_own_calls}.items():
+    models = [listed := _with_calls(day, written).assign(new_calls=-1)]
+    for trip, copy in {c.version.model: c for c in copies if c.has_new_calls}.items():
         if copy.is_rerouted:
             trip_rows = _rerouted_rows(day, listed[listed["trip_id"] == copy.like], trip)
         else:
             is_local = (written["trip_id"] == copy.like) & copy.is_express
             trip_rows = _rows_of_new_line(day, written[is_local], trip)
-        models.append(trip_rows.assign(trip_id=copy.like, own_calls=trip))
+        models.append(trip_rows.assign(trip_id=copy.like, new_calls=trip))
     table = pd.concat(models, ignore_index=True)
-    rows_of_model = table.groupby(["trip_id", "own_calls"]).indices
+    rows_of_model = table.groupby(["trip_id", "new_calls"]).indices
     calls = table["call"].to_numpy()
     chosen = [
-        _rows_of(c, rows_of_model[c.like, c.version.model if c.has_own_calls else -1], calls)
+        _rows_of(c, rows_of_model[c.like, c.version.model if c.has_new_calls else -1], calls)
         for c in copies
     ]
     rows = table.iloc[np.concatenate(chosen)].reset_index(drop=True)
@@ -253,7 +253,7 @@ def stop_time_rows(
 ) -> Iterator[pd.DataFrame]:
     """The feed's own rows but for those of the `replaced` trips; then the copies'."""
     wanted = {copy.like for copy in copies}
-    has_estimates = any(copy.has_own_calls for copy in copies)
+    has_estimates = any(copy.has_new_calls for copy in copies)
     found = []
     for chunk in archive.chunks("stop_times.txt", TIMES, None):
         chunk = chunk.assign(**{rule: "" for rule in _RULES if rule not in chunk})

@@ -43,9 +43,9 @@ class DatedPlan:
         self._changes = changes
         self._path = timetable.path_of_trip
         self._first_call = timetable.day.trips["first"].to_numpy()
-        self._today = timetable.own_day(timetable.today)
+        self._today = timetable.on_the_day(timetable.today)
         self._needed = {change: self._rests_on(change) for change in changes}
-        self._runs = timetable.own_day(timetable.runs(changes))
+        self._runs = timetable.on_the_day(timetable.runs(changes))
         self._before = timetable.depot.blocks(self._runs).before
 
     def _rests_on(self, change: Change) -> np.ndarray:
@@ -110,7 +110,7 @@ class DatedPlan:
         counterpart = np.full(len(timetable.today) + 1, -1)
         counterpart[self._today[:, ORIGIN]] = self._matches(self._today, today)
         holding = tuple(c for c in self._changes if (counterpart[self._needed[c]] >= 0).all())
-        shared = self._translated(timetable.own_day(timetable.runs(holding)), counterpart, today)
+        shared = self._translated(timetable.on_the_day(timetable.runs(holding)), counterpart, today)
         runs = np.concatenate([shared, np.delete(today, counterpart[counterpart >= 0], axis=0)])
         runs = runs[np.argsort(runs[:, ORIGIN].astype(np.uint32), kind="stable")]
         # Vehicles work as on the planned date where they can, so that a trip needs only one block.

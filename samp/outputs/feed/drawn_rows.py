@@ -44,7 +44,7 @@ def _bus_stops(day: ServiceDay) -> pd.DataFrame:
 
 def stop_files(archive: Archive, day: ServiceDay, drawings: Drawings) -> Files:
     """A new stop is in the fare zone, and the fare areas, of the nearest bus stop that has any."""
-    new = pd.DataFrame([stop.model_dump() for own in drawings for stop in own.new_stops])
+    new = pd.DataFrame([stop.model_dump() for drawing in drawings for stop in drawing.new_stops])
     if new.empty:
         return {}
     new = new.drop_duplicates("stop_id", ignore_index=True)

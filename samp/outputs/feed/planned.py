@@ -61,8 +61,8 @@ def _dates_covered(archive: Archive) -> dict[str, str]:
     columns = {"calendar.txt": ["start_date", "end_date"], "calendar_dates.txt": ["date"]}
     dates = [
         date
-        for file, own in columns.items()
-        for date in archive.table(file, (), own)[own].astype(str).to_numpy().ravel()
+        for file, column in columns.items()
+        for date in archive.table(file, (), column)[column].astype(str).to_numpy().ravel()
         if len(date) == len("YYYYMMDD") and date.isdecimal()
     ]
     return {"feed_start_date": min(dates, default=""), "feed_end_date": max(dates, default="")}
@@ -109,10 +109,10 @@ class FeedExport:
         self._archive = feed.archive
         self._ahead_s = feed.ahead_s(planned[0].date)
         self._network = network = with_new_lines(network, new_lines_of(drawings))
-        self._drawings = tuple(own for own in drawings if own.feed == number)
+        self._drawings = tuple(drawing for drawing in drawings if drawing.feed == number)
         self.dates: list[DateOutcome] = []
         line_of = LineNames(network)
-        own = {
+        changes_on = {
             day.name: tuple(c for c in day.changes if network.lines["feed"][line_of(c)] == number)
             for day in planned
         }
@@ -123,14 +123,14 @@ class FeedExport:
         for day in planned:
             # Where the plan changes a trip of another feed, its twin here must not stay behind.
             has_twins = bool(day.changes) and len(in_earlier_feeds(feed, day.date, day.earlier)) > 0
-            if own[day.name] or has_twins:
+            if changes_on[day.name] or has_twins:
                 changed_days[day.name] = day.date
         groups = services.date_groups(changed_days, by_service)
         self._versions: Versions | None = None
         if not groups:
             return
         days = FeedDays(feed, [dates[0] for alike in groups.values() for dates in alike])
-        every_change = [change for changes in own.values() for change in changes]
+        every_change = [change for changes in changes_on.values() for change in changes]
         planned_dates = frozenset(
             date for alike in groups.values() for dates in alike for date in dates
         )
@@ -142,7 +142,9 @@ class FeedExport:
             )
             self._day = timetable.day
             self._versions = self._versions or self._no_versions(planned_dates)
-            running = tuple(c for c in own[day.name] if timetable.line_of(c) in timetable.lines)
+            running = tuple(
+                c for c in changes_on[day.name] if timetable.line_of(c) in timetable.lines
+            )
             self._add(day.name, timetable, running, alike, on)
 
     def _no_versions(self, planned_dates: frozenset[Date]) -> Versions:
@@ -151,9 +153,9 @@ class FeedExport:
             trips["trip_id"].isin(self._feed.trips["trip_id"][self._feed.starts["trip"]]).to_numpy()
         )
         elsewhere = {
-            own: self._services.runs_besides(own, planned_dates)
-            for own in trips["service_id"].unique()
-            if own
+            service: self._services.runs_besides(service, planned_dates)
+            for service in trips["service_id"].unique()
+            if service
         }
         services = trips["service_id"].to_numpy()
         return Versions(self._day, repeated, lambda trip: elsewhere.get(services[trip], False))
@@ -228,7 +230,9 @@ class FeedExport:
         """
         routes = self._archive.table("routes.txt", (), None)
         lines = self._network.lines
-        ways = {own.route: own.ways[0] for own in self._drawings if own.is_new_route}
+        ways = {
+            drawing.route: drawing.ways[0] for drawing in self._drawings if drawing.is_new_route
+        }
         new: dict[int, pd.DataFrame] = {}
         express = {}
         fares = {}
@@ -276,14 +280,16 @@ class FeedExport:
             if key not in new:
                 line = self._line(copy, lines.get(shape))
                 new[key] = None if line is None else shape_rows(line, f"{prefix}{len(new) + 1}")
-            own = new[key]
-            rows.loc[row, "shape_id"] = "" if own is None else own["shape_id"][0]
-        added = [own for own in new.values() if own is not None]
+            cut = new[key]
+            rows.loc[row, "shape_id"] = "" if cut is None else cut["shape_id"][0]
+        added = [shape for shape in new.values() if shape is not None]
         unused = set(self._feed.trips["shape_id"]) - {*kept.get("shape_id", ()), *rows["shape_id"]}
         if not (added or unused - {""}):
             return {}
         chunks = self._archive.chunks("shapes.txt", ["shape_id"], None)
-        return {"shapes.txt": chain((own[~own["shape_id"].isin(unused)] for own in chunks), added)}
+        return {
+            "shapes.txt": chain((chunk[~chunk["shape_id"].isin(unused)] for chunk in chunks), added)
+        }
 
     def _frequencies(self, copies: list[Copy], gone: set[str]) -> Files:
         table = self._archive.table("frequencies.txt", (), None)
@@ -315,10 +321,10 @@ class FeedExport:
             day.trips[column].to_numpy() for column in ("trip_id", "first", "last")
         )
 
-        def ends(own: Known) -> tuple[str, str, str]:
-            if isinstance(own, Version):
-                return ids[own], stop_ids[own.first], stop_ids[own.last]
-            return trip_ids[own], stop_ids[firsts[own]], stop_ids[lasts[own]]
+        def ends(trip: Known) -> tuple[str, str, str]:
+            if isinstance(trip, Version):
+                return ids[trip], stop_ids[trip.first], stop_ids[trip.last]
+            return trip_ids[trip], stop_ids[firsts[trip]], stop_ids[lasts[trip]]
 
         for link in versions.links:
             from_trip, _, from_stop = ends(link.first)

@@ -114,8 +114,8 @@ def transfer_rows(
         ]
         rules = rules.loc[calls_there]
         if (route := f"{side}_route_id") in rules:
-            own = rules[rules[route].isin(express) & (rules[f"{side}_trip_id"] == "")]
-            rules = pd.concat([rules, own.assign(**{route: own[route].map(express)})])
+            of_local = rules[rules[route].isin(express) & (rules[f"{side}_trip_id"] == "")]
+            rules = pd.concat([rules, of_local.assign(**{route: of_local[route].map(express)})])
     linked = pd.concat([links, table[is_link & ~stale]]).drop_duplicates(
         ["from_trip_id", "to_trip_id"]
     )

@@ -44,7 +44,7 @@ class Services:
         for date, services in self._running.items():
             for service in services:
                 dates[service].add(date)
-        self._dates = {service: frozenset(own) for service, own in dates.items()}
+        self._dates = {service: frozenset(days) for service, days in dates.items()}
 
     def _alike(self, date: Date) -> list[list[Date]]:
         """The dates of its day type, in groups that run the very same services. Its own is
@@ -104,11 +104,11 @@ class Services:
             name = self._new(key)
             weekly = self._weekly[self._weekly["service_id"] == service]
             self._weekly = pd.concat([self._weekly, weekly.assign(service_id=name)])
-            own = self._single[self._single["service_id"] == service]
+            exceptions = self._single[self._single["service_id"] == service]
             kinds = dict(
                 zip(
-                    own["date"].str.replace(r"\D", "", regex=True),
-                    own["exception_type"],
+                    exceptions["date"].str.replace(r"\D", "", regex=True),
+                    exceptions["exception_type"],
                     strict=True,
                 )
             )

@@ -77,8 +77,12 @@ class Versions:
 
     def _named_blocks(self, dated: DatedRuns, day_name: str) -> np.ndarray:
         """Each run's block, under the name of the agency's block that it has most trips of."""
-        own = np.append(dated.day.runs["block"].to_numpy(object), "")[dated.runs[:, ORIGIN]]
-        shared = pd.DataFrame({"number": dated.blocks.number, "name": own})[own != ""]
+        agency_block = np.append(dated.day.runs["block"].to_numpy(object), "")[
+            dated.runs[:, ORIGIN]
+        ]
+        shared = pd.DataFrame({"number": dated.blocks.number, "name": agency_block})[
+            agency_block != ""
+        ]
         ranked = (
             shared.groupby(["number", "name"]).size().sort_values(ascending=False, kind="stable")
         )
@@ -160,13 +164,13 @@ class Versions:
         seats = {*map(tuple, dated.seats.tolist())}
         block_ids = dated.day.trips["block_id"].to_numpy()
 
-        def block_of(own: Known) -> str:
+        def block_of(trip: Known) -> str:
             return (
-                own.block
-                if isinstance(own, Version)
+                trip.block
+                if isinstance(trip, Version)
                 else ""
-                if self._repeated[own]
-                else block_ids[own]
+                if self._repeated[trip]
+                else block_ids[trip]
             )
 
         # Trips that are given no block leave their neighbours in it next to each other.
@@ -207,7 +211,7 @@ class Versions:
         for version in known:
             if isinstance(version, Version):
                 self.dates[version] |= dates
-        as_it_is = {own for own in known if not isinstance(own, Version)}
+        as_it_is = {trip for trip in known if not isinstance(trip, Version)}
         gone = set(dated.today[:, TRIP].tolist()) - as_it_is
         twins = np.flatnonzero(dated.day.trips["twin_of"].isin(gone)).tolist()
         for trip in [*gone, *twins]:
@@ -218,6 +222,8 @@ class Versions:
 def _as_today(dated: DatedRuns) -> set[tuple[int, int]]:
     """Today's runs that follow each other in a block, or that riders stay aboard between."""
     runs = dated.day.runs
-    own = runs[(runs["day"] == 0) & (runs["block"] != "")]
-    in_turn = (pair for rows in own.groupby("block").groups.values() for pair in pairwise(rows))
+    in_blocks = runs[(runs["day"] == 0) & (runs["block"] != "")]
+    in_turn = (
+        pair for rows in in_blocks.groupby("block").groups.values() for pair in pairwise(rows)
+    )
     return {*in_turn, *map(tuple, dated.day.seats.to_numpy(int).tolist())}

@@ -43,14 +43,15 @@ def base_map(shapes: Shapes, landmarks: pd.DataFrame | None, routes: np.ndarray)
     drawn = shapes.in_plane(shapely.from_wkb(landmarks["geometry"].to_numpy()))
     shown = landmarks.assign(shape=shapely.intersection(shapely.make_valid(drawn), box))
     shown = shown[~shapely.is_empty(shown["shape"].to_numpy())]
-    of_kind = {kind: own["shape"].to_numpy() for kind, own in shown.groupby("kind")}
+    of_kind = {kind: features["shape"].to_numpy() for kind, features in shown.groupby("kind")}
     lines = {kind: of_kind[kind] for kind in _LINES if kind in of_kind}
     rank = shown["kind"].map({kind: n for n, kind in enumerate((*PLACES[1:], STOP))})
     named = shown.assign(rank=rank).dropna(subset="rank").sort_values("rank", kind="stable")
     if (named["kind"] != STOP).sum() >= _ENOUGH_PLACES:
         named = named[named["kind"] != STOP]
     labels = [
-        Label(own.name, own.shape.x, own.shape.y) for own in named[:_MOST_LABELS].itertuples()
+        Label(place.name, place.shape.x, place.shape.y)
+        for place in named[:_MOST_LABELS].itertuples()
     ]
     return BaseMap(of_kind.get("water", np.array([])), lines or {ROUTES: routes}, labels)
 

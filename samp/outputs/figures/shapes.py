@@ -23,7 +23,7 @@ class Shapes:
     def _stored(self, table: pd.DataFrame) -> np.ndarray:
         if "geometry" not in table:
             return np.full(len(table), None)
-        stored = [own if isinstance(own, bytes) else None for own in table["geometry"]]
+        stored = [cell if isinstance(cell, bytes) else None for cell in table["geometry"]]
         return self.in_plane(shapely.from_wkb(stored))
 
     def in_plane(self, shapes: np.ndarray) -> np.ndarray:
@@ -59,13 +59,13 @@ class Shapes:
         """Along the feed's shapes, or stop to stop. An express run follows its line."""
         network = self._network
         paths = self._stored(self._network.lines)
-        at = network.stops[["x", "y"]].to_numpy()[network.calls["stop"]]
+        points = network.stops[["x", "y"]].to_numpy()[network.calls["stop"]]
         for line, hops in network.hops.groupby("line"):
             if (parent := network.lines["parent"][line]) >= 0:
                 paths[line] = paths[parent]
             if paths[line] is None:
                 paths[line] = shapely.multilinestrings(
-                    np.stack([at[hops["tail"]], at[hops["head"]]], 1)
+                    np.stack([points[hops["tail"]], points[hops["head"]]], 1)
                 )
         return paths
 

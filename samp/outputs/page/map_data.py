@@ -153,8 +153,8 @@ def _routes(outcome: Outcome, shapes: Shapes) -> list[dict]:
 
 
 def _point(place: Any, fact: str, value: str) -> dict[str, Any]:
-    at = [round(place["y"]), round(place["x"])]
-    return {"name": place["name"], "at": at, "facts": [(fact, value)]}
+    position = [round(place["y"]), round(place["x"])]
+    return {"name": place["name"], "at": position, "facts": [(fact, value)]}
 
 
 def _as_bytes(minutes: BeforeAfter[np.ndarray]) -> dict[str, str]:
@@ -188,8 +188,10 @@ def base_data(base: BaseMap) -> dict[str, Any]:
     """With no streets it has no lines, since the routes are layers of their own."""
     return {
         "water": outlines(base.water),
-        "lines": {kind: outlines(own) for kind, own in base.lines.items() if kind != ROUTES},
-        "labels": [{"name": own.name, "at": [round(own.y), round(own.x)]} for own in base.labels],
+        "lines": {kind: outlines(shapes) for kind, shapes in base.lines.items() if kind != ROUTES},
+        "labels": [
+            {"name": label.name, "at": [round(label.y), round(label.x)]} for label in base.labels
+        ],
     }
 
 
@@ -205,5 +207,5 @@ def map_data(outcome: Outcome, shapes: Shapes, base: BaseMap) -> dict[str, Any]:
         "trips": outcome.trips and outcome.routed and _trips(outcome.trips, outcome.routed),
         "routes": _routes(outcome, shapes),
         "facilities": [_point(f, "Capacity", figure(f["capacity"])) for f in facilities],
-        "stops": [_point(stops.loc[n], "Express stop of", ", ".join(own)) for n, own in runs],
+        "stops": [_point(stops.loc[n], "Express stop of", ", ".join(names)) for n, names in runs],
     }

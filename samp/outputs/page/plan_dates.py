@@ -22,10 +22,10 @@ class DateGroup:
 def date_spans(dates: pd.DataFrame) -> list[DateGroup]:
     """Dates in a row that fare alike are given by their first and last."""
     groups = []
-    for (feed, day), own in dates.groupby(["feed", "day"], sort=False):
-        alike = own.groupby(["changes", "left_out"], sort=False).ngroup()
-        own = own.assign(spell=(alike != alike.shift()).cumsum())
-        for (changes, left_out), rows in own.groupby(["changes", "left_out"], sort=False):
+    for (feed, day), of_day in dates.groupby(["feed", "day"], sort=False):
+        alike = of_day.groupby(["changes", "left_out"], sort=False).ngroup()
+        of_day = of_day.assign(spell=(alike != alike.shift()).cumsum())
+        for (changes, left_out), rows in of_day.groupby(["changes", "left_out"], sort=False):
             ends = rows.groupby("spell")["date"].agg(["first", "last"]).to_numpy()
             spells = [first if first == last else f"{first} to {last}" for first, last in ends]
             groups.append(

@@ -45,13 +45,13 @@ def frame_of(shapes: np.ndarray, base: BaseMap, shape: float, letters: int) -> F
     middle = np.array([west + east, south + north]) / 2
     half = np.array([width, width / shape]) / 2
     box = np.r_[middle - half, middle + half]
-    view = " ".join(f"{own:.0f}" for own in (box[0], -box[3], *(2 * half)))
+    view = " ".join(f"{edge:.0f}" for edge in (box[0], -box[3], *(2 * half)))
     return Frame(view, round(width / letters), spaced(base.labels, box, width / letters))
 
 
 def base_paths(base: BaseMap) -> dict[str, str]:
     return {"water": svg_path(base.water)} | {
-        kind: svg_path(own) for kind, own in base.lines.items()
+        kind: svg_path(shapes) for kind, shapes in base.lines.items()
     }
 
 

@@ -65,21 +65,23 @@ def _major_tests(table: pd.DataFrame, settings: TitleVi) -> dict[str, np.ndarray
 
 def routes_table(people: PeopleTrips, by_day: ByDay, settings: TitleVi) -> pd.DataFrame:
     """A row for each route and type of day that changes."""
-    routes = [route for own in by_day.values() for route in own]
+    routes = [route for of_day in by_day.values() for route in of_day]
     table = pd.DataFrame(routes, columns=_FIGURES)
     table = table.astype(dict.fromkeys(_FIGURES[2:], float))
     tests = _major_tests(table, settings)
-    is_major = np.any([own for name, own in tests.items() if name.startswith("major")], axis=0)
+    is_major = np.any(
+        [passed for name, passed in tests.items() if name.startswith("major")], axis=0
+    )
     first = table[_FIGURES[:4]].assign(hours_change=tests["hours_change"], major=is_major)
     changes = _people_trips(people, routes)
     past = people.past_thresholds(changes).max(axis=0) > ROUNDING
-    for kind, own in zip(_KINDS, changes, strict=True):
-        first[f"people_trips_{kind}"] = own[:, 0].round()
+    for kind, trips in zip(_KINDS, changes, strict=True):
+        first[f"people_trips_{kind}"] = trips[:, 0].round()
         for n, group in enumerate(people.groups, 1):
-            first[f"{group.name}_share_{kind}"] = _share(own[:, n], own[:, 0])
+            first[f"{group.name}_share_{kind}"] = _share(trips[:, n], trips[:, 0])
     for n, group in enumerate(people.groups):
         first[f"{group.name}_past_threshold"] = past[:, n]
-    first["day"] = [day for day, own in by_day.items() for _ in own]
+    first["day"] = [day for day, of_day in by_day.items() for _ in of_day]
     table = first.join(table[_FIGURES[4:]]).assign(**tests)
     return table.sort_values("major", ascending=False, kind="stable").round(4)
 
@@ -92,12 +94,12 @@ def _group_rows(
     everyone = people.people[:, 0]
     past = people.past_thresholds(total).max(axis=0) > ROUNDING
     for n, (group, share) in enumerate(zip(people.groups, people.baseline, strict=True)):
-        own = total[:, n + 1]
+        in_group = total[:, n + 1]
         test = {"test": group.test, "threshold": group.threshold, "past_threshold": past[n]}
         others = (everyone - group.people).clip(0)
         for name, residents, baseline, trips, verdict in (
-            (group.name, group.people, share, own, test),
-            (f"not {group.name}", others, 1 - share, total[:, 0] - own, {}),
+            (group.name, group.people, share, in_group, test),
+            (f"not {group.name}", others, 1 - share, total[:, 0] - in_group, {}),
         ):
             counted = residents * people.in_baseline
             row = {"group": name, "people": counted.sum(), "share": baseline}
@@ -113,8 +115,8 @@ def _inputs(people: PeopleTrips, by_day: ByDay, communities: pd.DataFrame) -> pd
     rows = pd.DataFrame(
         [
             (day, route["line"], route["route"], *nearby)
-            for day, own in by_day.items()
-            for route in own
+            for day, of_day in by_day.items()
+            for route in of_day
             for nearby in route["nearby"]
         ],
         columns=["day", "line", "route", "row", "trips_change"],
@@ -137,9 +139,11 @@ def title_vi_tables(
     settings: TitleVi,
 ) -> dict[str, pd.DataFrame]:
     """The whole plan's people-trips are those of one day of each type that changes, added up."""
-    every = [route for own in by_day.values() for route in own]
+    every = [route for of_day in by_day.values() for route in of_day]
     days = [
-        {"day": day} | row for day, own in by_day.items() for row in _group_rows(people, own, {})
+        {"day": day} | row
+        for day, of_day in by_day.items()
+        for row in _group_rows(people, of_day, {})
     ]
     return {
         "title_vi": pd.DataFrame(_group_rows(people, every, nearest)).round(4),

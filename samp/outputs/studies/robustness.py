@@ -45,20 +45,21 @@ def _changes(result: Result) -> pd.Series:
 
 def _recurrence(plan: Result, solved: list[Result]) -> pd.DataFrame:
     """For each line that the plan changes: how many fresh plans change it the same way."""
-    own = _changes(plan).loc[lambda change: change != 0]
+    changed = _changes(plan).loc[lambda change: change != 0]
     others = pd.DataFrame(
-        [_changes(other).reindex(own.index, fill_value=0) for other in solved], columns=own.index
+        [_changes(other).reindex(changed.index, fill_value=0) for other in solved],
+        columns=changed.index,
     )
     table = pd.DataFrame(
         {
-            "change": own,
-            "recurs": (np.sign(others) == np.sign(own)).sum(),
+            "change": changed,
+            "recurs": (np.sign(others) == np.sign(changed)).sum(),
             "cases": len(solved),
             "smallest_change": others.min(),
             "largest_change": others.max(),
         }
     )
-    order = np.lexsort((-own.abs(), -table["recurs"]))
+    order = np.lexsort((-changed.abs(), -table["recurs"]))
     table["route"] = pd.Series(plan.lines.names, plan.lines.ids)
     return table.iloc[order].rename_axis("line").reset_index()
 

@@ -26,7 +26,9 @@ def lines_that_stay(baseline: Baseline) -> dict[int, str]:
         has_a_run = np.isin(network.lines.index, network.lines["parent"])
         reasons["limits.express"] = ~network.is_express & ~has_a_run
     return {
-        line: setting for setting, own in reasons.items() for line in np.flatnonzero(own).tolist()
+        line: setting
+        for setting, is_fixed in reasons.items()
+        for line in np.flatnonzero(is_fixed).tolist()
     }
 
 

@@ -97,13 +97,13 @@ class LongestHeadway(StopRule):
         return f"waits {in_minutes(end - begin)} from {at_time(begin)}, not {round(today_s / 60)}"
 
     def reached(self, trial: Trial) -> str | None:
-        at = running = 0
+        reached = running = 0
         for number, line in self.timetable.lines.items():
             runs_today = self._trips.of(line, line.today) > 0
             trips = self._trips.of(line, trial.line_runs(number))
-            at += (trips <= self._fewest(number))[runs_today].sum()
+            reached += (trips <= self._fewest(number))[runs_today].sum()
             running += runs_today.sum()
-        return f"reached in {at:,} of the lines' {running:,} periods" if at else None
+        return f"reached in {reached:,} of the lines' {running:,} periods" if reached else None
 
 
 class ShortestHeadway(LineRule):

@@ -69,9 +69,11 @@ class LineRange(Limit):
             f"limit of {np.clip(gained[line], self._least[line], self._most[line]):+.2f}"
             for line in np.flatnonzero(over > 0)
         ]
-        at = self._names[(abs(gained) > ROUNDING) & (over > -_NEAR)]
-        detail = some(past) or (f"reached on line {some(at)}" if len(at) else "on all lines")
-        return [finding(self.setting, bool(past), len(at) > 0, detail)]
+        reached = self._names[(abs(gained) > ROUNDING) & (over > -_NEAR)]
+        detail = some(past) or (
+            f"reached on line {some(reached)}" if len(reached) else "on all lines"
+        )
+        return [finding(self.setting, bool(past), len(reached) > 0, detail)]
 
 
 class VehiclesMoved(Limit):
@@ -113,7 +115,7 @@ class ExpressFromOwnLine(Limit):
         return [] if self.allows(trial) else [finding(self.setting, True, False, detail)]
 
 
-def _own_bounds(network: Network, given: Limits) -> tuple[np.ndarray, np.ndarray]:
+def _bounds_by_line(network: Network, given: Limits) -> tuple[np.ndarray, np.ndarray]:
     least = np.full(len(network.lines), -np.inf)
     most = np.full(len(network.lines), np.inf)
     for name, bounds in given.lines.items():
@@ -130,12 +132,12 @@ def limits(baseline: Baseline) -> Iterator[Limit]:
     network = baseline.network
     parents = network.lines["parent"].to_numpy()
     days = VehicleDays(baseline.today, network.fleet, baseline.flexible)
-    own_least, own_most = _own_bounds(network, given)
+    line_least, line_most = _bounds_by_line(network, given)
 
     def general(setting: str, cut: np.ndarray | float, rise: np.ndarray | float) -> Limit:
         """A line's own bounds take the place of these."""
-        least = np.where(np.isfinite(own_least), -np.inf, -cut)
-        most = np.where(np.isfinite(own_most), np.inf, rise)
+        least = np.where(np.isfinite(line_least), -np.inf, -cut)
+        most = np.where(np.isfinite(line_most), np.inf, rise)
         most[baseline.timetable.new_lines] = np.inf
         return LineRange(setting, days, least, most, network.route_names)
 
@@ -148,7 +150,7 @@ def limits(baseline: Baseline) -> Iterator[Limit]:
     if given.line_change_buses is not None:
         yield general("limits.line_change_buses", given.line_change_buses, given.line_change_buses)
     if given.lines:
-        yield LineRange("limits.lines", days, own_least, own_most, network.route_names)
+        yield LineRange("limits.lines", days, line_least, line_most, network.route_names)
     if given.moved is not None:
         yield VehiclesMoved(days, given.moved)
     if given.express == "own_line":

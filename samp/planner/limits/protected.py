@@ -34,12 +34,12 @@ class ProtectedTrips(LineRule):
         for number, line in timetable.lines.items():
             if not line.sides or overruled[number] or not baseline.flexible[number]:
                 continue
-            for kind, own in special_trips(timetable, line).items():
-                if kind in baseline.limits.protected and own.any():
-                    self._kept[number] = own | self._kept.get(number, False)
-                    part = "" if own.all() else f" ({own.sum()} of its trips)"
+            for kind, is_special in special_trips(timetable, line).items():
+                if kind in baseline.limits.protected and is_special.any():
+                    self._kept[number] = is_special | self._kept.get(number, False)
+                    part = "" if is_special.all() else f" ({is_special.sum()} of its trips)"
                     self._names.setdefault(kind, []).append(line.name + part)
-        whole = [number for number, own in self._kept.items() if own.all()]
+        whole = [number for number, is_kept in self._kept.items() if is_kept.all()]
         express = np.flatnonzero(baseline.network.lines["parent"].isin(whole)).tolist()
         self.whole_lines = whole + express
 

@@ -35,7 +35,7 @@ class KeepsPulses(LineRule):
         count = 0
         for pulse in self._pulses.get(number, ()) if changes else ():
             today, planned = (
-                departures_from(pulse.stops, own, line.clock)[1] for own in (line.today, runs)
+                departures_from(pulse.stops, trips, line.clock)[1] for trips in (line.today, runs)
             )
             met = abs(pulse.times[:, None] - planned).min(axis=1, initial=10**6) <= _ON_TIME_S
             for span in self.timetable.periods.values():

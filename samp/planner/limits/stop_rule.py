@@ -131,4 +131,6 @@ class Restraint(StopRule):
     def findings(self, trial: Trial) -> list[Finding]:
         if self.allows(trial):
             return []
-        return [finding(self.setting, False, True, at["detail"]) for at in super().findings(trial)]
+        return [
+            finding(self.setting, False, True, found["detail"]) for found in super().findings(trial)
+        ]

@@ -69,11 +69,11 @@ class _AnchorRule(TurnRule):
         """The calls at anchors that a turn leaves out."""
         stop = self.timetable.clock.stop
         points = self.timetable.points
-        for call, at in zip(turn.left_out.tolist(), stop[turn.left_out].tolist(), strict=True):
-            if at not in self._anchor_at:
+        for call, skipped in zip(turn.left_out.tolist(), stop[turn.left_out].tolist(), strict=True):
+            if skipped not in self._anchor_at:
                 continue
-            if np.linalg.norm(points[at] - points[stop[turn.call]]) > _ACROSS_THE_STREET_M:
-                yield call, self._anchor_at[at]
+            if np.linalg.norm(points[skipped] - points[stop[turn.call]]) > _ACROSS_THE_STREET_M:
+                yield call, self._anchor_at[skipped]
 
 
 class KeepsAnchors(_AnchorRule):
@@ -127,4 +127,6 @@ def limits(baseline: Baseline) -> Iterator[Limit]:
     if anchors := baseline.anchors:
         yield KeepsAnchors(timetable, anchors)
     if baseline.limits.whole_service:
-        yield ReachesFacilities(timetable, [at for at in anchors if at.kind == FACILITY])
+        yield ReachesFacilities(
+            timetable, [anchor for anchor in anchors if anchor.kind == FACILITY]
+        )

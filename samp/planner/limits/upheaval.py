@@ -20,7 +20,7 @@ class RoutesChanged(Limit):
     needs = Needs.BLOCKS
 
     def __init__(self, timetable: Timetable, limit: int | float | str) -> None:
-        self._running = timetable.route_ids(timetable.own_day(timetable.today))
+        self._running = timetable.route_ids(timetable.on_the_day(timetable.today))
         usual = max(amount(_USUAL_SHARE, self._running), _FEWEST_ROUTES)
         self.most = usual if isinstance(limit, str) else amount(limit, self._running)
 
@@ -38,7 +38,7 @@ class TripsChanged(Limit):
     needs = Needs.BLOCKS
 
     def __init__(self, timetable: Timetable, limit: int | float) -> None:
-        self._today = len(timetable.own_day(timetable.today))
+        self._today = len(timetable.on_the_day(timetable.today))
         self.most = amount(limit, self._today)
 
     def excess(self, trial: Trial) -> np.ndarray:

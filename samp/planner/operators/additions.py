@@ -34,7 +34,9 @@ def probe(context: RouteContext) -> Change | None:
     gaps = context.gaps_in(span)
     half = min(np.median(gaps) / 2, 30) if len(gaps) else 30
     headway = max(
-        [own for own in context.headways if own <= half + 1] or context.headways[:1] or [half]
+        [headway for headway in context.headways if headway <= half + 1]
+        or context.headways[:1]
+        or [half]
     )
     return SetHeadway(route=context.line.key, during=window_of(span), headway_min=headway)
 
@@ -46,11 +48,15 @@ def more_often(context: RouteContext) -> Iterator[Change]:
         gaps = context.gaps_in(span)
         trips = line.trips_in(span)
         mean = (span[1] - span[0]) / max(trips, 1)
-        better = [own for own in context.headways if own < min(0.93 * mean, 61)]
+        better = [headway for headway in context.headways if headway < min(0.93 * mean, 61)]
         headways = set(better[-_STEPS:])
         for gap in np.percentile(gaps, [50, 90]) if len(gaps) else ():
             # Today's headway for longer, and twice the trips, both keep today's times.
-            headways |= {own for own in better if min(abs(own - gap), abs(own - gap / 2)) <= 1}
+            headways |= {
+                headway
+                for headway in better
+                if min(abs(headway - gap), abs(headway - gap / 2)) <= 1
+            }
         if mean > _WHERE_THERE_IS_NONE[-1]:
             headways |= set(_WHERE_THERE_IS_NONE) & set(better)
         for headway in sorted(headways):

@@ -40,9 +40,9 @@ def less_often(context: RouteContext) -> Iterator[Change]:
         if len(gaps := context.gaps_in(span)) < 2:
             continue
         most = max(longest, np.median(gaps) + 1)
-        for headway in [own for own in context.headways if 1.03 * gaps.mean() < own <= most][
-            :_STEPS
-        ]:
+        for headway in [
+            longer for longer in context.headways if 1.03 * gaps.mean() < longer <= most
+        ][:_STEPS]:
             yield SetHeadway(route=line.key, during=window_of(span), headway_min=headway)
 
 
@@ -66,11 +66,11 @@ def _droppable(
     ]
     passing = [times for times in passing if (times >= 0).mean() >= _TRUNK]
     kept = np.full(len(side.runs), True)
-    own = np.flatnonzero(
+    droppable = np.flatnonzero(
         within(side.runs[:, SLOT], span) & ~line.pinned[number] & (riders <= _NEAR_EMPTY)
     )
     dropped = []
-    for row in own[np.argsort(riders[own], kind="stable")]:
+    for row in droppable[np.argsort(riders[droppable], kind="stable")]:
         kept[row] = False
         if all(_gap_around(times[kept], times[row]) <= longest_s for times in passing):
             dropped.append(row)

@@ -47,12 +47,12 @@ def _stretches(context: RouteContext, number: int) -> Iterator[Stretch]:
 def _between_trips(context: RouteContext, stretch: Stretch, span: Span) -> Iterator[AddShortTurn]:
     """Halfway between the line's own trips, or at a round headway where it has none."""
     passing = minutes_passing(context.line, stretch)
-    own = passing[(passing >= span[0]) & (passing < span[1])]
+    in_span = passing[(passing >= span[0]) & (passing < span[1])]
     timings = [(30, int(span[0])), (60, int(span[0]))]
-    if len(own) > 1:
-        gap = float(np.percentile(np.diff(own), 60))
+    if len(in_span) > 1:
+        gap = float(np.percentile(np.diff(in_span), 60))
         headway = min(context.headways or [round(gap)], key=lambda headway: abs(headway - gap))
-        phase = int(np.bincount(own % headway).argmax()) + headway // 2
+        phase = int(np.bincount(in_span % headway).argmax()) + headway // 2
         timings = [(headway, int(span[0]) + (phase - int(span[0])) % headway)]
     for headway, start in timings:
         trips = (int(span[1]) - 1 - start) // headway + 1
@@ -70,9 +70,9 @@ def short_turns(context: RouteContext) -> Iterator[Change]:
         (max(a, begin), min(b, end)) for a, b in context.runs_of_periods(context.open_min)
     )
     for side in range(len(line.sides)):
-        own = [number for number, pattern in enumerate(line.patterns) if pattern.side == side]
+        on_side = [number for number, pattern in enumerate(line.patterns) if pattern.side == side]
         neediest = max(
-            own,
+            on_side,
             key=lambda n: (
                 context.need[line.patterns[n].stops].max() * len(line.patterns[n].examples) ** 0.3
             ),

@@ -24,20 +24,20 @@ def timed_to_meet(timetable: Timetable, route: NewRoute, spare_min: float) -> Ne
     """Its bus may stand at the far end for up to `spare_min` more."""
     line = timetable.lines[timetable.line_of(route)]
     clock = timetable.clock
-    runs = timetable.own_day(timetable.today)
+    runs = timetable.on_the_day(timetable.today)
     call, row = clock.calls_of(runs)
     end = timetable.points[line.patterns[0].stops[-1]]
     is_there = (np.linalg.norm(timetable.points - end, axis=1) <= _BESIDE_M)[clock.stop[call]]
     call = call[is_there]
-    own = runs[row[is_there]]
-    times = own[:, START] + clock.departure[call]
-    service = own[:, LINE].astype(np.int64) * len(timetable.points) + clock.stop[call]
+    calling = runs[row[is_there]]
+    times = calling[:, START] + clock.departure[call]
+    service = calling[:, LINE].astype(np.int64) * len(timetable.points) + clock.stop[call]
 
     def services(calls: np.ndarray, sign: int) -> list[np.ndarray]:
         return [np.sort(sign * times[calls & (service == n)]) for n in np.unique(service[calls])]
 
-    leaving = services(call < own[:, LAST], 1)
-    arriving = services(call > own[:, FIRST], -1)  # with time in reverse, the last is the next
+    leaving = services(call < calling[:, LAST], 1)
+    arriving = services(call > calling[:, FIRST], -1)  # with time in reverse, the last is the next
     trips = route.but(later_min=0, wait_min=0).runs(line)
     arrives = clock.ends(trips[::2]) + _TO_CHANGE_S
     returns = clock.leaves(trips[1::2]) - _TO_CHANGE_S

@@ -71,7 +71,7 @@ def _places(problem: DayProblem, drawer: RouteDrawer, most: int) -> _Places:
     objective = problem.objective
     share = min(_WIDER * objective.score.share, 1)
     people = worst_served(objective.today, objective.score.people, share)
-    runs = problem.today.own_runs
+    runs = problem.today.day_runs
     begin, end = _usual_hours(problem)
     call, _ = problem.timetable.clock.calls_of(runs[within(runs[:, START], (begin, end))])
     calls = np.bincount(problem.timetable.clock.stop[call], minlength=len(problem.timetable.points))
@@ -86,8 +86,8 @@ def _places(problem: DayProblem, drawer: RouteDrawer, most: int) -> _Places:
     needy = np.argsort(-need, kind="stable")[: min(most, int((need > 0).sum()))]
     is_hub = an_hour >= min(_HUB_CALLS_AN_HOUR, np.quantile(an_hour[an_hour > 0], 0.9))
     homes, facilities = (
-        flattened(own[["lon", "lat"]].to_numpy(), drawer.origin)
-        for own in (network.communities.iloc[needy], network.facilities)
+        flattened(places[["lon", "lat"]].to_numpy(), drawer.origin)
+        for places in (network.communities.iloc[needy], network.facilities)
     )
     return _Places(homes, facilities, np.flatnonzero(is_hub))
 
@@ -102,7 +102,7 @@ def _goals(places: _Places, stops: np.ndarray, home: np.ndarray) -> Iterator[np.
     hubs: list[np.ndarray] = []
     for stop in places.hubs[np.argsort(_apart(stops[places.hubs], home), kind="stable")]:
         if len(hubs) < _NEAREST_HUBS and all(
-            _apart(own, stops[stop]) > _HUBS_APART_M for own in hubs
+            _apart(hub, stops[stop]) > _HUBS_APART_M for hub in hubs
         ):
             hubs.append(stops[stop])
     goals = in_turns([list(facilities[:_NEAREST_FACILITIES]), hubs])
@@ -277,10 +277,10 @@ def sifted(problem: DayProblem, sketched: list[DrawnChange], params: SearchParam
     for row in np.argsort(-merits, kind="stable")[: int((merits > 0).sum())]:
         change = services[row][0]
         stops = _stop_ids(change.path(timetable.lines[timetable.line_of(change)]).drawing)
-        shared = (len(stops & own) / len(stops | own) for own in ideas)
+        shared = (len(stops & other) / len(stops | other) for other in ideas)
         idea = next((n for n, share in enumerate(shared) if share >= _ALIKE), len(ideas))
         ideas += [stops] * (idea == len(ideas))
         tried[idea] += 1
         if tried[idea] <= _EACH_IDEA and len(kept) < _KEPT * params.sketches:
             kept.append(services[row])
-    return tuple(own for ways in kept for own in ways)
+    return tuple(way for ways in kept for way in ways)

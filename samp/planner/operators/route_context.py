@@ -52,11 +52,11 @@ class RouteContext:
 
     def runs_of_periods(self, during: Span) -> list[Span]:
         """Each unbroken run of the periods that overlap a span."""
-        own = [span for span in self.periods if span[0] < during[1] and span[1] > during[0]]
+        touched = [span for span in self.periods if span[0] < during[1] and span[1] > during[0]]
         found = []
-        for first, last in combinations_with_replacement(range(len(own)), 2):
-            span = own[first][0], own[last][1]
-            if sum(end - begin for begin, end in own[first : last + 1]) == span[1] - span[0]:
+        for first, last in combinations_with_replacement(range(len(touched)), 2):
+            span = touched[first][0], touched[last][1]
+            if sum(end - begin for begin, end in touched[first : last + 1]) == span[1] - span[0]:
                 found.append(span)
         return found
 
@@ -98,11 +98,11 @@ class RouteContext:
 
     def gaps_in(self, span: Span) -> np.ndarray:
         """Today's, in minutes, in both directions."""
-        own = (
+        by_side = (
             s.passes[(s.runs[:, SLOT] >= 60 * span[0]) & (s.runs[:, SLOT] < 60 * span[1])]
             for s in self.line.local.sides
         )
-        return np.concatenate([np.diff(passes) for passes in own]) / 60
+        return np.concatenate([np.diff(passes) for passes in by_side]) / 60
 
 
 Operator = Callable[[RouteContext], Iterator[Change]]

@@ -73,7 +73,7 @@ def totals(
     cap = splat(longest, width)
     for origin in range(len(on_foot)):
         _by_minute(profiles, access, origin, on_foot, seconds, width)
-        own = sums[origin]
+        of_origin = sums[origin]
         for minute in range(len(period)):
-            add_to(own, period[minute], earlier(load(seconds, minute, width), cap))
+            add_to(of_origin, period[minute], earlier(load(seconds, minute, width), cap))
     return sums

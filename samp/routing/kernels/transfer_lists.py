@@ -51,15 +51,15 @@ def link_lists(links: Links, node: np.ndarray, following: np.ndarray) -> tuple:
     instant = np.zeros(len(node), np.bool_)
     from_next = np.full(len(links.start) - 1, FAR_OFF, np.int32)
     for pair in range(len(node)):
-        own = slice(links.start[node[pair]], links.start[node[pair] + 1])
+        leaving = slice(links.start[node[pair]], links.start[node[pair] + 1])
         theirs = slice(links.start[following[pair]], links.start[following[pair] + 1])
         from_next[links.node[theirs]] = links.seconds[theirs]
-        saved = links.seconds[own] - from_next[links.node[own]]
+        saved = links.seconds[leaving] - from_next[links.node[leaving]]
         from_next[links.node[theirs]] = FAR_OFF
         for place, row in enumerate(np.argsort(saved, kind="mergesort")):
             link = lists[start[pair] + place]
-            link.node = links.node[own][row]
-            link.seconds = links.seconds[own][row]
+            link.node = links.node[leaving][row]
+            link.seconds = links.seconds[leaving][row]
             link.saving = min(max(saved[row], _NO_WAY), -_NO_WAY - 1)
             instant[pair] |= link.seconds == 0
     return start, lists, instant

@@ -35,10 +35,10 @@ def _so_far(*stages: Path | None) -> Network:
     tables: dict[str, Any] = {}
     info: dict[str, Any] = {"notes": [], "sources": []}
     for stage in filter(None, stages):
-        own, facts = read_tables(stage, set(TABLES) & set(read_info(stage)["tables"]))
-        if "walks" in own and "walks" in tables:
-            own["walks"] = pd.concat([tables["walks"], own["walks"]], ignore_index=True)
-        tables |= own
+        added, facts = read_tables(stage, set(TABLES) & set(read_info(stage)["tables"]))
+        if "walks" in added and "walks" in tables:
+            added["walks"] = pd.concat([tables["walks"], added["walks"]], ignore_index=True)
+        tables |= added
         info |= facts | {key: info[key] + facts.get(key, []) for key in ("notes", "sources")}
     whole = {name: tables.get(name, pd.DataFrame()) for name in TABLES}
     return Network(**whole, info=NetworkInfo.of(info))
@@ -149,7 +149,7 @@ def _check_totals(network: Network, stages: dict[str, Path], notes: Notes) -> No
         key: key for key in ("communities", "facilities", "ridership")
     }
     paths = {
-        key: [own["file"] for own in read_info(stages[stage])["sources"]]
+        key: [source["file"] for source in read_info(stages[stage])["sources"]]
         for key, stage in read_by.items()
     }
     service = ServiceTables(**read_tables(stages["timetable"])[0])

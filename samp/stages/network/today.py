@@ -94,7 +94,7 @@ def route_today(
         day, homes, clinics, crs, ways, settings.walking, routing, job.notes, neighbours
     )
     routed = routed_day(day, walks, clinics, settings, job.threads)
-    files = some(dict.fromkeys(own["file"] for own in read_info(facilities)["sources"]))
+    files = some(dict.fromkeys(source["file"] for source in read_info(facilities)["sources"]))
     report_cut_off(homes, routed, routing.longest_trip_min, files, job.notes)
     tables, info = routed.stored()
     tables["route_statistics"] = route_statistics(day, feeds)

@@ -41,8 +41,8 @@ class TripTable:
 def with_riders(network: Network, riders: TripTable) -> Network:
     lines = network.lines.join(riders.line_riders)
     if "presence" in lines:  # an express run is there when its line is
-        own = lines["presence"].to_numpy()
-        lines["presence"] = np.where(network.is_express, own[lines["parent"]], own)
+        presence = lines["presence"].to_numpy()
+        lines["presence"] = np.where(network.is_express, presence[lines["parent"]], presence)
     return network.replaced(od=riders.od, lines=lines, stops=network.stops.join(riders.stop_riders))
 
 

@@ -82,10 +82,10 @@ def write_plan_feeds(
             )
         )
     rows = [
-        {"feed": name} | asdict(own)
+        {"feed": name} | asdict(feed_day)
         for name, export in zip(feed_names(city.gtfs), exports, strict=True)
-        for own in export.dates
-        if own.date
+        for feed_day in export.dates
+        if feed_day.date
     ]
     dates = (
         pd.DataFrame(rows, columns=_DATE_COLUMNS)
@@ -98,13 +98,13 @@ def write_plan_feeds(
     )
 
 
-def _own_day(day: ServiceDay) -> ServiceDay:
-    own = (day.runs["day"] == 0).to_numpy()
-    row = np.cumsum(own) - 1
-    seats = day.seats[own[day.seats.to_numpy(int)].all(axis=1)]
+def _day_alone(day: ServiceDay) -> ServiceDay:
+    is_today = (day.runs["day"] == 0).to_numpy()
+    row = np.cumsum(is_today) - 1
+    seats = day.seats[is_today[day.seats.to_numpy(int)].all(axis=1)]
     return replace(
         day,
-        runs=day.runs[own].reset_index(drop=True),
+        runs=day.runs[is_today].reset_index(drop=True),
         seats=pd.DataFrame(row[seats.to_numpy(int)], columns=seats.columns),
     )
 
@@ -159,7 +159,7 @@ class ExportGuard:
         # At night the days either side count too. They have the plan in the feed, and not in the
         # planner.
         difference = self._difference(name, today, written) and self._difference(
-            name, _own_day(today), _own_day(written)
+            name, _day_alone(today), _day_alone(written)
         )
         if difference:
             raise SampError(

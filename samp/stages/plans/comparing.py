@@ -99,7 +99,9 @@ def _is_of_the_same_period(feeds: list[Feed], typical: Dates, builder: ProblemBu
     date = datetime.date.fromisoformat(builder.dates[0])
     calendars = [feed.calendar for feed in feeds]
     then = sum(calendar.departures(date) for calendar in calendars)
-    usual = sum(own.departures(day) for own, day in zip(calendars, typical, strict=True) if day)
+    usual = sum(
+        calendar.departures(day) for calendar, day in zip(calendars, typical, strict=True) if day
+    )
     is_export = all(feed.is_scenario for feed in feeds)
     return then > 0 and (then == usual or is_export or bool(builder.settings.city.service.date))
 

@@ -105,8 +105,10 @@ class Reroute(DrawnChange):
     def able(self, line: LineDay, runs: np.ndarray, way: int) -> np.ndarray:
         """The rows of the whole trips that could take one of its ways, earliest first."""
         others = self.path(line).other_ways
-        own = [trip in others and others[trip].way == way for trip in runs[:, TRIP].tolist()]
-        rows = np.flatnonzero(np.array(own, bool) & line.clock.is_whole(runs))
+        goes_that_way = [
+            trip in others and others[trip].way == way for trip in runs[:, TRIP].tolist()
+        ]
+        rows = np.flatnonzero(np.array(goes_that_way, bool) & line.clock.is_whole(runs))
         return rows[np.argsort(runs[rows, START], kind="stable")]
 
     def rerouted(self, line: LineDay, runs: np.ndarray, keeps_end: bool = False) -> np.ndarray:

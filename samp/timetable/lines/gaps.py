@@ -103,4 +103,4 @@ def _in_turn(runs: np.ndarray, pattern_of: Callable[[np.ndarray], np.ndarray]) -
     rows = np.flatnonzero(runs[:, HEADWAY])
     rows = rows[np.argsort(runs[rows, START], kind="stable")]
     kind = pattern_of(runs[rows])
-    return [rows[kind == own] for own in np.unique(kind)]
+    return [rows[kind == each] for each in np.unique(kind)]

@@ -119,7 +119,9 @@ class LineDay:
             for number, pattern in enumerate(self.patterns)
             for trip in pattern.examples[:, TRIP].tolist()
         }
-        others = {own.trip: trip for p in self.drawn.values() for trip, own in p.other_ways.items()}
+        others = {
+            other.trip: trip for p in self.drawn.values() for trip, other in p.other_ways.items()
+        }
         for other, trip in sorted(others.items()):
             found[other] = found.get(trip, -1)
         return found
@@ -159,11 +161,11 @@ class LineDay:
         """For a pattern that turns short: the busiest one that makes all its stops and more."""
         stops = [set(pattern.stops.tolist()) for pattern in self.patterns]
         found = {}
-        for short, own in enumerate(self.patterns):
+        for short, shorter in enumerate(self.patterns):
             whole = [
                 number
                 for number, other in enumerate(self.patterns)
-                if other.side == own.side and stops[short] < stops[number]
+                if other.side == shorter.side and stops[short] < stops[number]
             ]
             if whole:
                 found[short] = max(whole, key=lambda number: len(self.patterns[number].examples))
@@ -178,16 +180,18 @@ class LineDay:
         if not self.sides:
             return 0.0
         side = max(self.sides, key=lambda side: within(side.runs[:, SLOT], span_min).sum())
-        own = within(side.runs[:, SLOT], span_min)
+        is_within = within(side.runs[:, SLOT], span_min)
         gaps = np.diff(side.passes) / 60
-        between = gaps[own[1:] & own[:-1] & ~is_break(gaps)]
-        beside = gaps[(own[1:] | own[:-1]) & ~is_break(gaps)]
+        between = gaps[is_within[1:] & is_within[:-1] & ~is_break(gaps)]
+        beside = gaps[(is_within[1:] | is_within[:-1]) & ~is_break(gaps)]
         usual = next((part.mean() for part in (between, beside) if part.any()), np.ptp(span_min))
-        return float(own.sum() * usual)
+        return float(is_within.sum() * usual)
 
     def stretch(self, from_stop: str, to_stop: str) -> Stretch | None:
         """On the busiest pattern that calls at one and then the other."""
-        for number in np.argsort([-len(own.examples) for own in self.patterns], kind="stable"):
+        for number in np.argsort(
+            [-len(pattern.examples) for pattern in self.patterns], kind="stable"
+        ):
             ends = self.places_of(to_stop, number)
             for first in self.places_of(from_stop, number)[::-1].tolist():
                 if len(ahead := ends[ends > first]):

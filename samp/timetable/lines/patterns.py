@@ -86,10 +86,10 @@ def line_of(
         side_of ^= side_of[np.bincount(pattern).argmax()]  # then the busiest pattern's is the first
     sides = []
     for side in range(side_of.max() + 1):
-        own = np.flatnonzero(side_of[pattern] == side)
-        passes = _passing(runs[own], pattern[own], paths, clock)
-        own = own[np.argsort(passes, kind="stable")]
+        rows = np.flatnonzero(side_of[pattern] == side)
+        passes = _passing(runs[rows], pattern[rows], paths, clock)
+        rows = rows[np.argsort(passes, kind="stable")]
         passes = np.sort(passes)
-        sides.append(Side(runs[own], passes, pattern[own]))
+        sides.append(Side(runs[rows], passes, pattern[rows]))
     patterns = [Pattern(int(side_of[n]), path, runs[pattern == n]) for n, path in enumerate(paths)]
     return Line(patterns, sides)

@@ -43,7 +43,7 @@ def _school_runs(timetable: Timetable, line: LineDay) -> np.ndarray:
     ends = line.around.stop_names[line.clock.stop[runs[:, [FIRST, LAST]]]]
     route = timetable.day.routes["name"].to_numpy()[trips["route"]]
     texts = zip(route, trips["trip_headsign"], ends[:, 0], ends[:, 1], strict=True)
-    named = np.array([any(_SCHOOL.search(text) for text in own) for own in texts])
+    named = np.array([any(_SCHOOL.search(text) for text in of_trip) for of_trip in texts])
     early_afternoon = (leaves >= _SURELY_FROM_SCHOOL[0]) & (leaves <= _SURELY_FROM_SCHOOL[1])
     school_hours = (morning | early_afternoon).all() and morning.any() and early_afternoon.any()
     if at_bell.all() and (named.mean() >= 0.5 or (school_hours and special.all())):

@@ -45,8 +45,8 @@ def _terminals(timetable: Timetable, runs: np.ndarray) -> list[np.ndarray]:
     call, row = timetable.clock.calls_of(runs)
     served = np.unique(timetable.clock.stop[call].astype(np.int64) << 20 | runs[row, LINE])
     found = []
-    for own in range(place.max() + 1):
-        near = everywhere.query_ball_point(timetable.points[starts[place == own]], _SAME_POINT_M)
+    for point in range(place.max() + 1):
+        near = everywhere.query_ball_point(timetable.points[starts[place == point]], _SAME_POINT_M)
         stops = np.unique(np.concatenate(near))
         if len(np.unique(served[np.isin(served >> 20, stops)] & 0xFFFFF)) >= _FEWEST_ROUTES:
             found.append(stops)
@@ -74,10 +74,10 @@ def find_pulses(timetable: Timetable) -> dict[int, list[Pulse]]:
         lines = nearby[rows, LINE]
         pulsed = _on_the_pulse(times, lines) if len(times) else times > 0
         for line in np.unique(lines[pulsed]).tolist():
-            own = lines == line
-            on_pulse = np.unique(times[own & pulsed])
+            of_line = lines == line
+            on_pulse = np.unique(times[of_line & pulsed])
             takes_part = (
-                len(on_pulse) >= _FEWEST_PULSES and pulsed[own].mean() >= _MOST_OF_ITS_TRIPS
+                len(on_pulse) >= _FEWEST_PULSES and pulsed[of_line].mean() >= _MOST_OF_ITS_TRIPS
             )
             if takes_part and np.percentile(np.diff(on_pulse), 75) > _TURN_UP_S:
                 found.setdefault(line, []).append(Pulse(stops, on_pulse))

@@ -90,12 +90,12 @@ def with_distinct_names(drawings: Iterable[Drawing], taken: Iterable[str]) -> Dr
 def new_lines_of(drawings: Iterable[Drawing]) -> list[NewLine]:
     return [
         NewLine(
-            key=own.route,
-            name=own.route,
-            like=own.like,
-            cycle_min=own.cycle_min,
-            paths=tuple(way.shape for way in own.ways),
+            key=drawing.route,
+            name=drawing.route,
+            like=drawing.like,
+            cycle_min=drawing.cycle_min,
+            paths=tuple(way.shape for way in drawing.ways),
         )
-        for own in drawings
-        if own.is_new_route
+        for drawing in drawings
+        if drawing.is_new_route
     ]

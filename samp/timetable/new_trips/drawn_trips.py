@@ -56,8 +56,8 @@ class _Calls(NamedTuple):
     model: np.ndarray
 
     def part(self, rows: slice, later_s: int = 0) -> "_Calls":
-        own = _Calls(*(column[rows] for column in self))
-        return own._replace(arrival=own.arrival + later_s, departure=own.departure + later_s)
+        calls = _Calls(*(column[rows] for column in self))
+        return calls._replace(arrival=calls.arrival + later_s, departure=calls.departure + later_s)
 
 
 def _along(stops: np.ndarray, seconds: np.ndarray) -> _Calls:
@@ -66,20 +66,20 @@ def _along(stops: np.ndarray, seconds: np.ndarray) -> _Calls:
 
 
 def _spliced(
-    own: _Calls, way: _Calls, leaves: int | None, rejoins: int | None
+    trip: _Calls, way: _Calls, leaves: int | None, rejoins: int | None
 ) -> tuple[_Calls, tuple[int, int]]:
     """The way in place of what lies between two calls, or beyond one; and `start_moves_s`."""
     parts = []
     sets_out = 0
     later_s = 0
     if leaves is not None:
-        parts.append(own.part(slice(leaves + 1)))
-        sets_out = int(own.departure[leaves])
+        parts.append(trip.part(slice(leaves + 1)))
+        sets_out = int(trip.departure[leaves])
     parts.append(way.part(slice(leaves is not None, None if rejoins is None else -1), sets_out))
     if rejoins is not None:
-        later_s = sets_out + int(way.arrival[-1] - own.arrival[rejoins])
+        later_s = sets_out + int(way.arrival[-1] - trip.arrival[rejoins])
         later_s = later_s if leaves is None else -(-later_s // 60) * 60
-        parts.append(own.part(slice(rejoins, None), later_s))
+        parts.append(trip.part(slice(rejoins, None), later_s))
     calls = _Calls(*map(np.concatenate, zip(*parts, strict=True)))
     # What was a terminus is now a stop like any other.
     if rejoins is None:
@@ -217,7 +217,7 @@ def with_drawn_trips(
     day: ServiceDay, drawings: Drawings, routes_of_line: dict[str, list[int]]
 ) -> tuple[ServiceDay, list[DrawnPath]]:
     """A drawing of a line that the day's feeds lack is left out."""
-    drawings = tuple(own for own in drawings if routes_of_line.get(own.like))
+    drawings = tuple(drawing for drawing in drawings if routes_of_line.get(drawing.like))
     if not drawings:
         return day, []
     draughts = _Draughts(with_new_stops(day, drawings))
@@ -229,6 +229,6 @@ def with_drawn_trips(
         else:
             paths.append(DrawnPath(drawing))
             by_line[drawing.route].append(paths[-1])
-    for line, own in by_line.items():
-        draughts.reroute_all(own, set(routes_of_line[line]))
+    for line, of_line in by_line.items():
+        draughts.reroute_all(of_line, set(routes_of_line[line]))
     return draughts.day if draughts.calls else day, paths

@@ -41,7 +41,7 @@ def _listed_way(
         trip = day.trips.iloc[number]
         calls = day.calls.iloc[trip["first"] : trip["last"] + 1]
         ahead = iter(enumerate(ids[calls["stop"]]))
-        places = [next((n for n, own in ahead if own == wanted), -1) for wanted in stop_ids]
+        places = [next((n for n, stop_id in ahead if stop_id == wanted), -1) for wanted in stop_ids]
         if min(places) >= 0:
             kept = calls.iloc[places]
             local = kept["departure"].to_numpy() / 60
@@ -54,15 +54,15 @@ def _listed_way(
 def _ways(
     day: ServiceDay, network: Network, line: int, route: int, listed: ExpressStopIds | None
 ) -> list[ExpressWay]:
-    own = [
+    stored = [
         ExpressWay(str(way), calls) for way, calls in real_stops(network, line).groupby("direction")
     ]
-    if not listed or listed == tuple(tuple(way.calls["stop_id"]) for way in own):
-        return own
+    if not listed or listed == tuple(tuple(way.calls["stop_id"]) for way in stored):
+        return stored
     assert network.info.express is not None
     saved = network.info.express["seconds_saved"]
     ways = [_listed_way(day, route, stop_ids, saved) for stop_ids in listed]
-    return list(filter(None, ways)) if all(ways) else own
+    return list(filter(None, ways)) if all(ways) else stored
 
 
 def with_express_trips(
@@ -81,15 +81,19 @@ def with_express_trips(
     blank = dict.fromkeys(("trip_id", "service_id", "block_id", "trip_headsign", "shape_id"), "")
     for line in sorted(line for line in wanted if route[line] >= 0):
         for way in _ways(day, network, line, route[line], wanted[line]):
-            own = way.calls
-            hops = np.maximum(np.diff(own["minutes"]), _FASTEST * np.diff(own["local_minutes"]))
+            way_calls = way.calls
+            hops = np.maximum(
+                np.diff(way_calls["minutes"]), _FASTEST * np.diff(way_calls["local_minutes"])
+            )
             seconds = np.rint(60 * np.cumsum(np.r_[0, hops])).astype(np.int32)
-            stop = stops.get_indexer([(network.lines["feed"][line], key) for key in own["stop_id"]])
+            stop = stops.get_indexer(
+                [(network.lines["feed"][line], key) for key in way_calls["stop_id"]]
+            )
             first = sum(map(len, calls))
             calls.append(
-                own[["board", "alight"]].assign(
+                way_calls[["board", "alight"]].assign(
                     stop=stop,
-                    sequence=range(len(own)),
+                    sequence=range(len(way_calls)),
                     arrival=seconds,
                     departure=seconds,
                     model=-1,
@@ -99,7 +103,7 @@ def with_express_trips(
             trip = {"route": route[line], "direction_id": way.direction, "booked": False}
             trip |= {"start": 0, "model": len(day.trips) + len(trips)}
             trips.append(
-                blank | trip | {"first": first, "last": first + len(own) - 1, "twin_of": -1}
+                blank | trip | {"first": first, "last": first + len(way_calls) - 1, "twin_of": -1}
             )
     if not trips:
         return day, found

@@ -54,17 +54,17 @@ def period_table(
     by_line = timetable.by_line(changes)
     rows = []
     for number in by_line if changed_only else timetable.lines:
-        own = by_line.get(number, ())
-        unlisted = list(own)
+        of_line = by_line.get(number, ())
+        unlisted = list(of_line)
         for place, (name, span) in enumerate(timetable.periods.items(), 1):
-            touched = any(change.overlaps(span) for change in own)
+            touched = any(change.overlaps(span) for change in of_line)
             is_last = place == len(timetable.periods)
             listed = [change for change in unlisted if is_last or change.overlaps(span)]
             unlisted = [change for change in unlisted if change not in listed]
             if touched or listed or (timetable.lines[number].trips_in(span) and not changed_only):
                 records = records_of(change.but(description="") for change in listed)
                 row = {"line": number, "period": name}
-                row |= period_row(timetable, number, own, span).columns()
+                row |= period_row(timetable, number, of_line, span).columns()
                 rows.append(
                     row | {"changes": json.dumps(records, ensure_ascii=False) if listed else ""}
                 )

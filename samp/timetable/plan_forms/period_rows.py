@@ -38,7 +38,9 @@ def listed_changes(rows: pd.DataFrame) -> Changes:
     changes: Changes = ()
     for text, where, day in rows.loc[rows["changes"] != "", ["changes", "where", "day"]].to_numpy():
         try:
-            changes += tuple(own.but(day=day) for own in changes_of(list(json.loads(text)), where))
+            changes += tuple(
+                change.but(day=day) for change in changes_of(list(json.loads(text)), where)
+            )
         except BadValue:
             raise
         except (ValueError, TypeError):
@@ -67,8 +69,8 @@ class _Row:
         )
 
     def _shown(self, changes: Changes) -> dict:
-        own = self._timetable.by_line(changes).get(self.number, ())
-        return period_row(self._timetable, self.number, own, self.span).columns()
+        of_line = self._timetable.by_line(changes).get(self.number, ())
+        return period_row(self._timetable, self.number, of_line, self.span).columns()
 
     def _differs(self, column: str, shown: dict | None = None) -> bool:
         given = self._row[column]

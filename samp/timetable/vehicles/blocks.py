@@ -87,7 +87,7 @@ class Depot:
         self.pool_of_trip = pools.ngroup().to_numpy(np.int32)[day.trips["route"]]
         self._route_of_trip = day.trips["route"].to_numpy(np.int64)
         self._routes = len(day.routes)
-        self.own_day = np.r_[day.runs["day"] == 0, True]  # by today's run, and then for a new one
+        self.is_of_day = np.r_[day.runs["day"] == 0, True]  # by today's run, and then for a new one
         self._seats = day.seats.to_numpy(np.int32)
         self._agency = _agency_blocks(day, today, clock, self.pool_of_trip)
         self._learn_layovers(today, len(day.stops))
@@ -153,10 +153,10 @@ class Depot:
         """
         if not len(self._seats):
             return self._seats
-        own = np.flatnonzero(self.own_day[runs[:, ORIGIN]])
-        blocks = blocks or self.blocks(runs.take(own, axis=0))
+        todays = np.flatnonzero(self.is_of_day[runs[:, ORIGIN]])
+        blocks = blocks or self.blocks(runs.take(todays, axis=0))
         before = np.full(len(runs), -1)
-        before[own] = np.r_[own, -1][blocks.before]
+        before[todays] = np.r_[todays, -1][blocks.before]
         first = self._rows_of_today(runs, 1)[self._seats[:, 0]]
         second = self._rows_of_today(runs, 0)[self._seats[:, 1]]
         in_time = self._clock.leaves(runs)[second] >= self._clock.ends(runs)[first]

@@ -37,7 +37,7 @@ const rows = data.lines.map((line) => {
   lock.setAttribute("aria-label", `Lock route ${line.route}`);
   lock.addEventListener("change", () => edit({ kind: "lock", line: line.line, locked: lock.checked }));
   const cells = periodNames.map((_, period) => headwayCell(line, period));
-  const row = element("tr", "", element("td", "", line.route), element("td", "", lock), ...cells.map((own) => own.cell));
+  const row = element("tr", "", element("td", "", line.route), element("td", "", lock), ...cells.map(({ cell }) => cell));
   row.title = line.fixed ? `${line.name}. Fixed by ${line.fixed}.` : line.name;
   byId("lines").tBodies[0].append(row);
   return { line, row, lock, cells };
@@ -59,12 +59,12 @@ function fillLines() {
     lock.disabled = Boolean(line.fixed) || state.search.running;
     cells.forEach(({ cell, input, note }, period) => {
       if (!input) return;
-      const own = changes.get(`${line.line} ${period}`);
-      const [today, now] = [line.today[period], own ? own.headway : line.today[period]].map(headwayText);
+      const changed = changes.get(`${line.line} ${period}`);
+      const [today, now] = [line.today[period], changed ? changed.headway : line.today[period]].map(headwayText);
       if (!input.dataset.typing) input.value = now;
       input.disabled = lock.checked || state.search.running;
-      cell.className = own ? "changed" : "";
-      note.textContent = [...(today && today !== now ? [`was ${today}`] : []), ...(own?.remarks ?? [])].join("; ");
+      cell.className = changed ? "changed" : "";
+      note.textContent = [...(today && today !== now ? [`was ${today}`] : []), ...(changed?.remarks ?? [])].join("; ");
     });
   }
   filterLines();

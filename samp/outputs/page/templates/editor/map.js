@@ -9,7 +9,7 @@ const views = [...document.querySelectorAll("[data-view]")];
 let shown = "change";
 
 function paint() {
-  views.forEach((own) => own.setAttribute("aria-pressed", own.dataset.view === shown));
+  views.forEach((view) => view.setAttribute("aria-pressed", view.dataset.view === shown));
   areas.forEach((area, n) => area.setStyle({ fillColor: state.fills[shown][n], ...edgeOf(state.worst[n]) }));
   areas.filter((_, n) => state.worst[n]).forEach((area) => area.bringToFront());
   showLegend(state.legends[shown]);
@@ -35,5 +35,5 @@ function drawOverlay() {
   }
 }
 
-views.forEach((own) => own.addEventListener("click", () => { shown = own.dataset.view; paint(); }));
+views.forEach((view) => view.addEventListener("click", () => { shown = view.dataset.view; paint(); }));
 listeners.push(paint, drawOverlay);

@@ -59,8 +59,8 @@ function startPlacing(facility) {
   if (facility) byId("at-community").focus();
 }
 
-function place(at) {
-  if (placing) edit({ kind: "facility", ...placing, at }, REBUILDING);
+function place(position) {
+  if (placing) edit({ kind: "facility", ...placing, at: position }, REBUILDING);
   startPlacing(null);
 }
 
@@ -72,8 +72,8 @@ function showSites({ sites, buses }) {
     element("table", "",
       element("tr", "", ...["For the worst-served", "Access", "Trip", ""].map((text, n) => element("th", n ? "n" : "", text))),
       ...sites.map((site) => row(`One more at ${site.name}`, site.gain, site.saves_min, add(site))),
-      ...Object.entries(buses).map(([name, own]) =>
-        row(`Moving buses: ${name}`, own.timetable_gain, own.lowest_minutes_initial - own.lowest_minutes_final))),
+      ...Object.entries(buses).map(([name, figures]) =>
+        row(`Moving buses: ${name}`, figures.timetable_gain, figures.lowest_minutes_initial - figures.lowest_minutes_final))),
     element("p", "hint", "A new facility has the median capacity. It adds to the supply, as moving buses does not."));
 }
 

@@ -1,14 +1,14 @@
-// The headline, the meters and the limits; undo, the search, and saving.
+// The headline, the figures and the limits; undo, the search, and saving.
 const PAUSE_MS = 250; // before the slower figures are asked for, in case another edit follows
 let slowTimer, searchTimer;
 
-function showMeters(slow) {
+function showFigures(slow) {
   const tile = (id, about, show, pending = false) => {
-    const [own, other] = ["figures", "other"].map((side) => (pending ? "…" : show({ ...state[side], ...slow?.[side] })));
+    const [shown, other] = ["figures", "other"].map((side) => (pending ? "…" : show({ ...state[side], ...slow?.[side] })));
     const note = pending ? "being worked out" : `${byId("compare").value}: ${other}`;
-    return Object.assign(element("div", pending ? "pending" : "", element("b", "", own), about, element("br", ""), note), { id });
+    return Object.assign(element("div", pending ? "pending" : "", element("b", "", shown), about, element("br", ""), note), { id });
   };
-  byId("meters").replaceChildren(
+  byId("figures").replaceChildren(
     tile("gain", "access of the worst-served", (f) => percent(f.gain)),
     tile("minutes", "their trip, in minutes", (f) => fixed(f.lowest_minutes_final, 1)),
     tile("people", "people better / worse off", (f) => `${fixed(f.people_better)} / ${fixed(f.people_worse)}`),
@@ -16,12 +16,12 @@ function showMeters(slow) {
     tile("hours", "paid hours", (f) => fixed(f.paid_hours_final, 1)),
     tile("user-cost", "riders' total time", (f) => percent(f.user_cost_change, 2), !slow));
   const limits = slow?.figures.limits ?? [{ limit: "riders' time", status: "…", detail: "being worked out" }, ...state.limits];
-  const broken = [...new Set(limits.filter((own) => own.status === "broken").map((own) => own.limit))];
-  byId("meters").append(Object.assign(element("div", slow ? "" : "pending",
+  const broken = [...new Set(limits.filter((found) => found.status === "broken").map((found) => found.limit))];
+  byId("figures").append(Object.assign(element("div", slow ? "" : "pending",
     element("b", broken.length ? "broken" : "", broken.length ? `${broken.length} broken` : slow ? "All met" : "…"),
     broken.join(", ") || "the limits"), { id: "verdict" }));
-  byId("limits").tBodies[0].replaceChildren(...limits.map((own) =>
-    element("tr", "", element("td", "", own.limit), element("td", own.status, own.status), element("td", "", own.detail))));
+  byId("limits").tBodies[0].replaceChildren(...limits.map((found) =>
+    element("tr", "", element("td", "", found.limit), element("td", found.status, found.status), element("td", "", found.detail))));
 }
 
 function watchSearch() {
@@ -43,10 +43,10 @@ function showStatus() {
   for (const id of ["optimize", "open", "add", "move", "close"]) byId(id).disabled = running;
   byId("searching").hidden = !running;
   byId("progress").value = state.search.progress;
-  showMeters(null);
+  showFigures(null);
   clearTimeout(slowTimer);
   slowTimer = setTimeout(async () => {
-    await follow("slow", {}, showMeters);
+    await follow("slow", {}, showFigures);
     follow("earnings", {}, showEarnings);
   }, PAUSE_MS);
 }
