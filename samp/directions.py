@@ -19,7 +19,7 @@ def _progress(path: np.ndarray, main: KDTree) -> tuple[float, float]:
 
 
 def directions_of(paths: list[np.ndarray], stated: np.ndarray, trips: np.ndarray) -> np.ndarray:
-    """By pattern: 0 or 1. `paths` are positions, and `stated` the feed's `direction_id`s.
+    """Each pattern's direction, 0 or 1, from its `paths` and the feed's `stated` directions.
 
     Where the feed gives both, they hold unless a pattern's stops clearly say otherwise.
     """

@@ -63,6 +63,7 @@ def atomic(path: Path) -> Iterator[Path]:
 
 
 def write_text(path: Path, text: str) -> None:
+    """Write a text file atomically."""
     with atomic(path) as scratch:
         scratch.write_text(text, encoding="utf-8")
 
@@ -70,6 +71,7 @@ def write_text(path: Path, text: str) -> None:
 def write_json(
     path: Path, content: Mapping[str, Any], indent: int | None = 1, version: int = FORMAT
 ) -> None:
+    """Write a JSON file atomically, with the version of its format."""
     versioned = {"format": version, **content}
     write_text(
         path, json.dumps(versioned, indent=indent, ensure_ascii=False, allow_nan=False) + "\n"
@@ -100,14 +102,17 @@ def is_of_earlier_format(path: Path, newest: int) -> bool:
 
 
 def read_json(path: Path, newest: int = FORMAT) -> dict[str, Any]:
+    """The content of a file that `write_json` made, in any format up to the newest."""
     return read_versioned(path, newest)[0]
 
 
 def escape_cell(value: Any) -> Any:
+    """A cell that no spreadsheet will take for a formula."""
     return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value
 
 
 def unescape_cell(text: str) -> str:
+    """A cell's text as it was before `escape_cell`."""
     return text[1:] if text.startswith("'") and text[1:].startswith(_FORMULA_STARTS) else text
 
 
@@ -124,6 +129,7 @@ def _write_numbers(path: Path, table: pd.DataFrame) -> None:
 
 
 def write_csv(path: Path, table: pd.DataFrame) -> None:
+    """Write a table atomically, so that its text stays text in a spreadsheet."""
     if len(table) > _MANY_ROWS and all(kind.kind in "iuf" for kind in table.dtypes):
         return _write_numbers(path, table)
     safe = table.copy()
@@ -134,7 +140,7 @@ def write_csv(path: Path, table: pd.DataFrame) -> None:
 
 
 def record_path(download: Path) -> Path:
-    """Of the record of where a file came from."""
+    """The path of the record of where a file came from."""
     return download.with_name(f"{download.name}.source.json")
 
 

@@ -26,13 +26,13 @@ def near_longitude(lon: Any, middle: float) -> np.ndarray:
 
 
 def flattened(degrees: np.ndarray, origin: np.ndarray) -> np.ndarray:
-    """Metres east and north of an origin, for positions within a city's width of it."""
+    """Positions as metres east and north of an origin, which must lie within the same city."""
     east = (near_longitude(degrees[..., 0], origin[0]) - origin[0]) * np.cos(np.radians(origin[1]))
     return _DEGREE_M * np.stack([east, degrees[..., 1] - origin[1]], axis=-1)
 
 
 def in_degrees(metres: np.ndarray, origin: np.ndarray) -> np.ndarray:
-    """The reverse of `flattened`."""
+    """Metres east and north of an origin as degrees: the reverse of `flattened`."""
     degrees = origin + metres / _DEGREE_M / [np.cos(np.radians(origin[1])), 1]
     return np.stack([near_longitude(degrees[..., 0], 0), degrees[..., 1]], axis=-1)
 

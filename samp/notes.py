@@ -11,6 +11,8 @@ _FREQUENCY = "frequency model: "
 
 
 class Note(TypedDict):
+    """One thing that was read, assumed or dropped."""
+
     level: str  # read, assumed, warning or label
     source: str
     text: str
@@ -18,6 +20,8 @@ class Note(TypedDict):
 
 
 class Notes(list[Note]):
+    """The notes of one job. Each is logged as it is added."""
+
     problems: list[str] | None = None  # given a list, bad rows are added to it and reading goes on
 
     def __init__(self, quiet: bool = False) -> None:
@@ -37,12 +41,15 @@ class Notes(list[Note]):
                 log.log(logging.WARNING if serious else logging.INFO, f"{level}: {source}: {text}")
 
     def read(self, source: str, text: str) -> None:
+        """Note what was read."""
         self._add("read", source, text)
 
     def assume(self, source: str, text: str) -> None:
+        """Note what was assumed."""
         self._add("assumed", source, text)
 
     def warn(self, source: str, text: str) -> None:
+        """Note what was dropped, or looks wrong."""
         self._add("warning", source, text)
 
     def caution(self, source: str, text: str) -> None:
@@ -67,4 +74,5 @@ class Notes(list[Note]):
 
 
 def cautions_in(notes: Sequence[Note]) -> list[str]:
+    """The texts of the notes that must stand beside any result."""
     return list(dict.fromkeys(note["text"] for note in notes if note.get("is_caution")))

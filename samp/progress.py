@@ -22,6 +22,7 @@ class _PatientBar(tqdm):
         return not self.disable and self.format_dict["elapsed"] >= self.delay
 
     def clear(self, nolock: bool = False) -> None:
+        """Clear the bar, if it has been drawn."""
         if self._is_due():
             super().clear(nolock)
 
@@ -33,6 +34,7 @@ class _PatientBar(tqdm):
 def progress_bar(
     name: str, unit: str, shown: bool = True, done: int = 0, total: int | None = None, **look: Any
 ) -> tqdm:
+    """A bar that appears only if its task proves to be long."""
     interval_s = 1 if (Terminal.stream or sys.stderr).isatty() else 15
     return _PatientBar(
         desc=name,

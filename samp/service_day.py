@@ -19,7 +19,10 @@ RECOMMENDED, TIMED, MINIMUM, FORBIDDEN, STAY_ABOARD, GET_OFF = range(6)
 
 @dataclass(frozen=True)
 class ServiceDay:
-    """Tables that refer to each other by row number. Times are whole seconds."""
+    """One date's stops, routes, trips and runs.
+
+    Tables that refer to each other by row number. Times are whole seconds.
+    """
 
     stops: pd.DataFrame  # feed, stop_id, parent_station, name, lon, lat: all that have a position
     routes: pd.DataFrame  # feed, route_id, name, short_name, mode, route_type, agency
@@ -34,6 +37,7 @@ class ServiceDay:
 
     @property
     def trip_of_call(self) -> np.ndarray:
+        """By call: the row of its trip."""
         return np.searchsorted(self.trips["last"], self.calls.index)
 
     @property
@@ -80,10 +84,12 @@ class ServiceDay:
 
 
 def as_feed(day: ServiceDay, number: int) -> ServiceDay:
+    """One feed's day, under that feed's number among several."""
     return replace(day, stops=day.stops.assign(feed=number), routes=day.routes.assign(feed=number))
 
 
 def joined(days: list[ServiceDay]) -> ServiceDay:
+    """Several feeds' days as one."""
     refers_to = {"route": "routes", "first": "calls", "last": "calls", "stop": "stops"}
     refers_to |= {"trip": "trips", "twin_of": "trips"}
     refers_to |= {

@@ -17,6 +17,7 @@ MOST = {
 
 
 def require_size(where: str, what: str, count: float, remedy: str) -> None:
+    """Raise an error if an input is larger than samp takes."""
     if count > MOST[what]:
         raise SampError(
             f"{where}: has {count:,.0f} {what}; samp takes at most {MOST[what]:,}. {remedy}."

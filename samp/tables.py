@@ -13,7 +13,7 @@ INFO = "info.json"
 
 
 def write_tables(folder: Path, tables: dict[str, pd.DataFrame], info: dict[str, Any]) -> None:
-    """Into a folder that the caller makes atomic."""
+    """Write tables and their facts into a folder, which the caller makes atomic."""
     folder.mkdir(parents=True, exist_ok=True)
     for name, table in tables.items():
         table.to_parquet(folder / f"{name}.parquet", index=False)
@@ -23,6 +23,7 @@ def write_tables(folder: Path, tables: dict[str, pd.DataFrame], info: dict[str, 
 def read_tables(
     folder: Path, only: Iterable[str] | None = None
 ) -> tuple[dict[str, pd.DataFrame], dict[str, Any]]:
+    """A folder's tables by name, or `only` some of them, and its facts."""
     info = read_json(folder / INFO)
     try:
         stored = info.pop("tables")
@@ -35,10 +36,12 @@ def read_tables(
 
 
 def read_table(folder: Path, name: str) -> pd.DataFrame:
+    """One of a folder's tables."""
     return read_tables(folder, [name])[0][name]
 
 
 def read_info(folder: Path) -> dict[str, Any]:
+    """A folder's facts."""
     return read_json(folder / INFO)
 
 

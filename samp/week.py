@@ -12,7 +12,7 @@ DAYS = {"weekday": range(5), "saturday": [5], "sunday": [6]}  # Monday is 0
 
 
 def times_of(days: Iterable[int], begin_min: float, end_min: float) -> Times:
-    """Every quarter that a span touches, on each of some days. It may run on past midnight."""
+    """The quarters that a span touches, on each of some days. It may run on past midnight."""
     first = int(begin_min // _SLOT_MIN)
     count = min(-int(-end_min // _SLOT_MIN) - first, _SLOTS)
     times = NEVER
@@ -23,9 +23,10 @@ def times_of(days: Iterable[int], begin_min: float, end_min: float) -> Times:
 
 
 def as_text(times: Times) -> str:
-    """For a table, which cannot hold so large a number."""
+    """A set of times as text, for a table, which cannot hold so large a number."""
     return f"{times:x}"
 
 
 def from_text(text: str) -> Times:
+    """The set of times that `as_text` made a text of."""
     return int(text, 16)

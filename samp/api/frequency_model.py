@@ -48,6 +48,7 @@ class Problem:
 
     @property
     def network(self) -> Network:
+        """The network that the problem is posed on."""
         return self.__wrapped__.network
 
     def access(self, fleet: np.ndarray) -> np.ndarray:
@@ -55,6 +56,7 @@ class Problem:
         return self.__wrapped__.access(_valid(fleet, self.network))
 
     def objective(self, fleet: np.ndarray) -> float:
+        """The objective's value under a fleet."""
         return self.__wrapped__.scorer(_valid(fleet, self.network))
 
     def flows(self, fleet: np.ndarray) -> Flows:
@@ -62,6 +64,7 @@ class Problem:
         return self.__wrapped__.riders.flows(_valid(fleet, self.network))
 
     def user_cost(self, fleet: np.ndarray) -> float:
+        """The riders' weighted minutes under a fleet."""
         return self.__wrapped__.riders.cost(_valid(fleet, self.network))
 
 
@@ -101,7 +104,7 @@ def solve(
     checkpoint: str | PathLike | None = None,
     progress: bool = False,
 ) -> Result:
-    """The best fleets found in the frequency model; `SampError` if none pass the exact check.
+    """Find the best fleets in the frequency model; `SampError` if none pass the exact check.
 
     The problem's `search` settings choose the method, seed and time limit. With a `checkpoint`
     file, an interrupted search resumes and ends on the same plan.
@@ -120,7 +123,7 @@ def evaluate(problem: Problem, fleet: np.ndarray) -> Result:
 
 
 def write_result(result: Result, folder: str | PathLike) -> None:
-    """The tables, figures and report of a result, and its GeoPackage if it is on a real map."""
+    """Write a result's tables, figures and report, and its GeoPackage if it is on a real map."""
     from samp.outputs.scenario import write_scenario  # matplotlib is slow to import
 
     require("result", result, Result, "what samp.solve or samp.evaluate returns")

@@ -40,6 +40,7 @@ class LoadedCity:
 
     @classmethod
     def build(cls, config: Path) -> "LoadedCity":
+        """Build whatever is missing of a config's first study, and open it."""
         study = next(iter(load_studies([config]).values()))
         if study.config.conventions == "paper" or study.config.generate == "artificial":
             raise SampError(
@@ -68,4 +69,5 @@ class LoadedCity:
         return SearchSettings.model_validate(values | {"city": city, "score_only": score_only})
 
     def builder(self, settings: SearchSettings, threads: int) -> ProblemBuilder:
+        """What poses this city's planning problems under some settings."""
         return ProblemBuilder(load_network(self.network), settings, self.today, threads)

@@ -191,7 +191,7 @@ def score(
     *,
     threads: int | None = None,
 ) -> Plan:
-    """Changes of your own, or a what-if file, as they stand: within the limits or not."""
+    """Score changes of your own, or a what-if file, whether or not they keep the limits."""
     return _planned(city, settings, changes, True, threads)
 
 
@@ -203,7 +203,7 @@ def compare(
     date: datetime.date | str | None = None,
     threads: int | None = None,
 ) -> Plan:
-    """Somebody else's timetable against today's: one or more GTFS files, or `gtfs_kit.Feed`s.
+    """Score a draft timetable against today's: one or more GTFS files, or `gtfs_kit.Feed`s.
 
     It is taken on the `date`, or on its typical weekday.
     """

@@ -10,22 +10,27 @@ NEARLY = 0.95
 
 
 class Finding(TypedDict):
+    """How a plan stands against one limit: met, binding or broken, and by how much."""
+
     limit: str
     status: Literal["met", "binding", "broken"]
     detail: str
 
 
 def finding(limit: str, broken: bool | np.bool, binding: bool | np.bool, detail: str) -> Finding:
+    """A limit's finding. To be broken outranks to be binding."""
     return Finding(
         limit=limit, status="broken" if broken else "binding" if binding else "met", detail=detail
     )
 
 
 def none_broken(findings: list[Finding]) -> bool:
+    """Whether a plan keeps every limit."""
     return all(found["status"] != "broken" for found in findings)
 
 
 def of_growth(limit: str, before: float, after: float, allowed: float) -> Finding:
+    """The finding of a limit on how much a figure may grow."""
     growth = after / before - 1 if before else 0
     binding = allowed - growth <= max((1 - NEARLY) * allowed, 1e-4)
     detail = f"{growth:+.3%} against a limit of {allowed:+.3%}"
@@ -35,7 +40,7 @@ def of_growth(limit: str, before: float, after: float, allowed: float) -> Findin
 def of_loss(
     before: np.ndarray, after: np.ndarray, floor: np.ndarray, names: np.ndarray, allowed: float
 ) -> Finding:
-    """Of the communities that have a floor to their access."""
+    """The finding of the limit on the access that any one community may lose."""
     before, after, floor, names = (
         part[np.isfinite(floor)] for part in (before, after, floor, names)
     )

@@ -8,6 +8,8 @@ from samp.notes import Note
 
 
 class InputFile(TypedDict):
+    """One of the files that a network was built from."""
+
     file: str
     sha256: str
     url: NotRequired[str]
@@ -15,13 +17,18 @@ class InputFile(TypedDict):
 
 
 class ExpressRecipe(TypedDict):
+    """The settings with which a network's express runs were timed."""
+
     seconds_saved: float
     arc_sum: bool
 
 
 @dataclass(eq=False)
 class NetworkInfo(Mapping[str, Any]):
-    """It also reads as a mapping of the facts that are known, which is how it is stored."""
+    """A network's sources, settings, notes and labels.
+
+    It also reads as a mapping of the facts that are known, which is how it is stored.
+    """
 
     name: str = ""
     crs: str | None = None
@@ -39,6 +46,7 @@ class NetworkInfo(Mapping[str, Any]):
 
     @classmethod
     def of(cls, facts: Mapping[str, Any]) -> "NetworkInfo":
+        """The record of some stored facts. Facts that it does not know are left out."""
         return cls(**{part.name: facts[part.name] for part in fields(cls) if part.name in facts})
 
     @property

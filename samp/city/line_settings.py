@@ -20,6 +20,7 @@ def named_lines(network: Network, names: list[str], setting: str) -> np.ndarray:
 
 
 def hourly_costs(network: Network, limits: Limits) -> np.ndarray:
+    """By line: what a vehicle-hour costs, from its own entry or else its mode's."""
     lines = network.lines
     cost = limits.hourly_cost
     if unknown := set(cost) - set(lines["line"]) - set(lines["mode"]):

@@ -21,7 +21,9 @@ _DESCRIPTIVE += ["opens_min", "closes_min"]
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Tables that refer to each other by row number; docs/formats.md lists their columns.
+    """A city's stops, lines, communities, facilities, walks and trips.
+
+    The tables refer to each other by row number; docs/formats.md lists their columns.
 
     A *call* is a line at a stop (the paper's boarding node) and a *hop* joins two calls of a line.
     `walks` number their nodes stops first, then communities, then facilities.
@@ -51,18 +53,22 @@ class Network:
 
     @property
     def is_express(self) -> np.ndarray:
+        """By line: whether it is an express run of another."""
         return self.lines["parent"].to_numpy() >= 0
 
     @property
     def community_nodes(self) -> np.ndarray:
+        """The communities' node numbers, which follow the stops'."""
         return len(self.stops) + np.arange(len(self.communities))
 
     @property
     def facility_nodes(self) -> np.ndarray:
+        """The facilities' node numbers, which follow the communities'."""
         return len(self.stops) + len(self.communities) + np.arange(len(self.facilities))
 
     @property
     def route_names(self) -> np.ndarray:
+        """By line: the name by which the public knows it."""
         return public_names(self.lines)
 
     def headways(self, fleet: np.ndarray) -> np.ndarray:
@@ -70,9 +76,11 @@ class Network:
         return self.lines["circuit_min"].to_numpy() / np.where(fleet > 0, fleet, np.nan)
 
     def replaced(self, **tables: Any) -> "Network":
+        """The same network with other tables."""
         return replace(self, **tables)
 
     def fingerprint(self) -> str:
+        """A checksum of all that decides a result. Names and other descriptions are left out."""
         digest = hashlib.sha256()
         for name in TABLES:
             table = getattr(self, name).drop(columns=_DESCRIPTIVE, errors="ignore")

@@ -13,6 +13,8 @@ Path = tuple[tuple[float, float], ...]  # lon, lat
 
 
 class NewLine(Section):
+    """A line that today's network lacks, with the mode and the vehicles of the line `like`."""
+
     key: str
     name: str
     like: str  # the line whose agency and vehicles it has
@@ -21,7 +23,7 @@ class NewLine(Section):
 
 
 def with_new_lines(network: Network, new: Iterable[NewLine]) -> Network:
-    """They have no vehicles today. One that the network has already is not added again."""
+    """The network with more lines, which have no vehicles today. None is added twice."""
     lines = network.lines.set_index("line", drop=False)
     rows = [
         lines.loc[line.like].to_dict()

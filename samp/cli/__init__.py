@@ -131,6 +131,7 @@ def _command(name: str) -> Callable[[argparse.Namespace], int | None]:
 
 
 def main(arguments: list[str] | None = None) -> int:
+    """Run the `samp` command, and return its exit status."""
     parser = _parser()
     began = time.monotonic()
     options = parser.parse_args(arguments, argparse.Namespace(began=began))

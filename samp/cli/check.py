@@ -48,6 +48,8 @@ _SHOWN_ROWS = 10
 
 
 class _Checks:
+    """Runs one check after another, and gathers their errors and notes."""
+
     def __init__(self) -> None:
         self.notes = Notes()
         self.problems = list[str]()
@@ -187,6 +189,7 @@ def _check_files(config: Config, attempt: _Checks) -> None:
 
 
 def check(options: Namespace) -> None:
+    """Check a config and all of its inputs, and print what was found."""
     attempt = _Checks()
     for study in load_studies([options.config]).values():
         if study.config.generate != "artificial":

@@ -16,6 +16,7 @@ from samp.files import write_text
 
 
 def compare(options: Namespace) -> int:
+    """Score a draft timetable as a scenario, and return the exit status."""
     study = next(iter(load_studies([options.config]).values()))
     stem = Path(options.feeds[0].partition("#")[0]).stem
     name = options.name or re.sub(r"[^\w.-]+", "-", stem).strip("-.")[:80] or "draft"

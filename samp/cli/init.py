@@ -56,6 +56,7 @@ def _yaml(value: Any) -> str:
 
 
 def init(options: Namespace) -> None:
+    """Write a first config for the files in a folder."""
     folder = options.folder
     out = options.out or options.folder / "city.yaml"
     if not folder.is_dir():

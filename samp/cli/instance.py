@@ -51,6 +51,7 @@ def _plan(path: Any, problem: FleetProblem) -> Any:
 
 
 def evaluate(options: Namespace) -> None:
+    """Print the figures of one fleet on a built network."""
     from samp.results.fleet import caveats
 
     problem = _problem(options)
@@ -76,6 +77,7 @@ def evaluate(options: Namespace) -> None:
 
 
 def solve(options: Namespace) -> None:
+    """Search for the best fleets on a built network, and write the result."""
     from samp.frequency.search import solver
     from samp.outputs.page.wording import in_brief
     from samp.outputs.scenario import write_scenario
@@ -96,6 +98,7 @@ def solve(options: Namespace) -> None:
 
 
 def export(options: Namespace) -> None:
+    """Write a built network in the format of the authors' solver."""
     from samp.frequency.authors import EXTRAS
     from samp.frequency.authors_export import write_instance
 

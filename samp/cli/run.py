@@ -92,8 +92,10 @@ def _only_tells(word: str) -> bool:
 
 
 def run_workflow(configs: list[Path], words: list[str], scenarios: Sequence[str] = ()) -> int:
-    """It ends with the headlines of the first study's `scenarios`; by default, of all of every
-    study."""
+    """Run the workflow, and return its exit status.
+
+    It ends with the headlines of the first study's `scenarios`; by default, of all of every study.
+    """
     arguments = [word for word in words if word != "--verbose"]
     # Our messages are clearer than Snakemake's; but only it can read what `--config` changes.
     if any(word.partition("=")[0] == "--config" for word in words):
@@ -135,4 +137,5 @@ def _made(study: Study, arguments: list[str]) -> list[str]:
 
 
 def run(options: Namespace) -> int:
+    """Run a config's workflow, and return its exit status."""
     return run_workflow([options.config], options.arguments + ["--verbose"] * options.verbose)

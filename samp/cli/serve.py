@@ -39,6 +39,7 @@ def _listening(port: int) -> socket.socket:
 
 
 def serve(options: Namespace) -> int:
+    """Serve the editor until it is interrupted, and return the exit status."""
     study = _study(options.config)
     (folder := Path("results", study.name, "editor")).mkdir(parents=True, exist_ok=True)
     try:

@@ -17,6 +17,7 @@ def _require_no_other_file(path: Path, columns: list[str]) -> None:
 
 
 def times(options: Namespace) -> None:
+    """Write the table of today's travel times."""
     table = travel_times(
         options.config,
         options.window,

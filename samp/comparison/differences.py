@@ -58,6 +58,8 @@ def _trips(pair: RoutePair) -> str:
 
 
 def difference_of(pair: RoutePair, change: RouteChange, day: str) -> RouteDifference:
+    """Say how a route differs between today's timetable and the draft."""
+
     def told(kind: Kind, sentence: str) -> RouteDifference:
         when = "" if day == "weekday" else f"{day.title()}s: "
         return RouteDifference(kind, pair.route_id, when + sentence, day)

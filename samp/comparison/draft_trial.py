@@ -113,6 +113,8 @@ def _on_patterns(
 
 
 class DraftTrial(Trial):
+    """A draft timetable as a trial, with the draft's own trips in place of a list of changes."""
+
     def __init__(self, problem: DayProblem, pairing: Pairing) -> None:
         """The problem's day is the pairing's `today`."""
         timetable = problem.timetable

@@ -18,11 +18,12 @@ _SAME_TRIPS = 0.5
 
 
 def plain_name(name: str) -> str:
-    """Route 02 is route 2."""
+    """A route's name as it is compared, so that route 02 is route 2."""
     return re.sub(r"[\W_]|(?<!\d)0+(?=\d)", "", name.casefold())
 
 
 def routes_of_runs(day: ServiceDay) -> np.ndarray:
+    """By run: the row of its route."""
     return day.trips["route"].to_numpy()[day.runs["trip"]]
 
 

@@ -20,7 +20,7 @@ _MOST_PATHS = 4
 
 @dataclass(frozen=True)
 class RoutePair:
-    """A route that differs. It has no runs before if it is new, and none after if it is gone."""
+    """A route that differs, today and in the draft. A new one has no runs before."""
 
     line: int  # of the paired network; NO_LINE for one that does not run on weekdays
     key: str
@@ -34,6 +34,8 @@ class RoutePair:
 
 
 class Pairing:
+    """One day of a draft and of today's timetable, with each drafted route on one of the lines."""
+
     def __init__(self, network: Network, today: ServiceDay, draft: ServiceDay) -> None:
         self.both = both = SideBySide(today, draft)
         self._clock = Clock(both.today)
@@ -127,6 +129,7 @@ class Pairing:
         )
 
     def differences(self) -> Iterator[RoutePair]:
+        """The routes whose trips differ in the draft."""
         both = self.both
         for label in np.setdiff1d(
             np.r_[self._today_labels, self._draft_labels], [UNMATCHED]

@@ -12,7 +12,7 @@ from samp.service_day import ACROSS_THE_STREET_M, ServiceDay, joined
 
 
 class SideBySide:
-    """`today` and `draft` differ only in their runs and in who may stay aboard.
+    """Today's day and a draft's on shared tables. They differ only in their runs and seats.
 
     Where the draft only writes today's service another way, it is put as today's feed has it.
     """

@@ -15,6 +15,8 @@ from samp.notes import log
 
 
 class Step(TypedDict):
+    """One iteration in a search's history."""
+
     iteration: int
     phase: str
     seconds: float
@@ -23,6 +25,8 @@ class Step(TypedDict):
 
 
 class _State(Protocol):
+    """What a checkpoint needs of a search's state."""
+
     history: list
 
 
@@ -34,7 +38,10 @@ def _digest(content: Any) -> str:
 
 
 def settings_that_matter(settings: Settings) -> tuple[dict[str, Any], str]:
-    """Those that differ from the defaults, but for the time limit; and the metric's checksum."""
+    """The settings that identify a search.
+
+    They are those that differ from the defaults, but for the time limit, and the metric's checksum.
+    """
     given = settings.model_dump(mode="json", exclude_defaults=True)
     if not settings.limits.disparity:  # then the thresholds decide nothing
         given.pop("title_vi", None)
@@ -46,6 +53,8 @@ def settings_that_matter(settings: Settings) -> tuple[dict[str, Any], str]:
 
 
 class Checkpoint(Generic[StateT]):
+    """The file from which one search can resume."""
+
     def __init__(
         self, path: Path, identity: list, kind: Callable[..., StateT], version: int = FORMAT
     ) -> None:
@@ -56,6 +65,7 @@ class Checkpoint(Generic[StateT]):
         self._version = version
 
     def save(self, state: StateT) -> None:
+        """Write the state, with a checksum and the identity of its search."""
         content = {"search": self._search, "state": vars(state)}
         write_json(self.path, {**content, "sha256": _digest(content)}, None, self._version)
 
@@ -69,6 +79,7 @@ class Checkpoint(Generic[StateT]):
         return content["state"] if whole else {}
 
     def load(self) -> StateT | None:
+        """The state to resume from, or None if there is none that this search can use."""
         if not self.path.exists():
             return None
         try:

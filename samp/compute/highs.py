@@ -16,7 +16,7 @@ _MOST_NODES = 60  # a count, not a time, so that the answer does not depend on t
 
 
 class Solution(NamedTuple):
-    """That of a programme in fractions."""
+    """The optimum of a programme whose variables may be fractions."""
 
     values: np.ndarray
     shortfalls: np.ndarray  # by column: what it lacks to be worth taking more of
@@ -44,6 +44,7 @@ class Solver:
 
     @property
     def rows(self) -> int:
+        """How many rows the programme has."""
         return self._highs.getNumRow()
 
     def add_column(self, gain: float, lower: float = 0.0) -> int:
@@ -113,7 +114,7 @@ class Solver:
 
 @dataclass
 class Programme:
-    """Maximize `gain @ x` with `matrix @ x <= limit` and `lower <= x <= upper`."""
+    """A mixed programme: maximize `gain @ x` with `matrix @ x <= limit` and bounds on x."""
 
     gain: np.ndarray
     matrix: csc_array

@@ -55,6 +55,8 @@ def _temporary_folder() -> str:
 
 
 class _AllSources:
+    """Makes a cache depend on every kernel's source, and not only on the function's own file."""
+
     _py_file: str
 
     def get_source_stamp(self) -> bytes:
@@ -62,27 +64,33 @@ class _AllSources:
 
 
 class _WhereAsked(_AllSources, caching.UserProvidedCacheLocator):
-    pass
+    """A cache in the folder that `NUMBA_CACHE_DIR` names."""
 
 
 class _BesideTheSource(_AllSources, caching.InTreeCacheLocator):
-    pass
+    """A cache in the package's own folders."""
 
 
 class _AtHome(_AllSources, caching.UserWideCacheLocator):
-    pass
+    """A cache in the user's home folder."""
 
 
 class _Temporary(_BesideTheSource):
+    """A cache in the temporary folder, for when nothing else can be written."""
+
     def get_cache_path(self) -> str:
         return os.path.join(_temporary_folder(), self.get_suitable_cache_subpath(self._py_file))
 
 
 class _Storage(caching.CompileResultCacheImpl):
+    """The places where a cache may be, in order of preference."""
+
     _locator_classes = [_WhereAsked, _BesideTheSource, _AtHome, _Temporary]  # noqa: RUF012
 
 
 class _KernelCache(caching.FunctionCache):
+    """A kernel's cache."""
+
     _impl_class = _Storage
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
@@ -96,7 +104,7 @@ class _KernelCache(caching.FunctionCache):
 
 
 def compiled(**options: Any) -> Callable[[Callable], Any]:
-    """A decorator, as `njit(cache=True, **options)`."""
+    """A decorator that compiles a kernel, as `njit(cache=True, **options)` does."""
 
     def decorate(function: Callable) -> Any:
         dispatcher = njit(**options)(function)

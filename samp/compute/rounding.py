@@ -6,10 +6,11 @@ _STEPS = 2.0**16  # to the unit. With a power of two, sums of rounded numbers ar
 
 
 def rounded(values: np.ndarray | float) -> np.ndarray:
+    """Values on a fixed grid, which is coarser than the differences between processors."""
     return np.rint(np.multiply(values, _STEPS)) / _STEPS
 
 
 def rounded_in_proportion(values: np.ndarray) -> np.ndarray:
-    """To about five figures, for numbers of any size."""
+    """Values rounded to about five figures, for numbers of any size."""
     fractions, exponents = np.frexp(values)
     return np.ldexp(rounded(fractions), exponents)

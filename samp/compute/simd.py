@@ -27,6 +27,8 @@ step: Any = compiled(nogil=True, error_model="numpy", _nrt=False)
 
 
 class _Lanes(types.Type):
+    """Numba's type for a vector of floats, or for a mask over one."""
+
     def __init__(self, width: int, is_mask: bool = False) -> None:
         self.width = width
         self.is_mask = is_mask
@@ -35,6 +37,8 @@ class _Lanes(types.Type):
 
 @register_model(_Lanes)
 class _LanesModel(models.PrimitiveModel):
+    """How LLVM holds a vector."""
+
     def __init__(self, manager: Any, kind: _Lanes) -> None:
         element = ir.IntType(1) if kind.is_mask else ir.FloatType()
         super().__init__(manager, kind, ir.VectorType(element, kind.width))
@@ -60,6 +64,7 @@ _define(operator.eq, lambda builder, a, b: builder.fcmp_ordered("==", a, b), com
 
 
 def row_address(context: Any, builder: Any, signature: Any, values: Any, floats: Any) -> Any:
+    """Emit the address of one row of an array, as a pointer to a vector."""
     data = context.make_array(signature.args[0])(context, builder, values[0]).data
     row = context.cast(builder, values[1], signature.args[1], types.int64)
     first = builder.gep(data, [builder.mul(row, row.type(floats.count))])
@@ -94,6 +99,7 @@ def _is_rows(rows: Any) -> bool:
 
 
 def shuffle(builder: Any, vector: Any, lanes: Any) -> Any:
+    """Emit a vector's lanes in another order."""
     order = ir.Constant(ir.VectorType(_INDEX, len(lanes)), list(lanes))
     return builder.shuffle_vector(vector, vector, order)
 
@@ -127,6 +133,8 @@ def vectors(width: int) -> tuple[Any, Any]:
 
 @intrinsic
 def store(_: Any, rows: Any, row: Any, vector: Any) -> Any:
+    """Write a vector to one row of an array."""
+
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         address = row_address(context, builder, signature, values, values[2].type)
         builder.store(values[2], address, align=4)
@@ -137,12 +145,13 @@ def store(_: Any, rows: Any, row: Any, vector: Any) -> Any:
 
 @intrinsic
 def where(_: Any, mask: Any, yes: Any, no: Any) -> Any:
+    """Lane by lane: `yes` where the mask is set, and `no` elsewhere."""
     return yes(mask, yes, no), lambda _, builder, __, values: builder.select(*values)
 
 
 @intrinsic
 def least(_: Any, a: Any, b: Any) -> Any:
-    """Of numbers that are not NaN.
+    """Lane by lane: the lesser of two vectors, neither of which may hold a NaN.
 
     Not a compare and select: LLVM folds that into a masked store, which is very slow on AMD's AVX2.
     """
@@ -157,6 +166,8 @@ def least(_: Any, a: Any, b: Any) -> Any:
 
 @intrinsic
 def any_lane(_: Any, mask: Any) -> Any:
+    """Whether any lane of a mask is set."""
+
     def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
         bits = ir.IntType(mask.width)
         return builder.icmp_unsigned("!=", builder.bitcast(values[0], bits), bits(0))

@@ -15,7 +15,7 @@ Answer = TypeVar("Answer")
 
 
 class _SerialBlas:
-    """The limit is the whole process's, so it holds until the last of those who want it is done."""
+    """Keeps BLAS to one thread. The limit is the process's, so it holds until all are done."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -45,12 +45,16 @@ _SERIAL_BLAS = _SerialBlas()
 
 
 def available_cores() -> int:
+    """How many cores this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextmanager
 def quick_turns() -> Iterator[None]:
-    """A thread that returns from a kernel waits for its turn at Python, by default for 5 ms."""
+    """Make threads take turns at Python more often, for a while.
+
+    A thread that returns from a kernel waits for its turn at Python, by default for 5 ms.
+    """
     usual = sys.getswitchinterval()
     sys.setswitchinterval(1e-4)
     try:
@@ -70,6 +74,7 @@ class Baton:
         self._lock = threading.Lock()
 
     def holding(self) -> AbstractContextManager:
+        """A context in which this thread alone runs Python."""
         return self._lock
 
     @contextmanager
@@ -83,7 +88,7 @@ class Baton:
 
 
 class Threads:
-    """Each task writes its own part of the output, so the count never changes a result."""
+    """A pool of threads. Each task writes its own output, so their count never changes a result."""
 
     def __init__(self, count: int | None = None) -> None:
         self.count = max(1, min(count or available_cores(), available_cores()))
@@ -94,11 +99,13 @@ class Threads:
         return _SERIAL_BLAS
 
     def map(self, task: Callable[[Item], Answer], items: Sequence[Item]) -> list[Answer]:
+        """Each item's answer, in the items' order."""
         answers: dict[int, Answer] = {}
         self.run(lambda number: answers.update({number: task(items[number])}), len(items))
         return [answers[number] for number in range(len(items))]
 
     def run(self, task: Callable[[int], object], tasks: int) -> None:
+        """Call `task` with each number below `tasks`, and wait until all are done."""
         queue = iter(range(tasks))  # next() on a range is atomic
 
         def drain() -> None:

@@ -29,6 +29,8 @@ _SHARES = {
 
 
 class Doubt(NamedTuple):
+    """A setting that was probably mistyped, and what to say of it."""
+
     key: str
     text: str
 
@@ -45,7 +47,7 @@ def _bare_number(given: Mapping[str, Any], key: str) -> float | None:
 
 
 def doubts(given: Mapping[str, Any], settings: Settings) -> Iterator[Doubt]:
-    """`given` is the config as it was typed, and `settings` the same as it was read."""
+    """The doubtful settings of a config, from how it was typed (`given`) and how it was read."""
     for key, (least, meaning) in _SHARES.items():
         if (number := _bare_number(given, key)) is not None and least <= number < float("inf"):
             meant = f"If you mean {number:g} per cent, write {number:g}%."

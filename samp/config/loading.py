@@ -24,7 +24,7 @@ PLAN_SUFFIXES = (*YAML_SUFFIXES, ".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods"
 
 
 class _TextLoader(yaml.SafeLoader):
-    """Leaves scalars as text for the schema: YAML would read route 010 as 8, `no` as false."""
+    """A YAML loader that leaves scalars as text: YAML reads route 010 as 8, and `no` as false."""
 
     yaml_implicit_resolvers = {  # noqa: RUF012
         first: [rule for rule in rules if rule[0].endswith((":null", ":merge"))]
@@ -42,7 +42,7 @@ class _TextLoader(yaml.SafeLoader):
 
 
 def read_yaml(path: Path, list_under: str | None = None) -> dict[str, Any]:
-    """A file that is only a list reads as if that stood under the key `list_under`."""
+    """A YAML file's settings. One that is only a list reads as if under the key `list_under`."""
     try:
         content = yaml.load(path.read_bytes(), _TextLoader)
     except OSError as error:
@@ -94,6 +94,7 @@ def saved_path(config: Path) -> Path:
 
 
 def read_files(paths: Iterable[Path]) -> dict[str, Any]:
+    """The settings of some config files and their saved plans. Later files win."""
     content: dict[str, Any] = {}
     for path in paths:
         for file in [saved_path(path)] * saved_path(path).is_file() + [path]:
@@ -143,6 +144,7 @@ def problems_of(schema: type[BaseModel], errors: ValidationError) -> list[str]:
 
 
 def validated(schema: type[SectionT], content: dict[str, Any], where: str) -> SectionT:
+    """Some settings as a section of the schema, or `BadValue` with all that is wrong."""
     try:
         return schema.model_validate(content)
     except ValidationError as errors:

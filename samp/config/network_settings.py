@@ -33,6 +33,8 @@ PERIODS = {
 
 
 class Service(Section):
+    """Which of the feed's trips make up today's service."""
+
     trips: Literal["date", "pooled"] = "date"
     """Count the trips of one date, or pool all of the feed's trips into one day."""
     date: Date = None
@@ -72,11 +74,14 @@ class Service(Section):
 
     @property
     def horizon_min(self) -> float:
+        """The minutes of the window, or of the whole day."""
         start, end = window_minutes(self.window) if self.window else (0.0, DAY_MIN)
         return end - start
 
 
 class Clusters(Section):
+    """How GTFS stops are merged into the network's stops."""
+
     count: Annotated[PositiveInt | Literal["auto"] | None, Off] = "auto"
     """Stop clusters, or `none`. `auto`: none up to 1,000 stops, then one per 4, 1,000 to 2,000."""
     stops: Literal["served", "all"] = "served"
@@ -90,6 +95,8 @@ class Clusters(Section):
 
 
 class Lines(Section):
+    """How routes become the lines of the frequency model."""
+
     circuits: Literal["timetable", "arc_sum"] = "timetable"
     """Fit headway and circuit to the timetable, or sum the line's arcs as the paper does."""
     flexible_modes: Annotated[list[Mode], OneOrMore] | None = None
@@ -99,6 +106,8 @@ class Lines(Section):
 
 
 class Walking(Section):
+    """How fast and how far people walk."""
+
     speed: MetresPerMinute = written("4 ft/s")
     """In `km/h`, `mph`, `m/s` or `ft/s`."""
     between_stops: Metres = written("0.75 mi")
@@ -114,6 +123,8 @@ class Walking(Section):
 
 
 class Bus(Section):
+    """The size of the bus that would drive a new route."""
+
     length: Metres = written("12.2 m")
     """Of the bus that would drive a new route. A road with a lower limit is closed to it."""
     width: Metres = written("2.55 m")
@@ -127,6 +138,8 @@ class Bus(Section):
 
 
 class Routing(Section):
+    """How trips are routed on the timetable."""
+
     transfer_slack_min: float = Field(2, ge=0, le=60)
     """Time to spare at a change of vehicle, on top of the walk, unless `transfers.txt` rules."""
     longest_trip_min: int = Field(180, ge=1, le=360)
@@ -134,6 +147,8 @@ class Routing(Section):
 
 
 class Demand(Section):
+    """How everyday trips are estimated from the counts."""
+
     fit: bool = True
     """Fit the trips to the counts, transfers included. Else each boarding is a whole trip."""
     total_boardings: PositiveFloat | None = None
@@ -156,6 +171,8 @@ class Demand(Section):
 
 
 class Express(Section):
+    """Which express runs a plan may open."""
+
     enabled: bool = True
     """Offer express runs of existing lines."""
     min_stops: int = Field(18, ge=3)

@@ -26,6 +26,7 @@ TIMETABLE: dict[str, dict[str, Any]] = {
 
 
 def merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """Settings with some changed. Sections are merged key by key."""
     result = dict(base)
     for key, value in changes.items():
         both = isinstance(value, dict) and isinstance(result.get(key), dict)
@@ -44,6 +45,7 @@ def nested(dotted: dict[str, Any]) -> dict[str, Any]:
 
 
 def with_preset(given: dict[str, Any], sections: Container[str]) -> dict[str, Any]:
+    """Settings with the defaults that their conventions give."""
     # A heading with nothing under it is YAML's null, and means the defaults.
     given = {key: value for key, value in given.items() if value is not None or key not in PAPER}
     if given.get("conventions") != "paper":

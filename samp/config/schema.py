@@ -27,6 +27,8 @@ RESERVED |= {"reproduction", "index.html"}
 
 
 class Scenario(Section):
+    """One named plan of a study: a search with other settings, or a plan or a draft to score."""
+
     description: str = ""
     """A sentence for the report."""
     plan: str | None = None
@@ -59,6 +61,8 @@ class Scenario(Section):
 
 
 class Sweep(Section):
+    """A grid of settings, at each point of which a search is run."""
+
     vary: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(min_length=1)
     """Values by setting, such as `{model.beta: [0.5, 1, 2]}`. Several settings form a grid."""
     seeds: PositiveInt = 1
@@ -66,6 +70,8 @@ class Sweep(Section):
 
 
 class Curves(Section):
+    """The points of the trade-off curves."""
+
     user_cost: list[Share] = Field(
         [0, 0.0025, 0.005, 0.0075, 0.01, 0.015, 0.02, 0.03, 0.05, 0.1], min_length=1
     )
@@ -80,6 +86,8 @@ class Curves(Section):
 
 
 class Robustness(Section):
+    """The other assumptions under which a plan is scored again."""
+
     scenario: Name = "main"
     """The scenario whose plan is put to the test."""
     cluster_seeds: list[NonNegativeInt] = Field([1, 2, 3])
@@ -93,6 +101,8 @@ class Robustness(Section):
 
 
 class Config(Settings):
+    """All that a config file can say."""
+
     conventions: Literal["timetable", "standard", "paper"] = "timetable"
     """Plan trips on the timetable; or fleets in the frequency model, by its two conventions."""
     name: Name
@@ -222,12 +232,14 @@ class BuildSettings(Section):
 
 
 class DraftFeeds(Section):
+    """A draft timetable's feeds, and its service date."""
+
     gtfs: list[Source] = Field(min_length=1)
     date: Date = None
 
 
 class SearchSettings(Settings):
-    """With what a job is to do, which is no part of the plan's record."""
+    """The settings of one job, with what it is to do, which is no part of the plan's record."""
 
     city: BuildSettings = Field(default_factory=BuildSettings, exclude=True)
     stated: list[str] = Field(default_factory=list, exclude=True)  # the limits that are no defaults
@@ -238,11 +250,14 @@ class SearchSettings(Settings):
     points: list[int | float] | None = Field(None, exclude=True)
 
     def note_doubts(self, notes: Notes) -> None:
+        """Add a warning for each setting that was probably mistyped."""
         for doubt in self.doubts:
             notes.caution(*doubt)
 
 
 class PageSettings(Section):
+    """What the pages need of a config."""
+
     descriptions: dict[str, str]  # by scenario
     noun: str
     published: bool

@@ -34,6 +34,8 @@ METRICS = ("gravity", "2sfca", "cumulative")
 
 
 class CostWeights(Section):
+    """What a minute of each part of a trip costs a rider."""
+
     riding: NonNegativeFloat = 1
     """Weight of a minute aboard."""
     walking: NonNegativeFloat = 1
@@ -43,6 +45,8 @@ class CostWeights(Section):
 
 
 class Model(Section):
+    """How access and riders' time are measured."""
+
     journey: Journey = "round_trip"
     """`timetable`: whose minutes count: the way to the facility, the way home, or their mean."""
     waiting: Literal["boarding", "every_arc"] = "boarding"
@@ -90,6 +94,8 @@ class Model(Section):
 
 
 class LineBounds(Section):
+    """The fewest and the most vehicles of one line."""
+
     min: NonNegativeInt | None = None
     """Fewest vehicles. Replaces the general limits' lower bound for this line."""
     max: NonNegativeInt | None = None
@@ -97,6 +103,8 @@ class LineBounds(Section):
 
 
 class Limits(Section):
+    """The limits that a plan must keep."""
+
     user_cost: Annotated[Growth | None, Off] = 0.01
     """Most that riders' total time may grow (epsilon). `none` turns any limit off."""
     riders_slowed: Annotated[Fraction | None, Off] = 0.01
@@ -187,6 +195,8 @@ class Limits(Section):
 
 
 class Tabu(Section):
+    """The settings of the paper's tabu search."""
+
     iterations: NonNegativeInt = 500
     """Iterations before the local search."""
     temperature: PositiveFloat = 1e16
@@ -222,6 +232,8 @@ class Tabu(Section):
 
 
 class Guided(Section):
+    """The settings of the guided optimizer."""
+
     steps: PositiveInt = 25
     """Most steps of each descent."""
     restarts: NonNegativeInt = 4
@@ -231,6 +243,8 @@ class Guided(Section):
 
 
 class Search(Section):
+    """Which search is run, and for how long."""
+
     method: Literal["guided", "tabu"] = "guided"
     """For the frequency model: the guided optimizer, or the paper's tabu search."""
     seed: NonNegativeInt = 0
@@ -246,6 +260,8 @@ class Search(Section):
 
 
 class MajorChange(Section):
+    """The agency's thresholds for a major service change."""
+
     miles: Annotated[Share | None, Off] = 0.25
     """The share of its route miles that is added or removed. `none` turns any test off."""
     stops: Annotated[Share | None, Off] = 0.25
@@ -259,6 +275,8 @@ class MajorChange(Section):
 
 
 class RiderShares(Section):
+    """The protected groups' shares of some riders."""
+
     minority: Fraction | None = None
     """Minority riders' share of the riders, from a survey."""
     low_income: Fraction | None = None
@@ -266,11 +284,15 @@ class RiderShares(Section):
 
 
 class Riders(RiderShares):
+    """The protected groups' shares of all riders, and of each route's."""
+
     by_route: dict[str, RiderShares] = Field(default_factory=dict)
     """The same shares of each route's riders, by its ID or name. `baseline: riders` needs them."""
 
 
 class TitleVi(Section):
+    """The agency's policy for a Title VI analysis."""
+
     minority: str | None = None
     """Which of `communities.groups` counts minority residents. Default: one named `minority`."""
     low_income: str | None = None

@@ -11,10 +11,13 @@ from samp.config.values import Metres, Name, OneOrMore, Section, Window
 
 
 def is_url(path: str) -> bool:
+    """Whether a path is a web address."""
     return re.match(r"https?://", path, re.IGNORECASE) is not None
 
 
 class Source(Section):
+    """An input file, on disk or on the web."""
+
     path: str = Field(min_length=1)
     """A path, relative to the config file, or a URL. A source may be written as just this."""
     file: Name | None = None
@@ -55,6 +58,8 @@ class Source(Section):
 
 
 class TableSource(Source):
+    """An input file that holds a table."""
+
     may_have_totals: ClassVar[bool] = True
 
     separator: str | None = Field(None, min_length=1, max_length=1)
@@ -68,6 +73,8 @@ class TableSource(Source):
 
 
 class PlaceSource(TableSource):
+    """A table of places."""
+
     id: str | None = None
     """Column of unique IDs. Default: a usual name, else the row number."""
     name: str | None = None
@@ -83,6 +90,8 @@ class PlaceSource(TableSource):
 
 
 class Lookup(TableSource):
+    """A table that puts each community into a group, to merge them."""
+
     key: str
     """Column that holds the communities file's IDs."""
     group: str
@@ -90,6 +99,8 @@ class Lookup(TableSource):
 
 
 class Group(TableSource):
+    """A group of residents, and where its counts are."""
+
     name: Name
     """What the report and the settings call the group."""
     columns: Annotated[list[str], OneOrMore, Field(min_length=1)]
@@ -106,11 +117,15 @@ class Group(TableSource):
 
 
 class People(PlaceSource):
+    """A table or a raster of residents."""
+
     population: str | None = None
     """Column of residents. Default: a usual name. A GeoTIFF needs none."""
 
 
 class Communities(People):
+    """The places where people live, and how they are merged."""
+
     groups: Annotated[list[str | Group], OneOrMore] = Field(default_factory=list)
     """Residents in groups: each a column of this file, or a table of its own."""
     finer: People | None = None
@@ -128,6 +143,7 @@ class Communities(People):
 
     @property
     def group_names(self) -> list[str]:
+        """The names of the groups of residents."""
         return [group if isinstance(group, str) else group.name for group in self.groups]
 
     @model_validator(mode="after")
@@ -143,6 +159,8 @@ PLURALS |= {"schools": "school", "groceries": "grocery"}
 
 
 class Facilities(PlaceSource):
+    """A file of facilities, or a kind of them in OpenStreetMap."""
+
     osm: Annotated[
         list[Annotated[Kind, BeforeValidator(lambda kind: PLURALS.get(str(kind), kind))]], OneOrMore
     ] = Field(default_factory=list)
@@ -160,6 +178,8 @@ class Facilities(PlaceSource):
 
 
 class Ridership(PlaceSource):
+    """A table of counted riders."""
+
     boardings: str | None = None
     """Column of boardings on an average day. Default: a usual name, or the day's, as `Weekday`."""
     alightings: str | None = None
@@ -175,6 +195,8 @@ class Ridership(PlaceSource):
 
 
 class TripMatrix(TableSource):
+    """A table of trips from origins to destinations."""
+
     origin: str | None = None
     """Column of origins: GTFS stop IDs or community IDs. Default: a usual name."""
     destination: str | None = None

@@ -59,11 +59,15 @@ _OWN_WORK = ("scenarios", "sweeps", "also", "published", "studies")
 
 
 class Download(TypedDict):
+    """A file to fetch, and the checksum that it must have."""
+
     url: str
     sha256: str | None
 
 
 class SweepRun(TypedDict):
+    """One search of a sweep: its settings, its seed and the path of its plan."""
+
     point: dict[str, Any]
     seed: int
     plan: str
@@ -74,6 +78,7 @@ def _key(content: Any) -> str:
 
 
 def sources_in(value: Any) -> Iterator[dict[str, Any]]:
+    """Each input file's settings, however deep they lie in some others."""
     if isinstance(value, dict) and "sha256" in value:
         yield value
     for child in (
@@ -92,6 +97,7 @@ def _files_of(path: Path) -> list[str]:
 
 
 def files_in(settings: Any) -> list[str]:
+    """The paths of all the input files that some settings name."""
     return [file for source in sources_in(settings) for file in _files_of(Path(source["path"]))]
 
 
@@ -128,6 +134,7 @@ class Build:
         return [path for path in paths if not Path(path).exists()]
 
     def reads(self, stage: str) -> list[str]:
+        """The stages whose results a stage needs."""
         config = self.config
         if stage == "network" and config.generate == "artificial":
             return ["artificial"]
@@ -137,6 +144,7 @@ class Build:
         return stages + ["communities"] * bool(by_community or estimated)
 
     def settings(self, stage: str) -> dict[str, Any]:
+        """The part of the config that a stage depends on."""
         keys = [(key, *key.split(".")) for key in STAGES[stage][1].split()]
         return nested(
             {
@@ -151,11 +159,13 @@ class Build:
         return same and all(map(self._shares, self.reads(stage)))
 
     def path(self, stage: str) -> str:
+        """The folder of a stage's results."""
         if self._base and self._shares(stage):
             return self._base.path(stage)
         return f"results/{self.folder}/{'' if stage == 'network' else 'stages/'}{stage}"
 
     def inputs(self, stage: str) -> dict[str, Any]:
+        """The folders and files that a stage reads, by name."""
         settings = self.settings(stage)
         files = files_in(settings)
         return {name: self.path(name) for name in self.reads(stage)} | {
@@ -178,6 +188,7 @@ class Task:
 
     @property
     def inputs(self) -> dict[str, Any]:
+        """The folders and files that this task reads, by name."""
         given = {"source": self.source} if self.source else {}
         if self.settings["conventions"] == "timetable":
             given["today"] = self.build.path("today")
@@ -186,6 +197,8 @@ class Task:
 
 
 class Study:
+    """One city with all the work that its config asks for: builds, scenarios, sweeps and curves."""
+
     def __init__(self, given: dict[str, Any], where: str, raw: str | None = None) -> None:
         self._given = given
         self._where = where
@@ -215,6 +228,7 @@ class Study:
         return Path("results", self.name, "stages", "drafts")
 
     def plan(self, scenario: str) -> str:
+        """The path of a scenario's stored plan."""
         return f"results/{self.name}/stages/plans/{scenario}.json"
 
     def _task(self, changes: dict[str, Any], where: str) -> Task:
@@ -286,6 +300,7 @@ class Study:
         return Task(task.build, task.settings | settings | {"draft": draft, "score_only": True})
 
     def description(self, scenario: str) -> str:
+        """The config's sentence about a scenario."""
         return self._scenarios[scenario].description
 
     def _sweep(self, name: str) -> list[SweepRun]:
@@ -324,6 +339,7 @@ class Study:
         return cases
 
     def require_files(self) -> None:
+        """Raise one error that lists the input files that are missing."""
         tasks = [*self.scenarios.values(), *self.points.values()]
         named = [path for task in tasks for path in metric_file(task.settings)]
         named += [t.source for t in tasks if t.source and t.source.lower().endswith(PLAN_SUFFIXES)]
@@ -340,7 +356,7 @@ class Study:
 
 
 def load_studies(paths: list[Path], overrides: dict[str, Any] | None = None) -> dict[str, Study]:
-    """The config's own study first, then its `studies`."""
+    """The studies of some config files, by name: the config's own, and then its `studies`."""
     where = ", ".join(path.name for path in paths)
     given = merged(read_files(paths), anchored(overrides or {}, Path.cwd()))
     first = Study(given, where)

@@ -21,6 +21,8 @@ DAY_MIN = 1440.0
 
 
 class Section(BaseModel):
+    """A group of settings. It is frozen, and an unknown key is an error."""
+
     model_config = ConfigDict(
         extra="forbid",
         frozen=True,
@@ -79,7 +81,7 @@ def _count_or_share(value: Any) -> int | float:
 
 
 def amount(count_or_share: int | float, whole: int) -> int:
-    """Of a `CountOrShare`."""
+    """A `CountOrShare` as a number, given what the share is of."""
     return count_or_share if isinstance(count_or_share, int) else int(count_or_share * whole + 1e-9)
 
 
@@ -97,7 +99,7 @@ def _as_list_or_none(value: Any) -> Any:
 
 @lru_cache(4096)
 def window_minutes(window: str) -> tuple[float, float]:
-    """Start and end after midnight; a window that crosses midnight ends after 24:00."""
+    """A window's start and end in minutes. One that crosses midnight ends after 24:00."""
     match = re.fullmatch(r"\s*(\d\d?):([0-5]\d)\s*[-\u2013]\s*(\d\d?):([0-5]\d)\s*", window)
     if match:
         start, end = (60.0 * int(match[i]) + int(match[i + 1]) for i in (1, 3))
@@ -114,13 +116,14 @@ def _two_times(window: str) -> str:
 
 @lru_cache(4096)
 def minutes_of(time: str) -> int:
-    """After the service day's midnight, so 25:10 is ten past one at night."""
+    """A time in minutes after the service day's midnight, so 25:10 is ten past one at night."""
     if not (match := re.fullmatch(r"\s*([0-4]?\d):([0-5]\d)(:00)?\s*", time)):
         raise ValueError("must be a time such as '09:15'")
     return 60 * int(match[1]) + int(match[2])
 
 
 def clock(minutes: float) -> str:
+    """Minutes after midnight as `HH:MM`."""
     return "{:02d}:{:02d}".format(*divmod(int(minutes), 60))
 
 

@@ -71,9 +71,11 @@ class DriveFinder:
         return list(circuit)
 
     def round_trip(self, places: Sequence[Waypoint]) -> list[Drive]:
+        """The drives of a new route through some places, and back."""
         return self._there_and_back(self._options(places[0], is_end=True), places[1:])
 
     def onward(self, route: str, terminus: str, via: Sequence[Waypoint]) -> list[Drive]:
+        """The drives from a route's terminus through some places, and back to it."""
         line = self._line(route)
         end = self._stop(terminus)
         by_trips = sorted(line.patterns, key=lambda pattern: -len(pattern.examples))
@@ -101,6 +103,7 @@ class DriveFinder:
     def detour(
         self, route: str, from_stop: str, to_stop: str, via: Sequence[Waypoint]
     ) -> list[Drive]:
+        """The drives that leave a route at one stop, pass some places, and rejoin it at another."""
         line = self._line(route)
         if (out := line.stretch(from_stop, to_stop)) is None:
             raise Misfit(

@@ -38,6 +38,8 @@ class Followed:
 
 
 class _Follower:
+    """Matches today's hops from stop to stop to the roads."""
+
     def __init__(self, roads: Roads, points: np.ndarray, shapes: np.ndarray) -> None:
         self._roads = roads
         self._points = points
@@ -144,7 +146,7 @@ def _termini(
 
 
 def follow(roads: Roads, today: BusHops, points: np.ndarray, shapes: np.ndarray) -> Followed:
-    """The stops' `points` and the routes' `shapes` are in the plane of the roads."""
+    """Find where today's buses go. The `points` and `shapes` are in the plane of the roads."""
     follower = _Follower(roads, points, shapes)
     links = today.links
     stops = np.unique(links[["tail", "head"]]).tolist()

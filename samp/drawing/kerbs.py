@@ -20,7 +20,7 @@ _OPPOSITE_M = 120
 
 
 class Kerbs:
-    """A stop that the feed lacks has a number below `NO_STOP`."""
+    """The stops along each road. One that the feed lacks has a number below `NO_STOP`."""
 
     def __init__(
         self, followed: Followed, points: np.ndarray, mapped: np.ndarray, names: np.ndarray

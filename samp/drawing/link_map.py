@@ -19,6 +19,8 @@ _FAST_HOP_M = 1500
 
 
 class LinkMap:
+    """A map whose only roads are the links between stops that some trip runs today."""
+
     def __init__(self, today: BusHops, points: np.ndarray) -> None:
         self._points = points
         links = today.links.reset_index(names="road")

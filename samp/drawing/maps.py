@@ -33,6 +33,8 @@ class Halt(NamedTuple):
 
 
 class BusMap(Protocol):
+    """A map on which a bus's way can be found."""
+
     graph: RoadGraph
     road_class: np.ndarray  # by road: its place in `ROAD_CLASSES`
     link_metres: dict[tuple[int, int], np.ndarray]  # by pair of stops that buses link: by class
@@ -49,7 +51,8 @@ class BusMap(Protocol):
     def between(self, before: int | None, stop: int, after: int | None) -> list[Option]:
         """The ways to call at one of today's stops, coming from another or going on to one."""
 
-    def halts(self, drive: Drive) -> list[Halt]: ...
+    def halts(self, drive: Drive) -> list[Halt]:
+        """The stops along a drive."""
 
 
 def metres_by_class(bus_map: BusMap, drive: Drive, along: list[float]) -> np.ndarray:

@@ -19,6 +19,8 @@ _REMEMBERED_COSTS = 20_000
 
 
 class Spot(NamedTuple):
+    """A place on a road, which may be a stop."""
+
     road: int
     along: float  # metres
     stop: int = NO_STOP  # today's, if there is one here
@@ -34,7 +36,7 @@ class Option(NamedTuple):
 
 @dataclass(frozen=True)
 class Drive:
-    """From a spot on its first road to one on its last."""
+    """A bus's way, from a spot on its first road to one on its last."""
 
     roads: np.ndarray
     begins: Spot
@@ -46,8 +48,10 @@ class Drive:
 
 
 class RoadGraph:
-    """Its nodes are roads and its arcs are turns, so a turn that is forbidden is simply not
-    there."""
+    """The graph in which a bus's way is found.
+
+    Its nodes are roads and its arcs are turns, so a turn that is forbidden is simply not there.
+    """
 
     def __init__(
         self, lines: np.ndarray, per_metre: np.ndarray, turns: np.ndarray, turn_costs: np.ndarray
@@ -111,6 +115,7 @@ class RoadGraph:
         return first
 
     def through(self, places: Sequence[Sequence[Option]]) -> Drive | None:
+        """The cheapest drive that calls at each place in turn, or None."""
         ways = [
             self._cheapest([[first], *places[1:-1], [last]])
             for first in places[0]
@@ -141,6 +146,7 @@ class RoadGraph:
         return metres
 
     def line(self, drive: Drive) -> np.ndarray:
+        """A drive's path, as points in the plane."""
         whole = shapely.LineString(shapely.get_coordinates(self.lines[drive.roads]))
         ends = drive.begins.along, drive.begins.along + self.lengths(drive).sum()
         return shapely.get_coordinates(substring(whole, *ends).simplify(1))

@@ -18,7 +18,7 @@ _RIGHT_ANGLE_S = 12
 
 @dataclass(frozen=True)
 class Roads:
-    """A road is one way of driving a stretch of street, in a plane of metres."""
+    """The map's roads and turns. A road is one way of driving a stretch of street, in metres."""
 
     lines: np.ndarray
     names: np.ndarray
@@ -33,6 +33,7 @@ class Roads:
 
     @classmethod
     def of(cls, roads: pd.DataFrame, turns: pd.DataFrame, origin: np.ndarray) -> "Roads":
+        """The stored tables of roads and turns, in the plane around an origin."""
         lines = shapely.from_wkb(roads["geometry"])
         return cls(
             lines=np.asarray(shapely.transform(lines, lambda degrees: flattened(degrees, origin))),

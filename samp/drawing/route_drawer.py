@@ -42,6 +42,8 @@ def _buses(timetable: Timetable, network: Network) -> np.ndarray:
 
 
 class RouteDrawer:
+    """Fills in the path, the stops and the times of a change that goes somewhere new."""
+
     def __init__(
         self,
         timetable: Timetable,
@@ -93,6 +95,7 @@ class RouteDrawer:
         return plain or self.lines
 
     def is_free(self, route: str) -> bool:
+        """Whether no route has this ID yet."""
         return route not in self._taken
 
     def _as_stop(self, halt: Halt) -> DrawnStop:

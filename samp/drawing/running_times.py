@@ -28,6 +28,8 @@ _NEAR_M = 400
 
 @dataclass(frozen=True)
 class _Fit:
+    """A fitted model of running times."""
+
     weights: np.ndarray  # by feature
     pace: np.ndarray  # by hour
     slower: np.ndarray  # by link: the logarithm of its trips' time over the fitted one, or NaN
@@ -59,6 +61,8 @@ def _weights_and_pace(trips: pd.DataFrame, features: np.ndarray) -> tuple[np.nda
 
 
 class RunningTimes:
+    """The time that a bus would take over any drive, fitted to today's timetable."""
+
     def __init__(
         self,
         hops: pd.DataFrame,

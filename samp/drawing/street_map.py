@@ -31,7 +31,7 @@ _STANDING_M = 200  # no stop is built this near one that already stands
 
 
 class StreetMap:
-    """The roads that are open at all times. `during` gives those of some hours."""
+    """A map of the streets that are always open to buses. `during` gives that of some hours."""
 
     def __init__(
         self,

@@ -12,10 +12,13 @@ _LONGEST_DWELL_S = 60  # a longer stand is a wait for a connection, which a new 
 
 @dataclass(frozen=True)
 class BusHops:
+    """Each hop of today's buses from one stop to the next, with its time."""
+
     hops: pd.DataFrame  # run, line, tail, head, leaves_s, seconds: in the order of travel
 
     @classmethod
     def of(cls, runs: np.ndarray, clock: Clock) -> "BusHops":
+        """The hops of some runs."""
         call, row = clock.calls_of(runs)
         leaving = call < runs[row, LAST]
         call = call[leaving]

@@ -26,6 +26,8 @@ _NOTICED_MIN = 0.05
 
 @dataclass(frozen=True)
 class Trip:
+    """A typical trip from a community to a facility, leg by leg."""
+
     facility: str
     mean_min: float
     leaves: str
@@ -35,6 +37,8 @@ class Trip:
 
 @dataclass(frozen=True)
 class Remedy:
+    """One change that would help a community, with what it saves and costs."""
+
     text: str
     saves_min: float
     hours: float
@@ -42,6 +46,8 @@ class Remedy:
 
 
 class Advice:
+    """Explains one community's trips, and finds the changes that would shorten them most."""
+
     def __init__(self, scored: Scored, community: int) -> None:
         self._scored = scored
         self._problem = scored.problem
@@ -100,6 +106,7 @@ class Advice:
         yield f"Walk {found.last_walk_s / 60:.0f} min"
 
     def trips(self) -> list[Trip]:
+        """A typical trip to each of the nearest facilities."""
         trips = []
         names = self._problem.network.facilities["name"]
         for column, minute, found in self._typical:

@@ -23,6 +23,8 @@ _MOST_STEPS = 100
 
 @dataclass(frozen=True)
 class Draft:
+    """A plan under edit: its changes, its locked lines and its edits to the facilities."""
+
     changes: Changes = ()
     locked: frozenset[str] = frozenset()  # lines, by ID
     facilities: FacilityEdits = field(default_factory=FacilityEdits)
@@ -30,6 +32,7 @@ class Draft:
     made_by: str = "Today's service"
 
     def after(self, step: str, **changes: Any) -> "Draft":
+        """The next draft, as a named step of the history makes it."""
         return replace(self, made_by=step, **changes)
 
 
@@ -46,6 +49,8 @@ def format_1_identity(timetable: Timetable, line_ids: list[str]) -> str:
 
 
 class Journal:
+    """The history of drafts and the saved plans, kept in a file."""
+
     def __init__(
         self, path: Path, timetable: Timetable, line_ids: list[str], facilities: Facilities
     ) -> None:
@@ -128,6 +133,7 @@ class Journal:
 
     @property
     def draft(self) -> Draft:
+        """The draft that is being edited."""
         return self.steps[self.place]
 
     def _keep(self, steps: list[Draft], place: int, saved: dict[str, Draft]) -> None:
@@ -139,6 +145,7 @@ class Journal:
         self.saved = saved
 
     def add(self, draft: Draft) -> None:
+        """Make a draft the latest step, unless it is the same as the present one."""
         if replace(draft, made_by="") != replace(self.draft, made_by=""):
             steps = [*self.steps[: self.place + 1], draft][-_MOST_STEPS:]
             self._keep(steps, len(steps) - 1, self.saved)
@@ -148,4 +155,5 @@ class Journal:
         self._keep(self.steps, min(max(self.place + steps, 0), len(self.steps) - 1), self.saved)
 
     def save(self, name: str) -> None:
+        """Keep the present draft under a name."""
         self._keep(self.steps, self.place, self.saved | {name: self.draft})

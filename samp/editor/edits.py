@@ -36,7 +36,7 @@ Row = Annotated[int, Field(ge=0)]
 
 
 class ServiceEdit(Section):
-    """One line's service in some periods. With no value given, it is today's again."""
+    """An edit to one line's service in some periods. With no value given, it is today's again."""
 
     kind: Literal["service"]
     line: Row
@@ -50,13 +50,15 @@ class ServiceEdit(Section):
 
 
 class Lock(Section):
+    """An edit that locks a line against the search, or frees it."""
+
     kind: Literal["lock"]
     line: Row
     locked: bool
 
 
 class Place(Section):
-    """With no `id` it is added; with no position, closed."""
+    """An edit that moves a facility. With no `id` it is added; with no position, closed."""
 
     kind: Literal["facility"]
     id: str | None = None
@@ -110,7 +112,7 @@ def _in_period(problem: DayProblem, changes: Changes, span: Span, edit: ServiceE
 
 
 def changed(problem: DayProblem, changes: Changes, edit: ServiceEdit) -> Changes:
-    """Those that go somewhere new stay as they are."""
+    """A draft with one line's service edited. Changes that go somewhere new stay as they are."""
     drawn = drawn_among(changes)
     changes = tuple(change for change in changes if change not in drawn)
     for number, span in enumerate(problem.timetable.periods.values()):
@@ -171,6 +173,7 @@ def _facility(city: Workspace, draft: Draft, edit: Place) -> Draft:
 
 
 def edited(city: Workspace, draft: Draft, edit: Edit) -> Draft:
+    """The draft that one edit of any kind makes of another."""
     if isinstance(edit, AddChange):
         return added(city, draft, edit)
     if isinstance(edit, SwitchChange):

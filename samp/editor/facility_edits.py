@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 
 class Facility(NamedTuple):
+    """One facility, as the editor keeps it."""
+
     id: str
     name: str
     lon: float
@@ -18,6 +20,8 @@ Facilities = tuple[Facility, ...]
 
 
 class FacilityEdits(NamedTuple):
+    """The facilities that were closed, moved and added."""
+
     closed: tuple[str, ...] = ()  # by ID
     moved: tuple[tuple[str, float, float], ...] = ()  # ID, lon, lat
     added: Facilities = ()
@@ -39,6 +43,7 @@ class FacilityEdits(NamedTuple):
 
     @classmethod
     def between(cls, today: Facilities, edited: Facilities) -> "FacilityEdits":
+        """The edits that turn today's facilities into others."""
         before = {facility.id: facility for facility in today}
         after = {facility.id: facility for facility in edited}
         return cls(
@@ -53,6 +58,7 @@ class FacilityEdits(NamedTuple):
 
     @classmethod
     def restored(cls, stored: list) -> "FacilityEdits":
+        """The edits that a journal stored as plain lists."""
         closed, moved, added = stored
         places = tuple((key, lon, lat) for key, lon, lat in moved)
         return cls(tuple(closed), places, tuple(Facility(*row) for row in added))
@@ -61,8 +67,11 @@ class FacilityEdits(NamedTuple):
 def from_whole_list(
     today: Facilities, stored: Facilities, steps: Collection[str] | None
 ) -> FacilityEdits:
-    """Format 1 stored all of the facilities. The names of the history's `steps` tell the planner's
-    edits from what has changed in the file since; where those are lost, all are the planner's."""
+    """The edits in a history of format 1.
+
+    Format 1 stored all of the facilities. The names of the history's `steps` tell the planner's
+    edits from what has changed in the file since; where those are lost, all are the planner's.
+    """
     edits = FacilityEdits.between(today, stored)
     if steps is None:
         return edits

@@ -15,12 +15,16 @@ _WHERE = "The new change"
 
 
 class AddChange(Section):
+    """An edit that adds a change to the list."""
+
     kind: Literal["add"]
     change: dict[str, Any]  # as in plan.yaml
     points: list[tuple[float, float]] = Field(default_factory=list, max_length=30)  # on the map
 
 
 class SwitchChange(Section):
+    """An edit that switches a change off or on, or removes it."""
+
     kind: Literal["switch"]
     change: dict[str, Any]
     to: Literal["on", "off", "removed"]
@@ -57,6 +61,7 @@ def _with(city: Workspace, draft: Draft, change: Change, step: str) -> Draft:
 
 
 def added(city: Workspace, draft: Draft, edit: AddChange) -> Draft:
+    """A draft with one more change."""
     record = dict(edit.change)
     kind = KINDS.get(str(record.get("kind")))
     if edit.points and kind and issubclass(kind, DrawnChange):
@@ -69,6 +74,7 @@ def added(city: Workspace, draft: Draft, edit: AddChange) -> Draft:
 
 
 def switched(city: Workspace, draft: Draft, edit: SwitchChange) -> Draft:
+    """A draft with one change switched off or on, or removed."""
     (change,) = changes_of([edit.change], "The change")
     if change not in (*draft.changes, *draft.switched_off):
         raise SampError("That change is not in the list. Load the page again.")

@@ -25,7 +25,7 @@ _HEADING = "# The plans that `samp serve` has saved. samp reads this file along 
 
 
 class WouldReplace(SampError):
-    """Saving is possible, once the planner has agreed to it."""
+    """Saving would replace a plan. It is possible once the planner has agreed to it."""
 
 
 def _require_free(name: str, study: str, written: dict[str, Any], others: Iterable[str]) -> None:
@@ -47,7 +47,7 @@ def _names_in(*folders: Path) -> list[str]:
 
 
 def save(city: Workspace, config: Path, draft: Draft, name: str, replace: bool) -> Path:
-    """Returns where `samp run` will put its report."""
+    """Write a draft as a scenario, and return where `samp run` will put its report."""
     written = read_yaml(config)
     study = f"{city.study.name}-{name}"
     listed = read_yaml(saved_path(config)) if saved_path(config).exists() else {}

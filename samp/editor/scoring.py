@@ -19,6 +19,8 @@ from samp.results.residents import ResidentTrips
 
 @dataclass(frozen=True)
 class SlowFigures:
+    """The figures that need every rider routed again."""
+
     user_cost_change: float
     limits: list[Finding]
 
@@ -45,10 +47,12 @@ class Scored:
 
     @cached_property
     def earnings(self) -> list[Earning]:
+        """What each of the draft's changes earns."""
         return Explainer(self.problem, self.trial).earnings()
 
     @cached_property
     def slow(self) -> SlowFigures:
+        """The change in riders' time, and the findings of all the limits."""
         problem = self.problem
         return SlowFigures(
             user_cost_change(problem, self.trial), problem.rules.findings(self.trial)

@@ -88,6 +88,7 @@ def _answer(session: Session, action: str, ask: Ask) -> Any:
 
 
 def application(session: Session, port: int, token: str) -> Starlette:
+    """The web application of one session. It answers only requests that carry the token."""
     city = city_view(session.city)
     labels = session.city.home.network.info.labels
 

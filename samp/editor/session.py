@@ -51,6 +51,8 @@ def _draft_feeds(config: Path, study: Study) -> dict[str, DraftFeeds]:
 
 
 class Session:
+    """One city's draft and history, with an answer to each request of the page."""
+
     def __init__(self, city: Workspace, config: Path, sites: Path | None) -> None:
         self.city = city
         self._config = config
@@ -130,9 +132,11 @@ class Session:
         return lines.index[lines.isin(draft.locked)].tolist()
 
     def plans(self) -> list[str]:
+        """The names of the plans that can be opened or compared."""
         return list(dict.fromkeys([TODAY, *self._sources(), *self._drafts, *self._journal.saved]))
 
     def view(self, compare: str) -> dict[str, Any]:
+        """All that the page shows of the draft, beside another plan."""
         with self._lock:
             journal = self._journal
             draft = self._journal.draft
@@ -147,6 +151,7 @@ class Session:
             }
 
     def slow_figures(self, compare: str) -> dict[str, Any]:
+        """The slower figures of the draft and of another plan."""
         draft = self._journal.draft
         return {
             "figures": asdict(self._scored(draft).slow),
@@ -154,6 +159,7 @@ class Session:
         }
 
     def earnings(self) -> list[dict[str, Any]]:
+        """What each change earns and costs."""
         return [
             {
                 "change": records_of([earning.change])[0],
@@ -164,6 +170,7 @@ class Session:
         ]
 
     def line(self, number: int) -> dict[str, Any]:
+        """What a form needs to know of one line."""
         if number not in self.city.home.timetable.lines:
             raise SampError("There is no such line. Load the page again.")
         return line_view(self.city.home.timetable.lines[number])
@@ -177,21 +184,25 @@ class Session:
         self._journal.add(draft)
 
     def edit(self, edit: Edit) -> None:
+        """Make one edit to the draft."""
         with self._lock:
             self._require_idle()
             self._add(edited(self.city, self._journal.draft, edit))
 
     def go(self, steps: int) -> None:
+        """Undo or redo some steps of the history."""
         with self._lock:
             self._require_idle()
             self._journal.go(steps)
 
     def open(self, name: str) -> None:
+        """Make a named plan the draft."""
         with self._lock:
             self._require_idle()
             self._add(self._plan(name).after(f"Open {name}"))
 
     def save(self, name: str, replace: bool) -> dict[str, Any]:
+        """Save the draft as a scenario, and say how to get its report."""
         with self._lock:
             report = saving.save(self.city, self._config, self._journal.draft, name, replace)
             self._journal.save(name)
@@ -203,9 +214,11 @@ class Session:
         return Advice(self._scored(self._journal.draft), community)
 
     def trips(self, community: int) -> list[dict[str, Any]]:
+        """A community's typical trips."""
         return [*map(asdict, self._advice(community).trips())]
 
     def remedies(self, community: int) -> list[dict[str, Any]]:
+        """The changes that would help a community most."""
         return [
             *map(
                 asdict,
@@ -246,6 +259,7 @@ class Session:
             state.running = False
 
     def optimize(self) -> None:
+        """Start a search from the draft, in the background."""
         with self._lock:
             self._require_idle()
             self.search = Optimizing(running=True)

@@ -26,6 +26,8 @@ _SHOWN = 5
 
 @dataclass(frozen=True)
 class Site:
+    """A place for one more facility, and what it would bring."""
+
     name: str
     at: tuple[float, float]
     gain: float | None  # of the worst-served's access, on top of the plan's
@@ -33,7 +35,7 @@ class Site:
 
 
 def read_sites(city: Workspace, path: Path | None) -> pd.DataFrame:
-    """From a file, or else the communities' centres."""
+    """The places where a facility could open: those of a file, or the communities' centres."""
     network = city.home.network
     if path is None:
         return network.communities[["name", "x", "y"]]
@@ -65,7 +67,7 @@ def _minutes(city: Workspace, scored: Scored, sites: pd.DataFrame, hours: Hours)
 
 
 def best_sites(city: Workspace, scored: Scored, sites: pd.DataFrame) -> list[Site]:
-    """For a facility like the one of median capacity, on the draft's timetable."""
+    """The best places for one more facility of median capacity, on the draft's timetable."""
     problem = scored.problem
     network = scored.problem.network
     usual = int(

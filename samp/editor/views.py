@@ -40,6 +40,7 @@ def _form(kind: type[Change]) -> dict[str, Any]:
 
 
 def city_view(city: Workspace) -> dict[str, Any]:
+    """All that the page needs once: the map, the lines, the communities and the forms."""
     problem = city.home
     network = city.home.network
     timetable = problem.timetable
@@ -194,7 +195,7 @@ def _of_facilities(home: DayProblem, problem: DayProblem, nearest: str) -> str:
 
 
 def score_view(city: Workspace, scored: Scored, other: Scored) -> dict[str, Any]:
-    """The map sets the draft beside the `other` plan."""
+    """The draft's figures and changes, and a map that sets it beside the `other` plan."""
     problem = scored.problem
     network = scored.problem.network
     nearest = nearest_ones(len(network.facilities), city.study.config.facility_noun)

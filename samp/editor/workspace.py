@@ -60,6 +60,8 @@ def _remembering(known: dict[Key, Value], key: Key, make: Callable[[], Value]) -
 
 
 class Workspace:
+    """A built city, from which the editor gets a problem for any set of facilities."""
+
     def __init__(self, study: Study) -> None:
         self.study = study
         self.builder = _builder(study.variant({}))
@@ -84,6 +86,7 @@ class Workspace:
 
     @property
     def line_ids(self) -> list[str]:
+        """The IDs of the lines, in their order."""
         return self.home.network.lines["line"].tolist()
 
     def in_degrees(self, position: tuple[float, float]) -> tuple[float, float]:
@@ -96,6 +99,7 @@ class Workspace:
         return round(lon, 6), round(lat, 6)
 
     def write_facilities(self, facilities: Facilities, path: Path) -> None:
+        """Write facilities as a file that a config can name."""
         write_csv(path, pd.DataFrame(facilities))
 
     def with_facilities(self, path: str) -> dict[str, Any]:
@@ -152,5 +156,8 @@ class Workspace:
 
 
 def with_usual_stops(changes: Changes) -> Changes:
-    """In the editor an express run calls where the network has it call, whatever the facilities."""
+    """The changes with each express run calling where the network has it call.
+
+    In the editor, other facilities do not move an express run's stops.
+    """
     return tuple(change.but(stops=()) if change.is_express else change for change in changes)

@@ -98,7 +98,7 @@ def _apportioned(demand: np.ndarray) -> np.ndarray:
 
 
 def generate(seed: int) -> Network:
-    """With its buses in proportion to each line's demand.
+    """Make the artificial city, with its buses in proportion to each line's demand.
 
     The paper then runs a local search on user cost. In the authors' code it only adds or drops a
     bus, and no bus is spare to add, so the fleets stay as they are.

@@ -46,6 +46,7 @@ SEARCH_ROWS = {
 
 
 def find_instance(folder: Path) -> Path | None:
+    """The folder that holds an instance in the authors' format, or None."""
     return next((f for f in (folder, folder / "data") if (f / "node_data.txt").is_file()), None)
 
 
@@ -185,6 +186,7 @@ def _graph(path: Path, node: pd.DataFrame, arc: pd.DataFrame, lines: int) -> dic
 
 
 def read_instance(folder: Path) -> Network:
+    """An instance in the authors' format, as a network."""
     paths = {name: folder / f"{name}_data.txt" for name in COLUMNS}
     node, arc, od, transit, vehicle = (_read(paths[n], COLUMNS[n].split()) for n in COLUMNS)
     for table, name in ((node, "node"), (transit, "transit")):

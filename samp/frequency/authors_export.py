@@ -113,7 +113,10 @@ def write_instance(
     today: dict[str, Any],
     folder: Path,
 ) -> None:
-    """`today` holds K (`lowest`), and the initial `objective`, `user_cost` and `times`."""
+    """Write a network as an instance of the authors' solver.
+
+    `today` holds K (`lowest`), and the initial `objective`, `user_cost` and `times`.
+    """
     lines = network.lines
     horizon = network.info.horizon_min or DAY_MIN
     kind, modes = pd.factorize(lines["mode"])

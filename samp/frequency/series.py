@@ -17,6 +17,7 @@ _ONE_DESCENT = {"method": "guided", "express_stops": False, "guided": {"restarts
 def solve_quickly(
     problem: FleetProblem, start: np.ndarray | None = None, **limits: Any
 ) -> Solution:
+    """Find good fleets by one guided descent, under limits that may differ from the problem's."""
     return solve(
         problem.on(problem.network, {"search": _ONE_DESCENT, "limits": limits}), start=start
     )
@@ -32,6 +33,7 @@ class FleetCurve:
         self.routes = int((~problem.network.is_express).sum())
 
     def next_plan(self, limits: dict[str, Any]) -> Solution:
+        """The plan at the curve's next point."""
         solution = solve_quickly(self._problem, self._last, **limits)
         self._last = solution.fleet
         return solution

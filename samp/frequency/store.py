@@ -12,6 +12,7 @@ from samp.tables import INFO, read_tables, write_tables
 
 
 def save_network(network: Network, folder: Path) -> None:
+    """Write a network's tables into a folder."""
     tables = {name: getattr(network, name) for name in TABLES}
     if not network.boardings.empty:
         tables["boardings"] = network.boardings

@@ -22,6 +22,8 @@ _KM_H = 22
 
 
 class Place(NamedTuple):
+    """One of the town's neighbourhoods."""
+
     east_km: float
     north_km: float
     people: int
@@ -29,6 +31,8 @@ class Place(NamedTuple):
 
 
 class Route(NamedTuple):
+    """One of the town's bus routes."""
+
     name: str
     places: tuple[str, ...]  # after the Market Square
     spells: tuple[tuple[str, str, int], ...]  # first and last departure, and the headway
@@ -171,6 +175,7 @@ def _boardings(stops: dict[str, np.ndarray]) -> pd.DataFrame:
 
 
 def write_city(folder: Path) -> None:
+    """Write the town's feed, residents, clinics and ridership into a folder."""
     stops = {name: place for route in _ROUTES for name, place in _stops_of(route).items()}
     with atomic(folder / "gtfs.zip") as scratch, zipfile.ZipFile(scratch, "w") as archive:
         for name, table in _feed(stops).items():

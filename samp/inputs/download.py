@@ -33,6 +33,8 @@ def seconds_until(retry_after: str) -> float:
 
 
 class _Failed(Broken):
+    """A download that failed, and how long the server asks us to wait."""
+
     def __init__(self, reason: str, retry_after: str = "") -> None:
         super().__init__(reason)
         self.pause = min(seconds_until(retry_after), _LONGEST_PAUSE_S)
@@ -99,7 +101,7 @@ def _download_every_page(url: str, into: Path, name: str) -> None:
 
 
 def fetch(url: str, target: Path, mirror: Path | None = None, sha256: str | None = None) -> None:
-    """Write `target`, and beside it a record of where it came from."""
+    """Download a file to `target`, and write beside it a record of where it came from."""
     with atomic(target) as scratch:
         if mirror is None:
             try:

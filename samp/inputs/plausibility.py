@@ -31,6 +31,8 @@ _BUSES = ["bus", "trolleybus", "coach"]
 
 @dataclass(frozen=True)
 class FileNames:
+    """The names of the input files, as a warning gives them."""
+
     gtfs: str
     communities: str
     facilities: str
@@ -143,7 +145,10 @@ def check_totals(
     names: FileNames,
     notes: Notes,
 ) -> None:
-    """`places` are the communities and the facilities. The service is that share of the day's."""
+    """Warn of totals of service, people, facilities or riders that no city has.
+
+    `places` are the communities and the facilities. The service is that share of the day's.
+    """
     homes, facilities = places
     stops = service.stops[service.stops["served"]]
     _of_people(homes, stops, names.communities, notes)
@@ -160,6 +165,7 @@ def check_totals(
 
 
 def check_reach(people: np.ndarray, reaches_nothing: np.ndarray, name: str, notes: Notes) -> None:
+    """Warn if many residents can reach no facility at all."""
     if (share := np.average(reaches_nothing, weights=people)) > _MOST_CUT_OFF:
         notes.warn(
             name,
@@ -169,7 +175,7 @@ def check_reach(people: np.ndarray, reaches_nothing: np.ndarray, name: str, note
 
 
 def file_names(sources: Mapping[str, Iterable[str]]) -> FileNames:
-    """From the paths under each of a config's keys."""
+    """The names of the input files, from the paths under each of a config's keys."""
     named = {
         key: some(dict.fromkeys(Path(path).name for path in paths))
         for key, paths in sources.items()

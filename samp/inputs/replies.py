@@ -25,7 +25,7 @@ class Refused(Exception):
 
 
 class Broken(Exception):
-    """One that it may."""
+    """An answer that asking again may change."""
 
 
 def _as_json(content: bytes) -> Any:
@@ -55,6 +55,7 @@ def _require_whole_gzip(path: Path) -> None:
 
 
 def require_data(path: Path, suffix: str) -> None:
+    """Raise an error if a download is empty, an error page, or not whole."""
     with path.open("rb") as file:
         first = file.read(_SHORT)
     start = first.removeprefix(b"\xef\xbb\xbf").lstrip()
@@ -110,6 +111,7 @@ class Pages:
         self.count = 0
 
     def may_go_on(self, path: Path) -> bool:
+        """Whether a download is of a kind that may have further pages."""
         with path.open("rb") as file:
             return self._is_socrata or file.read(64).lstrip(b"\xef\xbb\xbf \r\n").startswith(b"{")
 
@@ -157,6 +159,7 @@ class Pages:
 
     @property
     def whole(self) -> bytes:
+        """All the pages so far, as one file."""
         if self._is_csv:
             csv.writer(text := io.StringIO(), lineterminator="\n").writerows(
                 [self._first, *self._rows]

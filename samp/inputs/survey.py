@@ -25,11 +25,14 @@ Sources = dict[str, list[Any]]  # by the config's key
 
 @dataclass
 class _Sorted:
+    """A folder's files, sorted by what each seems to be for."""
+
     by_role: Sources = field(default_factory=dict)
     tables: dict[str, Table] = field(default_factory=dict)
     unused: list[str] = field(default_factory=list)
 
     def take(self, role: str, most: int | None = None) -> list[str]:
+        """Take some of the files that may have a role."""
         names = self.by_role.get(role, [])
         taken = names[:most]
         self.by_role[role] = names[most:] if most else []

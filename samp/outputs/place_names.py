@@ -32,7 +32,7 @@ def rider_name(stop_name: str) -> str:
 
 
 def main_stops(day: ServiceDay) -> pd.DataFrame:
-    """As landmarks: the busiest stop of each neighbourhood, the busiest first."""
+    """The busiest stop of each neighbourhood, as a landmark, with the busiest first."""
     trips = np.bincount(day.runs["trip"][day.runs["day"] == 0], minlength=len(day.trips))
     sizes = day.trips["last"] - day.trips["first"] + 1
     calls = np.bincount(day.calls["stop"], np.repeat(trips, sizes), len(day.stops))

@@ -130,7 +130,7 @@ def fleets_of(result: Result) -> pd.DataFrame:
 
 
 def fleets_table(outcome: Outcome) -> pd.DataFrame:
-    """`fleets.csv`."""
+    """The rows of `fleets.csv`."""
     fleets = fleets_of(outcome.result)
     fleets["change"] = fleets["fleet"] - fleets["initial"]
     return fleets.join(outcome.lines.drop(columns="line"))
@@ -202,7 +202,7 @@ def _timetable_summary(outcome: TimetableOutcome) -> Keys:
 
 
 def summary_of(outcome: Outcome, noun: str) -> Keys:
-    """`summary.json`. The facilities are called by the `noun`."""
+    """The content of `summary.json`, in which the facilities are called by the `noun`."""
     result = outcome.result
     keys = {
         "headline": headline_of(outcome, nearest_ones(len(outcome.network.facilities), noun)),

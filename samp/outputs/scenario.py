@@ -11,7 +11,7 @@ from samp.written import delivered
 
 
 def write_scenario(result: Solution, folder: Path) -> None:
-    """The tables, figures and report of a result, and its GeoPackage if it is on a real map."""
+    """Write a result's tables, figures and report, and its GeoPackage if it is on a real map."""
     network = result.problem.network
     name = folder.resolve().name
     outcome = FleetOutcome(network, fleet_result(result), name, problem=result.problem)

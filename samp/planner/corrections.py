@@ -18,7 +18,7 @@ def _with_excess(column: Column, excess: Excess) -> Column:
 
 
 def blocked_beside(plan: Trial, columns: Sequence[Column], limits: list[Limit]) -> list[Column]:
-    """With their effects on some limits on blocks worked out anew. Lines share vehicles."""
+    """The columns with their effects on blocks worked out anew, since lines share vehicles."""
     corrected = []
     for line, of_line in groupby(columns, lambda column: column.line):
         line_usage = LineUsage(plan.timetable, plan.day_runs, plan.blocks, plan.usage, line)
@@ -32,7 +32,7 @@ def blocked_beside(plan: Trial, columns: Sequence[Column], limits: list[Limit]) 
 def with_riders_drawn(
     plan: Trial, tried: Trial, columns: Sequence[Column], limits: list[Limit]
 ) -> list[Column]:
-    """With the crowding that a line had in the plan that was `tried`, beyond its price.
+    """The columns with the crowding that a line had in the `tried` plan, beyond its price.
 
     A price knows only the line's own riders, but new trips draw others too. The line's columns
     that go the same way, adding hours or freeing them, are taken to do the same.

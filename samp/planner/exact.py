@@ -41,6 +41,8 @@ def _mean(days: list[BothWays]) -> BothWays:
 
 
 class ExactRouter:
+    """Routes every resident and every rider on a plan's runs, with no estimate."""
+
     def __init__(
         self,
         timetable: Timetable,
@@ -61,6 +63,7 @@ class ExactRouter:
         self.today = Trial(timetable, (), self)
 
     def schedule(self, trial: Trial) -> Schedule:
+        """A plan's runs as the router scans them."""
         return self._schedule(trial.runs, trial.seats)
 
     def minutes(self, trial: Trial) -> BothWays:

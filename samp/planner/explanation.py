@@ -36,7 +36,7 @@ class Earning:
 
 @dataclass(frozen=True)
 class Riders:
-    """Some of the riders' trips."""
+    """Some of the riders' trips: how many, and where they are."""
 
     total: float
     by_line: np.ndarray  # the one that they board first today
@@ -95,7 +95,7 @@ def access_without(
 def without_idle_changes(
     problem: DayProblem, rules: LimitSet, trial: Trial, locked: Collection[int], least_points: float
 ) -> Trial:
-    """Undo each change that earns under `limits.least_gain`, unless the limits need it.
+    """A plan without the changes that earn under `limits.least_gain`, unless limits need them.
 
     The `locked` lines stay as they are, and the gain stays at `least_points` or more.
     """
@@ -156,6 +156,7 @@ class Explainer:
         )
 
     def earnings(self) -> list[Earning]:
+        """What each change earns."""
         alone = self._without[: len(self._trial.changes)]
         return [self._earning(change, without) for (change,), without in alone]
 
@@ -167,7 +168,7 @@ class Explainer:
 
 
 def riders_affected(problem: DayProblem, trial: Trial) -> RidersAffected:
-    """Each rider sets out at the same minute as today."""
+    """The trips that a plan slows and speeds, if each rider sets out at today's minute."""
     travellers = problem.exact.travellers
     before = problem.today.loads
     after = trial.loads

@@ -20,7 +20,7 @@ _GROUPS = (
 
 
 def default_groups(rules: LimitSet) -> list[list[str]]:
-    """Those that the user has not set. A group may be empty."""
+    """The default limits that may give way, in groups. A group may be empty."""
     return [[name for name in group if name not in rules.baseline.stated] for group in _GROUPS]
 
 

@@ -64,7 +64,7 @@ def _neighbours(
 
 
 class LineSearch:
-    """One visit to one line, beside one plan."""
+    """The search for good days of one line, beside one plan."""
 
     def __init__(self, prices: LinePrices, merit: Merit, standards: Standards) -> None:
         self._prices = prices
@@ -84,10 +84,12 @@ class LineSearch:
 
     @property
     def columns(self) -> list[Column]:
+        """The days that have been priced."""
         return list(self._columns.values())
 
     @property
     def has_cuts(self) -> bool:
+        """Whether any of those days frees hours."""
         return any(column.hours < 0 for column in self._columns.values())
 
     def _is_new(self, changes: Changes) -> bool:

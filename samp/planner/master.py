@@ -31,24 +31,25 @@ _MOST_NODES = 100
 
 
 class Clash(NamedTuple):
-    """No pick may give each of these lines one of these days."""
+    """Days of some lines that no pick may have together."""
 
     days: Mapping[int, Collection[Changes]]
 
 
 class Tangent(NamedTuple):
-    """The objective is at most a weighted sum of the communities' access, and a constant."""
+    """A bound on the objective: a weighted sum of the communities' access, and a constant."""
 
     weights: np.ndarray
     constant: float
 
     def at(self, access: np.ndarray) -> float:
+        """The bound's value at some access."""
         return float(rounded((self.weights * access).sum() + self.constant))
 
 
 @dataclass
 class Rows:
-    """What one master has found that it needs, and the next can begin with."""
+    """The tangents and clashes that one master has found, with which the next can begin."""
 
     tangents: list[Tangent] = field(default_factory=list)
     bounds: list[int] = field(default_factory=list)  # places among all the limits' bounds
@@ -63,7 +64,7 @@ class Rows:
 
 
 class Master:
-    """One programme over some columns."""
+    """The integer programme that picks one of some columns for each line."""
 
     def __init__(
         self,
@@ -140,6 +141,7 @@ class Master:
         self._solver.add_row(np.flatnonzero(is_in), 1.0, len(clash.days) - 1)
 
     def forbid(self, clash: Clash) -> None:
+        """Rule out the picks that have a clash."""
         self._rows.clashes.append(clash)
         self._add_clash(clash)
 

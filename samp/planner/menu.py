@@ -92,6 +92,7 @@ class Menu:
         )
 
     def with_express_runs(self, lines: list[int]) -> list[int]:
+        """Some lines, and the express runs that follow them."""
         parents = self._problem.network.lines["parent"]
         return lines + [line for line in self.lines if parents[line] in lines]
 
@@ -105,6 +106,7 @@ class Menu:
         return [change for change in changes if not self._timetable.misfit(change)]
 
     def additions(self, line: int, need: np.ndarray) -> list[Change]:
+        """The changes that add service to a line, given where it is needed."""
         return self._proposed(replace(self.context(line), need=need), ADDITIONS)
 
     def cuts(self, line: int, standards: Standards, stricter: Standards | None) -> list[Change]:

@@ -50,6 +50,7 @@ class Merit:
         return self._scale * self._objective.access(minutes.of(self._problem.journey))
 
     def gain(self, access: np.ndarray) -> float:
+        """The objective's rise at some access, on the merit's scale."""
         return self._objective.score(access) - self._scale * self._objective.today_value
 
     def slope(self, access: np.ndarray) -> np.ndarray:

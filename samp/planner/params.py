@@ -13,7 +13,7 @@ _SCANS = 100  # in a round, of a day whose size is 1
 
 @dataclass(frozen=True)
 class SearchParams:
-    """All are counts, never times, so that a plan does not depend on the machine."""
+    """How much work the search does: all counts and no times, so that no machine differs."""
 
     rounds: int = 3
     """Each prices some lines beside the plan so far, and picks a better plan."""
@@ -46,7 +46,7 @@ class SearchParams:
 
 
 def params_for(problem: DayProblem, share: float = 1.0) -> SearchParams:
-    """For a `share` of the effort that the settings ask for."""
+    """The search's parameters for a `share` of the effort that the settings ask for."""
     usual = SearchParams()
     effort = share * problem.settings.search.effort
     routes = sum(bool(line.sides) for line in problem.timetable.lines.values())

@@ -31,6 +31,7 @@ class Figures:
 
     @classmethod
     def of(cls, trial: Trial, merit: Merit, limits: Iterable[Limit]) -> "Figures":
+        """A plan's figures."""
         return cls(merit.access(trial.minutes), merit.harm(trial), excess_of(trial, limits))
 
     @property
@@ -39,6 +40,7 @@ class Figures:
         return [key for key, excess in self.excess.items() if (excess > 0).any()]
 
     def since(self, before: "Figures") -> "Figures":
+        """How far the figures have moved from others."""
         excess = moved_by(before.excess, self.excess)
         return Figures(
             access=rounded(self.access - before.access),
@@ -48,16 +50,18 @@ class Figures:
 
 
 def excess_of(trial: Trial, limits: Iterable[Limit]) -> Excess:
+    """By limit: how far a plan is past it."""
     return {limit.key: limit.excess(trial) for limit in limits}
 
 
 def moved_by(before: Excess, after: Excess) -> Excess:
+    """By limit: how far the excess has moved."""
     return {key: rounded(part - before[key]) for key, part in after.items()}
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """One line's changes. All of a line's columns are priced together, against the same plan."""
+    """One line's changes, with their price. All of a line's are priced against the same plan."""
 
     line: int
     changes: Changes
@@ -146,7 +150,7 @@ def shortlist(
     is_allowed: Callable[[Column], bool],
     count: int,
 ) -> list[Column]:
-    """Some leaders, and the plan's own column on each of their lines.
+    """The columns for the integer programme: some leaders, and the plan's own on their lines.
 
     Where the relaxation takes part of a large column, a whole pick needs a smaller one, however
     far short that falls. So leaders are also chosen for the stake of their line, and for their
@@ -164,7 +168,7 @@ def shortlist(
 def pruned(
     best_first: Sequence[Column], shortlisted: Iterable[Column], plan: Mapping[int, Changes]
 ) -> Pool:
-    """What the next round starts from. A line that is of no use now keeps a few columns too."""
+    """The pool that the next round starts from. A line of no use now keeps a few columns too."""
     by_line: Pool = {}
     for column in best_first:
         by_line.setdefault(column.line, []).append(column)

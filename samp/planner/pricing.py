@@ -26,7 +26,7 @@ _MOST_RUNS = 20_000  # in the timetables that are joined at once; it bounds the 
 
 
 def timetables_of(days: Sequence[np.ndarray]) -> tuple[Timetables, list[np.ndarray]]:
-    """From the runs of each day. Also gives, by day and run, its number among the distinct."""
+    """The timetables of some days of a line and, by day and run, its number among the distinct."""
     runs = np.concatenate(days)
     keys = keys_of(runs)
     if runs[:, HEADWAY].any():

@@ -49,6 +49,8 @@ _SERVED_SHARE = 2 / 3  # of the opening hours; less suggests a feed cut to part 
 
 @dataclass(frozen=True)
 class DayToPlan:
+    """One day's timetable, with the walks and the settings that it is routed with."""
+
     day: ServiceDay
     walks: Walks
     periods: dict[str, tuple[float, float]]
@@ -73,6 +75,7 @@ class LimitSet:
         return LimitSet(replace(self.baseline, limits=self.settings.model_copy(update=limits)))
 
     def findings(self, trial: Trial, up_to: Needs = Needs.RIDERS) -> list[Finding]:
+        """How a plan stands against the limits that need no more than `up_to`."""
         return [
             found
             for limit in self.limits
@@ -85,12 +88,15 @@ class LimitSet:
         return [limit.setting for limit in self.limits if not limit.allows(trial)]
 
     def allows(self, trial: Trial) -> bool:
+        """Whether a plan keeps every limit. The cheapest are tested first."""
         return all(
             limit.allows(trial) for limit in sorted(self.limits, key=lambda limit: limit.needs)
         )
 
 
 class DayProblem:
+    """One day as a planning problem: today's timetable routed, its objective, and its limits."""
+
     def __init__(
         self,
         network: Network,
@@ -147,6 +153,7 @@ class DayProblem:
         return float(np.quantile(loads, 1 - _FULL_AT_MOST)) if len(rows) else 0.0
 
     def limit_set(self, limits: Limits, stated: Collection[str]) -> LimitSet:
+        """The limits that some settings put in force on this day."""
         known = self.network, self.timetable, self.today, self.objectives, self.journey, self.people
         return LimitSet(Baseline(limits, frozenset(stated), *known, self.stops, self.riders))
 
@@ -171,6 +178,7 @@ class DayProblem:
 
     @cached_property
     def pricer(self) -> Pricer:
+        """What prices the lines' candidates."""
         panel = Panel.of(self.network, self.objective, self.given.walks.homes.each)
         return Pricer(self.timetable, self.trips, self.hours, self.exact, panel)
 
@@ -179,12 +187,15 @@ class DayProblem:
         return self._trial(tuple(changes)) if changes else self.today
 
     def access(self, trial: Trial) -> np.ndarray:
+        """Each community's access under a plan."""
         return self.objective.access(trial.minutes.of(self.journey))
 
     def objective_value(self, trial: Trial) -> float:
+        """The objective's value under a plan."""
         return self.objective.score(self.access(trial))
 
     def gain(self, trial: Trial, journey: Journey | None = None) -> float | None:
+        """A plan's gain, on the problem's journey or on another."""
         journey = journey or self.journey
         return self.objectives[journey].gain(trial.minutes.of(journey))
 
@@ -200,6 +211,7 @@ class DayProblem:
         return [*map(AccessObjective.of(self.network, self.settings.model, before).gain, after)]
 
     def note_fewer_riders(self, notes: Notes) -> None:
+        """Note it if the estimated riders were scaled down to fit today's trips."""
         if self._riders_kept < 1:
             notes.assume(
                 "ridership",
@@ -208,6 +220,7 @@ class DayProblem:
             )
 
     def note_what_stays(self, notes: Notes) -> None:
+        """Note which trips are protected, and where quiet stretches rest on estimates."""
         if words := self.rules.protected.in_words:
             notes.assume(
                 "limits.protected",

@@ -12,7 +12,7 @@ from samp.timetable.timetable import Timetable
 
 
 def thinned(transfers: Interchanges, timetable: Timetable) -> Interchanges:
-    """Only the changes to the nearest stop of each pattern."""
+    """The transfers, thinned to those that lead to the nearest stop of each pattern."""
     calls = timetable.day.trips[["first", "last"]].to_numpy()
     paths = {transfers.of_call[first:last].tobytes() for first, last in calls}
     nodes = [np.unique(np.frombuffer(path, np.int32)) for path in sorted(paths)]
@@ -29,7 +29,7 @@ def departures_of(runs: np.ndarray, seats: np.ndarray) -> Departures:
 
 
 class Scheduler:
-    """From a plan's runs to what the router scans."""
+    """Turns a plan's runs into what the router scans."""
 
     def __init__(
         self, timetable: Timetable, transfers: Interchanges, backwards: bool = False

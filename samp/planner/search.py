@@ -273,7 +273,7 @@ def search(
 def search_wider(
     problem: DayProblem, found: SearchResult, proposed: Changes, monitor: Monitor
 ) -> SearchResult:
-    """Go on from a plan that lacked the `proposed` changes. The gain does not fall."""
+    """Search on from a plan that lacked the `proposed` changes. The gain does not fall."""
     days = found.state.days if found.state else []
     request = SearchRequest(
         proposed=(*days, *((change,) for change in proposed)),
@@ -293,7 +293,7 @@ def search_on(
     *,
     glance: bool = False,
 ) -> SearchResult:
-    """A few more rounds under looser limits; or just a `glance` at what they would gain.
+    """Search a few more rounds under looser limits; or just `glance` at what they would gain.
 
     The gain does not fall.
     """

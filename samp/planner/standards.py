@@ -12,6 +12,8 @@ from samp.timetable.changes import Changes
 
 
 class Breach(NamedTuple):
+    """A rule, and a line that breaks it."""
+
     rule: LineRule
     line: int
 
@@ -22,7 +24,7 @@ def _cost(rule: LineRule) -> tuple[bool, bool]:
 
 
 class Standards:
-    """A candidate may not break any rule more than the plan does."""
+    """The rules on lines and stops, which a candidate may not break more than the plan does."""
 
     def __init__(self, limits: Sequence[Limit], plan: Trial) -> None:
         self.plan = plan
@@ -50,4 +52,5 @@ class Standards:
         return breach.rule if breach else None
 
     def allow(self, column: Column) -> bool:
+        """Whether a candidate keeps the standards."""
         return not self.broken_by(column.line, column.changes)

@@ -19,7 +19,7 @@ _WHERE = "the checkpoint"
 
 @dataclass
 class State:
-    """A round depends on this alone, so a search that is resumed finds the same plan."""
+    """Where a search stands. A round depends on this alone, so a resumed search finds the same."""
 
     plan: Changes  # the best so far
     pool: Pool = field(default_factory=dict)
@@ -92,6 +92,7 @@ def _restored_column(record: dict[str, Any]) -> Column:
 
 
 def stored(state: State) -> StoredState:
+    """A state as a checkpoint holds it."""
     return StoredState(
         plan=records_of(state.plan),
         columns=[_stored_column(column) for columns in state.pool.values() for column in columns],
@@ -102,6 +103,7 @@ def stored(state: State) -> StoredState:
 
 
 def restored(record: StoredState) -> State:
+    """The state that a checkpoint holds."""
     pool: Pool = {}
     for column in map(_restored_column, record.columns):
         pool.setdefault(column.line, []).append(column)

@@ -40,7 +40,7 @@ def probed(
     lines: Sequence[int],
     weights: np.ndarray,
 ) -> list[Probe]:
-    """Those of the lines that would help, the best first. `weights` are on communities' access."""
+    """Probe some lines, and rank those that would help. `weights` are on communities' access."""
     whole = LeftOut(problem.pricer, plan, [], problem.threads)
     access = merit.access(plan.minutes)
 

@@ -73,6 +73,7 @@ class TimetableCurve:
         self.routes = sum(bool(line.sides) for line in problem.timetable.lines.values())
 
     def next_plan(self, limits: dict[str, Any]) -> SearchResult:
+        """The plan at the curve's next point."""
         problem = self._problem
         rules = problem.rules.but(**limits)
         start = self._last.changes if self._last else ()

@@ -17,7 +17,7 @@ NOTICED_MIN = 5  # a rider's trip that gets this much longer counts as slowed
 
 
 class lazy(Generic[Value]):
-    """As `cached_property`, which before Python 3.12 lets only one thread work at a time."""
+    """A `cached_property` that, unlike Python 3.11's, lets several threads work at a time."""
 
     def __init__(self, work_out: Callable[[Any], Value]) -> None:
         self._work_out = work_out
@@ -38,16 +38,22 @@ class Riding(NamedTuple):
 class TrialRouter(Protocol):
     """What routes a plan: exactly, or by a quick estimate."""
 
-    def minutes(self, trial: "Trial") -> BothWays: ...
+    def minutes(self, trial: "Trial") -> BothWays:
+        """The residents' minutes to each facility, and home."""
 
-    def riders_min(self, trial: "Trial") -> float: ...
+    def riders_min(self, trial: "Trial") -> float:
+        """The total minutes of today's riders."""
 
-    def loads(self, trial: "Trial") -> Loads: ...
+    def loads(self, trial: "Trial") -> Loads:
+        """Where today's riders ride."""
 
-    def riding(self, trial: "Trial") -> Riding: ...
+    def riding(self, trial: "Trial") -> Riding:
+        """How full the runs are, and how many riders are slowed."""
 
 
 class Trial:
+    """A plan on one day's timetable, whose figures are each worked out when first asked for."""
+
     def __init__(self, timetable: Timetable, changes: Changes, router: TrialRouter) -> None:
         self.timetable = timetable
         self.changes = changes
@@ -55,6 +61,7 @@ class Trial:
         self._router = router
 
     def line_runs(self, line: int) -> np.ndarray:
+        """One line's runs under the plan."""
         return self.timetable.line_runs(line, self.by_line.get(line, ()))
 
     def by_line_with(self, line: int, changes: Changes) -> dict[int, Changes]:
@@ -74,6 +81,7 @@ class Trial:
 
     @property
     def changed_lines(self) -> list[int]:
+        """The lines that the plan changes."""
         return list(self.by_line)
 
     @property
@@ -83,6 +91,7 @@ class Trial:
 
     @lazy
     def upheaval(self) -> Upheaval:
+        """How many routes and trips the plan changes."""
         each = [self.timetable.upheaval(*of_line) for of_line in self.by_line.items()]
         return Upheaval(sum(part.routes for part in each), sum(part.trips for part in each))
 
@@ -103,18 +112,22 @@ class Trial:
 
     @lazy
     def day_runs(self) -> np.ndarray:
+        """The runs of the service day itself."""
         return self.timetable.on_the_day(self.runs)
 
     @lazy
     def blocks(self) -> Blocks:
+        """The day's runs on vehicles."""
         return self.timetable.depot.blocks(self.day_runs)
 
     @lazy
     def seats(self) -> np.ndarray:
+        """The pairs of runs between which riders may stay aboard."""
         return self.timetable.depot.seats(self.runs, self.blocks)
 
     @lazy
     def usage(self) -> Usage:
+        """The hours and the vehicles that the plan takes."""
         return self.timetable.depot.usage(self.day_runs, self.blocks)
 
     @lazy
@@ -124,6 +137,7 @@ class Trial:
 
     @lazy
     def minutes(self) -> BothWays:
+        """The residents' minutes to each facility, and home."""
         return self._router.minutes(self)
 
     @lazy
@@ -133,10 +147,12 @@ class Trial:
 
     @lazy
     def loads(self) -> Loads:
+        """Where today's riders ride."""
         return self._router.loads(self)
 
     @lazy
     def riding(self) -> Riding:
+        """How full the runs are, and how many riders are slowed."""
         return self._router.riding(self)
 
     @property

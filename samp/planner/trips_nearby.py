@@ -10,6 +10,8 @@ from samp.timetable.timetable import Timetable
 
 
 class TripsNearby:
+    """Counts the trips that a plan brings to, and takes from, the stops near each community."""
+
     def __init__(self, timetable: Timetable, people: PeopleTrips) -> None:
         self._timetable = timetable
         self.people = people

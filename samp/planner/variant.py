@@ -11,7 +11,7 @@ from samp.timetable.vehicles.line_usage import LineUsage
 
 
 class Variant(Trial):
-    """It knows what the limits on hours, vehicles and blocks ask. It is not routed."""
+    """A plan that differs from a known one on one line. It is blocked, but not routed."""
 
     def __init__(self, plan: Trial, line_usage: LineUsage, changes: Changes) -> None:
         """The `changes` take the place of the plan's on the `line_usage`'s line."""

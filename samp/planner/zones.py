@@ -18,7 +18,10 @@ _WALK_S = 600  # the farthest that a rider who is counted at one stop goes to us
 
 @dataclass(frozen=True)
 class ZoneTrips:
-    """Each zone's trips begin or end at one stop. The walks are as a `Router` takes them."""
+    """Today's riders as trips between zones.
+
+    Each zone's trips begin or end at one stop. The walks are as a `Router` takes them.
+    """
 
     access: pd.DataFrame
     egress: pd.DataFrame
@@ -31,7 +34,7 @@ class ZoneTrips:
 def zones_around(
     points: np.ndarray, riders: np.ndarray, most: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Centres, each where riders are farthest from the earlier ones; and each point's zone."""
+    """Choose zones' centres, each where riders are farthest from the others; and assign points."""
     centres = list[int]()
     apart = np.full(len(points), 1e9)
     while len(centres) < most and (riders * apart).max() > 0:
@@ -84,8 +87,10 @@ def demand_of(
     most: tuple[int, int],
     speed: float,
 ) -> ZoneTrips:
-    """With `most` origins and destinations. A pair's trips follow the service at its two ends,
-    and their sum follows the counts by hour, if there are any.
+    """Today's riders as trips between zones.
+
+    With `most` origins and destinations. A pair's trips follow the service at its two ends, and
+    their sum follows the counts by hour, if there are any.
     """
     service = _service(timetable, edges)
     od = network.od

@@ -29,6 +29,7 @@ class Lines(Record):
 
     @classmethod
     def of(cls, network: Network, is_flexible: np.ndarray) -> "Lines":
+        """The lines of a network."""
         return cls(
             ids=network.lines["line"].tolist(),
             names=network.route_names.tolist(),
@@ -80,18 +81,22 @@ class Result(Record):
 
     @property
     def gain(self) -> float | None:
+        """The objective's rise, as a share of today's."""
         return relative_gain(*self.objective)
 
     @property
     def user_cost_change(self) -> float:
+        """The growth of the riders' cost, as a share of today's."""
         return self.user_cost.final / self.user_cost.initial - 1 if self.user_cost.initial else 0.0
 
     @property
     def feasible(self) -> bool:
+        """Whether the plan keeps every limit."""
         return none_broken(self.limits)
 
     @property
     def iterations(self) -> int:
+        """How many iterations the search made."""
         return max(len(self.history) - 1, 0)
 
     @property
@@ -106,14 +111,17 @@ class Result(Record):
 
     @property
     def lines_gaining(self) -> int:
+        """How many lines get more service."""
         return int((self.service_change[~self.lines.is_express] > 0).sum())
 
     @property
     def lines_losing(self) -> int:
+        """How many lines get less service."""
         return int((self.service_change[~self.lines.is_express] < 0).sum())
 
     @property
     def express_runs(self) -> int:
+        """How many express runs open."""
         return int((self.service_change[self.lines.is_express] > 0).sum())
 
     @property

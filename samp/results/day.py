@@ -31,6 +31,7 @@ class Resources(Record):
 
     @classmethod
     def of(cls, usage: Usage) -> "Resources":
+        """The totals over all the pools of vehicles."""
         return cls(
             hours_with_layover=usage.hours_with_layover.sum(),
             paid_hours=usage.paid_hours.sum(),

@@ -46,6 +46,7 @@ class FleetResult(Result):
 
     @property
     def vehicles_moved(self) -> int:
+        """How many vehicles leave their lines."""
         return vehicles_moved(self.service_change)
 
     @property

@@ -19,6 +19,7 @@ class Record(BaseModel):
     model_config = ConfigDict(frozen=True, defer_build=True, use_attribute_docstrings=True)
 
     def but(self, **values: Any) -> Self:
+        """The same record with other values."""
         return self.model_copy(update=values)
 
 
@@ -29,6 +30,7 @@ class BeforeAfter(NamedTuple, Generic[Value]):
     final: Value
 
     def each(self, work_out: Callable[[Value], Other]) -> "BeforeAfter[Other]":
+        """What a function makes of each of the two."""
         return BeforeAfter(work_out(self.initial), work_out(self.final))
 
     def named(self, pattern: str = "{}") -> dict[str, Value]:

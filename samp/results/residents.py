@@ -75,6 +75,7 @@ class ResidentTrips:
 
     @classmethod
     def of(cls, problem: DayProblem, trial: Trial) -> "ResidentTrips":
+        """The residents' trips today and under a plan."""
         ways = BeforeAfter(problem.today.minutes, trial.minutes)
         population = problem.network.communities["population"].to_numpy()
         return cls(ways, problem.objectives, problem.journey, population)
@@ -87,6 +88,7 @@ class ResidentTrips:
 
     @property
     def objective(self) -> BeforeAfter[float]:
+        """The objective's value, today and with the plan."""
         return self.planned_access.each(self._objectives[self._journey].score)
 
     @property
@@ -97,11 +99,13 @@ class ResidentTrips:
 
     @property
     def people_losing_access(self) -> float:
+        """The residents whose access falls noticeably."""
         before, after = self.planned_access
         return float(self._population[after < before - NOTICED_ACCESS * abs(before)].sum())
 
     @cached_property
     def gains(self) -> Gains:
+        """The gain on each journey."""
         final = self._ways.final
         gains = {way: objective.gain(final.of(way)) for way, objective in self._objectives.items()}
         return Gains(
@@ -113,6 +117,8 @@ class ResidentTrips:
 
     @cached_property
     def figures(self) -> TripFigures:
+        """The residents' mean minutes, and how many gain and lose."""
+
         def mean(minutes: BeforeAfter[np.ndarray], people: np.ndarray) -> BeforeAfter[float]:
             return minutes.each(lambda values: float(np.average(values, weights=people)))
 

@@ -73,6 +73,7 @@ class TimetableResult(Result):
 
     @property
     def weekday(self) -> DayResult:
+        """The result of the first planned day."""
         return next(iter(self.days.values()))
 
     @property
@@ -82,6 +83,7 @@ class TimetableResult(Result):
 
     @property
     def plan(self) -> TimetablePlan:
+        """What the feeds are written from."""
         days = {name: DatedChanges(day.dates, day.changes) for name, day in self.days.items()}
         return TimetablePlan(days, self.settings.limits.first_and_last == "keep", self.drawings)
 

@@ -27,15 +27,17 @@ class Hours:
 
     @property
     def span(self) -> range:
+        """The minutes from the first opening to the last closing."""
         return range(self.opens.min(), self.closes.max())
 
 
 def whole_window(window: str, facilities: int) -> Hours:
+    """The hours of facilities that are all open throughout a window."""
     return Hours(*(np.full(facilities, int(minute)) for minute in window_minutes(window)))
 
 
 def open_hours(facilities: pd.DataFrame, window: str | None) -> Hours:
-    """Within the window that is planned for. A facility that is shut then gets all of it."""
+    """The facilities' hours within the planned window. One that is shut then gets all of it."""
     listed = Hours(facilities["opens_min"].to_numpy(), facilities["closes_min"].to_numpy())
     if window is None:
         return listed
@@ -58,6 +60,7 @@ class DoorToDoor:
         self.has_neighbours = not walks.to_neighbours.empty
 
     def schedule(self, backwards: bool = False) -> Schedule:
+        """The day's runs as the router scans them."""
         return schedule_of(self._day, self.interchanges, backwards)
 
     def router(
@@ -67,6 +70,7 @@ class DoorToDoor:
         on_foot: pd.DataFrame,
         sharing: tuple[int, int] = (1, 1),
     ) -> Router:
+        """A router between any two sets of places, from their walks."""
         return Router(self.interchanges.nodes, access, egress, on_foot, self._longest_s, sharing)
 
     def _walks_of(
@@ -82,17 +86,20 @@ class DoorToDoor:
     def to_facilities(
         self, communities: np.ndarray | None = None, facilities: np.ndarray | None = None
     ) -> Router:
+        """A router from the communities to the facilities."""
         homes, egress = self._walks_of(communities, facilities)
         return self.router(homes.to_stops, egress, homes.from_facilities, (homes.each, 1))
 
     def from_facilities(
         self, communities: np.ndarray | None = None, facilities: np.ndarray | None = None
     ) -> Router:
+        """A router from the facilities to the communities."""
         homes, access = self._walks_of(communities, facilities)
         on_foot = homes.from_facilities.rename(columns={"tail": "head", "head": "tail"})
         return self.router(access, homes.to_stops, on_foot, (1, homes.each))
 
     def between_communities(self) -> Router:
+        """A router from community to community."""
         walks = self.walks
         return self.router(walks.from_communities, walks.from_communities, walks.to_neighbours)
 

@@ -18,6 +18,8 @@ _SIDES = ("from", "to")
 
 @dataclass(frozen=True)
 class Interchanges:
+    """The nodes at which riders change vehicles, and the links between them."""
+
     nodes: pd.DataFrame  # stop, route, trip (-1: any other); the first are the stops themselves
     of_call: np.ndarray
     links: pd.DataFrame  # tail, head, seconds
@@ -70,7 +72,7 @@ def at_nodes(walks: pd.DataFrame, nodes: pd.DataFrame, end: str) -> pd.DataFrame
 def interchanges(
     day: ServiceDay, walks: pd.DataFrame, far: pd.DataFrame, slack_s: int
 ) -> Interchanges:
-    """`far` holds the walk between each rule's stops, however long."""
+    """Work out a day's interchanges. `far` holds the walk between each rule's stops."""
     nodes, of_call = _nodes(day)
     walks = at_nodes(at_nodes(walks, nodes, "tail"), nodes, "head")
     ruled = _ruled(day, nodes)
@@ -90,14 +92,14 @@ def interchanges(
 
 
 def as_links(table: pd.DataFrame, owners: int) -> Links:
-    """The rows of `tail`, `head` and `seconds`, by tail."""
+    """A table of `tail`, `head` and `seconds` as links, by tail."""
     order = np.argsort(table["tail"].to_numpy(), kind="stable")
     tail, head, seconds = (table[c].to_numpy(np.int32)[order] for c in ("tail", "head", "seconds"))
     return Links(np.searchsorted(tail, np.arange(owners + 1)), head.astype(np.uint32), seconds)
 
 
 def transfer_lists(links: Links, node: np.ndarray) -> Transfers:
-    """`node` is each call's, trip by trip."""
+    """The transfers that a scan looks at. `node` is each call's, trip by trip."""
     following = np.roll(node, -1)  # past a trip's end this is another trip's, and is not used
     of_call, pairs = pd.factorize(node.astype(np.int64) << 32 | following)
     lists = link_lists(links, pairs >> 32, pairs & 0xFFFFFFFF)

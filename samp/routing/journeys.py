@@ -12,6 +12,8 @@ from samp.routing.router import Schedule
 
 
 class Ride(NamedTuple):
+    """One leg of a journey, with the walk that leads to it."""
+
     run: int
     board: int  # calls
     alight: int
@@ -22,6 +24,8 @@ class Ride(NamedTuple):
 
 
 class Journey(NamedTuple):
+    """A trip from door to door, leg by leg."""
+
     rides: list[Ride]
     last_walk_s: int
     seconds: int
@@ -42,7 +46,7 @@ def journey(
     minute: int,
     longest_s: int,
 ) -> Journey | None:
-    """The quickest by vehicle, if there is one. The walks lead from each end to stops."""
+    """The quickest journey by vehicle, if there is one. The walks lead from each end to stops."""
     calls = schedule.calls
     transfers = schedule.transfers
     first = _by_node(access, nodes)

@@ -110,6 +110,7 @@ class _Join:
     def seconds_saved(
         self, forwards: Runs, backwards: Runs, has_run: np.ndarray, hours: list[np.ndarray]
     ) -> np.ndarray:
+        """The seconds that each timetable saves each origin, to each destination."""
         saved = np.empty((len(has_run), *self._shape), np.uint32)
         starts = hop_starts(forwards)
         leaving = [(scan.block.columns, scan.from_aboard(backwards)) for scan in self._behind]
@@ -236,6 +237,7 @@ class LineRiders:
         self._queues = [queue for queue in queues if len(queue.legs)]
 
     def on(self, timetables: Timetables) -> Reboarded:
+        """How the travellers fare on each of some timetables."""
         runs = runs_of(timetables.departures)
         has_run = np.ascontiguousarray(timetables.has_run[:, runs.owner])
         starts = hop_starts(runs)

@@ -49,6 +49,7 @@ class ResidentsRouter:
         self._hours = hours
 
     def minutes(self, schedule: Schedule, threads: Threads) -> BothWays:
+        """The mean minutes there and home on one timetable."""
         return BothWays(
             there=minutes_there(self._there, schedule, self._hours, threads),
             home=minutes_home(self._home, schedule, self._hours, threads),

@@ -20,6 +20,8 @@ _CHARTED_HOURS = (5, 23)
 
 @dataclass(frozen=True)
 class RoutedDay:
+    """One day's trips from each community to each facility, summed by hour, and its totals."""
+
     edges: np.ndarray  # minutes at which the periods begin and end
     seconds: np.ndarray  # [community, facility, period]: summed over the period's minutes
     neighbours: np.ndarray  # [community, community]: mean minutes; empty if there are too many
@@ -28,12 +30,15 @@ class RoutedDay:
     home: np.ndarray  # [community, facility]: mean minutes of the trips that leave while it is open
 
     def both_ways(self, hours: Hours) -> BothWays:
+        """The mean minutes there and home."""
         return BothWays(self.minutes(hours), self.home)
 
     def minutes(self, hours: Hours) -> np.ndarray:
+        """The mean minutes there, within the facilities' hours."""
         return mean_minutes(self.seconds, self.edges, hours)
 
     def stored(self) -> tuple[dict[str, pd.DataFrame], dict[str, Any]]:
+        """The tables and the facts that a stage stores."""
         by_pair = self.seconds.reshape(-1, len(self.edges) - 1)
         tables = {
             "seconds": pd.DataFrame(by_pair, columns=self.edges[:-1].astype(str)),
@@ -49,6 +54,7 @@ class RoutedDay:
 
 
 def load_routed_day(folder: Path) -> RoutedDay:
+    """Read the routed day that a stage has stored."""
     tables, info = read_tables(folder, ["seconds", "neighbours", "home"])
     return RoutedDay(
         np.array(info["edges"]),
@@ -78,6 +84,7 @@ def _edges(hours: Hours, window: str | None) -> np.ndarray:
 def route_day(
     day: ServiceDay, trips: DoorToDoor, hours: Hours, window: str | None, threads: Threads
 ) -> RoutedDay:
+    """Route every resident on one day's timetable."""
     schedule = trips.schedule()
     edges = _edges(hours, window)
     seconds = trips.to_facilities().total_seconds(schedule, edges, threads)

@@ -23,7 +23,7 @@ _MOST_CELLS = 4_000_000  # times held at once for percentiles
 
 @dataclass(frozen=True)
 class Schedule:
-    """What moves, and how one changes between it."""
+    """A timetable as a scan takes it: what moves, and how one changes between it."""
 
     calls: Calls
     runs: Runs
@@ -42,7 +42,7 @@ class Departures:
 
 
 def runs_of(departures: Departures, backwards_over: int | None = None) -> Runs:
-    """With time in reverse, if `backwards_over` gives the number of calls that there are.
+    """Departures as a scan's runs; in reverse time if `backwards_over` gives the count of calls.
 
     A rider waits half a headway for a run that has no set time, whenever they come. So it stands
     as one run for each minute of its headway, each of which arrives that much later.
@@ -72,7 +72,7 @@ def runs_of(departures: Departures, backwards_over: int | None = None) -> Runs:
 
 
 def schedule_of(day: ServiceDay, transfers: Interchanges, backwards: bool = False) -> Schedule:
-    """`backwards` runs time in reverse, so that leaving at `-t` means arriving by `t`."""
+    """A day's schedule. `backwards` reverses time, so that leaving at `-t` is arriving by `t`."""
     node = transfers.of_call
     links = transfers.links
     arrival, departure = (
@@ -146,9 +146,11 @@ class Block:
 
     @property
     def size(self) -> int:
+        """How many destinations the block has."""
         return self.columns.stop - self.columns.start
 
     def scan(self, schedule: Schedule, rides: np.ndarray) -> Profiles:
+        """The profiles of every node, to this block's destinations."""
         return scan(
             rides, schedule.calls, schedule.runs, schedule.transfers, self.egress, self.width
         )
@@ -172,7 +174,7 @@ def _lanes(walks: pd.DataFrame, rows: int, columns: slice, lanes: int) -> np.nda
 
 
 class Router:
-    """Trips from origins to destinations. A trip that takes over `longest_s` is not made.
+    """Times trips from origins to destinations. One that takes over `longest_s` is not made.
 
     `access` leads from origins to stops, `egress` from destinations to stops, and `on_foot` from
     destinations to origins; each has `tail`, `head` and `seconds`.
@@ -279,6 +281,7 @@ class Router:
         return Loads(hop_start, np.bincount(hop, aboard, hop_start[-1]), boarded, seconds)
 
     def loads(self, schedule: Schedule, trips: Trips, threads: Threads) -> Loads:
+        """Where some travellers ride, and how long each takes."""
         runs = schedule.runs
         of_timetable = slice(runs.owner.max(initial=-1) + 1)
         hop_start = np.r_[0, np.cumsum(runs.last[of_timetable] - runs.first[of_timetable])]
@@ -324,12 +327,15 @@ class Router:
 
 
 def spans_of(window: range, parts: int) -> list[range]:
-    """A window in at least so many parts, each short enough for one scan."""
+    """Split a window into at least so many parts, each short enough for one scan."""
     parts = min(max(parts, -(-len(window) // _MOST_MINUTES)), len(window))
     cuts = [window.start + len(window) * part // parts for part in range(parts + 1)]
     return [range(begin, end) for begin, end in pairwise(cuts)]
 
 
 def travellers_spans(trips: Trips) -> list[range]:
-    """Always as many, since the end of one can decide between two equally quick trips."""
+    """The parts of the day in which travellers are followed.
+
+    Always as many, since the end of one can decide between two equally quick trips.
+    """
     return spans_of(range(trips.minute.min(), trips.minute.max() + 1), 2)

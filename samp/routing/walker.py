@@ -32,7 +32,7 @@ def _graph(tail: np.ndarray, head: np.ndarray, corners: np.ndarray) -> Graph:
 
 
 class Walker:
-    """Distances between given points: along the streets where they reach both, else L1."""
+    """Measures walks between given points: along the streets where they reach both, else L1."""
 
     def __init__(self, points: np.ndarray, streets: Streets | None = None) -> None:
         self.points = points

@@ -23,6 +23,7 @@ class HomeWalks:
     from_facilities: pd.DataFrame
 
     def of(self, communities: np.ndarray) -> "HomeWalks":
+        """The walks of only some of the communities."""
         homes = (self.each * communities[:, None] + np.arange(self.each)).ravel()
         return HomeWalks(
             self.each, only(self.to_stops, "tail", homes), only(self.from_facilities, "head", homes)
@@ -30,15 +31,20 @@ class HomeWalks:
 
 
 def only(walks: pd.DataFrame, end: str, kept: np.ndarray) -> pd.DataFrame:
-    """Those with one of some places at an end. The places, which are in order, are numbered
-    anew."""
+    """Some of a table's walks.
+
+    Those with one of some places at an end. The places, which are in order, are numbered anew.
+    """
     walks = walks[walks[end].isin(kept)]
     return walks.assign(**{end: np.searchsorted(kept, walks[end])})
 
 
 @dataclass(frozen=True)
 class Walks:
-    """Tables of `tail`, `head` and `seconds`. A walk takes as long either way."""
+    """Every walk that a trip may include, as tables of `tail`, `head` and `seconds`.
+
+    A walk takes as long either way.
+    """
 
     between_stops: pd.DataFrame
     for_rules: pd.DataFrame  # between the stops of each rule of transfers.txt, however far
@@ -50,6 +56,7 @@ class Walks:
 
     @property
     def homes(self) -> HomeWalks:
+        """The walks of the homes, which are the communities' own points if none are spread."""
         return self.spread or HomeWalks(1, self.from_communities, self.all_the_way)
 
 
@@ -92,7 +99,7 @@ def _straight(
 def to_stops(
     walker: Walker, places: np.ndarray, served: np.ndarray, walking: Walking
 ) -> pd.DataFrame:
-    """A place doubles its radius until a stop with service is in it.
+    """The walks from some places to stops. A radius doubles until a stop with service is in it.
 
     The walker's first points are the stops, and at least one of them is served.
     """
@@ -113,6 +120,8 @@ def to_stops(
 
 
 class Sizes(NamedTuple):
+    """How many communities and facilities there are."""
+
     communities: int
     facilities: int
 
@@ -126,7 +135,9 @@ def find_walks(
     served: np.ndarray,
     neighbours: bool = False,
 ) -> Walks:
-    """The walker's points are the stops, the communities, the facilities, and any homes.
+    """Find all of a city's walks.
+
+    The walker's points are the stops, the communities, the facilities, and any homes.
 
     `served` marks the stops that have service today. They alone decide how far a place looks for
     a stop, so today's timetable and any other have the same walks.

@@ -19,6 +19,7 @@ NO_RUNS = np.zeros((0, 8), np.int32)
 
 
 def rows_of(day: ServiceDay, line_of_route: np.ndarray) -> np.ndarray:
+    """A day's runs as rows."""
     runs = day.runs
     trips = day.trips.iloc[runs["trip"]]
     line = np.where(runs["day"] == 0, line_of_route[trips["route"]], NO_LINE)
@@ -37,7 +38,7 @@ def rows_of(day: ServiceDay, line_of_route: np.ndarray) -> np.ndarray:
 
 
 def in_today_s_order(runs: np.ndarray) -> np.ndarray:
-    """Today's runs and then the new ones, so that ties in the blocks fall as they do today."""
+    """Sort runs, today's and then the new, so that ties in the blocks fall as they do today."""
     return runs.take(np.argsort(runs[:, ORIGIN].astype(np.uint32), kind="stable"), axis=0)
 
 
@@ -71,17 +72,18 @@ def _matched(keys: np.ndarray, others: np.ndarray) -> np.ndarray:
 
 
 def within(seconds: np.ndarray, span_min: tuple[float, float]) -> np.ndarray:
-    """By the clock, so that 25:00 lies within 00:00-04:00."""
+    """Whether times lie within a span by the clock, on which 25:00 lies within 00:00-04:00."""
     begin, end = span_min
     return (seconds / 60 - begin) % DAY_MIN < end - begin
 
 
 def whole_minutes(seconds: np.ndarray) -> np.ndarray:
+    """Seconds rounded to whole minutes."""
     return 60 * np.rint(seconds / 60).astype(np.int32)
 
 
 class Clock:
-    """When and where runs begin and end."""
+    """The times and the stops of a day's calls, which tell when and where runs begin and end."""
 
     def __init__(self, day: ServiceDay) -> None:
         self.arrival, self.departure, self.stop = (
@@ -92,6 +94,7 @@ class Clock:
         self.ends_of_trips = day.trips[["first", "last"]].to_numpy()
 
     def is_whole(self, runs: np.ndarray) -> np.ndarray:
+        """By run: whether it makes all the calls of its trip."""
         return (runs[:, FIRST : LAST + 1] == self.ends_of_trips[runs[:, TRIP]]).all(axis=1)
 
     def drivable(self, runs: np.ndarray) -> np.ndarray:
@@ -110,12 +113,15 @@ class Clock:
         return runs
 
     def leaves(self, runs: np.ndarray) -> np.ndarray:
+        """By run: when it leaves its first stop, in seconds."""
         return runs[:, START] + self.departure.take(runs[:, FIRST])
 
     def ends(self, runs: np.ndarray) -> np.ndarray:
+        """By run: when it reaches its last stop, in seconds."""
         return runs[:, START] + self.arrival.take(runs[:, LAST])
 
     def hours(self, runs: np.ndarray) -> np.ndarray:
+        """By run: its hours in service."""
         return (self.arrival[runs[:, LAST]] - self.departure[runs[:, FIRST]]) / 3600
 
     def calls_of(self, runs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

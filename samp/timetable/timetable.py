@@ -42,11 +42,14 @@ _REMEMBERED = 20_000  # versions of single lines
 
 
 class Upheaval(NamedTuple):
+    """How many routes a plan changes, and how many of today's trips."""
+
     routes: int  # with a trip that is added, removed or moved; new routes are counted apart
     trips: int  # of today's, removed or moved
 
 
 def lines_of_routes(day: ServiceDay, network: Network) -> np.ndarray:
+    """By route: the line that it belongs to."""
     route = route_of_line(day, network)
     local = np.flatnonzero(~network.is_express & (route >= 0))
     line_of_route = np.full(len(day.routes), NO_LINE)
@@ -81,7 +84,7 @@ def _fault(where: str, number: int, change: Change, reason: str) -> str:
 
 
 class LineNames:
-    """Which of a network's lines a change is about."""
+    """Finds which of a network's lines a change is about."""
 
     def __init__(self, network: Network) -> None:
         lines = network.lines
@@ -96,6 +99,7 @@ class LineNames:
         self._lines = lines.iloc[local]
 
     def named(self, route: str) -> int:
+        """The line that a route's ID or public name stands for, or else `Misfit`."""
         if (line := self._local.get(route)) is None:
             if choice := choice_of_routes(self._lines, route):
                 raise Misfit(choice)
@@ -119,6 +123,8 @@ class LineNames:
 
 
 class Timetable:
+    """One day's timetable, which gives the runs of any list of changes to it."""
+
     def __init__(
         self,
         day: ServiceDay,
@@ -314,6 +320,7 @@ class Timetable:
 
     @staticmethod
     def in_order_made(changes: Iterable[Change]) -> Changes:
+        """A line's changes in the order in which they are made."""
         return tuple(sorted(changes, key=lambda c: (c.aspect, c.span_min, c.kind)))
 
     def by_line(self, changes: Iterable[Change]) -> dict[int, Changes]:
@@ -364,6 +371,7 @@ class Timetable:
         return len(set(self._route_of_trip[runs[:, TRIP]].tolist()))
 
     def upheaval(self, line: int, changes: Changes) -> Upheaval:
+        """How many routes and trips one line's changes touch."""
         if (line, changes) not in self._upheavals:
             gone, new = self.gone_and_new(line, changes)
             routes = self.route_ids(np.concatenate([gone, new])) * (line not in self.new_lines)
@@ -381,4 +389,5 @@ class Timetable:
         return runs.compress(self.depot.is_of_day[runs[:, ORIGIN]], axis=0)
 
     def hours_by_line(self, runs: np.ndarray) -> np.ndarray:
+        """By line: the hours in service of some runs."""
         return np.bincount(runs[:, LINE] + 1, self.clock.hours(runs), self.line_count + 1)[1:]

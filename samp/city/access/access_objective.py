@@ -26,6 +26,7 @@ class FixedCompetition:
             self.supply = per(self.supply, formula.population @ self.weights(today))
 
     def weights(self, minutes: np.ndarray) -> np.ndarray:
+        """How much a facility counts for, after a trip of so many minutes."""
         assert self._linear
         return self._linear.weight(np.maximum(minutes, self.formula.shortest_min))
 
@@ -42,6 +43,7 @@ class FixedCompetition:
 
 
 def relative_gain(before: float, after: float) -> float | None:
+    """The rise as a share of the value before, or None if that is zero."""
     return (after - before) / abs(before) if before else None
 
 
@@ -56,11 +58,13 @@ class AccessObjective:
 
     @classmethod
     def of(cls, network: Network, model: Model, today: np.ndarray) -> "AccessObjective":
+        """The objective that a model sets, given today's minutes."""
         formula = Formula(network, model)
         access = FixedCompetition(formula, today)(today)
         return cls(formula, today, people_objective(network, formula.population, access, model))
 
     def gain(self, minutes: np.ndarray) -> float | None:
+        """The objective's rise over today's, as a share."""
         return relative_gain(self.today_value, self.score(self.access(minutes)))
 
     def rise(self, access: np.ndarray) -> float:

@@ -53,7 +53,7 @@ def _one_from_each_part(points: np.ndarray, count: int, rng: np.random.Generator
 
 
 def spread(communities: pd.DataFrame, doors: np.ndarray, seed: int) -> pd.DataFrame:
-    """`homes_each` positions for each community in turn.
+    """Draw `homes_each` positions in the area of each community in turn.
 
     They are drawn from the `doors` within its area, which are positions along residential streets;
     where it has few, from the whole area.

@@ -25,11 +25,12 @@ class Metric(Protocol):
 class Linear(Protocol):
     """A metric that weighs each facility by the trip to it, and adds them up."""
 
-    def weight(self, minutes: np.ndarray) -> np.ndarray: ...
+    def weight(self, minutes: np.ndarray) -> np.ndarray:
+        """How much a facility counts for, after a trip of so many minutes."""
 
 
 def per(amount: np.ndarray, demand: np.ndarray) -> np.ndarray:
-    """A facility that nobody reaches gives nobody access."""
+    """Capacity for each of those who compete for it. One that nobody reaches gives none."""
     return np.divide(amount, demand, out=np.zeros(len(demand)), where=demand > 0)
 
 
@@ -100,6 +101,7 @@ class Cumulative:
 
 
 def metric_of(model: Model) -> Metric:
+    """The metric that a model names: a built-in one, or a function in the user's file."""
     built_in: dict[str, Metric] = {
         "gravity": Gravity(model.beta),
         "2sfca": FloatingCatchment(model.catchment_min),

@@ -15,12 +15,15 @@ _NEGLIGIBLE_WEIGHT = 1e-3
 
 @dataclass(frozen=True)
 class Objective:
+    """The frequency model's objective: a weighted total of sums of the lowest access scores."""
+
     counted: np.ndarray  # the communities that have someone to serve
     tiers: dict[int, float]  # the sum of this many lowest scores has this weight
     blend: csr_array | None = None  # scores from access, where they are not access itself
 
     @property
     def lowest(self) -> int:
+        """K: how many communities are the worst-served."""
         return min(self.tiers)
 
     def scores(self, access: np.ndarray) -> np.ndarray:
@@ -51,6 +54,7 @@ class Objective:
 
 
 def lowest_count(model: Model, communities: int) -> int:
+    """`model.lowest` as a number of communities."""
     if isinstance(model.lowest, str):
         return max(1, round(float(model.lowest[:-1]) / 100 * communities))
     if model.lowest > communities:
@@ -80,6 +84,7 @@ def _with_neighbours(network: Network, counted: np.ndarray, model: Model) -> csr
 
 
 def objective_of(network: Network, population: np.ndarray, model: Model) -> Objective:
+    """The objective that a model names, over the communities that have residents."""
     counted = np.flatnonzero(population > 0)
     lowest = lowest_count(model, len(counted))
     if model.objective == "neighbours":

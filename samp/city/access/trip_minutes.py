@@ -19,12 +19,13 @@ def to_nearest(minutes: np.ndarray, count: int = NEAREST) -> np.ndarray:
 
 @dataclass(frozen=True)
 class BothWays:
-    """`[community, facility]`: mean minutes."""
+    """The mean minutes there and home, each as `[community, facility]`."""
 
     there: np.ndarray
     home: np.ndarray
 
     def of(self, journey: Journey) -> np.ndarray:
+        """The minutes of the journey that `model.journey` names."""
         return (self.there + self.home) / 2 if journey == "round_trip" else getattr(self, journey)
 
     @property

@@ -13,6 +13,7 @@ _WORST_SERVED = 0.1  # of the people, where `model.lowest` is no share
 
 
 def worst_share(model: Model) -> float:
+    """The share of the people who count as the worst-served."""
     return float(model.lowest[:-1]) / 100 if isinstance(model.lowest, str) else _WORST_SERVED
 
 
@@ -40,6 +41,7 @@ class PeopleObjective:
 
     @property
     def share(self) -> float:
+        """The share of the people who are the worst-served."""
         return min(self.tiers)
 
     @property
@@ -64,13 +66,17 @@ class PeopleObjective:
 
 
 def lowest_share(people: np.ndarray, share: float) -> PeopleObjective:
+    """The objective that is the mean access of one worst-served share of the people."""
     return PeopleObjective(people, {share: 1.0}, Objective(np.arange(len(people)), {}))
 
 
 def people_objective(
     network: Network, people: np.ndarray, today: np.ndarray, model: Model
 ) -> PeopleObjective:
-    """Where `model.lowest` counts communities, the share is that of today's K lowest."""
+    """The objective that a model names, for a plan on the timetable.
+
+    Where `model.lowest` counts communities, the share is that of today's K lowest.
+    """
     counted = objective_of(network, people, model)
     share = worst_share(model)
     if isinstance(model.lowest, int):

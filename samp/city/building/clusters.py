@@ -22,7 +22,7 @@ def _count(settings: Clusters, stops: int) -> int | None:
 def cluster_stops(
     gtfs_stops: pd.DataFrame, settings: Clusters, notes: Notes
 ) -> tuple[pd.DataFrame, np.ndarray, str]:
-    """The network's stops, the one that each GTFS stop joins (-1: none), and the CRS."""
+    """Cluster the GTFS stops: the clusters, the one that each joins (-1: none), and the CRS."""
     crs = choose_crs(gtfs_stops[gtfs_stops["served"]], settings.crs)
     if settings.crs is None:
         notes.assume("clusters.crs", f"{crs}, the stops' UTM zone.")

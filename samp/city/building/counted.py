@@ -14,7 +14,7 @@ _LEAST_PRESENCE = 0.02
 
 @dataclass(frozen=True)
 class Counted:
-    """NaN where nothing was counted."""
+    """Counted riders by stop and by line. It is NaN where nothing was counted."""
 
     boardings: np.ndarray  # by stop
     alightings: np.ndarray
@@ -41,6 +41,7 @@ def _shared_among_routes(timetable: Tables, boardings: np.ndarray) -> pd.Series:
 def on_network(
     network: Network, timetable: Tables, cluster: np.ndarray, counts: Tables, scale: float
 ) -> Counted:
+    """Sum the counts by the network's stops and lines."""
     stops = len(network.stops)
     lines = network.lines["line"]
     no_stops = np.full(stops, np.nan)
@@ -61,7 +62,7 @@ def on_network(
 
 
 def by_hour(counts: Tables, cluster: np.ndarray, stops: int) -> pd.DataFrame:
-    """By stop. It has no columns unless the counts have times."""
+    """Boardings by stop and hour. It has no columns unless the counts have times."""
     boardings = counts.get("boardings", pd.DataFrame())
     hours = {
         hour: _by_cluster(boardings[hour], cluster, stops) for hour in HOURS if hour in boardings

@@ -29,7 +29,7 @@ _MOST_SWEEPS = 300
 
 
 def fit_margins(seed: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-    """Iterative proportional fitting. The rows are exact, wherever the seed allows any trip."""
+    """Scale a seed to row and column totals. Rows are exact wherever the seed allows a trip."""
 
     def ratio(wanted: np.ndarray, have: np.ndarray) -> np.ndarray:
         return np.divide(wanted, have, out=np.zeros(len(have)), where=have > 0)
@@ -165,12 +165,13 @@ class TripGuess:
         )
 
     def trips(self, mean: float, deviation: float | None) -> np.ndarray:
+        """The trips between stops, if their times have this mean and deviation."""
         seed = gamma_seed(self._minutes, mean, deviation or _DEVIATION * mean)
         return fit_margins(seed, self.leaving, self.arriving)
 
 
 class TripLengths:
-    """Holds trips to a gamma distribution of their times.
+    """A gamma distribution of trip times, to which a fit holds the trips.
 
     Boardings at stops say nothing of how far people ride, and very short trips can match any.
     """
@@ -182,6 +183,7 @@ class TripLengths:
         self._band = np.searchsorted(edges, minutes).astype(np.int8)
 
     def rescaled(self, trips: np.ndarray) -> np.ndarray:
+        """The same trips, scaled so that each band of trip times has its share."""
         now = np.bincount(self._band, trips, len(_BAND_SHARES))
         wanted = _BAND_SHARES * (now > 0)
         # A town may have few trips as long as the longest band's, and those are not to be swamped.
@@ -198,7 +200,7 @@ def from_boardings(
     settings: Demand,
     notes: Notes,
 ) -> pd.DataFrame:
-    """With each boarding taken for a whole trip, as the paper does."""
+    """Estimate the trips with each boarding taken for a whole trip, as the paper does."""
     gravity = TripGuess(network, counted, None, minutes_between, settings.zones, notes)
     mean = settings.mean_trip_min or USUAL_LENGTH * gravity.mean_minutes
     deviation = settings.sd_trip_min or _DEVIATION * mean
@@ -221,6 +223,7 @@ def from_boardings(
 def from_matrix(
     network: Network, given: pd.DataFrame, settings: Demand, notes: Notes
 ) -> pd.DataFrame:
+    """The trips of the user's own matrix, between the network's stops."""
     arriving = np.bincount(given["destination"], given["trips"], len(network.stops))
     given = given.assign(
         destination=_zones(network.stops, arriving, settings.zones, notes)[given["destination"]]

@@ -11,7 +11,7 @@ ExpressStops = dict[int, list[int]]  # by the row of the line that each run foll
 
 
 def choose_stops(network: Network, access: np.ndarray, settings: Express) -> ExpressStops:
-    """On each long line, the stops with the highest and the lowest access."""
+    """Choose express stops: on each long line, those with the highest and the lowest access."""
     lines = network.lines
     chosen = {}
     for line, run in network.runs.groupby("line"):
@@ -24,6 +24,7 @@ def choose_stops(network: Network, access: np.ndarray, settings: Express) -> Exp
 
 
 def stops_of(network: Network) -> ExpressStops:
+    """The stops of each express run, by the line that it follows."""
     parents = network.lines["parent"]
     calls = network.calls
     return {

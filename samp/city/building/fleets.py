@@ -12,7 +12,7 @@ _LONE_TRIP_MIN = 60.0
 
 
 def is_break(gaps: np.ndarray) -> np.ndarray:
-    """A gap this long is a pause in service, such as a peak-only line's midday, not a headway."""
+    """Whether a gap is a pause in service, such as a peak-only line's midday, and no headway."""
     return (
         gaps > max(_BREAK_MIN, _BREAK_GAPS * np.sort(gaps)[(len(gaps) - 1) // 2])
         if len(gaps)
@@ -21,7 +21,7 @@ def is_break(gaps: np.ndarray) -> np.ndarray:
 
 
 def fit_timetable(departures: pd.DataFrame, horizon_min: float) -> dict[str, float]:
-    """The headway is exact; the rounding to whole vehicles goes into the circuit."""
+    """Fit a line to its timetable. The headway is exact, and the circuit takes the rounding."""
     by_direction = [np.sort(starts) for _, starts in departures.groupby("direction")["start_min"]]
     starts = max(by_direction, key=len)
     gaps = np.diff(starts)
@@ -39,7 +39,7 @@ def fit_timetable(departures: pd.DataFrame, horizon_min: float) -> dict[str, flo
 def fit_paper(
     departures: pd.DataFrame, horizon_min: float, visits_per_stop: float, circuit_min: float
 ) -> dict[str, float]:
-    """Frequency is visits per stop over the span; the fleet is rounded up from that."""
+    """Fit a line as the paper does: visits per stop over the span, with the fleet rounded up."""
     ends = departures["start_min"] + departures["minutes"]
     span = float(np.clip(ends.max() - departures["start_min"].min(), 1, horizon_min))
     fleet = max(1, math.ceil(visits_per_stop / span * circuit_min - 1e-9))

@@ -9,6 +9,7 @@ from samp.geodesy import near_longitude
 
 
 def choose_crs(stops: pd.DataFrame, given: str | None) -> str:
+    """The plane to measure in: the one that is given, or else the stops' UTM zone."""
     if given is None:
         middle = np.median(near_longitude(stops["lon"], stops["lon"].iloc[0]))
         zone = int((middle + 180) // 6) % 60 + 1

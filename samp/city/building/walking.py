@@ -45,6 +45,7 @@ def _timed(walks: pd.DataFrame, settings: Walking) -> pd.DataFrame:
 
 
 def between_stops(stops: pd.DataFrame, settings: Walking) -> pd.DataFrame:
+    """The walks from each stop to its neighbours."""
     walks = _to_stops(stops, stops, settings.between_stops, settings.space)
     return _timed(walks[walks["tail"] != walks["head"]], settings)
 
@@ -56,6 +57,7 @@ def to_places(
     settings: Walking,
     notes: Notes,
 ) -> pd.DataFrame:
+    """The walks between the stops and each community and facility."""
     parts = []
     first = len(stops)
     tree = KDTree(stops[["x", "y"]])

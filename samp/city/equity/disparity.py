@@ -14,7 +14,7 @@ _NEAR = 0.01
 
 
 def people_trips(network: Network, settings: Settings) -> PeopleTrips | None:
-    """None where there is no protected group, or no map."""
+    """A city's Title VI counter, or None where there is no protected group or no map."""
     on_a_map = "lon" in network.communities and not network.runs.empty
     counter = (
         PeopleTrips(network.communities, network.stops, settings.title_vi, network.lines)
@@ -30,7 +30,7 @@ def people_trips(network: Network, settings: Settings) -> PeopleTrips | None:
 
 
 def of_disparity(counter: PeopleTrips, changes: np.ndarray) -> Finding:
-    """`changes` are `[(gained, lost), people]`."""
+    """How a plan stands against `limits.disparity`. `changes` are `[(gained, lost), people]`."""
     total = counter.people.sum(axis=0)
     past = counter.past_thresholds(changes)
     shares = changes[:, 1:] / changes[:, :1].clip(1e-9)

@@ -30,6 +30,8 @@ _GOLDEN = (5**0.5 - 1) / 2
 
 @dataclass(frozen=True)
 class Protected:
+    """A group that Title VI protects, with its test and its threshold."""
+
     name: str
     key: str  # in the settings
     test: str
@@ -85,6 +87,8 @@ def _homes(communities: pd.DataFrame) -> list[np.ndarray]:
 
 
 class PeopleTrips:
+    """Counts people-trips: the trips of each route, times the residents who live near it."""
+
     def __init__(
         self,
         communities: pd.DataFrame,

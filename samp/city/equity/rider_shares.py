@@ -8,7 +8,7 @@ from samp.route_names import public_names
 
 
 def rider_shares(lines: pd.DataFrame, riders: Riders, groups: list[str]) -> pd.DataFrame:
-    """A row for each line, by its ID, and a column for each of the `groups`.
+    """The groups' shares of riders: a row for each line, by its ID, and a column for each group.
 
     An express run has the shares of its own line. A new route has no riders yet, so it has the
     whole system's.

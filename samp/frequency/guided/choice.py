@@ -21,7 +21,9 @@ def _worse(estimate: np.ndarray, caution: float) -> np.ndarray:
 
 
 class Choice:
-    """The sum of the K lowest scores is the largest `K t - sum(max(t - score, 0))` over t.
+    """The integer programme of one guided step.
+
+    The sum of the K lowest scores is the largest `K t - sum(max(t - score, 0))` over t.
 
     Only scores near the K-th get a row. Those well below it count in full, those well above not
     at all, and any that the relaxation moves across the threshold is given its row.

@@ -23,6 +23,8 @@ _MOST_REPAIRS = 4
 
 @dataclass
 class Descent:
+    """The state of one descent, as a checkpoint holds it."""
+
     radius: float = _FIRST_RADIUS
     number: int = 0
     step: int = 0
@@ -151,6 +153,7 @@ def _resumed(run: Run) -> Descent:
 
 
 def descend(run: Run) -> bool:
+    """Take one step of the guided optimizer, and say whether any are left."""
     descent = _resumed(run)
     if not _step(run, descent):
         if descent.number >= run.settings.guided.restarts or run.state.best is None:

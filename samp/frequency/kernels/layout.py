@@ -13,7 +13,7 @@ SHORTEST_ARC_MIN = 1e-3
 
 
 class Layout(NamedTuple):
-    """`x_start[i]:x_start[i + 1]` are the rows of kind x that belong to i."""
+    """The network as flat arrays. `x_start[i]:x_start[i + 1]` are the rows of kind x of i."""
 
     hop_start: np.ndarray  # by line; within a line, a hop follows the hops that it leads to
     hop_tail: np.ndarray
@@ -37,6 +37,7 @@ class Layout(NamedTuple):
 
 
 def starts(owner: np.ndarray, owners: int) -> np.ndarray:
+    """Where each owner's rows begin, once the rows are sorted by owner."""
     return np.concatenate([[0], np.bincount(owner, minlength=owners).cumsum()]).astype(np.uint32)
 
 

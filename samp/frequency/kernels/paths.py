@@ -115,7 +115,7 @@ def _relax(g: Layout, wait: np.ndarray, per_hop: float, state: tuple, due: np.nd
 def settle(
     g: Layout, wait: np.ndarray, per_hop: float, targets: Doors, block: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Times to the block's targets from each stop, and for someone aboard at each call."""
+    """Find the times to a block's targets from each stop, and from aboard at each call."""
     label = new_rows(len(g.node), LANES, np.inf)
     ride = new_rows(g.calls, LANES, np.inf)
     fell = np.full(len(label), -1, np.int32)

@@ -210,7 +210,7 @@ def _sum_by_line(
 def choose(
     g: Layout, cost: np.ndarray, frequency: np.ndarray, wait: float, destinations: np.ndarray
 ) -> tuple:
-    """Each call's rate, the direction of the next sweep, and the riders' choices."""
+    """Find optimal strategies: each call's rate, the next sweep's direction, and the choices."""
     stops = len(g.node)
     label = new_rows(stops, LANES, np.inf)
     ride = new_rows(g.calls, LANES, np.inf)

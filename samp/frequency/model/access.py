@@ -13,6 +13,8 @@ from samp.frequency.model.travel import TravelTimes
 
 
 class Access:
+    """Each community's access under any fleet."""
+
     def __init__(
         self, network: Network, model: Model, threads: Threads, metric: Metric | None = None
     ) -> None:
@@ -25,6 +27,7 @@ class Access:
 
     @property
     def has_gradient(self) -> bool:
+        """Whether the metric has slopes, as gravity has."""
         return isinstance(self.formula.metric, Gravity)
 
     def __call__(self, fleet: np.ndarray) -> np.ndarray:

@@ -41,13 +41,17 @@ class Flows:
 
     @property
     def total(self) -> float:
+        """All the minutes that riders spend."""
         return self.riding + self.walking + self.waiting
 
     def minutes(self) -> dict[str, float]:
+        """The minutes by part of the trip, and their total."""
         return {part: getattr(self, part) for part in ("riding", "walking", "waiting", "total")}
 
 
 class Assignment:
+    """Assigns the riders to the lines under any fleet, to equilibrium."""
+
     def __init__(self, network: Network, model: Model, threads: Threads) -> None:
         self._load = Loader(network, model, threads)
         self._model = model
@@ -90,6 +94,7 @@ class Assignment:
         )
 
     def uncongested(self, fleet: np.ndarray) -> Flows:
+        """The flows if nobody minded crowding."""
         frequency = fleet / self._circuit
         with self._threads.serial_blas():
             mixture = Mixture(self._load(frequency, self._minutes))

@@ -29,7 +29,7 @@ _CLOSE = 0.005
 
 @dataclass(frozen=True)
 class Counts:
-    """NaN where nothing is known."""
+    """Riders by stop and by line. It is NaN where nothing is known."""
 
     boardings: np.ndarray  # by stop
     alightings: np.ndarray
@@ -38,6 +38,8 @@ class Counts:
 
 @dataclass(frozen=True)
 class Targets:
+    """The counts that a fit aims at."""
+
     counts: Counts
     total: float
     in_total: np.ndarray  # by line
@@ -48,7 +50,7 @@ class Targets:
 
 
 def targets_of(counted: Counted, total: float | None, network: Network) -> Targets:
-    """Where counts disagree, a stated total is trusted most, then routes, then stops."""
+    """The counts to fit. Where they disagree, a stated total wins, then routes, then stops."""
     by_line = np.where(np.isnan(counted.by_line), counted.from_stops, counted.by_line)
     known = ~np.isnan(by_line)
     calls = network.calls
@@ -78,6 +80,8 @@ def _pull(target: np.ndarray, modelled: np.ndarray) -> np.ndarray:
 
 
 class Fitter:
+    """Scales trips until their assignment gives the counted boardings."""
+
     def __init__(self, network: Network, targets: Targets, threads: Threads) -> None:
         """The network's `od` lists the pairs that may have trips."""
         self._network = network
@@ -123,6 +127,7 @@ class Fitter:
     def fit(
         self, guess: np.ndarray, rounds: int = _ROUNDS, lengths: TripLengths | None = None
     ) -> np.ndarray:
+        """The trips after some rounds of fitting, from a first guess."""
         trips = self._to_total(guess.ravel() * self._rides)
         for _ in range(rounds):
             trips = self._round(trips)

@@ -13,7 +13,7 @@ from samp.frequency.kernels.layout import blocks_of_neighbours, landmark_distanc
 
 @dataclass
 class Loads:
-    """One row per block of destinations."""
+    """The flows of one loading, with a row for each block of destinations."""
 
     flow: np.ndarray  # riders on each hop, in the layout's order
     walking: np.ndarray
@@ -23,6 +23,8 @@ class Loads:
 
 
 class Loader:
+    """Loads every trip on its optimal strategy, at given frequencies and hop times."""
+
     def __init__(self, network: Network, model: Model, threads: Threads) -> None:
         stops = len(network.stops)
         walks = network.walks[(network.walks["tail"] < stops) & (network.walks["head"] < stops)]

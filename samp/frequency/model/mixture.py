@@ -18,6 +18,8 @@ _PARTS = [part.name for part in fields(Loads)]
 
 
 class Mixture:
+    """A weighted mix of the loadings seen so far."""
+
     def __init__(self, loads: Loads) -> None:
         self._columns = loads
         self._blocks = len(loads.flow)
@@ -25,6 +27,7 @@ class Mixture:
         self._weights = np.ones(self._blocks)
 
     def total(self, part: str) -> np.ndarray:
+        """One part of the loads, mixed by the present weights."""
         return np.tensordot(self._weights, getattr(self._columns, part), 1)
 
     def add(self, loads: Loads) -> None:

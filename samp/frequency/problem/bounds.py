@@ -11,7 +11,7 @@ _ROUNDING = 1e-9
 
 
 class Bounds:
-    """A line's fleet lies within `lower` and `upper`, and is either 0 or at least `opening`."""
+    """Each line's allowed fleets: from `lower` to `upper`, and either 0 or at least `opening`."""
 
     def __init__(self, network: Network, limits: Limits) -> None:
         lines = network.lines
@@ -79,6 +79,7 @@ class Bounds:
         self.upper_by[tighter] = setting
 
     def require_consistent(self) -> None:
+        """Raise an error that names the settings, if they leave some line no fleet at all."""
         clashes: dict[tuple[str, str], list[str]] = {}
         for line in np.flatnonzero(self.lower > self.upper):
             sizes = f"{self.names[line]} (at least {self.lower[line]}, at most {self.upper[line]})"
@@ -90,6 +91,7 @@ class Bounds:
         )
 
     def allow(self, line: np.ndarray | slice, size: np.ndarray) -> np.ndarray:
+        """Whether lines may have fleets of these sizes."""
         within = (self.lower[line] <= size) & (size <= self.upper[line])
         return within & ((size == 0) | (size >= self.opening[line]))
 

@@ -12,7 +12,10 @@ _ROUNDING = 1e-7
 
 
 class Budgets:
-    """Row by row: `per_vehicle @ fleet + per_removal @ max(today - fleet, 0) <= limit`."""
+    """The limits on sums over the lines.
+
+    Row by row: `per_vehicle @ fleet + per_removal @ max(today - fleet, 0) <= limit`.
+    """
 
     def __init__(
         self, network: Network, limits: Limits, flexible: np.ndarray, people: PeopleTrips | None
@@ -65,11 +68,14 @@ class Budgets:
         return self.per_vehicle[:, line] * size + self.per_removal[:, line] * removed
 
     def used(self, fleets: np.ndarray) -> np.ndarray:
+        """How much of each budget some fleets use."""
         removed = np.maximum(self._today - fleets, 0)
         return fleets @ self.per_vehicle.T + removed @ self.per_removal.T
 
     def room(self, fleets: np.ndarray) -> np.ndarray:
+        """How much of each budget some fleets leave."""
         return self.limit + _ROUNDING - self.used(fleets)
 
     def allow(self, fleets: np.ndarray) -> np.ndarray:
+        """Whether fleets keep every budget."""
         return self.room(fleets).min(axis=-1) >= 0

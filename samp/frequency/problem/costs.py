@@ -43,14 +43,17 @@ class Riders:
 
     @cached_property
     def assignment(self) -> Assignment:
+        """The built-in assignment."""
         return Assignment(self._network, self._model, self._threads)
 
     @property
     def today(self) -> Flows:
+        """Today's flows, which are assigned once."""
         self.known_today = self.known_today or self._assigned(self._fleet)
         return self.known_today
 
     def flows(self, fleet: np.ndarray) -> Flows:
+        """The flows under a fleet."""
         return self.today if (fleet == self._fleet).all() else self._assigned(fleet)
 
     def _assigned(self, fleet: np.ndarray) -> Flows:
@@ -66,6 +69,7 @@ class Riders:
         return flows
 
     def cost(self, fleet: np.ndarray) -> float:
+        """The riders' weighted minutes under a fleet."""
         flows = self.flows(fleet)
         if self._custom.user_cost:
             return float(self._custom.user_cost(flows))
@@ -73,6 +77,7 @@ class Riders:
 
     @property
     def has_slopes(self) -> bool:
+        """Whether the cost has known slopes, which it has not if the user supplied a part."""
         return not (self._custom.assignment or self._custom.user_cost)
 
     def slopes(self, fleet: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -84,6 +89,8 @@ class Riders:
 
 
 class Operator:
+    """What a fleet costs the operator."""
+
     def __init__(
         self, hours: np.ndarray, hourly_cost: np.ndarray, riders: Riders, custom: CustomParts
     ) -> None:
@@ -94,9 +101,11 @@ class Operator:
         self._custom = custom
 
     def hours(self, fleet: np.ndarray) -> float:
+        """A fleet's vehicle-hours."""
         return float((fleet * self._hours).sum())
 
     def cost(self, fleet: np.ndarray) -> float:
+        """A fleet's operating cost."""
         if self._custom.operator_cost:
             return float(self._custom.operator_cost(fleet, self._riders.flows(fleet)))
         return float((fleet * self._hours) @ self._hourly_cost)

@@ -22,7 +22,7 @@ _LOAD_TOLERANCE = 1.02
 
 @dataclass(frozen=True)
 class CostLimit:
-    """A cost that needs an assignment."""
+    """A limit on the growth of a cost that needs an assignment."""
 
     setting: str
     of: Callable[[np.ndarray], float]
@@ -32,6 +32,7 @@ class CostLimit:
 
     @property
     def ceiling(self) -> float:
+        """The highest cost that is allowed."""
         return (1 + self.growth) * self.today
 
 
@@ -79,6 +80,8 @@ def _of_budgets(budgets: Budgets, today: np.ndarray, fleet: np.ndarray) -> list[
 
 
 class Judge:
+    """Checks a fleet against every limit, exactly."""
+
     def __init__(
         self,
         limits: Limits,
@@ -100,6 +103,7 @@ class Judge:
 
     @cached_property
     def costs(self) -> list[CostLimit]:
+        """The limits on riders' cost and on the operator's."""
         riders = self._riders
         today = self._space.today
         costs = []
@@ -161,6 +165,7 @@ class Judge:
         return found
 
     def findings(self, fleet: np.ndarray) -> list[Finding]:
+        """How a fleet stands against each limit."""
         return [
             *self._of_riders(fleet),
             *_of_budgets(self._space.budgets, self._space.today, fleet),
@@ -169,10 +174,12 @@ class Judge:
         ]
 
     def needs_flows(self, fleet: np.ndarray) -> bool:
+        """Whether a fleet cannot be checked without an assignment."""
         closes = ((fleet == 0) & (self._space.today > 0)).any()
         return bool(self.costs or self._limits.crowding is not None or closes)
 
     def feasible(self, fleet: np.ndarray) -> bool:
+        """Whether a fleet keeps every limit."""
         if not (self._space.allows(fleet) and none_broken(self._of_loss(fleet))):
             return False
         return not self.needs_flows(fleet) or none_broken(self._of_riders(fleet))

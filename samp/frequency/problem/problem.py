@@ -25,6 +25,8 @@ def settings_for(network: Network, changes: dict[str, Any] | None = None) -> Set
 
 
 class FleetProblem:
+    """A network and its settings, as the parts that a search for fleets works with."""
+
     def __init__(
         self,
         network: Network,

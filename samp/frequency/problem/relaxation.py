@@ -39,7 +39,7 @@ def _most_favourable(
 
 
 def highest_objective(access: Access, objective: Objective, space: Space) -> float | None:
-    """None for a metric of the user's own, of which nothing is known."""
+    """A bound on the objective, or None for a user's metric, of which nothing is known."""
     formula = access.formula
     if not isinstance(metric := formula.metric, Linear):
         return None

@@ -13,7 +13,8 @@ class AccessModel(Protocol):
     """Each community's access under a plan, however that is worked out."""
 
     @property
-    def has_gradient(self) -> bool: ...
+    def has_gradient(self) -> bool:
+        """Whether the access has slopes in the fleet."""
 
     def __call__(self, fleet: np.ndarray) -> np.ndarray: ...
 
@@ -25,6 +26,8 @@ class AccessModel(Protocol):
 
 
 class Scorer:
+    """The objective of any fleet."""
+
     def __init__(
         self, access: AccessModel, objective: Objective, today: np.ndarray, most_loss: float | None
     ) -> None:
@@ -35,6 +38,7 @@ class Scorer:
 
     @cached_property
     def floor(self) -> np.ndarray:
+        """The least access that each community may be left with."""
         return access_floor(self.access(self._today), self.objective.counted, self._most_loss)
 
     def __call__(self, fleet: np.ndarray) -> float:
@@ -45,7 +49,9 @@ class Scorer:
         return np.where((access >= self.floor).all(axis=-1), self.objective(access), -np.inf)
 
     def one(self, fleet: np.ndarray) -> float:
+        """One fleet's objective, as `if_fair` gives it."""
         return float(self.if_fair(self.access(fleet)))
 
     def around(self, base: np.ndarray, fleets: np.ndarray) -> np.ndarray:
+        """The objectives of many fleets that are each close to a base, as `if_fair` gives them."""
         return self.if_fair(self.access.around(base, fleets))

@@ -13,7 +13,10 @@ _ERROR = 0.3
 
 
 class Screen:
-    """A line's frequency rising by d changes a cost by `slope * d / (1 + d / reach)`."""
+    """Estimates of the limits that need an assignment, near one fleet that has had one.
+
+    A line's frequency rising by d changes a cost by `slope * d / (1 + d / reach)`.
+    """
 
     def __init__(self, judge: Judge, space: Space, anchor: np.ndarray) -> None:
         self._judge = judge

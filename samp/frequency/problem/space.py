@@ -30,12 +30,15 @@ class Moves:
 
 
 def swapped(fleet: np.ndarray, adds: Moves, drops: Moves) -> np.ndarray:
+    """The fleets that pairs of an ADD and a DROP make."""
     fleets = adds.fleets(fleet)
     fleets[np.arange(len(drops)), drops.line] = drops.size
     return fleets
 
 
 class Space:
+    """The fleets that the bounds and budgets allow, and the moves between them."""
+
     def __init__(self, network: Network, bounds: Bounds, budgets: Budgets) -> None:
         self.bounds = bounds
         self.budgets = budgets

@@ -69,6 +69,7 @@ def _conflict(space: Space, target: np.ndarray) -> SampError:
 def nearest_allowed(
     space: Space, target: np.ndarray, weight: np.ndarray | None = None
 ) -> np.ndarray:
+    """The allowed fleet that is nearest to a target, or an error that says why there is none."""
     space.bounds.require_consistent()
     if space.allows(target):
         return target

@@ -23,7 +23,7 @@ _TINY_STOPS = 40
 
 
 class OutOfTime(Exception):
-    pass
+    """The search's time is up."""
 
 
 def _phases(run: Run) -> list[Callable[[Run], bool]]:
@@ -122,6 +122,7 @@ def search(
     checkpoint: Path | None,
     progress: bool,
 ) -> Solution:
+    """Run a search to its end or its deadline, and return the best fleet, checked exactly."""
     began = saved = time.monotonic()
     problem.riders.flows(problem.space.today)  # the baseline is needed, however short the time
     store = checkpoint and Checkpoint(checkpoint, _identity(problem, start), State)

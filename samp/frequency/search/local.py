@@ -77,11 +77,12 @@ def _improve(run: Run, every_swap: bool) -> bool:
 
 
 def exhaustive(run: Run) -> bool:
+    """Take the best move of all, checked exactly, and say whether the search goes on."""
     return _improve(run, True)
 
 
 def screened(run: Run) -> bool:
-    """On estimates alone; the plans that it passes through are checked when it ends."""
+    """Take the best move on estimates alone. The plans on the way are checked at the end."""
     if run.tiny:
         return exhaustive(run)
     taken = run.state.memory["steps"] = run.state.memory.get("steps", 0) + 1

@@ -14,6 +14,8 @@ ProblemT = TypeVar("ProblemT")
 
 @dataclass(frozen=True, eq=False)
 class CheckedFleet(Generic[ProblemT]):
+    """A fleet with its objective, its cost to riders and its exact check."""
+
     problem: ProblemT = field(repr=False)
     fleet: np.ndarray = field(repr=False)
     objective_initial: float
@@ -34,10 +36,12 @@ class CheckedFleet(Generic[ProblemT]):
 
     @property
     def feasible(self) -> bool:
+        """Whether the plan keeps every limit."""
         return none_broken(self.limits)
 
     @property
     def user_cost_change(self) -> float:
+        """The growth of the riders' cost, as a share of today's."""
         return self.user_cost_final / self.user_cost_initial - 1 if self.user_cost_initial else 0.0
 
 

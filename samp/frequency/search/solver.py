@@ -21,7 +21,7 @@ def solve(
     progress: bool = False,
     deadline: float | None = None,
 ) -> Solution:
-    """`deadline`, on the monotonic clock, takes the place of the settings' time limit."""
+    """Find the best fleets. A `deadline`, on the monotonic clock, replaces the time limit."""
     settings = problem.settings.search
     fleet = problem.space.today if start is None else start
     deadline = deadline or time.monotonic() + (settings.time_limit_s or np.inf)
@@ -38,6 +38,7 @@ def _second(checkpoint: Path) -> Path:
 
 
 def discard_checkpoints(checkpoint: Path) -> None:
+    """Remove the checkpoints of a search that has ended."""
     for path in (checkpoint, _second(checkpoint)):
         path.unlink(missing_ok=True)
 

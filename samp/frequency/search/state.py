@@ -21,7 +21,7 @@ _NO_TRUST = 10**6
 
 @dataclass
 class State:
-    """Plain JSON values only."""
+    """Where a search for fleets stands, in plain JSON values."""
 
     fleet: list[int]
     anchor: list[int]
@@ -37,6 +37,8 @@ class State:
 
 
 class Run:
+    """One search in progress: its state, and the checks that all its phases use."""
+
     def __init__(
         self, scorer: Scorer, space: Space, judge: Judge, settings: Search, state: State, tiny: bool
     ) -> None:
@@ -55,13 +57,16 @@ class Run:
 
     @property
     def fleet(self) -> np.ndarray:
+        """The present fleet."""
         return np.array(self.state.fleet)
 
     @property
     def screen(self) -> Screen:
+        """The estimates around the fleet that was last assigned."""
         return self._screen
 
     def anchor_at(self, fleet: np.ndarray) -> Screen:
+        """Make a fleet the one around which limits are estimated."""
         if (fleet != self._screen.anchor).any():
             self._screen = Screen(self.judge, self.space, fleet)
             self.state.anchor = fleet.tolist()
@@ -75,11 +80,13 @@ class Run:
         return -np.inf if best is None else best
 
     def feasible(self, fleet: np.ndarray) -> bool:
+        """Whether a fleet passes the exact check, which is made once."""
         if (key := fleet.tobytes()) not in self._verdicts:
             self._verdicts[key] = self.judge.feasible(fleet)
         return self._verdicts[key]
 
     def seems_feasible(self, fleet: np.ndarray) -> bool:
+        """Whether a fleet keeps the limits, as far as the estimates tell."""
         return self.feasible(fleet) if self.tiny else self._screen.judge(fleet)[0]
 
     def try_move(self, fleet: np.ndarray, objective: float, trust: int = 0) -> bool:
@@ -134,6 +141,7 @@ class Run:
             stride = 2 * stride
 
     def note(self, phase: str, objective: float) -> None:
+        """Add an iteration to the history."""
         history = self.state.history
         record = self.record
         best = float(record) if record > -np.inf else None
@@ -150,4 +158,5 @@ class Run:
 
 
 def better(objective: Any, than: float, by: float = NOISE) -> Any:
+    """Whether an objective beats another by more than a share of it."""
     return objective > (than + by * abs(than) if np.isfinite(than) else than)

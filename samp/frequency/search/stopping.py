@@ -8,13 +8,15 @@ from samp.arguments import require
 
 
 class Stop(Protocol):
-    """Asked after each iteration, with the seconds spent and the best objective so far."""
+    """A stopping rule, asked after each iteration with the seconds spent and the best objective."""
 
     def __call__(self, iteration: int, seconds: float, objective: float) -> bool: ...
 
 
 @dataclass(frozen=True)
 class MaxIterations:
+    """A stopping rule that ends a search after so many iterations."""
+
     iterations: int
 
     def __post_init__(self) -> None:
@@ -26,6 +28,8 @@ class MaxIterations:
 
 @dataclass(frozen=True)
 class TargetObjective:
+    """A stopping rule that ends a search once the objective reaches a value."""
+
     objective: float
 
     def __post_init__(self) -> None:

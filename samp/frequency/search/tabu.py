@@ -17,6 +17,8 @@ _TRUST = 3  # moves made on a doubtful estimate before the next exact check
 
 @dataclass
 class Memory:
+    """The tabu search's own state, as a checkpoint holds it."""
+
     tenure: float
     temperature: float
     no_add: list[float]  # by line: iterations for which an ADD stays tabu
@@ -28,6 +30,8 @@ class Memory:
 
 
 class Neighbour(NamedTuple):
+    """A fleet that one move leads to, with its objective."""
+
     objective: float
     fleet: np.ndarray
 
@@ -183,6 +187,7 @@ def _upkeep(run: Run, memory: Memory) -> None:
 
 
 def iterate(run: Run) -> bool:
+    """Make one iteration of the tabu search, and say whether any are left."""
     settings = run.settings.tabu
     free = [0.0] * len(run.state.fleet)
     memory = (

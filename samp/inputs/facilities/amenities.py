@@ -118,7 +118,7 @@ def open_minutes(text: str, date: datetime.date) -> tuple[int, int] | None:
 def read_amenities(
     path: Path, kinds: list[Kind], stops: pd.DataFrame, date: datetime.date, notes: Notes
 ) -> tuple[Table, pd.DataFrame]:
-    """A table, and `opens_min` and `closes_min` for the rows that are tagged with hours."""
+    """The facilities in an extract, with `opens_min` and `closes_min` where hours are tagged."""
     if (found := _tagged(path, kinds, stops)).empty:
         raise SampError(
             f"{path.name}: has no {some(kinds)} near the stops. Use a fuller extract, or give a "

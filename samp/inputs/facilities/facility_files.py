@@ -74,7 +74,7 @@ def read_facilities(
     notes: Notes,
     date: datetime.date | str | None = None,
 ) -> pd.DataFrame:
-    """Opening hours are those of the `date`, or of a Tuesday."""
+    """The facilities of all the files, with their hours on the `date`, or else on a Tuesday."""
     day = datetime.date.fromisoformat(str(date or _A_TUESDAY))
     parts = [_read(source, stops, too_far, notes, day) for source in sources]
     if pd.concat(parts)["facility"].duplicated().any():

@@ -29,16 +29,20 @@ _MATERIAL = 0.2  # of a file: past this share, faulty rows are no longer a local
 
 
 class _Header(NamedTuple):
+    """A file's column names, its separator and the row that they stand in."""
+
     names: list[str]
     separator: str
     row: int
 
 
 class _Irregular(Exception):
-    """Rows that the quick reader leaves to the tolerant one."""
+    """A file has rows that the quick reader must leave to the tolerant one."""
 
 
 class Archive:
+    """Reads the text files of one feed, and words the errors about their rows."""
+
     def __init__(self, source: Source, notes: Notes) -> None:
         self._container, home = locate(source)
         self.name = self._container.name
@@ -53,6 +57,7 @@ class Archive:
 
     @contextmanager
     def open(self, file: str) -> Iterator[IO[bytes]]:
+        """Open one of the feed's files as bytes."""
         try:
             with self._container.open(self.members[file]) as stream:
                 yield stream
@@ -202,6 +207,7 @@ class Archive:
         return f"{self.name}/{file}", f"row {row}{value}: {problem}{more}"
 
     def refuse(self, file: str, bad: pd.Series, problem: str, values: Any = None) -> None:
+        """Raise an error that names the first bad rows, if there are any."""
         if bad.any():
             raise SampError("{}, {}. Correct it.".format(*self._fault(file, bad, problem, values)))
 
@@ -260,12 +266,13 @@ def convert(column: pd.Series, parse: Any) -> pd.Series:
 
 
 def number(text: pd.Series) -> pd.Series:
+    """A column of text as numbers, with NaN for what is not one."""
     values = pd.to_numeric(text.str.replace(",", "."), errors="coerce").astype(float)
     return values.where(np.isfinite(values))
 
 
 def seconds(text: pd.Series) -> pd.Series:
-    """NaN for a blank, and -1 for what is not a time."""
+    """A column of GTFS times as seconds: NaN for a blank, and -1 for what is not a time."""
     parts = pc.extract_regex(pa.array(text, pa.string()), _TIME)
     hours, minutes, rest = (
         pc.utf8_lpad(pc.struct_field(parts, part), 1, "0").cast(pa.float64()).to_numpy(False)

@@ -42,6 +42,8 @@ def _checked(
 
 
 class Calendar:
+    """One feed's calendar.txt and calendar_dates.txt."""
+
     def __init__(self, archive: Archive, departures: pd.Series) -> None:
         """`departures` counts them by service ID."""
         self.name = archive.name
@@ -84,6 +86,7 @@ class Calendar:
         }
 
     def services(self, date: datetime.date) -> list[str]:
+        """The IDs of the services that run on a date."""
         day = date.isoformat().replace("-", "")
         weekday = WEEKDAYS[date.weekday()]
         usual = {
@@ -109,4 +112,5 @@ class Calendar:
         return [sorted(day) for day in week + [day & idle for day in usual if day & idle]]
 
     def departures(self, date: datetime.date) -> int:
+        """How many trips leave on a date."""
         return int(self._departures.reindex(self.services(date)).sum())

@@ -13,7 +13,7 @@ _ROUNDING_S = 60
 
 @dataclass(frozen=True)
 class StopTimes:
-    """Trip by trip, in the order of travel."""
+    """A feed's calls as arrays, trip by trip and in the order of travel."""
 
     trip: np.ndarray
     sequence: np.ndarray
@@ -32,14 +32,17 @@ class StopTimes:
 
     @property
     def first(self) -> np.ndarray:
+        """By call: whether it is the first of its trip."""
         return np.diff(self.trip, prepend=-1) != 0
 
     @property
     def last(self) -> np.ndarray:
+        """By call: whether it is the last of its trip."""
         return np.diff(self.trip, append=-1) != 0
 
 
 def fastest(modes: pd.Series) -> np.ndarray:
+    """The highest credible speed of each mode, in metres a second."""
     return modes.map(_FASTEST_M_PER_S).fillna(_FASTEST_RAIL).to_numpy(float)
 
 
@@ -67,7 +70,10 @@ def out_of_reach(times: StopTimes, points: np.ndarray, speed: np.ndarray) -> np.
 
 
 def without(times: StopTimes, bad: np.ndarray) -> StopTimes:
-    """A trip still takes its whole time: at a bad end it waits, shut, at its nearest good stop."""
+    """The stop times without some bad calls.
+
+    A trip still takes its whole time: at a bad end it waits, shut, at its nearest good stop.
+    """
     good = pd.Series(np.where(bad, np.nan, times.stop)).groupby(times.trip)
     stand_in = np.where(times.first, good.bfill(), good.ffill())
     end = bad & (times.first | times.last) & ~np.isnan(stand_in)

@@ -46,6 +46,7 @@ class Container:
 
     @contextmanager
     def open(self, file: str) -> Iterator[IO[bytes]]:
+        """Open one of its files as bytes."""
         if isinstance(folder := self._content, Path) and folder.is_dir():
             with (folder / file).open("rb") as stream:
                 yield stream
@@ -54,6 +55,7 @@ class Container:
                 yield member
 
     def inner(self, file: str) -> "Container":
+        """The zip that is one of its files."""
         name = f"{self.name}#{file}"
         require_size(name, "bytes in one table", self.sizes[file], "Unzip the outer file")
         try:
@@ -115,11 +117,12 @@ def _is_on_demand(source: Source) -> bool:
 
 
 def on_demand_only(sources: list[Source]) -> list[str]:
+    """The names of the feeds that have only on-demand service."""
     return [locate(source)[0].name for source in _members(sources) if _is_on_demand(source)]
 
 
 def each_feed(sources: list[Source]) -> list[Source]:
-    """Those that have a timetable."""
+    """A source for each feed that has a timetable, with a zip of zips taken apart."""
     found = [member for member in _members(sources) if not _is_on_demand(member)]
     if sources and not found:
         raise SampError(

@@ -127,7 +127,7 @@ def _typical_of_feed(calendar: Calendar) -> datetime.date:
 def service_dates(
     calendars: list[Calendar], given: datetime.date | None, notes: Notes
 ) -> list[datetime.date]:
-    """One for each feed; the same one wherever that is possible."""
+    """Each feed's service date. It is the same one for all wherever that is possible."""
     ranges = "; ".join(f"{c.name} covers {c.first} to {c.last}" for c in calendars)
     for calendar in calendars:
         if calendar.last < datetime.date.today():

@@ -230,7 +230,7 @@ class FeedDays:
 
 
 def read_day(feeds: list[Feed], dates: Sequence[datetime.date | None]) -> ServiceDay:
-    """Each feed on its own date."""
+    """One day's timetable of all the feeds, each on its own date."""
     dated = list(zip(feeds, dates, strict=True))
     days = (FeedDays(feed, [date]).on(date, dated[:n]) for n, (feed, date) in enumerate(dated))
     return joined([as_feed(day, number) for number, day in enumerate(days)])

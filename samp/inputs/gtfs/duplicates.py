@@ -77,7 +77,7 @@ def originals(
     date: datetime.date | None = None,
     earlier: Earlier = (),
 ) -> pd.Series:
-    """By row of a running trip that repeats another: that other's row, or `IN_ANOTHER_FEED`.
+    """By running trip that repeats another: that other's row, or `IN_ANOTHER_FEED`.
 
     Two alike in one route and service are two buses, as on a crowded school run, and both count.
     So does any trip that one of samp's own plans has added.

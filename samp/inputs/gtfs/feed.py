@@ -125,6 +125,8 @@ def _zone(archive: Archive) -> ZoneInfo | None:
 
 
 class Feed:
+    """One GTFS feed, with its small tables read and checked."""
+
     def __init__(self, source: Source, notes: Notes, clock: ZoneInfo | None = None) -> None:
         """Its times are put on the `clock` of another time zone, if one is given."""
         self.archive = archive = Archive(source, notes)
@@ -168,6 +170,7 @@ class Feed:
 
     @cached_property
     def calendar(self) -> Calendar:
+        """Which of the feed's services run on each date."""
         return Calendar(self.archive, self.departures_by_service)
 
     @property
@@ -194,7 +197,7 @@ class Feed:
 
 
 def open_feeds(sources: list[Source], notes: Notes, clock: ZoneInfo | None = None) -> list[Feed]:
-    """All on one `clock`: by default, that of the first feed's time zone."""
+    """Open the feeds, all on one `clock`: by default, that of the first feed's time zone."""
     for name in on_demand_only(sources):
         notes.warn(name, "has only trips on demand, which keep no timetable. It is set aside.")
     feeds: list[Feed] = []

@@ -33,7 +33,10 @@ def _way(path: np.ndarray, main: np.ndarray) -> int:
 def one_way_sets(
     routes: pd.DataFrame, patterns: pd.DataFrame, paths: pd.Series
 ) -> list[dict[int, int]]:
-    """Each maps routes to directions, the line's own first. `paths` are the patterns' positions."""
+    """Find the sets of one-way routes that are each one line.
+
+    Each maps routes to directions, the line's own first. `paths` are the patterns' positions.
+    """
     one_way = patterns.groupby("route").filter(
         lambda of_route: of_route["direction"].nunique() == 1
     )

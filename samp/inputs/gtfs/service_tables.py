@@ -28,7 +28,7 @@ _ALIKE_HOURS = 0.6  # feeds are alike if the shortest runs this share of the lon
 
 @dataclass(frozen=True)
 class ServiceTables:
-    """Tables that refer to each other by row number."""
+    """One day's stops, routes and patterns, as tables that refer to each other by row number."""
 
     stops: pd.DataFrame  # stop, feed, feed_name, stop_id, name, lon, lat, parent, served
     routes: pd.DataFrame  # line, feed, route_id, name, short_name, mode, geometry, ...
@@ -175,7 +175,7 @@ def _compare(parts: dict[int, ServiceTables], feeds: list[Feed], notes: Notes) -
 def routing_dates(
     feeds: list[Feed], service: Service, notes: Notes
 ) -> Sequence[datetime.date | None]:
-    """Even where trips are pooled the router needs a real day, if the feeds have calendars."""
+    """The feeds' dates for the router, which needs a real day even where trips are pooled."""
     try:
         calendars = [feed.calendar for feed in feeds]
         return service_dates(calendars, service.date, notes)
@@ -204,6 +204,7 @@ def _days(feed: Feed, date: datetime.date | None, pooled: bool) -> list[np.ndarr
 def read_timetable(
     sources: list[Source], service: Service, notes: Notes
 ) -> tuple[ServiceTables, dict[str, Any]]:
+    """Read the feeds' service: its tables, and the facts about its dates and window."""
     feeds = open_feeds(sources, notes)
     routed = routing_dates(feeds, service, notes if service.trips == "date" else Notes(quiet=True))
     dates = routed if service.trips == "date" else []

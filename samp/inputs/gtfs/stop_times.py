@@ -134,7 +134,7 @@ def _unusable_stops(feed: Feed, batches: list[StopTimes]) -> np.ndarray:
 
 
 class _Repairs:
-    """Mends batches of whole trips, and keeps count for the notes."""
+    """Mends batches of whole trips' stop times, and keeps count for the notes."""
 
     def __init__(self, feed: Feed, as_written: bool) -> None:
         self._feed = feed

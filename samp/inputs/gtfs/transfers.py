@@ -22,7 +22,7 @@ def _with_platforms(rules: pd.DataFrame, stops: pd.DataFrame, end: str) -> pd.Da
 
 
 def read_transfers(feed: Feed) -> pd.DataFrame:
-    """`kind`, `seconds` and the `ENDS`, as rows of the feed's tables (-1: any).
+    """A feed's transfer rules: `kind`, `seconds` and the `ENDS`, as rows of its tables (-1: any).
 
     Of two rules that are equally specific, the later one holds.
     """

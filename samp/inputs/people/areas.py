@@ -32,6 +32,7 @@ class Match:
 
     @property
     def communities(self) -> int:
+        """How many communities are matched."""
         return self.community.nunique()
 
 
@@ -96,7 +97,7 @@ def _by_shapes(places: pd.DataFrame, table: Table, group: Group) -> Iterator[Mat
 
 
 def match(places: pd.DataFrame, table: Table, group: Group, name: str) -> Match:
-    """By ID if most of the `places` are found so; else by the IDs' beginnings, or by shapes.
+    """Match `places` to a table's rows: by ID, or else by the IDs' beginnings or by shapes.
 
     `name` is that of the places' file.
     """

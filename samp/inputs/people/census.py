@@ -19,7 +19,7 @@ _ID_PARTS = (
 
 
 def with_census_ids(table: Table) -> Table:
-    """With a column GEOID, if it has none but the parts of one, which tell its rows apart."""
+    """The table with a column GEOID, if it has only the parts of one and they tell rows apart."""
     if table.find(None, [name for name in IDS if name != "tract"]) or table.find(None, ["geo_id"]):
         return table
     parts = {}

@@ -107,6 +107,7 @@ def _with_counts(
 def read_communities(
     source: Communities, stops: pd.DataFrame | None, too_far: float, notes: Notes
 ) -> pd.DataFrame:
+    """The communities near the stops, with their residents, groups and outlines."""
     table, places, outlines = _places(source, stops, notes)
     column = table.need(source.population, POPULATIONS, "population")
     if source.finer and stops is not None:

@@ -100,7 +100,7 @@ def _note_match(table: Table, group: Group, matched: Match, places: pd.DataFrame
 
 
 def group_counts(group: Group, places: pd.DataFrame, name: str, notes: Notes) -> pd.Series:
-    """For the `places`, which are the rows of the communities' file. That is called `name`."""
+    """A group's residents in each of the `places`, which are the rows of the file `name`."""
     table = with_census_ids(read_table(group, notes, lambda table: table.find(group.columns[0])))
     matched = match(places, table, group, name)
     _note_match(table, group, matched, places)

@@ -19,6 +19,7 @@ _STRAYS = 5
 
 
 def read_outlines(source: PlaceSource, notes: Notes) -> pd.DataFrame:
+    """The polygons into which rows of people are merged, with their IDs and names."""
     table, outlines = identified(read_table(source, notes), source)
     flat = shapely.get_dimensions(outlines["shape"].to_numpy()) < 2
     table.refuse(flat, None, "is not a polygon. `polygons` needs a file of outlines.")
@@ -36,6 +37,7 @@ def _looked_up(ids: pd.Series, source: Lookup, notes: Notes) -> pd.Series:
 
 
 def named_groups(table: Table, ids: pd.Series, source: Communities) -> pd.Series | None:
+    """Each row's group, from a column or a lookup table; None if the source gives neither."""
     if source.group_by:
         return table.text(table.need(source.group_by, (), "group_by"))
     return _looked_up(ids, source.lookup, table.notes) if source.lookup else None
@@ -44,6 +46,7 @@ def named_groups(table: Table, ids: pd.Series, source: Communities) -> pd.Series
 def find_groups(
     table: Table, places: pd.DataFrame, source: Communities, outlines: pd.DataFrame | None
 ) -> pd.Series | None:
+    """Each row's group, by name or by the outline that it lies in; None if nothing is merged."""
     named = named_groups(table, places["id"], source)
     if named is not None or outlines is None:
         return named
@@ -55,6 +58,7 @@ def find_groups(
 
 
 def in_groups(table: Table, places: pd.DataFrame, column: str, near: np.ndarray) -> np.ndarray:
+    """Which rows fall in a group. The others are dropped, with a note."""
     loose = (places["group"] == "").to_numpy()
     if loose.all():
         raise SampError(f"{table.name}: no row falls in a group. Check the IDs that join them.")
@@ -76,7 +80,7 @@ def in_groups(table: Table, places: pd.DataFrame, column: str, near: np.ndarray)
 def merge(
     places: pd.DataFrame, counts: list[str], outlines: pd.DataFrame | None, table: Table
 ) -> pd.DataFrame:
-    """One row per group, at the centre of its population."""
+    """Merge the rows of each group into one, at the centre of its population."""
     merged = places[counts].groupby(places["group"], sort=False).sum()
     merged = merged.join(centres_of_people(places, places["group"])).rename_axis("id").reset_index()
     merged["name"] = merged["id"]

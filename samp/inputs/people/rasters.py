@@ -31,6 +31,8 @@ _DEGREE_M = 111_000
 
 @dataclass(frozen=True)
 class Pixels:
+    """The inhabited pixels of a raster."""
+
     name: str
     people: pd.DataFrame  # population, lon, lat; row and column in the whole raster
     size_m: float
@@ -39,6 +41,7 @@ class Pixels:
 
 
 def is_raster(path: str) -> bool:
+    """Whether a file's name is that of a raster."""
     return path.lower().endswith(SUFFIXES)
 
 
@@ -101,6 +104,7 @@ def _is_fill(values: np.ndarray, pixel_m: float) -> np.ndarray:
 def read_pixels(
     path: Path, stops: pd.DataFrame, within_m: float, crs: str | None, notes: Notes
 ) -> Pixels:
+    """Read the part of a raster that lies within some distance of the stops."""
     import rasterio
 
     margin = within_m / _DEGREE_M / np.array([np.cos(np.radians(stops["lat"].abs().max())), 1])
@@ -169,7 +173,7 @@ def _gathered(pixels: Pixels, side: int) -> pd.DataFrame:
 
 
 def as_cells(pixels: Pixels, cell_m: float | None, notes: Notes) -> tuple[Table, pd.DataFrame]:
-    """A table of squares, and where in each its people are."""
+    """The pixels as a table of square cells, and where in each cell its people are."""
     for wanted in [cell_m] if cell_m else _CELLS_M:
         cells = _gathered(pixels, side := max(round(wanted / pixels.size_m), 1))
         if len(cells) <= _MOST_CELLS:

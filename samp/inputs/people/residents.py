@@ -23,6 +23,7 @@ POPULATIONS += ["B03002_001E", "B02001_001E", "TOT_P_2021", "TOT_P_2018", "TOT_P
 
 
 def has_people(source: People) -> Fits:
+    """A test of whether a sheet or a layer has a column of residents."""
     return lambda table: table.find(source.population, POPULATIONS)
 
 
@@ -45,6 +46,7 @@ def inside(areas: pd.DataFrame, people: pd.DataFrame, area: pd.Series) -> np.nda
 
 
 def read_finer(source: People, stops: pd.DataFrame, reach_m: float, notes: Notes) -> pd.DataFrame:
+    """The points of residents in a finer table or raster."""
     if is_raster(source.path):
         return read_pixels(Path(source.path), stops, reach_m, source.crs, notes).people
     table = read_table(source, notes, has_people(source))
@@ -58,6 +60,7 @@ def read_finer(source: People, stops: pd.DataFrame, reach_m: float, notes: Notes
 
 
 def where_people_are(places: pd.DataFrame, finer: pd.DataFrame, table: Table) -> pd.DataFrame:
+    """The places, each moved to the centre of the finer points of people within it."""
     points = shapely.points(finer[["lon", "lat"]].to_numpy())
     area, point = shapely.STRtree(points).query(places["shape"].to_numpy(), "intersects")
     people = finer.iloc[point].reset_index(drop=True)

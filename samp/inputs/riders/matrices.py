@@ -60,7 +60,7 @@ def read_trips(
     notes: Notes,
     day: str = WEEKDAY,
 ) -> pd.DataFrame:
-    """Trips between rows of the timetable's stops."""
+    """Read a matrix, as trips between rows of the timetable's stops."""
     table = read_table(source, notes)
     pairs = _as_pairs(table, source, day)
     ids = pd.concat([pairs["origin"], pairs["destination"]])

@@ -16,6 +16,8 @@ _LONGER = re.compile(r"month|year|season|quarter|signup|^week(of|beginning|endin
 
 @dataclass(frozen=True)
 class CountedDays:
+    """The rows and columns that count for a type of day, and how many days they cover."""
+
     table: Table
     columns: list[str]  # that tell its days apart
     days: int = 1
@@ -86,8 +88,11 @@ def _is_of_one_row_each(table: Table, column: str, keys: list[str]) -> bool:
 
 
 def counted_days(table: Table, day: str, keys: list[str], adds_repeats: bool) -> CountedDays:
-    """`keys` are the columns that say what was counted. Months or years are averaged only where
-    the config `adds_repeats`; else their rows are refused, as any repeated ones are."""
+    """Find the counts of one type of day in a table.
+
+    `keys` are the columns that say what was counted. Months or years are averaged only where the
+    config `adds_repeats`; else their rows are refused, as any repeated ones are.
+    """
     dated = {
         column: ways
         for column in table.cells.columns

@@ -40,7 +40,7 @@ _CODES = ["stop_code", "code", "stop_number", "stop_no", "public_stop_id"]
 
 
 def usual_names(day: str) -> list[str]:
-    """Of the column of boardings. The day's own comes first."""
+    """The usual names of a column of boardings, with the day's own first."""
     forms = ("{}", "{}_boardings", "{}_ons", "{}_ridership", "avg_{}_rides", "avg_{}", "average_{}")
     return [form.format(day) for form in forms] + BOARDINGS
 
@@ -264,7 +264,7 @@ def read_counts(
     dates: list[str],
     notes: Notes,
 ) -> dict[str, pd.DataFrame]:
-    """`boardings`, with a row for each of the timetable's stops, or `routes`, or both."""
+    """Read the counts, as `boardings` for each of the timetable's stops, or `routes`, or both."""
     day = type_of_service(dates)
     at_stops = []
     on_routes = []

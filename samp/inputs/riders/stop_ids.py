@@ -24,7 +24,7 @@ def rows_of(ids: pd.Series, *keys: pd.Series) -> np.ndarray:
 
 
 def stop_rows(ids: pd.Series, stops: pd.DataFrame) -> np.ndarray:
-    """A stop that several feeds list, with one ID and one position, is one stop."""
+    """Each ID's stop. One that several feeds list, with one ID and position, is one stop."""
     again = stops.sort_values("served", ascending=False, kind="stable").round(4)
     again = again.duplicated(["stop_id", "lon", "lat"]).sort_index()
     named = stops["feed_name"] + ":" + stops["stop_id"]
@@ -32,19 +32,20 @@ def stop_rows(ids: pd.Series, stops: pd.DataFrame) -> np.ndarray:
 
 
 def coded_rows(codes: pd.Series, stops: pd.DataFrame) -> np.ndarray:
-    """By `stop_code`. Of the platforms that share one, a served one stands for all."""
+    """Each ID's stop, by `stop_code`. Of platforms that share one, a served one stands for all."""
     again = stops.sort_values("served", ascending=False, kind="stable")
     again = again.duplicated(["feed", "stop_code"]).sort_index()
     return rows_of(codes, stops["stop_code"].where(~again, ""))
 
 
 def refuse_ambiguous(table: Table, column: str, bad: np.ndarray, stops: pd.DataFrame) -> None:
+    """Raise an error for the IDs that name a stop in more than one feed."""
     example = stops["stop"][stops["stop"] != stops["stop_id"]].head(1).tolist() or ["feed:ID"]
     table.refuse(bad, column, f"several feeds have this stop ID. Write it as in '{example[0]}'.")
 
 
 def served_rows(stops: pd.DataFrame, row: np.ndarray) -> np.ndarray:
-    """The stop itself, a platform of the station, or else a served stop nearby."""
+    """Each counted stop's served stop: itself, a platform of the station, or else one nearby."""
     served = np.flatnonzero(stops["served"])
     metres, near = nearest(stops.iloc[served], stops["lon"], stops["lat"])
     stand_in = np.where(metres <= SAME_STOP_M, served[near], UNKNOWN)

@@ -34,7 +34,10 @@ WEIGHT_KEYS = ("maxweight", "maxweightrating", "maxaxleload", "maxunladenweight"
 
 
 class BusRules:
-    """`direction` is `forward` or `backward` along a way, or blank for a node."""
+    """Reads a way's or a node's tags for one bus.
+
+    `direction` is `forward` or `backward` along a way, or blank for a node.
+    """
 
     def __init__(self, bus: Bus, date: datetime.date) -> None:
         self._conditions = Conditions(bus, date)
@@ -109,6 +112,7 @@ class BusRules:
         return self._closed(values, closes, implied)
 
     def way_closed(self, tags: Tags, direction: str) -> Times:
+        """When the bus may not drive along a way."""
         is_rough = tags.get("surface") in _UNPAVED or tags.get("smoothness") in _TOO_ROUGH
         general = ALWAYS if is_rough or tags.get("narrow") == "yes" else None
         if tags.get("highway") == "busway":
@@ -117,9 +121,11 @@ class BusRules:
         return barred | self._too_small(tags, direction) | self._wrong_way(tags, direction)
 
     def is_signed_for_buses(self, tags: Tags, direction: str) -> bool:
+        """Whether a way's access tags let buses in at some time."""
         return self._barred(tags, direction, ALWAYS) != ALWAYS
 
     def node_closed(self, tags: Tags) -> Times:
+        """When the bus may not pass a node, such as a gate."""
         closed = self._too_small(tags, "")
         if (barrier := tags.get("barrier")) is None:
             return closed

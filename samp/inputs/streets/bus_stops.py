@@ -21,7 +21,7 @@ def _is_bus_stop(tags: Tags) -> bool:
 
 
 def bus_stops(extract: Extract) -> pd.DataFrame:
-    """A row for each: name, operator, lon and lat."""
+    """The map's bus stops, each with its name, operator, lon and lat."""
     rows = [
         (tags.get("name", ""), tags.get("operator") or tags.get("network", ""), lon, lat)
         for tags, lon, lat in extract.nodes.values()

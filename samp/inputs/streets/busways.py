@@ -41,6 +41,8 @@ class Road(NamedTuple):
 
 
 class Turn(NamedTuple):
+    """A turn from one road onto another: how sharp it is, and when it is banned."""
+
     degrees: float
     closed: Times
 
@@ -104,6 +106,8 @@ def _turns(roads: list[Road], closed: dict[int, Times], circles: set[int]) -> li
 
 
 class _Network:
+    """An extract's roads and the turns between them, while they are put together."""
+
     def __init__(self, extract: Extract, origin: np.ndarray, rules: BusRules) -> None:
         nodes = extract.nodes.items()
         closed = {key: times for key, node in nodes if (times := rules.node_closed(node.tags))}

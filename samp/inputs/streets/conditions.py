@@ -22,7 +22,10 @@ _OTHER_USERS |= {"private", "permit", "residents", "disabled", "emergency", "tax
 
 
 class When(NamedTuple):
-    """A permission counts only while it surely holds, and a ban whenever it possibly does."""
+    """The times at which a condition surely holds, and those at which it possibly does.
+
+    A permission counts only while it surely holds, and a ban whenever it possibly does.
+    """
 
     surely: Times
     possibly: Times
@@ -75,6 +78,7 @@ class Conditions:
         return _of_hours(text, self._date)
 
     def when(self, condition: str) -> When:
+        """When a condition such as `Mo-Fr 07:00-09:00 AND weight>7.5` holds."""
         surely = possibly = ALWAYS
         for text in re.split(r"\s+and\s+", condition, flags=re.IGNORECASE):
             part = self._of_part(text.strip("() "))

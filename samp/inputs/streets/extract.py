@@ -27,46 +27,57 @@ _OBJECT = rb"<(node|way|relation)\b[^>]*\baction=.delete.[^>]*?(/>|>.*?</\1>)"
 
 
 class Node(NamedTuple):
+    """An OpenStreetMap node."""
+
     tags: Tags
     lon: float
     lat: float
 
 
 class Way(NamedTuple):
+    """An OpenStreetMap way, with the positions of its nodes."""
+
     tags: Tags
     nodes: np.ndarray
     degrees: np.ndarray  # [node, (lon, lat)]; NaN where the extract has been cut
 
     @property
     def is_ring(self) -> bool:
+        """Whether the way ends where it begins."""
         return len(self.nodes) > 3 and self.nodes[0] == self.nodes[-1]
 
     @property
     def line(self) -> shapely.Geometry:
+        """The way as a line through those of its nodes that the extract has."""
         known = self.degrees[~np.isnan(self.degrees[:, 0])]
         return shapely.LineString(known) if len(known) > 1 else shapely.Point(known[0])
 
 
 class Member(NamedTuple):
+    """One member of a relation."""
+
     kind: str  # n, w or r
     id: int
     role: str
 
 
 class Relation(NamedTuple):
+    """An OpenStreetMap relation."""
+
     tags: Tags
     members: list[Member]
 
 
 @dataclass(frozen=True)
 class Extract:
-    """By ID. It has the members of its relations too, whatever their tags."""
+    """An extract's objects by ID, with the members of its relations whatever their tags."""
 
     nodes: dict[int, Node]
     ways: dict[int, Way]
     relations: dict[int, Relation]
 
     def ways_of(self, relation: Relation) -> list[Way]:
+        """Those of a relation's ways that the extract has."""
         members = (member.id for member in relation.members if member.kind == "w")
         return [self.ways[way] for way in members if way in self.ways]
 
@@ -110,7 +121,7 @@ def _as_uploaded(xml: bytes) -> bytes:
 
 
 class _Reader:
-    """Each kind of object is read in a pass of its own, so their order does not matter."""
+    """Reads an extract. Each kind of object has its own pass, so their order does not matter."""
 
     def __init__(self, path: Path, around: pd.DataFrame) -> None:
         self._path = path
@@ -147,6 +158,7 @@ class _Reader:
         return self._west <= lon <= self._east and self._south <= lat <= self._north
 
     def relations(self, wanted: Any) -> dict[int, Relation]:
+        """The wanted relations, by ID."""
         return {
             relation.id: Relation(
                 dict(relation.tags), [Member(m.type, m.ref, m.role) for m in relation.members]
@@ -155,6 +167,7 @@ class _Reader:
         }
 
     def nodes(self, wanted: Any) -> Iterator[tuple[int, Node]]:
+        """The wanted nodes that lie near the stops."""
         for node in self._objects(osmium.osm.NODE, self._locate, wanted):
             if self._is_near(*(position := self._position(node.location))):
                 yield node.id, Node(dict(node.tags), *position)
@@ -203,7 +216,7 @@ def read_extract(
 
 
 def values_of(tags: Tags, key: str) -> list[str]:
-    """A tag may hold several, between semicolons."""
+    """The values of a tag, which may hold several between semicolons."""
     return [value.strip().lower() for value in tags.get(key, "").split(";")]
 
 

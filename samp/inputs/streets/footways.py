@@ -22,6 +22,7 @@ _APART_M = 150  # a stop this much nearer to such a part than to the rest is tha
 
 
 def is_for_walking(tags: Tags) -> bool:
+    """Whether one may walk along a way with these tags."""
     is_platform = "platform" in (tags.get("railway"), tags.get("public_transport"))
     highway = tags.get("highway") or ("footway" if is_platform else None)
     highway = highway or ("pedestrian" if tags.get("place") == "square" else "no")

@@ -16,6 +16,7 @@ Landmark = tuple[str, str, shapely.Geometry]
 
 
 def is_water(tags: Tags) -> bool:
+    """Whether an object with these tags is a body of water."""
     return tags.get("natural") == "water" or tags.get("waterway") == "riverbank"
 
 
@@ -35,7 +36,7 @@ def _of_ways(extract: Extract) -> Iterator[Landmark]:
 
 
 def landmarks(extract: Extract) -> pd.DataFrame:
-    """A row for each: kind, name and geometry. A place's kind is its `place` tag."""
+    """The landmarks, each with its kind, name and geometry. A place's kind is its `place` tag."""
     found = list(_of_ways(extract))
     found += [
         ("water", relation.tags.get("name", ""), extract.area_of(relation))

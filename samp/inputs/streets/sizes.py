@@ -22,7 +22,7 @@ def _one(text: str, units: dict[str, float]) -> float:
 
 
 def size_of(text: str, is_weight: bool) -> float:
-    """In metres or tonnes. It is infinite where a tag such as `none` or `default` sets no limit.
+    """A tag's limit in metres or tonnes. It is infinite for such as `none` or `default`.
 
     Of several values the least holds, and of the values for each lane the greatest.
     """

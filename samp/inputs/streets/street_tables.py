@@ -29,6 +29,8 @@ _ANY_DATE = datetime.date(2026, 1, 5)
 
 @dataclass(frozen=True)
 class StreetTables:
+    """The tables that are read from an extract: for walking, for buses, and for maps."""
+
     corners: pd.DataFrame  # with `pieces`, for walking
     pieces: pd.DataFrame
     roads: pd.DataFrame  # with `turns`, for buses
@@ -46,7 +48,10 @@ def _is_wanted(tags: Tags) -> bool:
 def read_streets(
     path: Path, stops: pd.DataFrame, notes: Notes, bus: Bus | None = None, date: str | None = None
 ) -> StreetTables:
-    """A ban that holds only on some dates counts if it falls in the year from `date`."""
+    """Read the streets around the stops.
+
+    A ban that holds only on some dates counts if it falls in the year from `date`.
+    """
     extract = read_extract(path, _KEYS, stops, _is_wanted)
     if (walkable := footways(extract, stops)) is None:
         raise SampError(

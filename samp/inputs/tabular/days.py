@@ -29,11 +29,12 @@ _FORMATS += ["%d %B %Y", "%B %d, %Y", "%A, %B %d, %Y", "%m-%d-%Y"]
 
 
 def type_of_date(date: datetime.date) -> str:
+    """Whether a date is a weekday, a Saturday or a Sunday."""
     return {5: SATURDAY, 6: SUNDAY}.get(date.weekday(), WEEKDAY)
 
 
 def type_of_service(dates: list[str]) -> str:
-    """Of the feeds' service dates, of which pooled trips have none."""
+    """The type of day of the feeds' service dates. Pooled trips have none."""
     return type_of_date(datetime.date.fromisoformat(dates[0])) if dates else WEEKDAY
 
 
@@ -42,10 +43,12 @@ def _bare(text: str) -> str:
 
 
 def is_one_weekday(text: str) -> bool:
+    """Whether a text names a single day from Monday to Friday."""
     return re.fullmatch(_NAMED_DAYS, _bare(text)) is not None
 
 
 def day_type(text: str) -> str | None:
+    """The type of day that a text names, or None."""
     if is_one_weekday(text):
         return WEEKDAY
     found = (kind for kind, spellings in _SPELLINGS.items() if re.fullmatch(spellings, _bare(text)))

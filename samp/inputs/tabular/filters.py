@@ -53,6 +53,7 @@ def _matching(values: list[str], wanted: str, name: str) -> list[str]:
 
 
 def filtered(table: Table, where: dict[str, list[str]]) -> Table:
+    """The rows of a table that a `where` keeps."""
     for heading, wanted in where.items():
         values: pd.Series = table.text(table.need(heading, (), "where"))
         distinct = list(values.unique())

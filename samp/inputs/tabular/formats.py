@@ -206,7 +206,7 @@ def _is_a_table(table: Table) -> bool:
 
 
 def read_table(source: TableSource, notes: Notes, fits: Fits = _is_a_table) -> Table:
-    """`fits` tells the wanted one among several sheets or layers."""
+    """Read a table in any format. `fits` tells the wanted one among several sheets or layers."""
     path = Path(source.path)
     if not path.is_file():
         raise SampError(f"{path}: no such file. Paths are relative to the config file.")

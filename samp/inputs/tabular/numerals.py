@@ -24,6 +24,7 @@ _ANGLE = re.compile(
 
 
 def parse(text: str, decimal: str) -> float | None:
+    """A text as a number with this decimal mark, or None if it is not one."""
     text = _SPACERS.sub("", text.translate(NARROW)).replace("\u2212", "-")
     if not _SPELLING[decimal].fullmatch(text):
         return None
@@ -31,7 +32,10 @@ def parse(text: str, decimal: str) -> float | None:
 
 
 def degrees(text: str, hemispheres: str) -> float | None:
-    """From degrees, minutes and seconds, or a number with one of `hemispheres`, such as "NS"."""
+    """A text as degrees of latitude or longitude.
+
+    From degrees, minutes and seconds, or a number with one of `hemispheres`, such as "NS".
+    """
     match = _ANGLE.fullmatch(text.translate(NARROW).replace("\u2212", "-").strip().upper())
     if not match or (side := match["before"] + match["after"]) not in ("", *hemispheres):
         return None
@@ -52,6 +56,7 @@ def marks_shown(texts: Iterable[str]) -> set[str]:
 
 
 def is_ambiguous(text: str) -> bool:
+    """Whether a text is one number with a decimal point, and another with a comma."""
     point = parse(text, ".")
     comma = parse(text, ",")
     return point is not None and comma is not None and point != comma

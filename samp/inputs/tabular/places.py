@@ -43,7 +43,7 @@ def near_stops(
     stops: pd.DataFrame | None,
     too_far: float,
 ) -> np.ndarray:
-    """Which rows to keep. A few far ones are suspect; many are the rest of a region."""
+    """Which rows lie near enough to the stops. A few far ones are suspect; many are a region."""
     if stops is None:  # the feeds could not be read, and `samp check` goes on without them
         return np.full(len(places), True)
     label = table.find(source.name, NAMES) or table.find(source.id, IDS)

@@ -100,7 +100,10 @@ def _as_written(table: Table, source: PlaceSource) -> gpd.GeoSeries | None:
 
 
 def read_shapes(table: Table, source: PlaceSource) -> gpd.GeoSeries | None:
-    """In WGS 84, and missing where a row has no position. None if the table has no positions."""
+    """Each row's point or polygon, or None if the table has no positions at all.
+
+    They are in WGS 84, and missing where a row has no position.
+    """
     table = replace(table, cause=POSITION)
     if (shapes := _as_written(table, source)) is None:
         return None
@@ -127,6 +130,7 @@ def read_shapes(table: Table, source: PlaceSource) -> gpd.GeoSeries | None:
 
 
 def need_shapes(table: Table, source: PlaceSource) -> gpd.GeoSeries:
+    """Each row's point or polygon, or an error if the table has no positions."""
     if (shapes := read_shapes(table, source)) is None:
         raise SampError(
             f"{table.name}: no coordinates found. Set `lat` and `lon`, or `geometry`, to its "
@@ -136,7 +140,7 @@ def need_shapes(table: Table, source: PlaceSource) -> gpd.GeoSeries:
 
 
 def centres(shapes: gpd.GeoSeries) -> pd.DataFrame:
-    """The centroid or, where that lies outside a polygon, a point inside it."""
+    """Each shape's centroid or, where that lies outside a polygon, a point inside it."""
     drawn = shapes.to_numpy().copy()
     west, _, east, _ = shapely.bounds(drawn).T
     is_split = east - west > 180  # by the antimeridian
@@ -157,7 +161,10 @@ def centres(shapes: gpd.GeoSeries) -> pd.DataFrame:
 def metres_from_stops(
     table: Table, positions: pd.DataFrame, stops: pd.DataFrame, too_far: float, label: str | None
 ) -> np.ndarray:
-    """Infinite for a row with no position. Swapped coordinates are an error."""
+    """Each row's distance from the nearest stop.
+
+    Infinite for a row with no position. Swapped coordinates are an error.
+    """
     known = positions["lon"].notna().to_numpy()
     metres, swapped = np.full((2, len(positions)), np.inf)
     lon, lat = positions["lon"][known], positions["lat"][known]

@@ -23,6 +23,7 @@ _CENSUS_PREFIX = re.compile(r"^\d{3}[0-9A-Z]{4}US(?=\d)")
 
 
 def is_blank(text: str) -> bool:
+    """Whether a cell's text stands for no value."""
     return text.casefold() in _BLANKS
 
 
@@ -32,6 +33,7 @@ def plain(name: object) -> str:
 
 
 def as_text(cell: Any) -> str:
+    """Any cell as the text that its author typed."""
     if isinstance(cell, str):
         text = unescape_cell(unicodedata.normalize("NFC", cell.strip()))
         return text.translate(numerals.NARROW) if text.isdecimal() else text
@@ -48,7 +50,7 @@ def as_text(cell: Any) -> str:
 
 
 def join_key(text: str) -> str:
-    """IDs join in spite of case, a census prefix, and zeros that a spreadsheet drops or adds."""
+    """An ID as it is joined: without case, a census prefix, or zeros that a spreadsheet changes."""
     text = _CENSUS_PREFIX.sub("", text.translate(numerals.NARROW))
     digits = re.fullmatch(r"0*(\d+?)(\.0+)?", text)
     return digits[1] if digits else text.casefold()
@@ -56,6 +58,8 @@ def join_key(text: str) -> str:
 
 @dataclass(frozen=True)
 class Table:
+    """A user's table, whose errors name the file, the row and the remedy."""
+
     name: str
     cells: pd.DataFrame  # indexed by the file's own row numbers
     notes: Notes
@@ -68,6 +72,7 @@ class Table:
         return len(self.cells)
 
     def rows(self, keep: Any) -> "Table":
+        """The same table with only some of its rows."""
         keep = np.asarray(keep)
         shapes = None if self.shapes is None else self.shapes[keep]
         return replace(self, cells=self.cells[keep], shapes=shapes)
@@ -87,6 +92,7 @@ class Table:
         return None
 
     def need(self, given: str | None, usual: Iterable[str], setting: str) -> str:
+        """The column that a setting names, or one with a usual name; else an error."""
         if (column := self.find(given, usual)) is None:
             raise SampError(
                 f"{self.name}: no column has a usual name for `{setting}`. "
@@ -96,9 +102,11 @@ class Table:
 
     @property
     def headings(self) -> str:
+        """The names of the columns, for a message."""
         return some(self.cells.columns, 20)
 
     def text(self, column: str) -> pd.Series:
+        """A column as text."""
         return self.cells[column].map(as_text).astype(object)
 
     def where(self, bad: Any, column: str | None = None) -> str:
@@ -111,6 +119,7 @@ class Table:
         return f"row{'s' * (len(rows) > 1)} {some([*shown, *rows[5:]])}"
 
     def refuse(self, bad: Any, column: str | None, problem: str) -> None:
+        """Report the bad rows, if there are any, as an error."""
         if np.any(bad):
             message = f"{self.name}, {self.where(bad, column)}: {problem}"
             if self.notes.problems is None:
@@ -164,6 +173,7 @@ class Table:
         return values
 
     def counts(self, column: str, whole: bool = False) -> pd.Series:
+        """A column of counts. A negative one is an error, and a blank is 0, with a warning."""
         values = self.numbers(column, whole)
         self.refuse(values < 0, column, f"{column} is negative. Correct it, or leave it blank.")
         if (blank := values.isna()).any():

@@ -35,7 +35,7 @@ codecs.register_error(LEGACY_BYTES, _as_legacy)
 
 
 def marked_encoding(start: bytes) -> str | None:
-    """What a byte-order mark says, or UTF-16's zero bytes."""
+    """The encoding that a byte-order mark gives, or UTF-16's zero bytes."""
     for mark, encoding in _MARKS.items():
         if start.startswith(mark):
             return encoding
@@ -46,7 +46,7 @@ def marked_encoding(start: bytes) -> str | None:
 
 
 def legacy_encoding(content: bytes, name: str, notes: Notes) -> str:
-    """For text that is not all UTF-8. It is to be decoded with `LEGACY_BYTES`."""
+    """The likeliest encoding of text that is not all UTF-8, to be decoded with `LEGACY_BYTES`."""
     lines = islice((line for line in content.splitlines() if not line.isascii()), _SAMPLE_LINES)
     cells = re.split(rb'[\n\t,;"]', b"\n".join(lines))
     sample = b"\n".join(cell for cell in cells if not cell.isascii())
@@ -70,6 +70,7 @@ def legacy_encoding(content: bytes, name: str, notes: Notes) -> str:
 
 
 def decode(content: bytes, name: str, encoding: str | None, notes: Notes) -> str:
+    """A file's bytes as text, in the given encoding or the one that they show."""
     encoding = marked_encoding(content) or encoding
     try:
         text = content.decode(encoding or "utf-8")
@@ -99,7 +100,7 @@ def _fit(text: str, separator: str) -> tuple[int, bool, int]:
 
 
 def split_rows(text: str, name: str, separator: str | None) -> tuple[dict[int, list[str]], str]:
-    """Cells by the line that each row starts on, and the separator."""
+    """Split a text into cells, by the line that each row starts on, and give the separator."""
     if hint := re.match(r'"?sep=(.)"?[ \t]*(?=[\r\n])', text, re.IGNORECASE):
         separator = separator or hint[1]
         text = text[hint.end() :]

@@ -25,6 +25,7 @@ def _number(text: str) -> float:
 
 
 def is_total(text: str) -> bool:
+    """Whether a cell labels its row as a total."""
     return bool(_TOTAL.fullmatch(plain(text)))
 
 
@@ -70,6 +71,8 @@ def _footnotes(cells: pd.DataFrame) -> list[int]:
 
 
 def trimmed(table: Table, may_have_totals: bool) -> Table:
+    """The table without the rows that are no data, each of which gets a note."""
+
     def leave_out(rows: list[int], what: str) -> Table:
         if not (is_left_out := table.cells.index.isin(rows)).any():
             return table

@@ -25,7 +25,7 @@ _ROUNDED_MIN = 0.051  # a spreadsheet may have saved the headway to one decimal
 
 
 def read_plan(path: Path, lines: pd.DataFrame, notes: Notes) -> np.ndarray:
-    """Every line's fleet; today's where the file is silent."""
+    """Read a fleet file, as every line's fleet. It is today's where the file is silent."""
     table, key = open_what_if(path, "fleets", lines, notes)
     for column in filter(
         None, (table.find(None, names) for names in (DAY_COLUMNS, PERIOD_COLUMNS))

@@ -63,7 +63,7 @@ def _is_earlier_format(table: Table) -> bool:
 def read_periods(
     path: Path, lines: pd.DataFrame, periods: list[str], days: list[str], notes: Notes
 ) -> pd.DataFrame | None:
-    """With NaN for what is left blank. None if the file has no periods, as a fleet file has not."""
+    """A periods file's rows, with NaN for blanks; None if it has no periods, as a fleet file."""
     try:
         table, key = open_what_if(path, "periods", lines, notes)
     except SampError:

@@ -10,11 +10,14 @@ FORMAT = 2
 
 
 class PlanFile(NamedTuple):
+    """The records of a plan file's changes, and whether an earlier release wrote them."""
+
     records: list[Any]  # as they are written
     is_earlier_format: bool  # and samp wrote it, as its sentences show
 
 
 def read_plan_file(path: Path) -> PlanFile:
+    """Read a `plan.yaml`."""
     content = read_yaml(path, list_under="changes")
     if (version := str(content.pop("format", FORMAT))) not in ("1", str(FORMAT)):
         raise SampError(f"{path}: has format {version}; this samp reads {FORMAT}. Upgrade samp.")

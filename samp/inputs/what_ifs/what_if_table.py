@@ -22,6 +22,8 @@ HEADWAY_COLUMNS = ("headway_min", "headway", "headway_minutes", "headway_mins")
 
 
 class _WhatIf(TableSource):
+    """The settings with which a what-if file is read."""
+
     may_have_totals: ClassVar[bool] = False  # three headways of 10 and one of 30 are no sum
 
 
@@ -77,7 +79,10 @@ def line_rows(table: Table, key: str, lines: pd.DataFrame) -> np.ndarray:
 
 
 def note_unused(table: Table, known: Iterable[str | None]) -> None:
-    """`known` are the columns that are read, and those that samp writes only to be looked at."""
+    """Warn of the columns that have no effect.
+
+    `known` are the columns that are read, and those that samp writes only to be looked at.
+    """
     names = {plain(name) for name in known if name}
     unused = [c for c in table.cells.columns if plain(c) not in names and table.text(c).any()]
     if unused:

@@ -20,6 +20,8 @@ _OF_THE_LOCAL = ["stop_headsign", "continuous_pickup", "continuous_drop_off", "s
 
 @dataclass(frozen=True)
 class Copy:
+    """A trip that a plan writes into a feed, modelled on one of today's."""
+
     trip_id: str
     version: Version
     like: str  # the ID of the trip whose columns it gets: its model, or one of a line nearby
@@ -30,6 +32,7 @@ class Copy:
     is_whole: bool
 
     def moved(self, later_s: int) -> "Copy":
+        """The same trip, so many seconds later."""
         rows = tuple(
             frequency._replace(start=frequency.start + later_s, end=frequency.end + later_s)
             for frequency in self.version.frequencies
@@ -44,6 +47,7 @@ class Copy:
 
 
 def copies_of(day: ServiceDay, ids: dict[Version, str]) -> list[Copy]:
+    """The trips to write, from the versions and their IDs."""
     trips = day.trips.to_dict("records")
     stops = day.calls["stop"].to_numpy()
     like_route = np.asarray(day.routes.get("like", day.routes.index))
@@ -83,7 +87,7 @@ def copies_of(day: ServiceDay, ids: dict[Version, str]) -> list[Copy]:
 
 
 def trip_rows(day: ServiceDay, today: pd.DataFrame, copies: list[Copy]) -> pd.DataFrame:
-    """`today` is trips.txt, by `trip_id`."""
+    """The copies' rows of trips.txt. `today` is that file, by `trip_id`."""
     rows = today.loc[[copy.like for copy in copies]].reset_index(drop=True)
     rows["trip_id"] = [copy.trip_id for copy in copies]
     rows["block_id"] = [copy.version.block for copy in copies]
@@ -251,7 +255,7 @@ def _copied(day: ServiceDay, written: pd.DataFrame, copies: list[Copy]) -> pd.Da
 def stop_time_rows(
     archive: Archive, day: ServiceDay, copies: list[Copy], replaced: set[str]
 ) -> Iterator[pd.DataFrame]:
-    """The feed's own rows but for those of the `replaced` trips; then the copies'."""
+    """The rows of stop_times.txt: the feed's, but for the `replaced` trips; then the copies'."""
     wanted = {copy.like for copy in copies}
     has_estimates = any(copy.has_new_calls for copy in copies)
     found = []

@@ -35,6 +35,7 @@ def cut_line(shape: shapely.LineString, stops: np.ndarray, first: int, last: int
 
 
 def shape_rows(line: np.ndarray, shape_id: str) -> pd.DataFrame:
+    """A line in degrees, as rows of shapes.txt."""
     lon, lat = (pd.Series(axis).map("{:.6f}".format) for axis in line.T)
     rows = pd.DataFrame({"shape_id": shape_id, "shape_pt_lon": lon, "shape_pt_lat": lat})
     return rows.assign(shape_pt_sequence=(rows.index + 1).astype(str))

@@ -27,7 +27,7 @@ from samp.timetable.vehicles.blocks import Blocks, Depot
 
 @dataclass(frozen=True)
 class DatedRuns:
-    """One date's own runs. `ORIGIN` is a row of the day's `runs`."""
+    """One date's runs, today and with the plan. `ORIGIN` is a row of the day's `runs`."""
 
     day: ServiceDay
     left_out: Changes  # since trips that they change do not run on the date
@@ -38,6 +38,8 @@ class DatedRuns:
 
 
 class DatedPlan:
+    """Carries the changes of one planned day over to other dates."""
+
     def __init__(self, timetable: Timetable, changes: Changes) -> None:
         self._timetable = timetable
         self._changes = changes
@@ -123,4 +125,5 @@ class DatedPlan:
 
 
 def changed_lines(dated: DatedRuns) -> np.ndarray:
+    """The lines whose runs differ from today's on a date."""
     return np.unique(np.concatenate(differing(dated.today, dated.runs))[:, LINE])

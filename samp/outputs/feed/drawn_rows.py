@@ -43,7 +43,10 @@ def _bus_stops(day: ServiceDay) -> pd.DataFrame:
 
 
 def stop_files(archive: Archive, day: ServiceDay, drawings: Drawings) -> Files:
-    """A new stop is in the fare zone, and the fare areas, of the nearest bus stop that has any."""
+    """The rows that new stops add to a feed.
+
+    A new stop is in the fare zone, and the fare areas, of the nearest bus stop that has any.
+    """
     new = pd.DataFrame([stop.model_dump() for drawing in drawings for stop in drawing.new_stops])
     if new.empty:
         return {}
@@ -74,7 +77,7 @@ def stop_files(archive: Archive, day: ServiceDay, drawings: Drawings) -> Files:
 
 
 def new_route(routes: pd.DataFrame, like: str, route_id: str, way: DrawnWay) -> pd.DataFrame:
-    """A plain bus route, with the agency and the fare network of the route that it is `like`."""
+    """A new route's row: a bus route with the agency and fare network of the one it is `like`."""
     model = routes[routes["route_id"] == like].filter(["agency_id", "route_type", "network_id"])[:1]
     name = f"{way.stops[0].name} - {way.stops[-1].name}"
     kind = model["route_type"].where(model["route_type"].isin(_PLAIN_BUS), _PLAIN_BUS[0])
@@ -84,7 +87,7 @@ def new_route(routes: pd.DataFrame, like: str, route_id: str, way: DrawnWay) -> 
 
 
 def with_credit(attributions: pd.DataFrame) -> pd.DataFrame:
-    """A path that is drawn on OpenStreetMap is made from its data."""
+    """The attributions with one for OpenStreetMap, from whose data a drawn path is made."""
     if _CREDIT["organization_name"] in list(attributions.get("organization_name", ())):
         return attributions
     return pd.concat([attributions, pd.DataFrame([_CREDIT])], ignore_index=True).fillna("")

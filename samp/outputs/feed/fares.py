@@ -36,8 +36,11 @@ def _borrowed(rules: pd.DataFrame, route: str, zones: set[str], buses: pd.Series
 def fare_files(
     archive: Archive, like: Mapping[str, str], stops: Mapping[str, set[str]], changed: Files
 ) -> Files:
-    """`like` holds, by each new route's ID, that of the route whose fares it has. `stops` are those
-    of each route that goes somewhere new, and `changed` the files that differ so far."""
+    """The fare files, with rows for new routes and for new stops on rerouted ones.
+
+    `like` holds, by each new route's ID, that of the route whose fares it has. `stops` are those of
+    each route that goes somewhere new, and `changed` the files that differ so far.
+    """
     files: Files = {}
     if like and "route_id" in (networks := archive.table("route_networks.txt", (), None)):
         files["route_networks.txt"] = [_with_copies(networks, like)]

@@ -36,6 +36,8 @@ _CREDITS = "attributions.txt"
 
 @dataclass(frozen=True)
 class PlannedDay:
+    """One type of day's changes, and the date on which they were planned."""
+
     name: str
     date: Date
     changes: Changes
@@ -47,6 +49,8 @@ class PlannedDay:
 
 @dataclass(frozen=True)
 class DateOutcome:
+    """How many changes hold on one date, and which are left out."""
+
     day: str
     date: Date
     changes: int  # that hold on it

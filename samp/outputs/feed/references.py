@@ -70,6 +70,7 @@ def _any_file(table: pd.DataFrame, columns: list[str], successors: Successors) -
 
 
 def other_files(archive: Archive, successors: Successors) -> Files:
+    """The files besides trips and stop times, with their references to trips carried over."""
     files: Files = {}
     for file in archive.members:
         if (
@@ -95,7 +96,7 @@ def transfer_rows(
     rewritten: set[str],
     links: pd.DataFrame,
 ) -> pd.DataFrame:
-    """`links` say anew who may stay aboard to and from the `rewritten` trips."""
+    """The rows of transfers.txt. `links` say anew who may stay aboard the `rewritten` trips."""
     columns = [f"{side}_{what}_id" for what in ("stop", "trip") for side in ("from", "to")]
     table = archive.table("transfers.txt", (), None)
     table = table.reindex(

@@ -20,6 +20,8 @@ def _day_type(date: datetime.date) -> int:
 
 
 class Services:
+    """A feed's services, and the new ones that a plan needs."""
+
     def __init__(self, archive: Archive, of_trips: pd.Series, near: Date) -> None:
         """`of_trips` are the trips' service IDs."""
         self._rows: list[tuple[str, str, str]] = []
@@ -84,6 +86,7 @@ class Services:
         return groups
 
     def runs_besides(self, service: str, dates: Dates) -> bool:
+        """Whether a service runs on any date but these."""
         return self._endless or bool(self._dates[service] - dates)
 
     def _new(self, key: tuple[str, Dates]) -> str:
@@ -121,6 +124,7 @@ class Services:
         return self._made[key]
 
     def files(self) -> Files:
+        """The calendar files, if any service is new."""
         if not self._rows:
             return {}
         files: Files = {

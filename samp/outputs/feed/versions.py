@@ -20,6 +20,8 @@ _MIGHT_STAY_ABOARD_M = 5 * SAME_PLACE_M  # other routers allow more than samp do
 
 
 class Frequency(NamedTuple):
+    """A row of frequencies.txt, in seconds."""
+
     start: int
     end: int
     headway_s: int
@@ -44,6 +46,8 @@ Known = Version | int  # a number is one of the feed's own trips, as it is today
 
 @dataclass(frozen=True)
 class Link:
+    """A rule on whether riders may stay aboard from one trip to the next."""
+
     first: Known
     second: Known
     kind: int  # STAY_ABOARD or GET_OFF
@@ -62,6 +66,8 @@ def _frequencies(runs: np.ndarray) -> tuple[Frequency, ...]:
 
 
 class Versions:
+    """Gathers the versions of a feed's trips, date by date."""
+
     def __init__(
         self, day: ServiceDay, repeated: np.ndarray, runs_on_other_days: Callable[[int], bool]
     ) -> None:
@@ -207,6 +213,7 @@ class Versions:
             self.off[trip] |= dates
 
     def add(self, dated: DatedRuns, dates: Dates, day_name: str) -> None:
+        """Take in the runs that a plan gives some dates."""
         known = self._known(dated, day_name)
         for version in known:
             if isinstance(version, Version):

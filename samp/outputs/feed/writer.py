@@ -22,6 +22,7 @@ SCENARIO = "These feeds are a planning scenario, not a published timetable."
 
 
 def clock(values: pd.Series) -> pd.Series:
+    """Seconds as GTFS times, and a blank for NaN."""
     whole = values.round()
     texts = {
         s: "{:02d}:{:02d}:{:02d}".format(int(s) // 3600, *divmod(int(s) % 3600, 60))
@@ -31,12 +32,14 @@ def clock(values: pd.Series) -> pd.Series:
 
 
 def unused_prefix(prefix: str, taken: pd.Series) -> str:
+    """A prefix with which none of the `taken` IDs begins."""
     while taken.str.startswith(prefix).any():
         prefix += "_"
     return prefix
 
 
 def express_route(routes: pd.DataFrame, parent: str, route_id: str) -> pd.DataFrame:
+    """An express run's row of routes.txt, made from that of the route it follows."""
     while route_id in routes["route_id"].to_numpy():
         route_id += "X"
     route = routes[routes["route_id"] == parent].assign(route_id=route_id)
@@ -89,7 +92,7 @@ def write_scenario_feeds(
     folder: Path,
     dates: pd.DataFrame | None = None,
 ) -> None:
-    """`changed` gives, for a feed's number, the files that differ."""
+    """Write each feed as a zip. `changed` gives, for a feed's number, the files that differ."""
     with atomic(folder) as scratch:
         write_text(scratch / "README.txt", "\n".join([SCENARIO, *about]) + "\n")
         if dates is not None:

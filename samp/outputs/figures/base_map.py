@@ -19,6 +19,8 @@ _MOST_LABELS = 400
 
 
 class Label(NamedTuple):
+    """A place's name, and where it stands on a map."""
+
     name: str
     x: float
     y: float
@@ -26,7 +28,7 @@ class Label(NamedTuple):
 
 @dataclass(frozen=True)
 class BaseMap:
-    """In the network's plane."""
+    """The streets, water and names that lie under a map, in the network's plane."""
 
     water: np.ndarray
     lines: dict[str, np.ndarray]  # by kind, in the order in which they are drawn
@@ -34,7 +36,7 @@ class BaseMap:
 
 
 def base_map(shapes: Shapes, landmarks: pd.DataFrame | None, routes: np.ndarray) -> BaseMap:
-    """`routes` are today's."""
+    """The base map of a city's landmarks or, if it has no streets, of today's `routes`."""
     if landmarks is None:
         return BaseMap(np.array([]), {ROUTES: routes}, [])
     west, south, east, north = shapely.total_bounds(shapes.communities)
@@ -57,9 +59,11 @@ def base_map(shapes: Shapes, landmarks: pd.DataFrame | None, routes: np.ndarray)
 
 
 def spaced(labels: list[Label], box: np.ndarray, letter: float) -> list[Label]:
-    """Those that fit within a box (west, south, east, north) and clear of each other, if a letter
-    is
-    so many metres high."""
+    """The labels that a map has room for.
+
+    Those that fit within a box (west, south, east, north) and clear of each other, if a letter is
+    so many metres high.
+    """
     taken: list[tuple[Label, float]] = []
     for label in labels:
         half = 0.3 * letter * len(label.name)

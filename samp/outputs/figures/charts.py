@@ -42,6 +42,7 @@ def _height(shapes: Shapes, width: float) -> float:
 
 
 def access_maps(outcome: Outcome, shapes: Shapes) -> Figure:
+    """Three maps of access: today, with the plan, and the change."""
     figure = style.new_figure(11, _height(shapes, 3.5) + 1.7)
     before, after, difference = figure.subplots(1, 3)
     index, change, worst, source = outcome.mapped
@@ -76,7 +77,7 @@ def access_maps(outcome: Outcome, shapes: Shapes) -> Figure:
 
 
 def line_widths(change: np.ndarray) -> np.ndarray:
-    """Thinner where many lines change, so that the communities show through."""
+    """The widths of lines on a map. They are thinner where many change, to show what is below."""
     widest = 4.0 if np.count_nonzero(change) < 40 else 2.8
     return 0.6 + (widest - 0.6) * (abs(change) / max(abs(change).max(), 1)) ** 0.75
 
@@ -92,6 +93,7 @@ def _draw_base(axes: Any, base: BaseMap) -> None:
 
 
 def route_map(outcome: Outcome, shapes: Shapes, base: BaseMap) -> Figure:
+    """A map of the routes that gain and lose service."""
     figure = style.new_figure(7, _height(shapes, 6.5) + 1.3)
     axes = figure.subplots()
     change = outcome.service_change
@@ -130,6 +132,7 @@ def route_map(outcome: Outcome, shapes: Shapes, base: BaseMap) -> Figure:
 
 
 def fleet_bars(outcome: Outcome) -> Figure:
+    """A bar for each line's change in service."""
     changed = outcome.lines.assign(change=outcome.service_change).query("change != 0")
     changed = changed.sort_values("change", kind="stable")
     rank = np.arange(len(changed))
@@ -161,6 +164,7 @@ def fleet_bars(outcome: Outcome) -> Figure:
 
 
 def ranked_access(outcome: Outcome) -> Figure:
+    """A chart of the communities' access in rank order, today and with the plan."""
     figure = style.new_figure()
     index = indexed(outcome.result.access, outcome.population)
     axes = figure.subplots()
@@ -187,7 +191,7 @@ def ranked_access(outcome: Outcome) -> Figure:
 
 
 def by_hour(hours: pd.DataFrame, nearest: str) -> Figure:
-    """`nearest` names the facilities that the trips go to."""
+    """A chart of trip minutes by hour. `nearest` names the facilities that the trips go to."""
     figure = style.new_figure(11, 3.6)
     for axes, column, title in zip(
         figure.subplots(1, 2),
@@ -220,6 +224,7 @@ def by_hour(hours: pd.DataFrame, nearest: str) -> Figure:
 
 
 def progress(outcome: Outcome) -> Figure:
+    """A chart of the gain through a search's iterations."""
     figure = style.new_figure()
     history = outcome.history
     axes = figure.subplots()

@@ -12,12 +12,15 @@ from samp.city.network import Network
 
 
 class Shapes:
+    """A network's communities and routes as shapes in its plane."""
+
     def __init__(self, network: Network) -> None:
         self._network = network
         self.has_outlines = bool(self._stored(network.communities).any())
 
     @staticmethod
     def exist(network: Network) -> bool:
+        """Whether a network has positions, without which there is no map."""
         return all("x" in t for t in (network.stops, network.communities, network.facilities))
 
     def _stored(self, table: pd.DataFrame) -> np.ndarray:

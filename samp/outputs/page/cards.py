@@ -19,7 +19,7 @@ _HOUR = 60
 
 @dataclass(frozen=True)
 class Departures:
-    """At one stop, in minutes after midnight."""
+    """The departures from one stop, today and with the plan, in minutes after midnight."""
 
     stop: str
     today: list[int]
@@ -27,12 +27,15 @@ class Departures:
 
     @property
     def hours(self) -> range:
+        """The full hours that span all of them."""
         minutes = [*self.today, *self.planned] or [12 * _HOUR]
         return range(min(minutes) // _HOUR, max(minutes) // _HOUR + 2)
 
 
 @dataclass(frozen=True)
 class ChangeCard:
+    """What the report shows of one change."""
+
     figures: ChangeFigures
     frame: Frame
     route: str  # these two are SVG paths
@@ -50,6 +53,8 @@ class ChangeCard:
 
 @dataclass(frozen=True)
 class Overview:
+    """The map of the whole city that opens the report."""
+
     frame: Frame
     communities: Shaded
     worst_served: str
@@ -61,7 +66,7 @@ def _dots(points: np.ndarray) -> list[tuple[int, int]]:
 
 
 def in_order_of_weight(changes: list[ChangeAccount]) -> list[ChangeAccount]:
-    """The changes that earn most come first; then the cuts that free most."""
+    """Sort changes: those that earn most come first, and then the cuts that free most."""
 
     def weight(change: ChangeAccount) -> tuple[float, float]:
         return -max(round(change.figures.gain, 3), 0), change.figures.hours
@@ -97,7 +102,7 @@ def cards_of(outcome: TimetableOutcome, shapes: Shapes, base: BaseMap) -> list[C
 
 
 def overview_of(outcome: TimetableOutcome, shapes: Shapes, base: BaseMap) -> Overview:
-    """The map of the whole city that opens the report."""
+    """Draw the map of the whole city that opens the report."""
     trips = outcome.trips
     worst = shapely.union_all(shapely.buffer(shapes.communities[trips.worst_served > 0], 5))
     return Overview(

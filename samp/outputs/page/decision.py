@@ -101,7 +101,7 @@ def _gains(outcome: TimetableOutcome, nearest: str) -> str:
 
 
 def worst_served_after(outcome: TimetableOutcome) -> str:
-    """Who is worst served afterwards. A redesign can help today's group, and make others so."""
+    """A sentence on who is worst served afterwards, which may be others than today."""
     trips = outcome.trips.figures
     same_people = change(outcome.trips.same_people_gain)
     return (

@@ -12,6 +12,8 @@ Row = dict[str, Any]
 
 
 class Entry(TypedDict):
+    """One thing that the report's search box can find."""
+
     kind: str
     name: str
     code: str  # what else it may be looked up by

@@ -13,12 +13,15 @@ from samp.timetable.changes import KINDS
 
 @dataclass(frozen=True)
 class Entry:
+    """One cell of the grid: a line's headway in a period, before and after."""
+
     before: str
     after: str | None  # None: the same
     remarks: list[str]
 
 
 def entry_of(row: Any) -> Entry:
+    """The cell for a row of `periods.csv`."""
     remarks = []
     if shifts := [signed(m) for m in (row.shift_0_min, row.shift_1_min) if m]:
         remarks.append(f"re-timed {' / '.join(shifts)} min")

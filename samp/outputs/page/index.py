@@ -13,6 +13,7 @@ def write_index(
     descriptions: dict[str, str],
     published: bool,
 ) -> None:
+    """Write the page that compares a study's scenarios."""
     scenarios = [read_json(summary) for summary in summaries]
     write_page(
         path,

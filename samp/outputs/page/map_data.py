@@ -26,7 +26,7 @@ _MOST_POINTS = 150_000
 
 
 def outlines(shapes: np.ndarray) -> list[list]:
-    """North first, as Leaflet wants it, and no finer than the page can afford."""
+    """Shapes as Leaflet wants them: north first, and no finer than the page can afford."""
     detail = _DETAIL_M
     while (
         shapely.get_num_coordinates(simple := shapely.simplify(shapes, detail)).sum() > _MOST_POINTS
@@ -185,7 +185,7 @@ def _trips(trips: ResidentTrips, routed: RoutedFeeds) -> dict[str, Any]:
 
 
 def base_data(base: BaseMap) -> dict[str, Any]:
-    """With no streets it has no lines, since the routes are layers of their own."""
+    """The base map for the page. With no streets it has no lines, since routes have layers."""
     return {
         "water": outlines(base.water),
         "lines": {kind: outlines(shapes) for kind, shapes in base.lines.items() if kind != ROUTES},
@@ -196,6 +196,7 @@ def base_data(base: BaseMap) -> dict[str, Any]:
 
 
 def map_data(outcome: Outcome, shapes: Shapes, base: BaseMap) -> dict[str, Any]:
+    """All that the interactive map draws and says."""
     communities, legends = _communities(outcome, shapes)
     facilities = outcome.network.facilities.to_dict("records")
     stops = outcome.network.stops

@@ -11,10 +11,12 @@ from samp.outputs.page import wording
 
 
 def data_url(content: bytes, kind: str) -> str:
+    """An image as an address that holds it."""
     return f"data:image/{kind};base64,{packed(content)}"
 
 
 def render(template: str, **values: Any) -> str:
+    """A template's text, filled with some values."""
     pages = jinja2.Environment(
         loader=jinja2.PackageLoader("samp.outputs.page"),
         undefined=jinja2.StrictUndefined,
@@ -28,4 +30,5 @@ def render(template: str, **values: Any) -> str:
 
 
 def write_page(path: Path, template: str, **values: Any) -> None:
+    """Fill a template, and write it atomically."""
     write_text(path, render(template, **values))

@@ -11,6 +11,8 @@ _MOST_LISTED = 40
 
 @dataclass(frozen=True)
 class DateGroup:
+    """Some dates of one feed on which the same changes hold."""
+
     feed: str
     day: str
     count: int
@@ -20,7 +22,7 @@ class DateGroup:
 
 
 def date_spans(dates: pd.DataFrame) -> list[DateGroup]:
-    """Dates in a row that fare alike are given by their first and last."""
+    """The dates that fare alike, with each run of them given by its first and last."""
     groups = []
     for (feed, day), of_day in dates.groupby(["feed", "day"], sort=False):
         alike = of_day.groupby(["changes", "left_out"], sort=False).ngroup()

@@ -62,6 +62,7 @@ def _extra(folder: Path | None) -> dict[str, Any] | None:
 
 
 def leaflet() -> dict[str, str]:
+    """The text of Leaflet's script and style sheet, for a page to hold."""
     folder = files("xstatic.pkg.leaflet") / "data"
     texts = {kind: (folder / f"leaflet.{kind}").read_text("utf-8") for kind in ("js", "css")}
     return texts | {"js": texts["js"].partition("//# sourceMappingURL")[0]}
@@ -127,6 +128,7 @@ def write_report(
     curves: Path | None = None,
     robustness: Path | None = None,
 ) -> None:
+    """Write a scenario's report, and its figures as files."""
     network = outcome.network
     communities = outcome.communities
     shapes = Shapes(network) if Shapes.exist(network) else None

@@ -18,7 +18,7 @@ _STEPS_MIN = (1, 2, 5, 10, 20, 30, 60)
 
 
 def svg_path(shapes: Iterable[shapely.Geometry]) -> str:
-    """In whole metres, with north up."""
+    """Shapes as an SVG path, in whole metres and with north up."""
     every = np.array(list(shapes), object)
     detail = _DETAIL_M * max(shapely.get_num_coordinates(every).sum() / _MOST_POINTS, 1)
     parts = []
@@ -39,7 +39,10 @@ class Frame:
 
 
 def frame_of(shapes: np.ndarray, base: BaseMap, shape: float, letters: int) -> Frame:
-    """It is `shape` times as wide as it is high, and so many letters' heights wide."""
+    """The frame around some shapes.
+
+    It is `shape` times as wide as it is high, and so many letters' heights wide.
+    """
     west, south, east, north = shapely.total_bounds(shapes)
     width = max(1.12 * (east - west), 1.12 * shape * (north - south), _LEAST_WIDTH_M)
     middle = np.array([west + east, south + north]) / 2
@@ -50,6 +53,7 @@ def frame_of(shapes: np.ndarray, base: BaseMap, shape: float, letters: int) -> F
 
 
 def base_paths(base: BaseMap) -> dict[str, str]:
+    """The base map's water and lines, as SVG paths."""
     return {"water": svg_path(base.water)} | {
         kind: svg_path(shapes) for kind, shapes in base.lines.items()
     }
@@ -57,13 +61,14 @@ def base_paths(base: BaseMap) -> dict[str, str]:
 
 @dataclass(frozen=True)
 class Shaded:
-    """Communities by the minutes that they save."""
+    """The communities as paths, coloured by the minutes that they save, and their legend."""
 
     areas: dict[str, str]  # by colour
     key: list[tuple[str, str]]  # a colour, and its words
 
 
 def shaded(communities: np.ndarray, saved_min: np.ndarray) -> Shaded:
+    """Shade the communities by the minutes that they save."""
     large = next(
         (n for n in _STEPS_MIN[1:] if n >= np.quantile(abs(saved_min), 0.9)), _STEPS_MIN[-1]
     )

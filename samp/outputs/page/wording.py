@@ -17,6 +17,7 @@ def _missing(value: Any) -> bool:
 
 
 def number(value: Any, digits: int = 0) -> str:
+    """A number with commas and a true minus sign, or a dash if it is missing."""
     return NONE if _missing(value) else f"{value:,.{digits}f}".replace("-", "\u2212")
 
 
@@ -26,24 +27,29 @@ def about(value: float) -> str:
 
 
 def signed(value: Any, digits: int = 0) -> str:
+    """A number with its sign, plus or minus."""
     if _missing(value):
         return NONE
     return "+" * bool(round(value, digits) > 0) + number(round(value, digits) + 0.0, digits)
 
 
 def share(value: Any, digits: int = 0) -> str:
+    """A share as a percentage."""
     return NONE if _missing(value) else f"{number(100 * value, digits)}%"
 
 
 def change(value: Any, digits: int = 1) -> str:
+    """A relative change as a signed percentage."""
     return NONE if _missing(value) else f"{signed(100 * value, digits)}%"
 
 
 def figure(value: Any) -> str:
+    """A number of any size, to about four figures."""
     return NONE if _missing(value) else f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
 
 
 def moves(value: float | None, digits: int = 1) -> str:
+    """A relative change as a verb, such as "rises by 2.0%"."""
     if value is None or math.isnan(value):
         return "rises from zero"
     size = round(100 * value, digits)
@@ -55,10 +61,12 @@ def moves(value: float | None, digits: int = 1) -> str:
 
 
 def count_of(count: int, one: str, many: str) -> str:
+    """A count with its noun, singular or plural."""
     return f"{count:,} {one if count == 1 else many}"
 
 
 def nearest_ones(facilities: int, noun: str) -> str:
+    """The words for so many nearest facilities."""
     return {1: "nearest facility", 2: f"two nearest {noun}"}.get(
         facilities, f"three nearest {noun}"
     )

@@ -10,6 +10,7 @@ def _lorenz(access: np.ndarray, people: np.ndarray) -> tuple[np.ndarray, np.ndar
 
 
 def gini(access: np.ndarray, people: np.ndarray) -> float | None:
+    """The Gini coefficient of access among the people, or None where it has no meaning."""
     if access.min() < 0 or not access @ people:
         return None
     population, total_access = _lorenz(access, people)

@@ -103,10 +103,12 @@ class Outcome:
 
     @property
     def notes(self) -> list[Note]:
+        """The notes of the network and of the result."""
         return [*self.network.info.notes, *self.result.notes]
 
     @property
     def cautions(self) -> list[str]:
+        """The notes that must stand beside the result."""
         return cautions_in(self.notes)
 
     @cached_property
@@ -120,6 +122,7 @@ class Outcome:
 
     @property
     def gain(self) -> float | None:
+        """The gain of the worst-served."""
         return self.result.gain
 
     @cached_property
@@ -205,10 +208,12 @@ class Outcome:
 
     @property
     def people_better(self) -> float:
+        """The residents who save a minute or more."""
         return people_who_save(self.population, self.minutes_saved)
 
     @property
     def people_worse(self) -> float:
+        """The residents who lose a minute or more."""
         return people_who_save(self.population, -self.minutes_saved)
 
     @cached_property

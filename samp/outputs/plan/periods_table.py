@@ -8,7 +8,7 @@ from samp.timetable.changes.period_row import SERIES_COLUMNS
 
 
 def periods_table(days: dict[str, pd.DataFrame], network: Network) -> pd.DataFrame:
-    """From each day's `period_table`."""
+    """The rows of `periods.csv`, from each day's `period_table`."""
     table = pd.concat(days, names=["day"]).reset_index("day").reset_index(drop=True)
     series = SERIES_COLUMNS
     last = [*series, "extra_from", "extra_to", "changes"]

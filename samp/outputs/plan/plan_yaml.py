@@ -15,13 +15,14 @@ _HEADING = """\
 
 
 def write_plan(path: Path, changes: list[ChangeRecord]) -> None:
+    """Write a plan's changes as `plan.yaml`."""
     content = {"format": FORMAT, "changes": changes}
     text = yaml.dump(content, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=200)
     write_text(path, _HEADING + text)
 
 
 class _Dumper(yaml.SafeDumper):
-    """Writes a list of plain values on one line."""
+    """A YAML writer that puts a list of plain values on one line."""
 
     def represent_list(self, values: list) -> yaml.Node:  # type: ignore[override]
         plain = not any(isinstance(value, dict | list) for value in values)

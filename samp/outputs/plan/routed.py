@@ -31,6 +31,7 @@ class RoutedFeeds:
 
     @property
     def totals(self) -> ServiceTotals:
+        """The hours and the peak of trips in the two timetables."""
         return ServiceTotals(
             timetable_hours=self.days.each(lambda day: day.vehicle_hours),
             peak_vehicles=self.days.each(lambda day: day.peak_vehicles),

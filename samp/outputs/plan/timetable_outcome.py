@@ -114,16 +114,19 @@ class TimetableOutcome(Outcome):
 
     @property
     def anchors(self) -> pd.DataFrame:
+        """The anchors of all the planned days."""
         anchors = self._of_all_days(lambda account: account.anchors)
         return anchors.drop(columns="day").drop_duplicates(ignore_index=True)
 
     @cached_property
     def periods(self) -> pd.DataFrame:
+        """The plan by line and period, as `periods.csv` has it."""
         days = {name: day.periods for name, day in self.result.days.items()}
         return periods_table(days, self.network)
 
     @property
     def new_stops(self) -> pd.DataFrame:
+        """The stops that the plan's drawn routes need, each with its routes."""
         rows = [
             stop.model_dump() | {"route": drawing.route}
             for drawing in self.result.drawings

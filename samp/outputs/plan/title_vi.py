@@ -138,7 +138,10 @@ def title_vi_tables(
     nearest: Mapping[str, np.ndarray],
     settings: TitleVi,
 ) -> dict[str, pd.DataFrame]:
-    """The whole plan's people-trips are those of one day of each type that changes, added up."""
+    """The tables of a Title VI analysis, by the names of their files.
+
+    The whole plan's people-trips are those of one day of each type that changes, added up.
+    """
     every = [route for of_day in by_day.values() for route in of_day]
     days = [
         {"day": day} | row

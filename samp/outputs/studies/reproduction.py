@@ -63,6 +63,7 @@ def _row(figure: dict[str, str], results: Path, published: Path) -> dict[str, An
 
 
 def write_reproduction(results: Path, published: Path, folder: Path) -> None:
+    """Write the page and the table that set the published figures beside ours."""
     try:
         figures = pd.read_csv(published / "figures.csv", dtype=str, keep_default_na=False)
         rows = [_row(figure, results, published) for figure in figures.to_dict("records")]

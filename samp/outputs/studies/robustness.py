@@ -65,6 +65,7 @@ def _recurrence(plan: Result, solved: list[Result]) -> pd.DataFrame:
 
 
 def write_robustness(plan: Result, cases: list[Case], folder: Path) -> None:
+    """Write the tables and the verdict on how a plan holds up in some cases."""
     rows = []
     for case in cases:
         setting, _, value = case.name.partition("=")

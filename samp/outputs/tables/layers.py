@@ -20,6 +20,7 @@ def _points(table: pd.DataFrame) -> np.ndarray:
 
 
 def write_layers(outcome: Outcome, path: Path) -> None:
+    """Write a scenario's communities, routes, stops and facilities as a GeoPackage."""
     network = outcome.network
     shapes = Shapes(outcome.network)
     stops = network.stops[["name", "gtfs_stops"]].reset_index(names="stop")

@@ -19,6 +19,7 @@ _MOST_OD_ROWS = 2_000_000
 
 
 def label_network(network: Network, settings: BuildSettings, notes: Notes) -> None:
+    """Label the network's generated inputs, and those for which the config has a label."""
     if settings.generate == "demo":
         notes.label("inputs", GENERATED)
     if settings.label:
@@ -74,7 +75,7 @@ def _arcs(network: Network) -> pd.DataFrame:
 def describe_network(
     network: Network, members: pd.DataFrame | None, folder: Path, notes: Notes, threads: int
 ) -> None:
-    """Also adds `notes` to the network's own."""
+    """Write a network's tables for people to read, and add `notes` to the network's own."""
     pairs = len(network.communities) * len(network.facilities)
     require_size("communities", "community-facility pairs", pairs, "Merge them with `group_by`")
     problem = FleetProblem(network, settings_for(network), threads)

@@ -15,7 +15,10 @@ _COUNTS = ["counted_boardings", "modelled_boardings"]
 
 
 def rider_tables(network: Network) -> dict[str, pd.DataFrame]:
-    """By route and by stop, the largest differences first. None, if the trips were not fitted."""
+    """The modelled riders beside the counted ones, or None if the trips were not fitted.
+
+    The tables are by route and by stop, with the largest differences first.
+    """
     if "modelled_boardings" not in network.lines:
         return {}
     lines = network.lines.assign(route=network.route_names)[~network.is_express]
@@ -35,6 +38,7 @@ def rider_tables(network: Network) -> dict[str, pd.DataFrame]:
 
 
 def note_fit(network: Network, targets: Targets, notes: Notes) -> None:
+    """Note how closely the trips fit the counts, and warn of lines that they overfill."""
     lines = network.lines
     modelled = network.lines["modelled_boardings"].to_numpy()
     shares = ", against its share of its stops' counts," * bool(

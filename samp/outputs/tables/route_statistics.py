@@ -41,7 +41,10 @@ def _trip_km(day: ServiceDay, feeds: list[Feed]) -> np.ndarray:
 
 
 def route_statistics(day: ServiceDay, feeds: list[Feed]) -> pd.DataFrame:
-    """The trips come from samp's own reader, which opens feeds that gtfs-kit's does not."""
+    """Each route's statistics on one day.
+
+    The trips come from samp's own reader, which opens feeds that gtfs-kit's does not.
+    """
     runs = day.runs[day.runs["day"] == 0].reset_index(drop=True)
     trips = day.trips.iloc[runs["trip"]].reset_index(drop=True)
     seconds = day.calls["arrival"].to_numpy()[trips["last"]].clip(1)
@@ -69,8 +72,10 @@ def route_statistics(day: ServiceDay, feeds: list[Feed]) -> pd.DataFrame:
 
 
 def under_other_ids(statistics: pd.DataFrame, ids: pd.DataFrame) -> pd.DataFrame:
-    """`ids` gives each route's `own_feed` and `own_id`, and the `feed` and `route_id` to list it
-    by."""
+    """The same statistics, listed under other routes' IDs.
+
+    `ids` gives each route's `own_feed` and `own_id`, and the `feed` and `route_id` to list it by.
+    """
     table = statistics.rename(columns={"feed": "own_feed", "route_id": "own_id"}).merge(ids)
     how = dict.fromkeys(statistics.columns.drop(_KEYS), "sum")
     how |= {"short_name": "first", "first": "min", "last": "max", "mean_headway_min": "min"}
@@ -78,7 +83,7 @@ def under_other_ids(statistics: pd.DataFrame, ids: pd.DataFrame) -> pd.DataFrame
 
 
 def routes_table(today: pd.DataFrame, planned: pd.DataFrame) -> pd.DataFrame:
-    """From two tables of `route_statistics`."""
+    """The rows of `routes.csv`, from two tables of `route_statistics`."""
     both = today.merge(planned, "outer", _KEYS, suffixes=("_initial", "_final"))
     table = both[["route_id"]].assign(
         route=both["short_name_initial"].fillna(both["short_name_final"])

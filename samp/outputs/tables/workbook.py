@@ -40,6 +40,7 @@ def _add_sheet(book: Workbook, name: str, table: pd.DataFrame) -> None:
 
 
 def write_tables(outcome: Outcome, folder: Path, noun: str = "clinics") -> None:
+    """Write a scenario's CSV files, its workbook and its summary."""
     book = Workbook()
     summary = summary_of(outcome, noun)
     book.remove(book.active)

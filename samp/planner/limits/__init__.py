@@ -59,4 +59,5 @@ _MODULES = (
 
 
 def limits_in_force(baseline: Baseline) -> list[Limit]:
+    """The limits that some settings put in force."""
     return [limit for module in _MODULES for limit in module.limits(baseline)]

@@ -12,7 +12,7 @@ _UNIT_BLOCKS = 2
 
 
 class BlockCount(Limit):
-    """A plan may not buy its hours by chopping the vehicles' work into short pieces."""
+    """A limit on blocks, so that a plan does not buy hours by chopping up the vehicles' work."""
 
     setting = "limits.blocks"
     needs = Needs.BLOCKS

@@ -11,6 +11,8 @@ from samp.planner.trial import Trial
 
 
 class NeitherWayWorse(Limit):
+    """The limit on what the worst-served may lose on the way there, and on the way home."""
+
     setting = "limits.either_way_loss"
     needs = Needs.RESIDENTS
 

@@ -23,6 +23,8 @@ def odd_gaps(times: np.ndarray) -> int:
 
 
 class ClockFace(LineRule):
+    """The rule that new headways repeat each hour."""
+
     setting = "limits.clock_face"
     fault = "gets headways that are off the clock face"
 

@@ -13,6 +13,8 @@ from samp.planner.trial import Trial
 
 
 class CommunityLoss(Limit):
+    """The limit on the share of its access that any one community may lose."""
+
     setting = "limits.community_loss"
     needs = Needs.RESIDENTS
 

@@ -14,7 +14,7 @@ from samp.timetable.timetable import Timetable
 
 
 def lines_that_stay(baseline: Baseline) -> dict[int, str]:
-    """By line: the setting that says so."""
+    """The lines that may not change, each with the setting that says so."""
     network = baseline.network
     reasons = {
         "lines.flexible_modes": ~baseline.flexible,
@@ -33,6 +33,8 @@ def lines_that_stay(baseline: Baseline) -> dict[int, str]:
 
 
 class FixedLines(LineRule):
+    """The rule that some lines do not change at all."""
+
     sees_paths = True
 
     def __init__(self, timetable: Timetable, setting: str, lines: set[int]) -> None:

@@ -12,7 +12,7 @@ from samp.timetable.stops.service import LineAtStops, StopService
 
 
 class StaysFrequent(StopRule):
-    """A stop that is frequent in a period stays so. On a quiet stretch its gaps may double."""
+    """The rule that a frequent stop stays frequent. On a quiet stretch its gaps may double."""
 
     setting = "limits.frequent_min"
     grows_with_hours = True

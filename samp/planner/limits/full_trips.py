@@ -28,7 +28,7 @@ def mean_loads(trial: Trial, seats: np.ndarray) -> np.ndarray:
 
 
 class FullTrips(Limit):
-    """No more riders than today are past capacity, nor on more trips.
+    """The limit that no more riders than today are past capacity, nor on more trips.
 
     Loads are estimates, and a count of `n` riders is uncertain by about the root of `n`. So each
     figure may pass today's by that error.
@@ -64,6 +64,8 @@ class FullTrips(Limit):
 
 
 class Crowding(Limit):
+    """The limit on each line's mean peak load, as a share of its capacity."""
+
     setting = "limits.crowding"
     needs = Needs.LOADS
     counts_aboard = True

@@ -31,12 +31,12 @@ _ROUNDING_TRIPS = 0.05  # a mean headway of 30.2 minutes is one of 30
 
 
 def longest_where_quiet(longest_min: float) -> float:
-    """On a quiet stretch the service may halve, down to hourly."""
+    """The longest headway on a quiet stretch, where the service may halve, down to hourly."""
     return max(longest_min, min(2 * longest_min, _HOURLY_MIN))
 
 
 class _TripsByPeriod:
-    """Lines' trips in each period, beside those that a headway would give them."""
+    """A rule on lines' trips in each period, beside those that a headway would give them."""
 
     def __init__(self, timetable: Timetable, headway_min: float) -> None:
         self._timetable = timetable
@@ -56,7 +56,7 @@ class _TripsByPeriod:
 
 
 class LongestHeadway(StopRule):
-    """No stop gets a new wait that is past the limit.
+    """The rule that no stop gets a new wait that is past the longest headway.
 
     A line that is past it today may stay so, unless it `must_fix` that.
     """
@@ -107,7 +107,7 @@ class LongestHeadway(StopRule):
 
 
 class ShortestHeadway(LineRule):
-    """No line runs more often than the limit, or gets two trips that run as one."""
+    """The rule that no line runs more often than the limit, or gets two trips that run as one."""
 
     setting = "limits.shortest_headway_min"
 

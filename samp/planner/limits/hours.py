@@ -15,7 +15,7 @@ _UNIT_H = 10
 
 
 class VehicleHours(Limit):
-    """Each agency's paid hours by mode: in service, in layover, and to and from the garage."""
+    """The limit on each agency's paid hours by mode: in service, in layover, and to the garage."""
 
     setting = "limits.vehicle_hours"
     needs = Needs.BLOCKS
@@ -42,6 +42,8 @@ class VehicleHours(Limit):
 
 
 class OperatorCost(Limit):
+    """The limit on the growth of operating cost."""
+
     setting = "limits.operator_cost"
     needs = Needs.BLOCKS
 

@@ -50,6 +50,7 @@ class Baseline:
 
     @cached_property
     def anchors(self) -> list[Anchor]:
+        """The stops that matter too much for a trip to be turned short of them."""
         return find_anchors(
             self.timetable,
             self.network.facilities,
@@ -65,6 +66,8 @@ class Baseline:
 
 
 class Limit:
+    """One thing that a plan must keep to, which the search tests and the report explains."""
+
     setting: str
     needs: Needs
     counts_aboard = False  # it asks only for the runs, and the riders on each
@@ -82,9 +85,11 @@ class Limit:
         raise NotImplementedError
 
     def findings(self, trial: Trial) -> list[Finding]:
+        """How a plan stands against the limit, in words."""
         raise NotImplementedError
 
     def allows(self, trial: Trial) -> bool:
+        """Whether a plan keeps the limit."""
         return bool((self.excess(trial) <= 0).all())
 
 
@@ -116,9 +121,11 @@ class LineRule(Limit):
         )
 
     def runs_seen(self, number: int, changes: Changes) -> np.ndarray:
+        """A line's runs under the changes that this rule looks at."""
         return self.timetable.line_runs(number, self._changes_seen(changes))
 
     def of_line(self, number: int, changes: Changes) -> int:
+        """How many times one line breaks the rule under some changes."""
         if (count := self._known.get((number, changes))) is None:
             seen = self._changes_seen(changes), self.runs_seen(number, changes)
             count = int(self.breaches(number, self.timetable.lines[number], *seen))

@@ -16,7 +16,7 @@ _NEAR = 0.15  # vehicles
 
 
 def whole_vehicles(changes: np.ndarray) -> np.ndarray:
-    """Rounded up or down, so that their sum is the rounded sum."""
+    """Lines' vehicles rounded up or down, so that their sum is the rounded sum."""
     whole = np.floor(changes + ROUNDING).astype(int)
     order = np.argsort(whole - changes, kind="stable")
     whole[order[: round(changes.sum()) - whole.sum()]] += 1
@@ -41,6 +41,8 @@ class VehicleDays:
 
 
 class LineRange(Limit):
+    """The limit on the vehicles that each line may gain or lose."""
+
     needs = Needs.BLOCKS
 
     def __init__(
@@ -77,6 +79,8 @@ class LineRange(Limit):
 
 
 class VehiclesMoved(Limit):
+    """The limit on the vehicles that leave their lines."""
+
     setting = "limits.moved"
     needs = Needs.BLOCKS
 
@@ -98,6 +102,8 @@ class VehiclesMoved(Limit):
 
 
 class ExpressFromOwnLine(Limit):
+    """The limit that an express run takes its vehicles from the line that it follows."""
+
     setting = "limits.express"
     needs = Needs.BLOCKS
 

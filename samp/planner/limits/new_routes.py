@@ -15,6 +15,8 @@ LONGEST_HEADWAY_MIN = 60
 
 
 class NewRoutes(Limit):
+    """The limit on how many routes are drawn, extended or diverted."""
+
     setting = "limits.new_routes"
     needs = Needs.BLOCKS
 
@@ -31,6 +33,8 @@ class NewRoutes(Limit):
 
 
 class RunsHourly(LineRule):
+    """The rule that a new route runs at least hourly."""
+
     setting = NewRoutes.setting
     fault = "is new, and runs less than hourly"
 

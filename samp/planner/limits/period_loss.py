@@ -17,7 +17,7 @@ _WHERE_QUIET = 0.5
 
 
 class PeriodLoss(StopRule):
-    """No stop loses more than a share of a period's trips; or half, on a quiet stretch."""
+    """The rule that no stop loses over a share of a period's trips, or half on a quiet stretch."""
 
     setting = "limits.period_loss"
     grows_with_hours = True
@@ -45,8 +45,11 @@ class PeriodLoss(StopRule):
 
 
 class AnchorsNotHalved(Restraint, PeriodLoss):
-    """An anchor that depends on one line keeps the usual share of its trips, however quiet the
-    stretch. Its riders could not tell a thinned line from one that is turned short."""
+    """A restraint on cuts at anchors.
+
+    An anchor that depends on one line keeps the usual share of its trips, however quiet the
+    stretch. Its riders could not tell a thinned line from one that is turned short.
+    """
 
     setting = "limits.anchors"
 

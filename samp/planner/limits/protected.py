@@ -22,6 +22,8 @@ _WORDS = {
 
 
 class ProtectedTrips(LineRule):
+    """The rule that school runs, booked trips and coaches stay as they are."""
+
     setting = "limits.protected"
     fault = "changes trips that must stay. To allow that, add it to limits.unprotected"
     sees_paths = True
@@ -45,6 +47,7 @@ class ProtectedTrips(LineRule):
 
     @property
     def in_words(self) -> str:
+        """Which trips stay, for a note."""
         return "; ".join(
             f"{_WORDS[kind]} on line {some(names, 100)}" for kind, names in self._names.items()
         )

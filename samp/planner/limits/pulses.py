@@ -18,7 +18,7 @@ _ON_TIME_S = 90
 
 
 class KeepsPulses(LineRule):
-    """In each period a route meets all the pulses that it meets today.
+    """The rule that in each period a route meets all the pulses that it meets today.
 
     One that is cut cannot; at least every second trip that it has left meets one.
     """

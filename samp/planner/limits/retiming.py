@@ -15,6 +15,8 @@ from samp.timetable.timetable import Timetable
 
 
 class Retiming(LineRule):
+    """The rule on how far departures may be shifted."""
+
     setting = "limits.retiming_min"
 
     def __init__(self, timetable: Timetable, most_min: int) -> None:

@@ -12,7 +12,7 @@ _UNIT = 0.002  # of the trips
 
 
 class RidersSlowed(Limit):
-    """Trips that get faster do not make up for these."""
+    """The limit on the share of riders' trips that get slower. Faster ones do not offset them."""
 
     setting = "limits.riders_slowed"
     needs = Needs.LOADS

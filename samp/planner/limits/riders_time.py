@@ -10,6 +10,8 @@ from samp.planner.trial import Trial
 
 
 class RidersTime(Limit):
+    """The limit on the growth of today's riders' total time."""
+
     setting = "limits.user_cost"
     needs = Needs.RIDERS
 

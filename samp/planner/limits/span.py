@@ -16,7 +16,7 @@ _FIRST, _LAST, _ALL = range(3)
 
 
 class KeepsService(StopRule):
-    """No stop loses all of its trips, and no line all of those in a period."""
+    """The rule that no stop loses all of its trips, and no line all of those in a period."""
 
     setting = "service"
     fault = "loses all of a period's trips"
@@ -41,7 +41,7 @@ class KeepsService(StopRule):
 
 
 class FirstAndLast(StopRule):
-    """At no stop does the service begin later than today, or end earlier."""
+    """The rule that at no stop the service begins later than today, or ends earlier."""
 
     setting = "limits.first_and_last"
 

@@ -25,6 +25,7 @@ class Faults(NamedTuple):
 
     @classmethod
     def of(cls, rows: np.ndarray, where: np.ndarray) -> "Faults":
+        """The faults among some rows, which are those whose `where` is not negative."""
         return cls(rows[where >= 0], where[where >= 0])
 
 
@@ -41,10 +42,12 @@ def eased_where_quiet(
 
 
 def at_time(seconds: float) -> str:
+    """Seconds after midnight as a time of day."""
     return time_of_day(seconds / 60)
 
 
 def in_minutes(seconds: float) -> str:
+    """A number of seconds in words, as whole minutes."""
     return counted(round(seconds / 60), "minute")
 
 

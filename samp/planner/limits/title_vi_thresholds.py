@@ -12,6 +12,8 @@ from samp.planner.trips_nearby import TripsNearby
 
 
 class Disparity(Limit):
+    """The limit that a plan stays within the agency's Title VI thresholds."""
+
     setting = disparity.DISPARITY
     needs = Needs.BLOCKS
 

@@ -12,7 +12,7 @@ from samp.timetable.lines.line_day import LineDay
 
 
 class TrueChanges(LineRule):
-    """Each change does all that it says, beside the line's others."""
+    """The rule that each change does all that it says, beside the line's others."""
 
     setting = "changes"
     sees_paths = True

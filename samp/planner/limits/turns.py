@@ -29,6 +29,7 @@ class TurnRule(LineRule):
     met: str  # what the report says if there are none
 
     def places(self, line: LineDay, runs: np.ndarray) -> Iterator[str]:
+        """The names of the places at which some runs break the rule."""
         raise NotImplementedError
 
     def breaches(self, number: int, line: LineDay, changes: Changes, runs: np.ndarray) -> int:
@@ -44,7 +45,7 @@ class TurnRule(LineRule):
 
 
 class TurningPlaces(TurnRule):
-    """Trips turn only where the feed shows that a bus can."""
+    """The rule that trips turn only where the feed shows that a bus can."""
 
     setting = "limits.turning_places"
     fault = "turns where the feed has no terminus or timepoint, at"
@@ -61,6 +62,8 @@ class TurningPlaces(TurnRule):
 
 
 class _AnchorRule(TurnRule):
+    """A rule on the anchors that trips turn short of."""
+
     def __init__(self, timetable: Timetable, anchors: list[Anchor]) -> None:
         super().__init__(timetable)
         self._anchor_at = {anchor.stop: anchor for anchor in reversed(anchors)}
@@ -77,7 +80,7 @@ class _AnchorRule(TurnRule):
 
 
 class KeepsAnchors(_AnchorRule):
-    """No trip is turned short of an anchor. One that is added on part of a line takes nothing."""
+    """The rule that no trip is turned short of an anchor. An added trip takes nothing away."""
 
     setting = "limits.anchors"
     fault = "turns short of"
@@ -103,7 +106,7 @@ class KeepsAnchors(_AnchorRule):
 
 
 class ReachesFacilities(_AnchorRule):
-    """No trip ends a few minutes before a facility on its way, or begins a few minutes after."""
+    """The restraint that no trip ends, or begins, a few minutes from a facility on its way."""
 
     setting = "limits.whole_service"
     fault = "has trips that turn just short of"

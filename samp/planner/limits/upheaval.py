@@ -16,6 +16,8 @@ _UNIT_TRIPS = 10
 
 
 class RoutesChanged(Limit):
+    """The limit on how many routes a plan changes."""
+
     setting = "limits.routes_changed"
     needs = Needs.BLOCKS
 
@@ -34,6 +36,8 @@ class RoutesChanged(Limit):
 
 
 class TripsChanged(Limit):
+    """The limit on how many of today's trips a plan moves or drops."""
+
     setting = "limits.trips_changed"
     needs = Needs.BLOCKS
 

@@ -14,11 +14,13 @@ _SPELL_MIN = 5
 
 
 def flexible_pools(timetable: Timetable, flexible: np.ndarray) -> np.ndarray:
+    """The pools whose vehicles run the lines that may change."""
     runs = timetable.today[timetable.today[:, LINE] >= 0]
     return np.unique(timetable.depot.pool_of_trip[runs[flexible[runs[:, LINE]], TRIP]])
 
 
 def whose(timetable: Timetable, pools: np.ndarray, pool: int) -> str:
+    """The words that name a pool's agency, where there are several pools."""
     table = timetable.depot.pools
     return f" of agency {table['agency'][pool] or table['feed'][pool] + 1}" * (len(pools) > 1)
 
@@ -29,6 +31,8 @@ def _by_spell(vehicles: np.ndarray) -> np.ndarray:
 
 
 class Vehicles(Limit):
+    """The limit on each pool's vehicles at its busiest minute."""
+
     setting = "limits.buses"
     needs = Needs.BLOCKS
 

@@ -16,7 +16,7 @@ _LONG_JOIN = 1.5  # one is
 
 
 class WholeService(StopRule):
-    """No hole and no bunching in a line's own departures from any of its stops."""
+    """The rule that a line's departures from each of its stops have no hole and no bunching."""
 
     setting = "limits.whole_service"
 
@@ -33,7 +33,7 @@ class WholeService(StopRule):
 
 
 class CloseJoins(Restraint, WholeService):
-    """Not even one trip is missing where added service meets today's."""
+    """The restraint that not even one trip is missing where added service meets today's."""
 
     def faults(self, service: LineAtStops, changes: Changes) -> Faults:
         gaps = holes(service.berths.today, service.departures, service.changed, _LONG_JOIN)

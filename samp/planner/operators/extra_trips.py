@@ -64,6 +64,7 @@ def _between_trips(context: RouteContext, stretch: Stretch, span: Span) -> Itera
 
 
 def short_turns(context: RouteContext) -> Iterator[Change]:
+    """The series of extra trips over part of a line that are worth a price."""
     line = context.line
     begin, end = context.open_min
     spans = dict.fromkeys(
@@ -86,6 +87,7 @@ def short_turns(context: RouteContext) -> Iterator[Change]:
 
 
 def express_runs(context: RouteContext) -> Iterator[Change]:
+    """The series of trips that an express run could open with."""
     if context.line.sides:
         return
     for span in sorted(context.while_open(), key=lambda span: span[0] - span[1])[:3]:

@@ -21,7 +21,7 @@ def _mean_waits(ready: np.ndarray, services: list[np.ndarray]) -> np.ndarray:
 
 
 def timed_to_meet(timetable: Timetable, route: NewRoute, spare_min: float) -> NewRoute:
-    """Its bus may stand at the far end for up to `spare_min` more."""
+    """A new route, timed to meet others. It may stand at its far end for `spare_min` more."""
     line = timetable.lines[timetable.line_of(route)]
     clock = timetable.clock
     runs = timetable.on_the_day(timetable.today)

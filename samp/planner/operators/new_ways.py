@@ -53,7 +53,7 @@ _FEWEST_PLACES = 20
 
 @dataclass(frozen=True)
 class _Places:
-    """In the draughtsman's plane."""
+    """Where the worst-served live, and where they could go, in the route drawer's plane."""
 
     needy: np.ndarray  # the neediest first
     facilities: np.ndarray

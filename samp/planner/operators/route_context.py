@@ -21,6 +21,8 @@ _ANY_HEADWAY = (*CLOCK_FACE, 7, 8, 9, 11, 13, 17, 24, 35, 50)
 
 @dataclass(frozen=True)
 class RouteContext:
+    """What an operator knows when it proposes changes to one line."""
+
     line: LineDay
     periods: list[Span]  # in order
     open_min: Span  # when the facilities' trips count

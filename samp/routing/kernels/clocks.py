@@ -21,6 +21,8 @@ _TIME = ir.IntType(16)
 
 
 class _Clocks(types.Type):
+    """Numba's type for a vector of 16-bit times."""
+
     def __init__(self, width: int) -> None:
         self.width = width
         super().__init__(f"Clocks{width}")
@@ -28,6 +30,8 @@ class _Clocks(types.Type):
 
 @register_model(_Clocks)
 class _ClocksModel(models.PrimitiveModel):
+    """How LLVM holds such a vector."""
+
     def __init__(self, manager: Any, kind: _Clocks) -> None:
         super().__init__(manager, kind, ir.VectorType(_TIME, kind.width))
 
@@ -38,7 +42,7 @@ def _is_rows(rows: Any, element: Any = types.uint16) -> bool:
 
 @intrinsic
 def load(_: Any, rows: Any, row: Any, width: Any) -> Any:
-    """One row of a C-ordered `[row, lane]` array."""
+    """Read one row of a C-ordered `[row, lane]` array."""
     times = ir.VectorType(_TIME, width.count)
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -62,6 +66,8 @@ def prefetch_row(_: Any, rows: Any, row: Any, width: Any) -> Any:
 
 @intrinsic
 def store(_: Any, rows: Any, row: Any, clocks: Any) -> Any:
+    """Write one row of a C-ordered `[row, lane]` array."""
+
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         address = row_address(context, builder, signature, values, values[2].type)
         builder.store(values[2], address, align=2)
@@ -121,6 +127,8 @@ minus = _lane_by_lane("usub.sat")
 
 @intrinsic
 def differ(_: Any, a: Any, b: Any) -> Any:
+    """Whether two vectors differ in any lane."""
+
     def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
         bits = ir.IntType(a.width)
         unequal = builder.bitcast(builder.icmp_unsigned("!=", *values), bits)

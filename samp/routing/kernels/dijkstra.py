@@ -9,7 +9,7 @@ from samp.compute.simd import kernel, span
 
 
 class Graph(NamedTuple):
-    """A corner's streets are the rows `start[corner]` to `start[corner + 1]`. All are two-way."""
+    """The two-way streets. A corner's are the rows `start[corner]` to `start[corner + 1]`."""
 
     start: np.ndarray
     head: np.ndarray

@@ -50,7 +50,7 @@ def every_minute(
     minutes: int,
     width: Width,
 ) -> np.ndarray:
-    """`[origin, minute, lane]`: seconds. `on_foot[origin, lane]` is the walk all the way."""
+    """Each minute's trip in seconds, by `[origin, minute, lane]`. `on_foot` walks all the way."""
     seconds = np.empty((len(origins), minutes, len(width)), np.uint16)
     for row, origin in enumerate(origins):
         _by_minute(profiles, access, origin, on_foot, seconds[row], width)

@@ -16,7 +16,9 @@ def quickest(
     ready: np.ndarray,
     egress: np.ndarray,
 ) -> np.ndarray:
-    """Rows of (run, call boarded, call left, whether one stayed aboard for it), last leg first.
+    """One rider's quickest trip.
+
+    Rows of (run, call boarded, call left, whether one stayed aboard for it), last leg first.
 
     By node, `ready` is when one can be there on foot, and `egress` the walk to the end.
     """

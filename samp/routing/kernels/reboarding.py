@@ -26,7 +26,7 @@ class Waiting(NamedTuple):
 def departure_keys(
     calls: Calls, runs: Runs, starts: np.ndarray, begin: int, length: int
 ) -> np.ndarray:
-    """A number for each hop that can be boarded within a span. They sort by stop and then time."""
+    """A key for each hop that can be boarded within a span, which sorts by stop and then time."""
     keys = np.empty(starts[-1], np.int64)
     count = 0
     for run in range(len(runs.first)):
@@ -44,7 +44,9 @@ def departure_keys(
 def reboard(
     has_run: np.ndarray, starts: np.ndarray, keys: np.ndarray, arrival: np.ndarray, waiting: Waiting
 ) -> tuple[np.ndarray, np.ndarray]:
-    """`[timetable, traveller]`: the arrival. And `[timetable, run]`: the most aboard at once.
+    """Put waiting travellers onto each of some timetables.
+
+    `[timetable, traveller]`: the arrival. And `[timetable, run]`: the most aboard at once.
 
     `keys` are the sorted `departure_keys`, and `arrival[hop, lane]` is that from aboard.
     """

@@ -113,7 +113,9 @@ def follow(
     on_foot: np.ndarray,
     longest: int,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The travellers on each ride, their legs in order, and each traveller's seconds.
+    """Follow each traveller along the quickest trip.
+
+    The travellers on each ride, their legs in order, and each traveller's seconds.
 
     A traveller stays aboard for as long as that arrives no later.
     """

@@ -235,7 +235,9 @@ def scan(
     width: Width,
     riding: np.ndarray = _NOT_KEPT,
 ) -> Profiles:
-    """`egress[node, lane]` is the walk to the lane's destination, or `NEVER`.
+    """Find the profiles of every node, for one block of destinations.
+
+    `egress[node, lane]` is the walk to the lane's destination, or `NEVER`.
 
     `riding[ride, lane]`, if it is given, gets the best arrival of a rider who is on each ride.
     """

@@ -49,6 +49,7 @@ def _cluster_of_stops(clusters: Path) -> np.ndarray:
 
 
 def clusters(job: Job, settings: BuildSettings, timetable: Path) -> None:
+    """Cluster the GTFS stops."""
     gtfs_stops = read_table(timetable, "stops")
     stops, cluster, crs = cluster_stops(gtfs_stops, settings.clusters, job.notes)
     members = gtfs_stops[["stop", "name"]].assign(cluster=cluster)
@@ -56,6 +57,7 @@ def clusters(job: Job, settings: BuildSettings, timetable: Path) -> None:
 
 
 def lines(job: Job, settings: BuildSettings, timetable: Path, clusters: Path) -> None:
+    """Make the network's lines of the timetable's routes."""
     (tables, service) = read_tables(timetable)
     cluster = _cluster_of_stops(clusters)
     job.save(build_lines(tables, cluster, settings.lines, service["horizon_min"], job.notes))
@@ -71,6 +73,7 @@ def _on_streets(
 
 
 def walking(job: Job, settings: BuildSettings, clusters: Path, streets: Path | None = None) -> None:
+    """Find the walks between stops."""
     stops = read_table(clusters, "stops")
     crs = read_info(clusters)["crs"]
     walks = between_stops(stops, settings.walking)
@@ -85,6 +88,7 @@ def access_arcs(
     facilities: Path,
     streets: Path | None = None,
 ) -> None:
+    """Find the walks between the stops and the communities and facilities."""
     stops = read_table(clusters, "stops")
     crs = read_info(clusters)["crs"]
     homes = project(read_table(communities, "communities"), crs)
@@ -104,6 +108,7 @@ def demand(
     walking: Path,
     communities: Path | None = None,
 ) -> None:
+    """Find the everyday trips between stops."""
     network = _so_far(timetable, clusters, lines, walking, communities)
     counts = read_tables(ridership)[0]
     if communities:
@@ -121,6 +126,7 @@ def demand(
 def express(
     job: Job, settings: BuildSettings, clusters: Path, lines: Path, walking: Path, access_arcs: Path
 ) -> None:
+    """Add the express runs that a plan may open."""
     network = _so_far(clusters, lines, walking, access_arcs)
     network.info.express = recipe = ExpressRecipe(
         seconds_saved=settings.express.seconds_saved, arc_sum=settings.lines.circuits == "arc_sum"
@@ -137,6 +143,7 @@ def express(
 
 
 def artificial(job: Job, settings: BuildSettings) -> None:
+    """Generate the paper's artificial city."""
     network = generate(settings.clusters.seed)
     job.notes.label("network", LABEL)
     job.save(
@@ -167,6 +174,7 @@ def _counted_boardings(timetable: Path, ridership: Path) -> pd.DataFrame:
 
 
 def assemble(job: Job, settings: BuildSettings, **stages: Path) -> None:
+    """Put the stages' tables together as a network, and describe it."""
     network = _so_far(*stages.values())
     if "demand" in stages:
         network = with_riders(network, TripTable(**read_tables(stages["demand"])[0]))

@@ -19,10 +19,12 @@ def _fetch(download: Download, path: Path, mirror: str | None = None) -> None:
 
 
 def download(job: Job, settings: Download) -> None:
+    """Fetch one input file."""
     _fetch(settings, job.output)
 
 
 def generate(job: Job) -> None:
+    """Write the demo town's files."""
     write_city(job.output.parent)
 
 

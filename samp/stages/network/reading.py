@@ -31,11 +31,13 @@ def _sources(settings: BuildSettings) -> list[InputFile]:
 
 
 def timetable(job: Job, settings: BuildSettings) -> None:
+    """Read the feeds' service."""
     tables, service = read_timetable(settings.gtfs, settings.service, job.notes)
     job.save(vars(tables), sources=_sources(settings), **service)
 
 
 def communities(job: Job, settings: BuildSettings, timetable: Path) -> None:
+    """Read where people live."""
     assert settings.communities is not None
     served = read_table(timetable, "stops").query("served")
     table = read_communities(settings.communities, served, settings.walking.too_far, job.notes)
@@ -43,6 +45,7 @@ def communities(job: Job, settings: BuildSettings, timetable: Path) -> None:
 
 
 def facilities(job: Job, settings: BuildSettings, timetable: Path) -> None:
+    """Read the facilities."""
     served = read_table(timetable, "stops").query("served")
     date = read_info(timetable)["check_dates"][0]
     table = read_facilities(settings.facilities, served, settings.walking.too_far, job.notes, date)
@@ -50,6 +53,7 @@ def facilities(job: Job, settings: BuildSettings, timetable: Path) -> None:
 
 
 def streets(job: Job, settings: BuildSettings, timetable: Path) -> None:
+    """Read the OpenStreetMap extract."""
     assert settings.streets is not None
     served = read_table(timetable, "stops").query("served")
     date = read_info(timetable)["check_dates"][0]
@@ -60,6 +64,7 @@ def streets(job: Job, settings: BuildSettings, timetable: Path) -> None:
 def ridership(
     job: Job, settings: BuildSettings, timetable: Path, communities: Path | None = None
 ) -> None:
+    """Read the counts of riders, or the matrix of trips."""
     stops = read_table(timetable, "stops")
     dates = read_info(timetable)["service_dates"]
     tables = {}

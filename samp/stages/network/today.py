@@ -36,6 +36,7 @@ _MOST_NEIGHBOURS = 1500  # communities up to which the report maps the times bet
 def routed_day(
     day: ServiceDay, walks: Walks, facilities: pd.DataFrame, settings: BuildSettings, threads: int
 ) -> RoutedDay:
+    """Route a day's timetable under a config's settings."""
     window = settings.service.window
     trips = DoorToDoor(day, walks, settings.routing)
     return route_day(day, trips, open_hours(facilities, window), window, Threads(threads))
@@ -44,7 +45,7 @@ def routed_day(
 def report_cut_off(
     homes: pd.DataFrame, routed: RoutedDay, longest_min: int, files: str, notes: Notes
 ) -> None:
-    """`files` names those of the facilities."""
+    """Warn if many residents reach no facility. `files` names those of the facilities."""
     names = homes["name"]
     longest = 60 * longest_min * np.diff(routed.edges)
     cut_off = (routed.seconds == longest).all(axis=(1, 2))
@@ -64,7 +65,10 @@ def report_other_operators(
     minutes: np.ndarray,
     notes: Notes,
 ) -> None:
-    """`mapped` are the map's bus stops, and `minutes` those from each home to each facility."""
+    """Warn if the map has bus stops near the worst-served that the feeds lack.
+
+    `mapped` are the map's bus stops, and `minutes` those from each home to each facility.
+    """
     people = worst_served(-to_nearest(minutes), homes["population"].to_numpy(), _WORST_SERVED)
     check_operators(mapped, day.stops, homes[people > 0], notes)
 
@@ -78,6 +82,7 @@ def route_today(
     clusters: Path,
     streets: Path | None = None,
 ) -> None:
+    """Route today's timetable, and store it with its walks and streets."""
     remarks = Notes(quiet=True)  # the timetable stage has reported most of them
     feeds = open_feeds(settings.gtfs, remarks)
     day = read_day(feeds, as_dates(read_info(timetable)["check_dates"]))

@@ -32,6 +32,8 @@ from samp.stages.network.walks import city_walks, streets_in
 
 @dataclass(frozen=True)
 class RoutedCity:
+    """A city's places and one day's timetable, ready to be routed."""
+
     communities: pd.DataFrame
     facilities: pd.DataFrame
     trips: DoorToDoor
@@ -41,6 +43,7 @@ class RoutedCity:
 
 
 def read_city(config: Path) -> RoutedCity:
+    """Read the city of a config file, and fetch its files if need be."""
     study = next(iter(load_studies([config]).values()))
     if study.config.generate == "artificial":
         raise SampError(f"{config}: the artificial network has no timetable. Give a city's config.")
@@ -50,6 +53,7 @@ def read_city(config: Path) -> RoutedCity:
 
 
 def routed_city(city: Config, notes: Notes) -> RoutedCity:
+    """Read the city of a config whose files are all on disk."""
     too_far = city.walking.too_far
     feeds = open_feeds(city.gtfs, notes)
     day = read_day(feeds, dates := routing_dates(feeds, city.service, notes))
@@ -104,7 +108,9 @@ def travel_times(
     percentiles: Sequence[float] = PERCENTILES,
     threads: int | None = None,
 ) -> pd.DataFrame:
-    """A row for each community and facility: the mean `minutes`, and percentiles such as `p50_min`.
+    """Today's door-to-door times, from a config's files.
+
+    A row for each community and facility: the mean `minutes`, and percentiles such as `p50_min`.
 
     A trip leaves at each minute of the window, by default the facility's hours, or with
     `arrive_by` must be there by that minute. `home` goes from the facility to the community.

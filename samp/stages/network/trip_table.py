@@ -39,6 +39,7 @@ class TripTable:
 
 
 def with_riders(network: Network, riders: TripTable) -> Network:
+    """The network with its trips, and with the riders of its lines and stops."""
     lines = network.lines.join(riders.line_riders)
     if "presence" in lines:  # an express run is there when its line is
         presence = lines["presence"].to_numpy()
@@ -117,7 +118,10 @@ def find_riders(
     notes: Notes,
     threads: Threads,
 ) -> TripTable:
-    """With no counts by stop, the network needs its communities, in its own plane."""
+    """Work out the trips between stops, from whatever counts there are.
+
+    With no counts by stop, the network needs its communities, in its own plane.
+    """
     stated = settings.total_boardings
     hourly = by_hour(counts, cluster, len(network.stops))
     scale = _share_in_window(network, settings, notes) if counts or stated else 1.0

@@ -20,11 +20,13 @@ def _plane(table: pd.DataFrame, crs: str) -> np.ndarray:
 
 
 def streets_in(crs: str, corners: pd.DataFrame, pieces: pd.DataFrame) -> Streets:
+    """The streets in a plane of metres."""
     ends = pieces[["tail", "head"]].to_numpy()
     return Streets(_plane(corners, crs), ends, pieces["doorstep"].to_numpy())
 
 
 def stored_streets(crs: str, folder: Path) -> Streets:
+    """The streets that a stage has stored, in a plane of metres."""
     return streets_in(crs, **read_tables(folder, ("corners", "pieces"))[0])
 
 
@@ -57,7 +59,10 @@ def city_walks(
     served_today: np.ndarray | None = None,
     homes: pd.DataFrame | None = None,
 ) -> Walks:
-    """`neighbours` adds the walks from community to community, and `homes` those of a spread."""
+    """Every walk of a day's trips.
+
+    `neighbours` adds the walks from community to community, and `homes` those of a spread.
+    """
     tables = {"stops": day.stops, "communities": communities, "facilities": facilities}
     points = pd.concat(tables, names=["kind"])[["name", "lon", "lat"]].reset_index("kind")
     points = points.reset_index(drop=True)

@@ -30,6 +30,7 @@ from samp.stages.workflow.job import Job
 
 
 def written_feeds(sources: list[Source], folder: Path) -> list[Source]:
+    """The sources, pointed at the feeds that have been written into a folder."""
     return [
         source.model_copy(update={"path": str(folder / f"{name}.zip"), "member": None})
         for source, name in zip(each_feed(sources), feed_names(sources), strict=True)

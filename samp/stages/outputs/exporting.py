@@ -156,6 +156,7 @@ class ExportGuard:
         return None
 
     def require_same(self, name: str, today: ServiceDay, written: ServiceDay, folder: Path) -> None:
+        """Raise an error unless the written feed gives the minutes that were scored."""
         # At night the days either side count too. They have the plan in the feed, and not in the
         # planner.
         difference = self._difference(name, today, written) and self._difference(

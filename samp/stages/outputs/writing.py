@@ -61,6 +61,7 @@ def _outcome(
 
 
 def tables(job: Job, settings: PageSettings, **outcome: Path) -> None:
+    """Write a scenario's tables."""
     with delivered(job.output) as folder:
         write_tables(_outcome(**outcome), folder, settings.noun)
 
@@ -72,6 +73,7 @@ def report(
     robustness: Path | None = None,
     **outcome: Path,
 ) -> None:
+    """Write a scenario's report."""
     shown = _outcome(**outcome)
     folder = job.output.parent
     description = settings.descriptions[shown.scenario]
@@ -79,10 +81,12 @@ def report(
 
 
 def layers(job: Job, **outcome: Path) -> None:
+    """Write a scenario's GeoPackage."""
     write_layers(_outcome(**outcome), job.output)
 
 
 def feeds(job: Job, settings: BuildSettings, network: Path, plan: Path) -> None:
+    """Write a scenario's GTFS feeds."""
     result = load_result(plan)
     built = load_network(network)
     if isinstance(result, TimetableResult):
@@ -93,22 +97,27 @@ def feeds(job: Job, settings: BuildSettings, network: Path, plan: Path) -> None:
 
 
 def sweep_table(job: Job, settings: list[SweepRun], plans: list[Path]) -> None:
+    """Write a sweep's tables and chart."""
     write_sweep(settings, [load_result(Path(run["plan"])) for run in settings], job.output)
 
 
 def curve_table(job: Job, **curves: Path) -> None:
+    """Write the trade-off curves."""
     write_curves({limit: load(path, Curve) for limit, path in curves.items()}, job.output)
 
 
 def robustness_table(job: Job, plan: Path, cases: list[Path]) -> None:
+    """Write how a plan holds up under other assumptions."""
     write_robustness(load_result(plan), [load(path, Case) for path in cases], job.output)
 
 
 def reproduction(job: Job, published: list[Path], **results: Path) -> None:
+    """Write the published figures beside ours."""
     write_reproduction(job.output.parent, published[0].parent, job.output)
 
 
 def index(
     job: Job, settings: PageSettings, network: Path, summaries: list[Path], sweeps: list[Path]
 ) -> None:
+    """Write the page that compares a study's scenarios."""
     write_index(job.output, summaries, sweeps, settings.descriptions, settings.published)

@@ -26,6 +26,8 @@ _DOORS_APART_DEGREES = 4e-4
 
 
 class BuiltCity:
+    """A built city's stored day, streets and places, from which walks to new stops are found."""
+
     def __init__(self, today: Path, network: Network, settings: BuildSettings) -> None:
         """`today` is that stage's folder."""
         self._today = today
@@ -35,6 +37,7 @@ class BuiltCity:
 
     @cached_property
     def weekday(self) -> ServiceDay:
+        """Today's timetable on the planned weekday."""
         return ServiceDay(**read_tables(self._today, [part.name for part in fields(ServiceDay)])[0])
 
     @cached_property
@@ -44,6 +47,7 @@ class BuiltCity:
 
     @cached_property
     def roads(self) -> MapTables | None:
+        """The map for buses, or None if the city has no streets."""
         if not self._has_streets:
             return None
         return MapTables(*(read_table(self._today, name) for name in MapTables._fields))

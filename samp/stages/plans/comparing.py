@@ -47,6 +47,7 @@ class Timetables:
         return dates_like([feed.calendar for feed in self.feeds], near, day, may_be_idle=True)
 
     def on(self, day: str) -> ServiceDay:
+        """The timetable on one type of day."""
         return read_day(self.feeds, self.dates(day))
 
 
@@ -124,7 +125,7 @@ def _paired_problem(
 
 
 def draft_trial(builder: ProblemBuilder, given: DraftFeeds) -> tuple[DayProblem, DraftTrial]:
-    """On the weekday."""
+    """A draft's weekday, as a trial."""
     draft = _draft(builder, given, Notes(quiet=True))
     problem, pairing = _paired_problem(builder, builder.built_city.weekday, draft.on(WEEKDAY))
     return problem, DraftTrial(problem, pairing)

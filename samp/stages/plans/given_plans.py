@@ -37,6 +37,8 @@ def require_planned_days(changes: Changes, service: Service, where: str) -> None
 
 @dataclass(frozen=True)
 class DayPlan:
+    """One day's changes, and the fleets that they came from if a plan of fleets was given."""
+
     changes: Changes
     fleet: np.ndarray | None = None  # if the plan is one of fleets
 
@@ -58,6 +60,7 @@ class ListedPlan:
         self.listed = changes
 
     def on(self, timetable: Timetable, day: str) -> DayPlan:
+        """The changes of one type of day, checked against its timetable."""
         return DayPlan(timetable.checked(self.listed, self.where, day))
 
 
@@ -107,6 +110,7 @@ class GivenPlan:
         return plan
 
     def on(self, timetable: Timetable, day: str) -> DayPlan:
+        """The changes of one type of day, fitted to its timetable."""
         if self._fleet is not None:
             if day != WEEKDAY:
                 return DayPlan((), self._fleet)

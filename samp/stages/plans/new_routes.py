@@ -38,8 +38,10 @@ def _named(changes: Changes, start: Changes, builder: ProblemBuilder) -> Changes
 def search_with_new_routes(
     builder: ProblemBuilder, plain: DayProblem, start: Changes, monitor: Monitor, notes: Notes
 ) -> tuple[DayProblem, SearchResult]:
-    """`plain` knows only the start's drawings. The problem that is returned knows the
-    candidates'."""
+    """Search for a plan that may draw new routes.
+
+    `plain` knows only the start's drawings. The problem that is returned knows the candidates'.
+    """
     try:
         drawer = builder.drawer
     except Misfit as reason:

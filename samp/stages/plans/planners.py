@@ -61,6 +61,7 @@ class FleetPlanner:
         return replayed(network, result.express_stops), result.fleet
 
     def solve(self, checkpoint: Path, alone: bool) -> FleetResult:
+        """Find a scenario's plan, or score the one that is given."""
         network, fleet = self._network, None
         if self._source:
             network, fleet = self._given(network, self._source)
@@ -72,6 +73,7 @@ class FleetPlanner:
         return fleet_result(solution, self._job.notes)
 
     def discard(self, checkpoint: Path) -> None:
+        """Remove the checkpoints of a search that has ended."""
         solver.discard_checkpoints(checkpoint)
 
     def rescored(self, home: Network) -> FleetResult:
@@ -80,13 +82,16 @@ class FleetPlanner:
         return fleet_result(series.rescore(self._problem, *self._given(home, self._source)))
 
     def quick_plan(self) -> FleetResult:
+        """A plan from a short search."""
         return fleet_result(series.solve_quickly(self._problem))
 
     @cached_property
     def curve(self) -> series.FleetCurve:
+        """The series of searches that traces a curve."""
         return series.FleetCurve(self._problem)
 
     def next_point(self, limits: dict[str, Any]) -> FleetResult:
+        """The plan at the curve's next point."""
         return fleet_result(self.curve.next_plan(limits))
 
 
@@ -115,6 +120,7 @@ class TimetablePlanner:
         return timetable_result({WEEKDAY: day}, found)
 
     def solve(self, checkpoint: Path, alone: bool) -> TimetableResult:
+        """Find a scenario's plan, or score the plan or the draft that is given."""
         notes = self._job.notes
         if self._settings.draft:
             return draft_result(self._builder, self._settings.draft, notes)
@@ -122,6 +128,7 @@ class TimetablePlanner:
             return planned_result(self._builder, self._given, alone, task, notes, checkpoint)
 
     def discard(self, checkpoint: Path) -> None:
+        """Remove the checkpoints of a search that has ended."""
         for day in (WEEKDAY, *self._settings.city.service.days):
             Monitor(checkpoint).part(day).clear()
 
@@ -133,11 +140,14 @@ class TimetablePlanner:
         return self._in_brief(SearchResult(self._given_changes(), self._problem.rules))
 
     def quick_plan(self) -> TimetableResult:
+        """A plan from a short search."""
         return self._in_brief(search(self._problem, share=QUICK))
 
     @cached_property
     def curve(self) -> TimetableCurve:
+        """The series of searches that traces a curve."""
         return TimetableCurve(self._problem, self._given_changes())
 
     def next_point(self, limits: dict[str, Any]) -> TimetableResult:
+        """The plan at the curve's next point."""
         return self._in_brief(self.curve.next_plan(limits))

@@ -51,7 +51,8 @@ class Start(Protocol):
     listed: Changes
     where: str  # its name in an error
 
-    def on(self, timetable: Timetable, day: str) -> DayPlan: ...
+    def on(self, timetable: Timetable, day: str) -> DayPlan:
+        """The changes of one type of day."""
 
 
 def _searched(
@@ -79,6 +80,7 @@ class _DayProgress:
     days: int
 
     def reach(self, share: float, step: str | None = None) -> None:
+        """Show that this share of the day's work is done."""
         self.task.reach((self.day + share) / self.days, step)
 
     def searching(self, share: float) -> bool:

@@ -30,6 +30,7 @@ Dates = list[str | None]
 def service_days(
     city: BuildSettings, network: Network, weekday: ServiceDay, wanted: Sequence[str]
 ) -> dict[str, tuple[Dates, ServiceDay]]:
+    """Each wanted type of day's dates and timetable, with the weekday first."""
     dates = network.info.check_dates or []
     days = {WEEKDAY: (dates, weekday)}
     if weekend := [day for day in dict.fromkeys(wanted) if day != WEEKDAY]:
@@ -46,6 +47,8 @@ def service_days(
 
 
 class ProblemBuilder:
+    """Poses a built city's days as problems, with whatever drawn routes they need."""
+
     def __init__(
         self, network: Network, settings: SearchSettings, today: Path, threads: int | None
     ) -> None:
@@ -90,6 +93,7 @@ class ProblemBuilder:
         expected: Iterable[Change] = (),
         network: Network | None = None,
     ) -> DayProblem:
+        """The problem of one day's timetable."""
         city = self.settings.city
         periods = city.service.planned_periods
         given = DayToPlan(day, walks, periods, city.routing, city.walking.speed, drawings)

@@ -11,7 +11,7 @@ from samp.progress import Terminal
 
 
 class Console(logging.Handler):
-    """Under `samp run`, each stage and each warning once; otherwise all that the jobs log."""
+    """The screen: under `samp run`, each stage and warning once; otherwise all that jobs log."""
 
     def __init__(self) -> None:
         super().__init__(logging.INFO)
@@ -21,16 +21,20 @@ class Console(logging.Handler):
 
     @property
     def request(self) -> bool:
+        """Whether the screen is kept brief."""
         return self._stream is not None
 
     def keep_brief(self, stream: TextIO) -> None:
+        """Say only the stages and the warnings, on this stream."""
         self._stream = Terminal.stream = stream
 
     def listen(self) -> None:
+        """Take over samp's log."""
         log.propagate = False
         log.addHandler(self)
 
     def say(self, text: str) -> None:
+        """Print a line above any progress bars."""
         tqdm.write(text, file=self._stream or sys.stderr)
         (self._stream or sys.stderr).flush()
 
@@ -44,10 +48,12 @@ class Console(logging.Handler):
                 self.say(f"  {text}")
 
     def fail(self, error: str) -> None:
+        """Keep an error, to be said at the end."""
         if error not in self.errors:
             self.errors.append(error)
 
     def say_errors(self) -> None:
+        """Print each of the run's errors once."""
         for error in self.errors:
             self.say(f"\nError: {error}")
 

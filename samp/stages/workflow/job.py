@@ -25,11 +25,14 @@ from samp.tables import write_tables
 
 @dataclass(frozen=True)
 class Job:
+    """One job's output, its threads and its notes."""
+
     output: Path  # the first
     threads: int = 1
     notes: Notes = field(default_factory=Notes)
 
     def save(self, tables: dict[str, pd.DataFrame], **info: Any) -> None:
+        """Store the job's tables and notes as its output, atomically."""
         with atomic(self.output) as scratch:
             write_tables(scratch, tables, {"notes": self.notes, **info})
 
@@ -74,7 +77,7 @@ def _record_use(path: Path, seconds: float) -> None:
 
 
 def carry_out(order: Order) -> str | None:
-    """Returns the error, in a user's words, if there is one."""
+    """Run a stage, and return its error in a user's words if there is one."""
     arguments: dict[str, Any] = dict(order.inputs)
     started = time.monotonic()
     with _logged(order.log_file), Threads(1).serial_blas():

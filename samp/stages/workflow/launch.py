@@ -63,6 +63,8 @@ def _curve_files(study: Study) -> dict[str, str]:
 
 
 class Launch:
+    """A config's studies, with an answer to each thing that a rule asks of them."""
+
     generated_files = ("gtfs.zip", "zones.csv", "clinics.csv", "boardings.csv", "groups.csv")
     tables = ("fleets", "access", "express", "statistics", "equity", "causes", "limits", "history")
 
@@ -106,9 +108,11 @@ class Launch:
 
     @staticmethod
     def text(settings: Any) -> str:
+        """Settings as the text by which Snakemake notices a change."""
         return json.dumps(settings)
 
     def study(self, wildcards: Any) -> Study:
+        """The study that a rule's wildcards name."""
         return self.studies[wildcards.study]
 
     def networks(self) -> list[str]:
@@ -201,6 +205,7 @@ class Launch:
         return _case_files(self.study(wildcards))
 
     def curve(self, wildcards: Any) -> str:
+        """The settings of one curve."""
         study = self.study(wildcards)
         points = getattr(study.config.curves, wildcards.limit)
         return self.text(study.scenarios["main"].settings | {"points": points})
@@ -246,4 +251,5 @@ class Launch:
         }
 
     def published(self, wildcards: Any) -> list[str]:
+        """The files of a study's published figures."""
         return sorted(map(str, Path(self.study(wildcards).config.published or "").glob("*.csv")))

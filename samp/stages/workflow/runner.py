@@ -31,7 +31,7 @@ _INTERNAL = (("stages",), ("variants",))  # in a study's results
 
 
 def leave(message: str, status: int = 1) -> NoReturn:
-    """At once: Snakemake would wait for the jobs, and follow an exception with a traceback."""
+    """End the process at once: Snakemake would wait for the jobs, and print a traceback."""
     console.say(message)
     os._exit(status)
 
@@ -59,6 +59,8 @@ def _for_users(rule: str, outputs: Iterable[str]) -> list[Path]:
 
 
 class Runner:
+    """Runs the workflow's jobs, and keeps two runs out of one study."""
+
     def __init__(self, workflow: Any, incomplete: Callable[[], set[str]]) -> None:
         """`incomplete` gives the targets whose jobs must run although Snakemake sees no need."""
         self._workflow = workflow
@@ -79,6 +81,7 @@ class Runner:
         workflow.execute = execute_our_way
 
     def start(self, studies: Iterable[str]) -> None:
+        """Lock the studies, move the user's edits aside, and get ready to run jobs."""
         for name in studies:
             self._lock(Path("results", name))
         self._move_edits_away()

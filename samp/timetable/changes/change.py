@@ -117,6 +117,7 @@ class Change(Section):
         self.check_whole(effect)
 
     def why_idle(self, effect: Effect) -> str:
+        """Why the change does nothing, and what to do about it."""
         return "it leaves every trip as it is. Remove the change"
 
     def strays(self, effect: Effect) -> np.ndarray:
@@ -135,6 +136,7 @@ class Change(Section):
         raise NotImplementedError
 
     def described(self, effect: Effect) -> Self:
+        """The change with the sentence that says what it does."""
         if effect.is_nothing:
             return self.but(description=f"This change leaves route {effect.line.name} as it is.")
         return self.but(description=self.sentence(effect))
@@ -166,6 +168,7 @@ class Change(Section):
         return self
 
     def but(self, **values: Any) -> Self:
+        """The same change with other values."""
         return self.model_copy(update=values)
 
     def touches(self, runs: np.ndarray) -> np.ndarray:
@@ -173,6 +176,7 @@ class Change(Section):
         return within(runs[:, SLOT], self.span_min)
 
     def overlaps(self, span_min: Span) -> bool:
+        """Whether the change's hours overlap a span."""
         return spans_overlap(self.span_min, span_min)
 
     def __str__(self) -> str:
@@ -199,6 +203,7 @@ class ChangeDuring(Change):
 
     @property
     def hours_in_words(self) -> str:
+        """The change's hours, as its sentence gives them."""
         begin, end = self.span_min
         if end - begin == DAY_MIN:
             return "all day"
@@ -237,13 +242,14 @@ def parts_outside(hours: Span, span: Span) -> list[Span]:
 
 
 def spans_overlap(one: Span, other: Span) -> bool:
-    """By the clock, so that 25:00 lies within 00:00-04:00."""
+    """Whether two spans overlap by the clock, on which 25:00 lies within 00:00-04:00."""
     return any(
         one[0] + days < other[1] and other[0] < one[1] + days for days in (-DAY_MIN, 0, DAY_MIN)
     )
 
 
 def window_of(span_min: Span) -> str:
+    """A span of minutes as `HH:MM-HH:MM`."""
     return "-".join(map(clock, span_min))
 
 

@@ -40,11 +40,14 @@ MOST_EVERY = 12
 class Pathfinder(Protocol[Ways]):
     """Finds the ways that a bus can drive between some places, or raises `Misfit`."""
 
-    def round_trip(self, places: Sequence[Waypoint]) -> Ways: ...
+    def round_trip(self, places: Sequence[Waypoint]) -> Ways:
+        """The ways of a new route through some places, and back."""
 
-    def onward(self, route: str, terminus: str, via: Sequence[Waypoint]) -> Ways: ...
+    def onward(self, route: str, terminus: str, via: Sequence[Waypoint]) -> Ways:
+        """The ways from a route's terminus through some places, and back to it."""
 
-    def detour(self, route: str, from_stop: str, to_stop: str, via: Sequence[Waypoint]) -> Ways: ...
+    def detour(self, route: str, from_stop: str, to_stop: str, via: Sequence[Waypoint]) -> Ways:
+        """The ways that leave a route at one stop, pass some places, and rejoin it at another."""
 
 
 class DrawnChange(ChangeDuring):
@@ -68,6 +71,7 @@ class DrawnChange(ChangeDuring):
         return json.dumps([self.kind, *(getattr(self, name) for name in self.course_fields)])
 
     def path(self, line: LineDay) -> DrawnPath:
+        """The path that has been drawn for this change."""
         if (path := line.drawn.get(self.course)) is None:
             raise Misfit("it cannot be drawn on this day's timetable. Remove the change")
         return path
@@ -91,7 +95,7 @@ def drawn_among(changes: Iterable[Change]) -> tuple[DrawnChange, ...]:
 
 
 class Reroute(DrawnChange):
-    """Some of a route's own trips go another way."""
+    """A drawn change by which some of a route's own trips go another way."""
 
     aspect: ClassVar = Aspect.PATH
     places_field: ClassVar = "via"

@@ -36,6 +36,7 @@ class DropTrips(Change):
 
     @classmethod
     def of(cls, line: LineDay, runs: np.ndarray) -> "DropTrips":
+        """The change that drops these runs of a line."""
         stops = line.around.stop_ids[line.clock.stop[runs[:, FIRST]]]
         leaving = sorted(zip((line.clock.leaves(runs) // 60).tolist(), stops, strict=True))
         departures = tuple(Departure(stop=stop, at=clock(minute)) for minute, stop in leaving)

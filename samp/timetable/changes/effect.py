@@ -24,6 +24,7 @@ class Effect:
 
     @property
     def is_nothing(self) -> bool:
+        """Whether every trip stays as it is."""
         return not (len(self.gone) or len(self.new))
 
     @property

@@ -32,6 +32,7 @@ class PeriodRow:
     series: dict[str, Any] = field(default_factory=dict)  # of extra trips, by column
 
     def columns(self) -> dict[str, Any]:
+        """The row's values, by column."""
         return {name: value for name, value in vars(self).items() if name != "series"} | self.series
 
 

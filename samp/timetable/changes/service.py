@@ -89,11 +89,12 @@ class SetService(ChangeDuring):
 
 
 def each_way(line: LineDay) -> str:
+    """The words "each way", for a line that has two directions."""
     return " each way" * (len(line.sides) > 1)
 
 
 def gaps_min(line: LineDay, runs: np.ndarray, span_min: tuple[float, float]) -> np.ndarray:
-    """Between some runs of one direction that leave in a span, at the stop that most share."""
+    """The gaps between some runs of one direction within a span, at the stop that most share."""
     leaves = line.clock.leaves(runs)
     since_begin = (leaves / 60 - span_min[0]) % DAY_MIN
     return np.diff(np.sort(since_begin + line.seconds_to_common_stop(runs) / 60))

@@ -80,6 +80,7 @@ class AddShortTurn(Change):
 
     @classmethod
     def along(cls, line: LineDay, stretch: Stretch, **series: Any) -> Self:
+        """The short turn over one stretch of a line."""
         ids = line.stop_ids(stretch.pattern)
         visits = tuple(
             int((ids[: end + 1] == ids[end]).sum()) for end in (stretch.first, stretch.last)
@@ -101,6 +102,8 @@ class AddShortTurn(Change):
         return self.headway_min
 
     def stretch(self, line: LineDay) -> Stretch:
+        """The part of the line that the trips run over."""
+
         def preference(number: int) -> tuple[bool, int]:
             examples = line.patterns[number].examples
             return self.like_trip in line.around.trip_ids[examples[:, TRIP]], len(examples)

@@ -6,15 +6,17 @@ _ORDINALS = {1: "every trip", 2: "every second trip", 3: "every third trip"}
 
 
 def time_of_day(minutes: float) -> str:
+    """Minutes as the time on a clock, so that 25:10 is 01:10."""
     return clock(minutes % DAY_MIN)
 
 
 def counted(count: int, noun: str) -> str:
+    """A count with its noun, singular or plural."""
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def trips_that(verbs: tuple[str, str], count: int, total: int, every: int) -> str:
-    """Such as "every second trip turns" or, where that would be false, "4 of 18 trips turn".
+    """The words for some trips: "every second trip turns" or, if false, "4 of 18 trips turn".
 
     `verbs` are the singular and the plural.
     """

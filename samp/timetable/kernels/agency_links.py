@@ -9,7 +9,7 @@ from samp.timetable.runs import FIRST, LAST, ORIGIN, START
 
 
 class AgencyBlocks(NamedTuple):
-    """By today's run, with one more entry, which is that of a new run."""
+    """The agency's own blocks, by today's run, with one more entry for a new run."""
 
     start: np.ndarray
     calls: np.ndarray  # [run, (first, last)]
@@ -30,8 +30,11 @@ def links_kept(
     model_call: np.ndarray,
     agency: AgencyBlocks,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """By run: the one that it still follows, `sealed` for the ends that are as today, and whether
-    every trip of its block runs just as it does today."""
+    """Find which links of the agency's blocks a plan's runs keep.
+
+    By run: the one that it still follows, `sealed` for the ends that are as today, and whether
+    every trip of its block runs just as it does today.
+    """
     ending_as_today = np.full(len(agency.start), -1)  # by today's run: its row
     as_today = np.zeros(len(agency.sizes), np.int64)
     sealed = np.zeros((len(runs), 2), np.bool_)

@@ -22,7 +22,7 @@ def _between(times: np.ndarray, begin: int, end: int) -> np.ndarray:
 
 @kernel
 def count_within(times: np.ndarray, begin: int, end: int) -> int:
-    """By the clock, so that 25:00 lies within 00:00-04:00."""
+    """Count the times within a span by the clock, on which 25:00 lies within 00:00-04:00."""
     count = 0
     for day in _DAYS:
         count += len(_between(times, begin + day * _DAY_S, end + day * _DAY_S))

@@ -8,21 +8,23 @@ from samp.compute.simd import kernel
 
 
 class Times(NamedTuple):
-    """Row `n` is `seconds[starts[n]:starts[n + 1]]`, earliest first."""
+    """Rows of sorted times. Row `n` is `seconds[starts[n]:starts[n + 1]]`."""
 
     starts: np.ndarray
     seconds: np.ndarray
 
     @property
     def counts(self) -> np.ndarray:
+        """How many times each row has."""
         return np.diff(self.starts)
 
     def row(self, number: int) -> np.ndarray:
+        """One row's times."""
         return self.seconds[self.starts[number] : self.starts[number + 1]]
 
 
 def times_by_row(row: np.ndarray, seconds: np.ndarray, rows: int) -> Times:
-    """From each time and the row that it belongs in."""
+    """Rows of times, from each time and the row that it belongs in."""
     later_s = 2**19  # more than any time is before the day's midnight
     keys = np.sort(row.astype(np.int64) << 21 | (seconds + later_s))
     starts = np.searchsorted(keys, np.arange(rows + 1) << 21)
@@ -31,12 +33,13 @@ def times_by_row(row: np.ndarray, seconds: np.ndarray, rows: int) -> Times:
 
 @kernel
 def row_of(times: Times, number: int) -> np.ndarray:
+    """One row's times, for a kernel."""
     return times.seconds[times.starts[number] : times.starts[number + 1]]
 
 
 @kernel
 def differs(one: Times, other: Times) -> np.ndarray:
-    """By row."""
+    """By row: whether two sets of times differ."""
     rows = len(one.starts) - 1
     found = np.zeros(rows, np.bool_)
     for row in range(rows):
@@ -46,7 +49,7 @@ def differs(one: Times, other: Times) -> np.ndarray:
 
 @kernel
 def merged(repeated: Times, others: Times) -> Times:
-    """Each row of the `others` with a row of the `repeated`, which start over when they run out."""
+    """Merge each row of the `others` with a row of the `repeated`, which start over at the end."""
     rows = len(others.starts) - 1
     period = len(repeated.starts) - 1
     starts = np.zeros(rows + 1, np.int64)

@@ -36,12 +36,13 @@ class Gate:
         return np.where(passes, runs[:, START] + clock.departure[call], -1)
 
     def sorted_times(self, runs: np.ndarray, clock: Clock) -> np.ndarray:
+        """The times at which some runs pass the gate, earliest first."""
         times = self.times(runs, clock)
         return np.sort(times[times >= 0])
 
 
 def gates_of(line: Line) -> list[Gate]:
-    """One for each set of patterns that share some stop."""
+    """A line's gates: one for each set of patterns that share some stop."""
     gates = []
     for side in range(len(line.sides)):
         calling: dict[int, dict[int, int]] = {}
@@ -61,6 +62,7 @@ def gates_of(line: Line) -> list[Gate]:
 
 
 def gate_at(line: Line, side: int, stop: int) -> Gate:
+    """The gate at one stop, in one direction."""
     call = {
         int(run[TRIP]): int(run[FIRST]) + int(np.argmax(pattern.stops == stop))
         for pattern in line.patterns
@@ -73,7 +75,10 @@ def gate_at(line: Line, side: int, stop: int) -> Gate:
 def with_expected_waits(
     runs: np.ndarray, today: np.ndarray, pattern_of: Callable[[np.ndarray], np.ndarray]
 ) -> np.ndarray:
-    """A run with no set time stands for the gap up to the next, so its headway follows that."""
+    """The runs, with the wait that each one with no set time stands for.
+
+    A run with no set time stands for the gap up to the next, so its headway follows that.
+    """
     if not runs[:, HEADWAY].any():
         return runs
     runs = runs.copy()

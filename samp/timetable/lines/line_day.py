@@ -42,11 +42,15 @@ class Stretch:
 
 @dataclass(frozen=True)
 class TimingPoint:
+    """A gate, and the times at which today's trips pass it."""
+
     gate: Gate
     today: np.ndarray  # when the line passes it
 
 
 class LineDay:
+    """One line's service on one day, with all that a change needs to know of it."""
+
     def __init__(
         self, key: str, name: str, line: Line, around: Surroundings, keep_ends: bool
     ) -> None:
@@ -69,6 +73,7 @@ class LineDay:
 
     @cached_property
     def gates(self) -> list[Gate]:
+        """The stops at which the line's headways are measured."""
         return gates_of(self._line)
 
     @cached_property
@@ -109,6 +114,7 @@ class LineDay:
         return pinned
 
     def is_pinned(self, runs: np.ndarray) -> np.ndarray:
+        """By run: whether it is a first or a last trip that must stay."""
         pinned = self.today[np.concatenate(self.pinned), ORIGIN]
         return (runs[:, [ORIGIN]] == pinned).any(axis=1)
 
@@ -127,9 +133,11 @@ class LineDay:
         return found
 
     def pattern_of(self, runs: np.ndarray) -> np.ndarray:
+        """By run: the number of its pattern."""
         return np.array([self._pattern_of_trip[trip] for trip in runs[:, TRIP].tolist()], int)
 
     def side_of(self, runs: np.ndarray) -> np.ndarray:
+        """By run: its direction."""
         return self._side_of_pattern[self.pattern_of(runs)]
 
     def by_side(self, by_direction: tuple[int, int]) -> tuple[int, ...]:
@@ -149,6 +157,7 @@ class LineDay:
         return np.array([self._to_common_stop_s[trip] for trip in runs[:, TRIP].tolist()], int)
 
     def destination(self, side: int) -> str:
+        """The name of the last stop in one direction."""
         return self.stop_name(self.main_pattern(side), -1)
 
     def main_pattern(self, side: int) -> int:
@@ -246,7 +255,9 @@ class LineDay:
         return list(dict.fromkeys(self.around.stop_names[self.clock.stop[calls]]))
 
     def stop_ids(self, pattern: int) -> np.ndarray:
+        """The IDs of a pattern's stops."""
         return self.around.stop_ids[self.patterns[pattern].stops]
 
     def stop_name(self, pattern: int, place: int) -> str:
+        """The name of one of a pattern's stops."""
         return str(self.around.stop_names[self.patterns[pattern].stops[place]])

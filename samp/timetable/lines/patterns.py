@@ -32,6 +32,7 @@ class Pattern:
     def run_at(
         self, leaves: int, clock: Clock, first: int = 0, last: int | None = None
     ) -> np.ndarray:
+        """A run of this pattern that leaves at a time."""
         return self.runs_at(np.array([leaves]), clock, first, last)[0]
 
 
@@ -46,11 +47,14 @@ class Side:
 
 @dataclass(frozen=True)
 class Line:
+    """A line's runs of today, by pattern and by direction."""
+
     patterns: list[Pattern]
     sides: list[Side]  # none for an express run, which has no trips today
 
     @property
     def runs(self) -> np.ndarray:
+        """All of the line's runs."""
         return np.concatenate([side.runs for side in self.sides] or [NO_RUNS])
 
 
@@ -73,7 +77,10 @@ def line_of(
     clock: Clock,
     points: np.ndarray,
 ) -> Line:
-    """`directions` holds each trip's `direction_id`, and `points` each stop's position."""
+    """Sort a line's runs into patterns and directions.
+
+    `directions` holds each trip's `direction_id`, and `points` each stop's position.
+    """
     numbers: dict[tuple[str, bytes], int] = {}
     keys = (
         (directions[run[TRIP]], clock.stop[run[FIRST] : run[LAST] + 1].tobytes()) for run in runs

@@ -64,7 +64,7 @@ def _places(spell: Spell, rows: np.ndarray, count: int, loose: bool) -> np.ndarr
 
 
 def respaced(spell: Spell, count: int, loose: bool) -> np.ndarray:
-    """`count` runs in place of those in the hours. None goes into a pause in the service."""
+    """Space `count` runs evenly in place of those in the hours, but none in a pause."""
     rows = np.flatnonzero(spell.inside)
     pauses = spell.breaks[rows[:-1]] & (not loose)
     parts = np.split(rows, np.flatnonzero(pauses) + 1)
@@ -118,7 +118,7 @@ def _passing_times(line: LineDay, spell: Spell, loose: bool) -> list[np.ndarray]
 
 
 def left_by_dropping(line: LineDay, spell: Spell, count: int, loose: bool) -> np.ndarray:
-    """`count` of the runs in the hours. Each time, the one that leaves the shortest gap goes."""
+    """The `count` runs that are left if the one which leaves the shortest gap goes each time."""
     kept = np.full(len(spell.runs), True)
     passing = _passing_times(line, spell, loose)
     for _ in range(spell.inside.sum() - count):

@@ -22,7 +22,7 @@ _SAME_STREET_M = 80
 
 
 class RouteChange(TypedDict):
-    """The frequency model knows only what is required here."""
+    """How one route's service differs from today's. The frequency model gives only some of it."""
 
     line: str
     route: str
@@ -43,6 +43,8 @@ class RouteChange(TypedDict):
 
 @dataclass(frozen=True)
 class RouteService:
+    """Some runs of one route, as a Title VI policy measures them."""
+
     runs: np.ndarray
     day: ServiceDay
     clock: Clock
@@ -60,10 +62,12 @@ class RouteService:
         return paths
 
     def degrees(self, stops: tuple[int, ...] | list[int]) -> np.ndarray:
+        """The positions of some stops."""
         return self.day.stops[["lon", "lat"]].to_numpy()[list(stops)].reshape(-1, 2)
 
     @property
     def hours(self) -> float:
+        """The runs' hours in service."""
         return float(self.clock.hours(self.runs).sum())
 
     @property
@@ -74,6 +78,7 @@ class RouteService:
         return float(self.clock.ends(self.runs).max() - self.clock.leaves(self.runs).min()) / 60
 
     def stops(self, origin: np.ndarray) -> np.ndarray:
+        """The stops that the runs serve, in the plane around an origin."""
         return flattened(self.degrees(sorted({s for path in self.paths for s in path})), origin)
 
     def streets(self, origin: np.ndarray) -> shapely.Geometry:
@@ -95,12 +100,14 @@ def _beyond(stops: np.ndarray, others: np.ndarray) -> int:
 
 
 def sparse(trips: np.ndarray) -> list[tuple[int, float]]:
+    """The rows that are not zero, each with its value."""
     return [(row, float(trips[row])) for row in np.flatnonzero(trips.round(9)).tolist()]
 
 
 def route_change(
     line: str, name: str, before: RouteService, after: RouteService, people: PeopleTrips | None
 ) -> RouteChange:
+    """How a route's service differs between two sets of its runs."""
     origin = before.degrees(next(iter(before.paths or after.paths), (0,)))[0]
     old, new = before.streets(origin), after.streets(origin)
     old_stops, new_stops = before.stops(origin), after.stops(origin)

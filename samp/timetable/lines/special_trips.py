@@ -64,7 +64,7 @@ def _long_distance(timetable: Timetable, line: LineDay) -> np.ndarray:
 
 
 def special_trips(timetable: Timetable, line: LineDay) -> dict[Protection, np.ndarray]:
-    """For each kind, by the line's run of today: whether it is one."""
+    """Find the special trips: for each kind, by the line's run of today, whether it is one."""
     trips = timetable.day.trips.iloc[line.today[:, TRIP]]
     route_type = timetable.day.routes["route_type"].to_numpy()[trips["route"]]
     return {

@@ -12,7 +12,7 @@ from samp.timetable.runs import NEW, ORIGIN, SLOT, START, whole_minutes, within
 
 @dataclass(frozen=True)
 class Spell:
-    """The trips are in order, on a clock on which the hours are one stretch.
+    """One direction's trips in order, on a clock on which a change's hours are one stretch.
 
     A route that runs round the clock may write its night as 22:00-24:00 and 00:00-04:00. Here the
     second part follows the first. `runs` keep the times that the feed gives them.
@@ -29,6 +29,7 @@ class Spell:
 
     @classmethod
     def of(cls, line: LineDay, number: int, span_min: tuple[float, float]) -> "Spell":
+        """One direction of a line, seen from some hours."""
         begin, end = _on_service_day(line, span_min)
         side = line.sides[number]
         slots = side.runs[:, SLOT]
@@ -50,6 +51,7 @@ class Spell:
         )
 
     def holds(self, leaves: np.ndarray) -> np.ndarray:
+        """Whether departures fall within the hours."""
         return (leaves >= self.begin) & (leaves < self.end)
 
     @property
@@ -82,6 +84,7 @@ class Spell:
         return self.leaves[like] + whole_minutes(passes - self.passes[like])
 
     def into_hours(self, leaves: np.ndarray) -> np.ndarray:
+        """Departures, each moved into the hours if it lies outside them."""
         return np.where(self.holds(leaves), leaves, leaves.clip(self.begin, self.end - 60))
 
     def copies(self, like: np.ndarray, leaves: np.ndarray) -> np.ndarray:

@@ -61,7 +61,7 @@ def _on_the_pulse(times: np.ndarray, lines: np.ndarray) -> np.ndarray:
 
 
 def find_pulses(timetable: Timetable) -> dict[int, list[Pulse]]:
-    """By line."""
+    """Find the pulses that each line takes part in."""
     runs = timetable.today[timetable.today[:, LINE] >= 0]
     found: dict[int, list[Pulse]] = {}
     if not len(runs):

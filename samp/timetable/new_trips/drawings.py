@@ -11,6 +11,8 @@ from samp.geodesy import on_sphere
 
 
 class DrawnStop(Section):
+    """A stop on a drawn path: one of today's, or a new one."""
+
     stop_id: str
     name: str
     lon: float
@@ -20,17 +22,22 @@ class DrawnStop(Section):
 
 
 class DrawnWay(Section):
+    """One direction of a drawn path: its stops, its running times and its shape."""
+
     stops: tuple[DrawnStop, ...]
     seconds: tuple[int, ...]  # by hop, at the day's usual pace
     shape: tuple[tuple[float, float], ...]  # lon, lat
 
     @property
     def metres(self) -> float:
+        """The length of the way."""
         points = on_sphere(*np.array(self.shape).T)
         return float(np.linalg.norm(np.diff(points, axis=0), axis=1).sum())
 
 
 class Drawing(Section):
+    """The path, stops and times that samp has filled in for one change."""
+
     kind: str  # these three are its change's
     route: str
     course: str
@@ -43,10 +50,12 @@ class Drawing(Section):
 
     @property
     def is_new_route(self) -> bool:
+        """Whether it is a route of its own, and no part of one of today's."""
         return self.kind == "new_route"
 
     @property
     def new_stops(self) -> list[DrawnStop]:
+        """The stops that the feed lacks."""
         return list(dict.fromkeys(stop for way in self.ways for stop in way.stops if stop.is_new))
 
     @property
@@ -65,7 +74,7 @@ Drawings = tuple[Drawing, ...]
 
 
 def with_distinct_names(drawings: Iterable[Drawing], taken: Iterable[str]) -> Drawings:
-    """No new stop has the name of another, or one that is `taken`. Later ones get a number."""
+    """The drawings, with a number after any new stop's name that another has, or is `taken`."""
     names: dict[str, str] = {}  # by stop
     used = set(taken)
 
@@ -88,6 +97,7 @@ def with_distinct_names(drawings: Iterable[Drawing], taken: Iterable[str]) -> Dr
 
 
 def new_lines_of(drawings: Iterable[Drawing]) -> list[NewLine]:
+    """The lines that some drawings add to the network."""
     return [
         NewLine(
             key=drawing.route,

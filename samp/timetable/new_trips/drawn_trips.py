@@ -35,6 +35,7 @@ class DrawnPath:
 
 
 def with_new_stops(day: ServiceDay, drawings: Iterable[Drawing]) -> ServiceDay:
+    """The day with the new stops of some drawings."""
     new = {
         (drawing.feed, stop.stop_id): stop.model_dump(exclude={"is_new", "stands"})
         | {"feed": drawing.feed}
@@ -48,6 +49,8 @@ def with_new_stops(day: ServiceDay, drawings: Iterable[Drawing]) -> ServiceDay:
 
 
 class _Calls(NamedTuple):
+    """One trip's calls, column by column."""
+
     stop: np.ndarray
     board: np.ndarray
     alight: np.ndarray
@@ -56,6 +59,7 @@ class _Calls(NamedTuple):
     model: np.ndarray
 
     def part(self, rows: slice, later_s: int = 0) -> "_Calls":
+        """Some of the calls, so many seconds later."""
         calls = _Calls(*(column[rows] for column in self))
         return calls._replace(arrival=calls.arrival + later_s, departure=calls.departure + later_s)
 
@@ -102,6 +106,8 @@ def _joints(stops: np.ndarray, way: np.ndarray, kind: str, number: int) -> tuple
 
 
 class _Draughts:
+    """Adds the trips along each drawing to a day's tables."""
+
     def __init__(self, day: ServiceDay) -> None:
         self._day = day
         self._places = day.places
@@ -201,6 +207,7 @@ class _Draughts:
 
     @property
     def day(self) -> ServiceDay:
+        """The day with all the trips that have been added."""
         new = pd.DataFrame(
             _Calls(*map(np.concatenate, zip(*self.calls.values(), strict=True)))._asdict()
         )
@@ -216,7 +223,7 @@ class _Draughts:
 def with_drawn_trips(
     day: ServiceDay, drawings: Drawings, routes_of_line: dict[str, list[int]]
 ) -> tuple[ServiceDay, list[DrawnPath]]:
-    """A drawing of a line that the day's feeds lack is left out."""
+    """The day with idle trips along each drawing whose line its feeds have, and their paths."""
     drawings = tuple(drawing for drawing in drawings if routes_of_line.get(drawing.like))
     if not drawings:
         return day, []

@@ -23,7 +23,7 @@ class ExpressWay:
 
 
 def route_of_line(day: ServiceDay, network: Network) -> np.ndarray:
-    """An express run's is its line's. -1 for a line of a feed that the day lacks."""
+    """By line: its route, which for an express run is its line's; -1 if the day lacks its feed."""
     key = ["feed", "route_id"]
     return pd.MultiIndex.from_frame(day.routes[key]).get_indexer(
         pd.MultiIndex.from_frame(network.lines[key])

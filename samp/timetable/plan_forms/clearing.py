@@ -10,7 +10,7 @@ Kinds = tuple[type[Change], ...]
 def cleared(
     timetable: Timetable, changes: Changes, number: int, span: Span, kinds: Kinds
 ) -> Changes:
-    """Without what changes of these kinds do to one line in one span."""
+    """The changes, without what those of some kinds do to one line in one span."""
     kept: list[Change] = []
     parts: list[Change] = []
     for change in changes:

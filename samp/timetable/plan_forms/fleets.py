@@ -12,7 +12,7 @@ from samp.timetable.timetable import Timetable
 
 
 def from_fleet(timetable: Timetable, network: Network, fleet: np.ndarray, where: str) -> Changes:
-    """Each period's trips grow with the line's fleet."""
+    """A plan of fleets as changes, by which each period's trips grow with the line's fleet."""
     today = network.fleet
     headways = network.headways(fleet)
     changes: Changes = ()

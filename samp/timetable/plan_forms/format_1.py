@@ -37,6 +37,7 @@ class Series:
         )
 
     def fits(self, line: LineDay) -> bool:
+        """Whether the line has such a pattern, and such places on it."""
         known = min(vars(self).values()) >= 0 and self.pattern < len(line.patterns)
         return (
             known
@@ -45,6 +46,7 @@ class Series:
         )
 
     def as_change(self, line: LineDay) -> Change:
+        """The series as a short turn, or as an express run."""
         return (AddShortTurn if line.sides else OpenExpress).along(
             line,
             Stretch(self.pattern, self.first, self._last_on(line)),
@@ -58,7 +60,7 @@ class Series:
 def from_format_1(
     timetable: Timetable, cells: list[Any], periods: dict[str, Span] | None = None
 ) -> Changes:
-    """A plan as format 1 of the plans, the checkpoints and the editor's history stored it.
+    """The changes of a plan that was stored in format 1, in a result, checkpoint or history.
 
     It numbers its `periods`, which are the timetable's unless they were stored with it.
     """

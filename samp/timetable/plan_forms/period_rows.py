@@ -34,7 +34,7 @@ _COUNTS = ["change", "trips", "headway_min"]
 
 
 def listed_changes(rows: pd.DataFrame) -> Changes:
-    """Those in the column `changes`, which samp writes."""
+    """The changes in the column `changes`, which samp writes."""
     changes: Changes = ()
     for text, where, day in rows.loc[rows["changes"] != "", ["changes", "where", "day"]].to_numpy():
         try:
@@ -195,7 +195,7 @@ def _guarded(
 def from_periods(
     timetable: Timetable, rows: pd.DataFrame, listed: Changes, notes: Notes
 ) -> Changes:
-    """`rows` are one day's, as `read_periods` gives them.
+    """The changes that one day's rows ask for, as `read_periods` gives them.
 
     `listed` are the day's `listed_changes`. In samp's own file, a figure that has been edited
     holds over those.

@@ -12,6 +12,7 @@ Periods = Mapping[str, tuple[float, float]]
 
 
 def records_of(changes: Iterable[Change]) -> list[ChangeRecord]:
+    """Changes as plain records."""
     return [
         {"kind": change.kind} | change.model_dump(mode="json", exclude_defaults=True)
         for change in changes
@@ -44,7 +45,7 @@ def _change_of(record: Any, where: str, periods: Periods) -> Change:
 
 
 def changes_of(records: Iterable[Any], where: str, periods: Periods | None = None) -> Changes:
-    """A change may give the name of one of the `periods` as its hours."""
+    """Records as changes. One may give the name of one of the `periods` as its hours."""
     return tuple(
         _change_of(record, f"{where}, change {number}", periods or {})
         for number, record in enumerate(records, 1)

@@ -64,7 +64,7 @@ def _named_stops(timetable: Timetable, names: Sequence[str], setting: str) -> np
 
 
 class _Finder:
-    """Each method says by stop whether it is an anchor of one kind."""
+    """Finds anchors. Each method says by stop whether it is an anchor of one kind."""
 
     def __init__(self, timetable: Timetable) -> None:
         self._timetable = timetable
@@ -130,7 +130,7 @@ def find_anchors(
     listed: Sequence[str],
     overruled: Sequence[str],
 ) -> list[Anchor]:
-    """Those that the user has `listed`, and those that are found and not `overruled`."""
+    """The anchors: those that the user has `listed`, and those found and not `overruled`."""
     finder = _Finder(timetable)
     if not finder.served.any():
         return []

@@ -54,4 +54,5 @@ class Berths:
         return [self.find(pattern.stops[:-1], pattern.side) for pattern in self.line.patterns]
 
     def name(self, berth: int) -> str:
+        """The name of a berth's stop."""
         return str(self.line.around.stop_names[self.stop[berth]])

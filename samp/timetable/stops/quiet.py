@@ -15,8 +15,11 @@ _OPPOSITE_M = 600  # the way back serves the same place if it passes this near
 
 
 def system_boardings_an_hour(timetable: Timetable, boardings: Boardings) -> np.ndarray:
-    """By line: those of all the lines of its mode. 0 for a line at whose stops nobody was counted,
-    which is left out of the others' too."""
+    """The boardings for each hour in service, to set a stretch's beside.
+
+    By line: those of all the lines of its mode. 0 for a line at whose stops nobody was counted,
+    which is left out of the others' too.
+    """
     runs = timetable.today[timetable.today[:, LINE] >= 0]
     riders = boardings.by_line.sum(axis=0)
     hours = timetable.hours_by_line(runs)

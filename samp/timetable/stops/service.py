@@ -24,7 +24,7 @@ _REMEMBERED = 256
 
 
 class _Departures(NamedTuple):
-    """Those of another line, from a line's berths."""
+    """The departures of another line from a line's berths."""
 
     berth: np.ndarray
     seconds: np.ndarray
@@ -32,7 +32,7 @@ class _Departures(NamedTuple):
 
 
 class LineAtStops:
-    """One line under one plan.
+    """One line's service at its stops, under one plan.
 
     `today` and `planned` have two rows for each berth. The first half holds the trips that take
     the line's riders their way: its own, and any other line's that go where most of them go. The
@@ -52,6 +52,7 @@ class LineAtStops:
         self.changed_rows = np.r_[self.changed, self.changed + len(self.berths)]
 
     def berth_of(self, row: np.ndarray) -> np.ndarray:
+        """The berth that a row of times is at."""
         return row % len(self.berths)
 
     @cached_property
@@ -59,6 +60,7 @@ class LineAtStops:
         return self._stops.quiet.under(self.departures.counts)
 
     def is_quiet(self, rows: np.ndarray) -> np.ndarray:
+        """Whether rows of times are at berths on a quiet stretch."""
         return self._quiet_berths[self.berth_of(rows)]
 
 
@@ -79,10 +81,12 @@ class LineStops:
         self.others = lru_cache(8)(self._others)
 
     def runs(self, changes: Changes) -> np.ndarray:
+        """The line's runs under some changes."""
         return self._timetable.line_runs(self._number, changes)
 
     @cached_property
     def today(self) -> Times:
+        """Today's departures from each berth, those of other lines included."""
         return merged(self.berths.today, self.others(()))
 
     @cached_property

@@ -17,6 +17,7 @@ class Turn(NamedTuple):
 
 
 def turns_of(timetable: Timetable, runs: np.ndarray) -> Iterator[Turn]:
+    """The ends at which some runs turn short."""
     ends = timetable.clock.ends_of_trips
     for run in runs[~timetable.clock.is_whole(runs)].tolist():
         first, last = ends[run[TRIP]].tolist()

@@ -38,18 +38,20 @@ class Usage:
 
     @property
     def most_out_of_garage(self) -> int:
+        """The most vehicles that are out of the garage at once."""
         return int(self.out_of_garage.sum(axis=0).max())
 
 
 @dataclass(frozen=True)
 class Blocks:
-    """By run."""
+    """The block of each run, and the run before it."""
 
     number: np.ndarray
     before: np.ndarray  # the run that its vehicle makes before it, or -1
 
     @property
     def count(self) -> int:
+        """How many blocks there are."""
         return int(self.number.max(initial=-1)) + 1
 
 
@@ -76,7 +78,10 @@ def _agency_blocks(
 
 
 class Depot:
-    """The agency's own blocks hold wherever a plan keeps two runs that follow each other."""
+    """Chains any plan's runs into blocks, and counts what they take.
+
+    The agency's own blocks hold wherever a plan keeps two runs that follow each other.
+    """
 
     def __init__(self, day: ServiceDay, today: np.ndarray, clock: Clock) -> None:
         self._clock = clock
