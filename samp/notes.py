@@ -53,12 +53,14 @@ class Notes(list[Note]):
         self._add("warning", source, text)
 
     def caution(self, source: str, text: str) -> None:
-        """A warning that the result may be false. It stands on the report's first screen too, so
-        its text is whole sentences."""
+        """Add a warning that the result may be false.
+
+        It stands on the report's first screen too, so its text is whole sentences.
+        """
         self._add("warning", source, text, is_caution=True)
 
     def of_frequency_model(self, level: str, source: str, text: str) -> None:
-        """Kept back until `under` knows whether the frequency model is the one that plans."""
+        """Add a note that is kept back until `under` knows that the frequency model plans."""
         self.append(Note(level=_FREQUENCY + level, source=source, text=text))
 
     def under(self, conventions: str, earlier: Sequence[Note] = ()) -> list[Note]:
@@ -69,7 +71,7 @@ class Notes(list[Note]):
         return [note for note in [*earlier, *self] if not note["level"].startswith(_FREQUENCY)]
 
     def label(self, source: str, text: str) -> None:
-        """A caveat that must stand beside every result."""
+        """Add a caveat that must stand beside every result."""
         self._add("label", source, text)
 
 

@@ -75,7 +75,7 @@ class LongTask:
             self.reach(0)
 
     def reach(self, share: float, step: str | None = None) -> None:
-        """So much of the task is done, and it has come to this `step`. The bar never goes back."""
+        """Show that a share of the task is done, at this `step`. The bar never goes back."""
         with self._lock:
             if step:
                 self._bar.set_description_str(f"{self._name}, {step}", refresh=False)

@@ -79,7 +79,7 @@ class ServiceDay:
 
     @property
     def model_call(self) -> np.ndarray:
-        """The same by call; -1 for one that only the other way makes."""
+        """By call: the feed's call that it is; -1 for one that only another way makes."""
         return np.asarray(self.calls.get("model", self.calls.index))
 
 

@@ -95,7 +95,10 @@ class Ledger:
         }
 
     def clear_earlier_what_ifs(self) -> None:
-        """An earlier release wrote them just before the summary, so a newer one is edited."""
+        """Remove the what-if files that an earlier release wrote, and move edited ones away.
+
+        An earlier release wrote them just before the summary, so a newer one is edited.
+        """
         if self._is_of_an_earlier_release and self._path.stem == _SUMMARY:
             summary_ns = (self._folder / _SUMMARY).stat().st_mtime_ns
             files = filter(Path.is_file, (self._folder / name for name in _EDITABLE))

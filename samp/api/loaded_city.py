@@ -56,7 +56,7 @@ class LoadedCity:
         return cls(study, network, today, feeds)
 
     def settings(self, changes: Mapping[str, Any] | None, score_only: bool) -> SearchSettings:
-        """The config's, with a program's changes."""
+        """The config's settings, with a program's changes."""
         changes = as_settings(changes)
         if unknown := set(changes) - set(_SECTIONS):
             raise SampError(

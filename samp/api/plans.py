@@ -108,7 +108,7 @@ class Plan:
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """As in the CSV files, by name: `changes`, `routes`, `periods`, `access` and so on."""
+        """The plan's tables by name, as in its CSV files: `changes`, `routes` and so on."""
         return tables_of(self._outcome)
 
     def feeds(self) -> list[gtfs_kit.Feed]:
@@ -119,7 +119,7 @@ class Plan:
         return [_as_feed(Archive(source, Notes(quiet=True))) for source in sources]
 
     def write(self, folder: str | PathLike) -> None:
-        """All that a scenario's folder holds.
+        """Write all that a scenario's folder holds.
 
         `SampError` if the folder has something else of one of those names, such as `gtfs`.
         """

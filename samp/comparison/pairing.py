@@ -94,7 +94,7 @@ class Pairing:
         )
 
     def in_today_s_pools(self, day: ServiceDay) -> ServiceDay:
-        """A draft's route takes its vehicles from the agency of the line that it is paired with."""
+        """The day with each drafted route under the agency of the line that it is paired with."""
         routes = day.routes.copy()
         drafted = routes.index[self.both.first_drafted_route :]
         paired = drafted[self.line_of_route[drafted] != NO_LINE]

@@ -116,7 +116,7 @@ class SideBySide:
         return today.get_indexer(numbered(self._keys(self.draft, draft_labels)))
 
     def retimed(self, of_today: np.ndarray, of_draft: np.ndarray) -> int:
-        """Of some of the draft's runs: how many leave a stop of some of today's at a new time."""
+        """How many of some drafted runs leave a stop of some of today's at a new time."""
 
         def departures(runs: pd.DataFrame) -> pd.DataFrame:
             calls = runs.reset_index(names="run").merge(self._chances, on="trip")

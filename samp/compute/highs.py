@@ -48,7 +48,7 @@ class Solver:
         return self._highs.getNumRow()
 
     def add_column(self, gain: float, lower: float = 0.0) -> int:
-        """One with no upper bound, and in no row yet. Returns its number."""
+        """Add a column with no upper bound and in no row yet, and return its number."""
         self._checked(self._highs.addCol(-gain, lower, np.inf, 0, [], []))
         return self._highs.getNumCol() - 1
 
@@ -59,7 +59,7 @@ class Solver:
     def add_row(
         self, columns: np.ndarray, weights: np.ndarray | float, most: float, least: float = -np.inf
     ) -> int:
-        """A weighted sum of some columns must lie between two bounds. Returns its number."""
+        """Add a row that keeps a weighted sum within two bounds, and return its number."""
         weights = np.broadcast_to(weights, len(columns))
         used = np.flatnonzero(weights)
         self._checked(self._highs.addRow(least, most, len(used), columns[used], weights[used]))
@@ -100,8 +100,11 @@ class Solver:
     def whole(
         self, columns: np.ndarray, nodes: int | None, share: float = 0.0, gap: float = 1e-6
     ) -> Solution | None:
-        """With these columns integer from now on. It stops within a `share` or a `gap` of the
-        best gain, or after so many `nodes`."""
+        """Solve with these columns integer from now on.
+
+        It stops within a `share` or a `gap` of the best
+        gain, or after so many `nodes`.
+        """
         kinds = np.full(len(columns), highspy.HighsVarType.kInteger)
         self._checked(self._highs.changeColsIntegrality(len(columns), columns, kinds))
         self._set(presolve="choose", mip_rel_gap=share, mip_abs_gap=gap)
@@ -125,7 +128,7 @@ class Programme:
     def solve(
         self, whole: np.ndarray | None = None, exactly: bool = False, nodes: int = _MOST_NODES
     ) -> tuple[np.ndarray, np.ndarray] | None:
-        """Values and reduced costs, with the `whole` columns integer. None: no solution found."""
+        """Solve for values and reduced costs, with the `whole` columns integer; None if none."""
         solver = Solver(self.gain, self.upper, self.lower)
         solver.add_rows(csr_array(self.matrix), self.limit)
         if whole is None:

@@ -79,7 +79,7 @@ class Baton:
 
     @contextmanager
     def passed(self) -> Iterator[None]:
-        """For a thread that holds it."""
+        """A context in which a thread that holds the baton lets others have it."""
         self._lock.release()
         try:
             yield
@@ -95,7 +95,10 @@ class Threads:
         self._pool = ThreadPoolExecutor(max(1, self.count - 1))
 
     def serial_blas(self) -> AbstractContextManager:
-        """BLAS rounds differently on more threads, and its idle ones spin on our cores."""
+        """A context in which BLAS uses one thread.
+
+        BLAS rounds differently on more threads, and its idle ones spin on our cores.
+        """
         return _SERIAL_BLAS
 
     def map(self, task: Callable[[Item], Answer], items: Sequence[Item]) -> list[Answer]:

@@ -59,7 +59,7 @@ class Service(Section):
 
     @property
     def planned_periods(self) -> dict[str, tuple[float, float]]:
-        """In minutes, each cut to the window."""
+        """The periods in minutes, each cut to the window."""
         periods = {name: window_minutes(window) for name, window in self.periods.items()}
         if not self.window:
             return periods

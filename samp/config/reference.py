@@ -70,6 +70,7 @@ def _tables(schema: type[BaseModel], title: str, prefix: str, paper: dict) -> It
 
 
 def reference() -> str:
+    """The text of docs/config.md."""
     parts = [*_tables(Config, "Top level", "", PAPER)]
     parts += [line for schema, title in _SHARED.items() for line in _tables(schema, title, "", {})]
     return _INTRO + "\n".join(parts) + "\n"
@@ -81,6 +82,7 @@ def _defaults(schema: type[BaseModel]) -> dict[str, Any]:
 
 
 def defaults() -> str:
+    """The text of the file that lists every default."""
     heading = "# The defaults, to read and copy from. `make docs` writes this file.\n"
     return heading + yaml.safe_dump(merged(_defaults(Config), TIMETABLE), sort_keys=False)
 

@@ -314,7 +314,10 @@ class TitleVi(Section):
 
     @property
     def is_of_riders(self) -> bool:
-        """Without each route's shares, riders could only be compared with residents."""
+        """Whether the baseline is the riders.
+
+        Without each route's shares, riders could only be compared with residents.
+        """
         return self.baseline == "riders" and bool(self.riders.by_route)
 
 

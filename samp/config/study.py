@@ -174,6 +174,7 @@ class Build:
 
 
 def metric_file(settings: dict[str, Any]) -> list[str]:
+    """The file of the user's own metric, if some settings name one."""
     path = settings.get("model", {}).get("metric", "").rpartition(":")[0]
     return [path] if path else []
 

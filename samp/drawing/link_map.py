@@ -72,7 +72,7 @@ class LinkMap:
         return self._options(self._turns[is_near], point)
 
     def turning(self, point: np.ndarray) -> list[Option]:
-        """Where buses turn today; or at any stop from which links lead round and back."""
+        """The ways to turn: where buses turn today, or where links lead round and back."""
         termini = sorted(self._options(self._termini, point), key=lambda option: option.cost)
         # At a hub, the nearest few may all be other lines'.
         as_today = self._options(self._of_one_line, point)

@@ -40,7 +40,7 @@ class BusMap(Protocol):
     link_metres: dict[tuple[int, int], np.ndarray]  # by pair of stops that buses link: by class
 
     def during(self, times: Times) -> "BusMap":
-        """With only what is open at all of those times. Times that close the same share one."""
+        """The map of what is open at all of some times. Times that close the same share one."""
 
     def passing(self, point: np.ndarray) -> list[Option]:
         """The ways to pass near a point."""

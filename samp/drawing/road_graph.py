@@ -82,7 +82,7 @@ class RoadGraph:
         return float(self._search(one.road, limit)[0][other.road] + part)
 
     def drive(self, one: Spot, other: Spot, limit: float = np.inf) -> Drive:
-        """For two spots whose cost is finite."""
+        """The cheapest drive between two spots, whose cost must be finite."""
         before = self._search(one.road, limit)[1]
         roads = [other.road]
         while roads[-1] != one.road:
@@ -125,7 +125,7 @@ class RoadGraph:
         return self._joined(chosen) if np.isfinite(cost) else None
 
     def there_and_back(self, places: Sequence[Sequence[Option]]) -> tuple[Drive, Drive] | None:
-        """A closed circuit, so the bus has a lawful way to turn at each end."""
+        """The drives out and back, as a circuit, so that the bus turns lawfully at each end."""
         least = np.inf
         found = None
         for first in places[0]:

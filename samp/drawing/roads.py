@@ -56,13 +56,13 @@ class Roads:
     def graph(
         self, turns: np.ndarray, slower: np.ndarray | float = 1, extra_s: np.ndarray | float = 0
     ) -> RoadGraph:
-        """With only some `turns`. `slower` is by road, and `extra_s` by turn."""
+        """The graph with only some `turns`. `slower` is by road, and `extra_s` by turn."""
         seconds = _RIGHT_ANGLE_S * (self.turn_degrees / 90) ** 2 + extra_s
         per_metre = _SECONDS_PER_METRE[self.road_class] * slower
         return RoadGraph(self.lines, per_metre, self.turns[turns], seconds[turns])
 
     def opened(self, roads: np.ndarray, turns: np.ndarray) -> "Roads":
-        """With some roads and turns open at all times, and the rest of any side road among them."""
+        """The map with some roads and turns always open, and the rest of any such side road."""
         return replace(
             self,
             is_side_road=self.is_side_road & ~np.isin(self.way, self.way[roads]),

@@ -170,7 +170,7 @@ class RouteDrawer:
         return change.last_leaves_min(60 * line.clock.hours(line.today).max())
 
     def draw(self, change: DrawnChange, *same_course: DrawnChange) -> Drawing:
-        """On roads that are open whenever it runs, or any other change that shares its course.
+        """Draw a change on roads that are open whenever it, or another on its course, runs.
 
         Raises `Misfit`.
         """

@@ -141,7 +141,7 @@ class RunningTimes:
     def seconds(
         self, stops: list[int], points: np.ndarray, metres: np.ndarray, is_whole_trip: bool
     ) -> np.ndarray:
-        """By hop between these stops, at the usual pace. `metres` are by hop and class."""
+        """Each hop's seconds at the usual pace. `metres` are by hop and class of road."""
         if self._on_links:
             seconds = self._by_link[[self._row_of_pair[pair] for pair in pairwise(stops)]]
         else:

@@ -81,7 +81,7 @@ class StreetMap:
         return self._by_closures[closures]
 
     def passing(self, point: np.ndarray) -> list[Option]:
-        """The nearest stops; the nearest roads; and the nearest that suit a bus."""
+        """The ways to pass a point: the nearest stops, roads, and roads that suit a bus."""
         near = np.sort(self._tree.query(shapely.Point(point), "dwithin", FARTHEST_M))
         near = near[self._is_open[near]]
         spots = [spot for road in near.tolist() for spot in self._kerbs.on_road.get(road, ())]
@@ -100,7 +100,7 @@ class StreetMap:
         return options
 
     def turning(self, point: np.ndarray) -> list[Option]:
-        """A bus leaves as it arrived, and turns wherever the graph lets it."""
+        """The ways to end at a point. A bus leaves as it arrived, and turns where it may."""
         return self.passing(point)
 
     def between(self, before: int | None, stop: int, after: int | None) -> list[Option]:

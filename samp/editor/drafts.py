@@ -151,7 +151,7 @@ class Journal:
             self._keep(steps, len(steps) - 1, self.saved)
 
     def go(self, steps: int) -> None:
-        """Back, or forward again."""
+        """Move some steps back in the history, or forward again."""
         self._keep(self.steps, min(max(self.place + steps, 0), len(self.steps) - 1), self.saved)
 
     def save(self, name: str) -> None:

@@ -27,7 +27,7 @@ class FacilityEdits(NamedTuple):
     added: Facilities = ()
 
     def applied(self, facilities: Facilities) -> Facilities:
-        """If the file now holds only facilities that were closed, those stay open."""
+        """The facilities with the edits made. If that would close them all, they stay open."""
         moved = {key: (lon, lat) for key, lon, lat in self.moved}
         kept = []
         for facility in facilities:

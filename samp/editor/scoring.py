@@ -36,7 +36,7 @@ class Scored:
 
     @cached_property
     def figures(self) -> dict[str, Any]:
-        """Under their names in `summary.json`."""
+        """The draft's figures, under their names in `summary.json`."""
         usage = BeforeAfter(self.problem.today.usage, self.trial.usage)
         totals = ServiceTotals(
             timetable_hours=usage.each(lambda day: day.service_hours.sum()),

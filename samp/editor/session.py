@@ -227,7 +227,7 @@ class Session:
         ]
 
     def sites(self) -> dict[str, Any]:
-        """Beside them, what moving buses gains: in this draft, and in any main plan."""
+        """The best sites and, beside them, what moving buses gains in this draft and main."""
         scored = self._scored(self._journal.draft)
         buses = {"this plan": scored} | {
             f"the plan {name}": self._scored(self._plan(name))
@@ -267,5 +267,5 @@ class Session:
             threading.Thread(target=self._optimize, args=arguments, daemon=True).start()
 
     def stop(self) -> None:
-        """The search ends with the best plan that it has checked."""
+        """End the search, with the best plan that it has checked."""
         self.search.stopping = True

@@ -131,7 +131,7 @@ class Workspace:
             return False
 
     def problem(self, edits: FacilityEdits, changes: Changes = ()) -> DayProblem:
-        """One in which these changes can be made."""
+        """A problem with the edited facilities, in which these changes can be made."""
         facilities = edits.applied(self.facilities)
         with self._lock:
             drawn = tuple(filter(self._can_be_drawn, drawn_among(changes)))
@@ -148,7 +148,7 @@ class Workspace:
             )
 
     def problem_for(self, draft: Draft) -> tuple[DayProblem, Changes]:
-        """Other facilities may leave a route with no express run."""
+        """A draft's problem, and those of its changes that still fit with its facilities."""
         problem = self.problem(draft.facilities, draft.changes)
         return problem, tuple(
             change for change in draft.changes if not problem.timetable.misfit(change)

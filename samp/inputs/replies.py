@@ -123,7 +123,7 @@ class Pages:
         return header, [row for row in rows if row]
 
     def add(self, content: bytes) -> str | None:
-        """Returns the address of the next page, if there is one."""
+        """Take in a page, and return the address of the next one if there is any."""
         answer, rows = self._rows_of(content)
         if rows and rows == self._last:
             raise Refused("it is cut short, and the server sends the same page again")

@@ -90,7 +90,10 @@ class ExactRouter:
         return self._residents.minutes(self._schedule(runs, trial.seats[holds]), Threads(1))
 
     def with_late_buses(self, today: Trial, planned: Trial) -> list[BothWays]:
-        """Each run is late at random; one that both timetables have is as late in both."""
+        """The minutes today and with a plan, if buses ran late.
+
+        Each run is late at random; one that both timetables have is as late in both.
+        """
         keys = np.r_[today.run_keys, planned.run_keys]
         distinct, number = np.unique(keys, return_inverse=True)
         draws = np.random.default_rng(0).exponential(_MEAN_DELAY_S, (_DRAWS, len(distinct)))

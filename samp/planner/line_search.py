@@ -113,7 +113,7 @@ class LineSearch:
         )
 
     def price(self, options: Iterable[Changes], most: int | None = None) -> None:
-        """Those that fit the line and are new, up to the `most`."""
+        """Price those of some days that fit the line and are new, up to the `most`."""
         unpriced = (changes for changes in options if changes not in self._columns)
         fitting = (changes for changes in unpriced if not any(map(self._timetable.misfit, changes)))
         new = list(islice(filter(self._is_new, fitting), most))

@@ -57,7 +57,10 @@ class Rows:
     ceilings: np.ndarray | float = np.inf  # by community: access past this counts for little
 
     def lower_ceilings(self, expected: np.ndarray, found: np.ndarray, before: np.ndarray) -> None:
-        """Lines that serve the same people add less than their sum, as a check may have found."""
+        """Lower the ceilings on communities' access to what a check has found.
+
+        Lines that serve the same people add less than their sum, as a check may have found.
+        """
         falls_short = rounded(found - before) < _AS_EXPECTED * rounded(expected - before).clip(0)
         lower = np.minimum(self.ceilings, rounded(found))
         self.ceilings = np.where(falls_short & (found > before), lower, self.ceilings)
@@ -146,7 +149,7 @@ class Master:
         self._add_clash(clash)
 
     def free(self, lines: int) -> None:
-        """At most so many lines may differ from the origin."""
+        """Let at most so many lines differ from the origin."""
         self._solver.add_row(np.flatnonzero(self._origin), -1.0, lines - self._origin.sum())
 
     def _tighten(self, values: np.ndarray, gap: float) -> bool:

@@ -46,7 +46,7 @@ class Merit:
         self._is_cut: dict[Change, bool] = {}
 
     def access(self, minutes: BothWays) -> np.ndarray:
-        """By community, on a scale on which today's objective is `POINTS`."""
+        """Access by community, on a scale on which today's objective is `POINTS`."""
         return self._scale * self._objective.access(minutes.of(self._problem.journey))
 
     def gain(self, access: np.ndarray) -> float:

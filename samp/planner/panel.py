@@ -26,7 +26,7 @@ class Sample:
 
     @classmethod
     def of(cls, points: np.ndarray, weights: np.ndarray, most: int) -> "Sample":
-        """All of the places, if there are few enough."""
+        """A sample of some places, which is all of them if there are few enough."""
         if len(points) <= most:
             return cls(np.arange(len(points)), np.arange(len(points)))
         centres, zone = zones_around(points, weights, most)
@@ -43,7 +43,7 @@ class Panel:
 
     @classmethod
     def of(cls, network: Network, objective: AccessObjective, homes_each: int) -> "Panel":
-        """The worst-served are sampled more closely than the rest."""
+        """A city's panel. The worst-served are sampled more closely than the rest."""
         people = objective.score.people
         share = min(_NEAR_THE_WORST * objective.score.share, 1)
         is_needy = worst_served(objective.today, people, share) > 0
@@ -60,7 +60,7 @@ class Panel:
         )
 
     def spread(self, minutes: np.ndarray) -> np.ndarray:
-        """From `[community, facility]` of the panel to the same for the whole city."""
+        """The whole city's minutes by `[community, facility]`, from those of the panel."""
         communities = self.communities.stand_in
         facilities = self.facilities.stand_in
         if minutes.shape[1] < len(facilities):

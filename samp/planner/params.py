@@ -33,15 +33,15 @@ class SearchParams:
     """Most new routes, extensions and diversions that are drawn and tried alone."""
 
     def with_drawn_routes(self) -> "SearchParams":
-        """For a pool in which sketches about double the lines that are worth a look."""
+        """The parameters for a pool in which sketches about double the lines worth a look."""
         return replace(self, lines=2 * self.lines, columns=2 * self.columns)
 
     def for_a_sequel(self) -> "SearchParams":
-        """For a short search that goes on from a finished one, under other limits."""
+        """The parameters for a short search on from a finished one, under other limits."""
         return replace(self, rounds=2)
 
     def for_a_glance(self) -> "SearchParams":
-        """For one that only picks again among the columns that are known."""
+        """The parameters for a search that only picks again among the known columns."""
         return replace(self, rounds=1, lines=0, checks=self.checks // 2, groups=self.groups // 3)
 
 

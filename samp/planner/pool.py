@@ -72,7 +72,7 @@ class Column:
 
     @lazy
     def sort(self) -> tuple[int, int, frozenset[str]]:
-        """Of the columns of one sort, the best makes the others needless."""
+        """The column's sort. Of those of one sort, the best makes the others needless."""
         steps = np.searchsorted(_SIZES_H, abs(self.hours))
         return self.line, int(np.sign(self.hours) * steps), self.tight
 
@@ -100,7 +100,7 @@ class Duals:
         return terms
 
     def worth(self, column: Column) -> float:
-        """Beyond that of the line's day as it is today."""
+        """What a column is worth, beyond the line's day as it is today."""
         return float(rounded(sum(self._terms(column))))
 
     def promise(self, column: Column) -> float:

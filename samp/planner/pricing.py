@@ -92,7 +92,7 @@ class LeftOut:
 
     @property
     def riders(self) -> RiderPrices:
-        """Scanned when first asked for, by whichever thread."""
+        """The riders' scans, which are made when first asked for, by whichever thread."""
         exact = self.pricer.exact
         with self._lock:
             self._riders = self._riders or RiderPrices(
@@ -101,13 +101,13 @@ class LeftOut:
         return self._riders
 
     def minutes_saved(self, timetables: Timetables) -> list[BothWays]:
-        """By timetable, for the panel: against the plan without these lines."""
+        """The panel's minutes that each timetable saves, against the plan without these lines."""
         there = self._there.minutes_saved(timetables)
         home = self._home.minutes_saved(timetables).transpose(0, 2, 1)
         return [BothWays(*ways) for ways in zip(there, home, strict=True)]
 
     def minutes(self, saved: BothWays, in_place_of: BothWays) -> BothWays:
-        """The plan's, for the whole city, if a line saved the panel other minutes."""
+        """The whole city's minutes under the plan, if a line saved the panel other minutes."""
         spread = self.pricer.panel.spread
         there = self.plan.minutes.there - spread(saved.there - in_place_of.there)
         return BothWays(there, self.plan.minutes.home - spread(saved.home - in_place_of.home))
@@ -115,7 +115,7 @@ class LeftOut:
     def minutes_with(
         self, days: Sequence[np.ndarray], in_place_of: np.ndarray = NO_RUNS
     ) -> list[BothWays]:
-        """The plan's, with each of some sets of runs in place of those that are left out."""
+        """The plan's minutes, with each of some sets of runs in place of those left out."""
         present, *others = self.minutes_saved(timetables_of([in_place_of, *days])[0])
         return [self.minutes(saved, present) for saved in others]
 

@@ -71,7 +71,7 @@ class LimitSet:
         self.fixed |= lines_that_stay(baseline)
 
     def but(self, **limits: object) -> "LimitSet":
-        """The rule for first and last trips is the timetable's own, and cannot be changed here."""
+        """The set with other limits. That on first and last trips is the timetable's, and stays."""
         return LimitSet(replace(self.baseline, limits=self.settings.model_copy(update=limits)))
 
     def findings(self, trial: Trial, up_to: Needs = Needs.RIDERS) -> list[Finding]:
@@ -183,7 +183,7 @@ class DayProblem:
         return Pricer(self.timetable, self.trips, self.hours, self.exact, panel)
 
     def trial(self, changes: Changes) -> Trial:
-        """Routed in full, when asked. The last few are remembered, so none is routed twice."""
+        """A plan as a trial that is routed in full. The last few are kept, and not routed twice."""
         return self._trial(tuple(changes)) if changes else self.today
 
     def access(self, trial: Trial) -> np.ndarray:
@@ -200,7 +200,7 @@ class DayProblem:
         return self.objectives[journey].gain(trial.minutes.of(journey))
 
     def gains_with(self, walks: Walks, trials: list[Trial]) -> list[float | None]:
-        """If people walked from other homes, today and with each plan."""
+        """Some plans' gains if people walked from other homes, today and with each plan."""
         trips = DoorToDoor(self.timetable.day, walks, self.given.routing)
         schedule = Scheduler(self.timetable, trips.interchanges)
         router = ResidentsRouter(trips, self.hours)
@@ -240,7 +240,7 @@ class DayProblem:
             )
 
     def note_short_service(self, notes: Notes) -> None:
-        """In a feed cut to part of the day, any trip in the missing hours looks like a gain."""
+        """Warn of a feed cut to part of the day, in which any further trip looks like a gain."""
         counted = self.hours.span
         runs = self.today.day_runs
         runs = runs[(runs[:, LINE] >= 0) & ~np.isin(runs[:, LINE], list(self.rules.fixed))]

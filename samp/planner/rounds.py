@@ -147,7 +147,7 @@ class Rounds:
         state.pool = pruned(ranked, best, self.plan.by_line)
 
     def step(self, go_on: Callable[[float], bool]) -> bool:
-        """One round. `go_on` hears what share of it is done. False: it was stopped."""
+        """Make one round; False if it was stopped. `go_on` hears what share of it is done."""
         state = self.state
         standards = Standards(self._limits, self.plan)
         figures = Figures.of(self.plan, self._merit, standards.priced)

@@ -55,12 +55,12 @@ class Monitor:
     go_on: Callable[[float], bool] = lambda share_done: True
 
     def part(self, name: str) -> "Monitor":
-        """For one of several searches, with a checkpoint that no other uses."""
+        """A monitor for one of several searches, with a checkpoint that no other uses."""
         path = self.checkpoint and self.checkpoint.with_suffix(f".{name}.json")
         return replace(self, checkpoint=path)
 
     def between(self, begins: float, ends: float) -> "Monitor":
-        """For a step that takes this stretch of the progress."""
+        """A monitor for a step that takes this stretch of the progress."""
         return replace(self, go_on=lambda share: self.go_on(begins + share * (ends - begins)))
 
     def clear(self) -> None:
@@ -71,7 +71,7 @@ class Monitor:
                     path.unlink(missing_ok=True)
 
     def until(self, seconds: float | None) -> "Monitor":
-        """One that also stops the search once so much time has passed from now."""
+        """A monitor that also stops the search once so much time has passed from now."""
         deadline = time.monotonic() + (seconds or np.inf)
         return replace(self, go_on=lambda share: self.go_on(share) and time.monotonic() < deadline)
 

@@ -42,7 +42,7 @@ class Standards:
         return breach.rule.in_plan(breach.line, by_line) > self._counts[breach.rule][breach.line]
 
     def first_breach(self, lines: list[int], by_line: Mapping[int, Changes]) -> Breach | None:
-        """On some lines of another plan."""
+        """The first breach on some lines of another plan, if there is any."""
         breaches = (Breach(rule, line) for line in lines for rule in self._rules)
         return next((breach for breach in breaches if self.holds(breach, by_line)), None)
 

@@ -31,13 +31,13 @@ class State:
     history: list[Step] = field(default_factory=list)
 
     def anew(self, plan: Changes) -> "State":
-        """For a further search from another plan, with all that this one has priced."""
+        """The state for a further search from another plan, with all that this one has priced."""
         lines = [*self.helped], [*self.varied]
         return State(plan, dict(self.pool), self.duals, *lines, history=[*self.history])
 
     @property
     def days(self) -> list[Changes]:
-        """Those in the pool that change something."""
+        """The lines' days in the pool that change something."""
         return [c.changes for columns in self.pool.values() for c in columns if c.changes]
 
 

@@ -65,7 +65,7 @@ class Trial:
         return self.timetable.line_runs(line, self.by_line.get(line, ()))
 
     def by_line_with(self, line: int, changes: Changes) -> dict[int, Changes]:
-        """`by_line`, if one line had other changes."""
+        """The changes by line, if one line had others."""
         by_line = sorted((self.by_line | {line: changes}).items())
         return {number: of_line for number, of_line in by_line if of_line}
 
@@ -102,12 +102,12 @@ class Trial:
 
     @property
     def new_routes(self) -> int:
-        """Those that are drawn, extended or diverted."""
+        """How many routes are drawn, extended or diverted."""
         return sum(bool(drawn_among(changes)) for changes in self.by_line.values())
 
     @lazy
     def runs(self) -> np.ndarray:
-        """With those of the days either side."""
+        """The plan's runs, with those of the days either side."""
         return self.timetable.runs(self.changes)
 
     @lazy
@@ -132,7 +132,7 @@ class Trial:
 
     @lazy
     def hours_by_line(self) -> np.ndarray:
-        """In service."""
+        """By line: its hours in service."""
         return self.timetable.hours_by_line(self.day_runs)
 
     @lazy

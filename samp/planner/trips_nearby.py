@@ -36,7 +36,10 @@ class TripsNearby:
         return self._of_line[key]
 
     def changes(self, trial: Trial) -> np.ndarray:
-        """`[(gained, lost), line, people]`. Trips that move between a line's periods cancel."""
+        """The people-trips that a plan gains and loses.
+
+        `[(gained, lost), line, people]`. Trips that move between a line's periods cancel.
+        """
         trips = np.zeros((self._timetable.line_count, len(self.people.people)))
         for line in trial.changed_lines:
             trips[line] = self._more_trips(trial, line)

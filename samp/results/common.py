@@ -101,7 +101,7 @@ class Result(Record):
 
     @property
     def seconds(self) -> float:
-        """That the search took."""
+        """How long the search took."""
         return self.history[-1]["seconds"] if self.history else 0.0
 
     @property

@@ -41,7 +41,7 @@ class FleetResult(Result):
 
     @property
     def service_change(self) -> np.ndarray:
-        """By line, in vehicles."""
+        """By line: the vehicles that it gains or loses."""
         return self.fleet - self.lines.vehicles
 
     @property

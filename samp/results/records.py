@@ -34,7 +34,7 @@ class BeforeAfter(NamedTuple, Generic[Value]):
         return BeforeAfter(work_out(self.initial), work_out(self.final))
 
     def named(self, pattern: str = "{}") -> dict[str, Value]:
-        """By the names of two columns, which have `initial` and `final` in place of `{}`."""
+        """The two values by column name, with `initial` and `final` in place of `{}`."""
         return {pattern.format(when): value for when, value in self._asdict().items()}
 
 

@@ -82,7 +82,7 @@ class ResidentTrips:
 
     @cached_property
     def planned_access(self) -> BeforeAfter[np.ndarray]:
-        """By community, on the journey that is planned for."""
+        """Each community's access on the journey that is planned for."""
         access = self._objectives[self._journey].access
         return self._ways.each(lambda both: access(both.of(self._journey)))
 
@@ -93,7 +93,7 @@ class ResidentTrips:
 
     @property
     def same_people_gain(self) -> float | None:
-        """That of today's worst-served, whether or not they still are."""
+        """The gain of today's worst-served, whether or not they still are."""
         people = self._objectives[self._journey].worst_served
         return relative_gain(*(float(people @ access) for access in self.planned_access))
 

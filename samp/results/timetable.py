@@ -78,7 +78,7 @@ class TimetableResult(Result):
 
     @property
     def changes(self) -> Changes:
-        """Those of all its days."""
+        """The changes of all the planned days."""
         return tuple(change for day in self.days.values() for change in day.changes)
 
     @property
@@ -89,7 +89,7 @@ class TimetableResult(Result):
 
     @property
     def service_change(self) -> np.ndarray:
-        """By line, in hours."""
+        """By line: the hours that it gains or loses."""
         hours = self.hours_by_line.final - self.hours_by_line.initial
         return np.where(abs(hours) > _ROUNDING_H, hours, 0.0)
 

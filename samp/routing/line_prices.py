@@ -186,7 +186,7 @@ class RiderPrices:
         self._scans = [(span, scan) for span, of in zip(spans, scans, strict=True) for scan in of]
 
     def at_stops(self, legs: Legs, seconds: np.ndarray, today: Timetables) -> "LineRiders":
-        """`legs` are those on the line `today`, whose travellers' trips take these `seconds`.
+        """Some travellers at their stops, from their `legs` on the line and trips' `seconds`.
 
         The join cannot follow one who rides the line twice, or stays aboard for another. Such a
         traveller is taken to need as long as today from boarding on.

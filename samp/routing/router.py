@@ -128,7 +128,7 @@ class Loads:
 
     @property
     def first_run(self) -> np.ndarray:
-        """By traveller; -1 for one who walks or stays at home."""
+        """By traveller: the first run boarded; -1 for one who walks or stays at home."""
         riders, first_leg = np.unique(self.legs.traveller, return_index=True)
         runs = np.full(len(self.seconds), -1)
         runs[riders] = self.legs.run[first_leg]
@@ -156,7 +156,7 @@ class Block:
         )
 
     def travellers(self, trips: Trips, span: range) -> tuple[np.ndarray, Travellers]:
-        """Those who leave in a span for one of these destinations, and their rows of `trips`."""
+        """The travellers who leave in a span for these destinations, and their rows of `trips`."""
         lane = trips.destination - self.columns.start
         in_span = (trips.minute >= span.start) & (trips.minute < span.stop)
         rows = np.flatnonzero((lane >= 0) & (lane < self.size) & in_span)
@@ -207,11 +207,11 @@ class Router:
             self.blocks.append(Block(columns, walks[0], walks[1], width))
 
     def length_s(self, minutes: range) -> int:
-        """From the first of some minutes until the longest trip that starts in them has ended."""
+        """The time from the first of some minutes until the longest trip from them has ended."""
         return 60 * (len(minutes) - 1) + self.longest_s
 
     def rides(self, schedule: Schedule, minutes: range) -> np.ndarray:
-        """Those that a trip which starts in these minutes may use."""
+        """The rides that a trip which starts in these minutes may use."""
         begin = 60 * minutes.start
         return sorted_rides(schedule.calls, schedule.runs, begin, self.length_s(minutes))
 

@@ -64,7 +64,7 @@ class Walker:
     def metres(
         self, tail: np.ndarray, head: np.ndarray, limit: np.ndarray | float = np.inf
     ) -> np.ndarray:
-        """For each pair of points; infinite past the limit. One search is made for each tail."""
+        """Each pair of points' walk; infinite past the limit. Each tail takes one search."""
         limits = np.broadcast_to(limit, len(tail))
         metres = abs(self.points[tail] - self.points[head]).sum(axis=1)
         pairs = np.flatnonzero(self.on_street[tail] & self.on_street[head] & (metres > 0))

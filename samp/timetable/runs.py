@@ -98,7 +98,7 @@ class Clock:
         return (runs[:, FIRST : LAST + 1] == self.ends_of_trips[runs[:, TRIP]]).all(axis=1)
 
     def drivable(self, runs: np.ndarray) -> np.ndarray:
-        """A run that is cut short begins where riders may board, and ends where they may alight.
+        """The runs, each cut to begin where riders may board and end where they may alight.
 
         None begins before the service day does.
         """

@@ -302,7 +302,7 @@ class Timetable:
         return plan
 
     def in_order(self, changes: Iterable[Change]) -> Changes:
-        """By line and time."""
+        """Some changes, sorted by line and time."""
         return tuple(
             sorted(
                 changes, key=lambda change: (self.line_of(change), change.span_min, change.aspect)
@@ -324,7 +324,7 @@ class Timetable:
         return tuple(sorted(changes, key=lambda c: (c.aspect, c.span_min, c.kind)))
 
     def by_line(self, changes: Iterable[Change]) -> dict[int, Changes]:
-        """In the order in which they are made."""
+        """Each line's changes, in the order in which they are made."""
         found: dict[int, Changes] = {}
         for change in self.in_order_made(changes):
             line = self.line_of(change)
@@ -342,13 +342,13 @@ class Timetable:
         return runs
 
     def line_runs(self, line: int, changes: Changes) -> np.ndarray:
-        """`changes` are the line's, as `by_line` gives them."""
+        """One line's runs after its `changes`, which are as `by_line` gives them."""
         line_day = self.lines[line]
         runs = self._changed(line, changes)
         return with_expected_waits(runs, line_day.today, line_day.pattern_of) if changes else runs
 
     def runs(self, changes: Iterable[Change]) -> np.ndarray:
-        """With those of the days either side."""
+        """All the runs under a plan, with those of the days either side."""
         by_line = self.by_line(changes)
         untouched = self.today.compress(~np.isin(self.today[:, LINE], list(by_line)), axis=0)
         runs = np.concatenate(
@@ -367,7 +367,7 @@ class Timetable:
         return self._differing(self.lines[line].today, self.line_runs(line, changes))
 
     def route_ids(self, runs: np.ndarray) -> int:
-        """How many the runs have between them."""
+        """How many route IDs some runs have between them."""
         return len(set(self._route_of_trip[runs[:, TRIP]].tolist()))
 
     def upheaval(self, line: int, changes: Changes) -> Upheaval:
@@ -379,7 +379,7 @@ class Timetable:
         return self._upheavals[line, changes]
 
     def hours_added(self, changes: Changes) -> float:
-        """In service, by some changes to one line."""
+        """The hours in service that some changes to one line add."""
         line = self.line_of(changes[0])
         before, after = (self.clock.hours(self.line_runs(line, made)) for made in ((), changes))
         return round(float(after.sum() - before.sum()), 6)

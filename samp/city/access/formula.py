@@ -40,7 +40,7 @@ class Formula:
 
     @property
     def weighted_capacity(self) -> np.ndarray:
-        """The built-in metrics are linear in capacity, so the types' weights can go there."""
+        """The facilities' capacities times their types' weights, as built-in metrics allow."""
         return self._capacity * sum(weight * of_type for weight, of_type in self._types)
 
     def __call__(self, minutes: np.ndarray) -> np.ndarray:

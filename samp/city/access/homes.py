@@ -17,6 +17,7 @@ _FEWEST_DOORS = 12  # with fewer, the streets do not show where people live
 
 
 def homes_each(communities: int) -> int:
+    """How many homes stand for each community, in a city that has so many."""
     return int(np.clip(_MOST_HOMES // communities, *_HOMES_EACH))
 
 

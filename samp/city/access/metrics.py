@@ -55,7 +55,7 @@ class Gravity:
     def gradient(
         self, minutes: np.ndarray, population: np.ndarray, capacity: np.ndarray, slopes: csr_array
     ) -> np.ndarray:
-        """`[line, community]`, given the minutes' own slopes as `[line, pair]`."""
+        """The slopes of access by `[line, community]`, from the minutes' by `[line, pair]`."""
         weight = self.weight(minutes)
         legs = slopes.tocoo()
         community, facility = np.divmod(legs.col, minutes.shape[1])

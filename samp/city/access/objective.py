@@ -27,7 +27,7 @@ class Objective:
         return min(self.tiers)
 
     def scores(self, access: np.ndarray) -> np.ndarray:
-        """Linear in `access`, whose last axis is the communities."""
+        """The scores to be ranked. They are linear in `access`, whose last axis is communities."""
         access = access[..., self.counted]
         return access if self.blend is None else access @ self.blend.T
 
@@ -37,7 +37,7 @@ class Objective:
         return np.sum(parts, axis=0)
 
     def weights_at(self, access: np.ndarray) -> np.ndarray:
-        """Of a weighted sum that equals the objective at this access, and is nowhere below it."""
+        """The weights of a sum that equals the objective at this access, and is never below it."""
         rank = np.argsort(np.argsort(self.scores(access), kind="stable"))
         of_scores = np.sum([w * (rank < count) for count, w in self.tiers.items()], axis=0)
         return self.of_communities(of_scores, len(access))

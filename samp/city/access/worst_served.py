@@ -55,7 +55,7 @@ class PeopleObjective:
         return sum(w * lowest_mean(scores, people, share) for share, w in self.tiers.items())
 
     def weights_at(self, access: np.ndarray) -> np.ndarray:
-        """Of a weighted sum that equals the objective at this access, and is nowhere below it."""
+        """The weights of a sum that equals the objective at this access, and is never below it."""
         scores = self.counted.scores(access)
         people = self.people[self.counted.counted]
         of_scores = np.zeros(len(scores))

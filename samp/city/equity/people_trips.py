@@ -41,6 +41,7 @@ class Protected:
 
 
 def protected_groups(communities: pd.DataFrame, settings: TitleVi) -> list[Protected]:
+    """The groups of residents that the settings name as protected, or that have usual names."""
     names = [c.removeprefix(GROUP_PREFIX) for c in communities if c.startswith(GROUP_PREFIX)]
     groups = []
     for key, test in (("minority", "disparate_impact"), ("low_income", "disproportionate_burden")):
@@ -114,7 +115,7 @@ class PeopleTrips:
 
     @cached_property
     def in_baseline(self) -> np.ndarray:
-        """By community."""
+        """By community: whether its residents count in the baseline."""
         if self._settings.baseline == "all_residents":
             return np.full(len(self.people), True)
         stops = on_sphere(self._stops["lon"], self._stops["lat"])
@@ -151,7 +152,7 @@ class PeopleTrips:
         return counted
 
     def changes(self, trips: np.ndarray, lines: Sequence[str] | None = None) -> np.ndarray:
-        """From each line's change in trips by community: `[(gained, lost), line, people]`."""
+        """People-trips by `[(gained, lost), line, people]`, from lines' changes by community."""
         return self.counted(np.array([trips.clip(0), (-trips).clip(0)]), lines)
 
     def per_vehicle(self, network: Network) -> np.ndarray:
@@ -172,7 +173,9 @@ class PeopleTrips:
         return np.array(rows) * (lines["span_min"] / lines["circuit_min"]).to_numpy()[:, None]
 
     def past_thresholds(self, changes: np.ndarray) -> np.ndarray:
-        """`[(gained, lost), ..., group]`, in trips for each resident: above 0 if a test is failed.
+        """How far some changes are past the thresholds.
+
+        `[(gained, lost), ..., group]`, in trips for each resident: above 0 if a test is failed.
 
         It is linear in the `changes`, so a search can add it up line by line.
         """

@@ -34,7 +34,7 @@ class Access:
         return self.formula(self.travel.times(fleet))
 
     def around(self, base: np.ndarray, fleets: Sequence | np.ndarray) -> np.ndarray:
-        """`[fleet, community]` for fleets that differ from `base` on few lines, one per thread."""
+        """Access by `[fleet, community]`, for fleets that differ from `base` on few lines."""
         access = np.empty((len(fleets), len(self.formula.population)))
         times = self.travel.near(base)
         unchanged = self(base)

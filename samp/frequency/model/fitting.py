@@ -100,7 +100,7 @@ class Fitter:
         return self._loader.gathered(self._frequency, self._minutes, on, off)
 
     def counts(self, trips: np.ndarray) -> Counts:
-        """With no crowding."""
+        """The riders that some trips give at each stop and on each line, with no crowding."""
         trips = rounded_in_proportion(trips)  # or a last bit could tip one, and the rounds grow it
         flow, on = self._loader.by_call(trips, self._frequency, self._minutes)
         arriving, leaving = (np.bincount(self._hops[e], flow, len(on)) for e in ("head", "tail"))
@@ -148,7 +148,7 @@ class Fitter:
         return min(options, key=error)
 
     def with_crowding(self, trips: np.ndarray) -> tuple[np.ndarray, Flows]:
-        """Crowding moves riders too, so the total is met again at the equilibrium."""
+        """The trips scaled to meet the total at equilibrium, since crowding moves riders too."""
         for correction in range(_CORRECTIONS + 1):
             network = self._network.replaced(od=self._network.od.assign(trips=trips))
             flows = Assignment(network, Model(), self._threads)(network.fleet)

@@ -61,7 +61,7 @@ class Loader:
     def by_call(
         self, trips: np.ndarray, frequency: np.ndarray, hop_minutes: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """For other trips between the network's pairs: flow by hop, and boardings by call."""
+        """Load other trips between the network's pairs: flow by hop, and boardings by call."""
         service = self._service(frequency, hop_minutes)
         demand = self._spread(trips)
         flow, boardings = (

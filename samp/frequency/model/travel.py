@@ -71,7 +71,7 @@ class TravelTimes:
         return self._layout, wait.astype(np.float32), self._per_hop, self._origins, self._targets
 
     def times(self, fleet: np.ndarray) -> np.ndarray:
-        """`[origin, target]`; infinite where there is no path."""
+        """The minutes by `[origin, target]`, which are infinite where there is no path."""
         times = np.empty(self.shape if self._reverse else self.shape[::-1])
         arguments = self._arguments(fleet)
         blocks = self._blocks
@@ -94,7 +94,7 @@ class TravelTimes:
         return traced
 
     def near(self, base: np.ndarray) -> Callable[[np.ndarray], np.ndarray | None]:
-        """`times` on one thread, for fleets close to `base`. None: the same as for `base`."""
+        """A quick `times` for fleets close to `base`. It gives None where nothing differs."""
         labels, rides, legs = zip(*self._trace(base), strict=True)
         uses = [np.bincount(part[:, 2].astype(int), minlength=len(base)) > 0 for part in legs]
         settled = paths.Settled(self._arguments(base)[1], *map(np.stack, (labels, rides, uses)))

@@ -19,7 +19,7 @@ class AccessModel(Protocol):
     def __call__(self, fleet: np.ndarray) -> np.ndarray: ...
 
     def around(self, base: np.ndarray, fleets: Sequence | np.ndarray) -> np.ndarray:
-        """`[fleet, community]`, for plans close to `base`."""
+        """Access by `[fleet, community]`, for plans close to `base`."""
 
     def gradient(self, fleet: np.ndarray) -> np.ndarray:
         """`[line, community]`: access gained per minute of headway."""

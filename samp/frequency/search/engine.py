@@ -35,11 +35,13 @@ def _phases(run: Run) -> list[Callable[[Run], bool]]:
 
 
 def resumed(problem: FleetProblem, state: State) -> Run:
+    """A search that goes on from a state."""
     tiny = len(problem.network.stops) <= _TINY_STOPS
     return Run(problem.scorer, problem.space, problem.judge, problem.settings.search, state, tiny)
 
 
 def begin(problem: FleetProblem, start: np.ndarray) -> Run:
+    """A new search, from the allowed fleet that is nearest to the start."""
     fleet = nearest_allowed(problem.space, start)
     rng = np.random.default_rng(problem.settings.search.seed)
     run = resumed(problem, State(fleet.tolist(), fleet.tolist(), dict(rng.bit_generator.state)))

@@ -130,7 +130,7 @@ class Run:
             state.hopefuls = [plan for plan in state.hopefuls if better(plan[0], objective)]
 
     def check_hopefuls(self) -> None:
-        """From the best down, in growing strides."""
+        """Check the plans that passed on estimates, from the best down, in growing strides."""
         state = self.state
         stride = 1
         while state.hopefuls:

@@ -160,7 +160,10 @@ class Archive:
     def chunks(
         self, file: str, required: Iterable[str] = (), optional: Iterable[str] | None = ()
     ) -> Iterator[pd.DataFrame]:
-        """Categorical columns of trimmed text, by row number. `optional=None`: every column."""
+        """Read a file piece by piece.
+
+        Categorical columns of trimmed text, by row number. `optional=None`: every column.
+        """
         if file not in self.members:
             return
         encoding = self._encoding_of(file, thoroughly=False)
@@ -180,7 +183,7 @@ class Archive:
             yield chunk.assign(**{name: absent for name in wanted if name not in names})
 
     def headings(self, file: str) -> list[str]:
-        """None for a file that is no table, such as a feed's terms of use."""
+        """A file's column names; None if it is no table, such as a feed's terms of use."""
         with suppress(SampError), self.open(file) as stream:
             text = io.TextIOWrapper(stream, self._encoding_of(file, thoroughly=False), LEGACY_BYTES)
             if header := self._header(file, text, []):
@@ -220,7 +223,7 @@ class Archive:
     def skip(
         self, file: str, bad: pd.Series, problem: str, values: Any = None, weights: Any = None
     ) -> pd.Series:
-        """Returns `bad`, with a warning. If those rows carry much of the file, it is an error."""
+        """Skip the `bad` rows with a warning, or refuse them if they are much of the file."""
         weights = np.ones(len(bad)) if weights is None else np.asarray(weights)
         if (share := weights[bad.to_numpy()].sum() / (weights.sum() or 1)) > _MATERIAL:
             self.refuse(file, bad, problem, values)

@@ -195,7 +195,7 @@ class FeedDays:
         return np.any(list(days), axis=0)
 
     def on(self, date: datetime.date | None, earlier: Earlier = ()) -> ServiceDay:
-        """Without the trips that an `earlier` feed has too."""
+        """The feed's day on a date, without the trips that an `earlier` feed has too."""
         feed = self._feed
         trips = self._trips
         running = _running(feed, self._calendar, date)

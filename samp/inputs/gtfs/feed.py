@@ -164,7 +164,7 @@ class Feed:
 
     @property
     def added_by_a_plan(self) -> np.ndarray:
-        """By trip."""
+        """By trip: whether a plan that samp exported has added it."""
         is_named_so = self.trips["trip_id"].str.startswith(ADDED_PREFIX).to_numpy(bool)
         return is_named_so & (is_named_so.any() and self.is_scenario)
 
@@ -178,7 +178,7 @@ class Feed:
         return pd.Series(self.departures).groupby(self.trips["service_id"]).sum()
 
     def shapes(self, wanted: set[str]) -> dict[str, shapely.LineString]:
-        """Shapes only draw the map, so a faulty file costs a warning and no more."""
+        """The wanted shapes. They only draw the map, so a faulty file costs just a warning."""
         columns = ["shape_pt_sequence", "shape_pt_lon", "shape_pt_lat"]
         try:
             chunks = self.archive.chunks("shapes.txt", ["shape_id", *columns]) if wanted else ()

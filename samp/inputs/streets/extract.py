@@ -82,7 +82,7 @@ class Extract:
         return [self.ways[way] for way in members if way in self.ways]
 
     def area_of(self, relation: Relation) -> shapely.Geometry:
-        """Empty if its ways make no ring."""
+        """The area that a relation encloses, which is empty if its ways make no ring."""
         lines = [way.line for way in self.ways_of(relation)]
         return shapely.build_area(shapely.union_all(lines))
 
@@ -173,7 +173,7 @@ class _Reader:
                 yield node.id, Node(dict(node.tags), *position)
 
     def ways(self, wanted: Any) -> Iterator[tuple[int, Way]]:
-        """After `nodes`."""
+        """The wanted ways that lie near the stops. `nodes` must have been read first."""
         filters = [wanted] if self._ways_have_positions else [wanted, self._locate]
         for way in self._objects(osmium.osm.WAY, *filters):
             nodes = list(way.nodes)

@@ -155,7 +155,7 @@ class Table:
         return shown.pop()
 
     def numbers(self, column: str, whole: bool = False) -> pd.Series:
-        """NaN where the cell is blank."""
+        """A column as numbers, with NaN where the cell is blank."""
         cells = self.cells[column]
         if pd.api.types.is_numeric_dtype(cells):
             values = cells.astype(float)

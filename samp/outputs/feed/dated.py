@@ -97,7 +97,7 @@ class DatedPlan:
         return runs
 
     def on(self, day: ServiceDay) -> DatedRuns:
-        """`day` must share its trips and calls with the planned one."""
+        """The plan on another date's `day`, which shares its trips and calls with this one."""
         timetable = self._timetable
         twin_of = (
             day.trips["twin_of"]

@@ -351,7 +351,7 @@ class FeedExport:
         return {route_id: set(stop_ids[route_ids == route_id]) for route_id in drawn}
 
     def files(self, scenario: str) -> Files:
-        """Those that differ from the feed's own."""
+        """The files that differ from the feed's own."""
         if not (versions := self._versions) or not (versions.dates or versions.off):
             return {}
         services = self._services

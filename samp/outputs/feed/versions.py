@@ -208,7 +208,7 @@ class Versions:
                 )
 
     def drop_twins(self, day: ServiceDay, dates: Dates) -> None:
-        """Those that another feed has too."""
+        """Take off, on some dates, the trips that another feed has too."""
         for trip in np.flatnonzero(day.trips["twin_of"] == IN_ANOTHER_FEED).tolist():
             self.off[trip] |= dates
 

@@ -30,7 +30,7 @@ class Shapes:
         return self.in_plane(shapely.from_wkb(stored))
 
     def in_plane(self, shapes: np.ndarray) -> np.ndarray:
-        """From degrees."""
+        """Shapes in degrees, projected into the network's plane."""
         crs = pyproj.CRS(self._network.info.crs)
         to_plane = pyproj.Transformer.from_crs("EPSG:4326", crs, always_xy=True)
         metres = crs.axis_info[0].unit_conversion_factor
@@ -40,7 +40,7 @@ class Shapes:
 
     @cached_property
     def communities(self) -> np.ndarray:
-        """Outlines. A community that is only a point gets the ground nearest to it."""
+        """The communities' outlines. One that is only a point gets the ground nearest to it."""
         outlines = self._stored(self._network.communities)
         if shapely.is_missing(outlines).any():
             points, row = np.unique(
@@ -59,7 +59,7 @@ class Shapes:
 
     @cached_property
     def routes(self) -> np.ndarray:
-        """Along the feed's shapes, or stop to stop. An express run follows its line."""
+        """Each line's path, along its shapes or stop to stop. An express run follows its line."""
         network = self._network
         paths = self._stored(self._network.lines)
         points = network.stops[["x", "y"]].to_numpy()[network.calls["stop"]]

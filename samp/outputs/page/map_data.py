@@ -43,6 +43,7 @@ def _then(show: Callable[..., str], values: Iterable[Any], *digits: int) -> str:
 
 
 def legend(title: str, colours: Any, scale: Any, show: Callable[[float], str]) -> dict[str, Any]:
+    """One view's legend: its title, its colours and the labels of its scale."""
     ramp = [to_hex(colour) for colour in colours(np.linspace(0, 1, 21))]
     return {"title": title, "colours": ramp, "ticks": [*map(show, scale.inverse([0, 0.5, 1]))]}
 

@@ -66,17 +66,17 @@ class Outcome:
 
     @property
     def minutes(self) -> BeforeAfter[np.ndarray]:
-        """`[community, facility]`, as whatever made the plan has them."""
+        """The minutes by `[community, facility]`, as whatever made the plan has them."""
         raise NotImplementedError
 
     @property
     def headways(self) -> BeforeAfter[np.ndarray]:
-        """By line, in minutes."""
+        """Each line's headway in minutes, today and with the plan."""
         raise NotImplementedError
 
     @property
     def hours_added(self) -> np.ndarray:
-        """By line, in service."""
+        """By line: the hours in service that the plan adds."""
         raise NotImplementedError
 
     @property
@@ -98,7 +98,7 @@ class Outcome:
 
     @property
     def journey(self) -> Journey:
-        """The one that the objective is on."""
+        """The journey that the objective is on."""
         return "there"
 
     @property
@@ -147,7 +147,7 @@ class Outcome:
 
     @cached_property
     def title_vi(self) -> dict[str, pd.DataFrame]:
-        """No tables, unless the communities have a protected group."""
+        """The Title VI tables, of which there are none without a protected group."""
         settings = self.result.settings
         if not (people := people_trips(self.network, settings)):
             return {}
@@ -188,7 +188,7 @@ class Outcome:
 
     @cached_property
     def mapped(self) -> Mapped:
-        """The timetable's access where there is one, else the model's."""
+        """The access that the maps show: the timetable's where there is one, else the model's."""
         if self.trips:
             access = self.trips.access
             worst = self.trips.worst_served > 0
@@ -200,7 +200,7 @@ class Outcome:
 
     @cached_property
     def minutes_saved(self) -> np.ndarray:
-        """By community, on the mean trip to its nearest facilities: on the timetable, if any."""
+        """By community: the minutes saved to its nearest facilities, on the timetable if any."""
         if self.trips:
             return self.trips.saved_min
         before, after = (np.nan_to_num(minutes, nan=1e9) for minutes in self._planned_nearest)

@@ -55,7 +55,7 @@ class TimetableOutcome(Outcome):
 
     @property
     def headways(self) -> BeforeAfter[np.ndarray]:
-        """The mean from 07:00 to 19:00, with any gaps in the service."""
+        """Each line's mean headway from 07:00 to 19:00, with any gaps in the service."""
         return WHEN.each(lambda when: self.routes_by_line[f"mean_headway_min_{when}"].to_numpy())
 
     @property
@@ -95,7 +95,7 @@ class TimetableOutcome(Outcome):
 
     @property
     def changes(self) -> list[ChangeAccount]:
-        """Those of all its days."""
+        """The changes of all the planned days, as a table."""
         return [change for account in self.accounts.values() for change in account.changes]
 
     def _of_all_days(self, table_of: Callable[[DayAccount], pd.DataFrame]) -> pd.DataFrame:

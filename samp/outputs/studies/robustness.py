@@ -19,6 +19,7 @@ _FIGURES = ["gain", "user_cost_change", "solved_gain"]
 
 
 def verdict_on(gain: float | None, reclustered: pd.Series) -> tuple[str, str]:
+    """A word and a sentence on how well a gain holds under other clusterings."""
     if reclustered.dropna().empty:
         return (
             "untested",

@@ -31,6 +31,7 @@ class BlockCount(Limit):
 
 
 def limits(baseline: Baseline) -> Iterator[Limit]:
+    """The limits of this kind that the settings put in force."""
     given = baseline.limits
     if given.blocks is not None:
         yield BlockCount(baseline.today.usage.blocks, given.blocks, given.buses)

@@ -38,6 +38,7 @@ class NeitherWayWorse(Limit):
 
 
 def limits(baseline: Baseline) -> Iterator[Limit]:
+    """The limits of this kind that the settings put in force."""
     if baseline.limits.either_way_loss is not None:
         objectives = baseline.objectives
         yield NeitherWayWorse(

@@ -40,5 +40,6 @@ class ClockFace(LineRule):
 
 
 def limits(baseline: Baseline) -> Iterator[Limit]:
+    """The limits of this kind that the settings put in force."""
     if baseline.limits.clock_face:
         yield ClockFace(baseline.timetable)

@@ -44,6 +44,7 @@ class CommunityLoss(Limit):
 
 
 def limits(baseline: Baseline) -> Iterator[Limit]:
+    """The limits of this kind that the settings put in force."""
     if baseline.limits.community_loss is not None:
         names = baseline.network.communities["name"].to_numpy()
         objective = baseline.objectives[baseline.journey]

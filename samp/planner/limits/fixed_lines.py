@@ -50,6 +50,7 @@ class FixedLines(LineRule):
 
 
 def limits(baseline: Baseline) -> Iterator[Limit]:
+    """The limits of this kind that the settings put in force."""
     stay = lines_that_stay(baseline)
     for setting in dict.fromkeys(stay.values()):
         yield FixedLines(baseline.timetable, setting, {n for n in stay if stay[n] == setting})

@@ -37,5 +37,6 @@ class StaysFrequent(StopRule):
 
 
 def limits(baseline: Baseline) -> Iterator[Limit]:
+    """The limits of this kind that the settings put in force."""
     if baseline.limits.frequent_min:
         yield StaysFrequent(baseline.stops, baseline.limits.frequent_min)

@@ -99,6 +99,7 @@ class Crowding(Limit):
 
 
 def limits(baseline: Baseline) -> Iterator[Limit]:
+    """The limits of this kind that the settings put in force."""
     if baseline.limits.full_trips:
         yield FullTrips(baseline.today, baseline.network.lines["seats"].to_numpy())
     if baseline.limits.crowding is not None:

@@ -45,7 +45,7 @@ class _TripsByPeriod:
         self.at_the_headway = cache(self._at_the_headway)
 
     def of(self, line: LineDay, runs: np.ndarray) -> np.ndarray:
-        """In the busier direction."""
+        """A line's trips in each period, in the busier direction."""
         side = line.side_of(runs)
         sides = (side[within(runs[:, SLOT], span)] for span in self._spans)
         return np.array([np.bincount(part, minlength=1).max() for part in sides])
@@ -132,6 +132,7 @@ class ShortestHeadway(LineRule):
 
 
 def limits(baseline: Baseline) -> Iterator[Limit]:
+    """The limits of this kind that the settings put in force."""
     given = baseline.limits
     must_fix = np.full(baseline.timetable.line_count, given.breaches == "fix")
     must_fix[list(lines_that_stay(baseline))] = False

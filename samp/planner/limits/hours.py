@@ -65,6 +65,7 @@ class OperatorCost(Limit):
 
 
 def limits(baseline: Baseline) -> Iterator[Limit]:
+    """The limits of this kind that the settings put in force."""
     given = baseline.limits
     if given.vehicle_hours is not None:
         pools = flexible_pools(baseline.timetable, baseline.flexible)

@@ -108,7 +108,7 @@ class LineRule(Limit):
         self._today: np.ndarray | None = None
 
     def breaches(self, number: int, line: LineDay, changes: Changes, runs: np.ndarray) -> int:
-        """`runs` are the line's after its `changes`, of which there may be none."""
+        """How often a line breaks the rule, given its `changes` (if any) and their `runs`."""
         raise NotImplementedError
 
     def reached(self, trial: Trial) -> str | None:

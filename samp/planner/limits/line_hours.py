@@ -134,6 +134,7 @@ def _bounds_by_line(network: Network, given: Limits) -> tuple[np.ndarray, np.nda
 
 
 def limits(baseline: Baseline) -> Iterator[Limit]:
+    """The limits of this kind that the settings put in force."""
     given = baseline.limits
     network = baseline.network
     parents = network.lines["parent"].to_numpy()

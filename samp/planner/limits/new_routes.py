@@ -47,7 +47,10 @@ class RunsHourly(LineRule):
 
 
 def limits(baseline: Baseline) -> Iterator[Limit]:
-    """The default only keeps the search from drawing. A planner may draw what they like."""
+    """The limits of this kind that the settings put in force.
+
+    The default only keeps the search from drawing. A planner may draw what they like.
+    """
     if baseline.limits.new_routes or "new_routes" in baseline.stated:
         yield NewRoutes(baseline.limits.new_routes)
         yield RunsHourly(baseline.timetable)

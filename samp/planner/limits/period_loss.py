@@ -66,6 +66,7 @@ class AnchorsNotHalved(Restraint, PeriodLoss):
 
 
 def limits(baseline: Baseline) -> Iterator[Limit]:
+    """The limits of this kind that the settings put in force."""
     if (most := baseline.limits.period_loss) is not None:
         yield PeriodLoss(baseline.stops, most)
         yield AnchorsNotHalved(baseline.stops, most, baseline.anchors)

@@ -72,4 +72,5 @@ class ProtectedTrips(LineRule):
 
 
 def limits(baseline: Baseline) -> Iterator[Limit]:
+    """The limits of this kind that the settings put in force."""
     yield ProtectedTrips(baseline)

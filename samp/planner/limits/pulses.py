@@ -55,5 +55,6 @@ class KeepsPulses(LineRule):
 
 
 def limits(baseline: Baseline) -> Iterator[Limit]:
+    """The limits of this kind that the settings put in force."""
     if baseline.limits.pulses:
         yield KeepsPulses(baseline.timetable)

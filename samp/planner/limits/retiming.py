@@ -49,4 +49,5 @@ class Retiming(LineRule):
 
 
 def limits(baseline: Baseline) -> Iterator[Limit]:
+    """The limits of this kind that the settings put in force."""
     yield Retiming(baseline.timetable, baseline.limits.retiming_min or 0)

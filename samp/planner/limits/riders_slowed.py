@@ -35,5 +35,6 @@ class RidersSlowed(Limit):
 
 
 def limits(baseline: Baseline) -> Iterator[Limit]:
+    """The limits of this kind that the settings put in force."""
     if baseline.limits.riders_slowed is not None and baseline.riders:
         yield RidersSlowed(baseline.riders, baseline.limits.riders_slowed)

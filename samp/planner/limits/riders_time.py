@@ -29,5 +29,6 @@ class RidersTime(Limit):
 
 
 def limits(baseline: Baseline) -> Iterator[Limit]:
+    """The limits of this kind that the settings put in force."""
     if baseline.limits.user_cost is not None:
         yield RidersTime(baseline.today.riders_min, baseline.limits.user_cost)

@@ -67,6 +67,7 @@ class FirstAndLast(StopRule):
 
 
 def limits(baseline: Baseline) -> Iterator[Limit]:
+    """The limits of this kind that the settings put in force."""
     yield KeepsService(baseline.stops)
     if baseline.limits.first_and_last == "keep":
         yield FirstAndLast(baseline.stops)

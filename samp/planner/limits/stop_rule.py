@@ -83,7 +83,7 @@ class StopRule(LineRule):
         raise NotImplementedError
 
     def breaches(self, number: int, line: LineDay, changes: Changes, runs: np.ndarray) -> int:
-        """Those of the line as a whole, which most of these standards do not have."""
+        """The breaches of the line as a whole, which most of these standards do not have."""
         return 0
 
     def _faulty_stops(self, number: int, changes: Changes, neighbours: Neighbours) -> int:

@@ -31,5 +31,6 @@ class Disparity(Limit):
 
 
 def limits(baseline: Baseline) -> Iterator[Limit]:
+    """The limits of this kind that the settings put in force."""
     if baseline.limits.disparity and baseline.people:
         yield Disparity(TripsNearby(baseline.timetable, baseline.people))

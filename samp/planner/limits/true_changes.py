@@ -21,9 +21,10 @@ class TrueChanges(LineRule):
         return sum(bool(self.timetable.refusal(change, changes)) for change in changes)
 
     def findings(self, trial: Trial) -> list[Finding]:
-        """A plan that is given has been refused, or warned of, when it was read."""
+        """None, since a plan that is given has been refused, or warned of, when it was read."""
         return []
 
 
 def limits(baseline: Baseline) -> Iterator[Limit]:
+    """The limits of this kind that the settings put in force."""
     yield TrueChanges(baseline.timetable)

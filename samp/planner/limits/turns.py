@@ -124,6 +124,7 @@ class ReachesFacilities(_AnchorRule):
 
 
 def limits(baseline: Baseline) -> Iterator[Limit]:
+    """The limits of this kind that the settings put in force."""
     timetable = baseline.timetable
     if baseline.limits.turning_places:
         yield TurningPlaces(timetable)

@@ -58,6 +58,7 @@ class TripsChanged(Limit):
 
 
 def limits(baseline: Baseline) -> Iterator[Limit]:
+    """The limits of this kind that the settings put in force."""
     if baseline.limits.routes_changed is not None:
         yield RoutesChanged(baseline.timetable, baseline.limits.routes_changed)
     if baseline.limits.trips_changed is not None:

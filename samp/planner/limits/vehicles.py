@@ -69,5 +69,6 @@ class Vehicles(Limit):
 
 
 def limits(baseline: Baseline) -> Iterator[Limit]:
+    """The limits of this kind that the settings put in force."""
     pools = flexible_pools(baseline.timetable, baseline.flexible)
     yield Vehicles(baseline.today, pools, baseline.limits.buses)

@@ -41,6 +41,7 @@ class CloseJoins(Restraint, WholeService):
 
 
 def limits(baseline: Baseline) -> Iterator[Limit]:
+    """The limits of this kind that the settings put in force."""
     if baseline.limits.whole_service:
         yield WholeService(baseline.stops)
         yield CloseJoins(baseline.stops)

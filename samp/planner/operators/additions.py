@@ -106,6 +106,7 @@ def shifted(context: RouteContext) -> Iterator[Change]:
 
 
 def extended(context: RouteContext) -> Iterator[Change]:
+    """The changes that let the trips which turn short go the whole way."""
     line = context.line
     short = np.isin(line.pattern_of(line.today), list(line.longer))
     for span in context.while_open():

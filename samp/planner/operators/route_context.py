@@ -46,7 +46,7 @@ class RouteContext:
 
     @cached_property
     def headways(self) -> list[int]:
-        """Those that may be offered, shortest first."""
+        """The headways that may be offered, shortest first."""
         allowed = CLOCK_FACE if self.limits.clock_face else sorted(_ANY_HEADWAY)
         return [
             headway for headway in allowed if headway >= (self.limits.shortest_headway_min or 1)
@@ -63,8 +63,10 @@ class RouteContext:
         return found
 
     def while_open(self) -> list[Span]:
-        """Runs of periods, which begin and end no further out than the line or the facilities
-        do."""
+        """The spans in which added service could help.
+
+        Runs of periods, which begin and end no further out than the line or the facilities do.
+        """
         slots = self.line.local.today[:, SLOT] // 60
         earliest = min(self.open_min[0], slots.min())
         latest = max(self.open_min[1], slots.max() + 1)
@@ -99,7 +101,7 @@ class RouteContext:
         )
 
     def gaps_in(self, span: Span) -> np.ndarray:
-        """Today's, in minutes, in both directions."""
+        """Today's gaps within a span, in minutes and in both directions."""
         by_side = (
             s.passes[(s.runs[:, SLOT] >= 60 * span[0]) & (s.runs[:, SLOT] < 60 * span[1])]
             for s in self.line.local.sides

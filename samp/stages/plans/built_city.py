@@ -42,7 +42,7 @@ class BuiltCity:
 
     @cached_property
     def walks(self) -> Walks:
-        """Today's."""
+        """Today's walks."""
         return Walks(**read_tables(self._today, WALK_TABLES)[0])
 
     @cached_property
@@ -79,7 +79,7 @@ class BuiltCity:
         seed: int | None = None,
         neighbours: bool = False,
     ) -> Walks:
-        """With a `seed`, each community's people are spread over its area."""
+        """The walks for a day's stops. A `seed` spreads each community's people over its area."""
         network = self.network
         return city_walks(
             day,

@@ -40,7 +40,7 @@ class Timetables:
     weekday: Dates
 
     def dates(self, day: str) -> Dates:
-        """A day of the weekend may have no service at all."""
+        """Each feed's date for a type of day. A day of the weekend may have no service at all."""
         if day == WEEKDAY:
             return self.weekday
         near = list(filter(None, self.weekday))

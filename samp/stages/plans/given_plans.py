@@ -28,6 +28,7 @@ WEEKEND = ("saturday", "sunday")
 
 
 def require_planned_days(changes: Changes, service: Service, where: str) -> None:
+    """Raise an error if a change is for a type of day that the config does not plan."""
     for number, change in enumerate(changes, 1):
         if change.day not in (WEEKDAY, *service.days):
             raise SampError(

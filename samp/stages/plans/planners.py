@@ -77,7 +77,7 @@ class FleetPlanner:
         solver.discard_checkpoints(checkpoint)
 
     def rescored(self, home: Network) -> FleetResult:
-        """The given plan, which was made on another build of the network."""
+        """Score the given plan, which was made on another build of the network."""
         assert self._source
         return fleet_result(series.rescore(self._problem, *self._given(home, self._source)))
 
@@ -133,7 +133,7 @@ class TimetablePlanner:
             Monitor(checkpoint).part(day).clear()
 
     def rescored(self, home: Network) -> TimetableResult:
-        """The given plan. Another clustering may leave a route out, or offer it no express run."""
+        """Score the given plan, less any route or express run that this clustering lacks."""
         assert self._given
         misfit = self._problem.timetable.misfit
         self._given.listed = tuple(change for change in self._given.listed if not misfit(change))

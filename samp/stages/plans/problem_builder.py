@@ -60,12 +60,12 @@ class ProblemBuilder:
 
     @cached_property
     def drawer(self) -> RouteDrawer:
-        """Raises `Misfit` in a city that has no buses."""
+        """The city's route drawer. It raises `Misfit` in a city that has no buses."""
         timetable = Timetable(self.built_city.weekday, self.network, {}, False, every_express=False)
         return RouteDrawer(timetable, self.network, self.built_city.roads)
 
     def drawings(self, changes: Iterable[Change], where: str) -> Drawings:
-        """An error names each change that cannot be drawn."""
+        """The drawings of some changes. An error names each change that cannot be drawn."""
         numbered = enumerate(changes, 1)
         drawn = {number: one for number, change in numbered for one in drawn_among([change])}
         alike: dict[tuple[str, str], list[DrawnChange]] = defaultdict(list)
@@ -113,7 +113,7 @@ class ProblemBuilder:
         where: str = "the plan",
         seed: int | None = None,
     ) -> DayProblem:
-        """One in which the `expected` changes can be made. Default: the weekday.
+        """A day's problem, in which the `expected` changes can be made. Default: the weekday.
 
         With a `seed`, each community's people are spread over its area.
         """

@@ -117,7 +117,10 @@ class Runner:
             shutil.rmtree(scratch) if scratch.is_dir() else scratch.unlink(missing_ok=True)
 
     def run(self, stage: Callable[..., None], job: dict[str, Any], apart: bool = False) -> None:
-        """`job` is a rule's `locals()`. Jobs that would queue for Python's lock run `apart`."""
+        """Run one stage as a job.
+
+        `job` is a rule's `locals()`. Jobs that would queue for Python's lock run `apart`.
+        """
         from samp.stages.workflow.job import Order, carry_out
 
         if console.request:

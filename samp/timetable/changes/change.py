@@ -77,7 +77,7 @@ class Change(Section):
 
     @property
     def spans_min(self) -> list[Span]:
-        """The same, without any stretch between them that it leaves alone."""
+        """When its trips leave, without any stretch between them that it leaves alone."""
         return [self.span_min]
 
     @property
@@ -101,14 +101,14 @@ class Change(Section):
         return np.zeros(0, np.int64)
 
     def check(self, line: LineDay) -> None:
-        """Raises `Misfit` if it names something that the line lacks, and so cannot be applied."""
+        """Raise `Misfit` if it names something that the line lacks, and so cannot be applied."""
 
     def apply(self, line: LineDay, runs: np.ndarray) -> np.ndarray:
         """The line's runs after it. `runs` are those before it, and are left as they are."""
         raise NotImplementedError
 
     def guard(self, effect: Effect) -> None:
-        """Raises `Misfit` if it does nothing, reaches outside its hours, or does only a part."""
+        """Raise `Misfit` if it does nothing, reaches outside its hours, or does only a part."""
         if effect.is_nothing:
             raise Idle(self.why_idle(effect))
         if len(strays := self.strays(effect)):
@@ -222,7 +222,7 @@ class ChangeDuring(Change):
         return [self.but(during=window_of(part)) for part in parts_outside(self.span_min, span)]
 
     def variations(self, choices: Choices) -> Iterator[Self]:
-        """One end of its hours moves to the next end of a period, or to the next full hour."""
+        """The change with one end of its hours at the next end of a period, or full hour."""
         begin, end = self.span_min
         periods = choices.period_edges
         for edges in (periods, list(range(0, int(LATEST_MIN), 60))):

@@ -116,7 +116,7 @@ class Reroute(DrawnChange):
         return rows[np.argsort(runs[rows, START], kind="stable")]
 
     def rerouted(self, line: LineDay, runs: np.ndarray, keeps_end: bool = False) -> np.ndarray:
-        """They keep today's times before the new part or, with `keeps_end`, after it."""
+        """The rerouted runs. They keep today's times before the new part or, if told, after."""
         others = self.path(line).other_ways
         runs = runs.copy()
         for run in runs:
@@ -146,7 +146,7 @@ class Reroute(DrawnChange):
             raise Idle(self.why_idle(effect))
 
     def variations(self, choices: Choices) -> Iterator[Self]:
-        """Other hours, other trips, and more or fewer of them."""
+        """The change with other hours, other trips, and more or fewer of them."""
         yield from super().variations(choices)
         for skip in range(self.every):
             yield self.but(skip=skip)

@@ -89,7 +89,7 @@ class DropTrips(Change):
         return [self.but(departures=left)] if left else []
 
     def variations(self, choices: Choices) -> Iterator[Self]:
-        """One of the trips stays."""
+        """The change with one of its trips kept."""
         trips = self.departures
         if len(trips) > 1:
             yield from (self.but(departures=trips[:n] + trips[n + 1 :]) for n in range(len(trips)))

@@ -35,5 +35,5 @@ class Effect:
 
     @property
     def is_altered(self) -> np.ndarray:
-        """By row, for a change that neither adds nor removes a trip."""
+        """By row: whether the run is altered, for a change that adds and removes no trip."""
         return (self.before != self.after).any(axis=1)

@@ -50,7 +50,7 @@ class ExtendRoute(Reroute):
         return runs
 
     def strays(self, effect: Effect) -> np.ndarray:
-        """A vehicle that goes out in the hours may come back after them."""
+        """The runs outside its hours. A vehicle that goes out in them may come back later."""
         out = effect.before[self._taking(effect, 0)]
         return out[~self.touches(out)]
 

@@ -104,7 +104,7 @@ class NewRoute(DrawnChange):
         row.headway_min = self.headway_min
 
     def variations(self, choices: Choices) -> Iterator[Self]:
-        """Other hours, other times out and back, and the next headways."""
+        """The change with other hours, other times out and back, and the next headways."""
         yield from super().variations(choices)
         for step in steps_within(self.headway_min):
             yield self.but(later_min=(self.later_min + step) % self.headway_min)

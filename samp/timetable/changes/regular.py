@@ -21,7 +21,7 @@ class AtHeadway(ChangeDuring):
         return self.headway_min
 
     def variations(self, choices: Choices) -> Iterator[Self]:
-        """Other hours, the next headways, and the same headway at other minutes."""
+        """The change with other hours, the next headways, or the same at other minutes."""
         yield from super().variations(choices)
         for other in beside(choices.headways, self.headway_min):
             yield self.but(headway_min=other, later_min=(0, 0))

@@ -43,7 +43,7 @@ class SetService(ChangeDuring):
         return runs[~within(effect.line.clock.leaves(runs), self.span_min)]
 
     def strays(self, effect: Effect) -> np.ndarray:
-        """A loose change may have some, and its sentence names them."""
+        """The runs outside its hours. A loose change may have some, which its sentence names."""
         return effect.new[:0] if self.loose else self._outside(effect)
 
     def counts_in_words(self, effect: Effect) -> str:

@@ -161,7 +161,7 @@ class AddShortTurn(Change):
         return f"Route {effect.line.name} adds {self._series_in_words(effect)}."
 
     def show_in(self, row: PeriodRow, line: LineDay, period: Span) -> None:
-        """A row has room for one series, which is the first."""
+        """Show the series in a period's row, which has room only for the first."""
         if row.series:
             return
         out = self.stretch(line)
@@ -179,7 +179,7 @@ class AddShortTurn(Change):
         return [self.but(start=clock(times[0]), trips=len(times)) for times in left if len(times)]
 
     def timed_back(self, line: LineDay) -> Self:
-        """It waits at the far end for as long as it must, not to bunch with the line's trips."""
+        """The change with as long a wait at the far end as keeps it from bunching."""
         series = self.but(wait_min=0)
         back = line.way_back(series.stretch(line))
         if not back or not len(others := minutes_passing(line, back)):

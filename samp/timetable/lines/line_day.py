@@ -78,7 +78,7 @@ class LineDay:
 
     @cached_property
     def timing_points(self) -> list[TimingPoint]:
-        """Its gates, and more along each direction, since a change may turn trips anywhere."""
+        """The line's gates, and more each way, since a change may turn trips anywhere."""
         gates = {(gate.side, gate.stop): gate for gate in self.gates}
         for side in range(len(self.sides)):
             stops = self.patterns[self.main_pattern(side)].stops[:-1]
@@ -93,11 +93,11 @@ class LineDay:
         return points
 
     def busiest_point(self, side: int) -> TimingPoint:
-        """Of those that most trips pass, the one that they pass first."""
+        """Of the timing points that most trips pass, the one that they pass first."""
         return next(point for point in self.timing_points if point.gate.side == side)
 
     def trips_by_side(self, runs: np.ndarray, spans: Iterable[tuple[float, float]]) -> np.ndarray:
-        """`[span, side]`, by when they leave."""
+        """The trips by `[span, side]`, counted by when they leave."""
         leaves = self.clock.leaves(runs)
         side = self.side_of(runs)
         return np.array([np.bincount(side[within(leaves, span)], minlength=2) for span in spans])
@@ -141,7 +141,7 @@ class LineDay:
         return self._side_of_pattern[self.pattern_of(runs)]
 
     def by_side(self, by_direction: tuple[int, int]) -> tuple[int, ...]:
-        """A route that runs one way takes either number, whichever `direction_id` it has."""
+        """Values by side, from those by `direction_id`. A one-way route takes either number."""
         return by_direction if len(self.sides) > 1 else (by_direction[0] or by_direction[1],)
 
     @cached_property
@@ -153,7 +153,7 @@ class LineDay:
         }
 
     def seconds_to_common_stop(self, runs: np.ndarray) -> np.ndarray:
-        """For copies of today's trips: from their start to the stop that most of a side's share."""
+        """The seconds from the start of copied trips to the stop that most of a side's share."""
         return np.array([self._to_common_stop_s[trip] for trip in runs[:, TRIP].tolist()], int)
 
     def destination(self, side: int) -> str:
@@ -161,7 +161,7 @@ class LineDay:
         return self.stop_name(self.main_pattern(side), -1)
 
     def main_pattern(self, side: int) -> int:
-        """The one that makes the most calls in a day."""
+        """The pattern of one side that makes the most calls in a day."""
         calls = [len(p.examples) * len(p.stops) * (p.side == side) for p in self.patterns]
         return int(np.argmax(calls))
 
@@ -181,7 +181,7 @@ class LineDay:
         return found
 
     def trips_in(self, span_min: tuple[float, float]) -> int:
-        """Today's, in the busier direction."""
+        """Today's trips within a span, in the busier direction."""
         return max((int(within(s.runs[:, SLOT], span_min).sum()) for s in self.sides), default=0)
 
     def minutes_served(self, span_min: tuple[float, float]) -> float:
@@ -197,7 +197,7 @@ class LineDay:
         return float(is_within.sum() * usual)
 
     def stretch(self, from_stop: str, to_stop: str) -> Stretch | None:
-        """On the busiest pattern that calls at one and then the other."""
+        """The stretch between two stops, on the busiest pattern that calls at both in turn."""
         for number in np.argsort(
             [-len(pattern.examples) for pattern in self.patterns], kind="stable"
         ):
@@ -224,7 +224,7 @@ class LineDay:
         return found
 
     def way_back_on_same_trip(self, out: Stretch) -> Stretch | None:
-        """The same for a trip that goes out, round a loop, and back along the same streets."""
+        """A stretch's way back, on a trip that goes round a loop and back the same way."""
         points = self.around.points[self.patterns[out.pattern].stops]
         apart = np.linalg.norm(points[out.last :, None] - points[[out.last, out.first]], axis=2)
         end = int(apart[:, 1].argmin())
@@ -251,7 +251,7 @@ class LineDay:
         )
 
     def names_at(self, calls: np.ndarray) -> list[str]:
-        """Of the stops of some calls, each once."""
+        """The names of the stops of some calls, each once."""
         return list(dict.fromkeys(self.around.stop_names[self.clock.stop[calls]]))
 
     def stop_ids(self, pattern: int) -> np.ndarray:

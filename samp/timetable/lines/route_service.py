@@ -72,7 +72,7 @@ class RouteService:
 
     @property
     def span_min(self) -> float:
-        """From its first departure to its last arrival."""
+        """The minutes from its first departure to its last arrival."""
         if not len(self.runs):
             return 0.0
         return float(self.clock.ends(self.runs).max() - self.clock.leaves(self.runs).min()) / 60
@@ -82,7 +82,7 @@ class RouteService:
         return flattened(self.degrees(sorted({s for path in self.paths for s in path})), origin)
 
     def streets(self, origin: np.ndarray) -> shapely.Geometry:
-        """From stop to stop in straight lines, each link once."""
+        """Its streets, as straight lines from stop to stop, with each link once."""
         links = {tuple(sorted(link)) for path in self.paths for link in pairwise(path)}
         ends = self.degrees([stop for link in sorted(links) for stop in link]).reshape(-1, 2, 2)
         return shapely.MultiLineString(list(flattened(ends, origin)))

@@ -60,12 +60,12 @@ class Drawing(Section):
 
     @property
     def cycle_min(self) -> float:
-        """There and back at the slowest hour, with layover."""
+        """The minutes there and back at the slowest hour, with layover."""
         seconds = sum(sum(way.seconds) for way in self.ways)
         return seconds * max(self.pace) * (1 + self.layover_share) / 60
 
     def seconds_at(self, way: int, time_s: int) -> np.ndarray:
-        """Since its first stop, for a vehicle that leaves then."""
+        """The seconds from a way's first stop to each, for a vehicle that leaves at a time."""
         so_far = np.cumsum([0, *self.ways[way].seconds]) * self.pace[time_s // 3600 % 24]
         return np.rint(so_far).astype(np.int32)
 

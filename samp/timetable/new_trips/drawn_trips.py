@@ -105,7 +105,7 @@ def _joints(stops: np.ndarray, way: np.ndarray, kind: str, number: int) -> tuple
     return None
 
 
-class _Draughts:
+class _TripAdder:
     """Adds the trips along each drawing to a day's tables."""
 
     def __init__(self, day: ServiceDay) -> None:
@@ -227,15 +227,15 @@ def with_drawn_trips(
     drawings = tuple(drawing for drawing in drawings if routes_of_line.get(drawing.like))
     if not drawings:
         return day, []
-    draughts = _Draughts(with_new_stops(day, drawings))
+    adder = _TripAdder(with_new_stops(day, drawings))
     paths = []
     by_line: dict[str, list[DrawnPath]] = defaultdict(list)
     for drawing in drawings:
         if drawing.is_new_route:
-            paths.append(draughts.new_route(drawing, routes_of_line[drawing.like][0]))
+            paths.append(adder.new_route(drawing, routes_of_line[drawing.like][0]))
         else:
             paths.append(DrawnPath(drawing))
             by_line[drawing.route].append(paths[-1])
     for line, of_line in by_line.items():
-        draughts.reroute_all(of_line, set(routes_of_line[line]))
-    return draughts.day if draughts.calls else day, paths
+        adder.reroute_all(of_line, set(routes_of_line[line]))
+    return adder.day if adder.calls else day, paths

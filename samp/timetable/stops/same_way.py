@@ -39,7 +39,7 @@ class Destinations:
         self._shares = riders / riders.sum(axis=1, keepdims=True)
 
     def meeting(self, path: np.ndarray, board: np.ndarray, alight: np.ndarray) -> Meeting:
-        """`path` holds a trip's stops, and the other two whether riders may get on and off."""
+        """Where a trip's `path` meets the berths. The others say where riders get on and off."""
         is_near = cdist(self._points[self._stops], self._points[path]) <= _SHORT_WALK_M
         last_chance = np.where(is_near & alight, np.arange(len(path)), -1).max(axis=1)
         found: dict[int, tuple[int, bool]] = {}

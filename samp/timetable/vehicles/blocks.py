@@ -136,7 +136,7 @@ class Depot:
         return row_of
 
     def blocks(self, runs: np.ndarray, wanted: np.ndarray | None = None) -> Blocks:
-        """Of one day's own runs. A run follows the one `wanted`, where the agency links neither."""
+        """Block a day's runs. One follows the run `wanted`, where the agency links neither."""
         clock = self._clock
         times = clock.leaves(runs), clock.ends(runs)
         stops = clock.stop.take(runs[:, FIRST : LAST + 1])
@@ -178,7 +178,7 @@ class Depot:
         return np.column_stack([np.r_[first[holds], before[made]], np.r_[second[holds], made]])
 
     def usage(self, runs: np.ndarray, blocks: Blocks) -> Usage:
-        """Of one day's own runs."""
+        """The hours and the vehicles that a day's own runs take."""
         pool = self.pool_of_trip.take(runs[:, TRIP])
         pools = self._pool_count
         leaves = self._clock.leaves(runs)

@@ -47,6 +47,6 @@ class LineUsage:
         return self._depot.usage(runs, self._depot.blocks(runs))
 
     def usage(self, line_runs: np.ndarray) -> Usage:
-        """The whole day's, if the line had these runs."""
+        """The whole day's hours and vehicles, if the line had these runs."""
         runs = in_today_s_order(np.concatenate([self._others, line_runs]))
         return self._far + self._chained(runs)
