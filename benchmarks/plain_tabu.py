@@ -16,6 +16,8 @@ Scored = tuple[float, np.ndarray]
 
 
 class PlainTabu:
+    """The tabu search as the paper states it, with no speed-up, to time ours against."""
+
     def __init__(self, problem: FleetProblem, settings: Tabu, seed: int) -> None:
         self.scorer = problem.scorer
         self.space = problem.space

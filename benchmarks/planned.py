@@ -18,6 +18,8 @@ _COSTS = (
 
 
 class Run(NamedTuple):
+    """One whole run of a city, and how long it took."""
+
     study: str
     title: str
     summary: dict[str, Any]

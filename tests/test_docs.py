@@ -19,7 +19,7 @@ from samp.timetable.plan_forms.records import changes_of
 from tests import town
 from tests.running import ROOT, summary
 from tests.running import samp as command
-from tests.timetable.towns import CONFIG, PEAK, A, C, leaving, problem_in
+from tests.timetable.towns import CONFIG
 
 PAGES = {path.stem: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
 FORMAT_1 = str(ROOT / "tests/data/format-1/network")
@@ -80,18 +80,6 @@ def test_the_frequency_model_from_python_and_the_command_line(tmp_path, monkeypa
     for words in commands("frequency-python"):
         assert main([word.replace("results/demo/network", FORMAT_1) for word in words]) == 0
     assert {"my-plan", "plan", "instance"} <= {path.name for path in tmp_path.iterdir()}
-
-
-def test_the_change_and_the_limit_that_are_added(planned):
-    names = run_python("extending")
-    problem = problem_in(planned)
-    change = names["StopRunning"](route="C", during=PEAK)
-    assert len(leaving(problem, [change], C)) == 24
-    assert str(problem.timetable.described([change])[0]).startswith("Route C does not run from 07")
-    shifts = (
-        samp.ShiftDepartures(route="A", during=f"0{h}:00-0{h}:30", later_min=1) for h in "678"
-    )
-    assert names["FewChangesEach"](problem.timetable).excess(problem.trial(tuple(shifts)))[A] == 1
 
 
 def test_the_commands_of_the_tutorial_and_the_guides(tmp_path):

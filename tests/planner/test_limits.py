@@ -6,7 +6,7 @@ from pytest import approx
 
 from samp import AddShortTurn, ChangeTrips, CutTail, DropTrips, SetHeadway, ShiftDepartures
 from samp.planner.explanation import riders_affected
-from samp.planner.limits.full_trips import FullTrips
+from samp.planner.limits.full_trips import FullTrips, mean_loads
 from samp.planner.limits.line_hours import whole_vehicles
 from samp.planner.trial import Riding
 from samp.timetable.lines.transfer_points import find_pulses
@@ -17,6 +17,16 @@ from tests.timetable.towns import PEAK, A, B, C, broken, problem_in, regular
 
 def headway(route, minutes, **more):
     return SetHeadway(route=route, during=PEAK, headway_min=minutes, **more)
+
+
+def finding_of(problem, trial, setting):
+    findings = problem.rules.findings(trial)
+    return next(found for found in findings if found["limit"] == f"limits.{setting}")
+
+
+def limits_past(problem, trial):
+    """As the search sees them, which is not from their findings."""
+    return {limit.setting for limit in problem.rules.limits if not limit.allows(trial)}
 
 
 @pytest.fixture(scope="module")
@@ -125,14 +135,14 @@ def test_a_commuter_route_is_no_school_run(planned):
     assert not problem_in(planned, tables).rules.fixed
 
 
-def test_loads_are_counted_trip_by_trip(planned):
-    def one_flow(network):
-        stop = {
-            name.split()[1].partition("<")[0]: n for n, name in enumerate(network.stops["name"])
-        }
-        od = network.od[:1].assign(origin=stop["b3"], destination=stop["b1"], trips=800.0)
-        return network.replaced(od=od)
+def one_flow(network):
+    """800 riders a day go from b3 to b1, and nobody else rides."""
+    stop = {name.split()[1].partition("<")[0]: n for n, name in enumerate(network.stops["name"])}
+    od = network.od[:1].assign(origin=stop["b3"], destination=stop["b1"], trips=800.0)
+    return network.replaced(od=od)
 
+
+def test_loads_are_counted_trip_by_trip(planned):
     problem = problem_in(planned, change=one_flow, limits={"user_cost": None})
     # 200 an hour come for a bus every 15 minutes.
     assert np.median(problem.today.aboard[problem.today.aboard > 0]) == approx(50, rel=0.08)
@@ -140,8 +150,8 @@ def test_loads_are_counted_trip_by_trip(planned):
     assert problem.trial((dropped,)).aboard.max() == approx(100, rel=0.08)
     assert "full_trips" in broken(problem, dropped)
     affected = riders_affected(problem, problem.trial((dropped,)))
-    assert (affected.slowed, affected.sped) == (approx(50, rel=0.08), 0)
-    assert affected.by_line[0, B] == approx(affected.slowed)
+    assert (affected.slowed.total, affected.sped.total) == (approx(50, rel=0.08), 0)
+    assert affected.slowed.by_line[B] == approx(affected.slowed.total)
 
 
 def test_slowing_others_earns_nothing(problem):
@@ -166,8 +176,8 @@ def test_riders_who_are_slowed_are_not_offset_by_those_who_are_sped(planned):
     changes = headway("B", 30), headway("A", 5)
     trial = problem.trial(changes)
     affected = riders_affected(problem, trial)
-    assert affected.sped > affected.slowed > 0.01 * 13 * 40
-    assert trial.riding.slowed == approx(affected.slowed)
+    assert affected.sped.total > affected.slowed.total > 0.01 * 13 * 40
+    assert trial.riding.slowed == approx(affected.slowed.total)
     assert "riders_slowed" in broken(problem, *changes)
     assert "riders_slowed" not in broken(problem, changes[1])
 
@@ -203,3 +213,45 @@ def test_hours_are_one_budget_and_blocks_may_grow_only_by_a_share(planned):
     assert (problem.today.blocks.count, problem.trial((split,)).blocks.count) == (1, 2)
     assert "blocks" in broken(problem, split)
     assert "blocks" not in broken(problem_in(planned, tables, limits={"blocks": "100%"}), split)
+
+
+@pytest.mark.parametrize(
+    ("most", "status"), [("20%", "met"), ("17.5%", "binding"), ("17%", "broken")]
+)
+def test_the_access_that_one_community_loses(most, status, planned):
+    # With half of B's trips, the east's round trips take 54.75 and 37.25 minutes each way, and not
+    # 47.25 and 29.75. That is 17.4% of its access.
+    problem = problem_in(planned, limits={"community_loss": most})
+    trial = problem.trial((SetHeadway(route="B", during="05:00-11:00", headway_min=30),))
+    found = finding_of(problem, trial, "community_loss")
+    assert found["status"] == status
+    assert f"{town.HOSTILE} loses most, 17.41%" in found["detail"]
+    assert ("limits.community_loss" in limits_past(problem, trial)) == (status == "broken")
+
+
+def test_a_community_s_loss_is_on_the_journey_that_is_planned_for(planned):
+    # On the way there the east loses 10 and 7.5 minutes; on the way home, only 5 and 7.5.
+    fewer = SetHeadway(route="B", during="05:00-11:00", headway_min=30)
+    for journey, is_past in (("there", True), ("home", False)):
+        problem = problem_in(planned, model={"journey": journey}, limits={"community_loss": "17%"})
+        assert ("community_loss" in broken(problem, fewer)) == is_past
+
+
+@pytest.mark.parametrize(
+    ("limits", "today", "with_a_cut"),
+    [
+        ({"crowding": "60%"}, False, False),
+        ({"crowding": "45%"}, False, True),
+        ({"crowding": "30%"}, False, True),  # a line that is past it may stay as it is
+        ({"crowding": "30%", "breaches": "fix"}, True, True),
+    ],
+)
+def test_a_line_s_mean_load(limits, today, with_a_cut, planned):
+    # The riders fill about 40% of the seats on B's 32 trips. The cut leaves 26 trips.
+    problem = problem_in(planned, change=one_flow, limits=limits)
+    cut = ChangeTrips(route="B", during=PEAK, change=-3)
+    seats = problem.network.lines["seats"].to_numpy()
+    loads = [mean_loads(problem.trial(changes), seats)[B] for changes in ((), (cut,))]
+    assert loads == approx([800 / 32 / 60, 800 / 26 / 60], rel=0.07)
+    assert ("crowding" in broken(problem)) == today
+    assert ("crowding" in broken(problem, cut)) == with_a_cut

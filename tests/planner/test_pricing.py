@@ -94,7 +94,9 @@ def test_blocks_far_from_a_line_are_not_chained_again(planned, monkeypatch):
     monkeypatch.setattr(
         problem.timetable.depot, "blocks", lambda runs: chained.append(len(runs)) or blocks(runs)
     )
-    assert of_b.usage(planned_trial.line_runs(B)).hours == approx(expected.hours)
+    found = of_b.usage(planned_trial.line_runs(B))
+    assert found.paid_hours == approx(expected.paid_hours)
+    assert found.hours_with_layover == approx(expected.hours_with_layover)
     assert chained == [len(planned_trial.line_runs(B))]
 
 

@@ -131,9 +131,9 @@ def test_a_town_of_half_hourly_lines_gains_by_re_timing_and_says_what_holds_it_b
     assert any(
         isinstance(change, ShiftDepartures) and change.route in "AB" for change in found.changes
     )
-    easings = {easing["limit"]: easing for easing in eased(problem, found, Monitor())}
-    assert easings["limits.longest_headway_min"]["eased"] == "45 min"
-    assert easings["limits.longest_headway_min"]["gain"] >= gain
+    easings = {easing.limit: easing for easing in eased(problem, found, Monitor())}
+    assert easings["limits.longest_headway_min"].eased == "45 min"
+    assert easings["limits.longest_headway_min"].gain >= gain
 
 
 def test_the_threads_and_the_seed_change_nothing(planned, free):

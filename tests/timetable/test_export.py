@@ -193,7 +193,7 @@ def test_blocks_that_overlap_are_no_vehicles(planned, tmp_path):
     plain = problem_in(planned, tables).today.usage
     tables["trips"]["block_id"] = tables["trips"]["route_id"]
     labelled = problem_in(planned, tables).today.usage
-    assert (labelled.hours == plain.hours).all()
+    assert (labelled.paid_hours == plain.paid_hours).all()
     assert (labelled.peak == plain.peak).all()
     notes = Notes()
     read_day(
@@ -239,7 +239,7 @@ def test_new_trips_are_whole_trips(planned, tmp_path):
         [MORE_B, turn, OpenExpress(route="A", start="07:03", headway_min=30, trips=1)],
     )
     trips = export.file("trips").set_index("trip_id")
-    calls = export.file("stop_times").join(trips, on="trip_id", rsuffix="_trip")
+    calls = export.file("stop_times").merge(trips, on="trip_id", suffixes=("", "_trip"))
 
     copy = calls[
         calls["trip_id"]

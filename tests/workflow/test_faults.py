@@ -178,7 +178,8 @@ def test_a_full_disk_leaves_no_part_of_a_file(serve, tmp_path):
     """A cap on file size fails writes as a full disk does."""
     wanted = json.dumps({"url": serve("good"), "sha256": None})
     code = (
-        "import sys, pathlib; from samp.stages import job, raw; P = pathlib.Path; "
+        "import sys; from pathlib import Path as P; "
+        "from samp.stages.network import raw; from samp.stages.workflow import job; "
         f"order = job.Order(raw.download, {{}}, P('z.csv'), {wanted!r}, 1, P('log')); "
         "sys.exit(job.carry_out(order))"
     )

@@ -141,7 +141,11 @@ def test_madison_2023_gets_a_plan_that_an_agency_could_adopt(data, tmp_path):
 
     plan = summary(tmp_path / "results/madison-2023/main")
     assert plan["feasible"]
-    assert min(plan["timetable_gain"], plan["home_gain"]) > 0.185
+    # With a tenth of the usual effort it gains 25.1%: 26.2% there, and 23.1% home.
+    assert plan["gain"] > 0.245
+    assert min(plan["timetable_gain"], plan["home_gain"]) > 0.225
+    assert plan["lowest_minutes_initial"] == approx(133.3, abs=0.1)
+    assert plan["lowest_minutes_final"] < 105
     assert plan["routes_changed"] <= 7
     assert plan["trips_changed"] <= 0.2 * 1564
     assert plan["riders_slowed"] <= 0.01 * plan["riders"]
@@ -177,7 +181,7 @@ def test_porto_alegre_from_four_lines(data, tmp_path):
     )
     assert "set service.window to '11:20-16:01'" in samp(tmp_path, "run", "city.yaml")
     plan = summary(tmp_path / "results/poa/main")
-    assert plan["gain"] > 0.02
+    assert plan["gain"] > 0.095  # 10.5%, give or take another processor's rounding
     assert plan["user_cost_change"] <= 0.01
     assert plan["vehicle_hours_final"] <= plan["vehicle_hours_initial"] + 1e-6
     assert plan["user_cost_estimated"]

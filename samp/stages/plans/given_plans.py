@@ -79,7 +79,7 @@ class GivenPlan:
         is_earlier_format = False
         if source.suffix == ".json":
             content, version = read_versioned(source, RESULT_FORMAT)
-            self._stored = content["result" if version == RESULT_FORMAT else "trips"]
+            self._stored = content.get("result") or content["trips"]  # its key until format 3
             days = self._stored["days"].values()
             records = [record for day in days for record in day.get("changes", ())]
             self.listed = changes_of(records, self.where)
