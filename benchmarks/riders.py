@@ -10,12 +10,13 @@ import yaml
 from benchmarks import cities
 from benchmarks.tools import DATA, ROOT, WORK, config_file, snakemake, table
 from samp import Problem, load_network
+from samp.city.building.counted import Counts
 from samp.city.network import Network
 from samp.compute.threads import Threads
 from samp.config.network_settings import Demand
 from samp.config.schema import SearchSettings
 from samp.config.study import load_studies
-from samp.frequency.model.fitting import Counts, Fitter, Targets, misfit
+from samp.frequency.model.fitting import Fitter, Targets, misfit
 from samp.notes import Notes
 from samp.planner.search import search
 from samp.stages.network.trip_table import find_riders

@@ -7,9 +7,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from samp.city.building.counted import Counts
 from samp.compute.threads import Threads
 from samp.frequency.artificial import generate
-from samp.frequency.model.fitting import Counts, Fitter, Targets
+from samp.frequency.model.fitting import Fitter, Targets
 from samp.frequency.problem.problem import FleetProblem, settings_for
 from samp.inputs.demo import write_city
 from samp.planner.pricing import timetables_of

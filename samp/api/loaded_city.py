@@ -9,7 +9,7 @@ from typing import Any
 
 from samp.arguments import as_settings
 from samp.config.schema import SearchSettings
-from samp.config.study import Study, load_studies
+from samp.config.study import Study, timetable_study
 from samp.errors import SampError, some
 from samp.frequency.store import load_network
 from samp.notes import log
@@ -41,16 +41,10 @@ class LoadedCity:
     @classmethod
     def build(cls, config: Path) -> "LoadedCity":
         """Build whatever is missing of a config's first study, and open it."""
-        study = next(iter(load_studies([config]).values()))
-        if study.config.conventions == "paper" or study.config.generate == "artificial":
-            raise SampError(
-                f"{config}: planning needs one day's timetable, which the paper's conventions do "
-                "not have. Use a config with conventions: timetable, or see samp.solve."
-            )
+        study = timetable_study(config)
         study.require_files()
         targets = [study.build.path(stage) for stage in ("network", "today")]
         _run_workflow(config, targets)
-        study = next(iter(load_studies([config], {"conventions": "timetable"}).values()))
         feeds = [str(Path(source["path"]).absolute()) for source in study.build.values["gtfs"]]
         network, today = (Path(target).absolute() for target in targets)
         return cls(study, network, today, feeds)

@@ -29,9 +29,14 @@ def none_broken(findings: list[Finding]) -> bool:
     return all(found["status"] != "broken" for found in findings)
 
 
+def growth_of(before: float, after: float) -> float:
+    """How much a cost has grown, as a share of what it was. One that was zero has not."""
+    return after / before - 1 if before else 0.0
+
+
 def of_growth(limit: str, before: float, after: float, allowed: float) -> Finding:
     """The finding of a limit on how much a figure may grow."""
-    growth = after / before - 1 if before else 0
+    growth = growth_of(before, after)
     binding = allowed - growth <= max((1 - NEARLY) * allowed, 1e-4)
     detail = f"{growth:+.3%} against a limit of {allowed:+.3%}"
     return finding(limit, after > (1 + allowed) * before, binding, detail)

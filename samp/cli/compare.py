@@ -10,14 +10,14 @@ from samp.cli.run import run_workflow
 from samp.config.loading import validated
 from samp.config.schema import RESERVED, Scenario
 from samp.config.sources import is_url
-from samp.config.study import load_studies
+from samp.config.study import first_study
 from samp.errors import SampError
 from samp.files import write_text
 
 
 def compare(options: Namespace) -> int:
     """Score a draft timetable as a scenario, and return the exit status."""
-    study = next(iter(load_studies([options.config]).values()))
+    study = first_study([options.config])
     stem = Path(options.feeds[0].partition("#")[0]).stem
     name = options.name or re.sub(r"[^\w.-]+", "-", stem).strip("-.")[:80] or "draft"
     taken = {scenario for scenario, task in study.scenarios.items() if "draft" not in task.settings}

@@ -12,21 +12,11 @@ from pathlib import Path
 import uvicorn
 from filelock import FileLock, Timeout
 
-from samp.config.study import Study, load_studies
+from samp.config.study import timetable_study
 from samp.editor.server import LOOPBACK, application
 from samp.editor.session import Session
 from samp.editor.workspace import Workspace
 from samp.errors import SampError
-
-
-def _study(config: Path) -> Study:
-    study = next(iter(load_studies([config]).values()))
-    if study.config.conventions == "paper" or study.config.generate == "artificial":
-        raise SampError(
-            f"{config}: the editor needs one day's timetable, which the paper's conventions do not "
-            "have. Use a config with conventions: timetable."
-        )
-    return next(iter(load_studies([config], {"conventions": "timetable"}).values()))
 
 
 def _listening(port: int) -> socket.socket:
@@ -40,7 +30,7 @@ def _listening(port: int) -> socket.socket:
 
 def serve(options: Namespace) -> int:
     """Serve the editor until it is interrupted, and return the exit status."""
-    study = _study(options.config)
+    study = timetable_study(options.config)
     (folder := Path("results", study.name, "editor")).mkdir(parents=True, exist_ok=True)
     try:
         lock = FileLock(folder / ".lock").acquire(timeout=0)

@@ -65,9 +65,6 @@ class Solver:
         self._checked(self._highs.addRow(least, most, len(used), columns[used], weights[used]))
         return self.rows - 1
 
-    def bound_row(self, row: int, most: float) -> None:
-        self._checked(self._highs.changeRowBounds(row, -np.inf, most))
-
     def close(self, columns: list[int]) -> None:
         """Hold some columns at 0."""
         zeros = np.zeros(len(columns))

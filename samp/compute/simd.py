@@ -29,6 +29,8 @@ step: Any = compiled(nogil=True, error_model="numpy", _nrt=False)
 class _Lanes(types.Type):
     """Numba's type for a vector of floats, or for a mask over one."""
 
+    element = types.float32
+
     def __init__(self, width: int, is_mask: bool = False) -> None:
         self.width = width
         self.is_mask = is_mask
@@ -94,8 +96,9 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
     return types.void(array, index), emit
 
 
-def _is_rows(rows: Any) -> bool:
-    return rows.dtype == types.float32 and rows.ndim == 2 and rows.layout == "C"
+def is_rows(rows: Any, element: Any) -> bool:
+    """Whether an array is one of C-ordered `[row, lane]` elements of a type."""
+    return rows.dtype == element and rows.ndim == 2 and rows.layout == "C"
 
 
 def shuffle(builder: Any, vector: Any, lanes: Any) -> Any:
@@ -115,7 +118,7 @@ def vectors(width: int) -> tuple[Any, Any]:
         def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             return builder.load(row_address(context, builder, signature, values, floats), align=4)
 
-        return (_Lanes(width)(rows, row), emit) if _is_rows(rows) else None
+        return (_Lanes(width)(rows, row), emit) if is_rows(rows, types.float32) else None
 
     @intrinsic
     def splat(_: Any, number: Any) -> Any:
@@ -137,10 +140,10 @@ def store(_: Any, rows: Any, row: Any, vector: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         address = row_address(context, builder, signature, values, values[2].type)
-        builder.store(values[2], address, align=4)
+        builder.store(values[2], address, align=rows.dtype.bitwidth // 8)
         return context.get_dummy_value()
 
-    return (types.void(rows, row, vector), emit) if _is_rows(rows) else None
+    return (types.void(rows, row, vector), emit) if is_rows(rows, vector.element) else None
 
 
 @intrinsic

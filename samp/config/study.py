@@ -368,3 +368,19 @@ def load_studies(paths: list[Path], overrides: dict[str, Any] | None = None) -> 
         )
         for name, changes in first.config.studies.items()
     }
+
+
+def first_study(paths: list[Path], overrides: dict[str, Any] | None = None) -> Study:
+    """The study of some config files themselves, without their further `studies`."""
+    return next(iter(load_studies(paths, overrides).values()))
+
+
+def timetable_study(config: Path) -> Study:
+    """A config's study as it is planned on the timetable, whatever its own conventions are."""
+    given = first_study([config]).config
+    if given.conventions == "paper" or given.generate == "artificial":
+        raise SampError(
+            f"{config}: planning needs one day's timetable, which the paper's conventions do not "
+            "have. Use a config with conventions: timetable or, from Python, see samp.solve."
+        )
+    return first_study([config], {"conventions": "timetable"})

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from samp.config.schema import DraftFeeds
-from samp.config.study import Study, files_in, load_studies
+from samp.config.study import Study, files_in, first_study
 from samp.editor import saving
 from samp.editor.advice import Advice
 from samp.editor.drafts import Draft, Journal
@@ -41,7 +41,7 @@ class Optimizing:
 def _draft_feeds(config: Path, study: Study) -> dict[str, DraftFeeds]:
     """The config's, and those that `samp compare` has scored, where their files are at hand."""
     added = sorted(study.drafts_folder.glob("*.yaml"))
-    tasks = next(iter(load_studies([config, *added]).values())).scenarios
+    tasks = first_study([config, *added]).scenarios
     return {
         name: DraftFeeds.model_validate(task.settings["draft"])
         for name, task in tasks.items()

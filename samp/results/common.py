@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from samp.city.access.access_objective import relative_gain
-from samp.city.findings import Finding, none_broken
+from samp.city.findings import Finding, growth_of, none_broken
 from samp.city.network import Network
 from samp.compute.checkpoint import Step
 from samp.config.solving import Settings
@@ -87,7 +87,7 @@ class Result(Record):
     @property
     def user_cost_change(self) -> float:
         """The growth of the riders' cost, as a share of today's."""
-        return self.user_cost.final / self.user_cost.initial - 1 if self.user_cost.initial else 0.0
+        return growth_of(*self.user_cost)
 
     @property
     def feasible(self) -> bool:

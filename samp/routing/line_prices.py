@@ -28,6 +28,7 @@ from samp.routing.router import (
     Router,
     Schedule,
     Trips,
+    mean_of_homes,
     runs_of,
     spans_of,
     travellers_spans,
@@ -156,12 +157,7 @@ class TripPrices:
             join.seconds_saved(forwards, backwards, has_run, self._hours) for join in self._joins
         )
         opens, closes = self._hours
-        minutes = seconds / (60 * (closes - opens))
-        origins, destinations = self._sharing
-        if origins * destinations == 1:
-            return minutes
-        shape = len(minutes), len(opens) // origins, origins, -1, destinations
-        return minutes.reshape(shape).mean(axis=(2, 4))
+        return mean_of_homes(seconds / (60 * (closes - opens)), self._sharing)
 
 
 class Reboarded(NamedTuple):

@@ -244,9 +244,8 @@ class Router:
             totals[:, block.columns] += sums[:, :, : block.size].transpose(0, 2, 1)
         if self.sharing == (1, 1):
             return totals
-        origins, destinations = self.sharing
-        shared = totals.reshape(len(totals) // origins, origins, -1, destinations, len(edges) - 1)
-        return np.rint(shared.mean(axis=(1, 3))).astype(np.uint32)
+        by_period = mean_of_homes(np.moveaxis(totals, 2, 0), self.sharing)
+        return np.ascontiguousarray(np.rint(np.moveaxis(by_period, 0, 2)), np.uint32)
 
     def _loads_in(
         self, schedule: Schedule, trips: Trips, block: Block, span: range, hop_start: np.ndarray
@@ -339,3 +338,10 @@ def travellers_spans(trips: Trips) -> list[range]:
     Always as many, since the end of one can decide between two equally quick trips.
     """
     return spans_of(range(trips.minute.min(), trips.minute.max() + 1), 2)
+
+
+def mean_of_homes(values: np.ndarray, sharing: tuple[int, int]) -> np.ndarray:
+    """The means by `[case, origin, destination]`, where so many of each stand for one place."""
+    origins, destinations = sharing
+    shape = len(values), values.shape[1] // origins, origins, -1, destinations
+    return values if sharing == (1, 1) else values.reshape(shape).mean(axis=(2, 4))

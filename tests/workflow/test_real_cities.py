@@ -69,7 +69,7 @@ def test_chicago_from_raw_files(data, tmp_path):
     assert "timetable is rebuilt" in network["labels"][0]
     assert "TCA Health" in (folder / "notes.csv").read_text()
     result = solve(Problem(load_network(folder)), stop=MaxIterations(15))
-    assert result.gain > 0.02
+    assert result.gain > 0.035  # 4.4%, give or take another processor's rounding
     assert result.user_cost_change <= 0.01
 
     crowded = load_network(tmp_path / "results/chicago-standard/network")

@@ -13,12 +13,18 @@ _LEAST_PRESENCE = 0.02
 
 
 @dataclass(frozen=True)
-class Counted:
-    """Counted riders by stop and by line. It is NaN where nothing was counted."""
+class Counts:
+    """Riders by stop and by line. It is NaN where nothing is known."""
 
     boardings: np.ndarray  # by stop
     alightings: np.ndarray
     by_line: np.ndarray
+
+
+@dataclass(frozen=True)
+class Counted(Counts):
+    """The riders who were counted, and what the stops' counts imply for each line."""
+
     from_stops: np.ndarray  # by line: its share of its stops' boardings
 
 

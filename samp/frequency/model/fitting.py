@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from samp.city.building.counted import Counted
+from samp.city.building.counted import Counted, Counts
 from samp.city.building.demand import TripLengths
 from samp.city.network import Network
 from samp.compute.rounding import rounded_in_proportion
@@ -25,15 +25,6 @@ _BOLDNESS = 1.5  # a trip moves by this multiple of the mean pull of the counts 
 _ROUNDS = 16
 _CORRECTIONS = 2
 _CLOSE = 0.005
-
-
-@dataclass(frozen=True)
-class Counts:
-    """Riders by stop and by line. It is NaN where nothing is known."""
-
-    boardings: np.ndarray  # by stop
-    alightings: np.ndarray
-    by_line: np.ndarray
 
 
 @dataclass(frozen=True)

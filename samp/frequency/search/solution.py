@@ -5,7 +5,8 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from samp.city.findings import Finding, none_broken
+from samp.city.access.access_objective import relative_gain
+from samp.city.findings import Finding, growth_of, none_broken
 from samp.compute.checkpoint import Step
 from samp.frequency.problem.problem import FleetProblem
 
@@ -31,8 +32,7 @@ class CheckedFleet(Generic[ProblemT]):
     @property
     def gain(self) -> float | None:
         """Relative change of the objective; None if it starts from zero."""
-        before = self.objective_initial
-        return (self.objective_final - before) / abs(before) if before else None
+        return relative_gain(self.objective_initial, self.objective_final)
 
     @property
     def feasible(self) -> bool:
@@ -42,7 +42,7 @@ class CheckedFleet(Generic[ProblemT]):
     @property
     def user_cost_change(self) -> float:
         """The growth of the riders' cost, as a share of today's."""
-        return self.user_cost_final / self.user_cost_initial - 1 if self.user_cost_initial else 0.0
+        return growth_of(self.user_cost_initial, self.user_cost_final)
 
 
 Solution = CheckedFleet[FleetProblem]

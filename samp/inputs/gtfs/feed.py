@@ -15,6 +15,7 @@ from samp.inputs.gtfs.archive import Archive, convert, number, seconds
 from samp.inputs.gtfs.calendars import Calendar
 from samp.inputs.gtfs.containers import each_feed, on_demand_only
 from samp.notes import Notes
+from samp.service_day import DAY_S
 from samp.sizes import require_size
 
 SCENARIO_MARK = "samp scenario"  # in the feed_version of a plan that samp has exported
@@ -98,7 +99,7 @@ def frequency_starts(archive: Archive, trip_ids: pd.Index) -> pd.DataFrame:
     bad = archive.skip(file, ~((start >= 0) & (end >= 0)), "needs its two times as HH:MM:SS")
     bad |= archive.skip(file, ~(headway > 0), "needs headway_secs above 0", table["headway_secs"])
     table, start, end, headway = (part[~bad] for part in (table, start, end, headway))
-    end = end.where(end >= start, end + 86400)
+    end = end.where(end >= start, end + DAY_S)
     trip = trip_ids.get_indexer(table["trip_id"])
     if (trip < 0).any():
         unknown = some(table["trip_id"][trip < 0].unique())

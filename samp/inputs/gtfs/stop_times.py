@@ -14,10 +14,10 @@ from samp.inputs.gtfs.archive import convert, number, seconds
 from samp.inputs.gtfs.calls import StopTimes, fastest, out_of_reach, without
 from samp.inputs.gtfs.feed import Feed
 from samp.notes import Notes
+from samp.service_day import DAY_S
 from samp.sizes import require_size
 
 FILE = "stop_times.txt"
-_DAY_S = 86400
 _NO_PICKUP = 1
 _PHONE_AHEAD = 2
 _BATCH_ROWS = 2_000_000
@@ -75,7 +75,7 @@ def _read(feed: Feed, wanted: np.ndarray) -> StopTimes:
         trip = convert(chunk["trip_id"], trip_ids.get_indexer).to_numpy(int)
         unknown |= dict.fromkeys(chunk["trip_id"][trip < 0].unique())
         flexible += int((no_stop := chunk["stop_id"] == "").sum())
-        days = convert(chunk["arrival_time"], seconds).fillna(0).to_numpy() // _DAY_S
+        days = convert(chunk["arrival_time"], seconds).fillna(0).to_numpy() // DAY_S
         late = np.flatnonzero((days > 0) & (trip >= 0))
         np.maximum.at(feed.days_out, trip[late], days[late].astype(int))
         keep = (trip >= 0) & wanted[trip] & ~no_stop
@@ -163,11 +163,11 @@ class _Repairs:
         trip = times.trip[timed]
         within = np.diff(times.trip[timed], prepend=-1) == 0
         # Some feeds start again at 00:00 where they should go on to 24:00.
-        wraps = within & (np.diff(times.departure[timed], prepend=0) < -_DAY_S / 2)
+        wraps = within & (np.diff(times.departure[timed], prepend=0) < -DAY_S / 2)
         days = pd.Series(wraps).groupby(trip).cumsum().to_numpy()
-        times.departure[timed] += _DAY_S * days
-        dwell = (times.departure[timed] - times.arrival[timed]) % _DAY_S
-        times.arrival[timed] = times.departure[timed] - np.where(dwell < _DAY_S / 2, dwell, 0)
+        times.departure[timed] += DAY_S * days
+        dwell = (times.departure[timed] - times.arrival[timed]) % DAY_S
+        times.arrival[timed] = times.departure[timed] - np.where(dwell < DAY_S / 2, dwell, 0)
         self._count("times that start again at 00:00 are read as past 24:00", days > 0)
         backwards = within & (times.departure[timed] < np.roll(times.departure[timed], 1))
         self._flag("goes back in time; dropped", trip[backwards])

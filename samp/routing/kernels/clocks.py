@@ -11,7 +11,7 @@ from numba import types
 from numba.core import cgutils
 from numba.core.extending import models, register_model
 
-from samp.compute.simd import emit_prefetch, intrinsic, row_address, shuffle
+from samp.compute.simd import emit_prefetch, intrinsic, is_rows, row_address, shuffle
 
 NEVER = 65535  # sums stop here
 GLANCE = 8  # times that are compared at once in a sorted list
@@ -22,6 +22,8 @@ _TIME = ir.IntType(16)
 
 class _Clocks(types.Type):
     """Numba's type for a vector of 16-bit times."""
+
+    element = types.uint16
 
     def __init__(self, width: int) -> None:
         self.width = width
@@ -36,10 +38,6 @@ class _ClocksModel(models.PrimitiveModel):
         super().__init__(manager, kind, ir.VectorType(_TIME, kind.width))
 
 
-def _is_rows(rows: Any, element: Any = types.uint16) -> bool:
-    return rows.dtype == element and rows.ndim == 2 and rows.layout == "C"
-
-
 @intrinsic
 def load(_: Any, rows: Any, row: Any, width: Any) -> Any:
     """Read one row of a C-ordered `[row, lane]` array."""
@@ -48,7 +46,7 @@ def load(_: Any, rows: Any, row: Any, width: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.load(row_address(context, builder, signature, values, times), align=2)
 
-    return (_Clocks(width.count)(rows, row, width), emit) if _is_rows(rows) else None
+    return (_Clocks(width.count)(rows, row, width), emit) if is_rows(rows, types.uint16) else None
 
 
 @intrinsic
@@ -61,19 +59,7 @@ def prefetch_row(_: Any, rows: Any, row: Any, width: Any) -> Any:
         emit_prefetch(builder, address, width.count * _TIME.width // 8)
         return context.get_dummy_value()
 
-    return (types.void(rows, row, width), emit) if _is_rows(rows) else None
-
-
-@intrinsic
-def store(_: Any, rows: Any, row: Any, clocks: Any) -> Any:
-    """Write one row of a C-ordered `[row, lane]` array."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        address = row_address(context, builder, signature, values, values[2].type)
-        builder.store(values[2], address, align=2)
-        return context.get_dummy_value()
-
-    return (types.void(rows, row, clocks), emit) if _is_rows(rows) else None
+    return (types.void(rows, row, width), emit) if is_rows(rows, types.uint16) else None
 
 
 @intrinsic
@@ -87,7 +73,7 @@ def add_to(_: Any, totals: Any, row: Any, clocks: Any) -> Any:
         builder.store(total, address, align=4)
         return context.get_dummy_value()
 
-    return (types.void(totals, row, clocks), emit) if _is_rows(totals, types.uint32) else None
+    return (types.void(totals, row, clocks), emit) if is_rows(totals, types.uint32) else None
 
 
 def _everywhere(context: Any, builder: Any, value: Any, kind: Any, times: Any) -> Any:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from samp.compute.simd import kernel, span, step
-from samp.routing.kernels.clocks import NEVER, Width, add_to, earlier, load, minus, splat, store
+from samp.compute.simd import kernel, span, step, store
+from samp.routing.kernels.clocks import NEVER, Width, add_to, earlier, load, minus, splat
 from samp.routing.kernels.scan import Profiles, as_index, new_clocks
 from samp.routing.kernels.transfer_lists import Links
 

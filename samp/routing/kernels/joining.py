@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from samp.compute.simd import kernel, span
+from samp.compute.simd import kernel, span, store
 from samp.routing.kernels.clocks import (
     NEVER,
     Width,
@@ -20,7 +20,6 @@ from samp.routing.kernels.clocks import (
     minus,
     plus,
     splat,
-    store,
     while_open,
 )
 from samp.routing.kernels.scan import (

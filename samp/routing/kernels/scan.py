@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from samp.compute.simd import kernel, prefetch, span, step
+from samp.compute.simd import kernel, prefetch, span, step, store
 from samp.routing.kernels.clocks import (
     GLANCE,
     NEVER,
@@ -20,7 +20,6 @@ from samp.routing.kernels.clocks import (
     plus,
     prefetch_row,
     splat,
-    store,
 )
 from samp.routing.kernels.transfer_lists import (
     FAR_OFF,

@@ -13,7 +13,7 @@ from samp.arguments import as_path, as_threads, require
 from samp.city.building.projection import choose_crs
 from samp.compute.threads import Threads
 from samp.config.schema import Config
-from samp.config.study import load_studies
+from samp.config.study import first_study
 from samp.config.values import window_minutes
 from samp.errors import SampError
 from samp.inputs.facilities.facility_files import read_facilities
@@ -44,7 +44,7 @@ class RoutedCity:
 
 def read_city(config: Path) -> RoutedCity:
     """Read the city of a config file, and fetch its files if need be."""
-    study = next(iter(load_studies([config]).values()))
+    study = first_study([config])
     if study.config.generate == "artificial":
         raise SampError(f"{config}: the artificial network has no timetable. Give a city's config.")
     return routed_city(

@@ -6,9 +6,9 @@ It gives for each of the `rows` where the standard is first broken, or -1 if it 
 import numpy as np
 
 from samp.compute.simd import kernel
+from samp.service_day import DAY_S
 from samp.timetable.kernels.times import Times, row_of
 
-_DAY_S = 86400
 _DAYS = (-1, 0, 1, 2)  # a period comes round again in a long service day
 _SLIP_S = 600  # a trip that is re-timed this little into the next period is not lost
 _NEARLY_S = 30  # every 15.4 minutes is sold as every 15
@@ -25,7 +25,7 @@ def count_within(times: np.ndarray, begin: int, end: int) -> int:
     """Count the times within a span by the clock, on which 25:00 lies within 00:00-04:00."""
     count = 0
     for day in _DAYS:
-        count += len(_between(times, begin + day * _DAY_S, end + day * _DAY_S))
+        count += len(_between(times, begin + day * DAY_S, end + day * DAY_S))
     return count
 
 
@@ -132,7 +132,7 @@ def ceases_to_be_frequent(
         for period in range(len(spans) - 1, -1, -1):
             begin, end = spans[period]
             for day in _DAYS:
-                span = begin + day * _DAY_S, end + day * _DAY_S
+                span = begin + day * DAY_S, end + day * DAY_S
                 spell = _between(before, *span)
                 if not _is_frequent(spell, frequent_s):
                     continue
