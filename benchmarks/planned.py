@@ -90,15 +90,6 @@ def _drawn(runs: list[Run]) -> str:
     return table("City|Routes drawn|New stops|Gain with homes spread|Error of running times", rows)
 
 
-def _eased(runs: list[Run]) -> str:
-    rows = [
-        [run.title, f"`{easing['limit']}`: {easing['eased']}", f"{easing['gain']:+.1%}"]
-        for run in runs
-        for easing in run.summary["eased"]
-    ]
-    return table("City|With this limit eased|Gain, after a short further search", rows)
-
-
 def ratio(now_s: float, then_s: float) -> str:
     return f"{duration(now_s)} / {duration(then_s)} = **{now_s / then_s:.2f}**"
 
@@ -108,5 +99,5 @@ def measure() -> str:
     defaults = [cities.madison_2023(), cities.madison(), cities.las_palmas(), cities.newport()]
     runs = [*map(whole_run, defaults)]
     drawn = whole_run(cities.las_palmas(), {"new_routes": 4})
-    tables = plans_table([whole_run(demo), *runs, drawn]), _drawn([drawn]), _eased(runs)
+    tables = plans_table([whole_run(demo), *runs, drawn]), _drawn([drawn])
     return "\n\n".join(tables)

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from benchmarks.cities import porto_alegre
-from benchmarks.tools import ROOT, WORK, config_file, duration, snakemake, table
+from benchmarks.tools import WORK, config_file, duration, snakemake, table
 from samp import Network, Problem, load_network, solve
 from samp.outputs.figures import style
 
@@ -52,6 +52,6 @@ def measure() -> str:
         axes.set(title="porto-alegre", xlabel="Seconds", ylabel="Best gain so far")
         axes.yaxis.set_major_formatter(style.percent())
         axes.legend(loc="lower right")
-        style.save(figure, ROOT / "docs/img/race.png", [_NOTE])
-    picture = "![Best gain against time, for both searches](img/race.png)"
+        style.save(figure, WORK / "race.png", [_NOTE])
+    picture = f"The chart of gain against time is in {WORK / 'race.png'}."
     return f"{table('City|Tabu|Guided, at worst|Matches tabu within', rows)}\n\n{picture}"

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import yaml
 
 from benchmarks import cities
 from benchmarks.tools import DATA, ROOT, WORK, config_file, snakemake, table
@@ -54,38 +53,6 @@ def _madison() -> str:
             ]
         )
     return table("Madison|Boardings|Correlation by route|Error by route|Largest errors", rows)
-
-
-def _chicago() -> str:
-    city = cities.chicago()
-    rows = []
-    paper = yaml.safe_load((ROOT / "config/chicago.yaml").read_text())
-    steps = {
-        "The paper's trips and seats": {
-            "demand": paper["demand"] | {"fit": False},
-            "lines": paper["lines"],
-        },
-        "Transfers fitted": {"demand": paper["demand"], "lines": paper["lines"]},
-        "Trip length fitted too": {"lines": paper["lines"]},
-        "Standing room too (`chicago-standard`)": {},
-    }
-    for what, changes in steps.items():
-        network = _built(city, "chicago-riders", **changes)
-        flows = Problem(network).flows(network.fleet)
-        assert flows.boardings is not None and flows.peak_load is not None
-        counted = read_table(WORK / "results/chicago-riders/stages/ridership", "boardings")
-        total = flows.boardings.sum()
-        loads = flows.peak_load[~network.is_express]
-        rows.append(
-            [
-                what,
-                f"{total:,.0f} ({total / counted['boardings'].sum() - 1:+.1%})",
-                f"{total / network.od['trips'].sum():.2f}",
-                f"{np.median(loads):.2f}",
-                f"{(loads > 1).sum()} of {len(loads)}",
-            ]
-        )
-    return table("Chicago|Boardings|Per trip|Median line's peak load|Lines over capacity", rows)
 
 
 def true_trips(network: Network, decay_m: float) -> pd.DataFrame:
@@ -164,4 +131,4 @@ def measure() -> str:
     snakemake("results/demo-riders/network", "results/demo-riders/stages/today", configs=[demo])
     given = load_studies([demo])["demo-riders"].scenarios["main"].settings
     recovery = _recovery(WORK / "results/demo-riders", SearchSettings.model_validate(given))
-    return "\n\n".join([_madison(), _chicago(), recovery])
+    return "\n\n".join([_madison(), recovery])

@@ -41,9 +41,6 @@ def measure() -> str:
     )
     shutil.rmtree(RESULTS / "artificial", ignore_errors=True)
     seconds = snakemake(configs=[ROOT / "config/artificial.yaml"])
-    shutil.copy(
-        RESULTS / "artificial/reproduction/index.md", ROOT / "docs/reproduction-artificial.md"
-    )
     runs = sum(len(pd.read_csv(path)) for path in RESULTS.glob("artificial/sweeps/*/results.csv"))
     rows.append(["The artificial study", duration(seconds), f"{runs} runs in three sweeps"])
     return table("What|Time|Result", rows)

@@ -19,8 +19,13 @@ _REPEATS = 3
 
 def measure() -> str:
     release = Release(LAST_RELEASE)
+    cases = [
+        (cities.madison_2023(), None),
+        (cities.las_palmas(), {"new_routes": 4}),
+        (cities.chicago(), None),
+    ]
     rows = []
-    for city, limits in ((cities.madison_2023(), None), (cities.las_palmas(), {"new_routes": 4})):
+    for city, limits in cases:
         now = whole_run(city, limits)
         then = whole_run(city, limits, release.command)
         rows.append([now.title, f"Commit {release.commit}", ratio(now.seconds, then.seconds)])

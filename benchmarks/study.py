@@ -2,6 +2,8 @@
 
 import shutil
 
+import pandas as pd
+
 from benchmarks.tools import (
     BIN,
     CHICAGO,
@@ -50,12 +52,17 @@ def measure() -> str:
     whole = network + snakemake()
     idle = min(snakemake() for _ in range(3))
     scenarios = _scenarios()
-    shutil.copy(RESULTS / "chicago/reproduction/index.md", ROOT / "docs/reproduction-chicago.md")
+    verdicts = pd.read_csv(RESULTS / "chicago/reproduction/figures.csv")["verdict"]
+    compared = verdicts[verdicts != "not published"]
     shutil.copy(RESULTS / "chicago-standard/main/maps/access.png", ROOT / "docs/img/chicago.png")
 
     (WORK / "plan.csv").write_text("line,fleet\n66,20\n20,25\n")
     (what_if := WORK / "what-if.yaml").write_text("scenarios: {what-if: plan.csv}\n")
     rows = [
+        [
+            "Published figures that come out close",
+            f"{(compared == 'close').sum()} of {len(compared)}",
+        ],
         ["Raw files to network", f"{duration(network)}; {peak:,.0f} MB"],
         ["The bare `snakemake --cores 8`, all scenarios", duration(whole)],
         ["The same again, with nothing to do", duration(idle)],

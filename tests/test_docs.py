@@ -21,7 +21,9 @@ from tests.running import ROOT, summary
 from tests.running import samp as command
 from tests.timetable.towns import CONFIG
 
-PAGES = {path.stem: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+PAGES = {path.stem: path for path in sorted((ROOT / "docs").glob("*.md"))} | {
+    "front": ROOT / "README.md"
+}
 FORMAT_1 = str(ROOT / "tests/data/format-1/network")
 
 
@@ -67,26 +69,27 @@ def test_each_example_of_a_change_changes_the_demo(demo):
     (typed := demo["folder"] / "plan.csv").write_text(blocks("changes", "csv")[0])
     for path in (listed, typed):
         assert samp.score(demo["city"], path).summary["gain"] > 0.2
-    singles = [record for example in examples[2:] for record in example]
+    singles = examples[2]
     listed.write_text(yaml.safe_dump({"changes": singles}))
     table = samp.score(demo["city"], listed).tables["changes"]
     assert len(table) == len(singles) == 7
     assert ((table["hours"] != 0) | (table["trips_changed"] > 0)).all()
 
 
-def test_the_frequency_model_from_python_and_the_command_line(tmp_path, monkeypatch):
+def test_the_frequency_model_from_python_and_the_command_line(demo, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert run_python("frequency-python")["result"].feasible
-    for words in commands("frequency-python"):
+    assert demo["result"].feasible
+    assert (demo["folder"] / "my-fleets/report.html").exists()
+    for words in commands("python"):
         assert main([word.replace("results/demo/network", FORMAT_1) for word in words]) == 0
-    assert {"my-plan", "plan", "instance"} <= {path.name for path in tmp_path.iterdir()}
+    assert {"plan", "instance"} <= {path.name for path in tmp_path.iterdir()}
 
 
 def test_the_commands_of_the_tutorial_and_the_guides(tmp_path):
     """`serve` and the curves have tests of their own."""
     town.write_town(tmp_path)
     (config := tmp_path / "city.yaml").unlink()
-    init, *rest = commands("tutorial", "compare", "timetable")
+    init, *rest = commands("tutorial", "compare", "method")
     command(tmp_path, *init)
     written = yaml.safe_load(config.read_text())
     assert [scenario["limits"] for scenario in written.pop("scenarios").values()] == [
@@ -119,7 +122,7 @@ def test_each_example_in_yaml_is_a_config_or_a_plan(page, tmp_path):
 
 
 def test_every_public_name_and_every_kind_of_change_is_described():
-    api = PAGES["python"].read_text() + PAGES["frequency-python"].read_text()
+    api = PAGES["python"].read_text()
     assert [name for name in samp.__all__ if not (f"`{name}" in api and getattr(samp, name))] == []
     page = PAGES["changes"].read_text()
     assert [
@@ -137,3 +140,8 @@ def test_links_lead_somewhere(page):
             assert anchor in [
                 re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings
             ]
+
+
+def test_the_index_leads_to_every_page():
+    index = PAGES["README"].read_text()
+    assert [page for page in PAGES if f"({page}.md)" not in index] == ["README", "front"]

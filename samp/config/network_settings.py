@@ -102,7 +102,7 @@ class Lines(Section):
     flexible_modes: Annotated[list[Mode], OneOrMore] | None = None
     """Modes whose vehicles may move. Default: bus, coach and trolleybus; with none, all modes."""
     capacity: dict[Mode, PositiveFloat] = Field(default_factory=dict)
-    """Riders per vehicle, by mode. Defaults are listed in [method.md](method.md#lines)."""
+    """Riders per vehicle, by mode. Defaults are listed in [paper.md](paper.md#the-model)."""
 
 
 class Walking(Section):

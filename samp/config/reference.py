@@ -19,8 +19,7 @@ _INTRO = """\
 # Config reference
 
 Generated from the schema by `make docs`. Only `name`, `gtfs`, `communities` and `facilities` are
-required. Shares may be written `0.01` or `1%`. The `paper` column shows what `conventions: paper`
-changes; a setting of your own wins over either.
+required. Shares may be written `0.01` or `1%`. A setting of your own wins over any default.
 """
 
 
@@ -45,10 +44,9 @@ def _row(name: str, field: FieldInfo, paper: dict[str, Any]) -> str:
     choices = _choices(field.annotation)
     if len(choices) > 1:
         meaning += f" One of {', '.join(f'`{choice}`' for choice in choices)}."
-    changed = _shown(paper[name]) if name in paper else ""
-    return (
-        f"| `{name}` | {'' if default in ('`[]`', '`{}`') else default} | {changed} | {meaning} |"
-    )
+    if name in paper:
+        meaning += f" Under `paper`: {_shown(paper[name])}."
+    return f"| `{name}` | {'' if default in ('`[]`', '`{}`') else default} | {meaning} |"
 
 
 def _tables(schema: type[BaseModel], title: str, prefix: str, paper: dict) -> Iterator[str]:
@@ -59,7 +57,7 @@ def _tables(schema: type[BaseModel], title: str, prefix: str, paper: dict) -> It
     yield f"\n## {title}\n"
     if parent:
         yield f"Also the keys of *{_SHARED[parent]}*.\n"
-    yield "| Key | Default | `paper` | Meaning |\n|---|---|---|---|"
+    yield "| Key | Default | Meaning |\n|---|---|---|"
     for name, field in sorted(settings.items(), key=lambda item: not item[1].is_required()):
         if field.description:
             yield _row(name, field, paper)
