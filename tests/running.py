@@ -5,38 +5,60 @@ import os
 import re
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import pandas as pd
 
+from tests.forking import forked
+
 ROOT = Path(__file__).parents[1]
 BIN = Path(sys.executable).parent
+_LONGEST_S = 900
+
+
+def with_variables(environment):
+    return {key: value for key, value in os.environ.items() if key != "SAMP_MIRROR"} | environment
+
+
+def _checked(said, status, fails):
+    assert (status != 0) == fails, said[-4000:]
+    assert "Traceback" not in said, said[-4000:]
+    return said
 
 
 def run(folder, *command, fails=False, **environment):
-    inherited = {key: value for key, value in os.environ.items() if key != "SAMP_MIRROR"}
+    """Run any program from a cold start, and return what it prints."""
     done = subprocess.run(
         list(map(str, command)),
         cwd=folder,
-        env=inherited | environment,
+        env=with_variables(environment),
         text=True,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
-        timeout=900,
+        timeout=_LONGEST_S,
     )
-    assert (done.returncode != 0) == fails, done.stdout[-4000:]
-    assert "Traceback" not in done.stdout, done.stdout[-4000:]
-    return done.stdout
+    return _checked(done.stdout, done.returncode, fails)
+
+
+def _run_forked(folder, program, *arguments, fails=False, **environment):
+    if "PYTHONPATH" in environment:  # only a new Python would heed it
+        return run(folder, BIN / program, *arguments, fails=fails, **environment)
+    with tempfile.NamedTemporaryFile("r") as output:
+        process = forked([program, *arguments], folder, with_variables(environment), output.name)
+        process.join(_LONGEST_S)
+        process.kill()
+        assert process.exitcode is not None, "it did not end"
+        return _checked(output.read(), process.exitcode, fails)
 
 
 def samp(folder, *arguments, **options):
-    return run(folder, BIN / "samp", *arguments, **options)
+    return _run_forked(folder, "samp", *arguments, **options)
 
 
 def snakemake(folder, *arguments, **options):
-    return run(
-        folder, BIN / "snakemake", "-s", ROOT / "Snakefile", "--cores", 8, *arguments, **options
-    )
+    usual = "-s", ROOT / "Snakefile", "--cores", 8
+    return _run_forked(folder, "snakemake", *usual, *arguments, **options)
 
 
 def pending(folder, *arguments, **environment):

@@ -2,24 +2,30 @@
 
 import re
 import shutil
-import subprocess
+import tempfile
 
 import pandas as pd
 import pytest
 import requests
 
 from tests import town
-from tests.running import BIN, samp
+from tests.forking import forked
+from tests.running import samp, with_variables
 from tests.timetable.towns import CONFIG
 
 
 class Server:
     def __init__(self, folder, *options):
         self.folder = folder
-        command = [BIN / "samp", "serve", "city.yaml", *options]
-        self.process = subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True)
-        found = (re.search(r"(http://\S+)/\?token=(\S+)", line) for line in self.process.stdout)
-        self.url, self.origin, self.token = next(filter(None, found)).group(0, 1, 2)
+        with tempfile.NamedTemporaryFile("r") as output:
+            command = ["samp", "serve", "city.yaml", *options]
+            self.process = forked(command, folder, with_variables({}), output.name)
+            said = ""
+            while not (found := re.search(r"((http://\S+)/\?token=(\S+))\s", said)):
+                assert self.process.is_alive(), said + output.read()
+                self.process.join(0.05)
+                said += output.read()
+        self.url, self.origin, self.token = found.groups()
         self.client = requests.Session()
         self.client.trust_env = False
 
@@ -38,9 +44,8 @@ class Server:
         return self("edit", edit={"kind": kind, **edit})
 
     def kill(self):
-        if self.process.returncode is None:
-            self.process.kill()
-            self.process.communicate()
+        self.process.kill()
+        self.process.join()
 
 
 @pytest.fixture(scope="session")

@@ -1,6 +1,5 @@
 """Nothing is lost when a search is killed, and nothing stale is used."""
 
-import multiprocessing
 import os
 import signal
 import threading
@@ -10,6 +9,7 @@ import pytest
 
 from samp import MaxIterations, Problem, SampError, load_network, solve
 from samp.frequency.search import engine
+from tests.forking import FORKS
 from tests.networks import random_network
 from tests.running import ROOT
 
@@ -43,11 +43,9 @@ def test_kills_change_nothing(method, tmp_path, caplog):
     caplog.set_level("INFO", "samp")
     whole = solve(problem(method))
     rng = np.random.default_rng(0)
-    context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload([__name__])
     for number in range(5):
         moment = int(rng.integers(1, len(whole.history) - 1)), rng.uniform(0, 0.01)
-        child = context.Process(
+        child = FORKS.Process(
             target=solve_and_die, args=(method, path := tmp_path / f"{number}.json", *moment)
         )
         child.start()

@@ -194,7 +194,7 @@ def test_blocks_that_overlap_are_no_vehicles(planned, tmp_path):
     tables["trips"]["block_id"] = tables["trips"]["route_id"]
     labelled = problem_in(planned, tables).today.usage
     assert (labelled.paid_hours == plain.paid_hours).all()
-    assert (labelled.peak == plain.peak).all()
+    assert (labelled.out_of_garage == plain.out_of_garage).all()
     notes = Notes()
     read_day(
         [Feed(Source(path=str(town.write_feed(tmp_path / "gtfs.zip", tables))), notes)], [None]
