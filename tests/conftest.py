@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from pathlib import Path
@@ -42,6 +43,11 @@ def pytest_collection_modifyitems(items):
             item.add_marker("real_data")
         for name in TOWNS & set(item.fixturenames):  # one worker builds each
             item.add_marker(pytest.mark.xdist_group(name))
+
+
+def pytest_collection_finish():
+    gc.freeze()  # else the collector goes through every imported library again and again
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(scope="module")

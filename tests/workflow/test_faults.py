@@ -189,7 +189,7 @@ def test_a_full_disk_leaves_no_part_of_a_file(serve, tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["log"]
 
     command = BIN / "samp", "solve", ROOT / "tests/data/format-1/network", "--out", "plan"
-    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    samp(tmp_path, *command[1:])
     report = (tmp_path / "plan/report.html").read_bytes()
     assert "report.html: cannot be written" in limited(
         tmp_path, resource.RLIMIT_FSIZE, 150_000, *command

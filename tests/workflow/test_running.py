@@ -9,7 +9,7 @@ from filelock import FileLock
 
 from samp.files import read_json
 from tests import town
-from tests.running import BIN, ROOT, pending, run, samp
+from tests.running import BIN, ROOT, pending, samp
 
 
 def test_a_run_says_each_thing_once_and_ends_with_the_headline(tmp_path):
@@ -67,7 +67,7 @@ def test_an_interrupted_run_goes_on_and_a_second_one_must_wait(tmp_path):
                 sign == signal.SIGINT
             )
     with FileLock(tmp_path / "results/town/.lock"):
-        assert "another run is writing here" in run(tmp_path, *command, fails=True)
-    assert "read the GTFS feeds" not in run(tmp_path, *command)
+        assert "another run is writing here" in samp(tmp_path, "run", "city.yaml", fails=True)
+    assert "read the GTFS feeds" not in samp(tmp_path, "run", "city.yaml")
     assert read_json(tmp_path / "results/town/main/summary.json")["feasible"]
     assert not list(tmp_path.rglob(".part*"))
