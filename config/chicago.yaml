@@ -1,4 +1,5 @@
 # The Chicago study of Rumpf and Kaul (2021): what `snakemake --cores 8` runs.
+# It is tested against a mirror of these files, and the portals may have moved them since.
 name: chicago
 conventions: paper
 

@@ -55,7 +55,7 @@ STAGES = {
     ),
 }
 _FEED_FILES = (".txt", ".zip", ".geojson")
-_OWN_WORK = ("scenarios", "sweeps", "also", "published", "studies")
+_NOT_INHERITED = ("scenarios", "sweeps", "also", "published", "studies")
 
 
 class Download(TypedDict):
@@ -361,7 +361,7 @@ def load_studies(paths: list[Path], overrides: dict[str, Any] | None = None) -> 
     where = ", ".join(path.name for path in paths)
     given = merged(read_files(paths), anchored(overrides or {}, Path.cwd()))
     first = Study(given, where)
-    shared = {key: value for key, value in given.items() if key not in _OWN_WORK}
+    shared = {key: value for key, value in given.items() if key not in _NOT_INHERITED}
     return {first.name: first} | {
         name: Study(
             merged(shared, changes) | {"name": name}, f"{where}, studies.{name}", first.name

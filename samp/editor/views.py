@@ -32,6 +32,7 @@ from samp.timetable.timetable import Timetable
 
 def _form(kind: type[Change]) -> dict[str, Any]:
     return {
+        "kind": kind.kind,
         "title": kind.form_title or kind.kind.replace("_", " "),
         "fields": kind.form_fields,
         "isDrawn": kind.is_drawn,
@@ -80,7 +81,7 @@ def city_view(city: Workspace) -> dict[str, Any]:
             for name, span in timetable.periods.items()
         },
         "lines": lines,
-        "kinds": {name: _form(kind) for name, kind in KINDS.items()},
+        "kinds": [*map(_form, KINDS.values())],
         "base": base_data(base_map(shapes, city.landmarks, shapes.routes[network.fleet > 0])),
         "communities": [
             {

@@ -21,7 +21,7 @@ from samp.inputs import download
 from samp.inputs.tabular.formats import read_table
 from samp.notes import Notes
 from tests import town
-from tests.running import BIN, ROOT, snakemake
+from tests.running import BIN, ROOT, samp, snakemake
 
 BODY = b"id,population\n" + b"a,1\n" * 50_000
 PACKED = gzip.compress(BODY)

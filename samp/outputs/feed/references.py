@@ -9,7 +9,7 @@ from samp.inputs.gtfs.archive import Archive, convert, number
 from samp.outputs.feed.writer import Files
 from samp.service_day import STAY_ABOARD
 
-_OWN_FILES = (
+_WRITTEN_ELSEWHERE = (
     "trips.txt",
     "stop_times.txt",
     "frequencies.txt",
@@ -74,7 +74,7 @@ def other_files(archive: Archive, successors: Successors) -> Files:
     files: Files = {}
     for file in archive.members:
         if (
-            file in _OWN_FILES
+            file in _WRITTEN_ELSEWHERE
             or not file.endswith(".txt")
             or not (headings := archive.headings(file))
         ):

@@ -1,6 +1,6 @@
 // The list of changes, and the form that adds one of any kind.
 const DRAWING = "Drawing the route, and walking to its stops…";
-const chosenKind = () => data.kinds[byId("kind").value];
+const chosenKind = () => data.kinds.find(({ kind }) => kind === byId("kind").value);
 const isDrawing = () => chosenKind().isDrawn;
 const sketch = L.polyline([], { pane: "chosen", color: "#1c2530", weight: 2, dashArray: "3 5", interactive: false }).addTo(map);
 let points = [];
@@ -75,7 +75,7 @@ function showEarnings(earnings) {
   }
 }
 
-byId("kind").append(...Object.entries(data.kinds).map(([kind, { title }]) => new Option(title, kind)));
+byId("kind").append(...data.kinds.map(({ kind, title }) => new Option(title, kind)));
 byId("kind").value = "headway";
 byId("route").append(...data.lines.filter((line) => !line.express).map((line) => new Option(line.route, line.line)));
 for (const id of ["kind", "route"]) byId(id).onchange = showFields;
