@@ -21,7 +21,7 @@ from samp.timetable.lines.line_day import LineDay, Surroundings
 from samp.timetable.lines.patterns import Line, Pattern, line_of
 from samp.timetable.new_trips.drawings import Drawings, new_lines_of
 from samp.timetable.new_trips.drawn_trips import with_drawn_trips
-from samp.timetable.new_trips.express_trips import ExpressStopIds, route_of_line, with_express_trips
+from samp.timetable.new_trips.express_trips import WantedExpress, route_of_line, with_express_trips
 from samp.timetable.runs import (
     FIRST,
     LAST,
@@ -145,11 +145,11 @@ class Timetable:
         self.periods = periods
         self.line_of = LineNames(network)
         self.line_count = len(network.lines)
-        wanted: dict[int, ExpressStopIds] = dict.fromkeys(
-            np.flatnonzero(network.is_express & every_express).tolist(), ()
+        wanted = dict.fromkeys(
+            np.flatnonzero(network.is_express & every_express).tolist(), WantedExpress()
         )
         wanted |= {
-            self.line_of(change): change.express_stops
+            self.line_of(change): change.express
             for change in expected
             if change.is_express and self.line_of.knows(change)
         }

@@ -17,12 +17,12 @@ from tests.inputs.feeds import SHAPES, as_frequencies
 from tests.running import validation_errors
 
 
-def export(folder, tables, fleet, express=None, **service):
+def export(folder, tables, fleet, express=None, seconds_saved=40, **service):
     path = town.write_feed(folder / "f.zip", tables)
     info = town.timetable(path, **service)[1]
     built = town.lines(path, **service)
     empty = dict.fromkeys(["stops", "walks", "communities", "facilities", "od"], pd.DataFrame())
-    info["express"] = {"seconds_saved": 40, "arc_sum": False}
+    info["express"] = {"seconds_saved": seconds_saved, "arc_sum": False}
     network = with_express(
         Network(**empty, **{k: v for k, v in built.items() if k != "notes"}, info=info),
         express or {},
@@ -63,6 +63,14 @@ def test_changed_lines_and_express_runs(frequencies, tmp_path):
     )
 
     assert validation_errors(path, tmp_path) == []
+
+
+def test_an_express_run_is_as_fast_as_the_model_has_it(tmp_path):
+    # Each of its two hops skips two stops, and so takes 10 minutes and not 15.
+    path = export(tmp_path, town.feed(), [4, 2, 6, 2], {0: [0, 3, 6]}, seconds_saved=150)[1]
+    trips = gk.read_feed(path, dist_units="km").compute_trip_stats().query("route_id == 'AX'")
+    assert len(trips) > 10
+    assert (60 * trips["duration"]).tolist() == approx([20] * len(trips))
 
 
 @pytest.mark.parametrize("shape", SHAPES)

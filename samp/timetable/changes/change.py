@@ -16,6 +16,7 @@ from samp.timetable.changes.form import FormField, hours_fields
 from samp.timetable.changes.period_row import PeriodRow
 from samp.timetable.changes.words import counted, time_of_day
 from samp.timetable.lines.line_day import LineDay
+from samp.timetable.new_trips.express_trips import WantedExpress
 from samp.timetable.runs import SLOT, within
 
 Span = tuple[float, float]  # minutes after the service day's midnight
@@ -91,9 +92,9 @@ class Change(Section):
         return None
 
     @property
-    def express_stops(self) -> tuple[tuple[str, ...], ...]:
-        """By direction: the stops that it lists for an express run, if any."""
-        return ()
+    def express(self) -> WantedExpress:
+        """How its express run is to be made, if it is about one."""
+        return WantedExpress()
 
     @property
     def calls_passed_by(self) -> np.ndarray:

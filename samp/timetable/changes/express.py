@@ -10,6 +10,7 @@ from samp.timetable.changes.change import Misfit, Span
 from samp.timetable.changes.effect import Effect
 from samp.timetable.changes.short_turn import SERIES_FIELDS, AddShortTurn
 from samp.timetable.lines.line_day import LineDay, Stretch
+from samp.timetable.new_trips.express_trips import WantedExpress
 from samp.timetable.runs import FIRST, LAST, SLOT, within
 
 
@@ -34,8 +35,8 @@ class OpenExpress(AddShortTurn):
         return super().along(line, stretch, **series)
 
     @property
-    def express_stops(self) -> tuple[tuple[str, ...], ...]:
-        return self.stops
+    def express(self) -> WantedExpress:
+        return WantedExpress(self.stops)
 
     def stretch(self, line: LineDay) -> Stretch:
         if self.from_stop or self.to_stop:

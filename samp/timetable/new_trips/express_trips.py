@@ -15,6 +15,14 @@ ExpressStopIds = tuple[tuple[str, ...], ...]  # by direction
 
 
 @dataclass(frozen=True)
+class WantedExpress:
+    """How an express run is to be made."""
+
+    stops: ExpressStopIds = ()  # none: those that the network gives it
+    at_model_speed: bool = False  # as fast as the frequency model has it, even past `_FASTEST`
+
+
+@dataclass(frozen=True)
 class ExpressWay:
     """One direction of an express run."""
 
@@ -66,7 +74,7 @@ def _ways(
 
 
 def with_express_trips(
-    day: ServiceDay, network: Network, wanted: Mapping[int, ExpressStopIds]
+    day: ServiceDay, network: Network, wanted: Mapping[int, WantedExpress]
 ) -> tuple[ServiceDay, dict[int, list[int]]]:
     """The day with an idle trip for each way of each `wanted` express run; and those trips, by
     line.
@@ -80,10 +88,11 @@ def with_express_trips(
     found: dict[int, list[int]] = {}
     blank = dict.fromkeys(("trip_id", "service_id", "block_id", "trip_headsign", "shape_id"), "")
     for line in sorted(line for line in wanted if route[line] >= 0):
-        for way in _ways(day, network, line, route[line], wanted[line]):
+        fastest = 0 if wanted[line].at_model_speed else _FASTEST
+        for way in _ways(day, network, line, route[line], wanted[line].stops):
             way_calls = way.calls
             hops = np.maximum(
-                np.diff(way_calls["minutes"]), _FASTEST * np.diff(way_calls["local_minutes"])
+                np.diff(way_calls["minutes"]), fastest * np.diff(way_calls["local_minutes"])
             )
             seconds = np.rint(60 * np.cumsum(np.r_[0, hops])).astype(np.int32)
             stop = stops.get_indexer(

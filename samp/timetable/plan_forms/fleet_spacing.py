@@ -12,6 +12,7 @@ from samp.timetable.changes import Aspect, Change, Changes
 from samp.timetable.changes.change import Span
 from samp.timetable.lines.line_day import LineDay
 from samp.timetable.lines.patterns import Side
+from samp.timetable.new_trips.express_trips import WantedExpress
 from samp.timetable.runs import HEADWAY, NEW, NO_RUNS, ORIGIN, SLOT, START, within
 
 
@@ -99,6 +100,10 @@ class ExpressForFleet(SpaceForFleet):
     """An express run's trips, which follow its line's through the day. `ratio` is to those."""
 
     is_express: ClassVar = True
+
+    @property
+    def express(self) -> WantedExpress:
+        return WantedExpress(at_model_speed=True)  # its fleet was planned for that running time
 
     def apply(self, line: LineDay, runs: np.ndarray) -> np.ndarray:
         local = line.local
