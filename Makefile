@@ -2,14 +2,16 @@
 UV := $(or $(shell command -v uv),.tools/bin/uv)
 BIN := .venv/bin
 
-.PHONY: setup run test lint bench docs
+.PHONY: install setup run test lint bench docs
 
 .tools/bin/uv:
 	python3 -m venv .tools
 	.tools/bin/pip install --quiet 'uv>=0.8'
 
-setup: $(UV)
+install: $(UV)
 	$(UV) sync --frozen --all-extras --compile-bytecode
+
+setup: install
 	$(BIN)/python -m samp.warm_up
 	@# Snakemake takes every word after --configfile for a file. With this one, the command
 	@# `snakemake --configfile city.yaml network` means the target `network`.
@@ -21,7 +23,7 @@ run: setup
 test: setup
 	$(BIN)/pytest -n 2 --dist loadgroup
 
-lint: setup
+lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
