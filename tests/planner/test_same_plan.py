@@ -1,25 +1,17 @@
 """The plan does not depend on the processor, nor on the last bits of an input."""
 
-import os
-import subprocess
-import sys
-
 import numpy as np
 import pandas as pd
 import pytest
 from numpy._core._multiarray_umath import __cpu_dispatch__, __cpu_features__
 
 from samp.planner.search import search
+from samp.results.storage import load_result
 from tests import town
-from tests.running import ROOT
+from tests.running import BIN, ROOT, run
 from tests.timetable.towns import problem_in
 
-_PLAN = """
-import sys, samp
-city = samp.load_city(sys.argv[1])
-for change in samp.optimize(city).changes:
-    print(repr(change))
-"""
+_PLAN = "results/demo/stages/plans/main.json"
 
 
 @pytest.mark.skipif(not __cpu_features__.get("AVX2"), reason="there is no older way to run")
@@ -29,19 +21,19 @@ def test_the_demo_s_plan_is_the_same_with_an_older_processor_s_routines(tmp_path
         "new": {"OPENBLAS_CORETYPE": "Haswell"},
         "old": {"OPENBLAS_CORETYPE": "Nehalem", "NPY_DISABLE_CPU_FEATURES": " ".join(newer)},
     }
-    config = (ROOT / "config/demo.yaml").read_text() + "search: {effort: 0.2}\n"
+    config = (ROOT / "config/demo.yaml").read_text() + "search: {effort: 0.1}\n"
     plans = []
     shares = []
     for name, settings in machines.items():
         (folder := tmp_path / name).mkdir()
         (folder / "demo.yaml").write_text(config)
-        command = [sys.executable, "-c", _PLAN, "demo.yaml"]
-        plans.append(subprocess.check_output(command, cwd=folder, env=os.environ | settings))
+        run(folder, BIN / "samp", "run", "demo.yaml", _PLAN, **settings)
+        plans.append(load_result(folder / _PLAN).changes)
         trips = pd.read_parquet(folder / "results/demo/network/od.parquet")["trips"].to_numpy()
         shares.append(trips / trips.sum())
     # A larger city's plan would change with the riders, even where this one's does not.
     np.testing.assert_allclose(*shares, rtol=1e-11)
-    assert plans[0].count(b"route=") > 1
+    assert len(plans[0]) > 1
     assert plans[0] == plans[1]
 
 

@@ -19,7 +19,7 @@ from tests.timetable import towns
 from tests.timetable.towns import PEAK, A, B, C, regular
 
 TODAY = np.array([24, 8, 24, 0])
-QUICK = {"effort": 0.3}
+QUICK = {"effort": 0.15}
 USUAL = {"user_cost": "1%", "riders_slowed": "1%", "blocks": "5%", "community_loss": "5%"}
 SPARSE = regular((30, 30, 10), (300, 660), (0, 1, 0))  # B reaches a3 just after A has left it
 

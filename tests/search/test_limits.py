@@ -52,15 +52,22 @@ LIMITS = {
 }
 
 
+MODEL = {"waiting": "boarding", "lowest": 5}
+
+
+@pytest.fixture(scope="module")
+def free():
+    """The plan under none of those limits."""
+    settings = {"model": MODEL, "limits": {"user_cost": "10%"}, "search": search("guided")}
+    return solve(Problem(medium(2), settings))
+
+
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("name", LIMITS)
-def test_every_plan_meets_its_limits(method, name):
+def test_every_plan_meets_its_limits(method, name, free):
     (limits, holds) = LIMITS[name]
     network = medium(2)
-    settings = {"model": {"waiting": "boarding", "lowest": 5}, "search": search(method)}
-    free = solve(
-        Problem(network, settings | {"limits": {"user_cost": "10%"}, "search": search("guided")})
-    )
+    settings = {"model": MODEL, "search": search(method)}
     problem = Problem(network, settings | {"limits": limits | {"user_cost": "10%"}})
     assert not holds(problem, free.fleet, network.fleet), "the limit should matter here"
     assert name == "added" or not evaluate(problem, free.fleet).feasible
