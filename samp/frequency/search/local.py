@@ -77,7 +77,7 @@ def _improve(run: Run, every_swap: bool) -> bool:
 
 
 def exhaustive(run: Run) -> bool:
-    """Take the best move of all, checked exactly, and say whether the search goes on."""
+    """Try every move, take the best that passes the check, and say whether any was found."""
     return _improve(run, True)
 
 

@@ -106,7 +106,7 @@ class KeepsAnchors(_AnchorRule):
 
 
 class ReachesFacilities(_AnchorRule):
-    """The restraint that no trip ends, or begins, a few minutes from a facility on its way."""
+    """The rule that no trip ends, or begins, a few minutes from a facility on its way."""
 
     setting = "limits.whole_service"
     fault = "has trips that turn just short of"
