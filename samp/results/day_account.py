@@ -5,6 +5,7 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from samp.city.access.access_objective import AccessObjective
+from samp.city.findings import growth_of
 from samp.geodesy import on_sphere
 from samp.planner.explanation import RidersAffected, riders_affected
 from samp.planner.limits.full_trips import mean_loads, past_capacity
@@ -30,7 +31,7 @@ from samp.timetable.runs import LINE
 
 def user_cost_change(problem: DayProblem, trial: Trial) -> float:
     """The change in the riders' total time, as a share of today's."""
-    return trial.riders_min / problem.today.riders_min - 1
+    return growth_of(problem.today.riders_min, trial.riders_min)
 
 
 def day_figures(problem: DayProblem, trial: Trial, changes: int) -> DayFigures:

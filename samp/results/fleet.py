@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from samp.city.access.access_objective import relative_gain
 from samp.city.building.express_runs import stops_of
 from samp.frequency.model.assignment import Flows
 from samp.frequency.problem.problem import FleetProblem
@@ -75,7 +76,7 @@ def _convergence(flows: Flows) -> Convergence:
 
 def _gain_bound(problem: FleetProblem, today: float) -> float | None:
     highest = highest_objective(problem.access, problem.scorer.objective, problem.space)
-    return (highest - today) / abs(today) if today and highest is not None else None
+    return None if highest is None else relative_gain(today, highest)
 
 
 def _route_changes(problem: FleetProblem, fleet: np.ndarray) -> dict[str, list[RouteChange]]:

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from samp.city.network import Network
 from samp.config.curve_points import default_points, limits_at
 from samp.config.schema import SearchSettings
 from samp.errors import SampError
@@ -14,11 +15,11 @@ from samp.stages.workflow.job import Job
 
 
 def _planner(
-    job: Job, settings: SearchSettings, network: Path, source: Path | None, today: Path | None
+    job: Job, settings: SearchSettings, network: Network, source: Path | None, today: Path | None
 ) -> FleetPlanner | TimetablePlanner:
     if today:
-        return TimetablePlanner(job, settings, load_network(network), source, today)
-    return FleetPlanner(job, settings, load_network(network), source)
+        return TimetablePlanner(job, settings, network, source, today)
+    return FleetPlanner(job, settings, network, source)
 
 
 def checkpoint_of(output: Path) -> Path:
@@ -37,7 +38,7 @@ def solve(
     """Find or score a scenario's plan."""
     if alone:  # a sweep tries odd values on purpose
         settings.note_doubts(job.notes)
-    planner = _planner(job, settings, network, source, today)
+    planner = _planner(job, settings, load_network(network), source, today)
     checkpoint = checkpoint_of(job.output)
     result = planner.solve(checkpoint, alone)
     store(job.output, Scenario(result=result))
@@ -59,12 +60,13 @@ def case(
     today: Path | None = None,
 ) -> None:
     """Score a plan, which was made on the `home` network, under another assumption."""
-    planner = _planner(job, settings, network, source, today)
+    variant = load_network(network)
+    planner = _planner(job, settings, variant, source, today)
     original = load_network(home)
     tested = Case(
         name=job.output.stem,
         rescored=planner.rescored(original),
-        same_network=load_network(network).stops.equals(original.stops),
+        same_network=variant.stops.equals(original.stops),
         solved=planner.quick_plan() if settings.solve else None,
     )
     store(job.output, tested)
@@ -79,7 +81,7 @@ def curve(
 ) -> None:
     """Trace the gain against one limit, from its tightest value up."""
     limit = job.output.stem
-    planner = _planner(job, settings, network, main, today)
+    planner = _planner(job, settings, load_network(network), main, today)
     buses = planner.curve.buses
     points = []
     for value in sorted(set(settings.points or default_points(limit, buses, planner.curve.routes))):
