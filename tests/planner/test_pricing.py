@@ -95,6 +95,7 @@ def test_blocks_far_from_a_line_are_not_chained_again(planned, monkeypatch):
         problem.timetable.depot, "blocks", lambda runs: chained.append(len(runs)) or blocks(runs)
     )
     found = of_b.usage(planned_trial.line_runs(B))
+    assert found.service_hours == approx(expected.service_hours)
     assert found.paid_hours == approx(expected.paid_hours)
     assert found.hours_with_layover == approx(expected.hours_with_layover)
     assert chained == [len(planned_trial.line_runs(B))]

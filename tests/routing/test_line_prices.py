@@ -83,12 +83,12 @@ def compare(city, folder, minutes, seed, home):
 
 def test_equal_to_a_plain_search(tmp_path):
     shortened = []
-    for seed in range(6):  # each time of day, there and home
+    for seed in range(12):
         start = [0, 8 * 60, 23 * 60 + 40][seed % 3]
         (folder := tmp_path / str(seed)).mkdir()
         city = random_city(seed, 60 * start)
         shortened.append(compare(city, folder, range(start, start + 24), seed, home=seed % 2))
-    assert np.count_nonzero(shortened) >= 4
+    assert np.count_nonzero(shortened) >= 8
 
 
 @pytest.mark.parametrize("home", [False, True])

@@ -193,8 +193,8 @@ def test_blocks_that_overlap_are_no_vehicles(planned, tmp_path):
     plain = problem_in(planned, tables).today.usage
     tables["trips"]["block_id"] = tables["trips"]["route_id"]
     labelled = problem_in(planned, tables).today.usage
-    assert (labelled.paid_hours == plain.paid_hours).all()
-    assert (labelled.out_of_garage == plain.out_of_garage).all()
+    for name, value in vars(plain).items():
+        assert np.array_equal(getattr(labelled, name), value), name
     notes = Notes()
     read_day(
         [Feed(Source(path=str(town.write_feed(tmp_path / "gtfs.zip", tables))), notes)], [None]

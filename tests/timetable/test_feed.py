@@ -134,8 +134,7 @@ def test_a_what_if_by_period(planned):
 def test_a_what_if_by_fleet(planned):
     fleets = table(planned / "results/town/fleets/fleets.csv")
     assert fleets["fleet"].tolist() == [6, 4, 3, 0]
-    # The mean of the feed's own gaps, in which departures are rounded to the minute.
-    assert fleets["headway_min"][:3].tolist() == approx([10, 7.5, 10], abs=0.1)
+    assert fleets["headway_min"][:3].tolist() == [10, 7.45, 10]  # the feed's own, from 07:00
     plan = audit.trips_on(feeds(planned, "fleets")[1], DATE)
     assert [len(starts(plan, route)) for route in "ABC"] == [24, 32, 24]
 
