@@ -1,6 +1,7 @@
-"""Sets of times in the week, as whole numbers with one bit for each quarter of an hour."""
+"""The types of day, and sets of times in the week, with one bit for each quarter of an hour."""
 
 from collections.abc import Iterable
+from typing import TypedDict
 
 Times = int
 _SLOT_MIN = 15
@@ -9,6 +10,13 @@ _SLOTS = 7 * _DAY_MIN // _SLOT_MIN
 NEVER: Times = 0
 ALWAYS: Times = (1 << _SLOTS) - 1
 DAYS = {"weekday": range(5), "saturday": [5], "sunday": [6]}  # Monday is 0
+
+
+class DayInYear(TypedDict):
+    """How many days in a year have one type of day's service, and the trips of such a day."""
+
+    days: int
+    trips: int
 
 
 def times_of(days: Iterable[int], begin_min: float, end_min: float) -> Times:

@@ -19,6 +19,7 @@ from samp.timetable.changes import (
     CutTail,
     DivertTrips,
     DropTrips,
+    EndEarlier,
     ExtendRoute,
     ExtendTrips,
     FillGaps,
@@ -26,4 +27,6 @@ from samp.timetable.changes import (
     OpenExpress,
     SetHeadway,
     ShiftDepartures,
+    StartLater,
+    WithdrawRoute,
 )

@@ -10,10 +10,13 @@ NEARLY = 0.95
 
 
 class Finding(TypedDict):
-    """How a plan stands against one limit: met, binding or broken, and by how much."""
+    """How a plan stands against one limit: met, binding or broken, and by how much.
+
+    A default that gave way to something that the user asked for is eased.
+    """
 
     limit: str
-    status: Literal["met", "binding", "broken"]
+    status: Literal["met", "binding", "broken", "eased"]
     detail: str
 
 

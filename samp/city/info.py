@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, NotRequired, TypedDict
 
 from samp.notes import Note
+from samp.week import DayInYear
 
 
 class InputFile(TypedDict):
@@ -43,6 +44,9 @@ class NetworkInfo(Mapping[str, Any]):
     settings: dict[str, Any] = field(default_factory=dict)  # as a config would give them
     notes: list[Note] = field(default_factory=list)
     sources: list[InputFile] = field(default_factory=list)
+    year: dict[str, DayInYear] | None = None  # by type of day, if the feeds have calendars
+    # By day of the weekend that was counted: its riders, as a share of the service date's.
+    weekend_riders: dict[str, float] | None = None
 
     @classmethod
     def of(cls, facts: Mapping[str, Any]) -> "NetworkInfo":

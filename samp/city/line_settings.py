@@ -19,14 +19,16 @@ def named_lines(network: Network, names: list[str], setting: str) -> np.ndarray:
     return np.isin(ids, names) | np.isin(network.route_names, public)
 
 
-def hourly_costs(network: Network, limits: Limits) -> np.ndarray:
+def hourly_costs(network: Network, limits: Limits, unlisted: float = 1.0) -> np.ndarray:
     """By line: what a vehicle-hour costs, from its own entry or else its mode's."""
     lines = network.lines
     cost = limits.hourly_cost
+    if not isinstance(cost, dict):
+        return np.full(len(lines), cost)
     if unknown := set(cost) - set(lines["line"]) - set(lines["mode"]):
         raise SampError(
             f"limits.hourly_cost: {some(sorted(unknown))} is neither a line nor a mode. "
             "Use names from the network's lines.csv."
         )
     pairs = zip(lines["line"], lines["mode"], strict=True)
-    return np.array([cost.get(line, cost.get(mode, 1.0)) for line, mode in pairs])
+    return np.array([cost.get(line, cost.get(mode, unlisted)) for line, mode in pairs])

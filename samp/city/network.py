@@ -40,6 +40,7 @@ class Network:
     runs: pd.DataFrame = field(default_factory=pd.DataFrame)
     info: NetworkInfo = field(default_factory=NetworkInfo)
     # feed, stop_id, boardings: the counts at the feeds' own stops. Empty if there are none.
+    # `saturday` and `sunday` are there if those days are planned, and were counted.
     boardings: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def __post_init__(self) -> None:

@@ -123,7 +123,7 @@ class DraftTrial(Trial):
         self._is_express = pairing.network.is_express
         day = pairing.in_today_s_pools(pairing.both.draft)
         runs = rows_of(day, pairing.line_of_route)
-        self._depot = Depot(day, runs, timetable.clock)
+        self._depot = Depot(day, runs, timetable.clock, timetable.depot.garages)
         # In today's order, so that ties fall as they do today.
         order = np.argsort(pairing.same_as.astype(np.uint32), kind="stable")
         self._runs = runs[order]

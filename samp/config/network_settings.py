@@ -1,8 +1,8 @@
 """Settings for building the network."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, PositiveFloat, PositiveInt, field_validator
+from pydantic import BeforeValidator, Field, PositiveFloat, PositiveInt, field_validator
 
 from samp.config.values import (
     DAY_MIN,
@@ -32,6 +32,17 @@ PERIODS = {
 }
 
 
+DayType = Literal["weekday", "saturday", "sunday"]
+Position = tuple[Annotated[float, Field(ge=-90, le=90)], Annotated[float, Field(ge=-180, le=180)]]
+
+
+def _as_positions(given: Any) -> Any:
+    """One position needs no list around it."""
+    if not isinstance(given, list | tuple):
+        raise ValueError("must be a latitude and a longitude, such as [43.085, -89.367]")
+    return [given] if given and not isinstance(given[0], list | tuple) else given
+
+
 class Service(Section):
     """Which of the feed's trips make up today's service."""
 
@@ -44,8 +55,14 @@ class Service(Section):
 
     periods: dict[str, Window] = Field(default_factory=lambda: dict(PERIODS), min_length=1)
     """`timetable`: the periods, by name, that a line's trips are planned in. Other trips stay."""
-    days: Annotated[list[Literal["weekday", "saturday", "sunday"]], OneOrMore] = Field(["weekday"])
+    days: Annotated[list[DayType], OneOrMore] = Field(["weekday"])
     """`timetable`: add `saturday` or `sunday` to plan those too, each within its own limits."""
+    days_a_year: dict[DayType, Annotated[int, Field(ge=1, le=366)]] = Field(default_factory=dict)
+    """`timetable`: the days in a year that have each type of day's service, such as
+    `{weekday: 255}`. Default: counted from the feed's calendar."""
+    garage: Annotated[list[Position], BeforeValidator(_as_positions)] = Field(default_factory=list)
+    """`timetable`: the garage as `[latitude, longitude]`, or a list of several. Default: every run
+    to or from it takes 10 minutes."""
 
     @field_validator("periods")
     @classmethod

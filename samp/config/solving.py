@@ -13,6 +13,7 @@ from pydantic import (
     model_validator,
 )
 
+from samp.config.money import BudgetSetting, HourlyCost, symbol_in
 from samp.config.presets import with_preset
 from samp.config.values import (
     CountOrShare,
@@ -105,6 +106,11 @@ class LineBounds(Section):
 class Limits(Section):
     """The limits that a plan must keep."""
 
+    budget: BudgetSetting = None
+    """`timetable`: the change in what is spent: money a year (`600000`), a share of the paid hours
+    (`-8%`), or paid hours a day (`15 h`). Above 0 the plan only adds, and below 0 it only cuts."""
+    grant_only_adds: bool = True
+    """`timetable`: turn this off to let a plan with a grant also remove and move trips."""
     user_cost: Annotated[Growth | None, Off] = 0.01
     """Most that riders' total time may grow (epsilon). `none` turns any limit off."""
     riders_slowed: Annotated[Fraction | None, Off] = 0.01
@@ -125,7 +131,8 @@ class Limits(Section):
     """`timetable`: what each change must add to the gain, unless it frees hours for one that
     does."""
     either_way_loss: Annotated[Fraction | None, Off] = 0
-    """`timetable`: most access that the worst-served may lose on the way there, or the way home."""
+    """`timetable`: most access that the worst-served may lose on the way there, or the way home.
+    With a cut in the `budget`, the default is 1%."""
     clock_face: bool = True
     """`timetable`: new headways divide 60 or are 40, 45, 90 or 120, and regular routes stay so."""
     pulses: bool = True
@@ -165,6 +172,8 @@ class Limits(Section):
     """`timetable`: most that a line's departures may be shifted. `none` or 0 forbids re-timing."""
     first_and_last: Literal["keep", "free"] = "keep"
     """`timetable`: whether each stop keeps its first and last trips."""
+    keep_service: bool = True
+    """`timetable`: no stop loses all of its trips, and no route all of those in a period."""
     crowding: Annotated[Annotated[Share, Field(gt=0)] | None, Off] = None
     """Most riders on a line's busiest hop, as a share of its capacity."""
     breaches: Literal["keep", "fix"] = "keep"
@@ -174,8 +183,11 @@ class Limits(Section):
     `timetable`: these are the paid hours, with layover and garage runs."""
     operator_cost: Annotated[Growth | None, Off] = None
     """Most that their operating cost may grow."""
-    hourly_cost: dict[str, NonNegativeFloat] = Field(default_factory=dict)
-    """Cost of a vehicle hour, by mode or by line; 1 for those not listed."""
+    hourly_cost: HourlyCost = Field(default_factory=dict)
+    """Cost of a paid hour: one number, or one for each mode or line. `operator_cost` counts 1 for
+    those not listed."""
+    currency: str = Field("", max_length=8)
+    """What the report writes before an amount. Default: the symbol in `budget` or `hourly_cost`."""
     community_loss: Annotated[Fraction | None, Off] = None
     """Most of its access that any community may lose. `timetable`: the default is 5%."""
     disparity: bool = False
@@ -192,6 +204,33 @@ class Limits(Section):
     def _added_buses_need_hours(cls, given: Any) -> Any:
         adds = isinstance(given, dict) and re.fullmatch(r"\+?[1-9]\d*", str(given.get("buses")))
         return {"vehicle_hours": None, **given} if adds else given
+
+    @model_validator(mode="before")
+    @classmethod
+    def _currency_as_written(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        symbol = symbol_in(given.get("budget")) or symbol_in(given.get("hourly_cost"))
+        return {"currency": symbol, **given} if symbol else given
+
+    @model_validator(mode="after")
+    def _money_needs_a_price(self) -> "Limits":
+        if self.budget and self.budget.unit == "money" and not self.hourly_cost:
+            raise ValueError(
+                "budget is money, and samp does not guess what an hour costs. Set hourly_cost, or "
+                "write the budget as paid hours a day (15 h) or as a share of them (-8%)"
+            )
+        return self
+
+    @property
+    def is_grant(self) -> bool:
+        """Whether the budget adds to what is spent."""
+        return self.budget is not None and self.budget.amount > 0
+
+    @property
+    def is_cut(self) -> bool:
+        """Whether the budget takes from what is spent."""
+        return self.budget is not None and self.budget.amount < 0
 
 
 class Tabu(Section):

@@ -27,7 +27,7 @@ STAGES = {
     "timetable": ("", "gtfs service.trips service.date service.window"),
     "communities": ("timetable", "communities walking.too_far"),
     "facilities": ("timetable", "facilities walking.too_far"),
-    "ridership": ("timetable", "ridership od"),
+    "ridership": ("timetable", "ridership od service.days"),
     "streets": ("timetable", "streets bus"),
     "clusters": ("timetable", "clusters"),
     "lines": ("timetable clusters", "lines"),

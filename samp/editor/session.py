@@ -19,7 +19,8 @@ from samp.editor.workspace import Workspace, with_usual_stops
 from samp.errors import EXPECTED, SampError, explained
 from samp.notes import Notes
 from samp.planner.problem import DayProblem
-from samp.planner.search import Monitor, search
+from samp.planner.running import Monitor
+from samp.planner.search import search
 from samp.stages.plans.comparing import draft_trial
 from samp.stages.plans.given_plans import WEEKDAY, GivenPlan
 from samp.timetable.plan_forms.records import records_of

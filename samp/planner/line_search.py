@@ -35,8 +35,8 @@ def _fits(changes: Changes, change: Change) -> bool:
     return not any(_are_rivals(change, other) for other in changes)
 
 
-def _added(changes: Changes, change: Change) -> Changes:
-    """It takes the place of any rival. Changes that can be merged become one."""
+def with_change(changes: Changes, change: Change) -> Changes:
+    """A line's changes with one more, in the place of any rival. Two that can be merged are."""
     staying = []
     for other in changes:
         if merged := change.merged_with(other):
@@ -46,6 +46,16 @@ def _added(changes: Changes, change: Change) -> Changes:
     return Timetable.in_order_made([*staying, change])
 
 
+def piled_up(
+    line: int, changes: Changes, cuts: Iterable[Change], standards: Standards
+) -> Iterator[Changes]:
+    """With the first of the cuts that keeps the standards, then the next as well, and so on."""
+    for cut in cuts:
+        if _fits(changes, cut) and not standards.broken_by(line, more := with_change(changes, cut)):
+            changes = more
+            yield changes
+
+
 def _neighbours(
     changes: Changes, singles: Sequence[Change], choices: Choices | None, turn: int
 ) -> Iterator[Changes]:
@@ -53,14 +63,14 @@ def _neighbours(
     rests = [changes[:n] + changes[n + 1 :] for n in range(len(changes))]
     yield from rests
     fitting = (change for change in singles if _fits(changes, change))
-    yield from (_added(changes, change) for change in islice(fitting, _SINGLES))
+    yield from (with_change(changes, change) for change in islice(fitting, _SINGLES))
     varied = [
         (rest, other)
         for rest, change in zip(rests, changes, strict=True)
         for other in (change.variations(choices) if choices else ())
     ]
     for number in sorted(range(len(varied)), key=lambda n: (n - turn) * _GOLDEN % 1):
-        yield _added(*varied[number])
+        yield with_change(*varied[number])
 
 
 class LineSearch:
@@ -132,13 +142,19 @@ class LineSearch:
                 break
         return list(dict.fromkeys([*unlike.values(), self._present]))
 
-    def _piled_up(self, changes: Changes, cuts: Iterable[Change]) -> Iterator[Changes]:
-        """With the first of the cuts that keeps the standards, then the next as well, and so on."""
-        for cut in cuts:
-            more = _added(changes, cut)
-            if _fits(changes, cut) and not self._standards.broken_by(self._prices.line, more):
-                changes = more
-                yield changes
+    def pile_up(self, prices: Iterable[Duals]) -> None:
+        """At each of some prices of an hour, price the sets of single cuts that would pay best."""
+        singles = [c for c in self._columns.values() if len(c.changes) == 1 and c.hours < 0]
+        days: list[Changes] = []
+        for duals in prices:
+            worth = {column: duals.worth(column) for column in singles}
+            paying = [column for column in singles if worth[column] > 0]
+            # The largest first may shut out two smaller ones that are worth more together.
+            for power in (0, 0.5):
+                rank = {column: worth[column] / (-column.hours) ** power for column in paying}
+                cuts = (c.changes[0] for c in sorted(rank, key=rank.__getitem__, reverse=True))
+                days += [*piled_up(self._prices.line, (), cuts, self._standards)][-1:]
+        self.price(days)
 
     def refine(self, duals: Duals, choices: Choices | None, tries: int, turn: int) -> None:
         """Price some neighbours of the best columns. With no `choices`, no change is varied."""
@@ -149,4 +165,6 @@ class LineSearch:
         paying = (c.changes[0] for c in singles if c.hours < 0 < worth[c] + c.length)
         changes = [column.changes[0] for column in singles]
         near = in_turns(_neighbours(parent, changes, choices, turn) for parent in parents)
-        self.price(chain(self._piled_up(parents[0], paying), near), tries)
+        self.price(
+            chain(piled_up(self._prices.line, parents[0], paying, self._standards), near), tries
+        )

@@ -83,6 +83,9 @@ class Master:
         self._merit = merit
         self._rows = rows
         self._every = np.arange(len(columns))
+        self._breaches: list[int] = []  # the solver's columns that say how far a limit is passed
+        self.can_mend = True
+        """Whether the relaxation, once it is solved, is within the limits."""
         ends = np.cumsum([0, *map(len, figures.excess.values())]).tolist()
         self._parts = dict(zip(figures.excess, map(slice, ends, ends[1:]), strict=False))
         self._size = ends[-1]
@@ -135,7 +138,8 @@ class Master:
         columns = self._excess.indices[entries]
         weights = self._excess.data[entries]
         if self._is_soft[place]:
-            columns = np.append(columns, self._solver.add_column(gain=-_PER_BREACH))
+            self._breaches.append(self._solver.add_column(gain=-_PER_BREACH))
+            columns = np.append(columns, self._breaches[-1])
             weights = np.append(weights, -1)
         return self._solver.add_row(columns, weights, -self._excess_with_none[place])
 
@@ -183,6 +187,7 @@ class Master:
     def relax(self, is_allowed: Callable[[Column], bool]) -> tuple[Duals, list[Column]]:
         """Solve with fractions. Also gives the columns, those nearest to being taken first."""
         solution, taken = self._relaxed(is_allowed)
+        self.can_mend = bool((solution.values[self._breaches] <= _TOLERANCE).all())
         by_row = rounded(solution.duals)
         weights = np.array([tangent.weights for tangent in self._rows.tangents])
         access = (by_row[self._tangent_rows, None] * weights).sum(axis=0)

@@ -11,8 +11,9 @@ import pandas as pd
 from samp.compute.rounding import rounded
 from samp.config.solving import Limits
 from samp.planner.limits.limit import LineRule
-from samp.planner.operators.additions import ADDITIONS
+from samp.planner.operators.additions import ADDITIONS, FOR_A_GRANT
 from samp.planner.operators.cuts import CUTS
+from samp.planner.operators.deep_cuts import DEEP_CUTS
 from samp.planner.operators.route_context import Operator, RouteContext
 from samp.planner.problem import DayProblem
 from samp.planner.standards import Standards
@@ -40,6 +41,7 @@ class Menu:
         self._problem = problem
         self._timetable = problem.timetable
         self._limits = limits
+        self._only_adds = limits.is_grant and limits.grant_only_adds
         self.lines = [line for line in problem.timetable.lines if line not in unchanging]
         self.context = cache(self._context)
 
@@ -107,7 +109,11 @@ class Menu:
 
     def additions(self, line: int, need: np.ndarray) -> list[Change]:
         """The changes that add service to a line, given where it is needed."""
-        return self._proposed(replace(self.context(line), need=need), ADDITIONS)
+        operators = ADDITIONS + FOR_A_GRANT * self._limits.is_grant
+        changes = self._proposed(replace(self.context(line), need=need), operators)
+        if not self._only_adds:
+            return changes
+        return [c for c in changes if not self._timetable.upheaval(line, (c,)).trips]
 
     def cuts(self, line: int, standards: Standards, stricter: Standards | None) -> list[Change]:
         """The cuts of a line that keep the standards.
@@ -115,7 +121,9 @@ class Menu:
         Those that also keep the `stricter` standards of an earlier search are left out, since it
         has found them. Most cuts break a standard, so the mildest are tested first.
         """
-        proposed = self._proposed(self.context(line), CUTS)
+        if self._only_adds:
+            return []
+        proposed = self._proposed(self.context(line), CUTS + DEEP_CUTS * self._limits.is_cut)
         too_deep: list[tuple[Change, LineRule]] = []
         allowed = []
         for change in sorted(proposed, key=_length_and_depth):

@@ -90,6 +90,11 @@ class Duals:
     excess: Excess
     hour: float = 0.0  # a paid one, before the master has said what its limit is worth
 
+    def times(self, factor: float) -> "Duals":
+        """The same, with room within each limit so many times as dear."""
+        excess = {key: factor * price for key, price in self.excess.items()}
+        return Duals(self.gain, self.access, excess, factor * self.hour)
+
     def _terms(self, column: Column) -> list[float]:
         effect = column.effect
         terms = [(self.access * effect.access).sum(), -self.hour * column.hours]

@@ -1,7 +1,7 @@
 """The one place where a day's timetable and the settings become a problem for the search."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache, partial
 
 import numpy as np
@@ -25,6 +25,7 @@ from samp.planner.limits.protected import ProtectedTrips
 from samp.planner.panel import Panel
 from samp.planner.pricing import Pricer
 from samp.planner.scheduling import Scheduler
+from samp.planner.spending import PartOfYear
 from samp.planner.trial import Trial
 from samp.planner.zones import ZoneTrips, demand_of
 from samp.routing.door_to_door import DoorToDoor, open_hours
@@ -37,11 +38,13 @@ from samp.timetable.runs import FIRST, LAST, LINE, ORIGIN
 from samp.timetable.stops.boardings import Boardings
 from samp.timetable.stops.service import StopService
 from samp.timetable.timetable import Timetable
+from samp.timetable.vehicles.garage import Garages
 
 _FULL_AT_MOST = 0.03  # of the trips, where riders are estimated
 # Origins and destinations of riders' trips.
 _ZONES = (512, 128)
 _USUAL_CALLS = 100_000
+_SETTING_OF = {"service": "keep_service", "limits.anchors": "not_anchors"}
 _REMEMBERED = 40  # trials
 _LANES = 128  # places that one scan leads to
 _SERVED_SHARE = 2 / 3  # of the opening hours; less suggests a feed cut to part of the day
@@ -57,6 +60,8 @@ class DayToPlan:
     routing: Routing
     speed: float  # metres a minute
     drawings: Drawings = ()  # the walks reach their new stops
+    garages: Garages = ()
+    year: PartOfYear = field(default_factory=PartOfYear)
 
 
 class LimitSet:
@@ -74,6 +79,11 @@ class LimitSet:
         """The set with other limits. That on first and last trips is the timetable's, and stays."""
         return LimitSet(replace(self.baseline, limits=self.settings.model_copy(update=limits)))
 
+    def differs_in(self, other: "LimitSet", setting: str) -> bool:
+        """Whether another set has another value for the setting of one of its limits."""
+        name = _SETTING_OF.get(setting, setting.removeprefix("limits."))
+        return getattr(self.settings, name, None) != getattr(other.settings, name, None)
+
     def findings(self, trial: Trial, up_to: Needs = Needs.RIDERS) -> list[Finding]:
         """How a plan stands against the limits that need no more than `up_to`."""
         return [
@@ -82,6 +92,18 @@ class LimitSet:
             if limit.needs <= up_to
             for found in limit.findings(trial)
         ]
+
+    def findings_with_eased(self, usual: "LimitSet", trial: Trial) -> list[Finding]:
+        """As `findings`, with those of the `usual` limits that have given way to the plan."""
+        findings = self.findings(trial)
+        broken = {found["limit"] for found in findings if found["status"] == "broken"}
+        eased = [
+            Finding(limit=found["limit"], status="eased", detail=found["detail"])
+            for found in (usual.findings(trial) if usual is not self else ())
+            if found["status"] == "broken" and found["limit"] not in broken
+        ]
+        replaced = {found["limit"] for found in eased}
+        return [found for found in findings if found["limit"] not in replaced] + eased
 
     def broken_by(self, trial: Trial) -> list[str]:
         """The settings of the limits that a plan is past."""
@@ -115,7 +137,13 @@ class DayProblem:
         self.hours = open_hours(network.facilities, network.info.window)
         keep_ends = settings.limits.first_and_last == "keep"
         self.timetable = Timetable(
-            given.day, network, given.periods, keep_ends, expected, drawings=given.drawings
+            given.day,
+            network,
+            given.periods,
+            keep_ends,
+            expected,
+            drawings=given.drawings,
+            garages=given.garages,
         )
         self.trips = DoorToDoor(self.timetable.day, given.walks, given.routing)
         self._riders_kept = 1.0
@@ -155,7 +183,9 @@ class DayProblem:
     def limit_set(self, limits: Limits, stated: Collection[str]) -> LimitSet:
         """The limits that some settings put in force on this day."""
         known = self.network, self.timetable, self.today, self.objectives, self.journey, self.people
-        return LimitSet(Baseline(limits, frozenset(stated), *known, self.stops, self.riders))
+        return LimitSet(
+            Baseline(limits, frozenset(stated), *known, self.stops, self.riders, self.given.year)
+        )
 
     def _demand(self) -> ZoneTrips:
         timetable = self.timetable
@@ -232,7 +262,7 @@ class DayProblem:
                 f"no trip is turned short of the {len(anchors):,} stops in anchors.csv. "
                 "limits.not_anchors overrules that.",
             )
-        if self.stops.boardings.is_estimated:
+        if self.network.boardings.empty:
             notes.assume(
                 "ridership",
                 "there are no counts by stop, so the quiet stretches and the busiest stops are "

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from samp.compute.threads import Baton
+from samp.planner.cut_merit import CutMerit
 from samp.planner.evaluator import Evaluator
 from samp.planner.leaving_out import each_left_out
 from samp.planner.limits.limit import Limit
@@ -25,6 +26,9 @@ from samp.timetable.changes import Changes
 Offers = dict[int, list[Changes]]  # by line: days that are yet to be priced
 _STEPS = 3  # in which a line's best columns are varied
 _SURVEYS = 3  # rounds that look for more lines to help
+# Factors on the price of an hour, at which a cut's single changes are piled up.
+_ANY_PRICE = (1 / 8, 1 / 4, 1 / 2, 1, 2, 8)
+_NEAR_THE_PRICE = (0.7, 1, 1.5)
 _PRICING = 0.8  # of a round's time
 _PROGRESS = 0.003  # a round that adds less than this share to the merit has stalled
 
@@ -39,6 +43,8 @@ class SearchRequest:
     stricter: tuple[Limit, ...] = ()  # an earlier search has found the cuts that keep these
     least_gain: float = -np.inf  # in points
     keeps_idle: bool = False  # changes that earn too little may stay, as only the gain is wanted
+    usual: LimitSet | None = None  # for a cut: the limits before any gave way
+    may_give_up: bool = False  # once the columns are too few to mend the plan, even in fractions
 
 
 class Rounds:
@@ -57,8 +63,11 @@ class Rounds:
         self._params = params
         self._request = request
         self._merit = Merit(problem, rules.settings)
+        if rules.settings.is_cut:
+            self._merit = CutMerit(problem, request.usual or rules, rules)
         self._menu = Menu(problem, rules.settings, {*rules.fixed, *request.locked})
         self._varied: list[int] = []  # in this round
+        self.is_hopeless = False
         self.state = state
         self.plan = problem.trial(state.plan)
 
@@ -77,6 +86,8 @@ class Rounds:
         """Offer additions to the lines that would help most now. Returns the prices to go by."""
         state = self.state
         duals = state.duals
+        if isinstance(self._merit, CutMerit):
+            return duals or Duals(0.0, np.zeros(1), {}, self._merit.hour)
         weights = (
             duals.access if duals else self._merit.slope(self._merit.access(self.plan.minutes))
         )
@@ -102,6 +113,9 @@ class Rounds:
         search = LineSearch(prices, self._merit, standards)
         search.price([*(column.changes for column in state.pool.get(line, ())), *offered])
         has_first_cuts = line not in state.pool and search.has_cuts and self._request.with_cuts
+        if isinstance(self._merit, CutMerit):
+            search.pile_up(map(duals.times, _NEAR_THE_PRICE if state.duals else _ANY_PRICE))
+            has_first_cuts = False
         steps = _STEPS if line in self._varied else int(has_first_cuts)
         choices = self._menu.context(line).choices if line in self._menu.lines else None
         for step in range(steps):
@@ -114,7 +128,8 @@ class Rounds:
     ) -> bool:
         """Price the offers, and vary the most promising lines. False: it was stopped."""
         state = self.state
-        self._varied = most_promising(state.pool, duals, state.varied, self._params.lines)
+        count = self._params.lines if state.duals else 0
+        self._varied = most_promising(state.pool, duals, state.varied, count)
         baton = Baton()
 
         def visit(left_out: LeftOut, line: int) -> list[Column]:
@@ -141,6 +156,9 @@ class Rounds:
         rows = Rows()
         master = Master(columns, self._merit, present, figures, figures.broken, rows)
         state.duals, ranked = master.relax(standards.allow)
+        if self._request.may_give_up and not master.can_mend:
+            self.is_hopeless = True
+            return
         best = shortlist(ranked, state.duals, present, standards.allow, self._params.columns)
         evaluator = Evaluator(self._problem, self._merit, standards, best, rows)
         self.plan = evaluator.improve(self._params.checks, self._request.least_gain, go_on)

@@ -8,7 +8,8 @@ from samp.planner.easing import Easing
 from samp.planner.limits.upheaval import RoutesChanged
 from samp.planner.limits.vehicles import flexible_pools
 from samp.planner.problem import DayProblem, LimitSet
-from samp.planner.search import Monitor, SearchResult, search, search_on
+from samp.planner.running import Monitor, SearchResult
+from samp.planner.search import search, search_on
 from samp.timetable.changes import Changes
 
 QUICK = 0.3  # of a full search's effort

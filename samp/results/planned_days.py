@@ -12,7 +12,7 @@ from samp.city.line_settings import hourly_costs
 from samp.notes import Note
 from samp.planner.explanation import Earning, Explainer
 from samp.planner.problem import DayProblem, LimitSet
-from samp.planner.search import SearchResult
+from samp.planner.running import SearchResult
 from samp.planner.trial import Trial
 from samp.results.common import Lines
 from samp.results.day import (
@@ -134,7 +134,7 @@ def planned_day(
         dates=dates,
         changes=described,
         periods=period_table(timetable, timetable.described(trial.changes)),
-        limits=found.rules.findings(trial),
+        limits=found.rules.findings_with_eased(problem.rules, trial),
         figures=day_figures(problem, trial, len(described)),
         account=_account(problem, trial, found.rules, described) if in_full else None,
     )

@@ -37,6 +37,7 @@ from samp.timetable.runs import (
     rows_of,
 )
 from samp.timetable.vehicles.blocks import Depot
+from samp.timetable.vehicles.garage import Garages
 
 _REMEMBERED = 20_000  # versions of single lines
 
@@ -134,6 +135,7 @@ class Timetable:
         expected: Iterable[Change] = (),
         every_express: bool = True,
         drawings: Drawings = (),
+        garages: Garages = (),
     ) -> None:
         """An express run among the `expected` changes calls at the stops that it lists.
 
@@ -165,7 +167,7 @@ class Timetable:
         self.points = on_sphere(day.stops["lon"], day.stops["lat"])
         self.line_of_route = lines_of_routes(day, network)
         self.today = rows_of(self.day, self.line_of_route)
-        self.depot = Depot(self.day, self.today, self.clock)
+        self.depot = Depot(self.day, self.today, self.clock, garages)
         around = Surroundings(
             self.clock,
             self.points,

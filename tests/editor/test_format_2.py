@@ -10,7 +10,8 @@ from pytest import approx
 
 from samp.config.network_settings import Service
 from samp.notes import Notes
-from samp.planner.search import Monitor, search
+from samp.planner.running import Monitor
+from samp.planner.search import search
 from samp.stages.plans.given_plans import GivenPlan
 from samp.timetable.plan_forms.records import changes_of
 from tests.editor.conftest import Server

@@ -4,7 +4,8 @@ import json
 import shutil
 from pathlib import Path
 
-from samp.planner.search import Monitor, search
+from samp.planner.running import Monitor
+from samp.planner.search import search
 from samp.planner.state import StoredState, restored, stored
 from samp.timetable.plan_forms.records import changes_of
 from tests import town

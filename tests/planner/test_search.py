@@ -11,7 +11,8 @@ from samp.notes import Notes
 from samp.planner import rounds
 from samp.planner.explanation import Explainer
 from samp.planner.menu import Menu
-from samp.planner.search import Monitor, search
+from samp.planner.running import Monitor
+from samp.planner.search import search
 from samp.planner.standards import Standards
 from samp.planner.trade_offs import eased
 from tests import town

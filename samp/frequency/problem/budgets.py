@@ -7,6 +7,7 @@ from samp.city.equity.people_trips import PeopleTrips
 from samp.city.line_settings import hourly_costs
 from samp.city.network import Network
 from samp.config.solving import Limits
+from samp.errors import SampError
 
 _ROUNDING = 1e-7
 
@@ -20,6 +21,11 @@ class Budgets:
     def __init__(
         self, network: Network, limits: Limits, flexible: np.ndarray, people: PeopleTrips | None
     ) -> None:
+        if limits.budget:
+            raise SampError(
+                "limits.budget: is for plans on the timetable. Set conventions: timetable, or use "
+                "limits.vehicle_hours."
+            )
         self._today = today = network.fleet
         mode = network.lines["mode"].to_numpy()
         none = np.zeros(len(today))

@@ -20,6 +20,7 @@ from samp.inputs.gtfs.duplicates import Earlier
 from samp.inputs.gtfs.feed import Feed, open_feeds
 from samp.inputs.gtfs.pairs import one_way_sets
 from samp.inputs.gtfs.stop_patterns import find_patterns
+from samp.inputs.gtfs.year import service_year
 from samp.notes import Notes
 
 _STRAY_M = 300_000  # a stop this far from the middle of its feed is reported
@@ -220,7 +221,9 @@ def read_timetable(
     _compare(parts, feeds, notes)
     timetable = _joined(parts, feed_names(sources))
     counted = timetable.patterns["departures"].to_numpy()[timetable.visits["pattern"]].sum()
+    known = list(filter(None, routed))
     return timetable, {
+        "year": service_year([feed.calendar for feed in feeds], known) if known else None,
         "service_dates": [str(date) for date in dates],
         "check_dates": [date and str(date) for date in routed],
         "window": service.window,

@@ -20,7 +20,7 @@ from samp.inputs.riders.stop_ids import (
     served_rows,
     stop_rows,
 )
-from samp.inputs.tabular.days import type_of_service
+from samp.inputs.tabular.days import WEEKDAY, day_type_of_heading, type_of_service
 from samp.inputs.tabular.formats import read_table
 from samp.inputs.tabular.positions import centres, metres_from_stops, read_shapes
 from samp.inputs.tabular.table import Table, join_key, plain
@@ -257,6 +257,11 @@ def _names_stops(table: Table, source: Ridership) -> bool:
     return bool(table.find(source.id, STOP_IDS)) or read_shapes(table, source) is not None
 
 
+def read_riders(source: Ridership, day: str, notes: Notes) -> Table:
+    """A source's table: of several sheets, the one that has a column of boardings."""
+    return read_table(source, notes, methodcaller("find", source.boardings, usual_names(day)))
+
+
 def read_counts(
     sources: list[Ridership],
     stops: pd.DataFrame,
@@ -265,13 +270,24 @@ def read_counts(
     notes: Notes,
 ) -> dict[str, pd.DataFrame]:
     """Read the counts, as `boardings` for each of the timetable's stops, or `routes`, or both."""
-    day = type_of_service(dates)
+    return counts_on(type_of_service(dates), sources, stops, routes, notes)
+
+
+def counts_on(
+    day: str, sources: list[Ridership], stops: pd.DataFrame, routes: pd.DataFrame, notes: Notes
+) -> dict[str, pd.DataFrame]:
+    """As `read_counts`, for one type of day."""
     at_stops = []
     on_routes = []
     for source in sources:
-        fits = methodcaller("find", source.boardings, usual_names(day))
-        table = read_table(source, notes, fits)
+        table = read_riders(source, day, notes)
         column = table.need(source.boardings, usual_names(day), "boardings")
+        if day != WEEKDAY and day_type_of_heading(column) == WEEKDAY:
+            notes.caution(
+                table.name,
+                f"A {day.title()} is planned on a weekday's riders ({column}). To scale them, "
+                f"leave service.date on a weekday, and add {day} to service.days.",
+            )
         route = table.find(source.route, ROUTES)
         keys = [table.find(source.id, STOP_IDS), route, table.find(None, ["trip_id"])]
         adds_repeats = source.repeats == "sum" or bool(route)

@@ -66,3 +66,9 @@ def readings(table: Table, column: str) -> list[pd.Series]:
             reading = text.map(dict(zip(distinct, dates.dt.date, strict=True)))
             found += [reading] * (not any(reading.equals(other) for other in found))
     return found
+
+
+def day_type_of_heading(heading: str) -> str | None:
+    """The type of day that a column of riders is named for, as `avg_saturday_rides` is."""
+    name = re.sub("boardings?|ridership|riders|rides|entries|passengers|ons$", "", plain(heading))
+    return day_type(name) if len(_bare(name)) > 2 else None

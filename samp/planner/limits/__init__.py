@@ -4,6 +4,7 @@ force."""
 from samp.planner.limits import (
     blocks,
     both_ways,
+    budget,
     clock_face,
     community_loss,
     fixed_lines,
@@ -31,6 +32,7 @@ from samp.planner.limits.limit import Baseline, Limit
 
 # In the order of the report.
 _MODULES = (
+    budget,
     riders_time,
     riders_slowed,
     vehicles,

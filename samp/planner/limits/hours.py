@@ -67,7 +67,8 @@ class OperatorCost(Limit):
 def limits(baseline: Baseline) -> Iterator[Limit]:
     """The limits of this kind that the settings put in force."""
     given = baseline.limits
-    if given.vehicle_hours is not None:
+    is_left_to_the_budget = given.budget and "vehicle_hours" not in baseline.stated
+    if given.vehicle_hours is not None and not is_left_to_the_budget:
         pools = flexible_pools(baseline.timetable, baseline.flexible)
         yield VehicleHours(baseline.today, pools, given.vehicle_hours)
     hourly = hourly_costs(baseline.network, given) * baseline.flexible

@@ -13,6 +13,7 @@ from samp.city.findings import Finding, finding
 from samp.city.network import Network
 from samp.config.solving import Journey, Limits
 from samp.errors import some
+from samp.planner.spending import PartOfYear, Spending
 from samp.planner.trial import Trial
 from samp.timetable.changes import Aspect, Changes
 from samp.timetable.lines.line_day import LineDay
@@ -47,6 +48,12 @@ class Baseline:
     people: PeopleTrips | None
     stops: StopService
     riders: float  # today's trips
+    year: PartOfYear
+
+    @cached_property
+    def spending(self) -> Spending:
+        """What prices the day's hours."""
+        return Spending(self.network, self.limits, self.flexible, self.today, self.year)
 
     @cached_property
     def anchors(self) -> list[Anchor]:

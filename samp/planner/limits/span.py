@@ -1,4 +1,4 @@
-"""`limits.first_and_last`, and that no stop loses its service."""
+"""`limits.first_and_last` and `limits.keep_service`."""
 
 from collections.abc import Iterator
 
@@ -68,6 +68,7 @@ class FirstAndLast(StopRule):
 
 def limits(baseline: Baseline) -> Iterator[Limit]:
     """The limits of this kind that the settings put in force."""
-    yield KeepsService(baseline.stops)
+    if baseline.limits.keep_service:
+        yield KeepsService(baseline.stops)
     if baseline.limits.first_and_last == "keep":
         yield FirstAndLast(baseline.stops)

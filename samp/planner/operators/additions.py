@@ -75,6 +75,16 @@ def gaps_filled(context: RouteContext) -> Iterator[Change]:
             yield FillGaps(route=line.key, during=window_of(span), headway_min=headway)
 
 
+def gaps_halved(context: RouteContext) -> Iterator[Change]:
+    """A trip between each two of today's, which all stay as they are."""
+    line = context.line
+    for span in context.while_open() if line.sides else ():
+        if len(gaps := context.gaps_in(span)) and context.headways:
+            half = np.median(gaps) / 2
+            headway = min(context.headways, key=lambda headway: abs(headway - half))
+            yield FillGaps(route=line.key, during=window_of(span), headway_min=headway)
+
+
 def _long_gaps(line: LineDay) -> Iterator[Span]:
     """Spans of whole hours in which either direction has a long gap, or has not begun, or ended."""
     is_idle = np.full(_HOURS, False)
@@ -123,3 +133,5 @@ ADDITIONS: tuple[Operator, ...] = (
     extended,
     express_runs,
 )
+# A grant may not move today's trips, as a new headway mostly does.
+FOR_A_GRANT: tuple[Operator, ...] = (gaps_halved,)

@@ -22,6 +22,7 @@ from samp.frequency.model.travel import TravelTimes
 from samp.frequency.store import save_network
 from samp.inputs.gtfs.service_tables import ServiceTables
 from samp.inputs.plausibility import check_totals, file_names
+from samp.inputs.tabular.days import SATURDAY, SUNDAY
 from samp.notes import Notes
 from samp.outputs.tables.network_tables import describe_network, label_network
 from samp.stages.network.trip_table import TripTable, find_riders, with_riders
@@ -168,9 +169,9 @@ def _check_totals(network: Network, stages: dict[str, Path], notes: Notes) -> No
 def _counted_boardings(timetable: Path, ridership: Path) -> pd.DataFrame:
     if "boardings" not in read_info(ridership)["tables"]:
         return pd.DataFrame()
-    counts = read_table(ridership, "boardings")["boardings"]
+    counts = read_table(ridership, "boardings").filter(["boardings", SATURDAY, SUNDAY])
     stops = read_table(timetable, "stops")[["feed", "stop_id"]]
-    return stops.assign(boardings=counts)[counts > 0]
+    return stops.join(counts)[(counts > 0).any(axis=1)]
 
 
 def assemble(job: Job, settings: BuildSettings, **stages: Path) -> None:

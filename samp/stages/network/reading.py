@@ -12,8 +12,9 @@ from samp.inputs.gtfs.service_tables import read_timetable
 from samp.inputs.people.communities import read_communities
 from samp.inputs.riders.matrices import read_trips
 from samp.inputs.riders.ridership import read_counts
+from samp.inputs.riders.weekends import weekend_counts, weekend_trips
 from samp.inputs.streets.street_tables import read_streets
-from samp.inputs.tabular.days import type_of_service
+from samp.inputs.tabular.days import WEEKDAY, type_of_service
 from samp.stages.workflow.job import Job
 from samp.tables import read_info, read_table
 
@@ -67,13 +68,23 @@ def ridership(
     """Read the counts of riders, or the matrix of trips."""
     stops = read_table(timetable, "stops")
     dates = read_info(timetable)["service_dates"]
+    day = type_of_service(dates)
+    weekend = [other for other in settings.service.days if other != WEEKDAY and day == WEEKDAY]
     tables = {}
+    counted = {}
     if settings.od and communities:
         places = read_table(communities, "communities")
-        tables["trips"] = read_trips(settings.od, stops, places, job.notes, type_of_service(dates))
+        tables["trips"] = read_trips(settings.od, stops, places, job.notes, day)
+        counted = {other: weekend_trips(settings.od, stops, places, other) for other in weekend}
     elif settings.ridership:
         routes = read_table(timetable, "routes")
         tables = read_counts(settings.ridership, stops, routes, dates, job.notes)
+        for other in weekend:
+            counted[other] = weekend_counts(settings.ridership, stops, routes, other, job.notes)
     else:
         job.notes.assume("ridership", "none is given, so boardings are estimated.")
-    job.save(tables, sources=_sources(settings))
+    shares = {other: counts.share for other, counts in counted.items() if counts}
+    for other, counts in counted.items():
+        if counts and counts.by_stop is not None:
+            tables["boardings"][other] = counts.by_stop
+    job.save(tables, sources=_sources(settings), weekend_riders=shares or None)

@@ -19,7 +19,7 @@ from samp.inputs.gtfs.feed import Feed, open_feeds
 from samp.inputs.gtfs.service_tables import routing_dates
 from samp.notes import Notes
 from samp.planner.problem import DayProblem
-from samp.planner.search import SearchResult
+from samp.planner.running import SearchResult
 from samp.planner.zones import trips_with_no_stop
 from samp.results.drafted_day import drafted_day, route_changes
 from samp.results.planned_days import ScoredDay, timetable_result
@@ -117,17 +117,19 @@ def _require_the_same_city(draft: ServiceDay, network: Network, sources: list[So
 
 
 def _paired_problem(
-    builder: ProblemBuilder, today: ServiceDay, draft: ServiceDay
+    builder: ProblemBuilder, name: str, today: ServiceDay, draft: ServiceDay, notes: Notes
 ) -> tuple[DayProblem, Pairing]:
-    pairing = Pairing(builder.network, today, draft)
+    pairing = Pairing(builder.network_on(name, today, notes), today, draft)
     day = pairing.in_today_s_pools(pairing.both.today)
-    return builder.on(day, builder.built_city.walks_for(day), network=pairing.network), pairing
+    walks = builder.built_city.walks_for(day)
+    return builder.on(day, walks, network=pairing.network, name=name), pairing
 
 
 def draft_trial(builder: ProblemBuilder, given: DraftFeeds) -> tuple[DayProblem, DraftTrial]:
     """A draft's weekday, as a trial."""
-    draft = _draft(builder, given, Notes(quiet=True))
-    problem, pairing = _paired_problem(builder, builder.built_city.weekday, draft.on(WEEKDAY))
+    quiet = Notes(quiet=True)
+    draft = _draft(builder, given, quiet).on(WEEKDAY)
+    problem, pairing = _paired_problem(builder, WEEKDAY, builder.built_city.weekday, draft, quiet)
     return problem, DraftTrial(problem, pairing)
 
 
@@ -136,7 +138,7 @@ def _stranded(builder: ProblemBuilder, pairing: Pairing) -> int:
     both = pairing.both
     drafted, today = (both.points[day.served] for day in (both.draft, both.today))
     speed = builder.settings.city.walking.speed
-    return round(trips_with_no_stop(builder.network, drafted, today, speed))
+    return round(trips_with_no_stop(pairing.network, drafted, today, speed))
 
 
 def draft_result(builder: ProblemBuilder, given: DraftFeeds, notes: Notes) -> TimetableResult:
@@ -150,7 +152,7 @@ def draft_result(builder: ProblemBuilder, given: DraftFeeds, notes: Notes) -> Ti
         if name == WEEKDAY:
             _require_the_same_city(drafted, builder.network, given.gtfs)
         before = builder.built_city.weekday if name == WEEKDAY else today.on(name)
-        problem, pairings[name] = _paired_problem(builder, before, drafted)
+        problem, pairings[name] = _paired_problem(builder, name, before, drafted, notes)
         dates = [str(date) if date else None for date in draft.dates(name)]
         trial = DraftTrial(problem, pairings[name])
         days[name] = drafted_day(problem, trial, name, dates, _stranded(builder, pairings[name]))

@@ -6,8 +6,10 @@ from itertools import count
 from samp.drawing.route_drawer import NO_STREETS
 from samp.notes import Notes
 from samp.planner.operators.new_ways import sifted, sketches
+from samp.planner.params import params_for
 from samp.planner.problem import DayProblem
-from samp.planner.search import Monitor, SearchResult, params_for, search, search_wider
+from samp.planner.running import Monitor, SearchResult
+from samp.planner.search import search, search_wider
 from samp.planner.trial import Trial
 from samp.results.timetable import DrawnFigures
 from samp.stages.plans.built_city import FRESH, SIFTED

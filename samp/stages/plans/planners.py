@@ -17,7 +17,8 @@ from samp.frequency.search import solver
 from samp.frequency.search.solution import evaluate
 from samp.inputs.what_ifs.fleet_file import read_plan
 from samp.planner.problem import DayProblem
-from samp.planner.search import Monitor, SearchResult, search
+from samp.planner.running import Monitor, SearchResult
+from samp.planner.search import search
 from samp.planner.trade_offs import QUICK, TimetableCurve
 from samp.progress import LongTask
 from samp.results.fleet import FleetResult, fleet_result

@@ -9,13 +9,14 @@ from samp.notes import Notes
 from samp.planner import trade_offs
 from samp.planner.easing import Easing
 from samp.planner.problem import DayProblem
-from samp.planner.search import Monitor, SearchResult, search
+from samp.planner.running import Monitor, SearchResult
+from samp.planner.search import search
 from samp.progress import LongTask
 from samp.results.planned_days import ScoredDay, planned_day, timetable_result
 from samp.results.timetable import TimetableResult
 from samp.stages.plans.given_plans import WEEKDAY, DayPlan
 from samp.stages.plans.new_routes import as_adopted, how_sure, search_with_new_routes
-from samp.stages.plans.problem_builder import ProblemBuilder, service_days
+from samp.stages.plans.problem_builder import DayToPose, ProblemBuilder, service_days
 from samp.timetable.changes import Changes
 from samp.timetable.timetable import Timetable
 
@@ -66,7 +67,8 @@ def _searched(
     """Only the weekday's search draws routes."""
     problem.note_what_stays(notes)
     problem.note_fewer_riders(notes)
-    if builder.settings.limits.new_routes and day == WEEKDAY:
+    limits = builder.settings.limits
+    if limits.new_routes and day == WEEKDAY and not limits.is_cut:
         return search_with_new_routes(builder, problem, start, monitor, notes)
     return problem, search(problem, start, monitor=monitor, notes=notes)
 
@@ -115,7 +117,8 @@ def planned_result(
     for number, (name, (dates, day)) in enumerate(wanted.items()):
         progress = _DayProgress(task, number, len(wanted))
         progress.reach(0, "routing today's trips")
-        problem = builder.problem(listed, day, start.where if start else "")
+        posed = DayToPose(name, day, builder.network_on(name, day, notes))
+        problem = builder.problem(listed, posed, start.where if start else "")
         problem.note_short_service(notes)
         given = start.on(problem.timetable, name) if start else DayPlan(())
         found = SearchResult(given.changes, problem.rules)

@@ -5,8 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 from samp.city.network import Network
+from samp.city.weekend_riders import with_weekend_riders
 from samp.config.schema import BuildSettings, SearchSettings
 from samp.drawing.route_drawer import RouteDrawer
 from samp.errors import SampError, raise_all
@@ -15,6 +17,7 @@ from samp.inputs.gtfs.day import read_day
 from samp.inputs.gtfs.feed import open_feeds
 from samp.notes import Notes
 from samp.planner.problem import DayProblem, DayToPlan
+from samp.planner.spending import part_of_year
 from samp.routing.walks import Walks
 from samp.service_day import ServiceDay
 from samp.stages.plans.built_city import BuiltCity
@@ -25,6 +28,14 @@ from samp.timetable.new_trips.drawn_trips import with_new_stops
 from samp.timetable.timetable import Timetable
 
 Dates = list[str | None]
+
+
+class DayToPose(NamedTuple):
+    """A type of day, with its timetable, and the network that has its riders."""
+
+    name: str
+    service: ServiceDay
+    network: Network
 
 
 def service_days(
@@ -92,11 +103,22 @@ class ProblemBuilder:
         drawings: Drawings = (),
         expected: Iterable[Change] = (),
         network: Network | None = None,
+        name: str = WEEKDAY,
     ) -> DayProblem:
-        """The problem of one day's timetable."""
+        """The problem of one day's timetable, which is that of the type of day of this `name`."""
         city = self.settings.city
         periods = city.service.planned_periods
-        given = DayToPlan(day, walks, periods, city.routing, city.walking.speed, drawings)
+        year = part_of_year(name, self.network.info.year, city.service)
+        given = DayToPlan(
+            day,
+            walks,
+            periods,
+            city.routing,
+            city.walking.speed,
+            drawings,
+            city.service.garage,
+            year,
+        )
         return DayProblem(
             network or self.network,
             given,
@@ -106,10 +128,16 @@ class ProblemBuilder:
             expected,
         )
 
+    def network_on(self, name: str, day: ServiceDay, notes: Notes) -> Network:
+        """The network with the riders of a type of day, whose timetable is `day`."""
+        if name == WEEKDAY:
+            return self.network
+        return with_weekend_riders(self.network, name, self.built_city.weekday, day, notes)
+
     def problem(
         self,
         expected: Sequence[Change] = (),
-        day: ServiceDay | None = None,
+        day: DayToPose | None = None,
         where: str = "the plan",
         seed: int | None = None,
     ) -> DayProblem:
@@ -117,8 +145,8 @@ class ProblemBuilder:
 
         With a `seed`, each community's people are spread over its area.
         """
-        day = day or self.built_city.weekday
+        day = day or DayToPose(WEEKDAY, self.built_city.weekday, self.network)
         walks = self.built_city.walks
         if drawings := self.drawings(expected, where):
-            walks = self.built_city.walks_for(with_new_stops(day, drawings), seed)
-        return self.on(day, walks, drawings, expected)
+            walks = self.built_city.walks_for(with_new_stops(day.service, drawings), seed)
+        return self.on(day.service, walks, drawings, expected, day.network, day.name)

@@ -16,8 +16,10 @@ from samp.timetable.changes.headway import SetHeadway
 from samp.timetable.changes.new_route import NewRoute
 from samp.timetable.changes.shift import ShiftDepartures
 from samp.timetable.changes.short_turn import AddShortTurn
+from samp.timetable.changes.shorter_day import EndEarlier, StartLater
 from samp.timetable.changes.tail import CutTail
 from samp.timetable.changes.trips import ChangeTrips
+from samp.timetable.changes.withdraw import WithdrawRoute
 
 Changes = tuple[Change, ...]
 

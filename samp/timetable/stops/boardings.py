@@ -37,8 +37,9 @@ class Boardings:
         self.departures = np.zeros((len(timetable.points), timetable.line_count), np.int32)
         """`[stop, line]`"""
         np.add.at(self.departures, (timetable.clock.stop[call], runs[row, LINE]), 1)
-        self.is_estimated = network.boardings.empty
-        if self.is_estimated:
+        is_scaled = np.any(network.boardings.get("is_scaled", False))  # from a weekday's counts
+        self.is_estimated = network.boardings.empty or bool(is_scaled)
+        if network.boardings.empty:
             riders = share_kept * _from_trips(
                 network, timetable.points, self.departures.sum(axis=1)
             )

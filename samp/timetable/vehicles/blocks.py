@@ -10,8 +10,7 @@ from samp.service_day import ServiceDay
 from samp.timetable.kernels.agency_links import AgencyBlocks, links_kept
 from samp.timetable.kernels.chaining import chain, spells_of_blocks, turnaround_s, under_way
 from samp.timetable.runs import FIRST, LAST, LINE, ORIGIN, START, TRIP, Clock
-
-GARAGE_S = 600  # each way
+from samp.timetable.vehicles.garage import Garages, garage_seconds
 
 
 @dataclass(frozen=True)
@@ -83,9 +82,13 @@ class Depot:
     The agency's own blocks hold wherever a plan keeps two runs that follow each other.
     """
 
-    def __init__(self, day: ServiceDay, today: np.ndarray, clock: Clock) -> None:
+    def __init__(
+        self, day: ServiceDay, today: np.ndarray, clock: Clock, garages: Garages = ()
+    ) -> None:
         self._clock = clock
         self._points = on_sphere(day.stops["lon"], day.stops["lat"])
+        self.garages = garages
+        self._garage_s = garage_seconds(self._points, garages)
         pools = day.routes.groupby(["feed", "agency", "mode"], sort=False)
         self.pools = pools.size().index.to_frame(index=False)
         self._pool_count = len(self.pools)
@@ -184,11 +187,14 @@ class Depot:
         leaves = self._clock.leaves(runs)
         ends = self._clock.ends(runs)
         out, back, owner = spells_of_blocks(blocks.number, leaves, ends, pool)
+        garage_s = self._garage_s.take(self._clock.stop.take(runs[:, FIRST : LAST + 1]))
+        from_garage = leaves - garage_s[:, 0], ends + garage_s[:, 1]
+        pulls_out, pulls_in, _ = spells_of_blocks(blocks.number, *from_garage, pool)
         return Usage(
             service_hours=np.bincount(pool, ends - leaves, pools) / 3600,
             hours_with_layover=np.bincount(owner, back - out, pools) / 3600,
-            paid_hours=np.bincount(owner, back - out + 2 * GARAGE_S, pools) / 3600,
+            paid_hours=np.bincount(owner, pulls_in - pulls_out, pools) / 3600,
             in_service=under_way(leaves, ends, pool, pools),
-            out_of_garage=under_way(out - GARAGE_S, back + GARAGE_S, owner, pools),
+            out_of_garage=under_way(pulls_out, pulls_in, owner, pools),
             blocks=len(out),
         )

@@ -1,0 +1,103 @@
+"""Find the cut that does least harm. Standards give way in order, as far as the saving needs."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+
+from samp.planner.limits.budget import WithinBudget
+from samp.planner.limits.limit import LineRule
+from samp.planner.limits.upheaval import RoutesChanged
+from samp.planner.line_search import piled_up
+from samp.planner.menu import Menu
+from samp.planner.params import SearchParams
+from samp.planner.problem import DayProblem, LimitSet
+from samp.planner.rounds import SearchRequest
+from samp.planner.running import Monitor, NoPlan, SearchResult, run_rounds
+from samp.planner.standards import Standards
+from samp.planner.state import State
+from samp.timetable.changes import Changes
+
+# Each step is taken only if no plan saves enough without it. docs/budgets.md states this order.
+STEPS: tuple[dict[str, object], ...] = (
+    {"routes_changed": None, "trips_changed": None},
+    {"riders_slowed": None, "user_cost": None, "full_trips": False},
+    {"community_loss": None, "line_change": None},
+    {"longest_headway_min": 45.0, "frequent_min": None},
+    {"longest_headway_min": 60.0, "period_loss": 0.5},
+    {"pulses": False, "clock_face": False},
+    {"first_and_last": "free"},
+    {"longest_headway_min": None, "period_loss": None, "keep_service": False},
+    {"blocks": None, "whole_service": False, "not_anchors": ["all"]},
+    {"either_way_loss": None},
+)
+
+
+def _ever_looser(rules: LimitSet) -> Iterator[LimitSet]:
+    """The limits as they are, and then after each step. Those that the user has set stay."""
+    yield rules
+    stated = rules.baseline.stated
+    stated |= {"not_anchors"} if "anchors" in stated else set()
+    for step in STEPS:
+        if defaults := {name: value for name, value in step.items() if name not in stated}:
+            rules = rules.but(**defaults)
+            yield rules
+
+
+def _deepest_cuts(problem: DayProblem, rules: LimitSet, locked: Collection[int]) -> list[Changes]:
+    """For each line, about the most that it can lose within the standards; the largest first."""
+    hours_added = problem.timetable.hours_added
+    standards = Standards(rules.limits, problem.today)
+    menu = Menu(problem, rules.settings, {*rules.fixed, *locked})
+    deepest = []
+    for line in menu.lines:
+        cuts = sorted(menu.cuts(line, standards, None), key=lambda cut: hours_added((cut,)))
+        deepest += [*piled_up(line, (), cuts, standards)][-1:]
+    return sorted(deepest, key=hours_added)
+
+
+def _could_save(problem: DayProblem, rules: LimitSet, deepest: list[Changes]) -> bool:
+    """Whether the deepest cuts of as many routes as may change would meet the budget."""
+    most = min((x.most for x in rules.limits if isinstance(x, RoutesChanged)), default=None)
+    trial = problem.trial(sum(deepest[:most], ()))
+    return all(limit.allows(trial) for limit in rules.limits if isinstance(limit, WithinBudget))
+
+
+def _has_other_standards(rules: LimitSet, earlier: LimitSet) -> bool:
+    settings = (limit.setting for limit in earlier.limits if isinstance(limit, LineRule))
+    return any(rules.differs_in(earlier, setting) for setting in settings)
+
+
+def search_for_cuts(
+    problem: DayProblem,
+    usual: LimitSet,
+    start: Changes,
+    params: SearchParams,
+    locked: Collection[int],
+    monitor: Monitor,
+) -> SearchResult:
+    """The least harmful plan found that saves what the budget asks, or else comes nearest to it.
+
+    It is judged by the `usual` limits, so that each one that has given way shows as broken.
+    """
+    steps = list(_ever_looser(usual))
+    deepest: list[Changes] = []
+    priced: State | None = None  # by an earlier step that had the same standards
+    for number, rules in enumerate(steps):
+        is_last = rules is steps[-1]
+        if not number or _has_other_standards(rules, steps[number - 1]):
+            deepest = _deepest_cuts(problem, rules, locked)
+            priced = None
+        if not (is_last or _could_save(problem, rules, deepest)):
+            continue
+        request = SearchRequest(
+            locked, tuple(deepest) * (not priced), not priced, usual=usual, may_give_up=not is_last
+        )
+        state = State(start, priced.pool if priced else {})
+        try:
+            found = run_rounds(problem, rules, state, params, request, monitor.part(str(number)))
+            break
+        except NoPlan as failure:
+            found = failure.nearest
+            priced = found.state
+            if not found.finished:
+                break
+    return replace(found, rules=usual)
