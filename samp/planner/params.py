@@ -36,6 +36,10 @@ class SearchParams:
         """The parameters for a pool in which sketches about double the lines worth a look."""
         return replace(self, lines=2 * self.lines, columns=2 * self.columns)
 
+    def for_a_grant(self) -> "SearchParams":
+        """The parameters for a search that prices no cuts, and so has time to vary more."""
+        return replace(self, rounds=self.rounds + 1, tries=2 * self.tries)
+
     def for_a_sequel(self) -> "SearchParams":
         """The parameters for a short search on from a finished one, under other limits."""
         return replace(self, rounds=2)

@@ -98,6 +98,8 @@ def search(
     params = params_for(problem, share)
     if rules.settings.is_cut:
         return search_for_cuts(problem, rules, start, params, locked, monitor)
+    if rules.settings.is_grant and rules.settings.grant_only_adds:
+        params = params.for_a_grant()
     if start:
         rules = giving_way.for_a_start(rules, problem.trial(start), notes)
     request = SearchRequest(locked, tuple((change,) for change in proposed))

@@ -27,9 +27,9 @@ class PartOfYear:
 def part_of_year(day: str, year: Mapping[str, DayInYear] | None, service: Service) -> PartOfYear:
     """The planned types of day share a budget of money by their trips in a year."""
     year = year or _WITHOUT_A_CALENDAR
-    stated = {str(name): days for name, days in service.days_a_year.items()}
     planned = [name for name in year if name in ("weekday", *service.days)]
-    days = {name: stated.get(name, year[name]["days"]) for name in planned}
+    days = {name: year[name]["days"] for name in planned}
+    days |= service.days_a_year.items()
     trips = {name: days[name] * year[name]["trips"] for name in planned}
     return PartOfYear(days.get(day, 0), trips.get(day, 0) / (sum(trips.values()) or 1))
 

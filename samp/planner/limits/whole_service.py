@@ -44,4 +44,6 @@ def limits(baseline: Baseline) -> Iterator[Limit]:
     """The limits of this kind that the settings put in force."""
     if baseline.limits.whole_service:
         yield WholeService(baseline.stops)
+    # A grant may be too small to close a gap, and its trips take nothing from anybody.
+    if baseline.limits.whole_service and not baseline.limits.is_grant:
         yield CloseJoins(baseline.stops)

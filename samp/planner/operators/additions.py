@@ -1,6 +1,7 @@
 """Better service on a line's own trips."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from samp.timetable.runs import SLOT, within
 _STEPS = 2  # headways tried below today's
 _WHERE_THERE_IS_NONE = (30, 60)
 _FILLING_MIN = (30, 45, 60)
+_THIN_MIN = (45, 60, 90)
 _LONG_GAP_MIN = 90
 _HOURS = 48  # of a service day
 _SHIFTS_MIN = (-10, -7, -4, -2, 2, 4, 7, 10)
@@ -65,14 +67,26 @@ def more_often(context: RouteContext) -> Iterator[Change]:
 
 def gaps_filled(context: RouteContext) -> Iterator[Change]:
     """Each long gap while the facilities are open, such as the one between a route's peaks."""
-    line = context.line
-    spans = {
-        (max(begin, context.open_min[0]), min(end, context.open_min[1]))
-        for begin, end in _long_gaps(line)
-    }
-    for span in sorted(span for span in spans if span[1] - span[0] > _LONG_GAP_MIN):
+    for span in _long_gaps_while_open(context):
         for headway in sorted(set(_FILLING_MIN) & set(context.headways)):
-            yield FillGaps(route=line.key, during=window_of(span), headway_min=headway)
+            yield FillGaps(route=context.line.key, during=window_of(span), headway_min=headway)
+
+
+def gaps_filled_thinly(context: RouteContext) -> Iterator[Change]:
+    """Each long gap, or its periods alone, at little cost and at several minutes past the hour.
+
+    When its buses leave decides much of what a thin service costs, and whom it meets.
+    """
+    line = context.line
+    gaps = _long_gaps_while_open(context)
+    parts = (part for gap in gaps for part in context.periods if gap[0] <= part[0] < part[1] <= gap[1])
+    for span in dict.fromkeys([*gaps, *parts]) if line.sides else ():
+        for headway in sorted(set(_THIN_MIN) & set(context.headways)):
+            phases = (0, headway // 3, -headway // 3)
+            for later_min in product(phases, phases if len(line.sides) > 1 else (0,)):
+                yield FillGaps(
+                    route=line.key, during=window_of(span), headway_min=headway, later_min=later_min
+                )
 
 
 def gaps_halved(context: RouteContext) -> Iterator[Change]:
@@ -83,6 +97,12 @@ def gaps_halved(context: RouteContext) -> Iterator[Change]:
             half = np.median(gaps) / 2
             headway = min(context.headways, key=lambda headway: abs(headway - half))
             yield FillGaps(route=line.key, during=window_of(span), headway_min=headway)
+
+
+def _long_gaps_while_open(context: RouteContext) -> list[Span]:
+    opens, closes = context.open_min
+    spans = {(max(begin, opens), min(end, closes)) for begin, end in _long_gaps(context.line)}
+    return sorted(span for span in spans if span[1] - span[0] > _LONG_GAP_MIN)
 
 
 def _long_gaps(line: LineDay) -> Iterator[Span]:
@@ -133,5 +153,5 @@ ADDITIONS: tuple[Operator, ...] = (
     extended,
     express_runs,
 )
-# A grant may not move today's trips, as a new headway mostly does.
-FOR_A_GRANT: tuple[Operator, ...] = (gaps_halved,)
+# A grant may not move today's trips, as a new headway mostly does, and must fit a set sum.
+FOR_A_GRANT: tuple[Operator, ...] = (gaps_halved, gaps_filled_thinly)
