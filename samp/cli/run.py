@@ -82,6 +82,8 @@ def _conclude(study: Study, scenarios: Iterable[str]) -> None:
         for limit in summary["limits"]:
             if limit["status"] == "broken":
                 print(f"  It breaks {limit['limit']}: {limit['detail']}.")
+            elif limit["status"] == "eased":
+                print(f"  The default of {limit['limit']} gave way: {limit['detail']}.")
         print(f"  {folder / 'report.html'}")
 
 

@@ -14,9 +14,10 @@ from samp.editor.scoring import Scored
 from samp.editor.workspace import Workspace
 from samp.outputs.figures.base_map import base_map
 from samp.outputs.figures.shapes import Shapes
+from samp.outputs.page.headline import headline
 from samp.outputs.page.headway_grid import entry_of
 from samp.outputs.page.map_data import base_data, colouring, outlines
-from samp.outputs.page.wording import change, headline, nearest_ones, number
+from samp.outputs.page.wording import change, nearest_ones, number
 from samp.outputs.place_names import known_names
 from samp.outputs.plan.outcome import indexed
 from samp.outputs.plan.periods_table import periods_table

@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from samp.outputs.page.decision import held_back
-from samp.outputs.page.wording import headline_of, nearest_ones
+from samp.outputs.page.headline import headline_of
+from samp.outputs.page.wording import nearest_ones
 from samp.outputs.plan.equity import spread_of_change
 from samp.outputs.plan.outcome import Outcome
 from samp.outputs.plan.timetable_outcome import TimetableOutcome
@@ -72,14 +73,22 @@ def fleet_of(result: Result) -> np.ndarray:
 def _day_figures(day: DayResult) -> Keys:
     keys = flat(day.figures)
     if account := day.account:
-        keys |= flat(account.who_pays) | flat(account.tests)
+        keys |= flat(account.who_pays) | flat(account.tests) | flat(account.boardings)
+        if account.residents:
+            keys |= flat(account.residents.trips) | {
+                "people_slowed": account.residents.people_slowed
+            }
+        if account.even_thinning:
+            keys["even_thinning"] = flat(account.even_thinning)
         if account.riders_without_a_stop is not None:
             keys["riders_without_a_stop"] = account.riders_without_a_stop
+    if day.gave_way:
+        keys["gave_way"] = [*map(asdict, day.gave_way)]
     return keys
 
 
 def _timetable_figures(result: TimetableResult) -> Keys:
-    keys = _day_figures(result.weekday)
+    keys = _day_figures(result.weekday) | result.annual_cost.named("annual_cost_{}")
     keys |= {"gain_with_competition": result.gain_with_competition, "paper_gain": result.paper_gain}
     if result.eased is not None:
         keys |= {"eased": [*map(asdict, result.eased)], "gain_bound": None}
@@ -144,14 +153,20 @@ def _change_row(figures: ChangeFigures) -> Keys:
 def _timetable_tables(outcome: TimetableOutcome) -> dict[str, pd.DataFrame]:
     changes = [_change_row(change.figures) for change in outcome.changes]
     stops = outcome.stops[outcome.stops["changes"].astype(bool)].reset_index(drop=True)
-    return {
-        "periods": outcome.periods,
-        **({"new_stops": outcome.new_stops} if outcome.result.drawings else {}),
+    tables = {"periods": outcome.periods}
+    if outcome.result.drawings:
+        tables["new_stops"] = outcome.new_stops
+    tables |= {
         "changes": pd.DataFrame(changes, columns=None if changes else _CHANGE_COLUMNS),
         "stops": stops.assign(routes=stops["routes"].map(" ".join))[_STOP_COLUMNS],
         "anchors": outcome.anchors,
         "who_pays": outcome.riders_affected,
     }
+    if not outcome.ranking.empty:
+        tables["ranking"] = outcome.ranking
+    if handover := outcome.routed.handover:
+        tables |= {"trip_changes": handover.trip_changes, "block_changes": handover.block_changes}
+    return tables
 
 
 def tables_of(outcome: Outcome) -> dict[str, pd.DataFrame]:
@@ -194,7 +209,7 @@ def _timetable_summary(outcome: TimetableOutcome) -> Keys:
     days = outcome.result.days
     return {
         **outcome.trips.objective.named("objective_{}"),
-        "people_slowed": outcome.people_slowed,
+        "people_slowed": outcome.trips.people_slowed,
         "groups": dict(zip(groups.index, rows, strict=True)),
         "days": {name: {"dates": day.dates, **_day_figures(day)} for name, day in days.items()},
         "held_back": held_back(outcome.gain, outcome.result.eased or []),

@@ -3,17 +3,19 @@
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 
+from samp.planner.easing import GaveWay
 from samp.planner.limits.budget import WithinBudget
 from samp.planner.limits.limit import LineRule
 from samp.planner.limits.upheaval import RoutesChanged
 from samp.planner.line_search import piled_up
 from samp.planner.menu import Menu
 from samp.planner.params import SearchParams
-from samp.planner.problem import DayProblem, LimitSet
+from samp.planner.problem import DayProblem, LimitSet, key_of
 from samp.planner.rounds import SearchRequest
 from samp.planner.running import Monitor, NoPlan, SearchResult, run_rounds
 from samp.planner.standards import Standards
 from samp.planner.state import State
+from samp.planner.trial import Trial
 from samp.timetable.changes import Changes
 
 # Each step is taken only if no plan saves enough without it. docs/budgets.md states this order.
@@ -66,6 +68,20 @@ def _has_other_standards(rules: LimitSet, earlier: LimitSet) -> bool:
     return any(rules.differs_in(earlier, setting) for setting in settings)
 
 
+def _gave_way(usual: LimitSet, in_force: LimitSet, plan: Trial) -> tuple[GaveWay, ...]:
+    """The usual limits that a plan is past, and that were eased for it."""
+    broken = {
+        key_of(limit.setting): limit.setting for limit in usual.limits if not limit.allows(plan)
+    }
+    names = dict.fromkeys(name for step in STEPS for name in step if name in broken)
+    eased = {broken[name]: getattr(in_force.settings, name) for name in names}
+    return tuple(
+        GaveWay(setting, value if isinstance(value, float) else None)
+        for setting, value in eased.items()
+        if in_force.differs_in(usual, setting)
+    )
+
+
 def search_for_cuts(
     problem: DayProblem,
     usual: LimitSet,
@@ -100,4 +116,6 @@ def search_for_cuts(
             priced = found.state
             if not found.finished:
                 break
-    return replace(found, rules=usual)
+    return replace(
+        found, rules=usual, gave_way=_gave_way(usual, found.rules, problem.trial(found.changes))
+    )

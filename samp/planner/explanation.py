@@ -29,6 +29,7 @@ class Earning:
     hours: float  # in service: its own effect, so that the changes add up to the plan
     hours_with_layover: float
     paid_hours: float
+    annual_cost: float | None
     access: np.ndarray  # by community
     trips_changed: int
     is_estimate: bool
@@ -51,8 +52,8 @@ class RidersAffected:
     sped: Riders
 
 
-def _without(changes: Changes, undone: Changes) -> Changes:
-    """By identity, since a plan may list one change twice."""
+def changes_without(changes: Changes, undone: Changes) -> Changes:
+    """Some changes less those that are undone: by identity, since a plan may list one twice."""
     return tuple(change for change in changes if not any(change is other for other in undone))
 
 
@@ -75,7 +76,7 @@ def _priced_without(problem: DayProblem, trial: Trial) -> dict[Changes, np.ndarr
     for some in _undoings(trial):
         line = timetable.line_of(some[0])
         undone.setdefault(line, []).append(some)
-        runs = timetable.line_runs(line, _without(trial.by_line[line], some))
+        runs = timetable.line_runs(line, changes_without(trial.by_line[line], some))
         days.setdefault(line, []).append(runs)
     access = access_with_other_runs(problem, trial, days, params_for(problem).groups)
     return dict(pair for line in undone for pair in zip(undone[line], access[line], strict=True))
@@ -86,7 +87,9 @@ def access_without(
 ) -> list[np.ndarray]:
     """Each community's access, with each of some changes, or a line's changes, undone in turn."""
     if not _is_too_long(problem, trial):
-        return [problem.access(problem.trial(_without(trial.changes, some))) for some in undone]
+        return [
+            problem.access(problem.trial(changes_without(trial.changes, some))) for some in undone
+        ]
     if trial.changes not in _LAST_PRICED.get(problem, {}):
         _LAST_PRICED[problem] = {trial.changes: _priced_without(problem, trial)}
     return [_LAST_PRICED[problem][trial.changes][some] for some in undone]
@@ -104,7 +107,7 @@ def without_idle_changes(
     cheap = [limit for limit in rules.limits if limit.needs <= Needs.BLOCKS]
 
     def undone(change: Change) -> Trial:
-        return problem.trial(_without(trial.changes, (change,)))
+        return problem.trial(changes_without(trial.changes, (change,)))
 
     def fits(rest: Trial) -> bool:
         return all(limit.allows(rest) for limit in cheap)
@@ -142,7 +145,7 @@ class Explainer:
     def _earning(self, change: Change, without: np.ndarray) -> Earning:
         problem = self._problem
         trial = self._trial
-        rest = problem.trial(_without(trial.changes, (change,)))
+        rest = problem.trial(changes_without(trial.changes, (change,)))
         added = trial.usage - rest.usage
         return Earning(
             change,
@@ -150,6 +153,7 @@ class Explainer:
             hours=problem.timetable.effect(change, trial.changes).hours,
             hours_with_layover=float(added.hours_with_layover.sum()),
             paid_hours=float(added.paid_hours.sum()),
+            annual_cost=problem.rules.baseline.spending.annual_cost_between(rest, trial),
             access=self._access - without,
             trips_changed=trial.upheaval.trips - rest.upheaval.trips,
             is_estimate=_is_too_long(problem, trial),

@@ -64,6 +64,11 @@ class DayToPlan:
     year: PartOfYear = field(default_factory=PartOfYear)
 
 
+def key_of(setting: str) -> str:
+    """The key under `limits` that eases the limit of this name."""
+    return _SETTING_OF.get(setting, setting.removeprefix("limits."))
+
+
 class LimitSet:
     """The limits in force, and the lines that they leave no room to change."""
 
@@ -81,7 +86,7 @@ class LimitSet:
 
     def differs_in(self, other: "LimitSet", setting: str) -> bool:
         """Whether another set has another value for the setting of one of its limits."""
-        name = _SETTING_OF.get(setting, setting.removeprefix("limits."))
+        name = key_of(setting)
         return getattr(self.settings, name, None) != getattr(other.settings, name, None)
 
     def findings(self, trial: Trial, up_to: Needs = Needs.RIDERS) -> list[Finding]:

@@ -12,6 +12,7 @@ from samp.compute.checkpoint import Checkpoint, Step, settings_that_matter
 from samp.compute.threads import quick_turns
 from samp.errors import SampError
 from samp.notes import log
+from samp.planner.easing import GaveWay
 from samp.planner.explanation import without_idle_changes
 from samp.planner.params import SearchParams
 from samp.planner.problem import DayProblem, LimitSet
@@ -41,6 +42,7 @@ class SearchResult:
     history: list[Step] = field(default_factory=list)
     finished: bool = True
     state: State | None = None  # for a further search
+    gave_way: tuple[GaveWay, ...] = ()  # in a cut, in the order in which they did
 
 
 @dataclass(frozen=True)

@@ -49,9 +49,12 @@ class Spending:
         self._today = today
         self._budget = limits.budget
         self._prices = hourly_costs(network, limits, unlisted=np.nan)
+        self._one_price = None if isinstance(limits.hourly_cost, dict) else limits.hourly_cost
         pools = today.timetable.depot.pools["mode"].to_numpy()
         self._is_of_mode = pools[:, None] == network.lines["mode"].to_numpy()
-        unpriced = np.isnan(self._prices) & (today.hours_by_line > 0)
+        self.is_priced = ~np.isnan(self._prices)
+        """By line."""
+        unpriced = ~self.is_priced & (today.hours_by_line > 0)
         self.has_prices = bool(limits.hourly_cost) and not (unpriced & flexible).any()
         self.unpriced_modes = sorted(set(network.lines["mode"][unpriced]))
         self.hourly_cost = self._mean_price() if self.has_prices else None
@@ -65,7 +68,9 @@ class Spending:
 
     def _daily_cost(self, trial: Trial) -> float:
         """A mode's paid hours cost what its lines' hours in service do on average."""
-        hours = self._is_of_mode * np.where(np.isnan(self._prices), 0, trial.hours_by_line)
+        if self._one_price is not None:
+            return self._one_price * paid_hours(trial)
+        hours = self._is_of_mode * (self.is_priced * trial.hours_by_line)
         costs = (hours * np.nan_to_num(self._prices)).sum(axis=1)
         return float((trial.usage.paid_hours * costs / hours.sum(axis=1).clip(1e-9)).sum())
 
@@ -73,9 +78,17 @@ class Spending:
         """What a year of such days costs."""
         return self._daily_cost(trial) * self.year.days if self.has_prices else None
 
+    def annual_cost_between(self, before: Trial, after: Trial) -> float | None:
+        """What one plan costs in a year, beyond another."""
+        if not self.has_prices:
+            return None
+        return round((self._daily_cost(after) - self._daily_cost(before)) * self.year.days) + 0.0
+
     def _mean_price(self) -> float:
-        is_priced = (self._is_of_mode & ~np.isnan(self._prices)).any(axis=1)
-        hours = self._today.usage.paid_hours[is_priced].sum()
+        if self._one_price is not None:
+            return self._one_price
+        has_price = (self._is_of_mode & self.is_priced).any(axis=1)
+        hours = self._today.usage.paid_hours[has_price].sum()
         return round(self._daily_cost(self._today) / (hours or 1), 6)
 
     @property

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from samp.config.curve_points import more_buses
-from samp.planner.easing import Easing
+from samp.planner.easing import ONE_MORE_BUS, Easing
 from samp.planner.limits.upheaval import RoutesChanged
 from samp.planner.limits.vehicles import flexible_pools
 from samp.planner.problem import DayProblem, LimitSet
@@ -14,6 +14,7 @@ from samp.timetable.changes import Changes
 
 QUICK = 0.3  # of a full search's effort
 _MOST_EASINGS = 3
+_HOLD_A_GRANT = {"limits.routes_changed", "limits.blocks", "limits.line_change"}
 
 
 def _buses(problem: DayProblem) -> int:
@@ -45,20 +46,33 @@ def _easings(rules: LimitSet, buses: int) -> dict[str, tuple[str, dict[str, Any]
 
 
 def eased(problem: DayProblem, found: SearchResult, monitor: Monitor) -> list[Easing]:
-    """For the first few limits that bind: the gain after a short further search with each eased."""
+    """For the first few limits that bind: the gain after a short further search with each eased.
+
+    A grant is always tried with one more bus. A cut has no gain to seek.
+    """
+    limits = found.rules.settings
+    if limits.is_cut:
+        return []
     findings = found.rules.findings(problem.trial(found.changes))
     binding = {found["limit"] for found in findings if found["status"] == "binding"}
+    if limits.is_grant and limits.grant_only_adds:
+        binding &= _HOLD_A_GRANT
     easings = [
         easing for easing in _easings(found.rules, _buses(problem)).items() if easing[0] in binding
     ]
+    if limits.is_grant:
+        easings.insert(0, (ONE_MORE_BUS, ("one more", {"buses": limits.buses + 1})))
     easings = easings[:_MOST_EASINGS]
     results = []
-    for number, (limit, (words, limits)) in enumerate(easings):
+    for number, (limit, (words, looser)) in enumerate(easings):
         part = monitor.between(number / len(easings), (number + 1) / len(easings))
-        further = search_on(problem, found, found.rules.but(**limits), part, glance=True)
-        results.append(
-            Easing(limit=limit, eased=words, gain=problem.gain(problem.trial(further.changes)))
-        )
+        further = search_on(problem, found, found.rules.but(**looser), part, glance=True)
+        trial = problem.trial(further.changes)
+        if limit == ONE_MORE_BUS and found.rules.allows(
+            trial
+        ):  # whatever it gains, the bus did not
+            trial = problem.trial(found.changes)
+        results.append(Easing(limit=limit, eased=words, gain=problem.gain(trial)))
     return results
 
 

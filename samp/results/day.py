@@ -5,9 +5,12 @@ from typing import Annotated
 from pydantic import PlainSerializer, PlainValidator
 
 from samp.city.findings import Finding
+from samp.planner.easing import GaveWay
+from samp.results.boardings_change import BoardingsChange, ChangeRidership
+from samp.results.budget import CutHarm, DayCosts, EvenThinning, GrantStep
 from samp.results.cut_costs import CutCosts
 from samp.results.records import Array, BeforeAfter, Record, Table
-from samp.results.residents import Gains
+from samp.results.residents import Gains, ResidentTrips, TripFigures
 from samp.results.stop_changes import StopLoss
 from samp.timetable.changes import Changes
 from samp.timetable.plan_forms.records import described_changes, records_of
@@ -23,6 +26,7 @@ def _as_changes(given: list | Changes) -> Changes:
 class Resources(Record):
     """The hours and the vehicles that a day's timetable takes."""
 
+    hours_in_service: float | None = None
     hours_with_layover: float
     paid_hours: float
     blocks: int
@@ -33,6 +37,7 @@ class Resources(Record):
     def of(cls, usage: Usage) -> "Resources":
         """The totals over all the pools of vehicles."""
         return cls(
+            hours_in_service=usage.service_hours.sum(),
             hours_with_layover=usage.hours_with_layover.sum(),
             paid_hours=usage.paid_hours.sum(),
             blocks=usage.blocks,
@@ -52,6 +57,22 @@ class DayFigures(Record):
     new_routes: int
     people_losing_access: float
     resources: BeforeAfter[Resources]
+    costs: DayCosts | None = None
+
+
+class DayResidents(Record):
+    """The residents' trips on one type of day."""
+
+    trips: TripFigures
+    people_slowed: float
+    most_slowed: int
+    """The row of the community whose round trip grows most."""
+
+    @classmethod
+    def of(cls, trips: ResidentTrips) -> "DayResidents":
+        """The figures of the residents' trips on two timetables."""
+        most_slowed = int(trips.saved_each_way.argmin())
+        return cls(trips=trips.figures, people_slowed=trips.people_slowed, most_slowed=most_slowed)
 
 
 class WhoPays(Record):
@@ -100,6 +121,10 @@ class ChangeFigures(Record):
     paid_hours: float | None = None
     costs: CutCosts
     alone: DrawnAlone | None = None
+    annual_cost: float | None = None
+    ridership: ChangeRidership | None = None
+    harm: CutHarm | None = None
+    """In a plan for a cut."""
 
 
 class ChangePicture(Record):
@@ -139,6 +164,10 @@ class DayAccount(Record):
     """None if there is no gain to test."""
     riders_without_a_stop: int | None = None
     """For a draft."""
+    residents: DayResidents | None = None
+    boardings: BoardingsChange | None = None
+    grant_steps: tuple[GrantStep, ...] = ()
+    even_thinning: EvenThinning | None = None
 
 
 class DayResult(Record):
@@ -152,3 +181,4 @@ class DayResult(Record):
     figures: DayFigures
     account: DayAccount | None
     """None for a plan that is one of many, as in a sweep."""
+    gave_way: tuple[GaveWay, ...] = ()

@@ -11,6 +11,8 @@ from samp.planner.explanation import RidersAffected, riders_affected
 from samp.planner.limits.full_trips import mean_loads, past_capacity
 from samp.planner.problem import DayProblem, LimitSet
 from samp.planner.trial import Trial
+from samp.results.boardings_change import total_change
+from samp.results.budget import DayCosts
 from samp.results.common import Ridership
 from samp.results.cut_costs import CutCosts, cut_costs
 from samp.results.day import (
@@ -18,6 +20,7 @@ from samp.results.day import (
     ChangePicture,
     DayAccount,
     DayFigures,
+    DayResidents,
     GainTests,
     Resources,
     WhoPays,
@@ -47,6 +50,19 @@ def day_figures(problem: DayProblem, trial: Trial, changes: int) -> DayFigures:
         new_routes=trial.new_routes,
         people_losing_access=trips.people_losing_access,
         resources=BeforeAfter(problem.today.usage, trial.usage).each(Resources.of),
+        costs=day_costs(problem.rules, trial),
+    )
+
+
+def day_costs(rules: LimitSet, trial: Trial) -> DayCosts:
+    """What a day's plan costs, beside today's timetable."""
+    spending = rules.baseline.spending
+    return DayCosts(
+        annual_cost=BeforeAfter(rules.baseline.today, trial).each(spending.annual_cost),
+        hourly_cost=spending.hourly_cost,
+        days_a_year=spending.year.days,
+        budget_hours=spending.budget_hours if rules.settings.budget else None,
+        modes_with_no_price=spending.unpriced_modes if spending.has_prices else [],
     )
 
 
@@ -162,4 +178,6 @@ def day_account(
         stops=table,
         anchors=anchors_table(problem.timetable.day.stops, rules.baseline.anchors),
         tests=_gain_tests(problem, trial),
+        residents=DayResidents.of(ResidentTrips.of(problem, trial)),
+        boardings=total_change(filter(None, (change.figures.ridership for change in changes))),
     )

@@ -12,6 +12,7 @@ from samp.comparison.draft_trial import DraftTrial
 from samp.comparison.pairing import RoutePair
 from samp.comparison.undoing import access_without
 from samp.planner.problem import DayProblem
+from samp.results.boardings_change import RidershipEstimator
 from samp.results.day import ChangeAccount, ChangeFigures, DayAccount, DayResult
 from samp.results.day_account import costs_of, day_account, day_figures, stop_changes
 from samp.results.pictures import picture_of
@@ -72,12 +73,15 @@ def _account(
     without = access_without(problem, draft)
     causes = {line: access - undone for line, undone in without.items()}
     stops = stop_changes(problem, draft)
+    estimator = RidershipEstimator(problem, draft)
+    today = problem.timetable.today
     accounts = []
     for pair, change in zip(draft.pairs, changes, strict=True):
         service = BeforeAfter(pair.before, pair.after)
         picture = picture_of(pair.line, service, problem.timetable.points, stops)
         difference = difference_of(pair, change, day)
         gain = problem.objective.rise(access) - problem.objective.rise(without[pair.line])
+        runs = BeforeAfter(today[today[:, LINE] == pair.line], draft.driven(pair.line))
         figures = ChangeFigures(
             kind=difference.kind,
             route=difference.route,
@@ -89,6 +93,7 @@ def _account(
             trips_changed=len(pair.before.runs) - pair.kept,
             gain_is_estimated=True,
             costs=costs_of(problem, picture, causes[pair.line]),
+            ridership=estimator.of(pair.line, runs, None),
         )
         accounts.append(ChangeAccount(figures=figures, picture=picture))
     return day_account(problem, draft, problem.rules, stops, accounts, causes)

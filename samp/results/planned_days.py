@@ -11,10 +11,12 @@ from samp.city.findings import Finding
 from samp.city.line_settings import hourly_costs
 from samp.notes import Note
 from samp.planner.explanation import Earning, Explainer
-from samp.planner.problem import DayProblem, LimitSet
+from samp.planner.problem import DayProblem
 from samp.planner.running import SearchResult
 from samp.planner.trial import Trial
+from samp.results.boardings_change import RidershipEstimator
 from samp.results.common import Lines
+from samp.results.cut_ranking import cut_harms, thinned_evenly
 from samp.results.day import (
     ChangeAccount,
     ChangeFigures,
@@ -24,6 +26,7 @@ from samp.results.day import (
     DrawnAlone,
 )
 from samp.results.day_account import costs_of, day_account, day_figures, ridership_on, stop_changes
+from samp.results.grant_ranking import grant_steps
 from samp.results.pictures import picture_of
 from samp.results.records import BeforeAfter
 from samp.results.residents import ResidentTrips
@@ -99,18 +102,35 @@ def _change_figures(
         paid_hours=round(earning.paid_hours, 2),
         costs=costs_of(problem, picture, earning.access),
         alone=next(alone, None),
+        annual_cost=earning.annual_cost,
     )
 
 
-def _account(problem: DayProblem, trial: Trial, rules: LimitSet, described: Changes) -> DayAccount:
+def _account(
+    problem: DayProblem, trial: Trial, found: SearchResult, described: Changes, day: str
+) -> DayAccount:
+    rules = found.rules
     explainer = Explainer(problem, trial)
+    earnings = explainer.earnings()
     stops = stop_changes(problem, trial)
+    estimator = RidershipEstimator(problem, trial)
+    harms = cut_harms(problem, trial, earnings) if rules.settings.is_cut else [None] * len(earnings)
     changes = []
-    for earning, change in zip(explainer.earnings(), described, strict=True):
+    for earning, change, harm in zip(earnings, described, harms, strict=True):
         picture = _picture(problem, earning.change, trial.changes, stops)
+        effect = problem.timetable.effect(earning.change, trial.changes)
+        runs = BeforeAfter(effect.before, effect.after)
+        ridership = estimator.of(picture.line, runs, earning.annual_cost)
         figures = _change_figures(problem, earning, change, picture)
+        figures = figures.but(ridership=ridership, harm=harm)
         changes.append(ChangeAccount(figures=figures, picture=picture))
-    return day_account(problem, trial, rules, stops, changes, explainer.causes())
+    account = day_account(problem, trial, rules, stops, changes, explainer.causes())
+    if rules.settings.is_cut:
+        return account.but(even_thinning=thinned_evenly(problem, rules, trial))
+    if rules.settings.is_grant:
+        pool = found.state.pool if found.state else {}
+        return account.but(grant_steps=tuple(grant_steps(problem, rules, trial.changes, pool, day)))
+    return account
 
 
 def _route_changes(problem: DayProblem, trial: Trial) -> list[RouteChange]:
@@ -136,7 +156,8 @@ def planned_day(
         periods=period_table(timetable, timetable.described(trial.changes)),
         limits=found.rules.findings_with_eased(problem.rules, trial),
         figures=day_figures(problem, trial, len(described)),
-        account=_account(problem, trial, found.rules, described) if in_full else None,
+        account=_account(problem, trial, found, described, day) if in_full else None,
+        gave_way=found.gave_way,
     )
     return ScoredDay(problem, trial, result, _route_changes(problem, trial))
 
@@ -190,6 +211,7 @@ def timetable_result(
         days={name: day.result for name, day in days.items()},
         periods=problem.given.periods,
         hours_by_line=hours,
+        has_garage=bool(problem.given.garages),
         gain_with_competition=relative_gain(*competing.each(problem.objective.score)),
         paper_gain=relative_gain(*trips.minutes.each(lambda there: float(paper(formula(there))))),
         new_lines=list(new_lines_of(problem.given.drawings)),

@@ -103,6 +103,11 @@ class ResidentTrips:
         before, after = self.planned_access
         return float(self._population[after < before - NOTICED_ACCESS * abs(before)].sum())
 
+    @property
+    def people_slowed(self) -> float:
+        """The residents whose round trip takes at least a minute longer each way."""
+        return people_who_save(self._population, -self.saved_each_way)
+
     @cached_property
     def gains(self) -> Gains:
         """The gain on each journey."""

@@ -68,6 +68,8 @@ class TimetableResult(Result):
     eased: list[Easing] | None = None
     """None for a plan that is one of many, as in a sweep."""
     draft: Draft | None = None
+    has_garage: bool = False
+    """Whether its position was given."""
     given_fleet: Array | None = None
     """If the plan was made from a fleet file."""
 
@@ -80,6 +82,15 @@ class TimetableResult(Result):
     def changes(self) -> Changes:
         """The changes of all the planned days."""
         return tuple(change for day in self.days.values() for change in day.changes)
+
+    @property
+    def annual_cost(self) -> BeforeAfter[float | None]:
+        """What a year of all the planned days costs, if there is a price."""
+        costs = [day.figures.costs for day in self.days.values()]
+        priced = [of_day.annual_cost for of_day in costs if of_day and of_day.hourly_cost]
+        if not priced:
+            return BeforeAfter(None, None)
+        return BeforeAfter(*np.sum(np.array(priced, float), axis=0).tolist())
 
     @property
     def plan(self) -> TimetablePlan:

@@ -69,6 +69,8 @@ def in_order_of_weight(changes: list[ChangeAccount]) -> list[ChangeAccount]:
     """Sort changes: those that earn most come first, and then the cuts that free most."""
 
     def weight(change: ChangeAccount) -> tuple[float, float]:
+        if change.figures.harm:
+            return 0, change.figures.paid_hours or 0
         return -max(round(change.figures.gain, 3), 0), change.figures.hours
 
     return sorted(changes, key=weight)

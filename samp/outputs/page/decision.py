@@ -1,15 +1,23 @@
 """What a board is asked to decide, in its own words."""
 
-from samp.outputs.page.wording import about, change, count_of, moves, number
+from collections.abc import Callable
+from functools import partial
+
+from samp.outputs.page import budget_words
+from samp.outputs.page.wording import about, change, count_of, days_in_words, moves, number, share
 from samp.outputs.plan.timetable_outcome import TimetableOutcome
-from samp.planner.easing import Easing
+from samp.planner.easing import ONE_MORE_BUS, Easing, GaveWay
 from samp.results.day import ChangeAccount, Resources, WhoPays
 from samp.results.records import BeforeAfter
+from samp.results.timetable import TimetableResult
 
+_MORE_MONEY = ("limits.vehicle_hours", ONE_MORE_BUS)
 _HOLDS_BACK = 0.2  # of the gain
 _HOLDS_BACK_POINTS = 0.005
 WAYS = {"round_trip": "there and back", "there": "on the way there", "home": "on the way home"}
 _LIMITS = {
+    "budget": "spending",
+    "grant_only_adds": "what a grant may take away",
     "user_cost": "riders' total travel time",
     "riders_slowed": "the riders' trips that get slower",
     "blocks": "how often buses leave the garage",
@@ -40,7 +48,7 @@ _LIMITS = {
     "flexible_modes": "the modes that may change",
     "full_trips": "full buses",
     "crowding": "crowding",
-    "either_way_loss": "the trip there and the trip home",
+    "either_way_loss": "what the worst-served may lose, there or home",
     "community_loss": "what any one neighbourhood may lose",
     "disparity": "the Title VI thresholds",
     "service": "places that lose all service",
@@ -65,7 +73,7 @@ def _proposed(outcome: TimetableOutcome) -> str:
     result = outcome.result
     figures = result.weekday.figures
     if not outcome.changes:
-        is_searched = result.method == "timetable"
+        is_searched = result.method == "timetable" and not result.settings.limits.is_cut
         return (
             "No change within the limits helps the worst-served." if is_searched else "No change."
         )
@@ -79,7 +87,12 @@ def _proposed(outcome: TimetableOutcome) -> str:
         if drawn.new_stops_standing:
             stops = count_of(drawn.new_stops_standing, "stop", "stops")
             new += f" The plan uses {stops} that the map has and the feed lacks."
-    trips = f"{number(figures.trips_changed)} of today's weekday trips are removed or moved."
+    counts = [
+        f"{number(result.days[day].figures.trips_changed)} of today's "
+        f"{day if day == 'weekday' else day.title()} trips"
+        for day in outcome.days_told
+    ]
+    trips = f"{', and '.join(counts)}{',' * (len(counts) > 1)} are removed or moved."
     return f"{proposal(outcome.changes)}.{new} {trips}"
 
 
@@ -89,15 +102,23 @@ def _minutes(minutes: BeforeAfter[float]) -> str:
     return f"{after} minutes, as today" if before == after else f"{after} minutes, not {before}"
 
 
-def _gains(outcome: TimetableOutcome, nearest: str) -> str:
-    trips = outcome.trips.figures
+def _on_each_day(outcome: TimetableOutcome, tell: Callable[[str], str]) -> str:
+    """Some sentences on each type of day that changes. The weekday alone needs no name."""
+    if (days := outcome.days_told) == ["weekday"]:
+        return tell("weekday")
+    return " ".join(f"{days_in_words(day).capitalize()}: {tell(day)}" for day in days)
+
+
+def _gains(outcome: TimetableOutcome, nearest: str, day: str) -> str:
+    trips = outcome.residents_on(day).trips
     words = (
         f"For the {about(trips.lowest_people)} worst-served residents, the trip to their {nearest} "
         f"takes {_minutes(trips.lowest_minutes)}. The trip home takes "
         f"{_minutes(trips.lowest_home_minutes)}. In all, {number(trips.people_better)} "
         "people get there at least a minute sooner."
     )
-    return f"{words} {worst_served_after(outcome)}" if outcome.result.draft else words
+    is_of_a_draft = outcome.result.draft and day == "weekday"
+    return f"{words} {worst_served_after(outcome)}" if is_of_a_draft else words
 
 
 def worst_served_after(outcome: TimetableOutcome) -> str:
@@ -121,26 +142,31 @@ def _stops_that_lose(pays: WhoPays) -> str:
     return f" There are fewer buses at {stops}, with {boardings}."
 
 
-def _pays(outcome: TimetableOutcome) -> str:
+def _pays(outcome: TimetableOutcome, day: str) -> str:
+    account = outcome.accounts[day]
+    residents = outcome.residents_on(day)
     words = "No resident's round trip to the facilities takes a minute longer each way."
-    if outcome.people_slowed:
-        place = outcome.places[outcome.trips.saved_each_way.argmin()]
+    if residents.people_slowed:
+        place = outcome.places[residents.most_slowed]
         where = (
             f"near {place.removeprefix('Near ')}" if place.startswith("Near ") else f"in {place}"
         )
         words = (
-            f"For {number(outcome.people_slowed)} residents the round trip takes at least a "
+            f"For {number(residents.people_slowed)} residents the round trip takes at least a "
             f"minute longer each way, most of all {where}."
         )
-    pays = outcome.weekday.who_pays
+    pays = account.who_pays
     words += _stops_that_lose(pays)
-    estimated = " (estimated)" * outcome.riders_are_estimated
+    is_scaled = day != "weekday" and pays.boardings_estimated
+    estimated = " (estimated)" * (outcome.riders_are_estimated or is_scaled)
     words += (
         f" Of riders' {number(pays.riders)} daily trips{estimated}, "
         f"{number(pays.riders_slowed)} take at least 5 minutes longer, and "
         f"{number(pays.riders_sped)} are at least 5 minutes shorter."
     )
-    if stranded := outcome.weekday.riders_without_a_stop:
+    if even := account.even_thinning:
+        words += f" Thinning every route alike would slow {number(even.riders_slowed)}."
+    if stranded := account.riders_without_a_stop:
         words += f" {number(stranded)} have no stop within a 10-minute walk."
     return words
 
@@ -171,12 +197,38 @@ def _costs(resources: BeforeAfter[Resources]) -> str:
 
 def decision(outcome: TimetableOutcome, nearest: str) -> dict[str, str]:
     """The questions that open the report, each with its answer."""
-    return {
+    result = outcome.result
+    hours = _on_each_day(outcome, lambda day: _costs(result.days[day].figures.resources))
+    gains = _on_each_day(outcome, partial(_gains, outcome, nearest))
+    pays = _on_each_day(outcome, partial(_pays, outcome))
+    who = {"Who gains": gains, "Who pays": pays}
+    if result.settings.limits.is_cut:
+        who = {"Who pays": pays, "The worst-served": gains}
+    answers = {
         "What is proposed": _proposed(outcome),
-        "Who gains": _gains(outcome, nearest),
-        "Who pays": _pays(outcome),
-        "Buses and hours": _costs(outcome.result.weekday.figures.resources),
+        **who,
+        "Buses and hours": f"{hours} {budget_words.one_more_bus(outcome)}".strip(),
+        "Cost": budget_words.cost(result),
+        "Ridership": budget_words.ridership(outcome),
     }
+    return {question: answer for question, answer in answers.items() if answer}
+
+
+def gave_way(result: TimetableResult) -> list[str]:
+    """For each day on which any did: the default limits that gave way to a cut, in order."""
+
+    def in_words(given: GaveWay) -> str:
+        words = limit_in_words(given.limit).removeprefix("the limit on ")
+        if (value := given.eased_to) is None:
+            return words
+        return f"{words} (to {f'{value:g} min' if given.limit.endswith('_min') else share(value)})"
+
+    return [
+        f"{days_in_words(name).capitalize()}: " * (len(result.days) > 1)
+        + f"These are the limits on {'; '.join(map(in_words, day.gave_way))}."
+        for name, day in result.days.items()
+        if day.gave_way
+    ]
 
 
 def how_sure(outcome: TimetableOutcome) -> list[str]:
@@ -208,13 +260,14 @@ def how_sure(outcome: TimetableOutcome) -> list[str]:
         f"With {limit_in_words(easing.limit)} eased to {easing.eased}, the gain would be at least "
         f"{change(easing.gain)}."
         for easing in result.eased or ()
+        if easing.limit != ONE_MORE_BUS
     ]
 
 
 def held_back(gain: float | None, eased: list[Easing]) -> str | None:
     """A sentence, if easing one limit would add much to the gain. More money is no easing."""
     gain = gain or 0
-    rules = [easing for easing in eased if easing.limit != "limits.vehicle_hours"]
+    rules = [easing for easing in eased if easing.limit not in _MORE_MONEY]
     best = max(rules, key=lambda easing: easing.gain or 0, default=None)
     if not best or (best.gain or 0) < gain + max(_HOLDS_BACK * gain, _HOLDS_BACK_POINTS):
         return None

@@ -24,7 +24,16 @@ def render(template: str, **values: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    for name in ("number", "signed", "share", "change", "figure"):
+    for name in (
+        "number",
+        "signed",
+        "share",
+        "change",
+        "figure",
+        "money",
+        "between",
+        "days_in_words",
+    ):
         pages.filters[name] = getattr(wording, name)
     return pages.get_template(template).render(values) + "\n"
 

@@ -13,22 +13,25 @@ from samp.files import atomic, read_json
 from samp.outputs.figures import charts, style
 from samp.outputs.figures.base_map import BaseMap, base_map
 from samp.outputs.figures.shapes import Shapes
-from samp.outputs.page import decision
+from samp.outputs.page import budget_words, decision
 from samp.outputs.page.cards import cards_of, in_order_of_weight, overview_of
 from samp.outputs.page.finder import finder_entries
 from samp.outputs.page.fleet_answer import answer, hours_of
+from samp.outputs.page.headline import headline_of
 from samp.outputs.page.headway_grid import headway_tables
 from samp.outputs.page.map_data import map_data
 from samp.outputs.page.pages import data_url, write_page
 from samp.outputs.page.plan_dates import date_spans
 from samp.outputs.page.static_maps import base_paths
-from samp.outputs.page.wording import headline_of, nearest_ones
+from samp.outputs.page.wording import nearest_ones
 from samp.outputs.plan.fleet_outcome import FleetOutcome
 from samp.outputs.plan.outcome import Outcome
 from samp.outputs.plan.timetable_outcome import TimetableOutcome
 from samp.outputs.plan.title_vi import CAVEAT
 from samp.outputs.tables.rider_fit import FIT, rider_tables
+from samp.planner.cut_merit import SLOWED_MIN
 from samp.tables import plain_rows
+from samp.timetable.stops.ridership import COVERAGE_AN_HOUR, ELASTICITIES
 
 _MOST_RIDER_ROWS = 200
 
@@ -83,6 +86,13 @@ def _for_a_board(
         "answer": decision.decision(outcome, nearest),
         "way": decision.WAYS[outcome.journey],
         "held_back": decision.held_back(outcome.gain, result.eased or []),
+        "gave_way": decision.gave_way(result),
+        "ranking": plain_rows(outcome.ranking),
+        "how_it_is_costed": budget_words.how_it_is_costed(result),
+        "currency": result.settings.limits.currency,
+        "elasticities": ELASTICITIES,
+        "coverage_an_hour": COVERAGE_AN_HOUR,
+        "slowed_min": SLOWED_MIN,
         "groups_that_lose": decision.groups_that_lose(outcome),
         "findable": finder_entries(outcome, nearest),
         "anchors": plain_rows(outcome.anchors),

@@ -3,11 +3,9 @@
 import math
 from typing import Any
 
-from samp.outputs.plan.outcome import Outcome
 from samp.results.common import Result
 from samp.results.fleet import FleetResult
 from samp.results.records import relative
-from samp.results.residents import TripFigures
 
 NONE = "\u2013"
 
@@ -24,6 +22,24 @@ def number(value: Any, digits: int = 0) -> str:
 def about(value: float) -> str:
     """A number to two significant figures."""
     return number(float(f"{value:.2g}"))
+
+
+def money(value: Any, currency: str, digits: int | None = None) -> str:
+    """An amount in a currency: to three significant figures, or to so many `digits`."""
+    if _missing(value):
+        return NONE
+    amount = number(abs(value if digits is not None else float(f"{value:.3g}")), digits or 0)
+    return "\u2212" * (value < 0) + currency + " " * currency[-1:].isalpha() + amount
+
+
+def between(low: str, high: str) -> str:
+    """The two ends of a range, or the one figure if they read alike."""
+    return low if low == high else f"{low} to {high}"
+
+
+def days_in_words(day: str) -> str:
+    """The plural of a type of day, such as "Saturdays"."""
+    return "weekdays" if day == "weekday" else f"{day.title()}s"
 
 
 def signed(value: Any, digits: int = 0) -> str:
@@ -70,27 +86,6 @@ def nearest_ones(facilities: int, noun: str) -> str:
     return {1: "nearest facility", 2: f"two nearest {noun}"}.get(
         facilities, f"three nearest {noun}"
     )
-
-
-def headline(trips: TripFigures, nearest: str) -> str:
-    """What the worst-served get on the timetable, in a rider's words."""
-    # Rounded twice, so that the last bits of 38.25 do not decide between 38.2 and 38.3.
-    minutes = trips.lowest_minutes.each(lambda value: round(value, 4))
-    digits = int(abs(minutes.final - minutes.initial) < 2)
-    before, after = (number(value, digits) for value in minutes)
-    people = about(trips.lowest_people)
-    sentence = f"The {people} worst-served residents reach their {nearest} in {after} min"
-    if before == after:
-        return f"{sentence}, as they do today."
-    is_slower = minutes.final > minutes.initial
-    return f"{sentence}, not {before}" + (": slower than today." if is_slower else ".")
-
-
-def headline_of(outcome: Outcome, nearest: str) -> str:
-    """A scenario's headline. With no timetable, it is the model's gain."""
-    if outcome.trips:
-        return headline(outcome.trips.figures, nearest)
-    return f"In the model, the access of the worst-served {moves(outcome.gain)}."
 
 
 def in_brief(result: Result) -> str:

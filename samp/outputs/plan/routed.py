@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from samp.city.access.trip_minutes import to_nearest
+from samp.outputs.tables.handover import Handover
 from samp.results.records import BeforeAfter, Record
 from samp.results.residents import ResidentTrips
 from samp.routing.door_to_door import Hours
@@ -28,6 +29,7 @@ class RoutedFeeds:
     routes: pd.DataFrame  # as in routes.csv
     dates: pd.DataFrame | None  # on which the plan holds
     landmarks: pd.DataFrame
+    handover: Handover | None  # of a plan of changes
 
     @property
     def totals(self) -> ServiceTotals:

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from operator import itemgetter
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,10 +15,18 @@ from samp.config.solving import Journey
 from samp.outputs.plan.outcome import WHEN, Outcome
 from samp.outputs.plan.periods_table import periods_table
 from samp.outputs.plan.routed import RoutedFeeds
-from samp.results.day import ChangeAccount, DayAccount
+from samp.results.budget import CutHarm
+from samp.results.day import ChangeAccount, ChangeFigures, DayAccount, DayResidents
 from samp.results.records import BeforeAfter, relative
 from samp.results.residents import NOTICED_ACCESS, ResidentTrips, people_who_save
 from samp.results.timetable import TimetableResult
+
+
+def _ranked_cut(cut: ChangeFigures, harm: CutHarm) -> dict[str, Any]:
+    told = cut.model_dump(
+        include={"description", "route_name", "paid_hours", "annual_cost", "gain"}
+    )
+    return {"day": cut.day, "rank": harm.rank, **told, **dict(harm)}
 
 
 class TimetableOutcome(Outcome):
@@ -80,11 +90,6 @@ class TimetableOutcome(Outcome):
     def gain(self) -> float | None:
         return self.trips.gains.gain
 
-    @property
-    def people_slowed(self) -> float:
-        """Residents whose round trip takes at least a minute longer each way."""
-        return people_who_save(self.population, -self.trips.saved_each_way)
-
     def group_figures(self, people: np.ndarray) -> dict[str, float]:
         moved = np.nan_to_num(relative(*self.result.access), nan=np.inf)  # from no access at all
         return super().group_figures(people) | {
@@ -117,6 +122,31 @@ class TimetableOutcome(Outcome):
         """The anchors of all the planned days."""
         anchors = self._of_all_days(lambda account: account.anchors)
         return anchors.drop(columns="day").drop_duplicates(ignore_index=True)
+
+    def residents_on(self, day: str) -> DayResidents:
+        """The residents' trips on a type of day. The weekday's are those on the written feed."""
+        residents = self.accounts[day].residents
+        if residents and self.accounts[day] is not self.weekday:
+            return residents
+        return DayResidents.of(self.trips)
+
+    @property
+    def days_told(self) -> list[str]:
+        """The types of day that the plan changes, or else the first."""
+        changed = [name for name, account in self.accounts.items() if account.changes]
+        return changed or list(self.accounts)[:1]
+
+    @cached_property
+    def ranking(self) -> pd.DataFrame:
+        """A grant's steps or a cut's changes, in the order in which to take them, on each day."""
+        rows = []
+        for name, account in self.accounts.items():
+            rows += [{"day": name, **dict(step)} for step in account.grant_steps]
+            cuts = (change.figures for change in account.changes)
+            rows += sorted(
+                (_ranked_cut(cut, cut.harm) for cut in cuts if cut.harm), key=itemgetter("rank")
+            )
+        return pd.DataFrame(rows)
 
     @cached_property
     def periods(self) -> pd.DataFrame:

@@ -9,6 +9,7 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
 
 from samp.files import atomic, write_csv, write_json
+from samp.outputs.page.handover import write_handover
 from samp.outputs.plan.outcome import Outcome
 from samp.outputs.plan.plan_yaml import write_plan
 from samp.outputs.plan.title_vi import CAVEAT
@@ -40,7 +41,7 @@ def _add_sheet(book: Workbook, name: str, table: pd.DataFrame) -> None:
 
 
 def write_tables(outcome: Outcome, folder: Path, noun: str = "clinics") -> None:
-    """Write a scenario's CSV files, its workbook and its summary."""
+    """Write a scenario's CSV files, its workbook, its hand-over and its summary."""
     book = Workbook()
     summary = summary_of(outcome, noun)
     book.remove(book.active)
@@ -54,6 +55,9 @@ def write_tables(outcome: Outcome, folder: Path, noun: str = "clinics") -> None:
         _add_sheet(book, name, table)
     if isinstance(result := outcome.result, TimetableResult) and not result.draft:
         write_plan(folder / "plan.yaml", records_of(result.changes))
+    if outcome.routed and (handover := outcome.routed.handover):
+        title = f"{outcome.name} · plan {outcome.scenario}"
+        write_handover(folder / "handover.html", handover, title, result.labels)
     with atomic(folder / "tables.xlsx") as scratch:
         book.save(scratch)
     write_json(folder / "summary.json", summary)

@@ -79,7 +79,9 @@ def gaps_filled_thinly(context: RouteContext) -> Iterator[Change]:
     """
     line = context.line
     gaps = _long_gaps_while_open(context)
-    parts = (part for gap in gaps for part in context.periods if gap[0] <= part[0] < part[1] <= gap[1])
+    parts = (
+        part for gap in gaps for part in context.periods if gap[0] <= part[0] < part[1] <= gap[1]
+    )
     for span in dict.fromkeys([*gaps, *parts]) if line.sides else ():
         for headway in sorted(set(_THIN_MIN) & set(context.headways)):
             phases = (0, headway // 3, -headway // 3)

@@ -16,6 +16,7 @@ from samp.inputs.gtfs.day import read_day
 from samp.inputs.gtfs.feed import open_feeds
 from samp.notes import Notes
 from samp.outputs.feed.writer import DATES
+from samp.outputs.tables.handover import handover_of, of_all_days
 from samp.outputs.tables.route_statistics import route_statistics, under_other_ids
 from samp.results.common import Result
 from samp.results.storage import load_result
@@ -68,9 +69,12 @@ def _check_plan(job: Job, city: BuiltCity, gtfs: Path, plan: TimetablePlan | Non
         walks_for = city.walks_for if has_drawings else lambda day: city.walks
         guard = ExportGuard(settings, network, plan, walks_for, hours, Threads(job.threads))
         days = service_days(settings, network, city.weekday, list(plan.days))
+        handovers = {}
         for name, (dates, today) in days.items():
             written = day if name == WEEKDAY else read_day(feeds, as_dates(dates))
             guard.require_same(name, today, written, gtfs)
+            handovers[name] = handover_of(today, written)
+        tables |= of_all_days(handovers)._asdict()
         tables["dates"] = pd.read_csv(
             gtfs / DATES, dtype={"feed": str, "left_out": str}, keep_default_na=False
         )

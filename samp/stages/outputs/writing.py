@@ -17,6 +17,7 @@ from samp.outputs.studies.curves import write_curves
 from samp.outputs.studies.reproduction import write_reproduction
 from samp.outputs.studies.robustness import write_robustness
 from samp.outputs.studies.sweeps import write_sweep
+from samp.outputs.tables.handover import Handover
 from samp.outputs.tables.layers import write_layers
 from samp.outputs.tables.route_statistics import routes_table
 from samp.outputs.tables.workbook import write_tables
@@ -39,11 +40,16 @@ def routed_feeds(network: Network, today: Path, check: Path) -> RoutedFeeds:
     """
     network.info.notes += read_info(today)["notes"]
     folders = BeforeAfter(today, check)
+    checked = read_info(check)["tables"]
+    handover = None
+    if set(Handover._fields) <= set(checked):
+        handover = Handover(*(read_table(check, name) for name in Handover._fields))
     return RoutedFeeds(
         days=folders.each(load_routed_day),
         hours=open_hours(network.facilities, network.info.window),
         routes=routes_table(*(read_table(folder, "route_statistics") for folder in folders)),
-        dates=read_table(check, "dates") if "dates" in read_info(check)["tables"] else None,
+        dates=read_table(check, "dates") if "dates" in checked else None,
+        handover=handover,
         landmarks=read_table(today, "landmarks"),
     )
 
