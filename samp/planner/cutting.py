@@ -4,7 +4,6 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from samp.planner.easing import GaveWay
-from samp.planner.limits.budget import WithinBudget
 from samp.planner.limits.limit import LineRule
 from samp.planner.limits.upheaval import RoutesChanged
 from samp.planner.line_search import piled_up
@@ -31,6 +30,9 @@ STEPS: tuple[dict[str, object], ...] = (
     {"blocks": None, "whole_service": False, "not_anchors": ["all"]},
     {"either_way_loss": None},
 )
+# Once a standard at stops has had to give way, a step must allow this many times the saving. With
+# less, the plan would have to take nearly every cut that is allowed, however many it harms.
+_ROOM_TO_CHOOSE = 1.25
 
 
 def _ever_looser(rules: LimitSet) -> Iterator[LimitSet]:
@@ -56,11 +58,12 @@ def _deepest_cuts(problem: DayProblem, rules: LimitSet, locked: Collection[int])
     return sorted(deepest, key=hours_added)
 
 
-def _could_save(problem: DayProblem, rules: LimitSet, deepest: list[Changes]) -> bool:
-    """Whether the deepest cuts of as many routes as may change would meet the budget."""
+def _could_save(problem: DayProblem, rules: LimitSet, deepest: list[Changes], room: float) -> bool:
+    """Whether the deepest cuts of as many routes as may change save `room` times the budget."""
     most = min((x.most for x in rules.limits if isinstance(x, RoutesChanged)), default=None)
-    trial = problem.trial(sum(deepest[:most], ()))
-    return all(limit.allows(trial) for limit in rules.limits if isinstance(limit, WithinBudget))
+    spending = rules.baseline.spending
+    added_h = spending.added_hours(problem.trial(sum(deepest[:most], ())))
+    return added_h <= room * spending.budget_hours
 
 
 def _has_other_standards(rules: LimitSet, earlier: LimitSet) -> bool:
@@ -95,14 +98,16 @@ def search_for_cuts(
     It is judged by the `usual` limits, so that each one that has given way shows as broken.
     """
     steps = list(_ever_looser(usual))
-    deepest: list[Changes] = []
+    deepest = _deepest_cuts(problem, usual, locked)
+    room = 1.0
     priced: State | None = None  # by an earlier step that had the same standards
     for number, rules in enumerate(steps):
         is_last = rules is steps[-1]
-        if not number or _has_other_standards(rules, steps[number - 1]):
+        if number and _has_other_standards(rules, steps[number - 1]):
             deepest = _deepest_cuts(problem, rules, locked)
+            room = _ROOM_TO_CHOOSE
             priced = None
-        if not (is_last or _could_save(problem, rules, deepest)):
+        if not (is_last or _could_save(problem, rules, deepest, room)):
             continue
         request = SearchRequest(
             locked, tuple(deepest) * (not priced), not priced, usual=usual, may_give_up=not is_last

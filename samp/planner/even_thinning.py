@@ -8,7 +8,8 @@ from samp.timetable.changes import Changes, ChangeTrips
 from samp.timetable.changes.change import window_of
 from samp.timetable.timetable import Timetable
 
-_HALVINGS = 7
+_HALVINGS = 8
+_NEAR = 0.15  # of the hours
 
 
 def _thinned(timetable: Timetable, lines: list[int], share: float, respace: bool) -> Changes:
@@ -29,23 +30,28 @@ def _thinned(timetable: Timetable, lines: list[int], share: float, respace: bool
 
 
 def _saving(problem: DayProblem, lines: list[int], hours: float, respace: bool) -> Trial | None:
-    """The mildest even thinning that saves so many paid hours, if any does."""
+    """The even thinning that comes nearest to saving so many paid hours, if any comes near."""
+    today_h = paid_hours(problem.today)
     too_little = 0.0
-    enough = min(4 * hours / paid_hours(problem.today), 1)
-    found = None
+    enough = min(4 * hours / today_h, 1)
+    tried = []
     for _ in range(_HALVINGS):
         share = (too_little + enough) / 2
-        trial = problem.trial(_thinned(problem.timetable, lines, share, respace))
-        if paid_hours(problem.today) - paid_hours(trial) >= hours:
+        tried.append(problem.trial(_thinned(problem.timetable, lines, share, respace)))
+        if today_h - paid_hours(tried[-1]) >= hours:
             enough = share
-            found = trial
         else:
             too_little = share
-    return found
+
+    def miss_h(trial: Trial) -> float:
+        return abs(today_h - paid_hours(trial) - hours)
+
+    nearest = min(tried, key=miss_h)
+    return nearest if miss_h(nearest) <= _NEAR * hours else None
 
 
 def even_thinning(problem: DayProblem, rules: LimitSet, hours: float) -> Trial | None:
-    """Every line that may change, thinned alike until so many paid hours are saved.
+    """Every line that may change, thinned alike until about so many paid hours are saved.
 
     The trips that are left are spaced evenly, or else stay as they are, whichever harms less.
     """

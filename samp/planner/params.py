@@ -40,6 +40,10 @@ class SearchParams:
         """The parameters for a search that prices no cuts, and so has time to vary more."""
         return replace(self, rounds=self.rounds + 1, tries=2 * self.tries)
 
+    def for_a_cut(self) -> "SearchParams":
+        """The parameters for a search that has many lines to cut, and little to gain by varying."""
+        return replace(self, lines=max(self.lines // 2, 3), tries=max(2 * self.tries // 3, 10))
+
     def for_a_sequel(self) -> "SearchParams":
         """The parameters for a short search on from a finished one, under other limits."""
         return replace(self, rounds=2)

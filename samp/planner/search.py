@@ -97,7 +97,7 @@ def search(
     monitor = (monitor or Monitor()).until(problem.settings.search.time_limit_s)
     params = params_for(problem, share)
     if rules.settings.is_cut:
-        return search_for_cuts(problem, rules, start, params, locked, monitor)
+        return search_for_cuts(problem, rules, start, params.for_a_cut(), locked, monitor)
     if rules.settings.is_grant and rules.settings.grant_only_adds:
         params = params.for_a_grant()
     if start:

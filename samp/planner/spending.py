@@ -28,9 +28,9 @@ def part_of_year(day: str, year: Mapping[str, DayInYear] | None, service: Servic
     """The planned types of day share a budget of money by their trips in a year."""
     year = year or _WITHOUT_A_CALENDAR
     planned = [name for name in year if name in ("weekday", *service.days)]
-    days = {name: year[name]["days"] for name in planned}
-    days |= service.days_a_year.items()
-    trips = {name: days[name] * year[name]["trips"] for name in planned}
+    days: dict[str, int] = {name: year[name]["days"] for name in planned}
+    days.update(service.days_a_year.items())
+    trips: dict[str, int] = {name: days[name] * year[name]["trips"] for name in planned}
     return PartOfYear(days.get(day, 0), trips.get(day, 0) / (sum(trips.values()) or 1))
 
 

@@ -16,7 +16,7 @@ from samp.timetable.changes import Change, Changes, drawn_among
 from samp.timetable.plan_forms.records import records_of
 
 _FURTHER_STEPS = 5
-_TRIED = 8  # candidates for each further step
+_TRIED = 5  # candidates for each further step
 _LEAST_STEP = 0.15  # of the budget; a board has no use for a list of single trips
 _LEAST_HOURS = 0.05
 
@@ -92,7 +92,8 @@ class _Ranking:
                 for trial in islice(fitting, _TRIED)
                 if self._rise(trial) - self._rise(self.last) >= least_gain
             )
-            if not (step := next((t for t in gaining if self._keeps(t, Needs.LOADS)), None)):
+            best_first = sorted(gaining, key=self._rate, reverse=True)
+            if not (step := next((t for t in best_first if self._keeps(t, Needs.LOADS)), None)):
                 return
             yield step
 

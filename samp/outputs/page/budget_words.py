@@ -1,11 +1,12 @@
 """What a plan costs and what it does to ridership, for a board."""
 
 from samp.config.solving import Limits
-from samp.outputs.page.wording import about, between, change, days_in_words, money, number
+from samp.outputs.page.wording import about, between, change, days_in_words, money, number, signed
 from samp.outputs.plan.timetable_outcome import TimetableOutcome
 from samp.planner.easing import ONE_MORE_BUS
 from samp.results.boardings_change import BoardingsChange
 from samp.results.day import Resources
+from samp.results.records import BeforeAfter
 from samp.results.timetable import TimetableResult
 from samp.timetable.vehicles.garage import EMPTY_KM_PER_H, USUAL_S
 
@@ -79,10 +80,23 @@ def ridership(outcome: TimetableOutcome) -> str:
 
 def _paid_hours(resources: Resources) -> str:
     in_service = resources.hours_in_service or 0
+    layover = resources.hours_with_layover - in_service
+    garage = resources.paid_hours - resources.hours_with_layover
     return (
-        f"{number(in_service, 1)} in service, {number(resources.hours_with_layover - in_service, 1)} "
-        f"in layover and {number(resources.paid_hours - resources.hours_with_layover, 1)} to and "
-        f"from the garage, or {number(resources.paid_hours, 1)} in all"
+        f"{number(in_service, 1)} in service, {number(layover, 1)} in layover and "
+        f"{number(garage, 1)} to and from the garage, or {number(resources.paid_hours, 1)} in all"
+    )
+
+
+def what_the_saving_rests_on(resources: BeforeAfter[Resources]) -> str:
+    """How much of a day's saving is in trips that go, and how much in the blocks."""
+    before, after = resources
+    in_service = (after.hours_in_service or 0) - (before.hours_in_service or 0)
+    others = after.paid_hours - before.paid_hours - in_service
+    return (
+        f"A weekday's hours in service change by {signed(in_service, 1)}. Its layover and garage "
+        f"runs change by {signed(others, 1)}, which rests on samp's own blocks. Those may have "
+        "less layover than you allow, so have a scheduler confirm them."
     )
 
 

@@ -7,7 +7,7 @@ from samp.outputs.page import budget_words
 from samp.outputs.page.wording import about, change, count_of, days_in_words, moves, number, share
 from samp.outputs.plan.timetable_outcome import TimetableOutcome
 from samp.planner.easing import ONE_MORE_BUS, Easing, GaveWay
-from samp.results.day import ChangeAccount, Resources, WhoPays
+from samp.results.day import ChangeAccount, DayResult, Resources, WhoPays
 from samp.results.records import BeforeAfter
 from samp.results.timetable import TimetableResult
 
@@ -69,6 +69,10 @@ def proposal(changes: list[ChangeAccount]) -> str:
     return f"{count_of(len(changes), 'change', 'changes')} to {to_routes}"
 
 
+def _trips_changed(day: DayResult) -> str:
+    return number(day.figures.trips_changed) if day.figures.trips_changed else "none"
+
+
 def _proposed(outcome: TimetableOutcome) -> str:
     result = outcome.result
     figures = result.weekday.figures
@@ -88,11 +92,12 @@ def _proposed(outcome: TimetableOutcome) -> str:
             stops = count_of(drawn.new_stops_standing, "stop", "stops")
             new += f" The plan uses {stops} that the map has and the feed lacks."
     counts = [
-        f"{number(result.days[day].figures.trips_changed)} of today's "
+        f"{_trips_changed(result.days[day])} of today's "
         f"{day if day == 'weekday' else day.title()} trips"
         for day in outcome.days_told
     ]
     trips = f"{', and '.join(counts)}{',' * (len(counts) > 1)} are removed or moved."
+    trips = trips[0].upper() + trips[1:]
     return f"{proposal(outcome.changes)}.{new} {trips}"
 
 
@@ -255,6 +260,8 @@ def how_sure(outcome: TimetableOutcome) -> list[str]:
             "The new running times are estimates. Tried on today's routes, the same method is "
             f"typically off by {result.drawn.running_time_error:.0%}."
         )
+    if result.settings.limits.is_cut:
+        sentences.append(budget_words.what_the_saving_rests_on(result.weekday.figures.resources))
     sentences.append(f"Riders' total travel time {moves(result.user_cost_change, 2)}.")
     return sentences + [
         f"With {limit_in_words(easing.limit)} eased to {easing.eased}, the gain would be at least "
