@@ -23,13 +23,14 @@ _MOST_STEPS = 100
 
 @dataclass(frozen=True)
 class Draft:
-    """A plan under edit: its changes, its locked lines and its edits to the facilities."""
+    """A plan under edit: its changes, its locked lines, its budget and its edited facilities."""
 
     changes: Changes = ()
     locked: frozenset[str] = frozenset()  # lines, by ID
     facilities: FacilityEdits = field(default_factory=FacilityEdits)
     switched_off: Changes = ()  # they stay in the list, and are no part of the plan
     made_by: str = "Today's service"
+    money: tuple[tuple[str, str], ...] = ()  # its own `budget` and `hourly_cost`, as typed
 
     def after(self, step: str, **changes: Any) -> "Draft":
         """The next draft, as a named step of the history makes it."""
@@ -79,7 +80,10 @@ class Journal:
         if version < CHANGES_FORMAT:
             changes, off = (as_in_earlier_formats(listed) for listed in (changes, off))
         facilities = FacilityEdits.restored(record["facilities"])
-        return Draft(changes, frozenset(record["locked"]), facilities, off, record["made_by"])
+        money = tuple((str(name), str(value)) for name, value in record.get("money", ()))
+        return Draft(
+            changes, frozenset(record["locked"]), facilities, off, record["made_by"], money
+        )
 
     def _fits(self, change: Change) -> bool:
         """One that goes somewhere new is tried when it is drawn."""

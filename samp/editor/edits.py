@@ -66,7 +66,15 @@ class Place(Section):
     name: str = Field("", max_length=80)
 
 
-Edit = ServiceEdit | Lock | Place | AddChange | SwitchChange
+class BudgetEdit(Section):
+    """An edit that sets the budget. A blank budget is none, and a blank price is the config's."""
+
+    kind: Literal["budget"]
+    budget: str = Field("", max_length=40)
+    hourly_cost: str = Field("", max_length=40)
+
+
+Edit = ServiceEdit | Lock | Place | BudgetEdit | AddChange | SwitchChange
 
 
 def _express(problem: DayProblem, changes: Changes, span: Span, edit: ServiceEdit) -> Changes:
@@ -172,6 +180,13 @@ def _facility(city: Workspace, draft: Draft, edit: Place) -> Draft:
     )
 
 
+def _budget(draft: Draft, edit: BudgetEdit) -> Draft:
+    money = {"budget": edit.budget.strip() or "none"}
+    if price := edit.hourly_cost.strip():
+        money["hourly_cost"] = price
+    return draft.after("Set the budget", money=tuple(money.items()))
+
+
 def edited(city: Workspace, draft: Draft, edit: Edit) -> Draft:
     """The draft that one edit of any kind makes of another."""
     if isinstance(edit, AddChange):
@@ -180,6 +195,8 @@ def edited(city: Workspace, draft: Draft, edit: Edit) -> Draft:
         return switched(city, draft, edit)
     if isinstance(edit, ServiceEdit):
         return _service(city, draft, edit)
+    if isinstance(edit, BudgetEdit):
+        return _budget(draft, edit)
     if isinstance(edit, Place):
         return _facility(city, draft, edit)
     step = f"{'Lock' if edit.locked else 'Unlock'} route {_name_of(city, edit.line)}"

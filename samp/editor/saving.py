@@ -76,6 +76,8 @@ def save(city: Workspace, config: Path, draft: Draft, name: str, replace: bool) 
     )
     main = city.study.config.scenarios.get("main")
     scenario = main.model_dump(include={"model", "limits"}, exclude_defaults=True) if main else {}
+    if draft.money:
+        scenario["limits"] = scenario.get("limits", {}) | dict(draft.money)
     scenario["plan"] = f"{file}.csv"
     changes = {}
     if (facilities := draft.facilities.applied(city.facilities)) != city.facilities:

@@ -9,8 +9,9 @@ from samp.outputs.plan.routed import ServiceTotals
 from samp.outputs.released import flat
 from samp.planner.explanation import Earning, Explainer
 from samp.planner.limits.limit import Needs
-from samp.planner.problem import DayProblem
+from samp.planner.problem import DayProblem, LimitSet
 from samp.planner.trial import Trial
+from samp.results.boardings_change import ChangeRidership, RidershipEstimator
 from samp.results.day import Resources
 from samp.results.day_account import user_cost_change
 from samp.results.records import BeforeAfter
@@ -22,17 +23,19 @@ class SlowFigures:
     """The figures that need every rider routed again."""
 
     user_cost_change: float
+    riders_slowed: int
     limits: list[Finding]
 
 
 class Scored:
     """A draft, routed in full. Riders' time and loads take longest, and are worked out apart."""
 
-    def __init__(self, problem: DayProblem, trial: Trial) -> None:
+    def __init__(self, problem: DayProblem, trial: Trial, rules: LimitSet | None = None) -> None:
+        self.rules = rules or problem.rules
         self.problem = problem
         self.trial = trial
         self.trips = ResidentTrips.of(problem, trial)
-        self.limits = problem.rules.findings(trial, Needs.RESIDENTS)
+        self.limits = self.rules.findings(trial, Needs.RESIDENTS)
 
     @cached_property
     def figures(self) -> dict[str, Any]:
@@ -42,7 +45,10 @@ class Scored:
             timetable_hours=usage.each(lambda day: day.service_hours.sum()),
             peak_vehicles=usage.each(lambda day: day.most_in_service),
         )
-        paid = {"paid_hours_final": Resources.of(usage.final).paid_hours}
+        paid = {
+            "paid_hours_final": Resources.of(usage.final).paid_hours,
+            "annual_cost_final": self.rules.baseline.spending.annual_cost(self.trial),
+        }
         return flat(self.trips.gains) | flat(self.trips.figures) | flat(totals) | paid
 
     @cached_property
@@ -51,9 +57,17 @@ class Scored:
         return Explainer(self.problem, self.trial).earnings()
 
     @cached_property
+    def ridership(self) -> list[ChangeRidership]:
+        """Each change's estimated boardings, in the order of the `earnings`."""
+        estimator = RidershipEstimator(self.problem, self.trial)
+        plan = self.trial.changes
+        return [estimator.of_change(change, plan, None) for change in plan]
+
+    @cached_property
     def slow(self) -> SlowFigures:
         """The change in riders' time, and the findings of all the limits."""
-        problem = self.problem
         return SlowFigures(
-            user_cost_change(problem, self.trial), problem.rules.findings(self.trial)
+            user_cost_change=user_cost_change(self.problem, self.trial),
+            riders_slowed=round(self.trial.riding.slowed),
+            limits=self.rules.findings(self.trial),
         )

@@ -1,5 +1,6 @@
 """All that the page can ask of one city's draft."""
 
+import re
 import threading
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -14,10 +15,11 @@ from samp.editor.edits import Edit, edited
 from samp.editor.facility_edits import FacilityEdits
 from samp.editor.scoring import Scored
 from samp.editor.sites import best_sites, read_sites
-from samp.editor.views import cells_view, line_view, list_view, score_view
+from samp.editor.views import cells_view, line_view, list_view, money_view, score_view
 from samp.editor.workspace import Workspace, with_usual_stops
 from samp.errors import EXPECTED, SampError, explained
 from samp.notes import Notes
+from samp.outputs.page.budget_words import boardings_in_words
 from samp.planner.problem import DayProblem
 from samp.planner.running import Monitor
 from samp.planner.search import search
@@ -26,6 +28,8 @@ from samp.stages.plans.given_plans import WEEKDAY, GivenPlan
 from samp.timetable.plan_forms.records import records_of
 
 TODAY = "today's service"
+_OF_TRIPS = re.compile(rb'"planner": "timetable"|"trips":')  # the second, until format 3
+_MONEY = ("budget", "hourly_cost")
 _REMEMBERED = 8  # scores
 
 
@@ -37,6 +41,7 @@ class Optimizing:
     progress: float = 0.0
     stopping: bool = False
     error: str = ""
+    remarks: str = ""  # on what it undid, and which limits gave way
 
 
 def _draft_feeds(config: Path, study: Study) -> dict[str, DraftFeeds]:
@@ -70,10 +75,12 @@ class Session:
 
     def _scored(self, draft: Draft) -> Scored:
         with self._lock:
-            key = repr((draft.changes, draft.facilities))
+            key = repr((draft.changes, draft.facilities, draft.money))
             if not (scored := self._scores.pop(key, None)):
                 problem, changes = self.city.problem_for(draft)
-                scored = Scored(problem, problem.trial(changes))
+                scored = Scored(
+                    problem, problem.trial(changes), self.city.rules_for(problem, draft)
+                )
             self._scores[key] = scored
             self._scores = dict(list(self._scores.items())[-_REMEMBERED:])
             return scored
@@ -88,9 +95,17 @@ class Session:
             path = Path(
                 task.source if task.settings["score_only"] and task.source else study.plan(name)
             )
-            if path.exists() and (path.suffix != ".json" or b'"trips":' in path.read_bytes()):
+            if path.exists() and (path.suffix != ".json" or _OF_TRIPS.search(path.read_bytes())):
                 found[name] = path
         return found
+
+    def _money_of(self, scenario: str) -> tuple[tuple[str, str], ...]:
+        """A scenario's own budget and price. Prices by mode or line can only be the config's."""
+        given = self.city.study.config.scenarios.get(scenario)
+        limits = given.limits if given else {}
+        if isinstance(limits.get("hourly_cost"), dict):
+            return ()
+        return tuple((name, str(limits[name])) for name in _MONEY if name in limits)
 
     def _plan(self, name: str) -> Draft:
         if name in self._journal.saved:
@@ -106,18 +121,17 @@ class Session:
             given = GivenPlan(source, self.city.home.network, service, Notes())
             given.listed = with_usual_stops(given.listed)
             timetable = self.city.problem(FacilityEdits(), given.listed).timetable
-            self._others[name] = Draft(with_usual_stops(given.on(timetable, WEEKDAY).changes))
+            changes = with_usual_stops(given.on(timetable, WEEKDAY).changes)
+            self._others[name] = Draft(changes, money=self._money_of(name))
         return self._others[name]
 
     def _baseline(self, name: str, draft: Draft) -> Scored:
         """Today's service is scored with the draft's facilities, as its report will be."""
         if name == TODAY:
-            problem = self._scored(draft).problem
-            return (
-                self._scored(Draft())
-                if problem is self.city.home
-                else Scored(problem, problem.today)
-            )
+            scored = self._scored(draft)
+            if scored.problem is self.city.home:
+                return self._scored(Draft(money=draft.money))
+            return Scored(scored.problem, scored.problem.today, scored.rules)
         if name in self._drafts:
             with self._lock:
                 if name not in self._draft_scores:
@@ -146,6 +160,7 @@ class Session:
                 **cells_view(self.city.home, draft.changes),
                 **list_view(self.city, self._scored(draft), draft),
                 "locked": self._locked(self.city.home, draft),
+                "money": money_view(self._scored(draft).rules.settings),
                 "undo": draft.made_by if journal.place else None,
                 "redo": next((step.made_by for step in journal.steps[journal.place + 1 :]), None),
                 "search": asdict(self.search),
@@ -161,13 +176,16 @@ class Session:
 
     def earnings(self) -> list[dict[str, Any]]:
         """What each change earns and costs."""
+        scored = self._scored(self._journal.draft)
         return [
             {
                 "change": records_of([earning.change])[0],
                 "gain": earning.gain,
                 "hours": earning.hours,
+                "boardings": boardings_in_words(riders),
+                "is_coverage_service": riders.is_coverage_service,
             }
-            for earning in self._scored(self._journal.draft).earnings
+            for earning, riders in zip(scored.earnings, scored.ridership, strict=True)
         ]
 
     def line(self, number: int) -> dict[str, Any]:
@@ -247,9 +265,20 @@ class Session:
 
         try:
             problem, changes = self.city.problem_for(draft)
+            notes = Notes(quiet=True)
             found = search(
-                problem, changes, locked=self._locked(problem, draft), monitor=Monitor(go_on=go_on)
+                problem,
+                changes,
+                rules=self.city.rules_for(problem, draft),
+                locked=self._locked(problem, draft),
+                monitor=Monitor(go_on=go_on),
+                notes=notes,
             )
+            remarks = [f"{note['source']}: {note['text']}" for note in notes]
+            if found.gave_way:
+                names = ", ".join(given.limit for given in found.gave_way)
+                remarks.append(f"To save this much, these gave way, in this order: {names}.")
+            state.remarks = " ".join(remarks)
             with self._lock:
                 self._add(draft.after("Optimize", changes=found.changes))
         except EXPECTED as error:

@@ -8,6 +8,8 @@ import pandas as pd
 import shapely
 
 from samp.city.access.trip_minutes import to_nearest
+from samp.config.money import symbol_in
+from samp.config.solving import Limits
 from samp.config.values import DAY_MIN, clock
 from samp.editor.drafts import Draft
 from samp.editor.scoring import Scored
@@ -221,3 +223,10 @@ def score_view(city: Workspace, scored: Scored, other: Scored) -> dict[str, Any]
             for f in network.facilities.itertuples()
         ],
     }
+
+
+def money_view(limits: Limits) -> dict[str, str]:
+    """The budget and the price in force, as the form shows them."""
+    symbol = symbol_in(f"{limits.currency}1")
+    price = "" if isinstance(limits.hourly_cost, dict) else f"{symbol}{limits.hourly_cost:g}"
+    return {"budget": str(limits.budget or ""), "hourly_cost": price, "currency": limits.currency}

@@ -13,11 +13,12 @@ from samp.config.study import Build, Study, Task
 from samp.config.values import clock
 from samp.editor.drafts import Draft
 from samp.editor.facility_edits import Facilities, Facility, FacilityEdits
+from samp.errors import BadValue
 from samp.files import write_csv
 from samp.frequency.store import load_network
 from samp.inputs.facilities.amenities import CREDIT
 from samp.notes import Notes
-from samp.planner.problem import DayProblem
+from samp.planner.problem import DayProblem, LimitSet
 from samp.stages.network import building, reading, today
 from samp.stages.plans.problem_builder import ProblemBuilder
 from samp.stages.workflow.job import Job
@@ -70,6 +71,7 @@ class Workspace:
         self.landmarks = read_table(Path(study.build.path("today")), "landmarks")
         self._builders = dict[Facilities, ProblemBuilder]()
         self._problems = dict[tuple, DayProblem]()
+        self._rules = dict[tuple, LimitSet]()
         self._lock = threading.RLock()
         self.facilities = tuple(
             Facility(
@@ -146,6 +148,26 @@ class Workspace:
             return _remembering(
                 self._problems, (facilities, courses), lambda: builder.problem(drawn)
             )
+
+    def settings_for(self, draft: Draft) -> SearchSettings:
+        """The config's settings, with a draft's own budget and price."""
+        try:
+            task = self.study.variant({"limits": dict(draft.money)})
+        except BadValue as error:
+            raise BadValue("The budget", error.problems) from None
+        return SearchSettings.model_validate(task.settings)
+
+    def rules_for(self, problem: DayProblem, draft: Draft) -> LimitSet:
+        """The limits that a draft is held to."""
+        if not draft.money:
+            return problem.rules
+
+        def rules() -> LimitSet:
+            settings = self.settings_for(draft)
+            return problem.limit_set(settings.limits, settings.stated)
+
+        with self._lock:
+            return _remembering(self._rules, (problem, draft.money), rules)
 
     def problem_for(self, draft: Draft) -> tuple[DayProblem, Changes]:
         """A draft's problem, and those of its changes that still fit with its facilities."""

@@ -46,16 +46,24 @@ def _ever_looser(rules: LimitSet) -> Iterator[LimitSet]:
             yield rules
 
 
-def _deepest_cuts(problem: DayProblem, rules: LimitSet, locked: Collection[int]) -> list[Changes]:
-    """For each line, about the most that it can lose within the standards; the largest first."""
+def _deepest_cuts(
+    problem: DayProblem, rules: LimitSet, locked: Collection[int], earlier: list[Changes]
+) -> list[Changes]:
+    """For each line, about the most that it can lose within the standards; the largest first.
+
+    Those of an `earlier` step, under stricter standards, stay unless a deeper one is found.
+    """
     hours_added = problem.timetable.hours_added
     standards = Standards(rules.limits, problem.today)
     menu = Menu(problem, rules.settings, {*rules.fixed, *locked})
-    deepest = []
+    found = [*earlier]
     for line in menu.lines:
         cuts = sorted(menu.cuts(line, standards, None), key=lambda cut: hours_added((cut,)))
-        deepest += [*piled_up(line, (), cuts, standards)][-1:]
-    return sorted(deepest, key=hours_added)
+        found += [*piled_up(line, (), cuts, standards)][-1:]
+    deepest: dict[int, Changes] = {}
+    for changes in sorted(found, key=hours_added):
+        deepest.setdefault(problem.timetable.line_of(changes[0]), changes)
+    return list(deepest.values())
 
 
 def _could_save(problem: DayProblem, rules: LimitSet, deepest: list[Changes], room: float) -> bool:
@@ -98,19 +106,22 @@ def search_for_cuts(
     It is judged by the `usual` limits, so that each one that has given way shows as broken.
     """
     steps = list(_ever_looser(usual))
-    deepest = _deepest_cuts(problem, usual, locked)
+    deepest = _deepest_cuts(problem, usual, locked, [])
     room = 1.0
     priced: State | None = None  # by an earlier step that had the same standards
     for number, rules in enumerate(steps):
-        is_last = rules is steps[-1]
         if number and _has_other_standards(rules, steps[number - 1]):
-            deepest = _deepest_cuts(problem, rules, locked)
+            deepest = _deepest_cuts(problem, rules, locked, deepest)
             room = _ROOM_TO_CHOOSE
             priced = None
-        if not (is_last or _could_save(problem, rules, deepest, room)):
+        if rules is not steps[-1] and not _could_save(problem, rules, deepest, room):
             continue
         request = SearchRequest(
-            locked, tuple(deepest) * (not priced), not priced, usual=usual, may_give_up=not is_last
+            locked,
+            proposed=() if priced else tuple(deepest),
+            with_cuts=not priced,
+            usual=usual,
+            may_give_up=number < len(steps) - 2,  # the very last step is worth a full try to avoid
         )
         state = State(start, priced.pool if priced else {})
         try:

@@ -7,6 +7,7 @@ from samp.errors import some
 from samp.notes import Notes
 from samp.planner import giving_way
 from samp.planner.cutting import search_for_cuts
+from samp.planner.limits.budget import OnlyAdds, OnlyCuts
 from samp.planner.limits.headway_range import LongestHeadway
 from samp.planner.merit import gain_in_points
 from samp.planner.params import SearchParams, params_for
@@ -16,6 +17,7 @@ from samp.planner.running import Monitor, NoPlan, SearchResult, run_rounds
 from samp.planner.state import (
     State,
 )
+from samp.planner.trial import Trial
 from samp.planner.usual_limits import eased_limits
 from samp.timetable.changes import Changes
 
@@ -73,6 +75,23 @@ def _under_usual_limits(
     return run_rounds(problem, usual, State(start), params, request, monitor)
 
 
+def _within_the_question(
+    start: Trial, rules: LimitSet, locked: Collection[int], notes: Notes
+) -> Changes:
+    """A plan to start from, without the lines that it cuts for a grant, or adds to for a cut."""
+    one_way = [limit for limit in rules.limits if isinstance(limit, OnlyAdds | OnlyCuts)]
+    undone = [
+        line
+        for line, changes in start.by_line.items()
+        if line not in locked and any(rule.of_line(line, changes) for rule in one_way)
+    ]
+    if undone:
+        names = some(start.timetable.lines[line].name for line in undone)
+        rule = "a cut only cuts" if rules.settings.is_cut else "a grant only adds"
+        notes.warn("limits.budget", f"{rule}, so the changes to route {names} were undone first.")
+    return tuple(c for c in start.changes if start.timetable.line_of(c) not in undone)
+
+
 def search(
     problem: DayProblem,
     start: Changes = (),
@@ -96,6 +115,7 @@ def search(
     notes = Notes() if notes is None else notes
     monitor = (monitor or Monitor()).until(problem.settings.search.time_limit_s)
     params = params_for(problem, share)
+    start = _within_the_question(problem.trial(start), rules, locked, notes)
     if rules.settings.is_cut:
         return search_for_cuts(problem, rules, start, params.for_a_cut(), locked, monitor)
     if rules.settings.is_grant and rules.settings.grant_only_adds:

@@ -8,6 +8,7 @@ from samp.planner.problem import DayProblem
 from samp.planner.trial import Trial
 from samp.results.records import BeforeAfter, Record
 from samp.service_day import HOURS
+from samp.timetable.changes import Change, Changes
 from samp.timetable.stops.ridership import COVERAGE_AN_HOUR, Range, RidershipModel
 
 _LEAST_HOURS = 0.05  # a change of fewer has no boardings for each hour
@@ -60,6 +61,7 @@ class RidershipEstimator:
         by_hour = problem.network.stops.reindex(columns=HOURS).sum().to_numpy(float)
         boardings = problem.stops.boardings
         self._model = RidershipModel(problem.timetable, boardings, by_hour, trial.places)
+        self._timetable = problem.timetable
         self._clock = problem.timetable.clock
         spending = problem.rules.baseline.spending
         self._days = spending.year.days or 1
@@ -67,7 +69,15 @@ class RidershipEstimator:
         riders = boardings.by_line[:, spending.is_priced].sum()
         self._system_cost = cost / self._days / riders if cost and riders else None
 
-    def of(
+    def of_change(
+        self, change: Change, plan: Changes, annual_cost: float | None
+    ) -> ChangeRidership:
+        """The figures of one of a plan's changes, which has this cost."""
+        effect = self._timetable.effect(change, plan)
+        runs = BeforeAfter(effect.before, effect.after)
+        return self.of_runs(self._timetable.line_of(change), runs, annual_cost)
+
+    def of_runs(
         self, line: int, runs: BeforeAfter[np.ndarray], annual_cost: float | None
     ) -> ChangeRidership:
         """The figures of a change to a line's runs, which has this cost."""

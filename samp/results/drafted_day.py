@@ -93,7 +93,7 @@ def _account(
             trips_changed=len(pair.before.runs) - pair.kept,
             gain_is_estimated=True,
             costs=costs_of(problem, picture, causes[pair.line]),
-            ridership=estimator.of(pair.line, runs, None),
+            ridership=estimator.of_runs(pair.line, runs, None),
         )
         accounts.append(ChangeAccount(figures=figures, picture=picture))
     return day_account(problem, draft, problem.rules, stops, accounts, causes)

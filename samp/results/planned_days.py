@@ -118,9 +118,7 @@ def _account(
     changes = []
     for earning, change, harm in zip(earnings, described, harms, strict=True):
         picture = _picture(problem, earning.change, trial.changes, stops)
-        effect = problem.timetable.effect(earning.change, trial.changes)
-        runs = BeforeAfter(effect.before, effect.after)
-        ridership = estimator.of(picture.line, runs, earning.annual_cost)
+        ridership = estimator.of_change(earning.change, trial.changes, earning.annual_cost)
         figures = _change_figures(problem, earning, change, picture)
         figures = figures.but(ridership=ridership, harm=harm)
         changes.append(ChangeAccount(figures=figures, picture=picture))

@@ -60,7 +60,7 @@ function listChanges() {
     box.onchange = () => switchTo(box.checked ? "on" : "off");
     const remove = button("Remove", () => switchTo("removed"));
     remove.setAttribute("aria-label", `Remove: ${sentence}`);
-    const item = element("li", on ? "" : "off", element("label", "", box, ` ${sentence}`), element("span", "n", on ? "…" : "off"), remove);
+    const item = element("li", on ? "" : "off", element("label", "", box, ` ${sentence}`), element("span", "n", on ? "…" : "off"), remove, element("span", "riders hint"));
     item.dataset.change = JSON.stringify(change);
     return item;
   });
@@ -69,9 +69,11 @@ function listChanges() {
 }
 
 function showEarnings(earnings) {
-  for (const { change, gain, hours } of earnings) {
+  for (const { change, gain, hours, boardings, is_coverage_service: isCoverage } of earnings) {
     const item = [...byId("changes").children].find((listed) => listed.dataset.change === JSON.stringify(change));
-    if (item) item.querySelector(".n").textContent = `${percent(gain)}, ${signed(hours, 1)} h`;
+    if (!item) continue;
+    item.querySelector(".n").textContent = `${percent(gain)}, ${signed(hours, 1)} h`;
+    item.querySelector(".riders").textContent = `An estimate: ${boardings} a day${isCoverage ? ", which is coverage service" : ""}.`;
   }
 }
 

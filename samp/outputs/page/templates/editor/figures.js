@@ -14,7 +14,12 @@ function showFigures(slow) {
     tile("people", "people better / worse off", (f) => `${fixed(f.people_better)} / ${fixed(f.people_worse)}`),
     tile("buses", "vehicles at the busiest", (f) => fixed(f.peak_vehicles_final)),
     tile("hours", "paid hours", (f) => fixed(f.paid_hours_final, 1)),
-    tile("user-cost", "riders' total time", (f) => percent(f.user_cost_change, 2), !slow));
+    tile("user-cost", "riders' total time", (f) => percent(f.user_cost_change, 2), !slow),
+    tile("slowed", "riders' trips 5 min slower", (f) => fixed(f.riders_slowed), !slow));
+  if (state.figures.annual_cost_final !== null) {
+    const cost = (f) => (f.annual_cost_final === null ? "–" : state.money.currency + fixed(Math.round(f.annual_cost_final / 1000) * 1000));
+    byId("figures").append(tile("cost", "a year, on weekdays", cost));
+  }
   const limits = slow?.figures.limits ?? [{ limit: "riders' time", status: "…", detail: "being worked out" }, ...state.limits];
   const broken = [...new Set(limits.filter((found) => found.status === "broken").map((found) => found.limit))];
   byId("figures").append(Object.assign(element("div", slow ? "" : "pending",
@@ -31,7 +36,7 @@ function watchSearch() {
     byId("progress").value = search.progress;
     if (search.running) return watchSearch();
     await step("view");
-    say(search.error || "The search has ended. Undo brings back the plan before it.", Boolean(search.error));
+    say(search.error || `The search has ended. Undo brings back the plan before it. ${search.remarks}`.trim(), Boolean(search.error));
   }), 400);
 }
 
@@ -41,6 +46,10 @@ function showStatus() {
   byId("facilities-alone").textContent = state.facilities_alone;
   for (const id of ["undo", "redo"]) Object.assign(byId(id), { disabled: running || !state[id], title: state[id] ?? "" });
   for (const id of ["optimize", "open", "add", "move", "close"]) byId(id).disabled = running;
+  if (!byId("money").dataset.typing) {
+    byId("budget").value = state.money.budget;
+    byId("hourly-cost").value = state.money.hourly_cost;
+  }
   byId("searching").hidden = !running;
   byId("progress").value = state.search.progress;
   showFigures(null);
@@ -51,14 +60,28 @@ function showStatus() {
   }, PAUSE_MS);
 }
 
+async function setBudget() {
+  await edit({ kind: "budget", budget: byId("budget").value, hourly_cost: byId("hourly-cost").value });
+  if (!byId("message").textContent) delete byId("money").dataset.typing; // else it stays, to be corrected
+}
+
 function listPlans(plans) {
   const compared = byId("compare").value;
   byId("compare").replaceChildren(...plans.map((name) => new Option(name, name, false, name === compared)));
 }
 
-for (const action of ["undo", "redo", "optimize", "stop"]) byId(action).onclick = () => step(action);
+for (const action of ["undo", "redo", "stop"]) byId(action).onclick = () => step(action);
+byId("optimize").onclick = async () => {
+  if (byId("money").dataset.typing) await setBudget(); // what is typed there is surely meant
+  if (!byId("money").dataset.typing) step("optimize");
+};
 byId("compare").onchange = () => step("view");
 byId("open").onclick = () => step("open", { name: byId("compare").value });
+byId("money").oninput = () => { byId("money").dataset.typing = "yes"; };
+byId("money").onsubmit = (event) => {
+  event.preventDefault();
+  setBudget();
+};
 byId("saving").onsubmit = async (event) => {
   event.preventDefault();
   await queue;
@@ -77,7 +100,7 @@ byId("saving").onsubmit = async (event) => {
 };
 addEventListener("keydown", (event) => {
   if (event.key === "Escape") startPlacing(null);
-  if ((event.ctrlKey || event.metaKey) && event.key.toLowerCase() === "z" && !event.target.dataset.typing && event.target.id !== "name") {
+  if ((event.ctrlKey || event.metaKey) && event.key.toLowerCase() === "z" && !event.target.dataset.typing && !event.target.closest?.("#saving input, #money input")) {
     event.preventDefault();
     step(event.shiftKey ? "redo" : "undo");
   }
