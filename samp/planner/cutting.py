@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from samp.planner.easing import GaveWay
 from samp.planner.limits.limit import LineRule
+from samp.planner.limits.stop_rule import Restraint
 from samp.planner.limits.upheaval import RoutesChanged
 from samp.planner.line_search import piled_up
 from samp.planner.menu import Menu
@@ -35,6 +36,21 @@ STEPS: tuple[dict[str, object], ...] = (
 _ROOM_TO_CHOOSE = 1.25
 
 
+def _with_known_rules(rules: LimitSet, earlier: LimitSet) -> LimitSet:
+    """A step's limits. Each rule that it leaves alone is the earlier one, which knows the cuts.
+
+    A restraint follows other settings than its own, so it is never the same.
+    """
+    known = {
+        limit.key: limit
+        for limit in earlier.limits
+        if isinstance(limit, LineRule)
+        and not (isinstance(limit, Restraint) or rules.differs_in(earlier, limit.setting))
+    }
+    rules.limits = [known.get(limit.key, limit) for limit in rules.limits]
+    return rules
+
+
 def _ever_looser(rules: LimitSet) -> Iterator[LimitSet]:
     """The limits as they are, and then after each step. Those that the user has set stay."""
     yield rules
@@ -42,7 +58,7 @@ def _ever_looser(rules: LimitSet) -> Iterator[LimitSet]:
     stated |= {"not_anchors"} if "anchors" in stated else set()
     for step in STEPS:
         if defaults := {name: value for name, value in step.items() if name not in stated}:
-            rules = rules.but(**defaults)
+            rules = _with_known_rules(rules.but(**defaults), rules)
             yield rules
 
 

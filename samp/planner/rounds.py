@@ -27,7 +27,7 @@ Offers = dict[int, list[Changes]]  # by line: days that are yet to be priced
 _STEPS = 3  # in which a line's best columns are varied
 _SURVEYS = 3  # rounds that look for more lines to help
 # Factors on the price of an hour, at which a cut's single changes are piled up.
-_ANY_PRICE = (1 / 8, 1 / 4, 1 / 2, 1, 2, 8)
+_ANY_PRICE = (1 / 8, 1 / 3, 1, 4)
 _NEAR_THE_PRICE = (0.7, 1, 1.5)
 _PRICING = 0.8  # of a round's time
 _PROGRESS = 0.003  # a round that adds less than this share to the merit has stalled
