@@ -24,6 +24,8 @@ model:
     walking: 1
     waiting: 1
 limits:
+  budget: null
+  grant_only_adds: true
   user_cost: 0.01
   riders_slowed: 0.01
   buses: 0
@@ -55,11 +57,13 @@ limits:
   express_headway: true
   retiming_min: 10
   first_and_last: keep
+  keep_service: true
   crowding: null
   breaches: keep
   vehicle_hours: 0
   operator_cost: null
   hourly_cost: {}
+  currency: ''
   community_loss: 0.05
   disparity: false
   locked: []
@@ -135,6 +139,8 @@ service:
     night: 22:00-04:00
   days:
   - weekday
+  days_a_year: {}
+  garage: []
 clusters:
   count: auto
   stops: served

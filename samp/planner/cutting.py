@@ -1,6 +1,6 @@
 """Find the cut that does least harm. Standards give way in order, as far as the saving needs."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import replace
 
 from samp.planner.easing import GaveWay
@@ -36,11 +36,12 @@ STEPS: tuple[dict[str, object], ...] = (
 _ROOM_TO_CHOOSE = 1.25
 
 
-def _with_known_rules(rules: LimitSet, earlier: LimitSet) -> LimitSet:
+def _eased(earlier: LimitSet, step: dict[str, object]) -> LimitSet:
     """A step's limits. Each rule that it leaves alone is the earlier one, which knows the cuts.
 
     A restraint follows other settings than its own, so it is never the same.
     """
+    rules = earlier.but(**step)
     known = {
         limit.key: limit
         for limit in earlier.limits
@@ -51,15 +52,11 @@ def _with_known_rules(rules: LimitSet, earlier: LimitSet) -> LimitSet:
     return rules
 
 
-def _ever_looser(rules: LimitSet) -> Iterator[LimitSet]:
-    """The limits as they are, and then after each step. Those that the user has set stay."""
-    yield rules
-    stated = rules.baseline.stated
-    stated |= {"not_anchors"} if "anchors" in stated else set()
-    for step in STEPS:
-        if defaults := {name: value for name, value in step.items() if name not in stated}:
-            rules = _with_known_rules(rules.but(**defaults), rules)
-            yield rules
+def _steps_for(stated: Collection[str]) -> list[dict[str, object]]:
+    """The limits as they are, and then each step, without the limits that the user has set."""
+    staying = {*stated, *["not_anchors"] * ("anchors" in stated)}
+    steps = ({name: step[name] for name in step if name not in staying} for step in STEPS)
+    return [{}, *filter(None, steps)]
 
 
 def _deepest_cuts(
@@ -121,21 +118,25 @@ def search_for_cuts(
 
     It is judged by the `usual` limits, so that each one that has given way shows as broken.
     """
-    steps = list(_ever_looser(usual))
+    steps = _steps_for(usual.baseline.stated)
+    rules = usual
     deepest = _deepest_cuts(problem, usual, locked, [])
     room = 1.0
     priced: State | None = None  # by an earlier step that had the same standards
-    for number, rules in enumerate(steps):
-        if number and _has_other_standards(rules, steps[number - 1]):
+    for number, step in enumerate(steps):
+        earlier = rules
+        rules = _eased(earlier, step) if step else earlier
+        if _has_other_standards(rules, earlier):
             deepest = _deepest_cuts(problem, rules, locked, deepest)
             room = _ROOM_TO_CHOOSE
             priced = None
-        if rules is not steps[-1] and not _could_save(problem, rules, deepest, room):
+        if step is not steps[-1] and not _could_save(problem, rules, deepest, room):
             continue
         request = SearchRequest(
             locked,
             proposed=() if priced else tuple(deepest),
             with_cuts=not priced,
+            keeps_idle=True,
             usual=usual,
             may_give_up=number < len(steps) - 2,  # the very last step is worth a full try to avoid
         )

@@ -42,7 +42,7 @@ class SearchRequest:
     with_cuts: bool = True  # False: an earlier search has found them
     stricter: tuple[Limit, ...] = ()  # an earlier search has found the cuts that keep these
     least_gain: float = -np.inf  # in points
-    keeps_idle: bool = False  # changes that earn too little may stay, as only the gain is wanted
+    keeps_idle: bool = False  # changes that earn too little may stay
     usual: LimitSet | None = None  # for a cut: the limits before any gave way
     may_give_up: bool = False  # once the columns are too few to mend the plan, even in fractions
 

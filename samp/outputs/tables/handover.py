@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from samp.config.values import clock
-from samp.outputs.tables.timepoints import timepoint_times
+from samp.outputs.tables.timepoints import Timepoints
 from samp.service_day import ServiceDay, joined
 from samp.timetable.runs import Clock
 
@@ -139,9 +139,10 @@ def _marked(trips: pd.DataFrame, table: pd.DataFrame, when: str) -> pd.DataFrame
 
 
 def _timepoints(both: ServiceDay, trips: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    timepoints = Timepoints(both)
     for _, of_route in trips.groupby(["feed", "route", "route_id"]):
         if (of_route["change"] != "").any():
-            times = timepoint_times(both, of_route["trip"].to_numpy(), of_route["start"].to_numpy())
+            times = timepoints.of(of_route["trip"].to_numpy(), of_route["start"].to_numpy())
             about = of_route[[*_ROUTE, "route", "when", "change"]].reset_index(drop=True)
             yield times.join(about, on="run")
 

@@ -1,7 +1,7 @@
 """A route's trips at its timepoints, direction by direction."""
 
 from collections import Counter
-from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ import pandas as pd
 from samp.directions import directions_of
 from samp.geodesy import on_sphere
 from samp.service_day import ServiceDay
+from samp.timetable.runs import Clock
 
 Visit = tuple[str, int]  # a stop's ID, and how often the trip has been there before
 
@@ -38,16 +39,13 @@ def _in_one_order(paths: list[tuple[Visit, ...]]) -> list[Visit]:
     return order
 
 
-class _Trip:
+class _Trip(NamedTuple):
     """One of the feed's trips, as a timetable shows it."""
 
-    def __init__(self, day: ServiceDay, first: int, last: int) -> None:
-        calls = day.calls.iloc[first : last + 1]
-        self.stops = calls["stop"].to_numpy()
-        self.visits = _visits(day.stops["stop_id"].to_numpy()[self.stops])
-        self.seconds = np.r_[calls["departure"].to_numpy()[:-1], calls["arrival"].iloc[-1]]
-        marked = calls["timepoint"].eq(True).to_numpy()
-        self.marked = set() if marked.all() else {*(self.visits[n] for n in np.flatnonzero(marked))}
+    stops: np.ndarray
+    visits: tuple[Visit, ...]
+    seconds: np.ndarray
+    marked: frozenset[Visit]  # its timepoints
 
     @property
     def evenly_spaced(self) -> set[Visit]:
@@ -59,41 +57,57 @@ class _Trip:
 def _columns(trips: list[_Trip]) -> list[Visit]:
     """The timepoints of one direction's trips, and all of their ends, in order."""
     paths = [path for path, _ in Counter(trip.visits for trip in trips).most_common()]
-    shown = set().union(*(trip.marked for trip in trips))
+    shown = set[Visit]().union(*(trip.marked for trip in trips))
     ends = {path[end] for path in paths for end in (0, -1)}
     if shown <= ends:
         shown = next(trip for trip in trips if trip.visits == paths[0]).evenly_spaced
     return [visit for visit in _in_one_order(paths) if visit in shown or visit in ends]
 
 
-def _rows(
-    day: ServiceDay, trips: list[_Trip], runs: np.ndarray, starts: np.ndarray
-) -> Iterator[tuple]:
-    column = {visit: number for number, visit in enumerate(_columns([trips[run] for run in runs]))}
-    names = day.stops["name"].to_numpy()
-    for run in runs.tolist():
-        trip = trips[run]
-        for visit, stop, seconds in zip(trip.visits, trip.stops, trip.seconds, strict=True):
-            if visit in column:
-                yield run, column[visit], names[stop], int(starts[run] + seconds) // 60
+class Timepoints:
+    """Gives the times of any of a day's runs at their route's timepoints."""
 
+    def __init__(self, day: ServiceDay) -> None:
+        self._clock = Clock(day)
+        self._is_timepoint = day.is_timepoint
+        self._stop_ids = day.stops["stop_id"].to_numpy()
+        self._names = day.stops["name"].to_numpy()
+        self._points = on_sphere(day.stops["lon"], day.stops["lat"])
+        self._stated = day.trips["direction_id"].to_numpy()
+        self._visits: dict[bytes, tuple[Visit, ...]] = {}
 
-def timepoint_times(day: ServiceDay, rows: np.ndarray, starts: np.ndarray) -> pd.DataFrame:
-    """A row for each call at a timepoint, by some runs of one route: `rows` of the day's trips."""
-    ends = day.trips[["first", "last"]].to_numpy()
-    known = {row: _Trip(day, *ends[row]) for row in set(rows.tolist())}
-    trips = [known[row] for row in rows.tolist()]
-    stated = day.trips["direction_id"].to_numpy()[rows]
-    pattern, _ = pd.factorize(pd.Series(list(zip((t.visits for t in trips), stated, strict=True))))
-    _, examples = np.unique(pattern, return_index=True)
-    points = on_sphere(day.stops["lon"], day.stops["lat"])
-    paths = [points[trips[run].stops] for run in examples]
-    direction = directions_of(paths, stated[examples], np.bincount(pattern))[pattern]
-    tables = (
-        pd.DataFrame(
-            _rows(day, trips, np.flatnonzero(direction == way), starts),
-            columns=["run", "column", "stop", "minute"],
-        ).assign(direction=way)
-        for way in np.unique(direction)
-    )
-    return pd.concat(tables, ignore_index=True)
+    def _trip(self, row: int) -> _Trip:
+        clock = self._clock
+        first, last = clock.ends_of_trips[row]
+        stops = clock.stop[first : last + 1]
+        if (visits := self._visits.get(stops.tobytes())) is None:
+            visits = self._visits[stops.tobytes()] = _visits(self._stop_ids[stops])
+        seconds = np.append(clock.departure[first:last], clock.arrival[last])
+        marked = np.flatnonzero(self._is_timepoint[first : last + 1])
+        return _Trip(stops, visits, seconds, frozenset(visits[place] for place in marked))
+
+    def _directions(self, trips: list[_Trip], stated: np.ndarray) -> np.ndarray:
+        numbers: dict[tuple[bytes, str], int] = {}
+        keys = zip((trip.stops.tobytes() for trip in trips), stated, strict=True)
+        pattern = np.array([numbers.setdefault(key, len(numbers)) for key in keys])
+        _, examples = np.unique(pattern, return_index=True)
+        paths = [self._points[trips[run].stops] for run in examples]
+        return directions_of(paths, stated[examples], np.bincount(pattern))[pattern]
+
+    def of(self, rows: np.ndarray, starts: np.ndarray) -> pd.DataFrame:
+        """A row for each call at a timepoint, by some runs of one route: `rows` of the trips."""
+        trips = [*map(self._trip, rows.tolist())]
+        directions = self._directions(trips, self._stated[rows])
+        calls = []
+        for direction in np.unique(directions).tolist():
+            runs = np.flatnonzero(directions == direction).tolist()
+            column = {visit: n for n, visit in enumerate(_columns([trips[run] for run in runs]))}
+            for run in runs:
+                trip = trips[run]
+                minutes = (starts[run] + trip.seconds) // 60
+                calls += [
+                    (direction, run, column[visit], self._names[trip.stops[place]], minutes[place])
+                    for place, visit in enumerate(trip.visits)
+                    if visit in column
+                ]
+        return pd.DataFrame(calls, columns=["direction", "run", "column", "stop", "minute"])
