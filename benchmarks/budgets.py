@@ -19,7 +19,7 @@ _GRANTS = (
     "Grant|Gain|Paid hours|Cost a year|Trips removed or moved|Riders' trips slowed|Run / default"
 )
 _CUTS = "Cut|Paid hours|Riders' trips slowed|Riders' time|Worst-served|Limits broken|Run / default"
-_TRIES = 1  # the quicker run counts, since the machine is shared
+_TRIES = 2  # the quicker run counts, since the machine is shared
 
 
 def _hours(plan: dict[str, Any]) -> str:

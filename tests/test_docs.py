@@ -72,7 +72,7 @@ def test_each_example_of_a_change_changes_the_demo(demo):
     singles = examples[2]
     listed.write_text(yaml.safe_dump({"changes": singles}))
     table = samp.score(demo["city"], listed).tables["changes"]
-    assert len(table) == len(singles) == 7
+    assert len(table) == len(singles) == 9
     assert ((table["hours"] != 0) | (table["trips_changed"] > 0)).all()
 
 

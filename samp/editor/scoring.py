@@ -45,10 +45,9 @@ class Scored:
             timetable_hours=usage.each(lambda day: day.service_hours.sum()),
             peak_vehicles=usage.each(lambda day: day.most_in_service),
         )
-        paid = {
-            "paid_hours_final": Resources.of(usage.final).paid_hours,
-            "annual_cost_final": self.rules.baseline.spending.annual_cost(self.trial),
-        }
+        paid = {"paid_hours_final": Resources.of(usage.final).paid_hours}
+        if (cost := self.rules.baseline.spending.annual_cost(self.trial)) is not None:
+            paid["annual_cost_final"] = cost
         return flat(self.trips.gains) | flat(self.trips.figures) | flat(totals) | paid
 
     @cached_property

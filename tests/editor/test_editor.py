@@ -198,3 +198,38 @@ def test_the_list_of_changes_saving_and_a_clinic_that_is_added_later(serve):
     view = serve()("view")
     assert [facility["name"] for facility in view["facilities"]] == ["Clinic a3", "Clinic c2"]
     assert listed(view) == [("headway", True), ("new_route", False)]
+
+
+def test_a_grant_and_a_cut_through_the_page(serve, browser):
+    server = serve()
+    page = browser.new_page()
+    page.goto(server.url)
+    expect.set_options(timeout=60_000)
+    expect(page.locator("#headline")).to_contain_text("as they do today")
+    page.fill("#budget", "600000")
+    page.press("#budget", "Enter")
+    expect(page.locator("#message")).to_contain_text("does not guess what an hour costs")
+    expect(page.locator("#budget")).to_have_value("600000")
+
+    page.fill("#budget", "-10%")
+    page.fill("#hourly-cost", "$100")
+    page.click("#optimize")
+    expect(page.locator("#message")).to_contain_text("The search has ended")
+    expect(page.locator("#changes .riders").first).to_contain_text("fewer boardings")
+    expect(page.locator("#cost b")).to_contain_text("$1,")
+    cut = server("view")
+    assert cut["figures"]["paid_hours_final"] <= 0.9 * cut["other"]["paid_hours_final"]
+    server("save", name="smaller")
+
+    page.fill("#budget", "3 h")
+    page.click("#optimize")
+    expect(page.locator("#message")).to_contain_text("a grant only adds")
+    grant = server("view")
+    assert 0 <= grant["figures"]["paid_hours_final"] - grant["other"]["paid_hours_final"] <= 3
+    server.kill()
+    assert serve()("view")["money"] == {"budget": "3 h", "hourly_cost": "$100", "currency": "$"}
+
+    samp(server.folder, "run", "city.yaml", "results/town/smaller/summary.json")
+    saved = summary(server.folder / "results/town/smaller")
+    assert {key: saved[key] for key in cut["figures"]} == approx(cut["figures"], rel=1e-6)
+    assert saved["headline"].startswith("To save $")

@@ -85,6 +85,7 @@ def test_a_plan_s_report_starts_with_the_decision(width, browser, planned):
             "Who gains",
             "Who pays",
             "Buses and hours",
+            "Ridership",
         ]
         assert page.locator("dd").first.inner_text().startswith("4 changes to ")
         assert page.inner_text("#gain").replace("\u2212", "-") == f"{summary(folder)['gain']:+.1%}"

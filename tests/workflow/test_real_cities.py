@@ -12,10 +12,14 @@ from pytest import approx
 
 from benchmarks import cities
 from samp import ChangeTrips, MaxIterations, Problem, load_network, solve
+from samp.api.loaded_city import LoadedCity
 from samp.cli import main
 from samp.config.schema import SearchSettings
-from samp.config.study import load_studies
+from samp.config.study import load_studies, timetable_study
 from samp.notes import Notes
+from samp.planner.even_thinning import even_thinning
+from samp.planner.search import search
+from samp.planner.spending import paid_hours
 from samp.stages.plans.given_plans import GivenPlan
 from samp.stages.plans.problem_builder import ProblemBuilder
 from tests.running import BIN, ROOT, run, samp, snakemake, summary, table
@@ -121,6 +125,34 @@ def require_true_what_ifs(folder, data):
     )
 
 
+def require_a_grant_and_a_cut(folder):
+    """By hand, the grant gains 19.0%. Thinned evenly, the cut slows about 2,800 trips."""
+    with contextlib.chdir(folder):
+        study = timetable_study(Path("city.yaml"))
+        network, today = (Path(study.build.path(s)).absolute() for s in ("network", "today"))
+    city = LoadedCity(study, network, today, [study.build.values["gtfs"][0]["path"]])
+
+    def planned(limits, effort):
+        settings = city.settings({"limits": limits, "search": {"effort": effort}}, False)
+        problem = city.builder(settings, 2).problem()
+        return problem, problem.trial(search(problem).changes)
+
+    problem, grant = planned({"budget": 600_000, "hourly_cost": 140}, effort=1)
+    assert problem.given.year.days == 257
+    assert problem.gain(grant) >= 0.19
+    assert (paid_hours(grant) - paid_hours(problem.today)) * 140 * 257 <= 600_000
+    assert (grant.upheaval.trips, grant.riding.slowed) == (0, 0)
+
+    problem, cut = planned({"budget": "-8%"}, effort=0.1)
+    assert paid_hours(cut) <= 0.92 * paid_hours(problem.today)
+    assert problem.gain(cut) >= -0.01
+    assert cut.riding.slowed <= 2400
+    even = even_thinning(problem, problem.rules, 0.08 * paid_hours(problem.today))
+    assert cut.riding.slowed < even.riding.slowed
+    assert cut.riders_min < even.riders_min
+    assert not {"service", "limits.first_and_last"} & set(problem.rules.broken_by(cut))
+
+
 def test_madison_2023_gets_a_plan_that_an_agency_could_adopt(data, tmp_path):
     config = cities.madison_2023(data / "madison-2023") | {"search": {"effort": 0.1}}
     svi = str(data / "madison-2023/svi_2022_tracts.csv")
@@ -152,6 +184,7 @@ def test_madison_2023_gets_a_plan_that_an_agency_could_adopt(data, tmp_path):
     assert plan["blocks_final"] <= 1.05 * plan["blocks_initial"]
     assert any("school runs on line 60, 61, 62, 63, 64" in note["text"] for note in plan["notes"])
     require_true_what_ifs(tmp_path, data)
+    require_a_grant_and_a_cut(tmp_path)
     network = tmp_path / "results/madison-2023/network"
     assert table(network / "riders_by_route.csv")["counted_boardings"].sum() == approx(
         48_694, rel=0.01

@@ -16,8 +16,8 @@ function showFigures(slow) {
     tile("hours", "paid hours", (f) => fixed(f.paid_hours_final, 1)),
     tile("user-cost", "riders' total time", (f) => percent(f.user_cost_change, 2), !slow),
     tile("slowed", "riders' trips 5 min slower", (f) => fixed(f.riders_slowed), !slow));
-  if (state.figures.annual_cost_final !== null) {
-    const cost = (f) => (f.annual_cost_final === null ? "–" : state.money.currency + fixed(Math.round(f.annual_cost_final / 1000) * 1000));
+  if (state.figures.annual_cost_final !== undefined) {
+    const cost = (f) => (f.annual_cost_final === undefined ? "–" : state.money.currency + fixed(Math.round(f.annual_cost_final / 1000) * 1000));
     byId("figures").append(tile("cost", "a year, on weekdays", cost));
   }
   const limits = slow?.figures.limits ?? [{ limit: "riders' time", status: "…", detail: "being worked out" }, ...state.limits];
