@@ -35,7 +35,7 @@ def harm_min(trial: Trial, seats: np.ndarray) -> float:
 
 
 class CutMerit(Merit):
-    """How little harm a cut does. One that does the usual harm for its hours has a harm of 1/2."""
+    """How little harm a cut does. One that does the usual harm for its hours costs one point."""
 
     def __init__(self, problem: DayProblem, usual: LimitSet, in_force: LimitSet) -> None:
         """The `usual` limits are those before any gave way."""
@@ -61,7 +61,8 @@ class CutMerit(Merit):
     def harm(self, trial: Trial) -> float:
         past = sum(price * limit.excess(trial).clip(0).sum() for limit, price in self._on_access)
         minutes = harm_min(trial, self._seats) - self._today_harm_min
-        return float(self._a_minute * minutes + past) / 2
+        points = float(self._a_minute * minutes + past)
+        return points / self.cost(gain=0, harm=1, length=0)  # which prices it at that again
 
     def length(self, changes: Changes) -> float:
         """The price of the changes, and of the standards that they break."""

@@ -87,6 +87,17 @@ def _could_save(problem: DayProblem, rules: LimitSet, deepest: list[Changes], ro
     return added_h <= room * spending.budget_hours
 
 
+def _in_haste(problem: DayProblem, rules: LimitSet, deepest: list[Changes]) -> Changes:
+    """For a search that is stopped: the deepest cuts of the emptiest lines, if they will do."""
+    riders = problem.stops.boardings.by_line.sum(axis=0) / problem.today.hours_by_line.clip(1e-9)
+    emptiest_first = sorted(deepest, key=lambda cuts: riders[problem.timetable.line_of(cuts[0])])
+    for count in range(1, len(deepest) + 1):
+        if _could_save(problem, rules, emptiest_first[:count], 1):
+            changes = sum(emptiest_first[:count], ())
+            return changes if rules.allows(problem.trial(changes)) else ()
+    return ()
+
+
 def _has_other_standards(rules: LimitSet, earlier: LimitSet) -> bool:
     settings = (limit.setting for limit in earlier.limits if isinstance(limit, LineRule))
     return any(rules.differs_in(earlier, setting) for setting in settings)
@@ -148,6 +159,7 @@ def search_for_cuts(
             found = failure.nearest
             priced = found.state
             if not found.finished:
+                found = replace(found, changes=_in_haste(problem, rules, deepest) or found.changes)
                 break
     return replace(
         found, rules=usual, gave_way=_gave_way(usual, found.rules, problem.trial(found.changes))

@@ -62,9 +62,10 @@ class Rounds:
         self._limits = rules.limits
         self._params = params
         self._request = request
-        self._merit = Merit(problem, rules.settings)
-        if rules.settings.is_cut:
-            self._merit = CutMerit(problem, request.usual or rules, rules)
+        self._of_a_cut = (
+            CutMerit(problem, request.usual or rules, rules) if rules.settings.is_cut else None
+        )
+        self._merit = self._of_a_cut or Merit(problem, rules.settings)
         self._menu = Menu(problem, rules.settings, {*rules.fixed, *request.locked})
         self._varied: list[int] = []  # in this round
         self.is_hopeless = False
@@ -86,8 +87,8 @@ class Rounds:
         """Offer additions to the lines that would help most now. Returns the prices to go by."""
         state = self.state
         duals = state.duals
-        if isinstance(self._merit, CutMerit):
-            return duals or Duals(0.0, np.zeros(1), {}, self._merit.hour)
+        if self._of_a_cut:  # it adds nothing
+            return duals or Duals(0.0, np.zeros(1), {}, self._of_a_cut.hour)
         weights = (
             duals.access if duals else self._merit.slope(self._merit.access(self.plan.minutes))
         )
@@ -113,7 +114,7 @@ class Rounds:
         search = LineSearch(prices, self._merit, standards)
         search.price([*(column.changes for column in state.pool.get(line, ())), *offered])
         has_first_cuts = line not in state.pool and search.has_cuts and self._request.with_cuts
-        if isinstance(self._merit, CutMerit):
+        if self._of_a_cut:
             search.pile_up(map(duals.times, _NEAR_THE_PRICE if state.duals else _ANY_PRICE))
             has_first_cuts = False
         steps = _STEPS if line in self._varied else int(has_first_cuts)

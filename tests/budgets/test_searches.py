@@ -132,9 +132,21 @@ def test_a_cut_that_the_user_s_own_limits_forbid_still_gives_a_plan(planned):
     assert "service" not in problem.rules.broken_by(plan)
 
 
-def test_a_cut_that_is_stopped_at_once_is_no_error(planned):
-    problem = town_with(planned, budget="-8%")
-    assert not search(problem, monitor=Monitor(go_on=lambda share: False)).finished
+def test_a_cut_that_is_stopped_at_once_still_gives_a_plan(planned):
+    loose = dict.fromkeys(["riders_slowed", "user_cost", "blocks", "either_way_loss"])
+    problem = town_with(planned, budget="-4%", trips_changed=None, **loose)
+    found = search(problem, monitor=Monitor(go_on=lambda share: False))
+    assert not found.finished
+    assert problem.rules.allows(problem.trial(found.changes))
+
+
+def test_a_cut_that_is_interrupted_goes_on_to_the_same_plan(planned, tmp_path):
+    problem = town_with(planned, (20, 30, 10), budget="-15%")
+    checkpoint = tmp_path / "cut.json"
+    search(problem, monitor=Monitor(checkpoint, lambda share: not [*tmp_path.glob("*.json")]))
+    assert [*tmp_path.glob("*.json")]
+    assert search(problem, monitor=Monitor(checkpoint)).changes == search(problem).changes
+    assert not [*tmp_path.glob("*.unused.json")]
 
 
 def test_a_start_loses_what_the_question_rules_out_with_a_note(planned):
