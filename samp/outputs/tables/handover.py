@@ -119,7 +119,8 @@ def _block_changes(
     before: pd.DataFrame, after: pd.DataFrame, changed: pd.DataFrame
 ) -> pd.DataFrame:
     """The blocks that have one of the `changed` trips, today or in the plan."""
-    table = _blocks(before).join(_blocks(after), how="outer", lsuffix="_initial", rsuffix="_final")
+    today = _blocks(before).add_suffix("_initial")
+    table = today.join(_blocks(after).add_suffix("_final"), how="outer")
     touched = {
         block
         for when in ("initial", "final")
