@@ -228,6 +228,11 @@ class Limits(Section):
         return self.budget is not None and self.budget.amount > 0
 
     @property
+    def only_adds(self) -> bool:
+        """Whether the budget is a grant that must leave today's trips as they are."""
+        return self.is_grant and self.grant_only_adds
+
+    @property
     def is_cut(self) -> bool:
         """Whether the budget takes from what is spent."""
         return self.budget is not None and self.budget.amount < 0

@@ -12,6 +12,7 @@ from samp.planner.limits.full_trips import past_capacity
 from samp.planner.limits.limit import LineRule
 from samp.planner.merit import Merit
 from samp.planner.problem import DayProblem, LimitSet
+from samp.planner.spending import paid_hours
 from samp.planner.trial import Trial
 from samp.timetable.changes import Changes
 
@@ -43,7 +44,7 @@ class CutMerit(Merit):
         self._scale *= _FOR_ACCESS
         self.hour = 1 / max(abs(usual.baseline.spending.budget_hours), 1)
         """What it usually costs to cut one paid hour."""
-        riders_an_hour = problem.riders / problem.today.usage.paid_hours.sum()
+        riders_an_hour = problem.riders / paid_hours(problem.today)
         self._a_minute = self.hour / (riders_an_hour * (_USUAL_DELAY_MIN + SLOWED_MIN) or 1)
         self._seats = problem.network.lines["seats"].to_numpy()
         self._today_harm_min = harm_min(problem.today, self._seats)

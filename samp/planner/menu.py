@@ -41,7 +41,6 @@ class Menu:
         self._problem = problem
         self._timetable = problem.timetable
         self._limits = limits
-        self._only_adds = limits.is_grant and limits.grant_only_adds
         self.lines = [line for line in problem.timetable.lines if line not in unchanging]
         self.context = cache(self._context)
 
@@ -111,7 +110,7 @@ class Menu:
         """The changes that add service to a line, given where it is needed."""
         operators = ADDITIONS + FOR_A_GRANT * self._limits.is_grant
         changes = self._proposed(replace(self.context(line), need=need), operators)
-        if not self._only_adds:
+        if not self._limits.only_adds:
             return changes
         return [c for c in changes if not self._timetable.upheaval(line, (c,)).trips]
 
@@ -121,7 +120,7 @@ class Menu:
         Those that also keep the `stricter` standards of an earlier search are left out, since it
         has found them. Most cuts break a standard, so the mildest are tested first.
         """
-        if self._only_adds:
+        if self._limits.only_adds:
             return []
         proposed = self._proposed(self.context(line), CUTS + DEEP_CUTS * self._limits.is_cut)
         too_deep: list[tuple[Change, LineRule]] = []

@@ -14,9 +14,7 @@ from samp.planner.params import SearchParams, params_for
 from samp.planner.problem import DayProblem, LimitSet
 from samp.planner.rounds import SearchRequest
 from samp.planner.running import Monitor, NoPlan, SearchResult, run_rounds
-from samp.planner.state import (
-    State,
-)
+from samp.planner.state import State
 from samp.planner.trial import Trial
 from samp.planner.usual_limits import eased_limits
 from samp.timetable.changes import Changes
@@ -118,7 +116,7 @@ def search(
     start = _within_the_question(problem.trial(start), rules, locked, notes)
     if rules.settings.is_cut:
         return search_for_cuts(problem, rules, start, params.for_a_cut(), locked, monitor)
-    if rules.settings.is_grant and rules.settings.grant_only_adds:
+    if rules.settings.only_adds:
         params = params.for_a_grant()
     if start:
         rules = giving_way.for_a_start(rules, problem.trial(start), notes)

@@ -55,7 +55,7 @@ def eased(problem: DayProblem, found: SearchResult, monitor: Monitor) -> list[Ea
         return []
     findings = found.rules.findings(problem.trial(found.changes))
     binding = {found["limit"] for found in findings if found["status"] == "binding"}
-    if limits.is_grant and limits.grant_only_adds:
+    if limits.only_adds:
         binding &= _HOLD_A_GRANT
     easings = [
         easing for easing in _easings(found.rules, _buses(problem)).items() if easing[0] in binding
@@ -68,9 +68,8 @@ def eased(problem: DayProblem, found: SearchResult, monitor: Monitor) -> list[Ea
         part = monitor.between(number / len(easings), (number + 1) / len(easings))
         further = search_on(problem, found, found.rules.but(**looser), part, glance=True)
         trial = problem.trial(further.changes)
-        if limit == ONE_MORE_BUS and found.rules.allows(
-            trial
-        ):  # whatever it gains, the bus did not
+        # A better plan that needs no further bus is no gain of that bus.
+        if limit == ONE_MORE_BUS and found.rules.allows(trial):
             trial = problem.trial(found.changes)
         results.append(Easing(limit=limit, eased=words, gain=problem.gain(trial)))
     return results

@@ -88,7 +88,7 @@ def limits(baseline: Baseline) -> Iterator[Limit]:
     given = baseline.limits
     if given.budget:
         yield WithinBudget(baseline.spending, baseline.today, given.budget.unit == "money")
-    if given.is_grant and given.grant_only_adds:
+    if given.only_adds:
         yield OnlyAdds(baseline.timetable)
     if given.is_cut:
         yield OnlyCuts(baseline.timetable)

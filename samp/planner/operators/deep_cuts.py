@@ -2,15 +2,12 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from samp.config.values import clock
 from samp.planner.operators.route_context import Operator, RouteContext
 from samp.timetable.changes import Change, EndEarlier, StartLater, WithdrawRoute
-from samp.timetable.runs import SLOT
+from samp.timetable.changes.shorter_day import NIGHT_ENDS_MIN, departures_min
 
 _LOST = (1, 2, 3, 4, 6, 8, 12)  # departures at one end of the day
-_EARLIEST_END_MIN = 240  # an earlier time is one in the night after
 
 
 def shorter_day(context: RouteContext) -> Iterator[Change]:
@@ -18,10 +15,10 @@ def shorter_day(context: RouteContext) -> Iterator[Change]:
     line = context.line
     if not line.sides or context.limits.first_and_last == "keep":
         return
-    minutes = np.unique(line.today[:, SLOT] // 60)
+    minutes = departures_min(line)
     for lost in (count for count in _LOST if count <= len(minutes) / 2):
         yield StartLater(route=line.key, first=clock(minutes[lost]))
-        if (last := minutes[-1 - lost]) >= _EARLIEST_END_MIN:
+        if (last := minutes[-1 - lost]) >= NIGHT_ENDS_MIN:  # else it is read as the night after
             yield EndEarlier(route=line.key, last=clock(last))
 
 

@@ -14,7 +14,7 @@ from samp.timetable.changes.words import counted, time_of_day
 from samp.timetable.lines.line_day import LineDay
 from samp.timetable.runs import SLOT
 
-_NIGHT_ENDS_MIN = 240
+NIGHT_ENDS_MIN = 240
 
 
 class _ShorterDay(Change):
@@ -44,7 +44,8 @@ class _ShorterDay(Change):
         )
 
 
-def _departures_min(line: LineDay) -> list[int]:
+def departures_min(line: LineDay) -> list[int]:
+    """The minutes at which a line's trips leave today, in order."""
     return np.unique(line.today[:, SLOT] // 60).tolist()
 
 
@@ -62,8 +63,8 @@ class EndEarlier(_ShorterDay):
     @property
     def span_min(self) -> Span:
         last = minutes_of(self.last)
-        begin = last + 1 + DAY_MIN * (last < _NIGHT_ENDS_MIN)
-        return begin, max(begin + 1, DAY_MIN + _NIGHT_ENDS_MIN)
+        begin = last + 1 + DAY_MIN * (last < NIGHT_ENDS_MIN)
+        return begin, max(begin + 1, DAY_MIN + NIGHT_ENDS_MIN)
 
     def touches(self, runs: np.ndarray) -> np.ndarray:
         return runs[:, SLOT] >= 60 * self.span_min[0]
@@ -76,7 +77,7 @@ class EndEarlier(_ShorterDay):
 
     def variations(self, choices: Choices) -> Iterator[Self]:
         """The change with one trip more, or one fewer."""
-        minutes = beside(_departures_min(choices.line), minutes_of(self.last))
+        minutes = beside(departures_min(choices.line), minutes_of(self.last))
         return (self.but(last=clock(minute)) for minute in minutes)
 
     def cuts_as_much_as(self, other: Self, by_place_alone: bool) -> bool:
@@ -96,7 +97,7 @@ class StartLater(_ShorterDay):
     @property
     def span_min(self) -> Span:
         first = minutes_of(self.first)
-        return min(first - 1, _NIGHT_ENDS_MIN), first
+        return min(first - 1, NIGHT_ENDS_MIN), first
 
     def touches(self, runs: np.ndarray) -> np.ndarray:
         return runs[:, SLOT] < 60 * minutes_of(self.first)
@@ -109,7 +110,7 @@ class StartLater(_ShorterDay):
 
     def variations(self, choices: Choices) -> Iterator[Self]:
         """The change with one trip more, or one fewer."""
-        minutes = beside(_departures_min(choices.line), minutes_of(self.first))
+        minutes = beside(departures_min(choices.line), minutes_of(self.first))
         return (self.but(first=clock(minute)) for minute in minutes)
 
     def cuts_as_much_as(self, other: Self, by_place_alone: bool) -> bool:
