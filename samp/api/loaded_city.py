@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from samp.arguments import as_settings
+from samp.city.network import Network
 from samp.config.schema import SearchSettings
 from samp.config.study import Study, timetable_study
 from samp.errors import SampError, some
-from samp.frequency.store import load_network
 from samp.notes import log
+from samp.stages.network.destinations import load_city_network
 from samp.stages.plans.problem_builder import ProblemBuilder
 
 _SECTIONS = ("model", "limits", "search", "title_vi")
@@ -36,6 +37,7 @@ class LoadedCity:
     study: Study
     network: Path
     today: Path
+    destinations: Path | None
     feeds: list[str]
 
     @classmethod
@@ -43,11 +45,15 @@ class LoadedCity:
         """Build whatever is missing of a config's first study, and open it."""
         study = timetable_study(config)
         study.require_files()
-        targets = [study.build.path(stage) for stage in ("network", "today")]
+        targets = study.build.to_plan_with
         _run_workflow(config, targets)
         feeds = [str(Path(source["path"]).absolute()) for source in study.build.values["gtfs"]]
-        network, today = (Path(target).absolute() for target in targets)
-        return cls(study, network, today, feeds)
+        network, today, *destinations = (Path(target).absolute() for target in targets)
+        return cls(study, network, today, next(iter(destinations), None), feeds)
+
+    def opened(self) -> Network:
+        """The network, with all of its sets of places."""
+        return load_city_network(self.network, self.destinations, self.study.config.facility_noun)
 
     def settings(self, changes: Mapping[str, Any] | None, score_only: bool) -> SearchSettings:
         """The config's settings, with a program's changes."""
@@ -64,4 +70,4 @@ class LoadedCity:
 
     def builder(self, settings: SearchSettings, threads: int) -> ProblemBuilder:
         """What poses this city's planning problems under some settings."""
-        return ProblemBuilder(load_network(self.network), settings, self.today, threads)
+        return ProblemBuilder(self.opened(), settings, self.today, threads)

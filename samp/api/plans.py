@@ -19,7 +19,6 @@ from samp.comparison.differences import Kind, RouteDifference
 from samp.compute.threads import available_cores
 from samp.config.loading import validated
 from samp.config.schema import DraftFeeds, SearchSettings
-from samp.frequency.store import load_network
 from samp.inputs.gtfs.archive import Archive
 from samp.notes import Notes
 from samp.outputs.page.report import write_report
@@ -82,7 +81,6 @@ class Plan:
         self.changes: list[Change | RouteDifference] = [*result.changes, *_differences(result)]
         """Typed records. `str()` of each is its sentence."""
         self._city = city
-        self._noun = city.study.config.facility_noun
         self._settings = settings
         self._result = result
         self._threads = threads
@@ -94,7 +92,7 @@ class Plan:
     @cached_property
     def _outcome(self) -> TimetableOutcome:
         gtfs, check = (Path(self._scratch.name, name) for name in ("gtfs", "check"))
-        network = load_network(self._city.network)
+        network = self._city.opened().planned_for(self._settings.model.destination)
         today = self._city.today
         write_timetable_feeds(self._settings.city, network, self._result, gtfs, "plan")
         city = BuiltCity(today, network, self._settings.city)
@@ -104,7 +102,7 @@ class Plan:
     @cached_property
     def summary(self) -> dict[str, Any]:
         """As in `summary.json`."""
-        return summary_of(self._outcome, self._noun)
+        return summary_of(self._outcome)
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -124,8 +122,8 @@ class Plan:
         `SampError` if the folder has something else of one of those names, such as `gtfs`.
         """
         with delivered(as_path("folder", folder) / "summary.json", named_by_user=True) as scratch:
-            write_tables(self._outcome, scratch, self._noun)
-            write_report(self._outcome, scratch, noun=self._noun)
+            write_tables(self._outcome, scratch)
+            write_report(self._outcome, scratch)
             write_layers(self._outcome, scratch / "layers.gpkg")
             shutil.copytree(Path(self._scratch.name, "gtfs"), scratch / "gtfs")
 

@@ -2,11 +2,14 @@
 
 import hashlib
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from samp.city.access.destination import Destination, PlaceSet
+from samp.city.access.trip_minutes import NearestTrips
 from samp.city.info import NetworkInfo
 from samp.route_names import public_names
 
@@ -42,6 +45,9 @@ class Network:
     # feed, stop_id, boardings: the counts at the feeds' own stops. Empty if there are none.
     # `saturday` and `sunday` are there if those days are planned, and were counted.
     boardings: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # Which set of places the `facilities` are, and the city's other sets. Neither is stored.
+    destination: Destination = field(default_factory=Destination)
+    other_sets: tuple[PlaceSet, ...] = ()
 
     def __post_init__(self) -> None:
         if not isinstance(self.info, NetworkInfo):  # a program may give a plain dictionary
@@ -71,6 +77,48 @@ class Network:
     def route_names(self) -> np.ndarray:
         """By line: the name by which the public knows it."""
         return public_names(self.lines)
+
+    @property
+    def planned_set(self) -> PlaceSet:
+        """The set of places that the `facilities` are."""
+        return PlaceSet(self.destination, self.facilities)
+
+    @property
+    def place_sets(self) -> dict[str, PlaceSet]:
+        """Every set of places by name, with the one that is planned for first."""
+        sets = self.planned_set, *self.other_sets
+        return {place_set.destination.name: place_set for place_set in sets}
+
+    @property
+    def all_places(self) -> pd.DataFrame:
+        """The places of every set, one set after another."""
+        return pd.concat([places for _, places in self.place_sets.values()], ignore_index=True)
+
+    def rows_of(self, name: str) -> np.ndarray:
+        """The rows that one set has in `all_places`."""
+        sets = self.place_sets
+        names = np.repeat(list(sets), [len(places) for _, places in sets.values()])
+        return np.flatnonzero(names == name)
+
+    @cached_property
+    def nearest_trips(self) -> NearestTrips:
+        """The trips by which each community's minutes are reported."""
+        return NearestTrips(self.communities, self.planned_set)
+
+    def planned_for(self, name: str) -> "Network":
+        """The network with another of its sets of places as the facilities.
+
+        Only the timetable's router can reach them, so the walks to the facilities are dropped.
+        """
+        if name == self.destination.name:
+            return self
+        others = self.place_sets
+        destination, places = others.pop(name)
+        first_facility = len(self.stops) + len(self.communities)
+        walks = self.walks[self.walks.filter(["tail", "head"]).max(axis=1) < first_facility]
+        return self.replaced(
+            facilities=places, destination=destination, other_sets=(*others.values(),), walks=walks
+        )
 
     def headways(self, fleet: np.ndarray) -> np.ndarray:
         """Minutes between vehicles; NaN on a line that has none."""

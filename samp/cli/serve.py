@@ -39,7 +39,7 @@ def serve(options: Namespace) -> int:
             f"{folder}: another samp serve has this city open. Use that, or stop it."
         ) from None
     with lock, _listening(options.port) as listener:
-        targets = [study.build.path(stage) for stage in ("network", "today")]
+        targets = study.build.to_plan_with
         if status := subprocess.call(
             [sys.executable, "-m", "samp", "run", options.config, *targets]
         ):

@@ -17,8 +17,8 @@ from samp.errors import BadValue, SampError
 
 SectionT = TypeVar("SectionT", bound=BaseModel)
 GENERATED = "generated:"
-SOURCES = ("gtfs", "communities", "facilities", "ridership", "od", "streets")
-_OTHER_PATHS = ("lookup", "polygons", "finer", "path", "mirror", "published")
+SOURCES = ("gtfs", "communities", "facilities", "destinations", "ridership", "od", "streets")
+_OTHER_PATHS = ("lookup", "polygons", "finer", "crosswalk", "path", "mirror", "published")
 YAML_SUFFIXES = (".yaml", ".yml")
 PLAN_SUFFIXES = (*YAML_SUFFIXES, ".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet")
 
@@ -66,6 +66,8 @@ def _is_path(trail: tuple[str, ...], value: str) -> bool:
     key = trail[-1].rpartition(".")[2]
     if trail[0] == "studies" and len(trail) > 2:
         return _is_path(trail[2:], value)
+    if trail[0] == "destinations" and len(trail) > 1:  # a set may have any name
+        return _is_path(("facilities", *trail[2:]), value)
     if key == "metric":
         return ".py:" in value
     if trail[0] == "scenarios" and "gtfs" not in trail[2:]:

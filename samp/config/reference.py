@@ -12,9 +12,10 @@ from pydantic.fields import FieldInfo
 from samp.config.loading import section_of
 from samp.config.presets import PAPER, TIMETABLE, merged
 from samp.config.schema import Config
-from samp.config.sources import PlaceSource, Source, TableSource
+from samp.config.sources import Facilities, PlaceSource, Source, TableSource
 
 _SHARED = {Source: "Every source", TableSource: "Every table", PlaceSource: "Every table of places"}
+_PARENTS = _SHARED | {Facilities: "`facilities`"}
 _INTRO = """\
 # Config reference
 
@@ -50,13 +51,13 @@ def _row(name: str, field: FieldInfo, paper: dict[str, Any]) -> str:
 
 
 def _tables(schema: type[BaseModel], title: str, prefix: str, paper: dict) -> Iterator[str]:
-    parent = next((base for base in schema.__mro__[1:] if base in _SHARED), None)
+    parent = next((base for base in schema.__mro__[1:] if base in _PARENTS), None)
     settings = {
         n: f for n, f in schema.model_fields.items() if not (parent and n in parent.model_fields)
     }
     yield f"\n## {title}\n"
     if parent:
-        yield f"Also the keys of *{_SHARED[parent]}*.\n"
+        yield f"Also the keys of *{_PARENTS[parent]}*.\n"
     yield "| Key | Default | Meaning |\n|---|---|---|"
     for name, field in sorted(settings.items(), key=lambda item: not item[1].is_required()):
         if field.description:

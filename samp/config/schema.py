@@ -17,13 +17,27 @@ from samp.config.network_settings import (
 )
 from samp.config.presets import TIMETABLE, merged
 from samp.config.solving import Model, Settings
-from samp.config.sources import PLURALS, Communities, Facilities, Ridership, Source, TripMatrix
+from samp.config.sources import (
+    FACILITIES,
+    PLURALS,
+    Communities,
+    DestinationFiles,
+    Facilities,
+    Ridership,
+    Source,
+    TripMatrix,
+)
 from samp.config.values import Date, Name, OneOrMore, Section, Share
 from samp.notes import Notes
 
 # Folders beside the scenarios' own under results/<name>/.
 RESERVED = {"network", "stages", "logs", "sweeps", "variants", "curves", "robustness"}
 RESERVED |= {"reproduction", "index.html"}
+ACCESS_TODAY = "access-today"  # so is this, but a config that ran with such a scenario still runs
+FACILITIES_ONLY = (
+    "the frequency model plans only for the facilities. Use conventions: timetable, or make that "
+    "set the config's `facilities`"
+)
 
 
 class Scenario(Section):
@@ -100,6 +114,22 @@ class Robustness(Section):
     """Also solve each case afresh (one guided descent), to see which changes recur."""
 
 
+def _osm_kind(source: Any) -> Any:
+    return source.get("osm") if isinstance(source, dict) else None
+
+
+def _with_extract(listed: Any, streets: Any, key: str) -> list[Any]:
+    """One or more sources, in which a kind of OpenStreetMap place has the streets as its file."""
+    sources = []
+    for source in listed if isinstance(listed, list) else [listed]:
+        if _osm_kind(source) and "path" not in source:
+            if not streets:
+                raise ValueError(f"{key}.osm: needs an extract; set `streets` to one")
+            source = (streets if isinstance(streets, dict) else {"path": streets}) | source
+        sources.append(source)
+    return sources
+
+
 class Config(Settings):
     """All that a config file can say."""
 
@@ -113,6 +143,8 @@ class Config(Settings):
     """Where people live. Required."""
     facilities: Annotated[list[Facilities], OneOrMore] = Field(default_factory=list)
     """One or more files of clinics or other facilities. Required."""
+    destinations: dict[Name, DestinationFiles] = Field(default_factory=dict)
+    """Further sets of places by name, such as jobs. Each is one or more files."""
     ridership: Annotated[list[Ridership], OneOrMore] = Field(default_factory=list)
     """Counts by stop or by route, in one or more files. Without these or `od`: estimated."""
     od: TripMatrix | None = None
@@ -174,20 +206,52 @@ class Config(Settings):
     def _facilities_from_streets(cls, given: Any) -> Any:
         if not isinstance(given, dict) or not (listed := given.get("facilities")):
             return given
-        sources = list(listed) if isinstance(listed, list) else [listed]
-        streets = given.get("streets")
+        sources = _with_extract(listed, given.get("streets"), "facilities")
         defaults = {}
-        for number, source in enumerate(sources):
-            if isinstance(source, dict) and (kind := source.get("osm")):
-                if not (streets or "path" in source):
-                    raise ValueError("facilities.osm: needs an extract; set `streets` to one")
-                extract = streets if isinstance(streets, dict) else {"path": streets}
-                sources[number] = source if "path" in source else extract | source
-                nouns = [noun for noun, one in PLURALS.items() if kind in (noun, one, [one])]
-                defaults = {
-                    "facility_noun": nouns[0] if nouns and len(sources) == 1 else "facilities"
-                }
+        for kind in filter(None, map(_osm_kind, sources)):
+            nouns = [noun for noun, one in PLURALS.items() if kind in (noun, one, [one])]
+            defaults = {"facility_noun": nouns[0] if nouns and len(sources) == 1 else "facilities"}
         return defaults | given | {"facilities": sources}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _destinations_from_streets(cls, given: Any) -> Any:
+        if not isinstance(given, dict) or not isinstance(given.get("destinations") or {}, dict):
+            return given
+        sets = {
+            name: _with_extract(listed, given.get("streets"), f"destinations.{name}")
+            for name, listed in (given.get("destinations") or {}).items()
+        }
+        return given | {"destinations": sets}
+
+    @model_validator(mode="after")
+    def _destinations_fit(self) -> "Config":
+        if FACILITIES in self.destinations:
+            raise ValueError(f"destinations.{FACILITIES}: that name is taken; choose another")
+        longest_min = self.routing.longest_trip_min
+        for name, files in self.destinations.items():
+            if any((file.within_min or 0) >= longest_min for file in files):
+                raise ValueError(
+                    f"destinations.{name}.within_min: must be under routing.longest_trip_min, "
+                    f"which is {longest_min}"
+                )
+        if self.model.destination not in (names := [FACILITIES, *self.destinations]):
+            raise ValueError(f"model.destination: no set has that name; use {', '.join(names)}")
+        if self.model.destination != FACILITIES and self.conventions != "timetable":
+            raise ValueError(f"model.destination: {FACILITIES_ONLY}")
+        return self
+
+    @property
+    def planned_model(self) -> Model:
+        """The model, with the default journey of its destination.
+
+        A count such as that of jobs has the hours in which people set out, and nobody goes home
+        in those.
+        """
+        files = self.destinations.get(self.model.destination, [])
+        if "journey" in self.model.model_fields_set or not any(file.within_min for file in files):
+            return self.model
+        return self.model.model_copy(update={"journey": "there"})
 
     @model_validator(mode="after")
     def _complete(self) -> "Config":
@@ -214,6 +278,7 @@ class BuildSettings(Section):
     gtfs: list[Source] = Field(default_factory=list)
     communities: Communities | None = None
     facilities: list[Facilities] = Field(default_factory=list)
+    destinations: dict[str, DestinationFiles] = Field(default_factory=dict)
     ridership: list[Ridership] = Field(default_factory=list)
     od: TripMatrix | None = None
     streets: Source | None = None

@@ -15,6 +15,7 @@ from pydantic import (
 
 from samp.config.money import BudgetSetting, HourlyCost, symbol_in
 from samp.config.presets import with_preset
+from samp.config.sources import FACILITIES
 from samp.config.values import (
     CountOrShare,
     Fraction,
@@ -48,8 +49,11 @@ class CostWeights(Section):
 class Model(Section):
     """How access and riders' time are measured."""
 
+    destination: str = FACILITIES
+    """`timetable`: the set that the planner works for: the facilities, or one of `destinations`."""
     journey: Journey = "round_trip"
-    """`timetable`: whose minutes count: the way to the facility, the way home, or their mean."""
+    """`timetable`: whose minutes count: the way to the facility, the way home, or their mean. For
+    a destination with `within_min`, the default is `there`."""
     waiting: Literal["boarding", "every_arc"] = "boarding"
     """Add a line's headway to access times once, at boarding, or on each of its arcs."""
     wait_factor: PositiveFloat = 1
@@ -59,7 +63,7 @@ class Model(Section):
     shortest_trip_min: PositiveFloat = 1
     """Shorter trips to a facility count as this long, so that gravity stays finite."""
     metric: str = "gravity"
-    """`gravity`, `2sfca`, `cumulative`, or your own as `file.py:function`."""
+    """For the facilities: `gravity`, `2sfca`, `cumulative`, or your own as `file.py:function`."""
     beta: PositiveFloat = 1
     """Gravity's decay exponent."""
     catchment_min: PositiveFloat = 45

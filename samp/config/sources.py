@@ -5,7 +5,15 @@ import re
 from typing import Annotated, Any, ClassVar, Literal
 from urllib.parse import urlsplit
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PositiveFloat,
+    PositiveInt,
+    field_validator,
+    model_validator,
+)
 
 from samp.config.values import Metres, Name, OneOrMore, Section, Window
 
@@ -175,6 +183,35 @@ class Facilities(PlaceSource):
     """When they are open, unless OpenStreetMap says. Trips that start then count."""
     hours_column: str | None = None
     """Column that gives each facility's hours instead, written the same way."""
+    crosswalk: TableSource | None = None
+    """For a LODES workplace file: its state's crosswalk, which says where each block is."""
+
+
+class DestinationFile(Facilities):
+    """A file of a further set of places, with how access to the set is measured."""
+
+    nearest: PositiveInt | None = None
+    """Measure the set by the mean minutes to so many nearest places. Default: 3."""
+    within_min: PositiveFloat | None = None
+    """Measure it instead by the `capacity` that lies within so many minutes, as for jobs."""
+    noun: str | None = Field(None, min_length=1)
+    """What the reports call the places, or their capacity, in the plural. Default: the set's
+    name."""
+
+
+def _one_measure(files: list[DestinationFile]) -> list[DestinationFile]:
+    measures = {(file.nearest, file.within_min) for file in files} - {(None, None)}
+    if any(nearest and within_min for nearest, within_min in measures):
+        raise ValueError("has both nearest and within_min; keep one")
+    if len(measures) > 1:
+        raise ValueError("its files differ in nearest or within_min; set that on one of them")
+    return files
+
+
+FACILITIES = "facilities"  # their name among the destinations
+DestinationFiles = Annotated[
+    list[DestinationFile], OneOrMore, Field(min_length=1), AfterValidator(_one_measure)
+]
 
 
 class Ridership(PlaceSource):

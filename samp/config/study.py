@@ -5,7 +5,7 @@ import hashlib
 import itertools
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path, PurePosixPath
@@ -19,7 +19,7 @@ from samp.config.loading import GENERATED, PLAN_SUFFIXES, SOURCES, anchored, rea
 from samp.config.presets import TIMETABLE, merged, nested
 from samp.config.schema import Config, Scenario
 from samp.config.solving import Settings
-from samp.config.sources import is_url
+from samp.config.sources import FACILITIES, is_url
 from samp.errors import SampError, raise_all
 
 # For each stage of a build: the stages that it reads, and the settings that it takes.
@@ -27,6 +27,7 @@ STAGES = {
     "timetable": ("", "gtfs service.trips service.date service.window"),
     "communities": ("timetable", "communities walking.too_far"),
     "facilities": ("timetable", "facilities walking.too_far"),
+    "destinations": ("timetable", "destinations walking.too_far file_labels"),
     "ridership": ("timetable", "ridership od service.days"),
     "streets": ("timetable", "streets bus"),
     "clusters": ("timetable", "clusters"),
@@ -127,8 +128,9 @@ class Build:
             elif url.startswith(GENERATED):
                 source["path"] = f"raw/{raw}/{url.removeprefix(GENERATED)}"
 
-    def missing(self) -> list[str]:
-        given = sources_in(list(self.config.model_dump(include=set(SOURCES)).values()))
+    def missing(self, sections: Collection[str] = SOURCES) -> list[str]:
+        """The files that some sections of the config name, and that are not there."""
+        given = sources_in(list(self.config.model_dump(include=set(sections)).values()))
         paths = [s["path"] for s in given if not is_url(s["path"])]
         paths = [p for p in paths if not (p.startswith(GENERATED) and self.config.generate)]
         return [path for path in paths if not Path(path).exists()]
@@ -164,6 +166,16 @@ class Build:
             return self._base.path(stage)
         return f"results/{self.folder}/{'' if stage == 'network' else 'stages/'}{stage}"
 
+    @property
+    def destinations(self) -> dict[str, str]:
+        """The folder of the further sets of places, as a job's input. Empty if there are none."""
+        return {"destinations": self.path("destinations")} if self.config.destinations else {}
+
+    @property
+    def to_plan_with(self) -> list[str]:
+        """The folders that Python and the editor need before they can plan."""
+        return [self.path("network"), self.path("today"), *self.destinations.values()]
+
     def inputs(self, stage: str) -> dict[str, Any]:
         """The folders and files that a stage reads, by name."""
         settings = self.settings(stage)
@@ -193,6 +205,8 @@ class Task:
         given = {"source": self.source} if self.source else {}
         if self.settings["conventions"] == "timetable":
             given["today"] = self.build.path("today")
+        if self.settings["model"]["destination"] != FACILITIES:
+            given |= self.build.destinations
         files = metric_file(self.settings) + files_in(self.settings.get("draft"))
         return {"network": self.build.path("network"), "files": files} | given
 
@@ -246,6 +260,7 @@ class Study:
             variant = validated(Config, merged(self._given, built), self._where)
             build = self.builds.setdefault(folder, Build(variant, folder, self._raw, self.build))
         settings = config.model_dump(mode="json", include=set(Settings.model_fields))
+        settings["model"] = config.planned_model.model_dump(mode="json")
         settings["doubts"] = list(doubts(given, config))
         if config.conventions == "timetable":
             settings["city"] = build.settings("planning")
@@ -350,9 +365,13 @@ class Study:
         named += [source["path"] for source in drafts if not is_url(source["path"])]
         named += filter(None, [self.config.published])
         missing = [path for build in self.builds.values() for path in build.missing()]
+        self.refuse_missing(missing + [path for path in named if not Path(path).exists()])
+
+    def refuse_missing(self, paths: list[str]) -> None:
+        """Raise one error that lists some files as missing, if there are any."""
         raise_all(
             f"{self._where}: {path}: no such file. Paths are relative to the config file."
-            for path in missing + [path for path in named if not Path(path).exists()]
+            for path in paths
         )
 
 

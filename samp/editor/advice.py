@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from samp.city.access.trip_minutes import NEAREST, to_nearest
+from samp.city.access.destination import NEAREST
+from samp.city.access.trip_minutes import to_nearest
 from samp.compute.threads import Threads
 from samp.config.values import clock
 from samp.editor.edits import ServiceEdit, changed

@@ -155,6 +155,7 @@ def _placed(city: Workspace, facility: Facility, position: tuple[float, float]) 
 
 
 def _facility(city: Workspace, draft: Draft, edit: Place) -> Draft:
+    city.require_facilities()
     by_id = {facility.id: facility for facility in draft.facilities.applied(city.facilities)}
     if edit.id is None and edit.at:
         number = next(n for n in range(1, len(by_id) + 2) if f"new-{n}" not in by_id)

@@ -68,6 +68,7 @@ def _minutes(city: Workspace, scored: Scored, sites: pd.DataFrame, hours: Hours)
 
 def best_sites(city: Workspace, scored: Scored, sites: pd.DataFrame) -> list[Site]:
     """The best places for one more facility of median capacity, on the draft's timetable."""
+    city.require_facilities()
     problem = scored.problem
     network = scored.problem.network
     usual = int(

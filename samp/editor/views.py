@@ -14,12 +14,13 @@ from samp.config.values import DAY_MIN, clock
 from samp.editor.drafts import Draft
 from samp.editor.scoring import Scored
 from samp.editor.workspace import Workspace
+from samp.outputs.destination_words import DestinationWords
 from samp.outputs.figures.base_map import base_map
 from samp.outputs.figures.shapes import Shapes
 from samp.outputs.page.headline import headline
 from samp.outputs.page.headway_grid import entry_of
 from samp.outputs.page.map_data import base_data, colouring, outlines
-from samp.outputs.page.wording import change, nearest_ones, number
+from samp.outputs.page.wording import change, number
 from samp.outputs.place_names import known_names
 from samp.outputs.plan.outcome import indexed
 from samp.outputs.plan.periods_table import periods_table
@@ -202,13 +203,14 @@ def score_view(city: Workspace, scored: Scored, other: Scored) -> dict[str, Any]
     """The draft's figures and changes, and a map that sets it beside the `other` plan."""
     problem = scored.problem
     network = scored.problem.network
-    nearest = nearest_ones(len(network.facilities), city.study.config.facility_noun)
+    words = DestinationWords.of(network.planned_set, problem.settings.model.target_group)
     access = BeforeAfter(other.trips.access.final, scored.trips.access.final)
     levels = indexed(access, network.communities["population"].to_numpy())
     fills, legends = colouring(levels, relative(*access), "on the timetable")
     return {
-        "headline": headline(scored.trips.figures, nearest),
-        "facilities_alone": _of_facilities(city.home, problem, nearest),
+        "headline": headline(scored.trips.figures, words),
+        "nearest_words": words.nearest,
+        "facilities_alone": _of_facilities(city.home, problem, words.nearest),
         "figures": scored.figures,
         "other": other.figures,
         "limits": scored.limits,

@@ -9,17 +9,18 @@ import pandas as pd
 import pyproj
 
 from samp.config.schema import BuildSettings, SearchSettings
+from samp.config.sources import FACILITIES
 from samp.config.study import Build, Study, Task
 from samp.config.values import clock
 from samp.editor.drafts import Draft
 from samp.editor.facility_edits import Facilities, Facility, FacilityEdits
-from samp.errors import BadValue
+from samp.errors import BadValue, SampError
 from samp.files import write_csv
-from samp.frequency.store import load_network
 from samp.inputs.facilities.amenities import CREDIT
 from samp.notes import Notes
 from samp.planner.problem import DayProblem, LimitSet
 from samp.stages.network import building, reading, today
+from samp.stages.network.destinations import load_city_network
 from samp.stages.plans.problem_builder import ProblemBuilder
 from samp.stages.workflow.job import Job
 from samp.tables import read_table
@@ -47,9 +48,13 @@ def _rebuild(build: Build, threads: int) -> None:
 
 
 def _builder(task: Task) -> ProblemBuilder:
-    network = load_network(task.build.path("network"))
+    build = task.build
+    destinations = Path(build.path("destinations")) if build.destinations else None
+    network = load_city_network(
+        Path(build.path("network")), destinations, build.config.facility_noun
+    )
     settings = SearchSettings.model_validate(task.settings)
-    return ProblemBuilder(network, settings, Path(task.build.path("today")), None)
+    return ProblemBuilder(network, settings, Path(build.path("today")), None)
 
 
 def _remembering(known: dict[Key, Value], key: Key, make: Callable[[], Value]) -> Value:
@@ -83,8 +88,16 @@ class Workspace:
                 f.type,
                 f"{clock(f.opens_min)}-{clock(f.closes_min)}",
             )
-            for f in self.home.network.facilities.itertuples()
+            for f in self.home.network.place_sets[FACILITIES].places.itertuples()
         )
+
+    def require_facilities(self) -> None:
+        """Refuse to edit or to site a facility while the plan is for another set of places."""
+        if not (destination := self.home.network.destination).is_facilities:
+            raise SampError(
+                f"This plan is for {destination.noun}. To edit or to site facilities, take "
+                "model.destination out of the config."
+            )
 
     @property
     def line_ids(self) -> list[str]:

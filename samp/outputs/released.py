@@ -12,7 +12,8 @@ import pandas as pd
 
 from samp.outputs.page.decision import held_back
 from samp.outputs.page.headline import headline_of
-from samp.outputs.page.wording import nearest_ones
+from samp.outputs.page.other_destinations import no_trip_shares
+from samp.outputs.plan.destinations import EVERYONE, WORST_SERVED
 from samp.outputs.plan.equity import spread_of_change
 from samp.outputs.plan.outcome import Outcome
 from samp.outputs.plan.timetable_outcome import TimetableOutcome
@@ -184,6 +185,8 @@ def tables_of(outcome: Outcome) -> dict[str, pd.DataFrame]:
     }
     if outcome.by_hour is not None:
         tables["hours"] = outcome.by_hour
+    if outcome.destinations is not None:
+        tables["destinations"] = outcome.destinations
     tables |= outcome.title_vi
     if outcome.routed:
         tables["routes"] = outcome.routed.routes
@@ -216,11 +219,22 @@ def _timetable_summary(outcome: TimetableOutcome) -> Keys:
     }
 
 
-def summary_of(outcome: Outcome, noun: str) -> Keys:
-    """The content of `summary.json`, in which the facilities are called by the `noun`."""
+def _destinations_summary(outcome: Outcome) -> Keys:
+    if (table := outcome.destinations) is None:
+        return {}
+    everyone = table.drop_duplicates("destination").drop(columns="group").set_index("destination")
+    return {
+        **no_trip_shares(outcome, WORST_SERVED).named("lowest_no_trip_share_{}"),
+        **no_trip_shares(outcome, EVERYONE).named("everyone_no_trip_share_{}"),
+        "destinations": dict(zip(everyone.index, plain_rows(everyone), strict=True)),
+    }
+
+
+def summary_of(outcome: Outcome) -> Keys:
+    """The content of `summary.json`."""
     result = outcome.result
     keys = {
-        "headline": headline_of(outcome, nearest_ones(len(outcome.network.facilities), noun)),
+        "headline": headline_of(outcome),
         "name": outcome.name,
         "scenario": outcome.scenario,
         "labels": result.labels,
@@ -240,6 +254,7 @@ def summary_of(outcome: Outcome, noun: str) -> Keys:
     if isinstance(outcome, TimetableOutcome):
         keys |= _timetable_summary(outcome)
     return keys | {
+        **_destinations_summary(outcome),
         **spread_of_change(result.access.initial, relative(*result.access)),
         "assignment": _assignment(result),
         "limits": result.limits,

@@ -37,7 +37,8 @@ class Merit:
         self._problem = problem
         self._objective = problem.objective
         self._scale = POINTS / (abs(problem.objective.today_value) or 1)
-        self._today_min = problem.today.minutes.nearest_each_way
+        self._nearest = problem.network.nearest_trips
+        self._today_min = self._nearest.each_way(problem.today.minutes)
         population = problem.network.communities["population"].to_numpy()
         self._shares = population / population.sum()
         allowed = np.clip(1.0 if limits.riders_slowed is None else limits.riders_slowed, *_ALLOWED)
@@ -62,7 +63,7 @@ class Merit:
 
         A minute more for a tenth of the residents costs about a tenth of the gain.
         """
-        later_min = trial.minutes.nearest_each_way - self._today_min
+        later_min = self._nearest.each_way(trial.minutes) - self._today_min
         residents = (self._shares * (later_min - _UNNOTICED_MIN).clip(0, _WORST_MIN)).sum()
         return float(residents + self._for_a_rider * trial.riding.slowed)
 

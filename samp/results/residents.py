@@ -5,8 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from samp.city.access.access_objective import AccessObjective, relative_gain
-from samp.city.access.trip_minutes import BothWays, to_nearest
+from samp.city.access.trip_minutes import BothWays
 from samp.city.access.worst_served import worst_served
+from samp.city.network import Network
 from samp.config.solving import Journey
 from samp.planner.problem import DayProblem
 from samp.planner.trial import Trial
@@ -40,6 +41,9 @@ class TripFigures(Record):
     newly_lowest_people: float
     people_better: float
     people_worse: float
+    lowest_within_reach: BeforeAfter[float] | None = None
+    """Only of a destination that is counted, as jobs are."""
+    everyone_within_reach: BeforeAfter[float] | None = None
 
 
 def people_who_save(people: np.ndarray, saved_min: np.ndarray) -> float:
@@ -58,27 +62,28 @@ class ResidentTrips:
         ways: BeforeAfter[BothWays],
         objectives: dict[Journey, AccessObjective],
         journey: Journey,
-        population: np.ndarray,
+        network: Network,
     ) -> None:
         self._ways = ways
         self._objectives = objectives
         self._journey = journey
-        self._population = population
+        self._population = network.communities["population"].to_numpy()
+        self._is_count = bool(network.destination.within_min)
+        self.nearest_trips = nearest = network.nearest_trips
         self.there = objectives["there"]
         self.minutes = ways.each(lambda both: both.there)
         self.access = self.minutes.each(self.there.access)
-        self.nearest = self.minutes.each(to_nearest)
-        self.nearest_home = ways.each(lambda both: to_nearest(both.home))
+        self.nearest = self.minutes.each(nearest.minutes)
+        self.nearest_home = ways.each(lambda both: nearest.minutes(both.home))
         self.saved_min = self.nearest.initial - self.nearest.final
-        self.saved_each_way = ways.initial.nearest_each_way - ways.final.nearest_each_way
+        self.saved_each_way = nearest.each_way(ways.initial) - nearest.each_way(ways.final)
         self.worst_served = self.there.worst_served
 
     @classmethod
     def of(cls, problem: DayProblem, trial: Trial) -> "ResidentTrips":
         """The residents' trips today and under a plan."""
         ways = BeforeAfter(problem.today.minutes, trial.minutes)
-        population = problem.network.communities["population"].to_numpy()
-        return cls(ways, problem.objectives, problem.journey, population)
+        return cls(ways, problem.objectives, problem.journey, problem.network)
 
     @cached_property
     def planned_access(self) -> BeforeAfter[np.ndarray]:
@@ -138,4 +143,6 @@ class ResidentTrips:
             newly_lowest_people=(worst_after - self.worst_served).clip(0).sum(),
             people_better=people_who_save(self._population, self.saved_min),
             people_worse=people_who_save(self._population, -self.saved_min),
+            lowest_within_reach=mean(self.access, self.worst_served) if self._is_count else None,
+            everyone_within_reach=mean(self.access, self._population) if self._is_count else None,
         )

@@ -98,10 +98,11 @@ class DoorToDoor:
         on_foot = homes.from_facilities.rename(columns={"tail": "head", "head": "tail"})
         return self.router(access, homes.to_stops, on_foot, (1, homes.each))
 
-    def between_communities(self) -> Router:
-        """A router from community to community."""
-        walks = self.walks
-        return self.router(walks.from_communities, walks.from_communities, walks.to_neighbours)
+    def between_communities(self, neighbours: np.ndarray | None = None) -> Router:
+        """A router from every community to the walks' `neighbours`, which by default are all."""
+        doors = self.walks.from_communities
+        egress = doors if neighbours is None else only(doors, "tail", neighbours)
+        return self.router(doors, egress, self.walks.to_neighbours)
 
     def statistics(
         self,

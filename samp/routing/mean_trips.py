@@ -1,5 +1,8 @@
 """The mean minutes of the trips that start while each facility is open."""
 
+from copy import copy
+from typing import NamedTuple
+
 import numpy as np
 
 from samp.city.access.trip_minutes import BothWays
@@ -32,6 +35,23 @@ def minutes_there(router: Router, schedule: Schedule, hours: Hours, threads: Thr
     """The mean minutes by `[community, facility]`, with a router that leads to the facilities."""
     edges = _edges_while_open(hours)
     return mean_minutes(router.total_seconds(schedule, edges, threads), edges, hours)
+
+
+class MeanTrips(NamedTuple):
+    """The trips there, by `[community, facility]`."""
+
+    minutes: np.ndarray  # in which a trip that cannot be made counts as the longest
+    no_trip: np.ndarray  # the share of the departure minutes at which it cannot
+
+
+def trips_there(router: Router, schedule: Schedule, hours: Hours, threads: Threads) -> MeanTrips:
+    """The mean minutes there, and how often there is no trip."""
+    minutes = minutes_there(router, schedule, hours, threads)
+    # If the longest trip were a second longer, so would each trip be that cannot be made.
+    lenient = copy(router)
+    lenient.longest_s += 1
+    longer_s = 60 * (minutes_there(lenient, schedule, hours, threads) - minutes)
+    return MeanTrips(minutes, longer_s.round(8))
 
 
 def minutes_home(router: Router, schedule: Schedule, hours: Hours, threads: Threads) -> np.ndarray:

@@ -13,7 +13,7 @@ from samp.config.values import window_minutes
 from samp.routing.door_to_door import DoorToDoor, Hours
 from samp.routing.mean_trips import hour_edges, mean_minutes, minutes_home
 from samp.service_day import ServiceDay
-from samp.tables import read_tables
+from samp.tables import read_info, read_table
 
 _CHARTED_HOURS = (5, 23)
 
@@ -37,25 +37,27 @@ class RoutedDay:
         """The mean minutes there, within the facilities' hours."""
         return mean_minutes(self.seconds, self.edges, hours)
 
-    def stored(self) -> tuple[dict[str, pd.DataFrame], dict[str, Any]]:
-        """The tables and the facts that a stage stores."""
+    def stored(self, prefix: str = "") -> tuple[dict[str, pd.DataFrame], dict[str, Any]]:
+        """The tables and the facts that a stage stores. A second day's names get a `prefix`."""
         by_pair = self.seconds.reshape(-1, len(self.edges) - 1)
         tables = {
             "seconds": pd.DataFrame(by_pair, columns=self.edges[:-1].astype(str)),
             "home": pd.DataFrame({"minutes": self.home.ravel()}),
             "neighbours": pd.DataFrame({"minutes": self.neighbours.ravel()}),
         }
-        return tables, {
+        facts = {
             "edges": self.edges.tolist(),
             "shape": self.seconds.shape,
             "vehicle_hours": self.vehicle_hours,
             "peak_vehicles": self.peak_vehicles,
         }
+        return {prefix + name: table for name, table in tables.items()}, {f"{prefix}day": facts}
 
 
-def load_routed_day(folder: Path) -> RoutedDay:
+def load_routed_day(folder: Path, prefix: str = "") -> RoutedDay:
     """Read the routed day that a stage has stored."""
-    tables, info = read_tables(folder, ["seconds", "neighbours", "home"])
+    tables = {name: read_table(folder, prefix + name) for name in ("seconds", "neighbours", "home")}
+    info = read_info(folder)[f"{prefix}day"]
     return RoutedDay(
         np.array(info["edges"]),
         tables["seconds"].to_numpy().reshape(info["shape"]),
@@ -74,7 +76,8 @@ def most_at_once(start: np.ndarray, end: np.ndarray) -> int:
     return int((begun - np.searchsorted(end, start, "right")).max(initial=0))
 
 
-def _edges(hours: Hours, window: str | None) -> np.ndarray:
+def charted_edges(hours: Hours, window: str | None) -> np.ndarray:
+    """The edges of the hours that a chart shows, and the facilities' own opening and closing."""
     begin, end = window_minutes(window) if window else 60 * np.array(_CHARTED_HOURS)
     first = min(begin, hours.span.start)
     last = max(end, hours.span.stop)
@@ -86,7 +89,7 @@ def route_day(
 ) -> RoutedDay:
     """Route every resident on one day's timetable."""
     schedule = trips.schedule()
-    edges = _edges(hours, window)
+    edges = charted_edges(hours, window)
     seconds = trips.to_facilities().total_seconds(schedule, edges, threads)
     home = minutes_home(trips.from_facilities(), schedule, hours, threads)
     neighbours = np.zeros((len(seconds), 0))

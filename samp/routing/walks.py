@@ -12,6 +12,8 @@ from samp.routing.walker import Walker
 from samp.service_day import ServiceDay
 
 _FARTHEST_M = 1e6
+NO_NEIGHBOURS = np.zeros(0, int)
+MOST_NEIGHBOURS = 1500  # communities up to which a page holds the times between all of them
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ class Walks:
     from_communities: pd.DataFrame  # to stops
     from_facilities: pd.DataFrame  # to stops
     all_the_way: pd.DataFrame  # from facilities to communities
-    to_neighbours: pd.DataFrame  # between communities; empty unless they are asked for
+    to_neighbours: pd.DataFrame  # from the communities that were asked for, to all
     spread: HomeWalks | None = None  # if each community's people are spread over its area
 
     @property
@@ -119,6 +121,11 @@ def to_stops(
     return pd.concat(parts, ignore_index=True)
 
 
+def all_or_no_neighbours(communities: int) -> np.ndarray:
+    """Every one of so many communities, or none if they are too many."""
+    return np.arange(communities) if communities <= MOST_NEIGHBOURS else NO_NEIGHBOURS
+
+
 class Sizes(NamedTuple):
     """How many communities and facilities there are."""
 
@@ -133,14 +140,15 @@ def find_walks(
     walking: Walking,
     longest_min: float,
     served: np.ndarray,
-    neighbours: bool = False,
+    neighbours: np.ndarray = NO_NEIGHBOURS,
 ) -> Walks:
     """Find all of a city's walks.
 
     The walker's points are the stops, the communities, the facilities, and any homes.
 
     `served` marks the stops that have service today. They alone decide how far a place looks for
-    a stop, so today's timetable and any other have the same walks.
+    a stop, so today's timetable and any other have the same walks. The `neighbours` are the
+    communities to which all others may walk.
     """
     ruled = day.rules[["from_stop", "to_stop"]].drop_duplicates().to_numpy().T
     ends = np.cumsum([len(day.stops), sizes.communities, sizes.facilities])
@@ -160,6 +168,6 @@ def find_walks(
         doors(centres),
         doors(clinics),
         within(walker, clinics, centres, farthest, walking.speed),
-        within(walker, centres if neighbours else centres[:0], centres, farthest, walking.speed),
+        within(walker, centres[neighbours], centres, farthest, walking.speed),
         spread,
     )

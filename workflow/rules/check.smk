@@ -27,6 +27,7 @@ rule check:
     message:
         "{wildcards.study}: route the timetable of {wildcards.scenario}"
     input:
+        unpack(launch.destination_inputs),
         gtfs="results/{study}/{scenario}/gtfs",
         today="results/{study}/stages/today",
         network="results/{study}/network",

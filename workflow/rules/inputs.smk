@@ -67,6 +67,28 @@ rule facilities:
         runner.run(reading.facilities, locals())
 
 
+rule destinations:
+    message:
+        "{wildcards.build}: read the further destinations"
+    input:
+        unpack(launch.stage_inputs("destinations")),
+    output:
+        directory("results/{build}/stages/destinations"),
+    params:
+        settings=launch.stage_settings("destinations"),
+        version=launch.stage_version("destinations"),
+    log:
+        "results/{build}/logs/destinations.log",
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=5,
+    run:
+        from samp.stages.network import destinations
+
+        runner.run(destinations.destinations, locals())
+
+
 rule ridership:
     message:
         "{wildcards.build}: read the ridership"

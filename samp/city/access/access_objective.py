@@ -3,7 +3,7 @@
 import numpy as np
 
 from samp.city.access.formula import Formula
-from samp.city.access.metrics import Cumulative, Linear, per
+from samp.city.access.metrics import Closeness, Cumulative, Linear, per
 from samp.city.access.worst_served import PeopleObjective, people_objective, worst_served
 from samp.city.network import Network
 from samp.config.solving import Model
@@ -33,6 +33,8 @@ class FixedCompetition:
     def __call__(self, minutes: np.ndarray) -> np.ndarray:
         if self._linear:
             return (self.weights(minutes) * self.supply).sum(axis=1)
+        if isinstance(self.formula.metric, Closeness):  # nobody competes
+            return self.formula(minutes)
         access = self.formula(self._today)
         mixed = self._today.copy()
         for row in np.flatnonzero((minutes != self._today).any(axis=1)):

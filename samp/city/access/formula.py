@@ -1,6 +1,7 @@
 """Each community's access, from its travel times to the facilities."""
 
 import numpy as np
+import pandas as pd
 
 from samp.city.access.metrics import Metric, metric_of
 from samp.city.network import Network
@@ -8,6 +9,12 @@ from samp.config.solving import Model
 from samp.errors import SampError, some
 
 GROUP_PREFIX = "group_"
+
+
+def groups_in(communities: pd.DataFrame) -> dict[str, np.ndarray]:
+    """Each group's people, by community."""
+    columns = communities.filter(regex=f"^{GROUP_PREFIX}")
+    return {name.removeprefix(GROUP_PREFIX): columns[name].to_numpy() for name in columns}
 
 
 def _population(network: Network, group: str | None) -> np.ndarray:
@@ -24,19 +31,18 @@ class Formula:
     """Access from travel times: the metric for each type of facility, added with its weight."""
 
     def __init__(self, network: Network, model: Model, metric: Metric | None = None) -> None:
-        self.metric = metric or metric_of(model)
+        self.metric = metric or metric_of(network.destination, model)
         self.population = _population(network, model.target_group)
         self.shortest_min = model.shortest_trip_min
         self._capacity = network.facilities["capacity"].to_numpy(float)
         types = network.facilities["type"].to_numpy()
-        if unknown := set(model.facility_weights) - set(types):
+        weights = model.facility_weights if network.destination.is_facilities else {}
+        if unknown := set(weights) - set(types):
             raise SampError(
                 f"model.facility_weights: no facility has the type {some(sorted(unknown))}. "
                 f"Use {some(sorted(set(types)), 20)}."
             )
-        self._types = [
-            (model.facility_weights.get(kind, 1.0), types == kind) for kind in sorted(set(types))
-        ]
+        self._types = [(weights.get(kind, 1.0), types == kind) for kind in sorted(set(types))]
 
     @property
     def weighted_capacity(self) -> np.ndarray:

@@ -9,6 +9,8 @@ from typing import Protocol, runtime_checkable
 import numpy as np
 from scipy.sparse import csr_array
 
+from samp.city.access.destination import Destination
+from samp.city.access.trip_minutes import to_nearest
 from samp.config.solving import Model
 from samp.errors import SampError
 
@@ -100,8 +102,24 @@ class Cumulative:
         return self.weight(minutes) @ capacity
 
 
-def metric_of(model: Model) -> Metric:
-    """The metric that a model names: a built-in one, or a function in the user's file."""
+@dataclass(frozen=True)
+class Closeness:
+    """One over the mean minutes to the nearest few places."""
+
+    count: int
+
+    def __call__(
+        self, minutes: np.ndarray, population: np.ndarray, capacity: np.ndarray
+    ) -> np.ndarray:
+        return 1 / to_nearest(minutes, self.count)
+
+
+def metric_of(destination: Destination, model: Model) -> Metric:
+    """A further set's own metric. The facilities' is a built-in one, or the user's function."""
+    if destination.within_min:
+        return Cumulative(destination.within_min)
+    if not destination.is_facilities:
+        return Closeness(destination.nearest)
     built_in: dict[str, Metric] = {
         "gravity": Gravity(model.beta),
         "2sfca": FloatingCatchment(model.catchment_min),

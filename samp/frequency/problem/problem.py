@@ -9,7 +9,10 @@ from samp.city.network import Network
 from samp.compute.threads import Threads
 from samp.config.loading import validated
 from samp.config.presets import merged
+from samp.config.schema import FACILITIES_ONLY
 from samp.config.solving import Settings
+from samp.config.sources import FACILITIES
+from samp.errors import SampError
 from samp.frequency.model.access import Access
 from samp.frequency.problem.bounds import Bounds
 from samp.frequency.problem.budgets import Budgets
@@ -34,6 +37,8 @@ class FleetProblem:
         threads: int | None,
         custom: CustomParts | None = None,
     ) -> None:
+        if settings.model.destination != FACILITIES:
+            raise SampError(f"model.destination: {FACILITIES_ONLY}.")
         self.network = network
         self.settings = settings
         self.threads = Threads(threads)

@@ -1,6 +1,7 @@
 """Clinics, or whatever else people should reach."""
 
 import datetime
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from samp.config.sources import Facilities
 from samp.config.values import window_minutes
 from samp.errors import SampError
 from samp.inputs.facilities.amenities import read_amenities
+from samp.inputs.facilities.lodes import WORKPLACE, read_workplaces
 from samp.inputs.tabular.formats import read_table
 from samp.inputs.tabular.places import identified, near_stops
 from samp.inputs.tabular.positions import read_shapes
@@ -42,8 +44,15 @@ def _read(
     if source.osm:
         assert stops is not None
         table, hours = read_amenities(Path(source.path), source.osm, stops, date, notes)
+    elif source.crosswalk:
+        table = read_workplaces(source, stops, too_far, notes)
     else:
         table = read_table(source, notes, lambda sheet: read_shapes(sheet, source) is not None)
+        if table.find(None, [WORKPLACE]) and read_shapes(table, source) is None:
+            raise SampError(
+                f"{table.name}: a LODES file has no positions. Set `crosswalk` to its state's "
+                "crosswalk, such as wi_xwalk.csv.gz."
+            )
     table, places = identified(table, source)
     if column := table.find(source.capacity, ["capacity"]):
         places["capacity"] = table.counts(column)
@@ -68,7 +77,7 @@ def _read(
 
 
 def read_facilities(
-    sources: list[Facilities],
+    sources: Sequence[Facilities],
     stops: pd.DataFrame | None,
     too_far: float,
     notes: Notes,

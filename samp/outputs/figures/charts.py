@@ -60,7 +60,7 @@ def access_maps(outcome: Outcome, shapes: Shapes) -> Figure:
         axes.set_title(title)
     bar: dict[str, Any] = {"location": "bottom", "pad": 0.01}
     extend = "max" if max(map(np.max, index)) > scale.vmax else "neither"
-    label = f"Access {source} (today's average = 100). Dots are facilities."
+    label = f"Access {source} (today's average = 100). Dots are {outcome.words.noun}."
     figure.colorbar(
         areas, ax=[before, after], label=label, shrink=0.5, aspect=30, extend=extend, **bar
     )

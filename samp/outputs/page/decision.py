@@ -3,8 +3,19 @@
 from collections.abc import Callable
 from functools import partial
 
+from samp.outputs.destination_words import group_in_words
 from samp.outputs.page import budget_words
-from samp.outputs.page.wording import about, change, count_of, days_in_words, moves, number, share
+from samp.outputs.page.other_destinations import no_trip, other_destinations
+from samp.outputs.page.wording import (
+    about,
+    amount,
+    change,
+    count_of,
+    days_in_words,
+    moves,
+    number,
+    share,
+)
 from samp.outputs.plan.timetable_outcome import TimetableOutcome
 from samp.planner.easing import ONE_MORE_BUS, Easing, GaveWay
 from samp.results.day import ChangeAccount, DayResult, Resources, WhoPays
@@ -114,16 +125,34 @@ def _on_each_day(outcome: TimetableOutcome, tell: Callable[[str], str]) -> str:
     return " ".join(f"{days_in_words(day).capitalize()}: {tell(day)}" for day in days)
 
 
-def _gains(outcome: TimetableOutcome, nearest: str, day: str) -> str:
+def _within_reach(counts: BeforeAfter[float], what: str = "") -> str:
+    before, after = counts.each(amount)
+    return f"{after}{what}, {'as today' if before == after else f'not {before}'}"
+
+
+def _gains(outcome: TimetableOutcome, day: str) -> str:
     trips = outcome.residents_on(day).trips
-    words = (
-        f"For the {about(trips.lowest_people)} worst-served residents, the trip to their {nearest} "
-        f"takes {_minutes(trips.lowest_minutes)}. The trip home takes "
-        f"{_minutes(trips.lowest_home_minutes)}. In all, {number(trips.people_better)} "
-        "people get there at least a minute sooner."
+    words = outcome.words
+    who = f"{about(trips.lowest_people)} {words.worst_served}"
+    trip = f"trip to their {words.nearest} takes {_minutes(trips.lowest_minutes)}."
+    sentences = [
+        f"For the {who}, the {trip}",
+        f"The trip home takes {_minutes(trips.lowest_home_minutes)}.",
+    ]
+    if trips.lowest_within_reach and trips.everyone_within_reach:
+        sentences = [
+            f"The {who} can reach {_within_reach(trips.lowest_within_reach, f' {words.within}')}.",
+            f"The average resident can reach {_within_reach(trips.everyone_within_reach)}.",
+            f"For the worst-served, the {trip}",
+        ]
+    if day == "weekday":
+        sentences.append(no_trip(outcome))
+    sentences.append(
+        f"In all, {number(trips.people_better)} people get there at least a minute sooner."
     )
-    is_of_a_draft = outcome.result.draft and day == "weekday"
-    return f"{words} {worst_served_after(outcome)}" if is_of_a_draft else words
+    if outcome.result.draft and day == "weekday":
+        sentences.append(worst_served_after(outcome))
+    return " ".join(filter(None, sentences))
 
 
 def worst_served_after(outcome: TimetableOutcome) -> str:
@@ -150,7 +179,8 @@ def _stops_that_lose(pays: WhoPays) -> str:
 def _pays(outcome: TimetableOutcome, day: str) -> str:
     account = outcome.accounts[day]
     residents = outcome.residents_on(day)
-    words = "No resident's round trip to the facilities takes a minute longer each way."
+    noun = outcome.words.noun
+    words = f"No resident's round trip to the {noun} takes a minute longer each way."
     if residents.people_slowed:
         place = outcome.places[residents.most_slowed]
         where = (
@@ -180,7 +210,7 @@ def groups_that_lose(outcome: TimetableOutcome) -> list[str]:
     """A sentence for each group in which more people lose than gain."""
     groups = outcome.equity[outcome.equity["group"].isin(list(outcome.groups))]
     return [
-        f"In the group \u201c{row.group.replace('_', ' ')}\u201d, more people lose than gain: "
+        f"In {group_in_words(str(row.group))}, more people lose than gain: "
         f"{number(row.lose)} lose over 1% of their access, and {number(row.gain)} gain as much."
         for row in groups.itertuples()
         if round(row.lose) > round(row.gain)
@@ -200,18 +230,21 @@ def _costs(resources: BeforeAfter[Resources]) -> str:
     )
 
 
-def decision(outcome: TimetableOutcome, nearest: str) -> dict[str, str]:
+def decision(outcome: TimetableOutcome) -> dict[str, str]:
     """The questions that open the report, each with its answer."""
     result = outcome.result
     hours = _on_each_day(outcome, lambda day: _costs(result.days[day].figures.resources))
-    gains = _on_each_day(outcome, partial(_gains, outcome, nearest))
+    gains = _on_each_day(outcome, partial(_gains, outcome))
     pays = _on_each_day(outcome, partial(_pays, outcome))
     who = {"Who gains": gains, "Who pays": pays}
     if result.settings.limits.is_cut:
         who = {"Who pays": pays, "The worst-served": gains}
+    if (others := other_destinations(outcome)) and len(result.days) > 1:
+        others = f"Weekdays: {others}"
     answers = {
         "What is proposed": _proposed(outcome),
         **who,
+        "Other destinations": others,
         "Buses and hours": f"{hours} {budget_words.one_more_bus(outcome)}".strip(),
         "Cost": budget_words.cost(result),
         "Ridership": budget_words.ridership(outcome),

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import Any, TypedDict
 
-from samp.city.access.trip_minutes import NEAREST
+from samp.city.access.destination import NEAREST
 from samp.outputs.page.wording import change, count_of, number
 from samp.outputs.plan.timetable_outcome import TimetableOutcome
 from samp.tables import plain_rows

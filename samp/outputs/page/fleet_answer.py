@@ -1,6 +1,7 @@
 """Who gains, who loses and what it costs, for a plan of the frequency model."""
 
-from samp.city.access.trip_minutes import NEAREST
+from samp.city.access.destination import NEAREST
+from samp.outputs.page.other_destinations import no_trip, other_destinations
 from samp.outputs.page.wording import NONE, change, count_of, moves, number, signed
 from samp.outputs.plan.fleet_outcome import FleetOutcome
 from samp.outputs.plan.outcome import WHEN
@@ -29,8 +30,8 @@ def _gains(outcome: FleetOutcome, nearest: str) -> str:
         return f"{_in_the_model(outcome, nearest)} In all, {better}"
     return (
         f"On the timetable, the access of the worst-served {100 * trips.there.score.share:g}% of "
-        f"people {moves(trips.gains.timetable_gain)}. In all, {better}"
-    )
+        f"people {moves(trips.gains.timetable_gain)}. In all, {better} {no_trip(outcome)}"
+    ).strip()
 
 
 def _losses(outcome: FleetOutcome) -> str:
@@ -83,6 +84,8 @@ def answer(outcome: FleetOutcome, nearest: str) -> dict[str, str]:
         "Who loses": _losses(outcome),
         "What it costs": _costs(outcome),
     }
+    if others := other_destinations(outcome):
+        sentences["Other destinations"] = others
     if outcome.trips:
         gain = f"The frequency model's own gain is {change(outcome.gain)}."
         sentences["The model"] = f"{gain} {_in_the_model(outcome, nearest)}"

@@ -7,13 +7,13 @@ import numpy as np
 import shapely
 from matplotlib.colors import Normalize, to_hex
 
-from samp.city.access.trip_minutes import NEAREST
+from samp.city.access.destination import NEAREST
 from samp.compute.packing import packed
 from samp.outputs.figures import style
 from samp.outputs.figures.base_map import ROUTES, BaseMap
 from samp.outputs.figures.charts import line_widths
 from samp.outputs.figures.shapes import Shapes, rings
-from samp.outputs.page.wording import change, figure, number, share, signed
+from samp.outputs.page.wording import amount, change, figure, number, share, signed
 from samp.outputs.plan.fleet_outcome import FleetOutcome
 from samp.outputs.plan.outcome import WHEN, Outcome
 from samp.outputs.plan.routed import RoutedFeeds
@@ -83,7 +83,10 @@ def _communities(outcome: Outcome, shapes: Shapes) -> tuple[list[dict], dict[str
         facts = [("People", number(row["population"]))]
         if outcome.trips:
             timed = [minutes[n] for minutes in outcome.trips.nearest]
-            facts.append((f"Nearest {NEAREST} on the timetable, min", _then(number, timed, 1)))
+            facts.append((f"To the {outcome.words.nearest}, min", _then(number, timed, 1)))
+            if within := outcome.words.within:
+                counts = (access[n] for access in outcome.trips.access)
+                facts.append((within.capitalize(), _then(amount, counts)))
             facts.append(("Access on the timetable", change(moved[n])))
         in_the_model = [
             ("Index (mean 100)", _then(number, (levels[n] for levels in index))),
@@ -204,6 +207,7 @@ def map_data(outcome: Outcome, shapes: Shapes, base: BaseMap) -> dict[str, Any]:
     runs = outcome.express.groupby("stop")["line"]
     return {
         "communities": communities,
+        "noun": outcome.words.noun,
         "base": base_data(base),
         "legends": legends,
         "trips": outcome.trips and outcome.routed and _trips(outcome.trips, outcome.routed),

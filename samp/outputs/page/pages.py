@@ -26,6 +26,8 @@ def render(template: str, **values: Any) -> str:
     )
     for name in (
         "number",
+        "amount",
+        "small_share",
         "signed",
         "share",
         "change",

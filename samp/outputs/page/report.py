@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import yaml
 
-from samp.city.access.trip_minutes import NEAREST
+from samp.city.access.destination import NEAREST
 from samp.config.values import DAY_MIN, clock
 from samp.files import atomic, read_json
 from samp.outputs.figures import charts, style
@@ -23,7 +23,6 @@ from samp.outputs.page.map_data import map_data
 from samp.outputs.page.pages import data_url, write_page
 from samp.outputs.page.plan_dates import date_spans
 from samp.outputs.page.static_maps import base_paths
-from samp.outputs.page.wording import nearest_ones
 from samp.outputs.plan.fleet_outcome import FleetOutcome
 from samp.outputs.plan.outcome import Outcome
 from samp.outputs.plan.timetable_outcome import TimetableOutcome
@@ -83,7 +82,7 @@ def _for_a_board(
     most_saved_first = np.argsort(-outcome.minutes_saved, kind="stable")
     return {
         "proposal": decision.proposal(outcome.changes),
-        "answer": decision.decision(outcome, nearest),
+        "answer": decision.decision(outcome),
         "way": decision.WAYS[outcome.journey],
         "held_back": decision.held_back(outcome.gain, result.eased or []),
         "gave_way": decision.gave_way(result),
@@ -134,7 +133,6 @@ def write_report(
     outcome: Outcome,
     folder: Path,
     description: str = "",
-    noun: str = "clinics",
     curves: Path | None = None,
     robustness: Path | None = None,
 ) -> None:
@@ -146,7 +144,7 @@ def write_report(
     if shapes:
         geography = shapes, base_map(shapes, outcome.landmarks, shapes.routes[network.fleet > 0])
     notes = outcome.notes
-    nearest = nearest_ones(len(network.facilities), noun)
+    nearest = outcome.words.nearest
     timed = None
     if outcome.routed:
         span = outcome.routed.hours.span
@@ -166,7 +164,9 @@ def write_report(
         outcome=outcome,
         result=outcome.result,
         description=description,
-        headline=headline_of(outcome, nearest),
+        headline=headline_of(outcome),
+        words=outcome.words,
+        destinations=[] if outcome.destinations is None else plain_rows(outcome.destinations),
         timed=timed,
         charts=_draw(outcome, geography, nearest, folder / "maps"),
         map=geography and map_data(outcome, *geography),

@@ -24,12 +24,24 @@ def about(value: float) -> str:
     return number(float(f"{value:.2g}"))
 
 
+def amount(value: Any) -> str:
+    """A count such as that of jobs within reach, to three significant figures or one decimal."""
+    if _missing(value):
+        return NONE
+    return number(float(f"{value:.3g}"), int(0 < abs(value) < 10))
+
+
+def small_share(value: float) -> str:
+    """A share as a whole percentage, which never reads as none if there is any."""
+    return "under 1%" if 0 < value < 0.01 else share(value)
+
+
 def money(value: Any, currency: str, digits: int | None = None) -> str:
     """An amount in a currency: to three significant figures, or to so many `digits`."""
     if _missing(value):
         return NONE
-    amount = number(abs(value if digits is not None else float(f"{value:.3g}")), digits or 0)
-    return "\u2212" * (value < 0) + currency + " " * currency[-1:].isalpha() + amount
+    figures = number(abs(value if digits is not None else float(f"{value:.3g}")), digits or 0)
+    return "\u2212" * (value < 0) + currency + " " * currency[-1:].isalpha() + figures
 
 
 def between(low: str, high: str) -> str:
@@ -79,13 +91,6 @@ def moves(value: float | None, digits: int = 1) -> str:
 def count_of(count: int, one: str, many: str) -> str:
     """A count with its noun, singular or plural."""
     return f"{count:,} {one if count == 1 else many}"
-
-
-def nearest_ones(facilities: int, noun: str) -> str:
-    """The words for so many nearest facilities."""
-    return {1: "nearest facility", 2: f"two nearest {noun}"}.get(
-        facilities, f"three nearest {noun}"
-    )
 
 
 def in_brief(result: Result) -> str:

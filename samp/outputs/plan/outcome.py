@@ -7,15 +7,18 @@ import numpy as np
 import pandas as pd
 
 from samp.city.access.access_objective import AccessObjective
-from samp.city.access.formula import GROUP_PREFIX, Formula
+from samp.city.access.destination import NEAREST
+from samp.city.access.formula import Formula, groups_in
 from samp.city.access.objective import objective_of
-from samp.city.access.trip_minutes import JOURNEYS, NEAREST
+from samp.city.access.trip_minutes import JOURNEYS
 from samp.city.equity.disparity import people_trips
 from samp.city.network import Network
 from samp.compute.checkpoint import Step
 from samp.config.solving import Journey
 from samp.notes import Note, cautions_in
+from samp.outputs.destination_words import DestinationWords
 from samp.outputs.place_names import known_names
+from samp.outputs.plan.destinations import destinations_table
 from samp.outputs.plan.equity import gini, palma
 from samp.outputs.plan.routed import RoutedFeeds
 from samp.outputs.plan.title_vi import title_vi_tables
@@ -63,6 +66,11 @@ class Outcome:
         self.landmarks = routed.landmarks if routed else None
         self.places = known_names(network.communities, self.landmarks)
         self.riders_are_estimated = bool(network.info.demand_estimated)
+        self.words_for = {
+            name: DestinationWords.of(place_set, result.settings.model.target_group)
+            for name, place_set in network.place_sets.items()
+        }
+        self.words = self.words_for[network.destination.name]
 
     @property
     def minutes(self) -> BeforeAfter[np.ndarray]:
@@ -118,7 +126,7 @@ class Outcome:
             return None
         ways = routed.days.each(lambda day: day.both_ways(routed.hours))
         objectives = {way: self.objective_on(ways.initial.of(way)) for way in JOURNEYS}
-        return ResidentTrips(ways, objectives, self.journey, self.population)
+        return ResidentTrips(ways, objectives, self.journey, self.network)
 
     @property
     def gain(self) -> float | None:
@@ -281,8 +289,7 @@ class Outcome:
     @property
     def groups(self) -> dict[str, np.ndarray]:
         """Each group's people, by community."""
-        columns = self.network.communities.filter(regex=f"^{GROUP_PREFIX}")
-        return {name.removeprefix(GROUP_PREFIX): columns[name].to_numpy() for name in columns}
+        return groups_in(self.network.communities)
 
     @cached_property
     def equity(self) -> pd.DataFrame:
@@ -295,6 +302,16 @@ class Outcome:
         return pd.DataFrame(
             {"group": name, **self.group_figures(people)} for name, people in groups.items()
         )
+
+    @cached_property
+    def destinations(self) -> pd.DataFrame | None:
+        """Access to every set of places by group, today and with the plan, on the timetable."""
+        if not (self.routed and self.trips):
+            return None
+        table = self.routed.destinations.copy()
+        is_planned = table["destination"] == self.network.destination.name
+        table.loc[is_planned, "worst_served"] = self.trips.worst_served  # those of the headline
+        return destinations_table(table, self.population, self.groups)
 
     @cached_property
     def causes(self) -> pd.DataFrame:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from samp.city.access.trip_minutes import to_nearest
 from samp.outputs.tables.handover import Handover
 from samp.results.records import BeforeAfter, Record
 from samp.results.residents import ResidentTrips
@@ -30,6 +29,8 @@ class RoutedFeeds:
     dates: pd.DataFrame | None  # on which the plan holds
     landmarks: pd.DataFrame
     handover: Handover | None  # of a plan of changes
+    destinations: pd.DataFrame  # as `by_destination` gives it
+    longest_trip_min: int
 
     @property
     def totals(self) -> ServiceTotals:
@@ -50,7 +51,7 @@ class RoutedFeeds:
             for when, day in self.days.named().items():
                 minutes = day.minutes(hours)
                 access = trips.there.access(minutes)
-                nearest = to_nearest(minutes)
+                nearest = trips.nearest_trips.minutes(minutes)
                 for who, people in (("lowest", trips.worst_served), ("everyone", population)):
                     row[f"{who}_access_{when}"] = np.average(access, weights=people)
                     row[f"{who}_{when}_min"] = round(np.average(nearest, weights=people), 2)

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from samp.city.info import InputFile
 from samp.city.network import Network
 from samp.config.schema import BuildSettings
 from samp.errors import some
@@ -18,15 +19,20 @@ GENERATED = "The city is generated: its timetable, residents, clinics and riders
 _MOST_OD_ROWS = 2_000_000
 
 
+def label_files(files: list[InputFile], labels: dict[str, str], notes: Notes) -> None:
+    """Add the label of each file that has one. The `labels` are by checksum."""
+    for file in files:
+        if label := labels.get(file["sha256"]):
+            notes.label(file["file"], label)
+
+
 def label_network(network: Network, settings: BuildSettings, notes: Notes) -> None:
     """Label the network's generated inputs, and those for which the config has a label."""
     if settings.generate == "demo":
         notes.label("inputs", GENERATED)
     if settings.label:
         notes.label("inputs", settings.label)
-    for source in network.info.sources:
-        if label := settings.file_labels.get(source["sha256"]):
-            notes.label(source["file"], label)
+    label_files(network.info.sources, settings.file_labels, notes)
 
 
 def _check_reach(problem: FleetProblem, notes: Notes) -> None:

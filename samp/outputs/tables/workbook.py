@@ -40,10 +40,10 @@ def _add_sheet(book: Workbook, name: str, table: pd.DataFrame) -> None:
     sheet.freeze_panes = "A2"
 
 
-def write_tables(outcome: Outcome, folder: Path, noun: str = "clinics") -> None:
+def write_tables(outcome: Outcome, folder: Path) -> None:
     """Write a scenario's CSV files, its workbook, its hand-over and its summary."""
     book = Workbook()
-    summary = summary_of(outcome, noun)
+    summary = summary_of(outcome)
     book.remove(book.active)
     about = [("caveat", label) for label in summary["labels"]]
     about += [("warning", caution) for caution in summary["cautions"]]

@@ -6,12 +6,14 @@ from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from samp.city.access.access_objective import AccessObjective
 from samp.city.equity.people_trips import PeopleTrips
 from samp.city.findings import Finding, finding
 from samp.city.network import Network
 from samp.config.solving import Journey, Limits
+from samp.config.sources import FACILITIES
 from samp.errors import some
 from samp.planner.spending import PartOfYear, Spending
 from samp.planner.trial import Trial
@@ -57,10 +59,17 @@ class Baseline:
 
     @cached_property
     def anchors(self) -> list[Anchor]:
-        """The stops that matter too much for a trip to be turned short of them."""
+        """The stops that matter too much for a trip to be turned short of them.
+
+        The facilities have theirs whatever is planned for. A count, such as of jobs, has no doors.
+        """
+        network = self.network
+        doors = [network.place_sets[FACILITIES].places]
+        if not (network.destination.is_facilities or network.destination.within_min):
+            doors.append(network.facilities)
         return find_anchors(
             self.timetable,
-            self.network.facilities,
+            pd.concat(doors),
             self.stops.boardings,
             self.limits.anchors,
             self.limits.not_anchors,

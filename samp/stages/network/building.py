@@ -180,7 +180,9 @@ def assemble(job: Job, settings: BuildSettings, **stages: Path) -> None:
     if "demand" in stages:
         network = with_riders(network, TripTable(**read_tables(stages["demand"])[0]))
     network.info.name = settings.name
-    network.info.settings = settings.model_dump(mode="json", include={"conventions", "model"})
+    network.info.settings = settings.model_dump(
+        mode="json", include={"conventions", "model"}, exclude={"model": {"destination"}}
+    )
     if "timetable" in stages:
         _check_totals(network, stages, job.notes)
         counted = _counted_boardings(stages["timetable"], stages["ridership"])

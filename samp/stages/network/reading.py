@@ -19,7 +19,8 @@ from samp.stages.workflow.job import Job
 from samp.tables import read_info, read_table
 
 
-def _sources(settings: BuildSettings) -> list[InputFile]:
+def input_files(settings: BuildSettings) -> list[InputFile]:
+    """The files that some settings name, with their checksums and where they came from."""
     found = []
     for source in sources_in(settings.model_dump()):
         path = Path(source["path"])
@@ -34,7 +35,7 @@ def _sources(settings: BuildSettings) -> list[InputFile]:
 def timetable(job: Job, settings: BuildSettings) -> None:
     """Read the feeds' service."""
     tables, service = read_timetable(settings.gtfs, settings.service, job.notes)
-    job.save(vars(tables), sources=_sources(settings), **service)
+    job.save(vars(tables), sources=input_files(settings), **service)
 
 
 def communities(job: Job, settings: BuildSettings, timetable: Path) -> None:
@@ -42,7 +43,7 @@ def communities(job: Job, settings: BuildSettings, timetable: Path) -> None:
     assert settings.communities is not None
     served = read_table(timetable, "stops").query("served")
     table = read_communities(settings.communities, served, settings.walking.too_far, job.notes)
-    job.save({"communities": table}, sources=_sources(settings))
+    job.save({"communities": table}, sources=input_files(settings))
 
 
 def facilities(job: Job, settings: BuildSettings, timetable: Path) -> None:
@@ -50,7 +51,7 @@ def facilities(job: Job, settings: BuildSettings, timetable: Path) -> None:
     served = read_table(timetable, "stops").query("served")
     date = read_info(timetable)["check_dates"][0]
     table = read_facilities(settings.facilities, served, settings.walking.too_far, job.notes, date)
-    job.save({"facilities": table}, sources=_sources(settings))
+    job.save({"facilities": table}, sources=input_files(settings))
 
 
 def streets(job: Job, settings: BuildSettings, timetable: Path) -> None:
@@ -59,7 +60,7 @@ def streets(job: Job, settings: BuildSettings, timetable: Path) -> None:
     served = read_table(timetable, "stops").query("served")
     date = read_info(timetable)["check_dates"][0]
     tables = read_streets(Path(settings.streets.path), served, job.notes, settings.bus, date)
-    job.save(vars(tables), sources=_sources(settings))
+    job.save(vars(tables), sources=input_files(settings))
 
 
 def ridership(
@@ -87,4 +88,4 @@ def ridership(
     for other, counts in counted.items():
         if counts and counts.by_stop is not None:
             tables["boardings"][other] = counts.by_stop
-    job.save(tables, sources=_sources(settings), weekend_riders=shares or None)
+    job.save(tables, sources=input_files(settings), weekend_riders=shares or None)

@@ -21,16 +21,13 @@ from samp.outputs.place_names import main_stops
 from samp.outputs.tables.route_statistics import route_statistics
 from samp.routing.door_to_door import DoorToDoor, open_hours
 from samp.routing.routed_day import RoutedDay, route_day
-from samp.routing.walks import WALK_TABLES, Walks
+from samp.routing.walks import WALK_TABLES, Walks, all_or_no_neighbours
 from samp.service_day import ServiceDay
 from samp.stages.network.walks import city_walks, stored_streets
 from samp.stages.workflow.job import Job
 from samp.tables import read_info, read_table, read_tables
 
 _WORST_SERVED = 0.1  # of the people
-
-
-_MOST_NEIGHBOURS = 1500  # communities up to which the report maps the times between them
 
 
 def routed_day(
@@ -94,7 +91,7 @@ def route_today(
     crs = read_info(clusters)["crs"]
     routing = settings.routing
     ways = stored_streets(crs, streets) if streets else None
-    neighbours = len(homes) <= _MOST_NEIGHBOURS
+    neighbours = all_or_no_neighbours(len(homes))
     walks = city_walks(
         day, homes, clinics, crs, ways, settings.walking, routing, job.notes, neighbours
     )

@@ -10,7 +10,7 @@ from samp.config.network_settings import Routing, Walking
 from samp.errors import some
 from samp.notes import Notes
 from samp.routing.walker import Streets, Walker
-from samp.routing.walks import Sizes, Walks, find_walks
+from samp.routing.walks import NO_NEIGHBOURS, Sizes, Walks, find_walks
 from samp.service_day import ServiceDay
 from samp.tables import read_tables
 
@@ -55,13 +55,14 @@ def city_walks(
     walking: Walking,
     routing: Routing,
     notes: Notes,
-    neighbours: bool = False,
+    neighbours: np.ndarray = NO_NEIGHBOURS,
     served_today: np.ndarray | None = None,
     homes: pd.DataFrame | None = None,
 ) -> Walks:
     """Every walk of a day's trips.
 
-    `neighbours` adds the walks from community to community, and `homes` those of a spread.
+    `neighbours` adds the walks to those communities from all the others, and `homes` those of a
+    spread.
     """
     tables = {"stops": day.stops, "communities": communities, "facilities": facilities}
     points = pd.concat(tables, names=["kind"])[["name", "lon", "lat"]].reset_index("kind")

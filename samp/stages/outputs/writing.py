@@ -27,6 +27,8 @@ from samp.results.storage import Case, Curve, load, load_result
 from samp.results.timetable import TimetableResult
 from samp.routing.door_to_door import open_hours
 from samp.routing.routed_day import load_routed_day
+from samp.stages.network.destinations import load_city_network
+from samp.stages.outputs.checking import TODAY
 from samp.stages.outputs.exporting import write_fleet_feeds, write_timetable_feeds
 from samp.stages.workflow.job import Job
 from samp.tables import read_info, read_table
@@ -41,24 +43,40 @@ def routed_feeds(network: Network, today: Path, check: Path) -> RoutedFeeds:
     network.info.notes += read_info(today)["notes"]
     folders = BeforeAfter(today, check)
     checked = read_info(check)["tables"]
+    before = (
+        load_routed_day(today)
+        if network.destination.is_facilities
+        else load_routed_day(check, TODAY)
+    )
     handover = None
     if set(Handover._fields) <= set(checked):
         handover = Handover(*(read_table(check, name) for name in Handover._fields))
     return RoutedFeeds(
-        days=folders.each(load_routed_day),
+        days=BeforeAfter(before, load_routed_day(check)),
         hours=open_hours(network.facilities, network.info.window),
         routes=routes_table(*(read_table(folder, "route_statistics") for folder in folders)),
         dates=read_table(check, "dates") if "dates" in checked else None,
         handover=handover,
         landmarks=read_table(today, "landmarks"),
+        destinations=read_table(check, "destinations"),
+        longest_trip_min=read_info(check)["longest_trip_min"],
     )
 
 
 def _outcome(
-    network: Path, plan: Path, today: Path | None = None, check: Path | None = None
+    noun: str | None,
+    network: Path,
+    plan: Path,
+    today: Path | None = None,
+    check: Path | None = None,
+    destinations: Path | None = None,
 ) -> Outcome:
-    built = load_network(network)
     result = load_result(plan)
+    built = load_city_network(network, destinations, noun).planned_for(
+        result.settings.model.destination
+    )
+    # The search may not have read the further destinations, which can have labels of their own.
+    result = result.but(labels=list(dict.fromkeys([*result.labels, *built.info.labels])))
     routed = routed_feeds(built, today, check) if today and check else None
     if isinstance(result, FleetResult):
         return FleetOutcome(built, result, plan.stem, routed)
@@ -69,7 +87,7 @@ def _outcome(
 def tables(job: Job, settings: PageSettings, **outcome: Path) -> None:
     """Write a scenario's tables."""
     with delivered(job.output) as folder:
-        write_tables(_outcome(**outcome), folder, settings.noun)
+        write_tables(_outcome(settings.noun, **outcome), folder)
 
 
 def report(
@@ -80,15 +98,15 @@ def report(
     **outcome: Path,
 ) -> None:
     """Write a scenario's report."""
-    shown = _outcome(**outcome)
+    shown = _outcome(settings.noun, **outcome)
     folder = job.output.parent
     description = settings.descriptions[shown.scenario]
-    write_report(shown, folder, description, settings.noun, curves, robustness)
+    write_report(shown, folder, description, curves, robustness)
 
 
 def layers(job: Job, **outcome: Path) -> None:
     """Write a scenario's GeoPackage."""
-    write_layers(_outcome(**outcome), job.output)
+    write_layers(_outcome(None, **outcome), job.output)
 
 
 def feeds(job: Job, settings: BuildSettings, network: Path, plan: Path) -> None:

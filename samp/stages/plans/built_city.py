@@ -14,7 +14,7 @@ from samp.config.schema import BuildSettings
 from samp.drawing.maps import MapTables
 from samp.notes import Notes
 from samp.routing.walker import Streets
-from samp.routing.walks import WALK_TABLES, Walks
+from samp.routing.walks import NO_NEIGHBOURS, WALK_TABLES, Walks, all_or_no_neighbours
 from samp.service_day import ServiceDay
 from samp.stages.network.walks import city_walks, stored_streets
 from samp.tables import read_info, read_table, read_tables
@@ -42,7 +42,9 @@ class BuiltCity:
 
     @cached_property
     def walks(self) -> Walks:
-        """Today's walks."""
+        """Today's walks. Only those to the facilities are stored."""
+        if not self.network.destination.is_facilities:
+            return self.walks_for(self.weekday, neighbours=True)
         return Walks(**read_tables(self._today, WALK_TABLES)[0])
 
     @cached_property
@@ -78,19 +80,23 @@ class BuiltCity:
         day: ServiceDay,
         seed: int | None = None,
         neighbours: bool = False,
+        places: pd.DataFrame | None = None,
     ) -> Walks:
-        """The walks for a day's stops. A `seed` spreads each community's people over its area."""
+        """The walks for a day's stops, and for the network's facilities or some other `places`.
+
+        A `seed` spreads each community's people over its area.
+        """
         network = self.network
         return city_walks(
             day,
             network.communities,
-            network.facilities,
+            network.facilities if places is None else places,
             str(network.info.crs),
             self._streets,
             self.settings.walking,
             self.settings.routing,
             Notes(quiet=True),
-            neighbours and not self.walks.to_neighbours.empty,
+            all_or_no_neighbours(len(network.communities)) if neighbours else NO_NEIGHBOURS,
             self._served_today(day),
             None if seed is None else spread(network.communities, self._doors, seed),
         )

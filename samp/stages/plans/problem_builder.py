@@ -63,7 +63,7 @@ class ProblemBuilder:
     def __init__(
         self, network: Network, settings: SearchSettings, today: Path, threads: int | None
     ) -> None:
-        self.network = network
+        self.network = network = network.planned_for(settings.model.destination)
         self.settings = settings
         self.built_city = BuiltCity(today, network, settings.city)
         self.dates: Dates = network.info.check_dates or []

@@ -1,4 +1,7 @@
-"""The stages that search, or score a plan. Each is given `today` for a plan on the timetable."""
+"""The stages that search, or score a plan.
+
+Each is given `today` for a plan on the timetable, and `destinations` if it is for one of those.
+"""
 
 from pathlib import Path
 
@@ -10,6 +13,7 @@ from samp.frequency.store import load_network
 from samp.notes import log
 from samp.outputs.page.wording import in_brief
 from samp.results.storage import Case, Curve, CurvePoint, Scenario, store
+from samp.stages.network.destinations import load_city_network
 from samp.stages.plans.planners import FleetPlanner, TimetablePlanner
 from samp.stages.workflow.job import Job
 
@@ -33,12 +37,13 @@ def solve(
     network: Path,
     source: Path | None = None,
     today: Path | None = None,
+    destinations: Path | None = None,
     alone: bool = True,
 ) -> None:
     """Find or score a scenario's plan."""
     if alone:  # a sweep tries odd values on purpose
         settings.note_doubts(job.notes)
-    planner = _planner(job, settings, load_network(network), source, today)
+    planner = _planner(job, settings, load_city_network(network, destinations), source, today)
     checkpoint = checkpoint_of(job.output)
     result = planner.solve(checkpoint, alone)
     store(job.output, Scenario(result=result))
@@ -46,9 +51,15 @@ def solve(
     log.info(in_brief(result))
 
 
-def point(job: Job, settings: SearchSettings, network: Path, today: Path | None = None) -> None:
+def point(
+    job: Job,
+    settings: SearchSettings,
+    network: Path,
+    today: Path | None = None,
+    destinations: Path | None = None,
+) -> None:
     """Find the plan at one point of a sweep."""
-    solve(job, settings, network, today=today, alone=False)
+    solve(job, settings, network, today=today, destinations=destinations, alone=False)
 
 
 def case(
@@ -58,9 +69,10 @@ def case(
     source: Path,
     home: Path,
     today: Path | None = None,
+    destinations: Path | None = None,
 ) -> None:
     """Score a plan, which was made on the `home` network, under another assumption."""
-    variant = load_network(network)
+    variant = load_city_network(network, destinations)
     planner = _planner(job, settings, variant, source, today)
     original = load_network(home)
     tested = Case(
@@ -77,11 +89,12 @@ def curve(
     settings: SearchSettings,
     network: Path,
     today: Path | None = None,
+    destinations: Path | None = None,
     main: Path | None = None,
 ) -> None:
     """Trace the gain against one limit, from its tightest value up."""
     limit = job.output.stem
-    planner = _planner(job, settings, load_network(network), main, today)
+    planner = _planner(job, settings, load_city_network(network, destinations), main, today)
     buses = planner.curve.buses
     points = []
     for value in sorted(set(settings.points or default_points(limit, buses, planner.curve.routes))):

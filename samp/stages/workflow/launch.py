@@ -18,6 +18,7 @@ from samp.stages.workflow.runner import leave
 from samp.written import Ledger
 
 TARGET_FILE = "network"  # see the Makefile
+_BUILT = ("network", "today", "destinations")  # the targets that need no plan
 
 
 def code_version() -> str:
@@ -143,7 +144,7 @@ class Launch:
             )
             targets = {*self.everything(), *self.networks(), *sweeps}
         gaps = {path for path in targets if Path(path).exists() and Ledger(Path(path)).has_gap}
-        needs_plans = any(Path(target).name not in ("network", "today") for target in targets)
+        needs_plans = any(Path(target).name not in _BUILT for target in targets)
         results = self._result_files() if needs_plans else ()
         return gaps | {path for path in results if is_of_earlier_format(Path(path), RESULT_FORMAT)}
 
@@ -225,7 +226,11 @@ class Launch:
         if study.config.generate != "artificial":
             found["today"] = study.build.path("today")
             found["check"] = f"results/{study.name}/stages/checks/{wildcards.scenario}"
+            found |= study.build.destinations
         return found
+
+    def destination_inputs(self, wildcards: Any) -> dict[str, str]:
+        return self.study(wildcards).build.destinations
 
     def report_inputs(self, wildcards: Any) -> dict[str, str]:
         """The curves and the robustness tests, if they are asked for or were run before."""

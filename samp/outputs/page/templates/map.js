@@ -9,7 +9,7 @@ function show(item) {
   const parts = [element("h3", "", item.name), factTable(item.facts)];
   const community = data.trips ? data.communities.indexOf(item) : -1;
   if (community >= 0) {
-    parts.push(element("h3", "", "Its nearest facilities, min"), factTable(nearestTrips(community)));
+    parts.push(element("h3", "", `Its nearest ${data.noun}, min`), factTable(nearestTrips(community)));
   }
   if (item.causes?.length) {
     parts.push(

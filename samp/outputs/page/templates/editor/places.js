@@ -10,7 +10,7 @@ function explain() {
   const [before, after] = state.nearest[community];
   const facts = factTable([
     ["People", data.communities[community].people],
-    ["Minutes to the nearest facilities", `${fixed(before, 1)} → ${fixed(after, 1)}`],
+    [`Minutes to the ${state.nearest_words}`, `${fixed(before, 1)} → ${fixed(after, 1)}`],
   ]);
   byId("details").replaceChildren(facts);
   byId("remedies").replaceChildren(element("p", "hint", "Looking for what would help…"));

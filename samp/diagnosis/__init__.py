@@ -1,0 +1,1 @@
+"""How well each community is served, why, and what would help it most."""
