@@ -15,7 +15,6 @@ from samp.frequency.problem.problem import FleetProblem, settings_for
 from samp.inputs.demo import write_city
 from samp.planner.pricing import timetables_of
 from samp.routing.door_to_door import DoorToDoor, whole_window
-from samp.routing.journeys import journey
 from samp.routing.kernels.clocks import WIDTHS
 from samp.routing.line_prices import RiderPrices, TripPrices
 from samp.routing.router import Legs, Trips
@@ -70,8 +69,6 @@ def _lanes(trips: DoorToDoor, day: ServiceDay, places: int) -> None:
 
 def _router(trips: DoorToDoor) -> None:
     trips.statistics(whole_window("08:00-08:01", trips.to_facilities().shape[1]), Threads())
-    door = pd.DataFrame({"head": [0], "seconds": 0})
-    journey(trips.schedule(), trips.interchanges.nodes, door, door, 480, 60)
     ends = np.array([[0, 1]])
     Walker(np.eye(2), Streets(np.eye(2), ends, np.full(1, True))).metres(*ends.T)
 

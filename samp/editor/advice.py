@@ -6,18 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from samp.city.access.destination import NEAREST
-from samp.city.access.trip_minutes import to_nearest
 from samp.compute.threads import Threads
 from samp.config.values import clock
+from samp.diagnosis.names import RunNames
 from samp.editor.edits import ServiceEdit, changed
 from samp.editor.scoring import Scored
 from samp.planner.limits.limit import LineRule
 from samp.routing.door_to_door import Hours
-from samp.routing.journeys import Journey, journey
+from samp.routing.journeys import Journey, Journeys
 from samp.routing.mean_trips import minutes_there
-from samp.routing.router import Router
+from samp.routing.router import Trips
 from samp.routing.walks import only
-from samp.timetable.runs import LINE, TRIP
+from samp.timetable.runs import LINE
 
 _RIVALS = 8
 _MOST_LINES = 6
@@ -52,71 +52,52 @@ class Advice:
     def __init__(self, scored: Scored, community: int) -> None:
         self._scored = scored
         self._problem = scored.problem
+        self._community = community
+        self._nearest = scored.problem.network.nearest_trips
         self._means = scored.trips.minutes.final[community]
-        walks = scored.problem.given.walks
+        reported = np.unique(self._nearest.places(scored.trips.minutes.final)[community])
         # A change may make another facility one of the nearest.
-        self._near = np.sort(np.argsort(self._means, kind="stable")[:_RIVALS])
-        self._access = only(walks.from_communities, "tail", np.array([community]))
-        self._egress = only(walks.from_facilities, "tail", self._near)
-        on_foot = only(only(walks.all_the_way, "tail", self._near), "head", np.array([community]))
-        self._router: Router = self._problem.trips.router(self._access, self._egress, on_foot)
-        self._on_foot = dict(on_foot[["tail", "seconds"]].to_numpy())
+        self._near = np.union1d(reported, np.argsort(self._means, kind="stable")[:_RIVALS])
+        self._shown = reported[np.argsort(self._means[reported], kind="stable")][:NEAREST]
+        self._access = only(
+            scored.problem.given.walks.from_communities, "tail", np.array([community])
+        )
+        self._router = self._problem.trips.to_facilities(np.array([community]), self._near)
         self._hours = Hours(*(ends[self._near] for ends in vars(self._problem.hours).values()))
         self._schedule = self._problem.exact.schedule(scored.trial)
-        self._typical = list(self._typical_trips())
+        self._typical = [self._typical_trip(facility) for facility in self._shown]
 
-    def _typical_trips(self) -> Iterator[tuple[int, int, Journey | None]]:
-        """To each of the nearest: its column, a minute with a trip of usual length, the trip."""
-        span = self._hours.span
-        parts = []
-        nodes = self._problem.trips.interchanges.nodes
-        self._router.each_minute(
-            self._schedule, span, lambda *part: parts.append(part[2]), Threads(1)
-        )
-        for column in np.argsort(self._means[self._near], kind="stable")[:NEAREST]:
-            minutes = np.arange(self._hours.opens[column], self._hours.closes[column])
-            seconds = parts[0][0, column, minutes - span.start]
-            apart = abs(seconds / 60 - self._means[self._near[column]]).round()
-            row = np.lexsort((abs(minutes - minutes.mean()), apart))[0]
-            egress = self._egress[self._egress["tail"] == column]
-            longest = min(int(seconds[row]), self._router.longest_s)
-            found = journey(self._schedule, nodes, self._access, egress, minutes[row], longest)
-            walks = found is None or self._on_foot.get(column, np.inf) <= found.seconds
-            yield column, int(minutes[row]), None if walks else found
-
-    def _legs(self, found: Journey, minute: int) -> Iterator[str]:
-        timetable = self._problem.timetable
-        now = 60 * minute
-        day = timetable.day
-        names = self._problem.network.route_names
-        for ride in found.rides:
-            run = self._scored.trial.runs[ride.run]
-            route = day.routes["short_name"][day.trips["route"][run[TRIP]]]
-            begin, end = day.stops["name"].to_numpy()[
-                timetable.clock.stop[[ride.board, ride.alight]]
-            ]
-            if ride.stayed_aboard:
-                yield f"Stay aboard for {(ride.leaves - now) / 60:.0f} min"
-            else:
-                verb = "Walk" if ride is found.rides[0] else "Change,"
-                yield f"{verb} {ride.walk_s / 60:.0f} min to {begin}"
-                yield f"Wait {(ride.leaves - now - ride.walk_s) / 60:.0f} min"
-            name = names[run[LINE]] if run[LINE] >= 0 else route
-            yield f"Ride route {name} for {(ride.arrives - ride.leaves) / 60:.0f} min, to {end}"
-            now = ride.arrives
-        yield f"Walk {found.last_walk_s / 60:.0f} min"
+    def _typical_trip(self, facility: int) -> tuple[int, Journey | None]:
+        """A minute at which the trip is of usual length, and that trip."""
+        column = np.searchsorted(self._near, facility)
+        minutes = np.arange(self._hours.opens[column], self._hours.closes[column])
+        trips = Trips(np.zeros_like(minutes), np.full_like(minutes, column), minutes)
+        journeys = Journeys(self._router, self._schedule, trips, Threads(1))
+        apart = abs(journeys.seconds / 60 - self._means[facility]).round()
+        row = np.lexsort((abs(minutes - minutes.mean()), apart))[:1]
+        return int(minutes[row[0]]), journeys.of(row)[0]
 
     def trips(self) -> list[Trip]:
         """A typical trip to each of the nearest facilities."""
-        trips = []
-        names = self._problem.network.facilities["name"]
-        for column, minute, found in self._typical:
-            seconds = found.seconds if found else self._on_foot.get(column, self._router.longest_s)
-            walk = "Walk all the way" if column in self._on_foot else "No trip gets there in time"
-            legs = list(self._legs(found, minute)) if found else [walk]
-            mean = float(self._means[facility := self._near[column]])
-            trips.append(Trip(names[facility], mean, clock(minute), float(seconds / 60), legs))
-        return trips
+        problem = self._problem
+        names = RunNames(problem.timetable, problem.network, self._scored.trial.runs)
+        return [
+            Trip(
+                facility=problem.network.facilities["name"][facility],
+                mean_min=float(self._means[facility]),
+                leaves=clock(minute),
+                minutes=(found.seconds if found else self._router.longest_s) / 60,
+                legs=names.legs(found) if found else ["No trip gets there in time"],
+            )
+            for facility, (minute, found) in zip(self._shown, self._typical, strict=True)
+        ]
+
+    def _saved_min(self, near_min: np.ndarray) -> float:
+        """What the community saves, if the trips to the facilities near it take these minutes."""
+        minutes = self._scored.trips.minutes.final.copy()
+        minutes[self._community, self._near] = near_min
+        saved = self._scored.trips.nearest.final - self._nearest.minutes(minutes)
+        return float(saved[self._community])
 
     def _lines(self) -> list[int]:
         """Those that it rides, then those that stop nearest."""
@@ -160,7 +141,6 @@ class Advice:
         problem = self._problem
         scored = self._scored
         rules = [limit for limit in problem.rules.limits if isinstance(limit, LineRule)]
-        now = to_nearest(self._means[None, self._near])[0]
 
         def tried(option: tuple[str, ServiceEdit]) -> Remedy | None:
             words, edit = option
@@ -175,9 +155,7 @@ class Advice:
             minutes = minutes_there(self._router, schedule, self._hours, Threads(1))
             hours = trial.hours_by_line.sum() - scored.trial.hours_by_line.sum()
             text = f"Route {problem.network.route_names[edit.line]}: {words}"
-            return Remedy(
-                text, float(now - to_nearest(minutes)[0]), float(hours), edit.model_dump()
-            )
+            return Remedy(text, self._saved_min(minutes[0]), float(hours), edit.model_dump())
 
         lines = [n for n in self._lines() if n not in locked and n not in problem.rules.fixed]
         options = [option for line in lines[:_MOST_LINES] for option in self._options(line)]

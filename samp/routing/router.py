@@ -104,6 +104,7 @@ class Legs(NamedTuple):
 
     traveller: np.ndarray
     run: np.ndarray  # of the timetable
+    call: np.ndarray  # at which it is boarded
     stop: np.ndarray  # the node
     ready: np.ndarray  # when the traveller is there, in seconds since midnight
     leaves: np.ndarray  # when the vehicle does
@@ -269,6 +270,7 @@ class Router:
         boarded = Legs(
             traveller=rows[legs[:, TRAVELLER]],
             run=run[legs[:, RIDE]],
+            call=first[:, CALL],
             stop=calls.board[first[:, CALL]],
             ready=legs[:, READY] + 60 * span.start,
             leaves=first[:, LEAVES] + 60 * span.start,
