@@ -64,6 +64,11 @@ class Network:
         return self.lines["parent"].to_numpy() >= 0
 
     @property
+    def is_flexible(self) -> np.ndarray:
+        """By line: whether its mode's vehicles may move."""
+        return (self.lines["min_fleet"] < self.lines["max_fleet"]).to_numpy()
+
+    @property
     def community_nodes(self) -> np.ndarray:
         """The communities' node numbers, which follow the stops'."""
         return len(self.stops) + np.arange(len(self.communities))

@@ -15,7 +15,7 @@ from samp.city.new_lines import with_new_lines
 from samp.compute.threads import Threads
 from samp.config.network_settings import Routing
 from samp.config.solving import Journey, Limits, Settings
-from samp.config.values import clock, window_minutes
+from samp.config.values import window_minutes
 from samp.notes import Notes
 from samp.planner.exact import ExactRouter
 from samp.planner.limits import limits_in_force
@@ -25,6 +25,7 @@ from samp.planner.limits.protected import ProtectedTrips
 from samp.planner.panel import Panel
 from samp.planner.pricing import Pricer
 from samp.planner.scheduling import Scheduler
+from samp.planner.short_service import short_service
 from samp.planner.spending import PartOfYear
 from samp.planner.trial import Trial
 from samp.planner.zones import ZoneTrips, demand_of
@@ -47,7 +48,6 @@ _USUAL_CALLS = 100_000
 _SETTING_OF = {"service": "keep_service", "limits.anchors": "not_anchors"}
 _REMEMBERED = 40  # trials
 _LANES = 128  # places that one scan leads to
-_SERVED_SHARE = 2 / 3  # of the opening hours; less suggests a feed cut to part of the day
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ class LimitSet:
         self.limits = limits_in_force(baseline)
         self.protected = next(limit for limit in self.limits if isinstance(limit, ProtectedTrips))
         self.fixed = dict.fromkeys(self.protected.whole_lines, self.protected.setting)
-        self.fixed |= lines_that_stay(baseline)
+        self.fixed |= lines_that_stay(baseline.network, baseline.limits)
 
     def but(self, **limits: object) -> "LimitSet":
         """The set with other limits. That on first and last trips is the timetable's, and stays."""
@@ -276,18 +276,10 @@ class DayProblem:
 
     def note_short_service(self, notes: Notes) -> None:
         """Warn of a feed cut to part of the day, in which any further trip looks like a gain."""
-        counted = self.hours.span
-        runs = self.today.day_runs
-        runs = runs[(runs[:, LINE] >= 0) & ~np.isin(runs[:, LINE], list(self.rules.fixed))]
-        if not len(runs):
-            return
-        leaves = self.timetable.clock.leaves(runs) // 60
-        first = leaves.min()
-        last = leaves.max() + 1
-        if min(last, counted.stop) - max(first, counted.start) < _SERVED_SHARE * len(counted):
+        lines = self.timetable.lines.keys() - self.rules.fixed.keys()
+        if words := short_service(self.timetable, lines, self.hours.span):
             notes.warn(
                 "service.window",
-                f"the lines to plan start trips only in {clock(first)}-{clock(last)}, but access "
-                f"counts in {clock(counted.start)}-{clock(counted.stop)}. If the feed lacks trips "
-                "that really run, the gain is overstated: set service.window to its hours.",
+                f"the lines to plan {words}. If the feed lacks trips that really run, the gain is "
+                "overstated: set service.window to its hours.",
             )

@@ -18,7 +18,7 @@ _HOLD_A_GRANT = {"limits.routes_changed", "limits.blocks", "limits.line_change"}
 
 
 def _buses(problem: DayProblem) -> int:
-    pools = flexible_pools(problem.timetable, problem.rules.baseline.flexible)
+    pools = flexible_pools(problem.timetable, problem.rules.baseline.network.is_flexible)
     return int(problem.today.usage.in_service[pools].max(initial=0))
 
 

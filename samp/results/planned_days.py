@@ -179,7 +179,7 @@ def timetable_result(
     network = problem.network
     trials = BeforeAfter(problem.today, weekday.trial)
     trips = ResidentTrips.of(problem, weekday.trial)
-    flexible = problem.rules.baseline.flexible
+    flexible = problem.rules.baseline.network.is_flexible
     hours = trials.each(lambda trial: trial.hours_by_line)
     hourly = hourly_costs(network, problem.settings.limits) * flexible
     formula = problem.objective.access.formula

@@ -65,17 +65,10 @@ class NearestTrips:
         order = np.argsort(minutes + _TIE_MIN * self._metres(), kind="stable")
         return order[:, : self._destination.nearest]
 
-    def minutes(
-        self, minutes: np.ndarray, communities: np.ndarray | slice = slice(None)
-    ) -> np.ndarray:
-        """By community: the mean of these trips, from the minutes by `[community, place]`.
-
-        The rows are those of all the communities, or of the ones that are given.
-        """
+    def minutes(self, minutes: np.ndarray) -> np.ndarray:
+        """By community: the mean of these trips, from the minutes by `[community, place]`."""
         if self._destination.within_min:
-            return np.take_along_axis(minutes, self._nearest_tenth[communities], axis=1).mean(
-                axis=1
-            )
+            return np.take_along_axis(minutes, self._nearest_tenth, axis=1).mean(axis=1)
         return to_nearest(minutes, self._destination.nearest)
 
     def each_way(self, ways: BothWays) -> np.ndarray:

@@ -98,7 +98,7 @@ def _place_minutes(network: Network) -> float:
     lines = network.lines
     hops = network.hops
     places = (lines["seats"] * lines["fleet"] * lines["span_min"] / lines["circuit_min"]).to_numpy()
-    places = places * (lines["min_fleet"] < lines["max_fleet"]).to_numpy()
+    places = places * network.is_flexible
     return float(places[hops["line"]] @ (hops["minutes"] * hops["share"]))
 
 

@@ -6,6 +6,8 @@ import numpy as np
 
 from samp.city.findings import Finding
 from samp.city.line_settings import named_lines
+from samp.city.network import Network
+from samp.config.solving import Limits
 from samp.planner.limits.limit import Baseline, Limit, LineRule
 from samp.planner.trial import Trial
 from samp.timetable.changes import Changes
@@ -13,16 +15,15 @@ from samp.timetable.lines.line_day import LineDay
 from samp.timetable.timetable import Timetable
 
 
-def lines_that_stay(baseline: Baseline) -> dict[int, str]:
+def lines_that_stay(network: Network, given: Limits) -> dict[int, str]:
     """The lines that may not change, each with the setting that says so."""
-    network = baseline.network
     reasons = {
-        "lines.flexible_modes": ~baseline.flexible,
-        "limits.locked": named_lines(network, baseline.limits.locked, "limits.locked"),
+        "lines.flexible_modes": ~network.is_flexible,
+        "limits.locked": named_lines(network, given.locked, "limits.locked"),
     }
-    if baseline.limits.express == "none":
+    if given.express == "none":
         reasons["limits.express"] = network.is_express
-    elif baseline.limits.express == "own_line":
+    elif given.express == "own_line":
         has_a_run = np.isin(network.lines.index, network.lines["parent"])
         reasons["limits.express"] = ~network.is_express & ~has_a_run
     return {
@@ -51,6 +52,6 @@ class FixedLines(LineRule):
 
 def limits(baseline: Baseline) -> Iterator[Limit]:
     """The limits of this kind that the settings put in force."""
-    stay = lines_that_stay(baseline)
+    stay = lines_that_stay(baseline.network, baseline.limits)
     for setting in dict.fromkeys(stay.values()):
         yield FixedLines(baseline.timetable, setting, {n for n in stay if stay[n] == setting})

@@ -73,7 +73,7 @@ class Crowding(Limit):
     def __init__(self, baseline: Baseline, most: float) -> None:
         self._seats = baseline.network.lines["seats"].to_numpy()
         self._names = baseline.network.route_names
-        self._most = np.where(baseline.flexible, most, 1e6)
+        self._most = np.where(baseline.network.is_flexible, most, 1e6)
         if baseline.limits.breaches == "keep":
             today = mean_loads(baseline.today, self._seats)
             self._most = np.where(today > self._most, _STAYS_WITHIN * today, self._most)

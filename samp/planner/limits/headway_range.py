@@ -135,7 +135,7 @@ def limits(baseline: Baseline) -> Iterator[Limit]:
     """The limits of this kind that the settings put in force."""
     given = baseline.limits
     must_fix = np.full(baseline.timetable.line_count, given.breaches == "fix")
-    must_fix[list(lines_that_stay(baseline))] = False
+    must_fix[list(lines_that_stay(baseline.network, baseline.limits))] = False
     if given.longest_headway_min:
         yield LongestHeadway(baseline.stops, given, must_fix)
     if given.shortest_headway_min:

@@ -69,8 +69,8 @@ def limits(baseline: Baseline) -> Iterator[Limit]:
     given = baseline.limits
     is_left_to_the_budget = given.budget and "vehicle_hours" not in baseline.stated
     if given.vehicle_hours is not None and not is_left_to_the_budget:
-        pools = flexible_pools(baseline.timetable, baseline.flexible)
+        pools = flexible_pools(baseline.timetable, baseline.network.is_flexible)
         yield VehicleHours(baseline.today, pools, given.vehicle_hours)
-    hourly = hourly_costs(baseline.network, given) * baseline.flexible
+    hourly = hourly_costs(baseline.network, given) * baseline.network.is_flexible
     if given.operator_cost is not None and baseline.today.hours_by_line @ hourly:
         yield OperatorCost(baseline.today, hourly, given.operator_cost)

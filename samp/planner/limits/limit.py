@@ -55,7 +55,7 @@ class Baseline:
     @cached_property
     def spending(self) -> Spending:
         """What prices the day's hours."""
-        return Spending(self.network, self.limits, self.flexible, self.today, self.year)
+        return Spending(self.network, self.limits, self.network.is_flexible, self.today, self.year)
 
     @cached_property
     def anchors(self) -> list[Anchor]:
@@ -74,11 +74,6 @@ class Baseline:
             self.limits.anchors,
             self.limits.not_anchors,
         )
-
-    @property
-    def flexible(self) -> np.ndarray:
-        """By line: whether its mode's vehicles may move."""
-        return (self.network.lines["min_fleet"] < self.network.lines["max_fleet"]).to_numpy()
 
 
 class Limit:

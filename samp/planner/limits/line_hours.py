@@ -138,7 +138,7 @@ def limits(baseline: Baseline) -> Iterator[Limit]:
     given = baseline.limits
     network = baseline.network
     parents = network.lines["parent"].to_numpy()
-    days = VehicleDays(baseline.today, network.fleet, baseline.flexible)
+    days = VehicleDays(baseline.today, network.fleet, baseline.network.is_flexible)
     line_least, line_most = _bounds_by_line(network, given)
 
     def general(setting: str, cut: np.ndarray | float, rise: np.ndarray | float) -> Limit:

@@ -6,6 +6,8 @@ import numpy as np
 
 from samp.city.findings import Finding, finding
 from samp.city.line_settings import named_lines
+from samp.city.network import Network
+from samp.config.solving import Limits
 from samp.errors import some
 from samp.planner.limits.limit import Baseline, Limit, LineRule
 from samp.planner.trial import Trial
@@ -13,6 +15,7 @@ from samp.timetable.changes import Changes
 from samp.timetable.lines.line_day import LineDay
 from samp.timetable.lines.special_trips import special_trips
 from samp.timetable.runs import TRIP, differing
+from samp.timetable.timetable import Timetable
 
 _WORDS = {
     "school": "school runs",
@@ -28,21 +31,21 @@ class ProtectedTrips(LineRule):
     fault = "changes trips that must stay. To allow that, add it to limits.unprotected"
     sees_paths = True
 
-    def __init__(self, baseline: Baseline) -> None:
-        super().__init__(timetable := baseline.timetable)
-        overruled = named_lines(baseline.network, baseline.limits.unprotected, "limits.unprotected")
+    def __init__(self, timetable: Timetable, network: Network, given: Limits) -> None:
+        super().__init__(timetable)
+        overruled = named_lines(network, given.unprotected, "limits.unprotected")
         self._kept: dict[int, np.ndarray] = {}
         self._names: dict[str, list[str]] = {}
         for number, line in timetable.lines.items():
-            if not line.sides or overruled[number] or not baseline.flexible[number]:
+            if not line.sides or overruled[number] or not network.is_flexible[number]:
                 continue
             for kind, is_special in special_trips(timetable, line).items():
-                if kind in baseline.limits.protected and is_special.any():
+                if kind in given.protected and is_special.any():
                     self._kept[number] = is_special | self._kept.get(number, False)
                     part = "" if is_special.all() else f" ({is_special.sum()} of its trips)"
                     self._names.setdefault(kind, []).append(line.name + part)
         whole = [number for number, is_kept in self._kept.items() if is_kept.all()]
-        express = np.flatnonzero(baseline.network.lines["parent"].isin(whole)).tolist()
+        express = np.flatnonzero(network.lines["parent"].isin(whole)).tolist()
         self.whole_lines = whole + express
 
     @property
@@ -73,4 +76,4 @@ class ProtectedTrips(LineRule):
 
 def limits(baseline: Baseline) -> Iterator[Limit]:
     """The limits of this kind that the settings put in force."""
-    yield ProtectedTrips(baseline)
+    yield ProtectedTrips(baseline.timetable, baseline.network, baseline.limits)

@@ -70,5 +70,5 @@ class Vehicles(Limit):
 
 def limits(baseline: Baseline) -> Iterator[Limit]:
     """The limits of this kind that the settings put in force."""
-    pools = flexible_pools(baseline.timetable, baseline.flexible)
+    pools = flexible_pools(baseline.timetable, baseline.network.is_flexible)
     yield Vehicles(baseline.today, pools, baseline.limits.buses)

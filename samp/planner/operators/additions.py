@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from samp.planner.operators.extra_trips import express_runs, short_turns
-from samp.planner.operators.route_context import Operator, RouteContext
+from samp.planner.operators.route_context import Operator, RouteContext, RouteHours
 from samp.timetable.changes import (
     Change,
     ExtendTrips,
@@ -65,14 +65,14 @@ def more_often(context: RouteContext) -> Iterator[Change]:
             yield SetHeadway(route=line.key, during=window_of(span), headway_min=headway)
 
 
-def gaps_filled(context: RouteContext) -> Iterator[Change]:
+def gaps_filled(context: RouteHours) -> Iterator[Change]:
     """Each long gap while the facilities are open, such as the one between a route's peaks."""
     for span in _long_gaps_while_open(context):
         for headway in sorted(set(_FILLING_MIN) & set(context.headways)):
             yield FillGaps(route=context.line.key, during=window_of(span), headway_min=headway)
 
 
-def gaps_filled_thinly(context: RouteContext) -> Iterator[Change]:
+def gaps_filled_thinly(context: RouteHours) -> Iterator[Change]:
     """Each long gap, or its periods alone, at little cost and at several minutes past the hour.
 
     When its buses leave decides much of what a thin service costs, and whom it meets.
@@ -91,7 +91,7 @@ def gaps_filled_thinly(context: RouteContext) -> Iterator[Change]:
                 )
 
 
-def gaps_halved(context: RouteContext) -> Iterator[Change]:
+def gaps_halved(context: RouteHours) -> Iterator[Change]:
     """A trip between each two of today's, which all stay as they are."""
     line = context.line
     for span in context.while_open() if line.sides else ():
@@ -101,7 +101,7 @@ def gaps_halved(context: RouteContext) -> Iterator[Change]:
             yield FillGaps(route=line.key, during=window_of(span), headway_min=headway)
 
 
-def _long_gaps_while_open(context: RouteContext) -> list[Span]:
+def _long_gaps_while_open(context: RouteHours) -> list[Span]:
     opens, closes = context.open_min
     spans = {(max(begin, opens), min(end, closes)) for begin, end in _long_gaps(context.line)}
     return sorted(span for span in spans if span[1] - span[0] > _LONG_GAP_MIN)

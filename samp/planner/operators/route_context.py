@@ -20,29 +20,13 @@ _ANY_HEADWAY = (*CLOCK_FACE, 7, 8, 9, 11, 13, 17, 24, 35, 50)
 
 
 @dataclass(frozen=True)
-class RouteContext:
-    """What an operator knows when it proposes changes to one line."""
+class RouteHours:
+    """One line beside the hours that matter: all that it takes to propose trips in its gaps."""
 
     line: LineDay
     periods: list[Span]  # in order
     open_min: Span  # when the facilities' trips count
     limits: Limits
-    need: np.ndarray  # by stop: how many of the worst-served walk to it, from 0 to 1
-    draw: np.ndarray  # by stop: how much it offers them, in facilities and other lines
-    aboard: list[np.ndarray]  # by the line's run of today, and hop: the riders
-    block_ends: list[list[int]]  # the same runs that begin or end a block, from that end inwards
-    can_turn: np.ndarray  # by call of the day
-
-    def turning_places(self, number: int) -> np.ndarray:
-        """The places on a pattern at which its trips may turn."""
-        examples = self.line.patterns[number].examples
-        example = examples[len(examples) // 2]
-        return np.flatnonzero(self.can_turn[example[FIRST] : example[LAST] + 1])
-
-    @cached_property
-    def fullest(self) -> np.ndarray:
-        """By the line's run of today: the most riders aboard at once."""
-        return np.array([hops.max() for hops in self.aboard])
 
     @cached_property
     def headways(self) -> list[int]:
@@ -75,6 +59,36 @@ class RouteContext:
             for begin, end in self.runs_of_periods(self.open_min)
         ]
 
+    def gaps_in(self, span: Span) -> np.ndarray:
+        """Today's gaps within a span, in minutes and in both directions."""
+        by_side = (
+            s.passes[(s.runs[:, SLOT] >= 60 * span[0]) & (s.runs[:, SLOT] < 60 * span[1])]
+            for s in self.line.local.sides
+        )
+        return np.concatenate([np.diff(passes) for passes in by_side]) / 60
+
+
+@dataclass(frozen=True)
+class RouteContext(RouteHours):
+    """What an operator knows when it proposes changes to one line, with its riders and stops."""
+
+    need: np.ndarray  # by stop: how many of the worst-served walk to it, from 0 to 1
+    draw: np.ndarray  # by stop: how much it offers them, in facilities and other lines
+    aboard: list[np.ndarray]  # by the line's run of today, and hop: the riders
+    block_ends: list[list[int]]  # the same runs that begin or end a block, from that end inwards
+    can_turn: np.ndarray  # by call of the day
+
+    def turning_places(self, number: int) -> np.ndarray:
+        """The places on a pattern at which its trips may turn."""
+        examples = self.line.patterns[number].examples
+        example = examples[len(examples) // 2]
+        return np.flatnonzero(self.can_turn[example[FIRST] : example[LAST] + 1])
+
+    @cached_property
+    def fullest(self) -> np.ndarray:
+        """By the line's run of today: the most riders aboard at once."""
+        return np.array([hops.max() for hops in self.aboard])
+
     def while_running(self) -> Iterator[Span]:
         """Runs of periods, each cut to one of the line's spells of service."""
         slots = np.sort(self.line.today[:, SLOT] // 60)
@@ -99,14 +113,6 @@ class RouteContext:
             period_edges=sorted({int(edge) for span in spans for edge in span}),
             turning_places=self.turning_places,
         )
-
-    def gaps_in(self, span: Span) -> np.ndarray:
-        """Today's gaps within a span, in minutes and in both directions."""
-        by_side = (
-            s.passes[(s.runs[:, SLOT] >= 60 * span[0]) & (s.runs[:, SLOT] < 60 * span[1])]
-            for s in self.line.local.sides
-        )
-        return np.concatenate([np.diff(passes) for passes in by_side]) / 60
 
 
 Operator = Callable[[RouteContext], Iterator[Change]]
