@@ -54,12 +54,12 @@ class Standing:
         self.objective = AccessObjective.of(network, model, today_min)
 
     def of_minutes(self, minutes: np.ndarray) -> pd.DataFrame:
-        """By community: its `access`, its `minutes` and, for a count, what is `within_reach`."""
+        """By community: its `access`, and either its `minutes` or what is `within_reach`."""
         access = self.objective.access(minutes)
         return pd.DataFrame(
             {
                 "access": access,
-                "minutes": self._nearest.minutes(minutes),
+                "minutes": np.nan if self._is_count else self._nearest.minutes(minutes),
                 "within_reach": access if self._is_count else np.nan,
             }
         )
