@@ -38,6 +38,7 @@ __all__ = [
     "StartLater",
     "TargetObjective",
     "WithdrawRoute",
+    "access",
     "compare",
     "evaluate",
     "load_city",

@@ -78,3 +78,9 @@ class Notes(list[Note]):
 def cautions_in(notes: Sequence[Note]) -> list[str]:
     """The texts of the notes that must stand beside any result."""
     return list(dict.fromkeys(note["text"] for note in notes if note.get("is_caution")))
+
+
+def shown_notes(notes: Sequence[Note]) -> list[Note]:
+    """The notes for a page's table, with the warnings first. The labels stand elsewhere."""
+    listed = (note for note in notes if note["level"] != "label")
+    return sorted(listed, key=lambda note: note["level"] != "warning")

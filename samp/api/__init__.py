@@ -4,6 +4,7 @@
 wrapper in Python, that is their `__wrapped__`.
 """
 
+from samp.api.access_today import access
 from samp.api.frequency_model import Problem, Result, evaluate, solve, write_result
 from samp.api.plans import City, Plan, compare, load_city, optimize, score
 from samp.city.network import Network

@@ -44,6 +44,10 @@ def _parser() -> argparse.ArgumentParser:
     check = command("check", "read a config's files, and report every problem and assumption")
     check.add_argument("config", type=Path)
 
+    access = command("access", "show who cannot get where today, and why")
+    access.add_argument("config", type=Path)
+    access.add_argument("--threads", type=int, help="default: every core")
+
     run = command("run", "run a config, from raw files to reports")
     run.add_argument(
         "--verbose", action="store_true", help="show all that Snakemake and the jobs say"
@@ -105,6 +109,10 @@ def _command(name: str) -> Callable[[argparse.Namespace], int | None]:
         from samp.cli.run import run
 
         return run
+    if name == "access":
+        from samp.cli.access import access
+
+        return access
     if name == "compare":
         from samp.cli.compare import compare
 
@@ -144,7 +152,7 @@ def main(arguments: list[str] | None = None) -> int:
         parser.print_help()
         return 2
     handler = logging.StreamHandler(sys.stdout if options.command == "check" else None)
-    log.setLevel(logging.INFO)
+    log.setLevel(logging.WARNING if options.command == "access" else logging.INFO)
     if options.command not in ("run", "compare"):  # they have a console of their own
         log.addHandler(handler)
     try:

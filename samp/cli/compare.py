@@ -8,7 +8,7 @@ import yaml
 
 from samp.cli.run import run_workflow
 from samp.config.loading import validated
-from samp.config.schema import RESERVED, Scenario
+from samp.config.schema import ACCESS_TODAY, RESERVED, Scenario
 from samp.config.sources import is_url
 from samp.config.study import first_study
 from samp.errors import SampError
@@ -21,7 +21,7 @@ def compare(options: Namespace) -> int:
     stem = Path(options.feeds[0].partition("#")[0]).stem
     name = options.name or re.sub(r"[^\w.-]+", "-", stem).strip("-.")[:80] or "draft"
     taken = {scenario for scenario, task in study.scenarios.items() if "draft" not in task.settings}
-    if name.lower() in {other.lower() for other in taken | RESERVED}:
+    if name.lower() in {other.lower() for other in {*taken, *RESERVED, ACCESS_TODAY}}:
         raise SampError(
             f"{name}: the config or samp itself uses that name. Give another with --name."
         )

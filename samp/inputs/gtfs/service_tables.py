@@ -206,7 +206,13 @@ def read_timetable(
     sources: list[Source], service: Service, notes: Notes
 ) -> tuple[ServiceTables, dict[str, Any]]:
     """Read the feeds' service: its tables, and the facts about its dates and window."""
-    feeds = open_feeds(sources, notes)
+    return timetable_of(open_feeds(sources, notes), feed_names(sources), service, notes)
+
+
+def timetable_of(
+    feeds: list[Feed], names: list[str], service: Service, notes: Notes
+) -> tuple[ServiceTables, dict[str, Any]]:
+    """As `read_timetable`, from feeds that are open."""
     routed = routing_dates(feeds, service, notes if service.trips == "date" else Notes(quiet=True))
     dates = routed if service.trips == "date" else []
     if not dates:
@@ -219,7 +225,7 @@ def read_timetable(
             "Check the warnings above, service.date and service.window."
         )
     _compare(parts, feeds, notes)
-    timetable = _joined(parts, feed_names(sources))
+    timetable = _joined(parts, names)
     counted = timetable.patterns["departures"].to_numpy()[timetable.visits["pattern"]].sum()
     known = list(filter(None, routed))
     return timetable, {

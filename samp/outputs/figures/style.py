@@ -23,6 +23,9 @@ WATER = "#8fbbd9"
 PALE = "#d5dae0"
 LEVELS = mpl.colormaps["viridis"]
 CHANGES = LinearSegmentedColormap.from_list("change", [LOSS, "#f3bd8e", "#f7f7f5", "#9cc4e4", GAIN])
+NEEDS = LinearSegmentedColormap.from_list(
+    "need", ["#fdf0dc", "#f8d6ae", "#f0ac6e", "#dd7a33", "#b3480a"]
+)
 _RC = {
     "font.size": 10,
     "text.color": INK,

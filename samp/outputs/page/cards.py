@@ -7,7 +7,15 @@ import shapely
 
 from samp.outputs.figures.base_map import BaseMap
 from samp.outputs.figures.shapes import Shapes
-from samp.outputs.page.static_maps import Frame, Shaded, frame_of, shaded, svg_path
+from samp.outputs.page.static_maps import (
+    Frame,
+    Shaded,
+    dots,
+    frame_of,
+    outline_of,
+    shaded,
+    svg_path,
+)
 from samp.outputs.plan.timetable_outcome import TimetableOutcome
 from samp.results.day import ChangeAccount, ChangeFigures
 from samp.results.stop_changes import StopLoss
@@ -61,10 +69,6 @@ class Overview:
     facilities: list[tuple[int, int]]
 
 
-def _dots(points: np.ndarray) -> list[tuple[int, int]]:
-    return [(round(x), -round(y)) for x, y in points.reshape(-1, 2).tolist()]
-
-
 def in_order_of_weight(changes: list[ChangeAccount]) -> list[ChangeAccount]:
     """Sort changes: those that earn most come first, and then the cuts that free most."""
 
@@ -93,7 +97,7 @@ def cards_of(outcome: TimetableOutcome, shapes: Shapes, base: BaseMap) -> list[C
             frame=frame_of(changed if len(changed) else route, base, _CARD_SHAPE, 32),
             route=svg_path(route),
             changed=svg_path(changed),
-            new_stops=_dots(shapely.get_coordinates(stops)),
+            new_stops=dots(shapely.get_coordinates(stops)),
             departures=Departures(picture.leaving, *picture.departures),
             riders_slowed=riders["riders_slowed"].sum(),
             riders_sped=riders["riders_sped"].sum(),
@@ -106,10 +110,9 @@ def cards_of(outcome: TimetableOutcome, shapes: Shapes, base: BaseMap) -> list[C
 def overview_of(outcome: TimetableOutcome, shapes: Shapes, base: BaseMap) -> Overview:
     """Draw the map of the whole city that opens the report."""
     trips = outcome.trips
-    worst = shapely.union_all(shapely.buffer(shapes.communities[trips.worst_served > 0], 5))
     return Overview(
         frame_of(shapes.communities, base, 1.45, 75),
         shaded(shapes.communities, trips.saved_each_way),
-        svg_path([worst]),
-        _dots(outcome.network.facilities[["x", "y"]].to_numpy()),
+        outline_of(shapes.communities[trips.worst_served > 0]),
+        dots(outcome.network.facilities[["x", "y"]].to_numpy()),
     )

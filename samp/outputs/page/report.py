@@ -10,6 +10,7 @@ import yaml
 from samp.city.access.destination import NEAREST
 from samp.config.values import DAY_MIN, clock
 from samp.files import atomic, read_json
+from samp.notes import shown_notes
 from samp.outputs.figures import charts, style
 from samp.outputs.figures.base_map import BaseMap, base_map
 from samp.outputs.figures.shapes import Shapes
@@ -190,8 +191,6 @@ def write_report(
         },
         fit=next((note["text"] for note in notes if note["source"] == FIT), None),
         info=network.info,
-        notes=sorted(
-            (n for n in notes if n["level"] != "label"), key=lambda n: n["level"] != "warning"
-        ),
+        notes=shown_notes(notes),
         settings=yaml.safe_dump(settings, sort_keys=False, allow_unicode=True),
     )

@@ -29,6 +29,16 @@ def svg_path(shapes: Iterable[shapely.Geometry]) -> str:
     return "".join(parts)
 
 
+def outline_of(areas: np.ndarray) -> str:
+    """The SVG path around some areas, with no line between neighbours."""
+    return svg_path([shapely.union_all(shapely.buffer(areas, 5))])
+
+
+def dots(points: np.ndarray) -> list[tuple[int, int]]:
+    """Points of the plane as an SVG picture has them."""
+    return [(round(x), -round(y)) for x, y in points.reshape(-1, 2).tolist()]
+
+
 @dataclass(frozen=True)
 class Frame:
     """The part of the city that a map shows."""

@@ -1,14 +1,4 @@
-// What the report's map and the editor's share. Names reach the page only as text nodes.
-const byId = (id) => document.getElementById(id);
-const element = (tag, className, ...children) => {
-  const made = Object.assign(document.createElement(tag), { className });
-  made.append(...children);
-  return made;
-};
-const factTable = (facts) =>
-  element("table", "", ...facts.map(([name, value]) =>
-    element("tr", "", element("td", "", name), element("td", "n", value))));
-
+// What the report's map and the editor's share.
 const map = L.map("map", {
   crs: L.CRS.Simple, minZoom: -12, maxZoom: 0, zoomSnap: 0.1, scrollWheelZoom: false,
   attributionControl: false,

@@ -1,4 +1,6 @@
 const data = JSON.parse(document.getElementById("map-data").textContent);
+{% include "elements.js" %}
+
 {% include "trips.js" %}
 
 {% include "atlas.js" %}

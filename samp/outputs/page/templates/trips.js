@@ -1,7 +1,6 @@
 // The travel-time map: minutes from one community to every other, and to each facility.
-const minutesOf = (text) => Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
 const tripTimes = data.trips && Object.fromEntries(["communities", "facilities"].map((to) =>
-  [to, { initial: minutesOf(data.trips[to].initial), final: minutesOf(data.trips[to].final) }]));
+  [to, { initial: bytesOf(data.trips[to].initial), final: bytesOf(data.trips[to].final) }]));
 
 function tripMinutes(to, origin, target, name) {
   const { initial, final } = tripTimes[to];

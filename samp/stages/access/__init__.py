@@ -1,0 +1,1 @@
+"""Today's access and its causes, with no search and no riders."""

@@ -1,0 +1,91 @@
+"""Diagnose a city's access to each of its sets of places, and write the report."""
+
+from pathlib import Path
+
+import numpy as np
+
+from samp.compute.threads import Threads
+from samp.config.schema import ACCESS_TODAY, SearchSettings
+from samp.config.study import Study
+from samp.diagnosis.reach import minutes_between, neighbours_of
+from samp.diagnosis.today import Diagnoser, Diagnosis
+from samp.errors import SampError
+from samp.files import write_csv
+from samp.inputs.plausibility import check_reach
+from samp.notes import Notes
+from samp.outputs.access.layers import write_access_layers
+from samp.outputs.access.report import write_access_report
+from samp.outputs.access.today import AccessToday
+from samp.outputs.place_names import known_names
+from samp.planner.short_service import short_service
+from samp.routing.door_to_door import DoorToDoor
+from samp.stages.access.todays_city import TodaysCity, read_city
+from samp.timetable.timetable import Timetable
+from samp.written import delivered
+
+
+def _note_doubts(
+    diagnosis: Diagnosis, timetable: Timetable, longest_min: int, notes: Notes
+) -> None:
+    network = diagnosis.network
+    cut_off = diagnosis.pair_minutes.min(axis=1) >= longest_min
+    check_reach(
+        network.communities["population"].to_numpy(), cut_off, network.destination.name, notes
+    )
+    if words := short_service(
+        timetable, np.flatnonzero(network.is_flexible).tolist(), diagnosis.hours
+    ):
+        notes.caution(
+            "service.window",
+            f"The buses {words}. If the feed lacks trips that really run, access is better than "
+            "it looks here: set service.window to the feed's hours.",
+        )
+
+
+class CityAccess:
+    """Today's access in a city, under the settings of its main scenario."""
+
+    def __init__(self, city: TodaysCity, study: Study, threads: int | None, notes: Notes) -> None:
+        config = study.config
+        settings = SearchSettings.model_validate(study.scenarios["main"].settings)
+        network = city.network
+        self._threads = Threads(threads)
+        self._trips = DoorToDoor(city.day, city.walks, config.routing)
+        periods = config.service.planned_periods
+        timetable = Timetable(city.day, network, periods, keep_ends=True, every_express=False)
+        diagnose = Diagnoser(network, timetable, self._trips, settings, self._threads)
+        longest_min = config.routing.longest_trip_min
+        diagnoses = []
+        for name, (_, places) in network.planned_for(settings.model.destination).place_sets.items():
+            named = known_names(places.rename(columns={"facility": "community"}), city.landmarks)
+            with self._threads.serial_blas():
+                diagnoses.append(diagnose(name, named))
+            _note_doubts(diagnoses[-1], timetable, longest_min, notes)
+        self.today = AccessToday(
+            diagnoses, city.landmarks, settings.model.target_group, longest_min
+        )
+
+    def write(self, folder: Path) -> None:
+        """Write the tables, the GeoPackage and the page."""
+        today = self.today
+        neighbours = neighbours_of(today.network.communities)
+        spans = (diagnosis.hours for diagnosis in today.diagnoses)
+        between = minutes_between(self._trips, neighbours.chosen, spans, self._threads)
+        with delivered(folder / "report.html") as scratch:
+            for name, table in today.tables.items():
+                write_csv(scratch / f"{name}.csv", table)
+            write_access_layers(today, scratch / "layers.gpkg")
+            write_access_report(today, between, neighbours.stand_in, scratch / "report.html")
+
+
+def access_from_files(study: Study, threads: int | None) -> CityAccess:
+    """Read a study's files, and diagnose its access."""
+    notes = Notes()
+    return CityAccess(read_city(study, notes), study, threads, notes)
+
+
+def access_folder(study: Study) -> Path:
+    """Where a study's report on today's access goes."""
+    if ACCESS_TODAY in study.scenarios:
+        raise SampError(f"scenarios.{ACCESS_TODAY}: samp access needs that name. Choose another.")
+    return Path("results", study.name, ACCESS_TODAY)
