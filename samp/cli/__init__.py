@@ -46,7 +46,7 @@ def _parser() -> argparse.ArgumentParser:
 
     access = command("access", "show who cannot get where today, and why")
     access.add_argument("config", type=Path)
-    access.add_argument("--threads", type=int, help="default: every core")
+    access.add_argument("--threads", type=int, help="default: up to four cores")
 
     run = command("run", "run a config, from raw files to reports")
     run.add_argument(

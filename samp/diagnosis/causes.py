@@ -12,9 +12,10 @@ from samp.diagnosis.trip_parts import SHORT_TRIP_MIN, TripParts
 from samp.routing.walks import Walks
 from samp.timetable.changes.words import counted
 
-# A walk to the nearest stop, a first wait or a change is no cause unless it is longer than this.
-_LONG_MIN = 10
-_GOOD_MIN = 5  # what each of those takes where the service is good
+# What a walk to the nearest stop, a first wait or a change takes where the service is good.
+_GOOD_MIN = 5
+_LEAST_LOSS_MIN = 5  # that a cause must add to the mean trip, or else the distance is named
+_FAR_STOP_MIN = _GOOD_MIN + _LEAST_LOSS_MIN
 _LEAST_GAP_MIN = 30  # of the hours, for a gap to be named
 
 
@@ -52,8 +53,9 @@ def nearest_stops(walks: pd.DataFrame, served: np.ndarray) -> pd.DataFrame:
     return pd.DataFrame({"stop": nearest["head"], "minutes": nearest["seconds"] / 60})
 
 
-def _past_good(minutes: pd.Series) -> pd.Series:
-    return (minutes - _GOOD_MIN).where(minutes > _LONG_MIN, 0)
+def _lost_walking(minutes: pd.Series) -> pd.Series:
+    """What the walks to some places' nearest stops add, where those are far."""
+    return (minutes - _GOOD_MIN).where(minutes > _FAR_STOP_MIN, 0)
 
 
 class _Community:
@@ -113,7 +115,7 @@ class _Community:
     def no_stop(self) -> Reason:
         pairs = self._pairs
         home_min = pairs["home_stop_min"].iloc[0]
-        if home_min >= self._mean("place_stop_min") and home_min > _LONG_MIN:
+        if home_min >= self._mean("place_stop_min") and home_min > _FAR_STOP_MIN:
             stop = self._names.stops[self._home_stop]
             return Reason(
                 Cause.NO_STOP, f"The nearest stop, {stop}, is {home_min:.0f} minutes away on foot."
@@ -162,6 +164,7 @@ class _Community:
         """The reason for the largest of its losses, as `_losses` gives them."""
         if losses["unexplained"]:
             losses[Cause.SPAN if self.gap() else Cause.FAR] += losses["unexplained"]
+        causes = [cause for cause in Cause if cause == Cause.FAR or losses[cause] > _LEAST_LOSS_MIN]
         sentences = {
             Cause.FAR: self.far,
             Cause.SPAN: self.span,
@@ -169,34 +172,34 @@ class _Community:
             Cause.WAITS: self.waits,
             Cause.CONNECTION: self.connection,
         }
-        return sentences[max(Cause, key=lambda cause: round(losses[cause], 6))]()
+        return sentences[max(causes, key=lambda cause: round(losses[cause], 6))]()
 
 
 def _losses(pairs: pd.DataFrame) -> pd.DataFrame:
     """By community: the minutes that each cause adds to its mean trip, beyond a good trip's.
 
-    A pair that never has usable service shows no parts. Unless one end is far from any stop, its
-    minutes are `unexplained`.
+    A pair that never has usable service shows no parts, so most of its minutes are `unexplained`.
     """
     is_long = pairs["minutes"] > SHORT_TRIP_MIN
-    to_stops = is_long * (_past_good(pairs["home_stop_min"]) + _past_good(pairs["place_stop_min"]))
-    is_never_served = pairs["served_min"].isna()
-    stranded = is_never_served * (pairs["minutes"] - SHORT_TRIP_MIN)
+    to_stops = is_long * (
+        _lost_walking(pairs["home_stop_min"]) + _lost_walking(pairs["place_stop_min"])
+    )
+    unexplained = pairs["served_min"].isna() * (pairs["minutes"] - to_stops - SHORT_TRIP_MIN)
     moving = pairs["served_min"] - pairs["served_wait_min"] - pairs["served_change_min"]
     of_pairs = pd.DataFrame(
         {
             Cause.FAR: moving - to_stops - SHORT_TRIP_MIN,
             Cause.SPAN: pairs["gap_min"],
-            Cause.NO_STOP: to_stops.where(~is_never_served, stranded * (to_stops > 0)),
+            Cause.NO_STOP: to_stops,
             Cause.WAITS: pairs["served_wait_min"],
             Cause.CONNECTION: pairs["served_change_min"],
-            "unexplained": stranded * (to_stops == 0),
+            "unexplained": unexplained.clip(0),
         }
     )
     losses = of_pairs.mul(pairs["weight"], axis=0).groupby(pairs["community"]).sum()
     losses[Cause.FAR] = losses[Cause.FAR].clip(0)
     for cause in (Cause.WAITS, Cause.CONNECTION):
-        losses[cause] = _past_good(losses[cause])
+        losses[cause] -= _GOOD_MIN
     return losses
 
 

@@ -24,10 +24,13 @@ from samp.timetable.timetable import Timetable
 _WORTH_A_LOOK = 0.5  # of the largest help that any change gives
 _LEAST_MIN = 1
 _LEAST_SHARE = 0.01  # of a count
-_MOST_COMMUNITIES = 1280  # that are priced at once, to at most so many places and minutes
-_MOST_CELLS = 200_000_000
-_LANES = 128
-_MOST_RIDES = 150_000_000  # that the full scores may scan in all. No count depends on the machine.
+_OF_THE_WORST_SERVED = 0.1  # one route seldom reaches more than some of them
+_LANES = 128  # places that one scan leads to
+# The work is bounded by counts and not by times, so that no machine differs.
+_MOST_RIDES_PRICED = 2_400_000  # in the scans that are held at once, each way; 256 bytes each
+_MOST_COMMUNITIES = 1280  # that are priced at once
+_MOST_CELLS = 200_000_000  # their trips, to each place and at each minute
+_MOST_RIDES_SCORED = 20_000_000  # in all of a set's full scores
 
 
 class Remedy(NamedTuple):
@@ -90,6 +93,10 @@ class RemedyFinder:
         self._network = router.network
         self._minutes = router.mean_trips.minutes
         self._within_min = router.network.destination.within_min
+        self._there = router.there()
+        self._rides = max(len(self._there.rides(router.schedule, router.hours.span)), 1)
+        self._most_lanes = _LANES * max(_MOST_RIDES_PRICED // self._rides, 1)
+        self._at_once = min(self._most_lanes, _MOST_COMMUNITIES, len(self._minutes))
         self._everyone = np.arange(len(self._minutes))
         self._today = self._figure(self._minutes, self._everyone)
 
@@ -107,8 +114,8 @@ class RemedyFinder:
     def _places(self) -> Sample:
         """All of them or, if they are too many to price, some that stand for those around them."""
         places = self._network.facilities
-        cells = min(len(self._minutes), _MOST_COMMUNITIES) * len(self._router.hours.span)
-        most = _LANES * max(_MOST_CELLS // cells // _LANES, 1)
+        cells = self._at_once * len(self._router.hours.span)
+        most = int(np.clip(_MOST_CELLS // cells, _LANES, self._most_lanes))
         weights = np.sqrt(places["capacity"].to_numpy())
         return Sample.of(on_sphere(places["lon"], places["lat"]), weights, most)
 
@@ -141,13 +148,12 @@ class RemedyFinder:
     def _scored(self, numbers: list[int]) -> dict[int, np.ndarray]:
         """By candidate: its help to each community in a full score, for as many as can be had."""
         router = self._router
-        there = router.there()
-        rides = len(there.blocks) * len(there.rides(router.schedule, router.hours.span))
-        numbers = numbers[: max(_MOST_RIDES // max(rides, 1), 1)]
+        each = len(self._there.blocks) * self._rides
+        numbers = numbers[: max(_MOST_RIDES_SCORED // each, 1)]
 
         def score(number: int) -> np.ndarray:
             schedule = self._schedules.with_change(self._candidates[number].change)
-            minutes = minutes_there(there, schedule, router.hours, Threads(1))
+            minutes = minutes_there(self._there, schedule, router.hours, Threads(1))
             return self._figure(minutes, self._everyone) - self._today
 
         return dict(zip(numbers, router.threads.map(score, numbers), strict=True))
@@ -156,13 +162,13 @@ class RemedyFinder:
         """The remedies. Those of the `worst_served` people, by community, are checked first."""
         if not self._candidates:
             return Remedies([None] * len(self._today), None)
-        batches = np.array_split(self._everyone, -(-len(self._everyone) // _MOST_COMMUNITIES))
+        batches = np.split(self._everyone, self._everyone[self._at_once :: self._at_once])
         helps = np.hstack([self._priced(communities) for communities in batches])
         hours = np.array([candidate.hours for candidate in self._candidates])
         shares = worst_served / worst_served.sum()
         least = [*map(self._least, self._today)]
         picks = [best_for_its_hours(helps[:, n], hours, least[n]) for n in self._everyone]
-        least_together = self._least(self._today @ shares)
+        least_together = _OF_THE_WORST_SERVED * self._least(self._today @ shares)
         together = best_for_its_hours(helps @ shares, hours, least_together)
 
         neediest_first = np.lexsort((self._today, worst_served == 0))

@@ -79,7 +79,7 @@ def _main_cause(today: AccessToday, diagnosis: Diagnosis) -> str:
     people = diagnosis.worst_served * [reason.cause == cause for reason in diagnosis.reasons]
     by_route = Counter[str]()
     for reason, count in zip(diagnosis.reasons, people, strict=True):
-        if reason.route and count:
+        if reason.route and count and cause != Cause.FAR:
             by_route[reason.route] += count
     routes = [route for route, _ in by_route.most_common(_MOST_ROUTES)]
     above_all = "above all " * (len(by_route) > _MOST_ROUTES)
@@ -113,8 +113,8 @@ def _by_hour(today: AccessToday, diagnosis: Diagnosis) -> str:
 def _remedy(today: AccessToday, diagnosis: Diagnosis) -> str:
     if (remedy := diagnosis.remedies.for_worst_served) is None:
         return (
-            "No added trips on any one route would do much for the worst-served. That would take "
-            "a new route, or places that lie nearer."
+            "Of the routes that may change, none would do much for the worst-served with more "
+            "trips. A new route may do more."
         )
     helps = help_in_words(remedy, today.words(diagnosis), " the worst-served")
     return f"{remedy.change} {helps}"

@@ -10,6 +10,7 @@ from samp.compute.packing import packed
 from samp.config.values import clock
 from samp.diagnosis.causes import Cause
 from samp.diagnosis.today import Diagnosis, TypicalTrip
+from samp.diagnosis.trip_parts import SHORT_TRIP_MIN
 from samp.outputs.access.findings import CAUSES, figure_of
 from samp.outputs.access.today import AccessToday
 from samp.outputs.figures import style
@@ -98,11 +99,13 @@ def _details(today: AccessToday, diagnosis: Diagnosis) -> list[dict[str, Any]]:
             ("Trips that cannot be made", small_share(row["no_trip_share"])),
             ("Hours with no usable service", number(row["hours_without_service"], 1)),
         ]
+        is_near = row["cause"] == Cause.FAR and row["trip_min"] <= SHORT_TRIP_MIN
+        cause = "" if is_near else f"{CAUSES[row['cause']].capitalize()}. "
         details.append(
             {
                 "facts": facts,
                 "within": [*map(amount if words.within else number, within[n])],
-                "why": f"{CAUSES[row['cause']].capitalize()}. {row['why']}",
+                "why": cause + row["why"],
                 "remedy": row["remedy"],
                 "trip": _trip(diagnosis.typical[n]),
             }

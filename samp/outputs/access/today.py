@@ -36,13 +36,14 @@ def help_in_words(remedy: Remedy, words: DestinationWords, whom: str = "") -> st
     gives = f"saves{whom} {about}{number(remedy.help, 1)} minutes"
     if words.within:
         gives = f"brings{whom} {about}{amount(remedy.help)} more {words.within}"
-    return f"It {gives}, for {number(remedy.hours, 1)} more hours in service a day."
+    it = "On average, it" if whom else "It"
+    return f"{it} {gives}, for {number(remedy.hours, 1)} more hours in service a day."
 
 
 def _remedy_columns(remedy: Remedy | None, words: DestinationWords) -> dict[str, object]:
     if remedy is None:
         least = f"bring 1% more {words.within}" if words.within else "save a minute"
-        return {"remedy": f"No added trips on any one route would {least}."}
+        return {"remedy": f"Of the routes that may change, none would {least} with more trips."}
     record = records_of([remedy.change.but(description="")])[0]
     return {
         "remedy": f"{remedy.change} {help_in_words(remedy, words)}",

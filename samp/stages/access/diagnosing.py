@@ -23,6 +23,8 @@ from samp.stages.access.todays_city import TodaysCity, read_city
 from samp.timetable.timetable import Timetable
 from samp.written import delivered
 
+_MOST_THREADS = 4  # by default, since each holds a scan of its own: 300 MB in a large city
+
 
 def _note_doubts(
     diagnosis: Diagnosis, timetable: Timetable, longest_min: int, notes: Notes
@@ -49,7 +51,7 @@ class CityAccess:
         config = study.config
         settings = SearchSettings.model_validate(study.scenarios["main"].settings)
         network = city.network
-        self._threads = Threads(threads)
+        self._threads = Threads(threads or _MOST_THREADS)
         self._trips = DoorToDoor(city.day, city.walks, config.routing)
         periods = config.service.planned_periods
         timetable = Timetable(city.day, network, periods, keep_ends=True, every_express=False)
