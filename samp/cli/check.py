@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Callable, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -175,7 +176,7 @@ def _check_files(config: Config, attempt: _Checks) -> None:
             "model.lowest",
             f"K is the worst-served {lowest} of {len(homes):,} communities.",
         )
-    for source in config.facilities:
+    for source in chain(config.facilities, *config.destinations.values()):
         if feeds or not source.osm:
             attempt(read_facilities, [source], served, too_far, notes, date)
     counts = _read_counts(config, feeds, homes, attempt)
@@ -210,4 +211,4 @@ def check(options: Namespace) -> None:
     if problems:
         raise_all([f"{len(problems)} to fix:", *(f"- {problem}" for problem in problems)])
     warnings = sum(note["level"] == "warning" for note in attempt.notes)
-    print(f"\nNo errors. Warnings above: {warnings}. Next: samp run {options.config}")
+    print(f"\nNo errors. Warnings above: {warnings}. Next: samp access {options.config}")

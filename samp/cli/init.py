@@ -16,6 +16,7 @@ _ABOUT = {
     "gtfs": "GTFS feeds: zips or folders.",
     "communities": "Where people live: points or polygons with a population column, or a raster.",
     "facilities": "What they should reach. Without a `capacity` column, each counts as 1.",
+    "destinations": "Further sets of places, each with `nearest` or `within_min`.",
     "ridership": "Boardings by stop or route. Without them, the results say they are estimated.",
     "streets": "An OpenStreetMap extract, for walks to follow.",
     "od": "A ready origin-destination matrix.",
@@ -69,9 +70,12 @@ def init(options: Namespace) -> None:
     lines = ["# A samp config. Paths are relative to this file.", f"name: {_yaml(name)}"]
     missing = [role for role in ("gtfs", "communities", "facilities") if not found[role]]
     for role, sources in found.items():
-        if sources or role != "od":
+        if sources or role not in ("od", "destinations"):
             lines += ["", f"# {_ABOUT[role]}"]
-            if len(sources) > 1:
+            if role == "destinations":
+                sets = sources[0].items()
+                lines += [f"{role}:", *(f"  {name}: {_yaml(files)}" for name, files in sets)]
+            elif len(sources) > 1:
                 lines += [f"{role}:", *(f"  - {_yaml(source)}" for source in sources)]
             else:
                 lines.append(f"{role}: {_yaml(sources[0])}" if sources else f"# {role}: FILE")

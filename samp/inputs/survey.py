@@ -20,6 +20,15 @@ from samp.inputs.tabular.table import Table
 from samp.notes import Notes
 
 _HEALTH = re.compile(r"(?i)clinic|health|hospital|facilit|doctor|saude|salud")
+# By the name that a set gets: what its files are called, and how it is measured.
+_DESTINATIONS = {
+    "groceries": (re.compile(r"(?i)grocer|supermar"), {"nearest": 1}),
+    "pharmacies": (re.compile(r"(?i)pharmac|farmac"), {"nearest": 1}),
+    "schools": (re.compile(r"(?i)school"), {"nearest": 3}),
+}
+_JOBS = re.compile(r"(?i)jobs|employ")
+_COMMUTE = {"within_min": 45, "hours": "07:00-09:00"}
+_LODES = re.compile(r"(?i)[a-z]{2}_(?P<role>wac|xwalk)(_\w+)?\.csv(\.gz)?")
 Sources = dict[str, list[Any]]  # by the config's key
 
 
@@ -86,6 +95,8 @@ def _sort(folder: Path, name_of: Callable[[Path], str]) -> _Sorted:
             role = "gtfs"
         elif suffix in (".pbf", ".osm"):
             role = "streets"
+        elif lodes := _LODES.fullmatch(path.name):  # by its name, since a state's is very large
+            role = lodes["role"].lower()
         elif is_raster(path.name):
             role = "raster"
         elif suffix in SUFFIXES:
@@ -126,12 +137,40 @@ def _communities(found: _Sorted) -> dict[str, Any] | None:
     return source | ({"groups": list(groups.values())} if groups else {})
 
 
+def _as_destination(table: Table) -> tuple[str, dict[str, Any]] | None:
+    """The set that a file of places belongs to, with its settings, if its name says so."""
+    if _JOBS.search(table.name):
+        counts = [column for column in table.cells.columns if _JOBS.search(column)]
+        return "jobs", {"capacity": column for column in counts[:1]} | _COMMUTE
+    named = (item for item in _DESTINATIONS.items() if item[1][0].search(table.name))
+    return next(((name, measure) for name, (_, measure) in named), None)
+
+
+def _destinations(found: _Sorted) -> dict[str, Any]:
+    """Take the further sets of places. A file stays with the facilities if they have no other."""
+    sets: dict[str, list[dict[str, Any]]] = {}
+    if found.by_role.get("wac") and found.by_role.get("xwalk"):
+        latest = found.by_role["wac"].pop()
+        sets["jobs"] = [{"path": latest, "crosswalk": found.take("xwalk", 1)[0]} | _COMMUTE]
+    guesses = {
+        file: _as_destination(found.tables[file]) for file in found.by_role.get("facilities", [])
+    }
+    if None in guesses.values():
+        found.by_role["facilities"] = [file for file, guess in guesses.items() if not guess]
+        for file, guess in guesses.items():
+            if guess:
+                sets.setdefault(guess[0], []).append({"path": file} | guess[1])
+    return {name: files if len(files) > 1 else files[0] for name, files in sets.items()}
+
+
 def survey(folder: Path, name_of: Callable[[Path], str]) -> tuple[Sources, list[str]]:
     """The sources for a config, and why each of the other files is not used."""
     found = _sort(folder, name_of)
     homes = _communities(found)
     sources: Sources = {"gtfs": found.take("gtfs"), "communities": [homes] if homes else []}
+    further = _destinations(found)
     sources["facilities"] = [{"path": name} for name in found.take("facilities")]
+    sources["destinations"] = [further] if further else []
     od = found.take("od", 1)
     sources["ridership"] = [] if od else [{"path": name} for name in found.take("ridership")]
     sources |= {"streets": found.take("streets", 1), "od": [{"path": name} for name in od]}
