@@ -56,6 +56,25 @@ def madison_2023(city: Path = DATA / "madison-2023") -> dict[str, Any]:
     }
 
 
+def madison_destinations(city: Path = DATA / "madison-2023") -> dict[str, Any]:
+    """What Madison 2023's config needs for its groceries, its jobs and its people without a car."""
+    no_car = {
+        "name": "no_car",
+        "path": str(city / "svi_2022_tracts.csv"),
+        "columns": ["E_NOVEH"],
+        "of": "E_HH",
+    }
+    jobs = {"capacity": "jobs_held_by_county_residents", "within_min": 45, "hours": "07:00-09:00"}
+    return {
+        "communities": {"path": str(city / "block_groups_2020.csv"), "groups": [no_car]},
+        "destinations": {
+            "groceries": {"path": str(city / "supermarkets_2022.csv"), "nearest": 1},
+            "jobs": {"path": str(city / "jobs_2018_tracts.csv"), **jobs},
+        },
+        "label": "The supermarkets are model-selected, and the jobs are derived from LODES.",
+    }
+
+
 def newport(city: Path = DATA / "newport") -> dict[str, Any]:
     return {
         "name": "newport",

@@ -25,7 +25,12 @@ origins = points(task["origins"])
 destinations = points(task["destinations"])
 started = time.perf_counter()
 found = cafein.TravelTimeMatrix(
-    network, origins, destinations, task["departure"], departure_time_window=60, workers=1
+    network,
+    origins,
+    destinations,
+    task["departure"],
+    departure_time_window=task["minutes"],
+    workers=1,
 )
 seconds = time.perf_counter() - started
 medians = np.full((len(origins), len(destinations)), np.nan)

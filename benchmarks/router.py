@@ -17,33 +17,40 @@ from benchmarks import cities
 from benchmarks.tools import BIN, DATA, ROOT, WORK, duration, fastest, table, timed
 from samp import travel_times
 from samp.compute.threads import Threads
+from samp.config.values import clock, window_minutes
 from samp.routing.door_to_door import whole_window
 from samp.stages.network.travel_times import read_city
 
-_R5_WALK = {"speed": "3.6 km/h"}
+R5_WALK = {"speed": "3.6 km/h"}
 _ORIGINS = 100
 _HOUR = "14:00-15:00"
 
 
-def _saved(config: dict[str, Any], folder: Path) -> Path:
+def saved(config: dict[str, Any], folder: Path) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
     (path := folder / f"{config['name']}-router.yaml").write_text(yaml.safe_dump(config))
     return path
 
 
-def beside_r5(city: Path, folder: Path) -> pd.DataFrame:
-    """R5's `travel_time` and our `minutes`, for the pairs that both reach."""
+def r5_config(city: Path, folder: Path) -> dict[str, Any]:
+    """Porto Alegre as R5 routed it. Its hexagons are written into the folder."""
     r5 = pd.read_csv(city / "r5_travel_times.csv")
     hexagons = pd.read_csv(city / "poa_hexgrid.csv").assign(population=1, healthcare=1)
     folder.mkdir(parents=True, exist_ok=True)
     hexagons[hexagons["id"].isin(r5["from_id"])].to_csv(folder / "hexagons.csv", index=False)
-    config = cities.porto_alegre(city) | {
+    return cities.porto_alegre(city) | {
         "communities": "hexagons.csv",
         "facilities": "hexagons.csv",
         "service": {"date": "2019-05-13"},
-        "walking": _R5_WALK,
+        "walking": R5_WALK,
     }
-    ours = travel_times(_saved(config, folder), "14:00-14:01", percentiles=()).dropna()
+
+
+def beside_r5(city: Path, folder: Path) -> pd.DataFrame:
+    """R5's `travel_time` and our `minutes`, for the pairs that both reach."""
+    r5 = pd.read_csv(city / "r5_travel_times.csv")
+    config = saved(r5_config(city, folder), folder)
+    ours = travel_times(config, "14:00-14:01", percentiles=()).dropna()
     return ours.merge(r5, left_on=["community", "facility"], right_on=["from_id", "to_id"])
 
 
@@ -71,31 +78,47 @@ def _cafein() -> Path:
     return python
 
 
-def _race(name: str, config: dict[str, Any], date: str) -> list[str]:
-    zones = pd.read_csv(config["communities"]["path"]).query("population > 0")
-    zones.head(_ORIGINS).to_csv(WORK / "origins.csv", index=False)
-    config |= {"communities": "origins.csv", "service": {"date": date}, "walking": _R5_WALK}
-    city = read_city(_saved(config, WORK))
-    hours = whole_window(_HOUR, len(city.facilities))
-    seconds = fastest(lambda: city.trips.statistics(hours, Threads(1), [50]), 5)
+def with_cafein(
+    gtfs: list[str],
+    streets: str,
+    date: str,
+    window: str,
+    origins: np.ndarray,
+    destinations: np.ndarray,
+) -> tuple[float, np.ndarray]:
+    """The seconds that cafein takes to route between some positions, and its median minutes."""
+    begin, end = window_minutes(window)
     task = {
-        "gtfs": config["gtfs"],
-        "streets": config["streets"],
-        "departure": f"{date} {_HOUR[:5]}",
-        "origins": city.communities[["lon", "lat"]].to_numpy().tolist(),
-        "destinations": city.facilities[["lon", "lat"]].to_numpy().tolist(),
+        "gtfs": gtfs,
+        "streets": streets,
+        "departure": f"{date} {clock(begin)}",
+        "minutes": int(end - begin),
+        "origins": origins.tolist(),
+        "destinations": destinations.tolist(),
     }
     command = [str(_cafein()), str(ROOT / "benchmarks/peer_router.py")]
     done = subprocess.run(
         command, input=json.dumps(task), text=True, stdout=subprocess.PIPE, check=True
     )
     peer = json.loads(done.stdout.splitlines()[-1])
+    return peer["seconds"], np.array(peer["medians"], float)
+
+
+def _race(name: str, config: dict[str, Any], date: str) -> list[str]:
+    zones = pd.read_csv(config["communities"]["path"]).query("population > 0")
+    zones.head(_ORIGINS).to_csv(WORK / "origins.csv", index=False)
+    config |= {"communities": "origins.csv", "service": {"date": date}, "walking": R5_WALK}
+    city = read_city(saved(config, WORK))
+    hours = whole_window(_HOUR, len(city.facilities))
+    seconds = fastest(lambda: city.trips.statistics(hours, Threads(1), [50]), 5)
+    ends = (places[["lon", "lat"]].to_numpy() for places in (city.communities, city.facilities))
+    peer_s, medians = with_cafein(config["gtfs"], config["streets"], date, _HOUR, *ends)
     ours = pd.Series(city.trips.statistics(hours, Threads(1), [50])[..., 1].ravel())
-    theirs = pd.Series(np.array(peer["medians"], float).ravel())
+    theirs = pd.Series(medians.ravel())
     return [
         f"{name}, {len(city.communities)} x {len(city.facilities)}",
-        duration(peer["seconds"]),
-        f"{1000 * seconds:.0f} ms, **{peer['seconds'] / seconds:,.0f}x**",
+        duration(peer_s),
+        f"{1000 * seconds:.0f} ms, **{peer_s / seconds:,.0f}x**",
         f"{ours.corr(theirs):.3f}; {(ours - theirs).abs().mean():.1f} min",
     ]
 
@@ -131,8 +154,8 @@ def measure() -> str:
         _race("Las Palmas", cities.las_palmas(), "2023-02-21"),
     ]
     days = [
-        _all_day("Madison", _saved(cities.madison(), WORK)),
-        _all_day("Chicago", _saved(cities.chicago(), WORK)),
+        _all_day("Madison", saved(cities.madison(), WORK)),
+        _all_day("Chicago", saved(cities.chicago(), WORK)),
     ]
     parts = [
         _agreement(),

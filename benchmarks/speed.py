@@ -10,7 +10,7 @@ from benchmarks.releases import LAST_RELEASE, Release
 from benchmarks.tools import ROOT, table, timed
 
 # The eight libraries that samp is built on.
-_STACK = (
+STACK = (
     "import numpy, scipy.sparse, sklearn.cluster, shapely, pyproj, geopandas, gtfs_kit, "
     "snakemake.api"
 )
@@ -30,8 +30,6 @@ def measure() -> str:
         then = whole_run(city, limits, release.command)
         rows.append([now.title, f"Commit {release.commit}", ratio(now.seconds, then.seconds)])
     demo = yaml.safe_load((ROOT / "config/demo.yaml").read_text())
-    pairs = [
-        (whole_run(demo).seconds, timed(sys.executable, "-c", _STACK)) for _ in range(_REPEATS)
-    ]
+    pairs = [(whole_run(demo).seconds, timed(sys.executable, "-c", STACK)) for _ in range(_REPEATS)]
     rows.append(["demo", "Importing the libraries", ratio(*map(min, zip(*pairs, strict=True)))])
     return table("City|Against|Time", rows)

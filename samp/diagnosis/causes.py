@@ -127,9 +127,13 @@ class _Community:
         return Reason(Cause.NO_STOP, why)
 
     def waits(self) -> Reason:
-        stop, route = self._most("wait_min")
-        name = self._names.routes[route]
-        times = counted(self._departures.count(stop, route, self._hours), "time")
+        """It names the rarest route that is much used, since riders set out to meet that one."""
+        counts = {
+            row: self._departures.count(row.stop, row.route, self._hours) for row in self._boardings
+        }
+        rarest = max(counts, key=lambda row: row.use**2 / max(counts[row], 1))
+        stop, name = rarest.stop, self._names.routes[rarest.route]
+        times = counted(counts[rarest], "time")
         why = (
             f"The first wait averages {self._mean('served_wait_min'):.0f} minutes. Route {name} "
             f"leaves {self._names.stops[stop]} {times} from {clock(self._hours.start)} to "

@@ -30,7 +30,7 @@ class TripParts:
       are missing where there are no such times.
 
     `boardings` has a row for each `community`, `stop` and `route`. It gives the `use` as a share of
-    the community's trips, and their mean `wait_min`, `change_min` and `ride_min` there.
+    the community's trips, and their mean `change_min` and `ride_min` there.
     """
 
     pairs: pd.DataFrame
@@ -123,7 +123,6 @@ class _Followed:
                 "stop": stop_of_call[legs.call],
                 "route": route_of_run[legs.run],
                 "use": weight * ~journeys.stays_aboard,
-                "wait_min": when_served * legs.waiting_s * journeys.is_first,
                 "change_min": when_served * (journeys.walk_s + legs.waiting_s) * journeys.is_change,
                 "ride_min": weight * self._is_counted[legs.traveller] * legs.riding_s / 60,
             }

@@ -141,7 +141,7 @@ def _as_destination(table: Table) -> tuple[str, dict[str, Any]] | None:
     """The set that a file of places belongs to, with its settings, if its name says so."""
     if _JOBS.search(table.name):
         counts = [column for column in table.cells.columns if _JOBS.search(column)]
-        return "jobs", {"capacity": column for column in counts[:1]} | _COMMUTE
+        return "jobs", ({"capacity": counts[0]} if counts else {}) | _COMMUTE
     named = (item for item in _DESTINATIONS.items() if item[1][0].search(table.name))
     return next(((name, measure) for name, (_, measure) in named), None)
 

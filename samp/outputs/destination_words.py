@@ -70,7 +70,7 @@ class DestinationWords:
     def access(self) -> str:
         """A sentence that says what access is."""
         if self.within:
-            return f"Access is how many {self.within} people can reach."
+            return f"Access is the number of {self.within}."
         if self.destination.is_facilities:
             return f"Access is how well people can reach {self.noun}. Nearer ones count for more."
         return f"Access is the greater, the shorter the trip to the {self.nearest} is."
