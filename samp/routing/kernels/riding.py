@@ -9,7 +9,7 @@ from samp.routing.kernels.clocks import NEVER
 from samp.routing.kernels.scan import ARRIVES, CALL, LEAVES, RUN, Calls, Profiles, Runs, as_index
 from samp.routing.kernels.transfer_lists import Links, Transfers
 
-_MOST_VEHICLES = 12  # of one trip; it ends a circle of changes that take no time
+_MOST_VEHICLES = 12  # of one trip
 # The columns of a leg: one traveller on one vehicle, from a ride on, for so many hops.
 TRAVELLER, RIDE, READY, HOPS = range(4)
 
@@ -99,6 +99,15 @@ def _boarded(
     return -1
 
 
+@step
+def _is_among(ride: int, legs: np.ndarray, first: int, last: int) -> bool:
+    """Whether one of some legs begins with this ride."""
+    found = False
+    for leg in range(first, last + 1):
+        found |= legs[leg, RIDE] == ride
+    return found
+
+
 @kernel
 def follow(
     travellers: Travellers,
@@ -174,9 +183,15 @@ def follow(
                     option = _next_departure(
                         profiles, transfer.node, leaves, now + transfer.seconds
                     )
-                    if profiles.arrival[profiles.row[option], lane] == arrival:
-                        entry = option
-                        shortest_walk = transfer.seconds
+                    if profiles.arrival[profiles.row[option], lane] != arrival:
+                        continue
+                    # Where a ride and a change take no time, one could go round in a circle.
+                    if profiles.departure[option] == now:
+                        again = _boarded(profiles, rides, riding, calls.board, option, lane)
+                        if _is_among(again, legs, legs_before + 1, leg):
+                            continue
+                    entry = option
+                    shortest_walk = transfer.seconds
             if shortest_walk < NEVER:
                 ride = _boarded(profiles, rides, riding, calls.board, entry, lane)
                 ready = now + shortest_walk
