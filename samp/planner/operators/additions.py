@@ -23,6 +23,7 @@ _WHERE_THERE_IS_NONE = (30, 60)
 _FILLING_MIN = (30, 45, 60)
 _THIN_MIN = (45, 60, 90)
 _LONG_GAP_MIN = 90
+_NIGHT_MIN = 720  # so long a gap is no part of a line's day
 _HOURS = 48  # of a service day
 _SHIFTS_MIN = (-10, -7, -4, -2, 2, 4, 7, 10)
 
@@ -103,7 +104,12 @@ def gaps_halved(context: RouteHours) -> Iterator[Change]:
 
 def _long_gaps_while_open(context: RouteHours) -> list[Span]:
     opens, closes = context.open_min
-    spans = {(max(begin, opens), min(end, closes)) for begin, end in _long_gaps(context.line)}
+    gaps = [
+        (begin, end) for begin, end in _long_gaps(context.line) if begin < closes and opens < end
+    ]
+    spans = {(max(begin, opens), min(end, closes)) for begin, end in gaps}
+    # To fill only the few hours that count, as those of jobs, would leave a hole.
+    spans |= {(begin, end) for begin, end in gaps if closes - opens < end - begin < _NIGHT_MIN}
     return sorted(span for span in spans if span[1] - span[0] > _LONG_GAP_MIN)
 
 
