@@ -4,6 +4,7 @@ import multiprocessing
 import resource
 import shutil
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -116,24 +117,25 @@ def _chicago() -> tuple[list[str], str]:
     return row, words
 
 
-def counts_beside_r5(city: Path, folder: Path) -> pd.DataFrame:
+def counts_beside_r5(city: Path, folder: Path, thresholds_min: Sequence[int]) -> pd.DataFrame:
     """By threshold and hexagon: the jobs that samp counts, and those within R5's times."""
     config = r5_config(city, folder)
     jobs = {"path": "hexagons.csv", "capacity": "jobs", "hours": "14:00-14:01"}
-    config["destinations"] = {str(n): jobs | {"within_min": n} for n in _THRESHOLDS_MIN}
-    config["facilities"] = {"path": "hexagons.csv", "hours": jobs["hours"]}
+    config["destinations"] = {str(n): jobs | {"within_min": n} for n in thresholds_min}
+    config["facilities"] = jobs | {"capacity": "schools"}
     config["service"] |= {"window": "14:00-15:00"}
     ours = samp.access(saved(config, folder))["access"].query("destination != 'facilities'")
     r5 = pd.read_csv(city / "r5_travel_times.csv")
     r5["jobs"] = r5["to_id"].map(pd.read_csv(folder / "hexagons.csv").set_index("id")["jobs"])
     counted = {
         str(n): (r5["jobs"] * (r5["travel_time"] <= n)).groupby(r5["from_id"]).sum()
-        for n in _THRESHOLDS_MIN
+        for n in thresholds_min
     }
     return ours.join(pd.concat(counted).rename("r5"), on=["destination", "community"])
 
 
 def _agreement() -> str:
+    beside = counts_beside_r5(DATA / "porto-alegre", WORK, _THRESHOLDS_MIN)
     rows = [
         [
             f"{minutes} min",
@@ -141,7 +143,7 @@ def _agreement() -> str:
             f"{counts['r5'].mean():,.0f}",
             f"**{counts['within_reach'].corr(counts['r5']):.3f}**",
         ]
-        for minutes, counts in counts_beside_r5(DATA / "porto-alegre", WORK).groupby("destination")
+        for minutes, counts in beside.groupby("destination")
     ]
     return table("Jobs within|samp's mean|R5's mean|Correlation", rows)
 

@@ -19,7 +19,7 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
-TOWNS = {"home", "planned", "built", "estate", "suburb", "demo", "budgeted"}
+TOWNS = {"home", "planned", "built", "estate", "suburb", "demo", "budgeted", "gapped"}
 
 
 def unavailable(reason):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from samp.compute.rounding import rounded
 from samp.config.values import clock
 from samp.diagnosis.departures import Departures
 from samp.diagnosis.trip_parts import SHORT_TRIP_MIN, TripParts
@@ -81,7 +82,9 @@ class _Community:
         values = self._pairs[column].to_numpy()
         is_known = ~np.isnan(values)
         weights = self._pairs["weight"].to_numpy()[is_known]
-        return float(np.average(values[is_known], weights=weights)) if is_known.any() else 0.0
+        if not is_known.any():
+            return 0.0
+        return float(rounded(np.average(values[is_known], weights=weights)))
 
     def _most(self, column: str) -> tuple[int, int]:
         """The stop and the route at which its trips spend most of one kind of minutes."""
@@ -176,7 +179,7 @@ class _Community:
             Cause.WAITS: self.waits,
             Cause.CONNECTION: self.connection,
         }
-        return sentences[max(causes, key=lambda cause: round(losses[cause], 6))]()
+        return sentences[max(causes, key=lambda cause: float(rounded(losses[cause])))]()
 
 
 def _losses(pairs: pd.DataFrame) -> pd.DataFrame:

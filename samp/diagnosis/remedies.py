@@ -23,6 +23,7 @@ from samp.timetable.timetable import Timetable
 
 _WORTH_A_LOOK = 0.5  # of the largest help that any change gives
 _LEAST_MIN = 1
+_LEAST_HOURS = 1 / 60  # a feed may give a trip no running time
 _LEAST_SHARE = 0.01  # of a count
 _OF_THE_WORST_SERVED = 0.1  # one route seldom reaches more than some of them
 _LANES = 128  # places that one scan leads to
@@ -77,7 +78,7 @@ def best_for_its_hours(helps: np.ndarray, hours: np.ndarray, least: float) -> in
     if not len(helps) or helps.max() < least or helps.max() <= 0:
         return None
     is_worth_a_look = helps >= max(_WORTH_A_LOOK * helps.max(), least)
-    return int(np.argmax(is_worth_a_look * helps / hours))
+    return int(np.argmax(is_worth_a_look * helps / np.maximum(hours, _LEAST_HOURS)))
 
 
 class RemedyFinder:

@@ -88,8 +88,10 @@ class _Followed:
     def pairs(self) -> pd.DataFrame:
         is_made = self._journeys.is_made
         parts = self._journeys.parts()
-        # The margins' own ends are no departures, so a gap there may look shorter than it is.
-        is_served = ~self._is_unserved & (self._is_counted | (parts.ride > 0))
+        is_served = ~self._is_unserved & self._is_counted
+        # A pair that has no service in its hours may show in the margins what that is like.
+        has_none = self._sum(is_served) == 0
+        is_served |= has_none[self._pair] & ~self._is_unserved & (parts.ride > 0)
         served = self._sum(is_served)
 
         def when_served(minutes: np.ndarray) -> np.ndarray:

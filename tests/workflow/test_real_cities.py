@@ -11,7 +11,7 @@ import yaml
 from pytest import approx
 
 from benchmarks import cities
-from samp import ChangeTrips, MaxIterations, Problem, load_network, solve
+from samp import ChangeTrips, MaxIterations, Problem, access, load_network, solve
 from samp.api.loaded_city import LoadedCity
 from samp.cli import main
 from samp.config.schema import SearchSettings
@@ -130,7 +130,7 @@ def require_a_grant_and_a_cut(folder):
     with contextlib.chdir(folder):
         study = timetable_study(Path("city.yaml"))
         network, today = (Path(study.build.path(s)).absolute() for s in ("network", "today"))
-    city = LoadedCity(study, network, today, [study.build.values["gtfs"][0]["path"]])
+    city = LoadedCity(study, network, today, None, [study.build.values["gtfs"][0]["path"]])
 
     def planned(limits, effort):
         settings = city.settings({"limits": limits, "search": {"effort": effort}}, False)
@@ -195,6 +195,28 @@ def test_madison_2023_gets_a_plan_that_an_agency_could_adopt(data, tmp_path):
         )
         > 10
     )
+
+
+def test_madison_2023_fails_its_worst_served_between_the_peaks(data, tmp_path):
+    city = data / "madison-2023"
+    config = cities.madison_2023(city) | cities.madison_destinations(city)
+    del config["destinations"]["groceries"]
+    (tmp_path / "city.yaml").write_text(yaml.safe_dump(config))
+    tables = access(tmp_path / "city.yaml")
+    worst = {
+        name: tables[name].query("group == 'worst-served'").set_index("destination")
+        for name in ("groups", "hours")
+    }
+    by_hour = worst["hours"].loc["facilities"].set_index("hour")["minutes"]
+    assert by_hour[[7, 12]].round().tolist() == [87, 158]
+    assert worst["groups"]["minutes"]["facilities"] == approx(133.3, abs=0.1)
+    assert worst["groups"]["span_share"]["facilities"] > 0.8
+    assert worst["groups"]["within_reach"]["jobs"] == approx(2240, rel=0.01)
+    rows = tables["access"].dropna(subset="trip_min")
+    assert rows.filter(regex="^(walk|wait|ride|change)_min").sum(axis=1).tolist() == approx(
+        rows["trip_min"].tolist(), abs=0.001
+    )
+    assert rows["remedy_is_checked"].all()
 
 
 def test_porto_alegre_from_four_lines(data, tmp_path):
