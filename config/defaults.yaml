@@ -1,6 +1,7 @@
 # The defaults, to read and copy from. `make docs` writes this file.
 conventions: timetable
 model:
+  destination: facilities
   journey: round_trip
   waiting: boarding
   wait_factor: 1
@@ -118,6 +119,7 @@ title_vi:
 gtfs: []
 communities: null
 facilities: []
+destinations: {}
 ridership: []
 od: null
 streets: null
