@@ -6,7 +6,7 @@ from typing import Any
 
 from samp.city.findings import Finding
 from samp.outputs.plan.routed import ServiceTotals
-from samp.outputs.released import flat
+from samp.outputs.released import flat, known
 from samp.planner.explanation import Earning, Explainer
 from samp.planner.limits.limit import Needs
 from samp.planner.problem import DayProblem, LimitSet
@@ -48,7 +48,7 @@ class Scored:
         paid = {"paid_hours_final": Resources.of(usage.final).paid_hours}
         if (cost := self.rules.baseline.spending.annual_cost(self.trial)) is not None:
             paid["annual_cost_final"] = cost
-        return flat(self.trips.gains) | flat(self.trips.figures) | flat(totals) | paid
+        return flat(self.trips.gains) | known(self.trips.figures) | flat(totals) | paid
 
     @cached_property
     def earnings(self) -> list[Earning]:

@@ -19,7 +19,7 @@ from samp.outputs.plan.outcome import Outcome
 from samp.outputs.plan.timetable_outcome import TimetableOutcome
 from samp.planner.limits.line_hours import vehicle_day_h, whole_vehicles
 from samp.results.common import Result
-from samp.results.day import ChangeFigures, DayResult
+from samp.results.day import DayResult
 from samp.results.fleet import Convergence, FleetResult, vehicles_moved
 from samp.results.records import BeforeAfter, Record, relative
 from samp.results.timetable import TimetableResult
@@ -76,7 +76,7 @@ def _day_figures(day: DayResult) -> Keys:
     if account := day.account:
         keys |= flat(account.who_pays) | flat(account.tests) | flat(account.boardings)
         if account.residents:
-            keys |= flat(account.residents.trips) | {
+            keys |= known(account.residents.trips) | {
                 "people_slowed": account.residents.people_slowed
             }
         if account.even_thinning:
@@ -146,13 +146,14 @@ def fleets_table(outcome: Outcome) -> pd.DataFrame:
     return fleets.join(outcome.lines.drop(columns="line"))
 
 
-def _change_row(figures: ChangeFigures) -> Keys:
+def known(figures: Record) -> Keys:
+    """As `flat`, without the figures that the record does not have."""
     unknown = {name for name, value in figures if value is None}
     return {name: value for name, value in flat(figures).items() if name not in unknown}
 
 
 def _timetable_tables(outcome: TimetableOutcome) -> dict[str, pd.DataFrame]:
-    changes = [_change_row(change.figures) for change in outcome.changes]
+    changes = [known(change.figures) for change in outcome.changes]
     stops = outcome.stops[outcome.stops["changes"].astype(bool)].reset_index(drop=True)
     tables = {"periods": outcome.periods}
     if outcome.result.drawings:
@@ -244,7 +245,7 @@ def summary_of(outcome: Outcome) -> Keys:
     }
     if outcome.trips and outcome.routed:
         keys |= (
-            flat(outcome.trips.gains) | flat(outcome.trips.figures) | flat(outcome.routed.totals)
+            flat(outcome.trips.gains) | known(outcome.trips.figures) | flat(outcome.routed.totals)
         )
     for name, row in zip(outcome.statistics.index, plain_rows(outcome.statistics), strict=True):
         keys |= {f"access_{name}_{column}": value for column, value in row.items()}
