@@ -15,3 +15,4 @@ for module in pkgutil.walk_packages(samp.stages.__path__, "samp.stages."):
     import_module(module.name)
 times_by_row(np.zeros(1, np.int64), np.zeros(1, np.int64), 1)  # the first kernel starts numba up
 gc.freeze()
+gc.set_threshold(50_000)

@@ -1,5 +1,6 @@
 """Run samp as a user would."""
 
+import contextlib
 import json
 import os
 import re
@@ -10,6 +11,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from samp import City
+from samp.api.loaded_city import LoadedCity
+from samp.config.study import timetable_study
 from tests.forking import forked
 
 ROOT = Path(__file__).parents[1]
@@ -59,6 +63,19 @@ def samp(folder, *arguments, **options):
 def snakemake(folder, *arguments, **options):
     usual = "-s", ROOT / "Snakefile", "--cores", 8
     return _run_forked(folder, "snakemake", *usual, *arguments, **options)
+
+
+def opened_city(folder):
+    """A folder's built city, as `samp.load_city` gives it."""
+    with contextlib.chdir(folder):
+        study = timetable_study(Path("city.yaml"))
+        return City(study.name, LoadedCity.of(study))
+
+
+def built_city(folder):
+    """As `samp.load_city`, which would start Python afresh."""
+    samp(folder, "run", "city.yaml", "network", "results/town/stages/today")
+    return opened_city(folder)
 
 
 def pending(folder, *arguments, **environment):

@@ -45,8 +45,13 @@ class LoadedCity:
         """Build whatever is missing of a config's first study, and open it."""
         study = timetable_study(config)
         study.require_files()
+        _run_workflow(config, study.build.to_plan_with)
+        return cls.of(study)
+
+    @classmethod
+    def of(cls, study: Study) -> "LoadedCity":
+        """Open a study that has been built under the working folder."""
         targets = study.build.to_plan_with
-        _run_workflow(config, targets)
         feeds = [str(Path(source["path"]).absolute()) for source in study.build.values["gtfs"]]
         network, today, *destinations = (Path(target).absolute() for target in targets)
         return cls(study, network, today, next(iter(destinations), None), feeds)

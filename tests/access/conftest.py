@@ -1,19 +1,13 @@
 """The town with service all day, but for a gap on route B, and with jobs and shops."""
 
-import contextlib
-from pathlib import Path
-
 import pandas as pd
 import pytest
 import yaml
 
-from samp import City
-from samp.api.loaded_city import LoadedCity
-from samp.config.study import timetable_study
 from tests import town
-from tests.running import samp
+from tests.running import opened_city, samp
 
-ALL_DAY = {"A": range(300, 1200, 10), "B": range(300, 1200, 15), "C": range(300, 1200, 20)}
+ALL_DAY = {"A": range(300, 1320, 10), "B": range(300, 1320, 15), "C": range(300, 1320, 20)}
 PEAKS_ONLY = [*range(300, 540, 15), *range(960, 1200, 15)]
 JOBS = {"b3": 10, "a3": 500, "a6": 50, "c3": 1000}
 DESTINATIONS = {
@@ -68,8 +62,4 @@ def gapped(tmp_path_factory):
 
 @pytest.fixture
 def city(gapped):
-    """As `samp.load_city` gives it, without starting the workflow again."""
-    with contextlib.chdir(gapped):
-        study = timetable_study(Path("city.yaml"))
-    built = (gapped / path for path in study.build.to_plan_with)
-    return City("town", LoadedCity(study, *built, [str(gapped / "gtfs.zip")]))
+    return opened_city(gapped)

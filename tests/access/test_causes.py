@@ -41,17 +41,17 @@ def test_a_trip_s_parts(tmp_path):
         # The gap is on the second bus. A leaves a3 both ways, 15 minutes after it sets out.
         ({"A": PEAKS_ONLY}, "span", "On route A, no bus leaves a3 between 09:00 and 16:15."),
         (
-            {"B": range(300, 1200, 60)},
+            {"B": range(300, 1320, 60)},
             "waits",
             "The first wait averages 30 minutes. Route B leaves b3 12 times from 07:00 to 19:00.",
         ),
         (
-            {"A": range(305, 1200, 60)},
+            {"A": range(305, 1320, 60)},
             "waits",
             "The first wait averages 30 minutes. Route A leaves a3 24 times from 07:00 to 19:00.",
         ),
         (
-            {"A": range(300, 1200, 20), "B": range(300, 1200, 20)},
+            {"A": range(300, 1320, 20), "B": range(300, 1320, 20)},
             "connection",
             "Changing takes 20 minutes on average. Most time is lost changing to route A at a3.",
         ),

@@ -1,13 +1,11 @@
 """The town all week, with a large suburb far from any stop."""
 
-import contextlib
-
 import geopandas as gpd
 import pandas as pd
 import pytest
 
-import samp
 from tests import town
+from tests.running import built_city
 from tests.timetable.towns import CONFIG, all_week
 
 SUBURB = {"id": "far", "name": "Far", "population": 4500, "older": 0}
@@ -26,5 +24,4 @@ def suburb(tmp_path_factory):
     zones = pd.concat([town.zones(), pd.DataFrame([SUBURB | town.position("a3", east_m=-3000)])])
     squares = gpd.points_from_xy(zones.pop("lon"), zones.pop("lat")).buffer(1e-4, cap_style=3)
     gpd.GeoDataFrame(zones, geometry=squares, crs=4326).to_file(folder / "zones.gpkg")
-    with contextlib.chdir(folder):
-        return samp.load_city("city.yaml")
+    return built_city(folder)

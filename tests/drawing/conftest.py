@@ -1,13 +1,11 @@
 """The town with streets, and an estate 2 km north of route B that no bus serves."""
 
-import contextlib
-
 import pandas as pd
 import pytest
 
-import samp
 from tests import town
 from tests.osm import every_100_m, write_osm
+from tests.running import built_city
 from tests.timetable.towns import CONFIG, all_week, regular
 
 ESTATE = (3000, 2000)
@@ -41,5 +39,4 @@ def estate(tmp_path_factory):
     home = {"id": "estate", "name": "The Estate", "population": 900, "older": 100}
     zones = pd.concat([town.zones(), pd.DataFrame([home | {"lat": lat, "lon": lon}])])
     zones.to_csv(folder / "zones.csv", index=False)
-    with contextlib.chdir(folder):
-        return samp.load_city("city.yaml")
+    return built_city(folder)

@@ -10,9 +10,9 @@ from tests.inputs.feeds import as_frequencies, essence, with_times
 from tests.town import feed, lines, timetable, write_feed
 
 
-@pytest.fixture
-def clean(tmp_path):
-    return essence(write_feed(tmp_path / "clean.zip", feed()))
+@pytest.fixture(scope="module")
+def clean(tmp_path_factory):
+    return essence(write_feed(tmp_path_factory.mktemp("clean") / "clean.zip", feed()))
 
 
 def test_lines_by_hand(clean):

@@ -3,6 +3,7 @@
 import heapq
 import random
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import count, pairwise
 
 import pandas as pd
@@ -254,6 +255,8 @@ class PlainRouter:
             if call[3]
         ]
         self._changes = {}
+        self._doors = cache(self._doors)
+        self._rules_between = cache(self._rules_between)
 
     def _doors(self, spot):
         radius = DOOR_M
@@ -265,16 +268,25 @@ class PlainRouter:
             if _walk(spot, place) <= radius
         }
 
+    def _rules_between(self, tail, head):
+        stations = self.city.stations
+        return [
+            rule
+            for _, rule in self.city.rules
+            if "from_stop_id" in rule
+            and rule["from_stop_id"] in (tail, stations.get(tail))
+            and rule["to_stop_id"] in (head, stations.get(head))
+        ]
+
     def _change(self, off, tail, on, head):
         """Seconds, or None."""
         city = self.city
         found = []
-        for _, rule in city.rules:
-            fits = "from_stop_id" in rule
+        for rule in self._rules_between(tail, head):
+            fits = True
             trips = 0
             routes = 0
-            for side, trip, stop in (("from", off, tail), ("to", on, head)):
-                fits = fits and rule[f"{side}_stop_id"] in (stop, city.stations.get(stop))
+            for side, trip in (("from", off), ("to", on)):
                 fits = fits and rule.get(f"{side}_trip_id", trip.id) == trip.id
                 fits = fits and rule.get(f"{side}_route_id", trip.route) == trip.route
                 trips = trips + (f"{side}_trip_id" in rule)

@@ -1,7 +1,9 @@
 """The town of `tests.town` as a problem on the timetable, with service all week."""
 
+import copy
 import datetime
 import tempfile
+import zipfile
 from pathlib import Path
 
 import pandas as pd
@@ -71,8 +73,21 @@ A, B, C, EXPRESS = range(4)
 PEAK = "07:00-09:00"
 
 
+_DAYS = {}  # by a zip's content and a date, since many tests read the same one
+
+
 def day_in(path, date=DATE):
-    return read_day([Feed(Source(path=str(path)), Notes())], [datetime.date.fromisoformat(date)])
+    def read():
+        feed = Feed(Source(path=str(path)), Notes())
+        return read_day([feed], [datetime.date.fromisoformat(date)])
+
+    if not zipfile.is_zipfile(path):
+        return read()
+    with zipfile.ZipFile(path) as archive:
+        key = date, *((member.filename, member.CRC) for member in archive.infolist())
+    if key not in _DAYS:
+        _DAYS[key] = read()
+    return copy.deepcopy(_DAYS[key])
 
 
 def network_of(path):

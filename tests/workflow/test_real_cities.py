@@ -12,17 +12,16 @@ from pytest import approx
 
 from benchmarks import cities
 from samp import ChangeTrips, MaxIterations, Problem, access, load_network, solve
-from samp.api.loaded_city import LoadedCity
 from samp.cli import main
 from samp.config.schema import SearchSettings
-from samp.config.study import load_studies, timetable_study
+from samp.config.study import load_studies
 from samp.notes import Notes
 from samp.planner.even_thinning import even_thinning
 from samp.planner.search import search
 from samp.planner.spending import paid_hours
 from samp.stages.plans.given_plans import GivenPlan
 from samp.stages.plans.problem_builder import ProblemBuilder
-from tests.running import BIN, ROOT, run, samp, snakemake, summary, table
+from tests.running import BIN, ROOT, opened_city, run, samp, snakemake, summary, table
 
 
 @pytest.mark.parametrize("fleet", ["initial", "shuffled", "shuffled_more"])
@@ -127,10 +126,7 @@ def require_true_what_ifs(folder, data):
 
 def require_a_grant_and_a_cut(folder):
     """By hand, the grant gains 19.0%. Thinned evenly, the cut slows about 2,800 trips."""
-    with contextlib.chdir(folder):
-        study = timetable_study(Path("city.yaml"))
-        network, today = (Path(study.build.path(s)).absolute() for s in ("network", "today"))
-    city = LoadedCity(study, network, today, None, [study.build.values["gtfs"][0]["path"]])
+    city = opened_city(folder).__wrapped__
 
     def planned(limits, effort):
         settings = city.settings({"limits": limits, "search": {"effort": effort}}, False)

@@ -42,7 +42,7 @@ rule point:
     run:
         from samp.stages.plans import searching
 
-        runner.run(searching.point, locals(), apart=True)
+        runner.run(searching.point, locals(), apart=len(launch.study(wildcards).points) > 1)
 
 
 rule case:

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import shapely
 from scipy.spatial import KDTree
-from scipy.stats import qmc
 
 from samp.geodesy import flattened, in_degrees
 
@@ -59,6 +58,8 @@ def spread(communities: pd.DataFrame, doors: np.ndarray, seed: int) -> pd.DataFr
     They are drawn from the `doors` within its area, which are positions along residential streets;
     where it has few, from the whole area.
     """
+    from scipy.stats import qmc  # it is slow to import, and few runs spread their homes
+
     rng = np.random.default_rng(seed)
     origin = communities[["lon", "lat"]].to_numpy()[0]
     doors = flattened(doors, origin)
