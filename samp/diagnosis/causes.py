@@ -162,7 +162,7 @@ class _Community:
             return Reason(Cause.FAR, f"The trip is a walk of {walk:.0f} minutes.")
         name = self._names.routes[self._most("ride_min")[1]]
         why = (
-            f"The distance takes {ride:.0f} minutes of riding, above all on route {name}, and "
+            f"The trip has {ride:.0f} minutes of riding, above all on route {name}, and "
             f"{walk:.0f} of walking."
         )
         return Reason(Cause.FAR, why, name)

@@ -27,7 +27,7 @@ def test_a_trip_s_parts(tmp_path):
     assert rows["within_reach"].isna().all()
     assert rows.loc["north", ["cause", "why"]].tolist() == [
         "far",
-        "The distance takes 25 minutes of riding, above all on route A, and 8 of walking.",
+        "The trip has 25 minutes of riding, above all on route A, and 8 of walking.",
     ]
 
 

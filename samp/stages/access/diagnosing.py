@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from samp.compute.threads import Threads
 from samp.config.schema import ACCESS_TODAY, SearchSettings
@@ -26,22 +27,26 @@ from samp.written import delivered
 _MOST_THREADS = 4  # by default, since each holds a scan of its own: 300 MB in a large city
 
 
-def _note_doubts(
-    diagnosis: Diagnosis, timetable: Timetable, longest_min: int, notes: Notes
-) -> None:
+def _note_cut_off(diagnosis: Diagnosis, longest_min: int, notes: Notes) -> None:
     network = diagnosis.network
+    population = network.communities["population"].to_numpy()
     cut_off = diagnosis.pair_minutes.min(axis=1) >= longest_min
-    check_reach(
-        network.communities["population"].to_numpy(), cut_off, network.destination.name, notes
-    )
-    if words := short_service(
-        timetable, np.flatnonzero(network.is_flexible).tolist(), diagnosis.hours
-    ):
+    check_reach(population, cut_off, network.destination.name, notes)
+
+
+def _note_short_service(diagnosis: Diagnosis, timetable: Timetable, notes: Notes) -> None:
+    lines = np.flatnonzero(diagnosis.network.is_flexible).tolist()
+    if words := short_service(timetable, lines, diagnosis.hours):
         notes.caution(
             "service.window",
             f"The buses {words}. If the feed lacks trips that really run, access is better than "
             "it looks here: set service.window to the feed's hours.",
         )
+
+
+def _place_names(places: pd.DataFrame, landmarks: pd.DataFrame) -> np.ndarray:
+    """A place that has only a code, as a tract of jobs has, is named as a community would be."""
+    return known_names(places.rename(columns={"facility": "community"}), landmarks)
 
 
 class CityAccess:
@@ -56,13 +61,16 @@ class CityAccess:
         periods = config.service.planned_periods
         timetable = Timetable(city.day, network, periods, keep_ends=True, every_express=False)
         diagnose = Diagnoser(network, timetable, self._trips, settings, self._threads)
+        sets = network.planned_for(settings.model.destination).place_sets
+        with self._threads.serial_blas():
+            diagnoses = [
+                diagnose(name, _place_names(places, city.landmarks))
+                for name, (_, places) in sets.items()
+            ]
         longest_min = config.routing.longest_trip_min
-        diagnoses = []
-        for name, (_, places) in network.planned_for(settings.model.destination).place_sets.items():
-            named = known_names(places.rename(columns={"facility": "community"}), city.landmarks)
-            with self._threads.serial_blas():
-                diagnoses.append(diagnose(name, named))
-            _note_doubts(diagnoses[-1], timetable, longest_min, notes)
+        for diagnosis in diagnoses:
+            _note_cut_off(diagnosis, longest_min, notes)
+        _note_short_service(diagnoses[0], timetable, notes)
         self.today = AccessToday(
             diagnoses, city.landmarks, settings.model.target_group, longest_min
         )
