@@ -12,7 +12,7 @@ _VEHICLES |= {"metro": "train", "rail": "train", "ferry": "ferry"}
 
 
 def _minutes(seconds: float) -> str:
-    return f"{seconds / 60:.0f} min"
+    return "under 1 min" if 0 < seconds <= 30 else f"{seconds / 60:.0f} min"
 
 
 class RunNames:

@@ -82,7 +82,9 @@ def test_faulty_lodes_files_are_named(tmp_path):
     wac.rename(columns={"w_geocode": "h_geocode"}).to_csv(tmp_path / "rac.csv", index=False)
     wac.assign(w_geocode="6.0014E+13").to_csv(tmp_path / "mangled.csv", index=False)
     crosswalk[1:].to_csv(tmp_path / "older.csv", index=False)
+    crosswalk.assign(blklatdd=[45, 4500, 45, 45, 45]).to_csv(tmp_path / "far.csv", index=False)
     for files, message in (
+        ((WAC, "far.csv"), "far.csv, row 3: the position is not in degrees"),
         ((WAC, None), "a LODES file has no positions. Set `crosswalk`"),
         (("rac.csv", XWALK), "rac.csv: has no column w_geocode. Give a workplace file"),
         (("mangled.csv", XWALK), "mangled.csv, rows 2 .* is no block's ID"),

@@ -60,6 +60,8 @@ def _positions(source: TableSource, blocks: pd.Series, notes: Notes) -> pd.DataF
     ids = _block_ids(table, BLOCKS, "Give the state's crosswalk, such as wi_xwalk.csv.gz")
     table = table.rows(is_needed := ids.isin(blocks) & ~ids.duplicated())
     lon, lat = (table.numbers(table.need(name, (), "crosswalk")) for name in (_LON, _LAT))
+    problem = "the position is not in degrees. Use the file as it was downloaded."
+    table.refuse((lon.abs() > 180) | (lat.abs() > 90), None, problem)
     return pd.DataFrame({"lon": lon, "lat": lat}).set_axis(ids[is_needed])
 
 
