@@ -46,7 +46,8 @@ def _note_short_service(diagnosis: Diagnosis, timetable: Timetable, notes: Notes
 
 def _place_names(places: pd.DataFrame, landmarks: pd.DataFrame) -> np.ndarray:
     """A place that has only a code, as a tract of jobs has, is named as a community would be."""
-    return known_names(places.rename(columns={"facility": "community"}), landmarks)
+    names = known_names(places.rename(columns={"facility": "community"}), landmarks)
+    return pd.Series(names).str.replace("^Near ", "the place near ", regex=True).to_numpy(object)
 
 
 class CityAccess:
