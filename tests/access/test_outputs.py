@@ -137,6 +137,7 @@ def test_a_plan_for_jobs_speaks_of_jobs_and_names_its_group(browser, gapped):
                 strict=True,
             )
         )
+        assert "That count rises by over 1% for 60 of them." in rows["Who gains"]
         assert "minutes to the nearest shop" in rows.pop("Other destinations")
         shown = " ".join([*rows.values(), page.inner_text(".score"), page.inner_text("#overview")])
         assert not re.search(r"(?i)\bcare\b|clinic|facilit", shown)

@@ -5,7 +5,7 @@ from functools import partial
 
 from samp.outputs.destination_words import group_in_words
 from samp.outputs.page import budget_words
-from samp.outputs.page.other_destinations import no_trip, other_destinations
+from samp.outputs.page.other_destinations import no_trip, other_destinations, who_reaches_more
 from samp.outputs.page.wording import (
     about,
     amount,
@@ -142,6 +142,7 @@ def _gains(outcome: TimetableOutcome, day: str) -> str:
     if trips.lowest_within_reach and trips.everyone_within_reach:
         sentences = [
             f"The {who} can reach {_within_reach(trips.lowest_within_reach, f' {words.within}')}.",
+            who_reaches_more(outcome) * (day == "weekday"),
             f"The average resident can reach {_within_reach(trips.everyone_within_reach)}.",
             f"For the worst-served, the {trip}",
         ]
