@@ -47,7 +47,7 @@ class Names(NamedTuple):
     places: np.ndarray
 
 
-def nearest_stops(walks: pd.DataFrame, served: np.ndarray) -> pd.DataFrame:
+def _nearest_stops(walks: pd.DataFrame, served: np.ndarray) -> pd.DataFrame:
     """By place: the nearest `stop` that has service, and the `minutes` to walk to it."""
     walks = walks[served[walks["head"]]].sort_values(["tail", "seconds", "head"])
     nearest = walks.drop_duplicates("tail").set_index("tail")
@@ -135,11 +135,12 @@ class _Community:
             row: self._departures.count(row.stop, row.route, self._hours) for row in self._boardings
         }
         rarest = max(counts, key=lambda row: row.use**2 / max(counts[row], 1))
-        stop, name = rarest.stop, self._names.routes[rarest.route]
+        stop = self._names.stops[rarest.stop]
+        name = self._names.routes[rarest.route]
         times = counted(counts[rarest], "time")
         why = (
             f"The first wait averages {self._mean('served_wait_min'):.0f} minutes. Route {name} "
-            f"leaves {self._names.stops[stop]} {times} from {clock(self._hours.start)} to "
+            f"leaves {stop} {times} from {clock(self._hours.start)} to "
             f"{clock(self._hours.stop)}."
         )
         return Reason(Cause.WAITS, why, name)
@@ -188,9 +189,8 @@ def _losses(pairs: pd.DataFrame) -> pd.DataFrame:
     A pair that never has usable service shows no parts, so most of its minutes are `unexplained`.
     """
     is_long = pairs["minutes"] > SHORT_TRIP_MIN
-    to_stops = is_long * (
-        _lost_walking(pairs["home_stop_min"]) + _lost_walking(pairs["place_stop_min"])
-    )
+    walking = _lost_walking(pairs["home_stop_min"]) + _lost_walking(pairs["place_stop_min"])
+    to_stops = is_long * walking
     unexplained = pairs["served_min"].isna() * (pairs["minutes"] - to_stops - SHORT_TRIP_MIN)
     moving = pairs["served_min"] - pairs["served_wait_min"] - pairs["served_change_min"]
     of_pairs = pd.DataFrame(
@@ -220,8 +220,8 @@ def reasons(
     hours: range,
 ) -> list[Reason]:
     """Each community's main cause. `rows` are those of the set's places among the walks'."""
-    homes = nearest_stops(walks.from_communities, served).loc[parts.pairs["community"]]
-    places = nearest_stops(walks.from_facilities, served).loc[rows[parts.pairs["place"]]]
+    homes = _nearest_stops(walks.from_communities, served).loc[parts.pairs["community"]]
+    places = _nearest_stops(walks.from_facilities, served).loc[rows[parts.pairs["place"]]]
     pairs = parts.pairs.assign(
         home_stop=homes["stop"].to_numpy(),
         home_stop_min=homes["minutes"].to_numpy(),

@@ -98,11 +98,10 @@ class RemedyFinder:
         self._rides = max(len(self._there.rides(router.schedule, router.hours.span)), 1)
         self._most_lanes = _LANES * max(_MOST_RIDES_PRICED // self._rides, 1)
         self._at_once = min(self._most_lanes, _MOST_COMMUNITIES, len(self._minutes))
-        self._everyone = np.arange(len(self._minutes))
-        self._today = self._figure(self._minutes, self._everyone)
+        self._today = self._figure(self._minutes)
 
-    def _figure(self, minutes: np.ndarray, communities: np.ndarray) -> np.ndarray:
-        """The set's own figure for some communities, signed so that more is better."""
+    def _figure(self, minutes: np.ndarray) -> np.ndarray:
+        """By row of the minutes: the set's own figure, signed so that more is better."""
         if self._within_min:
             return (minutes <= self._within_min) @ self._network.facilities["capacity"].to_numpy()
         return -self._network.nearest_trips.minutes(minutes)
@@ -139,7 +138,7 @@ class RemedyFinder:
         def price(candidates: list[Candidate]) -> list[np.ndarray]:
             timetables = timetables_of([candidate.runs for candidate in candidates])[0]
             return [
-                self._figure(minutes - saved[:, self._places.stand_in], communities)
+                self._figure(minutes - saved[:, self._places.stand_in])
                 for saved in prices.minutes_saved(timetables)
             ]
 
@@ -155,7 +154,7 @@ class RemedyFinder:
         def score(number: int) -> np.ndarray:
             schedule = self._schedules.with_change(self._candidates[number].change)
             minutes = minutes_there(self._there, schedule, router.hours, Threads(1))
-            return self._figure(minutes, self._everyone) - self._today
+            return self._figure(minutes) - self._today
 
         return dict(zip(numbers, router.threads.map(score, numbers), strict=True))
 
@@ -163,12 +162,13 @@ class RemedyFinder:
         """The remedies. Those of the `worst_served` people, by community, are checked first."""
         if not self._candidates:
             return Remedies([None] * len(self._today), None)
-        batches = np.split(self._everyone, self._everyone[self._at_once :: self._at_once])
+        everyone = np.arange(len(self._today))
+        batches = np.split(everyone, everyone[self._at_once :: self._at_once])
         helps = np.hstack([self._priced(communities) for communities in batches])
         hours = np.array([candidate.hours for candidate in self._candidates])
         shares = worst_served / worst_served.sum()
         least = [*map(self._least, self._today)]
-        picks = [best_for_its_hours(helps[:, n], hours, least[n]) for n in self._everyone]
+        picks = [best_for_its_hours(helps[:, n], hours, least[n]) for n in everyone]
         least_together = _OF_THE_WORST_SERVED * self._least(self._today @ shares)
         together = best_for_its_hours(helps @ shares, hours, least_together)
 
@@ -176,21 +176,21 @@ class RemedyFinder:
         wanted = dict.fromkeys([together, *(picks[n] for n in neediest_first)])
         picked = [number for number in wanted if number is not None]
         scored = self._scored(picked)
+        helps[list(scored)] = np.reshape(list(scored.values()), (len(scored), len(everyone)))
         timetable = self._schedules.timetable
         described = {n: timetable.described([self._candidates[n].change])[0] for n in picked}
 
-        def remedy(number: int | None, weights: np.ndarray, least: float) -> Remedy | None:
-            if number is None:
+        def remedy(number: int | None, by_candidate: np.ndarray, least: float) -> Remedy | None:
+            """A pick that the full score does not bear out is not offered."""
+            if (
+                number is None
+                or (found := float(rounded(by_candidate[number]))) < least
+                or found <= 0
+            ):
                 return None
-            found = float(rounded(scored.get(number, helps[number]) @ weights))
-            is_kept = found > 0 and found >= least
-            return (
-                Remedy(described[number], hours[number], found, number in scored)
-                if is_kept
-                else None
-            )
+            return Remedy(described[number], hours[number], found, number in scored)
 
         return Remedies(
-            [remedy(picks[n], self._everyone == n, least[n]) for n in self._everyone],
-            remedy(together, shares, least_together),
+            [remedy(picks[n], helps[:, n], least[n]) for n in everyone],
+            remedy(together, helps @ shares, least_together),
         )

@@ -85,13 +85,22 @@ class _Followed:
         gaps = np.diff(np.flatnonzero(is_edge), prepend=-1)
         return (np.repeat(gaps, gaps) > LONG_GAP_MIN) & (self._minutes > SHORT_TRIP_MIN)
 
+    @cached_property
+    def _is_served(self) -> np.ndarray:
+        """By traveller: whether the trip shows what the pair's service is like while there is any.
+
+        For a pair that has none in its hours, the trips in the margins may show that.
+        """
+        is_served = ~self._is_unserved & self._is_counted
+        has_none = self._sum(is_served) == 0
+        rides = np.bincount(self._journeys.legs.traveller, minlength=len(self._pair)) > 0
+        return is_served | (has_none[self._pair] & ~self._is_unserved & rides)
+
     def pairs(self) -> pd.DataFrame:
+        """These pairs' rows of `TripParts.pairs`."""
         is_made = self._journeys.is_made
         parts = self._journeys.parts()
-        is_served = ~self._is_unserved & self._is_counted
-        # A pair that has no service in its hours may show in the margins what that is like.
-        has_none = self._sum(is_served) == 0
-        is_served |= has_none[self._pair] & ~self._is_unserved & (parts.ride > 0)
+        is_served = self._is_served
         served = self._sum(is_served)
 
         def when_served(minutes: np.ndarray) -> np.ndarray:
@@ -114,11 +123,12 @@ class _Followed:
         )
 
     def boardings(self, stop_of_call: np.ndarray, route_of_run: np.ndarray) -> pd.DataFrame:
+        """These communities' rows of `TripParts.boardings`."""
         journeys = self._journeys
         legs = journeys.legs
         pair = self._pair[legs.traveller]
         weight = (self._pairs["weight"].to_numpy() / self._open_min)[pair]
-        when_served = weight * (self._is_counted & ~self._is_unserved)[legs.traveller] / 60
+        when_served = weight * self._is_served[legs.traveller] / 60
         table = pd.DataFrame(
             {
                 "community": self._pairs["community"].to_numpy()[pair],
@@ -132,7 +142,7 @@ class _Followed:
         return table.groupby(["community", "stop", "route"], as_index=False).sum()
 
     def typical(self) -> list[tuple[int, Journey] | None]:
-        """By community: of the trips of about its mean length, the one nearest to mid-day."""
+        """By community: of the trips of about its mean length, the most central in its hours."""
         community = np.unique(self._pairs["community"], return_inverse=True)[1][self._pair]
         weight = (self._pairs["weight"].to_numpy() / self._open_min)[self._pair]
         weight = weight * (self._is_counted & self._journeys.is_made)

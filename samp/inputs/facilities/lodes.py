@@ -97,11 +97,11 @@ def read_workplaces(
     blocks = pd.DataFrame({"id": ids, "jobs": table.counts(table.need(column, (), "capacity"))})
     blocks = blocks.join(_positions(source.crosswalk, ids, notes), on="id")
     if source.crosswalk.where:  # it has left other blocks out on purpose
-        table, blocks = table.rows(blocks["lon"].notna()), blocks.dropna()
+        table = table.rows(blocks["lon"].notna())
+        blocks = blocks.dropna()
     _require_placed(table, blocks, source.crosswalk.path)
-    blocks = blocks[
-        near_stops(table, blocks, source, stops, too_far) & (blocks["jobs"] > 0)
-    ].dropna()
+    is_near = near_stops(table, blocks, source, stops, too_far)
+    blocks = blocks[is_near & (blocks["jobs"] > 0)].dropna()
     if blocks.empty:
         raise SampError(f"{table.name}: {column} is 0 near the stops. Set `capacity` to another.")
     few_enough = (

@@ -4,13 +4,13 @@ from collections import Counter
 
 import pandas as pd
 
-from samp.config.values import DAY_MIN, clock
 from samp.diagnosis.causes import Cause
 from samp.diagnosis.today import Diagnosis
 from samp.outputs.access.today import AccessToday, help_in_words
 from samp.outputs.destination_words import DestinationWords
 from samp.outputs.page.wording import about, amount, number, share, small_share
 from samp.outputs.plan.destinations import EVERYONE, WORST_SERVED
+from samp.timetable.changes.words import time_of_day
 
 CAUSES = {
     Cause.SPAN: "no bus for hours",
@@ -38,7 +38,7 @@ def figure_of(row: pd.Series, words: DestinationWords) -> str:
     return amount(row["within_reach"]) if words.within else number(row["minutes"])
 
 
-def headline(today: AccessToday, diagnosis: Diagnosis) -> str:
+def _headline(today: AccessToday, diagnosis: Diagnosis) -> str:
     """What the worst-served get today, beside the average resident."""
     words = today.words(diagnosis)
     everyone, worst = _everyone_and_worst(today, diagnosis)
@@ -69,8 +69,13 @@ def _no_trip(today: AccessToday, diagnosis: Diagnosis) -> str:
     return f"{sentence} That is so for {trips}{counts}."
 
 
-def _listed(names: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+def _on_routes(people_by_route: Counter[str]) -> str:
+    """The routes that most people's causes name, as the end of a sentence."""
+    if not people_by_route:
+        return ""
+    *others, last = (route for route, _ in people_by_route.most_common(_MOST_ROUTES))
+    routes = f"routes {', '.join(others)} and {last}" if others else f"route {last}"
+    return f", above all on {routes}" if len(people_by_route) > _MOST_ROUTES else f", on {routes}"
 
 
 def _main_cause(today: AccessToday, diagnosis: Diagnosis) -> str:
@@ -81,17 +86,16 @@ def _main_cause(today: AccessToday, diagnosis: Diagnosis) -> str:
     for reason, count in zip(diagnosis.reasons, people, strict=True):
         if reason.route and count and cause != Cause.FAR:
             by_route[reason.route] += count
-    routes = [route for route, _ in by_route.most_common(_MOST_ROUTES)]
-    above_all = "above all " * (len(by_route) > _MOST_ROUTES)
-    on_routes = (
-        f", {above_all}on route{'s' * (len(routes) > 1)} {_listed(routes)}" if routes else ""
-    )
     largest = int(people.argmax())
     return (
         f"For {share(worst[f'{cause}_share'])} of the worst-served, the main cause is "
-        f"{_AS_A_SUBJECT[cause]}{on_routes}. The largest such place is "
+        f"{_AS_A_SUBJECT[cause]}{_on_routes(by_route)}. The largest such place is "
         f"{today.places[largest]}. {diagnosis.reasons[largest].why}"
     )
+
+
+def _hour_of(row: pd.Series) -> str:
+    return time_of_day(60 * row["hour"])
 
 
 def _by_hour(today: AccessToday, diagnosis: Diagnosis) -> str:
@@ -102,19 +106,19 @@ def _by_hour(today: AccessToday, diagnosis: Diagnosis) -> str:
     figures = rows["within_reach" if words.within else "minutes"]
     if not figures.max() > _VARIES * figures.min():
         return ""
-    first, second = (
-        f"{figure_of(row, words)}{{}} at {clock(60 * row['hour'] % DAY_MIN)}"
-        for _, row in rows.loc[sorted([figures.idxmin(), figures.idxmax()])].iterrows()
-    )
+    first, second = (rows.loc[n].squeeze() for n in sorted([figures.idxmin(), figures.idxmax()]))
     verb, unit = ("can reach", words.noun) if words.within else ("need", "minutes")
-    return f"The worst-served {verb} {first.format(' ' + unit)}, and {second.format('')}."
+    return (
+        f"The worst-served {verb} {figure_of(first, words)} {unit} at {_hour_of(first)}, and "
+        f"{figure_of(second, words)} at {_hour_of(second)}."
+    )
 
 
 def _remedy(today: AccessToday, diagnosis: Diagnosis) -> str:
     if (remedy := diagnosis.remedies.for_worst_served) is None:
         return (
-            "Of the routes that may change, none would do much for the worst-served with more "
-            "trips. A new route may do more."
+            "No way to do much for the worst-served was found by adding trips to one route. A new "
+            "route may do more."
         )
     helps = help_in_words(remedy, today.words(diagnosis), " the worst-served")
     return f"{remedy.change} {helps}"
@@ -124,7 +128,7 @@ def findings(today: AccessToday) -> dict[str, str]:
     """The three findings that open the report, each under its heading."""
     diagnosis = today.diagnoses[0]
     return {
-        "Who is failed": f"{headline(today, diagnosis)} {_no_trip(today, diagnosis)}",
+        "Who is failed": f"{_headline(today, diagnosis)} {_no_trip(today, diagnosis)}",
         "Why": f"{_by_hour(today, diagnosis)} {_main_cause(today, diagnosis)}".strip(),
         "What would help": _remedy(today, diagnosis),
     }
@@ -133,5 +137,5 @@ def findings(today: AccessToday) -> dict[str, str]:
 def in_brief(today: AccessToday, diagnosis: Diagnosis) -> str:
     """The findings for a further set of places, in a few sentences."""
     return (
-        f"{headline(today, diagnosis)} {_main_cause(today, diagnosis)} {_remedy(today, diagnosis)}"
+        f"{_headline(today, diagnosis)} {_main_cause(today, diagnosis)} {_remedy(today, diagnosis)}"
     )

@@ -8,6 +8,7 @@ import yaml
 
 from samp.city.access.formula import groups_in
 from samp.city.access.worst_served import worst_served
+from samp.compute.rounding import rounded
 from samp.diagnosis.causes import Cause
 from samp.diagnosis.remedies import Remedy
 from samp.diagnosis.today import Diagnosis
@@ -18,9 +19,11 @@ from samp.outputs.place_names import known_names
 from samp.outputs.plan.destinations import EVERYONE, WORST_SERVED
 from samp.timetable.plan_forms.records import records_of
 
-LOW_ACCESS = 1 / 3  # of the residents
+_LOW_ACCESS = 1 / 3  # of the residents
 _MEASURES = ["minutes", "within_reach"]
 _FIGURES = [*_MEASURES, "no_trip_share", "trip_min", *PARTS, "hours_without_service"]
+_REMEDY = ["remedy", "remedy_saves_min", "remedy_within_reach", "remedy_hours"]
+_REMEDY += ["remedy_is_checked", "remedy_change"]
 _DIGITS = 4
 
 
@@ -43,7 +46,7 @@ def help_in_words(remedy: Remedy, words: DestinationWords, whom: str = "") -> st
 def _remedy_columns(remedy: Remedy | None, words: DestinationWords) -> dict[str, object]:
     if remedy is None:
         least = f"bring 1% more {words.within}" if words.within else "save a minute"
-        return {"remedy": f"Of the routes that may change, none would {least} with more trips."}
+        return {"remedy": f"No way to {least} was found by adding trips to one route."}
     record = records_of([remedy.change.but(description="")])[0]
     return {
         "remedy": f"{remedy.change} {help_in_words(remedy, words)}",
@@ -54,10 +57,6 @@ def _remedy_columns(remedy: Remedy | None, words: DestinationWords) -> dict[str,
             record, default_flow_style=True, sort_keys=False, allow_unicode=True, width=1000
         ).strip(),
     }
-
-
-_REMEDY = ["remedy", "remedy_saves_min", "remedy_within_reach", "remedy_hours"]
-_REMEDY += ["remedy_is_checked", "remedy_change"]
 
 
 class AccessToday:
@@ -141,24 +140,21 @@ class AccessToday:
     def priorities(self, diagnosis: Diagnosis) -> pd.DataFrame:
         """One set's rows of `priorities.csv`: where need is high and access is low.
 
-        Need is high where a group's share of the residents is above its share of the city's. With
-        no groups, all residents count. The places with most such people come first.
+        Need is high where a group has at least its share of the city's residents. With no
+        groups, all residents count. The places with most such people come first.
         """
-        is_low = (
-            worst_served(diagnosis.figures["access"].to_numpy(), self.population, LOW_ACCESS) > 0
-        )
+        access = diagnosis.figures["access"].to_numpy()
+        is_low = worst_served(access, self.population, _LOW_ACCESS) > 0
         table = self.communities(diagnosis)
         table = table[["destination", "community", "place", *_MEASURES, "cause", "why", "remedy"]]
         parts = []
         for group, people in (self.groups or {EVERYONE: self.population}).items():
             share = people / np.maximum(self.population, 1e-9)
-            is_high = (share.round(9) >= round(people.sum() / self.population.sum(), 9)) & (
-                people > 0
-            )
+            city_share = people.sum() / self.population.sum()
+            is_high = (rounded(share) >= rounded(city_share)) & (people > 0)
             rows = pd.DataFrame({"group": group, "people": people, "share": share}).join(table)
-            parts.append(
-                rows[is_low & is_high].sort_values("people", ascending=False, kind="stable")
-            )
+            listed = rows[is_low & is_high]
+            parts.append(listed.sort_values("people", ascending=False, kind="stable"))
         return pd.concat(parts)
 
     @cached_property
@@ -178,6 +174,5 @@ class AccessToday:
     def rows(self, table: str, diagnosis: Diagnosis) -> pd.DataFrame:
         """One set's rows of one of the `tables`."""
         rows = self.tables[table]
-        return rows[rows["destination"] == diagnosis.network.destination.name].reset_index(
-            drop=True
-        )
+        name = diagnosis.network.destination.name
+        return rows[rows["destination"] == name].reset_index(drop=True)
