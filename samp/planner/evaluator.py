@@ -3,8 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from samp.compute.rounding import rounded
 from samp.planner.corrections import blocked_beside, with_riders_drawn
+from samp.planner.culprits import culprit
+from samp.planner.limits.community_loss import CommunityLoss
 from samp.planner.limits.limit import Needs
 from samp.planner.master import Clash, Master, Pick, Rows
 from samp.planner.merit import Merit
@@ -15,6 +19,7 @@ from samp.planner.trial import Trial
 from samp.timetable.changes import Changes
 
 _FREE_TO_REPAIR = 2  # lines
+_MOST_TRACED = 20  # communities, after one check
 
 
 def violation(excess: Excess) -> float:
@@ -131,6 +136,21 @@ class Evaluator:
                 return _Checked(pick, trial, figures, is_promising=True)
         return _Checked(pick, trial, figures, True, is_better=not most or violation(excess) < most)
 
+    def _with_culprits_forbidden(self, checked: _Checked) -> _Checked:
+        """Rule out what costs a community too much of a count, and take that loss as mended."""
+        limit = next((x for x in self._standards.priced if isinstance(x, CommunityLoss)), None)
+        if not (limit and self._problem.network.destination.within_min):
+            return checked
+        best = self._best
+        past = checked.figures.excess[limit.key].copy()
+        for bound in np.flatnonzero(past > 0)[:_MOST_TRACED].tolist():
+            community = limit.community_of(bound)
+            if clash := culprit(self._problem, best.trial, checked.trial, community, self._columns):
+                self._rows.clashes.append(clash)
+                past[bound] = best.figures.excess[limit.key][bound]
+        excess = checked.figures.excess | {limit.key: past}
+        return replace(checked, figures=replace(checked.figures, excess=excess))
+
     def improve(self, checks: int, least_gain: float, go_on: Callable[[], bool]) -> Trial:
         """The best plan after so many checks. None with under `least_gain` counts as better.
 
@@ -157,7 +177,7 @@ class Evaluator:
                 continue
             master.forbid(Clash({line: [changes] for line, changes in pick.items()}))
             if checked.is_promising:
-                origin, free = checked, _FREE_TO_REPAIR
+                origin, free = self._with_culprits_forbidden(checked), _FREE_TO_REPAIR
             else:
                 origin, free = self._best, max(moved // 2, 1)
         return self._best.trial

@@ -35,6 +35,10 @@ class CommunityLoss(Limit):
         short = (self._floor - self._access(trial))[self._counted]
         return 100 * short / abs(self._objective.today[self._counted]).clip(1e-300)
 
+    def community_of(self, bound: int) -> int:
+        """The community that one of the limit's bounds is about."""
+        return int(self._counted[bound])
+
     def findings(self, trial: Trial) -> list[Finding]:
         return [
             of_loss(
