@@ -11,7 +11,7 @@ from samp.city.network import Network
 from samp.config.solving import Journey
 from samp.planner.problem import DayProblem
 from samp.planner.trial import Trial
-from samp.results.records import BeforeAfter, Record
+from samp.results.records import BeforeAfter, Record, relative
 
 NOTICED_MIN = 1  # a smaller change of the mean trip leaves nobody better or worse off
 NOTICED_ACCESS = 0.01  # of their own: those whose access changes by more gain, or lose
@@ -49,6 +49,15 @@ class TripFigures(Record):
 def people_who_save(people: np.ndarray, saved_min: np.ndarray) -> float:
     """How many of some people, by community, save a minute or more."""
     return float(people[saved_min.round(6) >= NOTICED_MIN].sum())
+
+
+def gain_and_lose(people: np.ndarray, access: BeforeAfter[np.ndarray]) -> dict[str, float]:
+    """How many of some people, by community, noticeably gain and lose access, as table columns."""
+    moved = np.nan_to_num(relative(*access), nan=np.inf)  # from no access at all
+    return {
+        "gain": people[moved > NOTICED_ACCESS].sum(),
+        "lose": people[moved < -NOTICED_ACCESS].sum(),
+    }
 
 
 class ResidentTrips:

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from samp.results.records import relative
-from samp.results.residents import NOTICED_ACCESS
+from samp.results.records import BeforeAfter, relative
+from samp.results.residents import gain_and_lose
 
 EVERYONE = "everyone"
 WORST_SERVED = "worst-served"
@@ -15,15 +15,14 @@ def _means(communities: pd.DataFrame, people: np.ndarray) -> dict[str, float]:
     def mean(column: str) -> float:
         return float(communities[column] @ people / people.sum()) if people.any() else np.nan
 
-    access = communities["access_initial"], communities["access_final"]
-    moved = np.nan_to_num(relative(*access), nan=np.inf)  # from no access at all
+    before = communities["access_initial"].to_numpy()
+    after = communities["access_final"].to_numpy()
     columns = [f"{figure}_{when}" for figure in _FIGURES for when in ("initial", "final")]
     return {
         "people": people.sum(),
         **{column: mean(column) for column in columns},
         "change": float(relative(mean("access_initial"), mean("access_final"))),
-        "gain": people[moved > NOTICED_ACCESS].sum(),
-        "lose": people[moved < -NOTICED_ACCESS].sum(),
+        **gain_and_lose(people, BeforeAfter(before, after)),
     }
 
 

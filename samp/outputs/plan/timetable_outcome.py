@@ -17,8 +17,8 @@ from samp.outputs.plan.periods_table import periods_table
 from samp.outputs.plan.routed import RoutedFeeds
 from samp.results.budget import CutHarm
 from samp.results.day import ChangeAccount, ChangeFigures, DayAccount, DayResidents
-from samp.results.records import BeforeAfter, relative
-from samp.results.residents import NOTICED_ACCESS, ResidentTrips, people_who_save
+from samp.results.records import BeforeAfter
+from samp.results.residents import ResidentTrips, gain_and_lose, people_who_save
 from samp.results.timetable import TimetableResult
 
 
@@ -91,10 +91,8 @@ class TimetableOutcome(Outcome):
         return self.trips.gains.gain
 
     def group_figures(self, people: np.ndarray) -> dict[str, float]:
-        moved = np.nan_to_num(relative(*self.result.access), nan=np.inf)  # from no access at all
         return super().group_figures(people) | {
-            "gain": people[moved > NOTICED_ACCESS].sum(),
-            "lose": people[moved < -NOTICED_ACCESS].sum(),
+            **gain_and_lose(people, self.result.access),
             "slowed": people_who_save(people, -self.trips.saved_each_way),
         }
 
