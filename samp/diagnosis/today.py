@@ -16,9 +16,9 @@ from samp.diagnosis.names import RunNames
 from samp.diagnosis.remedies import Remedies, RemedyFinder, Schedules
 from samp.diagnosis.standing import DestinationRouter, Standing
 from samp.diagnosis.trip_parts import mean_parts, trip_parts
-from samp.routing.door_to_door import DoorToDoor, Hours
+from samp.routing.door_to_door import DoorToDoor
 from samp.routing.journeys import Journey
-from samp.routing.mean_trips import mean_minutes
+from samp.routing.mean_trips import minutes_by_hour
 from samp.routing.routed_day import charted_edges
 from samp.timetable.timetable import Timetable
 
@@ -51,11 +51,7 @@ def _by_hour(router: DestinationRouter, standing: Standing) -> dict[int, pd.Data
     """As if the places were open at every hour."""
     edges = charted_edges(router.hours, router.network.info.window)
     seconds = router.there().total_seconds(router.schedule, edges, router.threads)
-    found = {}
-    for hour in range(-(-edges[0] // 60), edges[-1] // 60):
-        opens = np.full(seconds.shape[1], 60 * hour)
-        found[hour] = standing.of_minutes(mean_minutes(seconds, edges, Hours(opens, opens + 60)))
-    return found
+    return {hour: standing.of_minutes(minutes) for hour, minutes in minutes_by_hour(seconds, edges)}
 
 
 class Diagnoser:

@@ -1,5 +1,6 @@
 """The mean minutes of the trips that start while each facility is open."""
 
+from collections.abc import Iterator
 from copy import copy
 from typing import NamedTuple
 
@@ -25,6 +26,13 @@ def mean_minutes(seconds: np.ndarray, edges: np.ndarray, hours: Hours) -> np.nda
     counted = (edges[:-1] >= hours.opens[:, None]) & (edges[1:] <= hours.closes[:, None])
     total = np.einsum("cfp,fp->cf", seconds, counted.astype(np.uint32))
     return total / (60.0 * (hours.closes - hours.opens))
+
+
+def minutes_by_hour(seconds: np.ndarray, edges: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
+    """Each full hour within the `edges` and its `mean_minutes`, as if every facility were open."""
+    for hour in range(-(-edges[0] // 60), edges[-1] // 60):
+        opens = np.full(seconds.shape[1], 60 * hour)
+        yield hour, mean_minutes(seconds, edges, Hours(opens, opens + 60))
 
 
 def _edges_while_open(hours: Hours) -> np.ndarray:

@@ -9,6 +9,7 @@ from samp.outputs.tables.handover import Handover
 from samp.results.records import BeforeAfter, Record
 from samp.results.residents import ResidentTrips
 from samp.routing.door_to_door import Hours
+from samp.routing.mean_trips import minutes_by_hour
 from samp.routing.routed_day import RoutedDay
 
 
@@ -42,18 +43,13 @@ class RoutedFeeds:
 
     def by_hour(self, trips: ResidentTrips, population: np.ndarray) -> pd.DataFrame:
         """Access and minutes for trips that start in each hour, as if the facilities were open."""
-        edges = self.days.initial.edges
-        facilities = len(self.hours.opens)
-        rows = []
-        for hour in range(-(-edges[0] // 60), edges[-1] // 60):
-            row: dict[str, float] = {"hour": hour}
-            hours = Hours(np.full(facilities, 60 * hour), np.full(facilities, 60 * hour + 60))
-            for when, day in self.days.named().items():
-                minutes = day.minutes(hours)
+        rows: dict[int, dict[str, float]] = {}
+        for when, day in self.days.named().items():
+            for hour, minutes in minutes_by_hour(day.seconds, day.edges):
+                row = rows.setdefault(hour, {"hour": hour})
                 access = trips.there.access(minutes)
                 nearest = trips.nearest_trips.minutes(minutes)
                 for who, people in (("lowest", trips.worst_served), ("everyone", population)):
                     row[f"{who}_access_{when}"] = np.average(access, weights=people)
                     row[f"{who}_{when}_min"] = round(np.average(nearest, weights=people), 2)
-            rows.append(row)
-        return pd.DataFrame(rows, columns=None if rows else ["hour"])
+        return pd.DataFrame(list(rows.values()), columns=None if rows else ["hour"])
