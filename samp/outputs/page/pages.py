@@ -27,7 +27,6 @@ def render(template: str, **values: Any) -> str:
     for name in (
         "number",
         "amount",
-        "small_share",
         "signed",
         "share",
         "change",
