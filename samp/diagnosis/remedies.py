@@ -15,6 +15,7 @@ from samp.planner.panel import Sample
 from samp.planner.pricing import timetables_of
 from samp.planner.scheduling import Scheduler, thinned
 from samp.routing.door_to_door import DoorToDoor
+from samp.routing.kernels.clocks import MOST_LANES
 from samp.routing.line_prices import TripPrices
 from samp.routing.mean_trips import minutes_there
 from samp.routing.router import Schedule
@@ -26,7 +27,6 @@ _LEAST_MIN = 1
 _LEAST_HOURS = 1 / 60  # a feed may give a trip no running time
 _LEAST_SHARE = 0.01  # of a count
 _OF_THE_WORST_SERVED = 0.1  # one route seldom reaches more than some of them
-_LANES = 128  # places that one scan leads to
 # The work is bounded by counts and not by times, so that no machine differs.
 _MOST_RIDES_PRICED = 2_400_000  # in the scans that are held at once, each way; 256 bytes each
 _MOST_COMMUNITIES = 1280  # that are priced at once
@@ -96,7 +96,7 @@ class RemedyFinder:
         self._within_min = router.network.destination.within_min
         self._there = router.there()
         self._rides = max(len(self._there.rides(router.schedule, router.hours.span)), 1)
-        self._most_lanes = _LANES * max(_MOST_RIDES_PRICED // self._rides, 1)
+        self._most_lanes = MOST_LANES * max(_MOST_RIDES_PRICED // self._rides, 1)
         self._at_once = min(self._most_lanes, _MOST_COMMUNITIES, len(self._minutes))
         self._today = self._figure(self._minutes)
 
@@ -115,7 +115,7 @@ class RemedyFinder:
         """All of them or, if they are too many to price, some that stand for those around them."""
         places = self._network.facilities
         cells = self._at_once * len(self._router.hours.span)
-        most = int(np.clip(_MOST_CELLS // cells, _LANES, self._most_lanes))
+        most = int(np.clip(_MOST_CELLS // cells, MOST_LANES, self._most_lanes))
         weights = np.sqrt(places["capacity"].to_numpy())
         return Sample.of(on_sphere(places["lon"], places["lat"]), weights, most)
 
@@ -123,7 +123,7 @@ class RemedyFinder:
         """`[candidate, community]`: the help, by the search's prices."""
         router = self._router
         chosen = self._places.chosen
-        hours = router.hours_of(chosen)
+        hours = router.hours.of(chosen)
         prices = TripPrices(
             router.there(communities, chosen),
             router.trips.from_facilities(communities, router.rows[chosen]),

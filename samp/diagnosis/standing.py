@@ -9,7 +9,7 @@ from samp.city.access.access_objective import AccessObjective
 from samp.city.network import Network
 from samp.compute.threads import Threads
 from samp.config.solving import Model
-from samp.routing.door_to_door import DoorToDoor, Hours, open_hours
+from samp.routing.door_to_door import DoorToDoor, open_hours
 from samp.routing.mean_trips import MeanTrips, trips_there
 from samp.routing.router import Router
 
@@ -33,10 +33,6 @@ class DestinationRouter:
         return self.trips.to_facilities(
             communities, self.rows if places is None else self.rows[places]
         )
-
-    def hours_of(self, places: np.ndarray) -> Hours:
-        """The hours of some of the set's places."""
-        return Hours(self.hours.opens[places], self.hours.closes[places])
 
     @cached_property
     def mean_trips(self) -> MeanTrips:

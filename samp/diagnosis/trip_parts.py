@@ -48,7 +48,7 @@ class _Followed:
         self._pairs = pairs
         communities, origin = np.unique(pairs["community"], return_inverse=True)
         places, destination = np.unique(pairs["place"], return_inverse=True)
-        hours = router.hours_of(pairs["place"].to_numpy())
+        hours = router.hours.of(pairs["place"].to_numpy())
         self._open_min = hours.closes - hours.opens
         counts = self._open_min + 2 * LONG_GAP_MIN
         self._ends = np.cumsum(counts)

@@ -12,7 +12,6 @@ from samp.diagnosis.names import RunNames
 from samp.editor.edits import ServiceEdit, changed
 from samp.editor.scoring import Scored
 from samp.planner.limits.limit import LineRule
-from samp.routing.door_to_door import Hours
 from samp.routing.journeys import Journey, Journeys
 from samp.routing.mean_trips import minutes_there
 from samp.routing.router import Trips
@@ -63,7 +62,7 @@ class Advice:
             scored.problem.given.walks.from_communities, "tail", np.array([community])
         )
         self._router = self._problem.trips.to_facilities(np.array([community]), self._near)
-        self._hours = Hours(*(ends[self._near] for ends in vars(self._problem.hours).values()))
+        self._hours = self._problem.hours.of(self._near)
         self._schedule = self._problem.exact.schedule(scored.trial)
         self._typical = [self._typical_trip(facility) for facility in self._shown]
 

@@ -76,7 +76,7 @@ def best_sites(city: Workspace, scored: Scored, sites: pd.DataFrame) -> list[Sit
             len(network.facilities) // 2
         ]
     )
-    hours = Hours(*(np.full(len(sites), ends[usual]) for ends in vars(problem.hours).values()))
+    hours = problem.hours.of(np.full(len(sites), usual))
     model = problem.settings.model
     template = network.facilities.iloc[[usual]]
     weights = {

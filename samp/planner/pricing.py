@@ -58,7 +58,7 @@ class Pricer:
         places = panel.communities.chosen, panel.facilities.chosen
         self.there = trips.to_facilities(*places)
         self.home = trips.from_facilities(*places)
-        self.hours = Hours(hours.opens[places[1]], hours.closes[places[1]])
+        self.hours = hours.of(places[1])
 
     def legs_on(self, line: int) -> Legs:
         """Those of today's travellers."""

@@ -30,6 +30,7 @@ from samp.planner.spending import PartOfYear
 from samp.planner.trial import Trial
 from samp.planner.zones import ZoneTrips, demand_of
 from samp.routing.door_to_door import DoorToDoor, open_hours
+from samp.routing.kernels.clocks import MOST_LANES
 from samp.routing.mean_trips import ResidentsRouter, hour_edges
 from samp.routing.walks import Walks
 from samp.service_day import ServiceDay
@@ -47,7 +48,6 @@ _ZONES = (512, 128)
 _USUAL_CALLS = 100_000
 _SETTING_OF = {"service": "keep_service", "limits.anchors": "not_anchors"}
 _REMEMBERED = 40  # trials
-_LANES = 128  # places that one scan leads to
 
 
 @dataclass(frozen=True)
@@ -208,7 +208,7 @@ class DayProblem:
     def size(self) -> float:
         """The work of routing the day, with 1 for a city of about 2,000 trips and few places."""
         runs = self.today.day_runs
-        blocks = np.ceil(np.array(self.today.minutes.there.shape) / _LANES).sum()
+        blocks = np.ceil(np.array(self.today.minutes.there.shape) / MOST_LANES).sum()
         return float((runs[:, LAST] - runs[:, FIRST]).sum() / _USUAL_CALLS * np.sqrt(blocks / 2))
 
     @cached_property

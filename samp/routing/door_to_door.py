@@ -30,6 +30,10 @@ class Hours:
         """The minutes from the first opening to the last closing."""
         return range(self.opens.min(), self.closes.max())
 
+    def of(self, facilities: np.ndarray) -> "Hours":
+        """The hours of some of the facilities, given by their rows."""
+        return Hours(self.opens[facilities], self.closes[facilities])
+
 
 def whole_window(window: str, facilities: int) -> Hours:
     """The hours of facilities that are all open throughout a window."""

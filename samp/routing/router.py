@@ -11,7 +11,7 @@ import pandas as pd
 from samp.compute.threads import Threads
 from samp.routing.interchanges import Interchanges, as_links, at_nodes, transfer_lists
 from samp.routing.kernels import doors
-from samp.routing.kernels.clocks import NEVER, WIDTHS, Width
+from samp.routing.kernels.clocks import MOST_LANES, NEVER, WIDTHS, Width
 from samp.routing.kernels.riding import HOPS, READY, RIDE, TRAVELLER, Travellers, follow
 from samp.routing.kernels.scan import CALL, LEAVES, RUN, Calls, Profiles, Runs, scan, sorted_rides
 from samp.routing.kernels.transfer_lists import Transfers
@@ -198,8 +198,8 @@ class Router:
         self.access = as_links(at_nodes(access, nodes, "head"), shape[0])
         egress = at_nodes(egress, nodes, "head")
         self.blocks = list[Block]()
-        for first in range(0, shape[1], len(WIDTHS[-1])):
-            columns = slice(first, min(first + len(WIDTHS[-1]), shape[1]))
+        for first in range(0, shape[1], MOST_LANES):
+            columns = slice(first, min(first + MOST_LANES, shape[1]))
             width = next(width for width in WIDTHS if len(width) >= columns.stop - first)
             walks = [
                 _lanes(w, n, columns, len(width))

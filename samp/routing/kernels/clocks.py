@@ -17,6 +17,7 @@ NEVER = 65535  # sums stop here
 GLANCE = 8  # times that are compared at once in a sorted list
 Width = tuple[bool, ...]
 WIDTHS: list[Width] = [(False,) * lanes for lanes in (16, 64, 128)]
+MOST_LANES = len(WIDTHS[-1])  # places that one scan leads to
 _TIME = ir.IntType(16)
 
 
