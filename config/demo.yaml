@@ -10,3 +10,4 @@ communities:
     - {name: low_income, path: "generated:groups.csv", columns: low_income}
 facilities: generated:clinics.csv
 ridership: generated:boardings.csv
+streets: generated:streets.osm.pbf

@@ -9,7 +9,7 @@ from samp.drawing.maps import FARTHEST_M, BusMap
 from samp.drawing.road_graph import Drive, Option
 from samp.geodesy import flattened
 from samp.timetable.changes import Misfit
-from samp.timetable.changes.drawn import Waypoint
+from samp.timetable.changes.drawn import ONLY_TODAY_S_LINKS, Waypoint
 from samp.timetable.lines.line_day import LineDay, Stretch
 from samp.timetable.timetable import Timetable
 
@@ -59,15 +59,19 @@ class DriveFinder:
         if not (options := self._map.turning(point) if is_end else self._map.passing(point)):
             has_streets = self._feed.has_streets
             where = "road that a bus may use" if has_streets else "stop that buses serve"
-            remedy = "Choose another place" if has_streets else "Set `streets` to go further"
+            remedy = "Choose another place" if has_streets else ONLY_TODAY_S_LINKS
             raise Misfit(f"{place} is over {FARTHEST_M} m from any {where}. {remedy}")
         return [option._replace(cost=option.cost * weight) for option in options]
+
+    def _no_way(self, to_do: str) -> Misfit:
+        remedy = "Choose other places" if self._feed.has_streets else ONLY_TODAY_S_LINKS
+        return Misfit(f"no bus can {to_do}. {remedy}")
 
     def _there_and_back(self, start: list[Option], places: Sequence[Waypoint]) -> list[Drive]:
         between = [self._options(place) for place in places[:-1]]
         end = self._options(places[-1], is_end=True)
         if not (circuit := self._map.graph.there_and_back([start, *between, end])):
-            raise Misfit("no bus can drive there, turn and come back. Choose other places")
+            raise self._no_way("drive there, turn and come back")
         return list(circuit)
 
     def round_trip(self, places: Sequence[Waypoint]) -> list[Drive]:
@@ -113,5 +117,5 @@ class DriveFinder:
         drives = [self._around(line, out, via)]
         drives += [self._around(line, back, via[::-1])] if back else []
         if not all(drives):
-            raise Misfit("no bus can drive that way and rejoin the route. Choose other places")
+            raise self._no_way("drive that way and rejoin the route")
         return list(filter(None, drives))

@@ -12,9 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from samp.files import atomic, write_csv
 from samp.geodesy import in_degrees
+from samp.inputs.demo_streets import Street, write_streets
 
 _ORIGIN = np.array([-30.0, 40.0])  # longitude and latitude: in the open Atlantic, so no real place
 _STOPS_APART_KM = 0.45
@@ -28,6 +30,11 @@ class Place(NamedTuple):
     north_km: float
     people: int
     low_income: float = 0.12  # a share
+
+    @property
+    def metres(self) -> np.ndarray:
+        """East and north of the centre."""
+        return 1000 * np.array([self.east_km, self.north_km], float)
 
 
 class Route(NamedTuple):
@@ -174,8 +181,16 @@ def _boardings(stops: dict[str, np.ndarray]) -> pd.DataFrame:
     )
 
 
+def _main_roads() -> Iterator[Street]:
+    """The roads that the buses take, each named for the place that it leads to."""
+    for route in _ROUTES:
+        for before, place in pairwise((_CENTRE, *route.places)):
+            line = shapely.LineString([_PLACES[name].metres for name in (before, place)])
+            yield Street(f"{place} Road", "secondary", line)
+
+
 def write_city(folder: Path) -> None:
-    """Write the town's feed, residents, clinics and ridership into a folder."""
+    """Write the town's feed, streets, residents, clinics and ridership into a folder."""
     stops = {name: place for route in _ROUTES for name, place in _stops_of(route).items()}
     with atomic(folder / "gtfs.zip") as scratch, zipfile.ZipFile(scratch, "w") as archive:
         for name, table in _feed(stops).items():
@@ -183,6 +198,8 @@ def write_city(folder: Path) -> None:
             content = table.to_csv(index=False, lineterminator="\n")
             archive.writestr(member, content, zipfile.ZIP_DEFLATED)
     write_csv(folder / "boardings.csv", _boardings(stops))
+    centres = {name: place.metres for name, place in _PLACES.items()}
+    write_streets(folder / "streets.osm.pbf", list(_main_roads()), centres, _ORIGIN)
 
     rng = np.random.default_rng(0)
     places = pd.DataFrame(_PLACES.values())

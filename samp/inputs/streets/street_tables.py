@@ -11,12 +11,13 @@ from samp.errors import SampError
 from samp.inputs.streets.bus_rules import SIZE_KEYS, WEIGHT_KEYS, BusRules
 from samp.inputs.streets.bus_stops import bus_stops
 from samp.inputs.streets.busways import busways
-from samp.inputs.streets.extract import Tags, read_extract
+from samp.inputs.streets.extract import GENERATED_TAGS, Tags, read_extract
 from samp.inputs.streets.footways import footways, is_for_walking
 from samp.inputs.streets.landmarks import is_water, landmarks
 from samp.notes import Notes
 
 CREDIT = "Walks follow streets from OpenStreetMap (\u00a9 OpenStreetMap contributors, ODbL)."
+_GENERATED = "The streets are generated."
 _KEYS = ["highway", "railway", "public_transport", "place", "barrier", "locked", "natural"]
 _KEYS += ["waterway", "type"]
 _KEYS += [
@@ -60,7 +61,8 @@ def read_streets(
         )
     ways = sum(is_for_walking(way.tags) for way in extract.ways.values())
     notes.read(path.name, f"{ways:,} ways that are open to walkers.")
-    notes.label(path.name, CREDIT)
+    is_generated = all(GENERATED_TAGS.items() <= way.tags.items() for way in extract.ways.values())
+    notes.label(path.name, _GENERATED if is_generated else CREDIT)
     origin = stops[["lon", "lat"]].to_numpy()[0]
     rules = BusRules(bus or Bus(), datetime.date.fromisoformat(date) if date else _ANY_DATE)
     roads = busways(extract, origin, rules)

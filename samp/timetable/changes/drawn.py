@@ -35,6 +35,10 @@ Waypoint = Annotated[str | Position, BeforeValidator(_as_pair)]
 
 Ways = TypeVar("Ways", covariant=True)
 MOST_EVERY = 12
+ONLY_TODAY_S_LINKS = (
+    "The city has no streets, so a bus can only go from stop to stop as some trip does today. "
+    "To go anywhere else, set `streets` in the config to an OpenStreetMap extract"
+)
 
 
 class Pathfinder(Protocol[Ways]):
@@ -132,7 +136,9 @@ class Reroute(DrawnChange):
 
     def why_idle(self, effect: Effect) -> str:
         if len(self._taking(effect, 0)):
-            return "its trips would make the very stops that they make today. Choose another via"
+            has_streets = self.path(effect.line).drawing.on_streets
+            remedy = "Choose another via" if has_streets else ONLY_TODAY_S_LINKS
+            return f"its trips would make the very stops that they make today. {remedy}"
         if self.touches(effect.before[self.able(effect.line, effect.before, 0)]).any():
             return "no trip would go the new way. Lower `skip`, or choose longer hours"
         return f"no trip comes that way during {self.during}. Choose other hours"
