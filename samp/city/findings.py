@@ -7,6 +7,7 @@ from typing_extensions import TypedDict
 
 # A limit binds once this share of what it allows has been used.
 NEARLY = 0.95
+LOSES_MOST = " loses most, "  # after the name of a community
 
 
 class Finding(TypedDict):
@@ -55,6 +56,6 @@ def of_loss(
     loss = np.divide(before - after, np.abs(before), out=0 * before, where=before != 0)
     past = (after < floor).sum()
     most = max(loss.max(), 0)
-    detail = f"{names[loss.argmax()]} loses most, {most:.2%} against a limit of {allowed:.2%}"
+    detail = f"{names[loss.argmax()]}{LOSES_MOST}{most:.2%} against a limit of {allowed:.2%}"
     detail += f"; {past} communities are past it" * bool(past > 1)
     return finding("limits.community_loss", past > 0, loss.max() >= NEARLY * allowed, detail)

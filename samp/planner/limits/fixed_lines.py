@@ -36,6 +36,7 @@ def lines_that_stay(network: Network, given: Limits) -> dict[int, str]:
 class FixedLines(LineRule):
     """The rule that some lines do not change at all."""
 
+    fault = "changes, though it must stay as it is"
     sees_paths = True
 
     def __init__(self, timetable: Timetable, setting: str, lines: set[int]) -> None:

@@ -85,7 +85,7 @@ class Crowding(Limit):
         loads = mean_loads(trial, self._seats)
         line = int((loads / self._most).argmax())
         detail = (
-            f"line {self._names[line]} is at {loads[line]:.0%} of its capacity, "
+            f"route {self._names[line]} is at {loads[line]:.0%} of its capacity, "
             f"against a limit of {self._most[line]:.0%}"
         )
         return [

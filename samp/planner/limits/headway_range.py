@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -50,6 +51,18 @@ class _TripsByPeriod:
         sides = (side[within(runs[:, SLOT], span)] for span in self._spans)
         return np.array([np.bincount(part, minlength=1).max() for part in sides])
 
+    def under(self, number: int, changes: Changes) -> np.ndarray:
+        """The same, for a line with some changes."""
+        return self.of(self._timetable.lines[number], self._timetable.line_runs(number, changes))
+
+    def in_words(self, number: int, changes: Changes, period: int) -> str:
+        """How often a line with some changes runs in one period."""
+        name = list(self._timetable.periods)[period]
+        if not (trips := self.under(number, changes)[period]):
+            return f"has no trips ({name})"
+        minutes = self._timetable.lines[number].minutes_served(self._spans[period]) / trips
+        return f"runs every {minutes:.3g} minutes ({name})"
+
     def _at_the_headway(self, number: int) -> np.ndarray:
         line = self._timetable.lines[number]
         return np.array([*map(line.minutes_served, self._spans)]) / self._headway_min
@@ -94,7 +107,20 @@ class LongestHeadway(StopRule):
     def example(self, service: LineAtStops, row: int, where: int) -> str:
         begin, end = service.planned.row(row)[where : where + 2]
         today_s = gap_at(service.today.row(row), (begin + end) // 2)
-        return f"waits {in_minutes(end - begin)} from {at_time(begin)}, not {round(today_s / 60)}"
+        is_quiet = service.is_quiet(np.array([row]))[0]
+        limit_min = longest_where_quiet(self._longest_min) if is_quiet else self._longest_min
+        return (
+            f"waits {in_minutes(end - begin)} from {at_time(begin)}, not {round(today_s / 60)}, "
+            f"against a limit of {limit_min:g}"
+        )
+
+    def fault_of(self, number: int, changes: Changes) -> str:
+        if self.timetable.lines[number].sides:
+            short = self._fewest(number) - self._trips.under(number, changes)
+            service = self._trips.in_words(number, changes, int(short.argmax()))
+        else:
+            service = f"runs every {max(headways_of(changes)):g} minutes"
+        return f"{service}, against a limit of {self._longest_min:g} minutes"
 
     def reached(self, trial: Trial) -> str | None:
         reached = running = 0
@@ -129,6 +155,17 @@ class ShortestHeadway(LineRule):
             planned = point.gate.sorted_times(runs, line.clock)
             count += bunched(planned, shortest_s) > bunched(point.today, shortest_s)
         return count
+
+    def fault_of(self, number: int, changes: Changes) -> str:
+        limit = f"against a limit of {self._shortest_min:g} minutes"
+        if (headway := min(headways_of(changes), default=np.inf)) < self._shortest_min:
+            return f"runs every {headway:g} minutes, {limit}"
+        line = self.timetable.lines[number]
+        runs = self.runs_seen(number, changes)
+        passing = [point.gate.sorted_times(runs, line.clock) for point in line.timing_points]
+        gaps = ((later - time, time) for times in passing for time, later in pairwise(times))
+        gap_s, time = min(gaps, default=(0, 0))
+        return f"has two trips {in_minutes(gap_s)} apart, at {at_time(time)}, {limit}"
 
 
 def limits(baseline: Baseline) -> Iterator[Limit]:

@@ -1,5 +1,6 @@
 """What every limit is to the search and to the report."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import IntEnum
@@ -108,7 +109,7 @@ class LineRule(Limit):
     """A limit that each line meets, or breaks, by its own trips alone."""
 
     needs = Needs.LINE
-    fault = "is past it"
+    fault: str  # what a line that breaks it does, as words that follow its name
     grows_with_hours = False  # a change that breaks it also does so if it lasts longer
     is_about_places = False  # it matters where a change cuts, and not which trips
     sees_paths = False  # else it is asked about a line's trips before any goes another way
@@ -121,6 +122,10 @@ class LineRule(Limit):
     def breaches(self, number: int, line: LineDay, changes: Changes, runs: np.ndarray) -> int:
         """How often a line breaks the rule, given its `changes` (if any) and their `runs`."""
         raise NotImplementedError
+
+    def fault_of(self, number: int, changes: Changes) -> str:
+        """The `fault` of a line under some changes. A rule that has figures gives them here."""
+        return self.fault
 
     def reached(self, trial: Trial) -> str | None:
         """Where the plan has used the limit up, in words."""
@@ -158,7 +163,15 @@ class LineRule(Limit):
         return counts
 
     def findings(self, trial: Trial) -> list[Finding]:
-        broken = [self.timetable.lines[n].name for n in np.flatnonzero(self.excess(trial)).tolist()]
+        routes_by_fault = defaultdict[str, list[str]](list)
+        for number in np.flatnonzero(self.excess(trial)).tolist():
+            fault = self.fault_of(number, trial.by_line.get(number, ()))
+            routes_by_fault[fault].append(self.timetable.lines[number].name)
+        broken = "; ".join(
+            f"{'each of routes' if len(names) > 1 else 'route'} {some(names)} {fault}"
+            for fault, names in routes_by_fault.items()
+        )
         reached = self.reached(trial)
-        detail = f"line {some(broken)} {self.fault}" if broken else reached or "on all lines"
-        return [finding(self.setting, bool(broken), bool(reached), detail)]
+        return [
+            finding(self.setting, bool(broken), bool(reached), broken or reached or "on all lines")
+        ]

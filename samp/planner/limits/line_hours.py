@@ -67,7 +67,7 @@ class LineRange(Limit):
         gained = self._days.gained(trial)
         over = self.excess(trial).reshape(2, -1).max(axis=0)
         past = [
-            f"line {self._names[line]} changes by {gained[line]:+.2f} vehicles' hours, against a "
+            f"route {self._names[line]} changes by {gained[line]:+.2f} vehicles' hours, against a "
             f"limit of {np.clip(gained[line], self._least[line], self._most[line]):+.2f}"
             for line in np.flatnonzero(over > 0)
         ]

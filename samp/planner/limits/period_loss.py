@@ -41,7 +41,14 @@ class PeriodLoss(StopRule):
             count_within(times.row(row), *self.spans_s[where])
             for times in (service.today, service.planned)
         )
-        return f"goes from {counted(before, 'trip')} to {after} ({self.period_names[where]})"
+        return (
+            f"goes from {counted(before, 'trip')} to {after} ({self.period_names[where]}), "
+            f"against a limit of {self._most_at(service, row):.0%} fewer"
+        )
+
+    def _most_at(self, service: LineAtStops, row: int) -> float:
+        is_eased = self._most >= _USUAL and service.is_quiet(np.array([row]))[0]
+        return max(self._most, _WHERE_QUIET) if is_eased else self._most
 
 
 class AnchorsNotHalved(Restraint, PeriodLoss):
@@ -63,6 +70,9 @@ class AnchorsNotHalved(Restraint, PeriodLoss):
         rows = berths[depends] + len(service.berths)
         times = service.today, service.planned
         return Faults.of(rows, loses_too_many(*times, rows, self.spans_s, self._most, False))
+
+    def _most_at(self, service: LineAtStops, row: int) -> float:
+        return self._most
 
 
 def limits(baseline: Baseline) -> Iterator[Limit]:

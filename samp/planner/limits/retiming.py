@@ -9,6 +9,7 @@ from samp.errors import some
 from samp.planner.limits.limit import Baseline, Limit, LineRule
 from samp.planner.trial import Trial
 from samp.timetable.changes import Aspect, Changes
+from samp.timetable.changes.words import counted
 from samp.timetable.lines.line_day import LineDay
 from samp.timetable.runs import START
 from samp.timetable.timetable import Timetable
@@ -35,6 +36,10 @@ class Retiming(LineRule):
 
     def breaches(self, number: int, line: LineDay, changes: Changes, runs: np.ndarray) -> int:
         return self._longest_min(number, changes) > self._most_min
+
+    def fault_of(self, number: int, changes: Changes) -> str:
+        minutes = counted(self._longest_min(number, changes), "minute")
+        return f"has trips that move by {minutes}, against a limit of {self._most_min}"
 
     def reached(self, trial: Trial) -> str | None:
         lines = [

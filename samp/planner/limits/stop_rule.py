@@ -107,7 +107,7 @@ class StopRule(LineRule):
         changes = by_line.get(number, ())
         count = self.in_plan(number, by_line) - self.of_line(number, changes)
         if not count:
-            return f"route {name} {self.fault}"
+            return f"route {name} {self.fault_of(number, changes)}"
         service = self._stops.under(number, changes, self._stops.neighbours(number, by_line))
         rows, where = self.faults(service, changes)
         berths = service.berth_of(rows)
