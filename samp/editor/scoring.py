@@ -60,7 +60,7 @@ class Scored:
         """Each change's estimated boardings, in the order of the `earnings`."""
         estimator = RidershipEstimator(self.problem, self.trial)
         plan = self.trial.changes
-        return [estimator.of_change(change, plan, None) for change in plan]
+        return [estimator.of_changes((change,), plan, None) for change in plan]
 
     @cached_property
     def slow(self) -> SlowFigures:

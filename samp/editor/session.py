@@ -179,7 +179,7 @@ class Session:
         scored = self._scored(self._journal.draft)
         return [
             {
-                "change": records_of([earning.change])[0],
+                "change": records_of(earning.changes)[0],
                 "gain": earning.gain,
                 "hours": earning.hours,
                 "boardings": boardings_in_words(riders),

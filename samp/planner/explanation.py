@@ -22,9 +22,9 @@ _LAST_PRICED = WeakKeyDictionary[DayProblem, dict[Changes, dict[Changes, np.ndar
 
 @dataclass(frozen=True)
 class Earning:
-    """What undoing one change alone would take away."""
+    """What undoing one change alone, or all of one line's, would take away."""
 
-    change: Change
+    changes: Changes  # in the order in which they are made
     gain: float
     hours: float  # in service: its own effect, so that the changes add up to the plan
     hours_with_layover: float
@@ -142,15 +142,15 @@ class Explainer:
         undone = _undoings(trial)
         self._without = list(zip(undone, access_without(problem, trial, undone), strict=True))
 
-    def _earning(self, change: Change, without: np.ndarray) -> Earning:
+    def _earning(self, undone: Changes, without: np.ndarray) -> Earning:
         problem = self._problem
         trial = self._trial
-        rest = problem.trial(changes_without(trial.changes, (change,)))
+        rest = problem.trial(changes_without(trial.changes, undone))
         added = trial.usage - rest.usage
         return Earning(
-            change,
+            undone,
             gain=problem.objective.rise(self._access) - problem.objective.rise(without),
-            hours=problem.timetable.effect(change, trial.changes).hours,
+            hours=sum(problem.timetable.effect(change, trial.changes).hours for change in undone),
             hours_with_layover=float(added.hours_with_layover.sum()),
             paid_hours=float(added.paid_hours.sum()),
             annual_cost=problem.rules.baseline.spending.annual_cost_between(rest, trial),
@@ -161,8 +161,11 @@ class Explainer:
 
     def earnings(self) -> list[Earning]:
         """What each change earns."""
-        alone = self._without[: len(self._trial.changes)]
-        return [self._earning(change, without) for (change,), without in alone]
+        return [self._earning(*undoing) for undoing in self._without[: len(self._trial.changes)]]
+
+    def earnings_together(self) -> list[Earning]:
+        """What all of a line's changes earn, for each line that has several."""
+        return [self._earning(*undoing) for undoing in self._without[len(self._trial.changes) :]]
 
     def causes(self) -> dict[int, np.ndarray]:
         """By changed line: the access that each community would lose, were its changes undone."""

@@ -8,7 +8,7 @@ from samp.planner.problem import DayProblem
 from samp.planner.trial import Trial
 from samp.results.records import BeforeAfter, Record
 from samp.service_day import HOURS
-from samp.timetable.changes import Change, Changes
+from samp.timetable.changes import Changes
 from samp.timetable.stops.ridership import COVERAGE_AN_HOUR, Range, RidershipModel
 
 _LEAST_HOURS = 0.05  # a change of fewer has no boardings for each hour
@@ -69,19 +69,25 @@ class RidershipEstimator:
         riders = boardings.by_line[:, spending.is_priced].sum()
         self._system_cost = cost / self._days / riders if cost and riders else None
 
-    def of_change(
-        self, change: Change, plan: Changes, annual_cost: float | None
+    def of_changes(
+        self, changes: Changes, plan: Changes, annual_cost: float | None
     ) -> ChangeRidership:
-        """The figures of one of a plan's changes, which has this cost."""
-        effect = self._timetable.effect(change, plan)
-        runs = BeforeAfter(effect.before, effect.after)
-        return self.of_runs(self._timetable.line_of(change), runs, annual_cost)
+        """The figures of some changes that a plan makes to one line in turn, at this cost."""
+        line = self._timetable.line_of(changes[0])
+        effects = [self._timetable.effect(change, plan) for change in changes]
+        each = [self._model.change(line, effect.before, effect.after) for effect in effects]
+        runs = BeforeAfter(effects[0].before, effects[-1].after)
+        return self._figures(Range.between(np.sum(each, axis=0)), runs, annual_cost)
 
     def of_runs(
         self, line: int, runs: BeforeAfter[np.ndarray], annual_cost: float | None
     ) -> ChangeRidership:
         """The figures of a change to a line's runs, which has this cost."""
-        boardings = self._model.change(line, *runs)
+        return self._figures(self._model.change(line, *runs), runs, annual_cost)
+
+    def _figures(
+        self, boardings: Range, runs: BeforeAfter[np.ndarray], annual_cost: float | None
+    ) -> ChangeRidership:
         hours = self._clock.hours(runs.final).sum() - self._clock.hours(runs.initial).sum()
         has_hours = abs(hours) >= _LEAST_HOURS
         an_hour = Range.between(np.divide(boardings, hours)) if has_hours else None

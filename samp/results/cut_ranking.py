@@ -54,7 +54,7 @@ def cut_harms(problem: DayProblem, plan: Trial, earnings: list[Earning]) -> list
     """The harm and the rank of each change, in the order of their `earnings`."""
     harms = _harm_of_each(problem, plan)
     rates = [
-        round(harms[earning.change].weighted_min / -earning.paid_hours, 1)
+        round(harms[earning.changes[0]].weighted_min / -earning.paid_hours, 1)
         if earning.paid_hours < 0
         else None
         for earning in earnings

@@ -1,6 +1,6 @@
 """What a plan does on one type of day."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import PlainSerializer, PlainValidator
 
@@ -17,6 +17,7 @@ from samp.timetable.plan_forms.records import described_changes, records_of
 from samp.timetable.vehicles.blocks import Usage
 
 Position = tuple[float, float]  # lon, lat
+Trend = Literal["gain", "loss", "retimed"]
 
 
 def _as_changes(given: list | Changes) -> Changes:
@@ -139,13 +140,22 @@ class ChangePicture(Record):
     """Where it changes something."""
     new_stops: tuple[Position, ...] = ()
     losses: list[StopLoss]
+    is_only_retimed: bool = False
+    """As many trips as before run between each two stops."""
 
 
 class ChangeAccount(Record):
-    """All that a report tells of one change."""
+    """All that a report tells of one change, or of one route's changes together."""
 
     figures: ChangeFigures
     picture: ChangePicture
+
+    @property
+    def trend(self) -> Trend:
+        """Whether it brings more service, less, or the same trips at other times."""
+        if self.picture.is_only_retimed:
+            return "retimed"
+        return "loss" if self.figures.hours < 0 else "gain"
 
 
 class DayAccount(Record):
@@ -168,6 +178,14 @@ class DayAccount(Record):
     boardings: BoardingsChange | None = None
     grant_steps: tuple[GrantStep, ...] = ()
     even_thinning: EvenThinning | None = None
+    together: tuple[ChangeAccount, ...] = ()
+    """For each line that has several changes: all of them, against today."""
+
+    @property
+    def routes(self) -> list[ChangeAccount]:
+        """One account for each line that changes, against today."""
+        by_line = {account.picture.line: account for account in (*self.changes, *self.together)}
+        return list(by_line.values())
 
 
 class DayResult(Record):

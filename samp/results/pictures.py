@@ -59,4 +59,5 @@ def picture_of(
         leaving=before.day.stops["name"][stop],
         paths=[before.degrees(stretch).round(5).tolist() for stretch in dict.fromkeys(stretches)],
         losses=stops.losses(line, before.runs, after.runs),
+        is_only_retimed=not changed,
     )

@@ -15,6 +15,7 @@ from samp.planner.problem import DayProblem
 from samp.planner.running import SearchResult
 from samp.planner.trial import Trial
 from samp.results.boardings_change import RidershipEstimator
+from samp.results.budget import CutHarm
 from samp.results.common import Lines
 from samp.results.cut_ranking import cut_harms, thinned_evenly
 from samp.results.day import (
@@ -32,9 +33,9 @@ from samp.results.records import BeforeAfter
 from samp.results.residents import ResidentTrips
 from samp.results.stop_changes import StopChanges
 from samp.results.timetable import TimetableResult
-from samp.timetable.changes import Change, Changes, DrawnChange, drawn_among
+from samp.timetable.changes import Change, Changes, drawn_among
 from samp.timetable.lines.route_service import RouteChange, RouteService, route_change
-from samp.timetable.new_trips.drawings import new_lines_of
+from samp.timetable.new_trips.drawings import Drawing, new_lines_of
 from samp.timetable.plan_forms.by_period import period_table
 
 
@@ -58,26 +59,36 @@ def _service(
 
 
 def _picture(
-    problem: DayProblem, change: Change, plan: Changes, stops: StopChanges
+    problem: DayProblem, changes: Changes, plan: Changes, stops: StopChanges
 ) -> ChangePicture:
+    """Of some changes that a plan makes to one line in turn."""
     timetable = problem.timetable
-    effect = timetable.effect(change, plan)
-    service = _service(problem, effect.before, effect.after)
-    picture = picture_of(timetable.line_of(change), service, timetable.points, stops)
-    for drawn in drawn_among([change]):
-        drawing = drawn.path(effect.line).drawing
-        paths = [list(way.shape) for way in drawing.ways]
-        new_stops = tuple((stop.lon, stop.lat) for stop in drawing.new_stops)
-        picture = picture.but(paths=paths, new_stops=new_stops)
-    return picture
+    first, last = (timetable.effect(change, plan) for change in (changes[0], changes[-1]))
+    service = _service(problem, first.before, last.after)
+    picture = picture_of(timetable.line_of(changes[0]), service, timetable.points, stops)
+    if not (drawings := _drawings(problem, changes)):
+        return picture
+    paths = [list(way.shape) for drawing in drawings for way in drawing.ways]
+    if others := tuple(change for change in changes if not change.is_drawn):
+        paths += _picture(problem, others, plan, stops).paths
+    new_stops = tuple((stop.lon, stop.lat) for drawing in drawings for stop in drawing.new_stops)
+    return picture.but(paths=paths, new_stops=new_stops)
 
 
-def _with_no_cuts(problem: DayProblem, change: DrawnChange) -> DrawnAlone:
-    alone = problem.trial((change,))
-    line = problem.timetable.lines[problem.timetable.line_of(change)]
+def _drawings(problem: DayProblem, changes: Changes) -> list[Drawing]:
+    line = problem.timetable.lines[problem.timetable.line_of(changes[0])]
+    return [change.path(line).drawing for change in drawn_among(changes)]
+
+
+def _with_no_cuts(problem: DayProblem, changes: Changes) -> DrawnAlone | None:
+    if not (drawn := drawn_among(changes)):
+        return None
+    alone = problem.trial(drawn)
     today = problem.today.usage
     return DrawnAlone(
-        new_stops=len(change.path(line).drawing.new_stops),
+        new_stops=len(
+            {stop for drawing in _drawings(problem, drawn) for stop in drawing.new_stops}
+        ),
         gain_alone=problem.gain(alone),
         hours_alone=round(float((alone.usage - today).paid_hours.sum()), 2),
         vehicles_alone=alone.usage.most_out_of_garage - today.most_out_of_garage,
@@ -85,23 +96,22 @@ def _with_no_cuts(problem: DayProblem, change: DrawnChange) -> DrawnAlone:
 
 
 def _change_figures(
-    problem: DayProblem, earning: Earning, described: Change, picture: ChangePicture
+    problem: DayProblem, earning: Earning, described: list[Change], picture: ChangePicture
 ) -> ChangeFigures:
-    alone = (_with_no_cuts(problem, drawn) for drawn in drawn_among([earning.change]))
     return ChangeFigures(
-        kind=described.kind,
+        kind=" ".join(change.kind for change in described),
         route=problem.network.lines["route_id"][picture.line],
-        description=described.description,
+        description=" ".join(change.description for change in described),
         hours=round(earning.hours, 2),
         gain=round(earning.gain, 6),
-        day=described.day,
+        day=described[0].day,
         route_name=problem.timetable.lines[picture.line].name,
         hours_with_layover=round(earning.hours_with_layover, 2),
         trips_changed=earning.trips_changed,
         gain_is_estimated=earning.is_estimate,
         paid_hours=round(earning.paid_hours, 2),
         costs=costs_of(problem, picture, earning.access),
-        alone=next(alone, None),
+        alone=_with_no_cuts(problem, earning.changes),
         annual_cost=earning.annual_cost,
     )
 
@@ -111,18 +121,28 @@ def _account(
 ) -> DayAccount:
     rules = found.rules
     explainer = Explainer(problem, trial)
-    earnings = explainer.earnings()
     stops = stop_changes(problem, trial)
     estimator = RidershipEstimator(problem, trial)
+    with_sentence = dict(zip(trial.changes, described, strict=True))
+
+    def told(earning: Earning, sentences: list[Change], harm: CutHarm | None) -> ChangeAccount:
+        picture = _picture(problem, earning.changes, trial.changes, stops)
+        ridership = estimator.of_changes(earning.changes, trial.changes, earning.annual_cost)
+        figures = _change_figures(problem, earning, sentences, picture)
+        return ChangeAccount(figures=figures.but(ridership=ridership, harm=harm), picture=picture)
+
+    earnings = explainer.earnings()
     harms = cut_harms(problem, trial, earnings) if rules.settings.is_cut else [None] * len(earnings)
-    changes = []
-    for earning, change, harm in zip(earnings, described, harms, strict=True):
-        picture = _picture(problem, earning.change, trial.changes, stops)
-        ridership = estimator.of_change(earning.change, trial.changes, earning.annual_cost)
-        figures = _change_figures(problem, earning, change, picture)
-        figures = figures.but(ridership=ridership, harm=harm)
-        changes.append(ChangeAccount(figures=figures, picture=picture))
+    changes = [
+        told(earning, [change], harm)
+        for earning, change, harm in zip(earnings, described, harms, strict=True)
+    ]
+    together = tuple(
+        told(earning, [with_sentence[change] for change in earning.changes], None)
+        for earning in explainer.earnings_together()
+    )
     account = day_account(problem, trial, rules, stops, changes, explainer.causes())
+    account = account.but(together=together)
     if rules.settings.is_cut:
         return account.but(even_thinning=thinned_evenly(problem, rules, trial))
     if rules.settings.is_grant:

@@ -41,6 +41,8 @@ class TripFigures(Record):
     newly_lowest_people: float
     people_better: float
     people_worse: float
+    lowest_people_better: float | None = None
+    """Those of today's worst-served who save a minute or, of a count, reach over 1% more."""
     lowest_within_reach: BeforeAfter[float] | None = None
     """Only of a destination that is counted, as jobs are."""
     everyone_within_reach: BeforeAfter[float] | None = None
@@ -143,6 +145,9 @@ class ResidentTrips:
 
         score = self.there.score
         worst_after = worst_served(self.access.final, score.people, score.share)
+        lowest_better = people_who_save(self.worst_served, self.saved_min)
+        if self._is_count:
+            lowest_better = gain_and_lose(self.worst_served, self.access)["gain"]
         return TripFigures(
             lowest_people=self.worst_served.sum(),
             lowest_minutes=mean(self.nearest, self.worst_served),
@@ -152,6 +157,7 @@ class ResidentTrips:
             newly_lowest_people=(worst_after - self.worst_served).clip(0).sum(),
             people_better=people_who_save(self._population, self.saved_min),
             people_worse=people_who_save(self._population, -self.saved_min),
+            lowest_people_better=lowest_better,
             lowest_within_reach=mean(self.access, self.worst_served) if self._is_count else None,
             everyone_within_reach=mean(self.access, self._population) if self._is_count else None,
         )

@@ -19,7 +19,7 @@ ALL_DAY = "06:00-10:00"
 
 def estimate(problem, change, annual_cost=None):
     estimator = RidershipEstimator(problem, problem.trial((change,)))
-    return estimator.of_change(change, (change,), annual_cost)
+    return estimator.of_changes((change,), (change,), annual_cost)
 
 
 def ends(riders):

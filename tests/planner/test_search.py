@@ -92,7 +92,7 @@ def test_each_change_earns_its_place(planned, free):
     problem = problem_in(planned)
     assert free
     for earning in Explainer(problem, problem.trial(free)).earnings():
-        rest = problem.trial(tuple(change for change in free if change != earning.change))
+        rest = problem.trial(tuple(change for change in free if change not in earning.changes))
         assert earning.gain >= 0.001 or (
             earning.hours_with_layover < 0 and not problem.rules.allows(rest)
         )
