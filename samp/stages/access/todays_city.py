@@ -24,7 +24,7 @@ from samp.inputs.gtfs.service_tables import timetable_of
 from samp.inputs.people.communities import read_communities
 from samp.inputs.streets.street_tables import read_streets
 from samp.notes import Notes
-from samp.outputs.place_names import main_stops
+from samp.outputs.place_names import stop_landmarks
 from samp.outputs.tables.network_tables import label_network
 from samp.routing.walks import Walks
 from samp.service_day import ServiceDay
@@ -112,5 +112,5 @@ def read_city(study: Study, notes: Notes) -> TodaysCity:
         day, *places, crs, streets, config.walking, config.routing, notes, neighbours
     )
     return TodaysCity(
-        network, day, walks, pd.concat([landmarks, main_stops(day)], ignore_index=True)
+        network, day, walks, pd.concat([landmarks, stop_landmarks(day)], ignore_index=True)
     )

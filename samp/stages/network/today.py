@@ -17,7 +17,7 @@ from samp.inputs.gtfs.transfers import FILE as TRANSFERS
 from samp.inputs.plausibility import check_reach
 from samp.inputs.streets.bus_stops import check_operators
 from samp.notes import Notes
-from samp.outputs.place_names import main_stops
+from samp.outputs.place_names import stop_landmarks
 from samp.outputs.tables.route_statistics import route_statistics
 from samp.routing.door_to_door import DoorToDoor, open_hours
 from samp.routing.routed_day import RoutedDay, route_day
@@ -106,5 +106,7 @@ def route_today(
         tables |= read_tables(streets)[0]
         minutes = routed.minutes(open_hours(clinics, settings.service.window))
         report_other_operators(tables["bus_stops"], day, homes, minutes, job.notes)
-    tables["landmarks"] = pd.concat([tables.get("landmarks"), main_stops(day)], ignore_index=True)
+    tables["landmarks"] = pd.concat(
+        [tables.get("landmarks"), stop_landmarks(day)], ignore_index=True
+    )
     job.save(tables | vars(day), **info)
