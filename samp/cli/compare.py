@@ -13,6 +13,7 @@ from samp.config.sources import is_url
 from samp.config.study import first_study
 from samp.errors import SampError
 from samp.files import write_text
+from samp.outputs.page.index import write_index
 
 
 def compare(options: Namespace) -> int:
@@ -36,4 +37,10 @@ def compare(options: Namespace) -> int:
     added = study.drafts_folder / f"{name}.yaml"
     write_text(added, yaml.safe_dump({"scenarios": {name: scenario}}, allow_unicode=True))
     targets = [f"results/{study.name}/{name}/{file}" for file in study.files]
-    return run_workflow([options.config, added], targets, scenarios=[name])
+    if status := run_workflow([options.config, added], targets, scenarios=[name]):
+        return status
+    # Not by the workflow's rule, which would first plan every other scenario.
+    folder = Path("results", study.name)
+    has_published = (folder / "reproduction").exists()
+    write_index(folder, study.descriptions, study.sweeps, has_published)
+    return 0

@@ -55,6 +55,7 @@ STAGES = {
         "gtfs routing service.window walking.speed walking.between_stops walking.to_places",
     ),
 }
+_COMPARED = "A draft, as samp compare scored it."
 _FEED_FILES = (".txt", ".zip", ".geojson")
 _NOT_INHERITED = ("scenarios", "sweeps", "also", "published", "studies")
 
@@ -241,6 +242,14 @@ class Study:
     def drafts_folder(self) -> Path:
         """Where `samp compare` keeps the scenarios that it adds, each in a config file."""
         return Path("results", self.name, "stages", "drafts")
+
+    @property
+    def descriptions(self) -> dict[str, str]:
+        """Those of all that the index lists: the scenarios, and the drafts of `samp compare`."""
+        drafts = {path.stem: _COMPARED for path in sorted(self.drafts_folder.glob("*.yaml"))}
+        return {name: self.description(name) for name in self.scenarios} | {
+            name: words for name, words in drafts.items() if name not in self.scenarios
+        }
 
     def plan(self, scenario: str) -> str:
         """The path of a scenario's stored plan."""

@@ -112,7 +112,9 @@ def cells_view(problem: DayProblem, changes: Changes) -> dict[str, Any]:
     ):
         express = problem.network.is_express[line]
         headway = row.extra_headway_min if express else row.headway_min
-        remarks = entry_of(row).remarks + ["no service"] * (not express and not row.trips)
+        remarks = entry_of(row, timetable.periods[row.period]).remarks + ["no service"] * (
+            not express and not row.trips
+        )
         period = list(timetable.periods).index(row.period)
         cells.append(
             {
@@ -208,7 +210,7 @@ def score_view(city: Workspace, scored: Scored, other: Scored) -> dict[str, Any]
     levels = indexed(access, network.communities["population"].to_numpy())
     fills, legends = colouring(levels, relative(*access), "on the timetable")
     return {
-        "headline": headline(scored.trips.figures, words),
+        "headline": headline(scored.trips.figures, scored.trips.gains.gain, words),
         "nearest_words": words.nearest,
         "facilities_alone": _of_facilities(city.home, problem, words.nearest),
         "figures": scored.figures,

@@ -18,6 +18,7 @@ from samp.errors import BadValue, SampError
 from samp.files import write_csv
 from samp.inputs.facilities.amenities import CREDIT
 from samp.notes import Notes
+from samp.outputs.page.headline import EDITED_FACILITIES
 from samp.planner.problem import DayProblem, LimitSet
 from samp.stages.network import building, reading, today
 from samp.stages.network.destinations import load_city_network
@@ -36,7 +37,6 @@ _STAGES: dict[str, Callable[..., None]] = {
     "network": building.assemble,
     "today": today.route_today,
 }
-_EDITED = "The facilities were edited in samp serve. Today's figures are with those too."
 _MOST_VARIANTS = 3
 
 
@@ -120,7 +120,11 @@ class Workspace:
     def with_facilities(self, path: str) -> dict[str, Any]:
         """The changes to the config that make such a file its facilities."""
         config = self.study.config
-        labels = [config.label, _EDITED, CREDIT * any(source.osm for source in config.facilities)]
+        labels = [
+            config.label,
+            EDITED_FACILITIES,
+            CREDIT * any(source.osm for source in config.facilities),
+        ]
         return {
             "facilities": [{"path": path, "type_column": "type", "hours_column": "hours"}],
             "facility_noun": config.facility_noun,

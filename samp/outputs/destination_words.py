@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from samp.city.access.destination import Destination, PlaceSet
 
+WAYS = {"round_trip": "there and back", "there": "on the way there", "home": "on the way home"}
 _COUNTS = ("two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 
 

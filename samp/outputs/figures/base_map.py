@@ -58,21 +58,27 @@ def base_map(shapes: Shapes, landmarks: pd.DataFrame | None, routes: np.ndarray)
     return BaseMap(of_kind.get("water", np.array([])), lines or {ROUTES: routes}, labels)
 
 
+def _half_width(label: Label, letter: float) -> float:
+    return 0.3 * letter * len(label.name)
+
+
+def crowds(label: Label, other: Label, letter: float, rows: float) -> bool:
+    """Whether two labels are too close side by side, and under so many `rows` apart."""
+    room = _half_width(label, letter) + _half_width(other, letter) + 2 * letter
+    return abs(label.x - other.x) < room and abs(label.y - other.y) < rows * letter
+
+
 def spaced(labels: list[Label], box: np.ndarray, letter: float) -> list[Label]:
     """The labels that a map has room for.
 
     Those that fit within a box (west, south, east, north) and clear of each other, if a letter is
     so many metres high.
     """
-    taken: list[tuple[Label, float]] = []
+    taken: list[Label] = []
     for label in labels:
-        half = 0.3 * letter * len(label.name)
+        half = _half_width(label, letter)
         fits = box[0] < label.x - half and label.x + half < box[2]
         fits = fits and box[1] + letter < label.y < box[3] - letter
-        if fits and not any(
-            abs(label.x - other.x) < half + wide + 2 * letter
-            and abs(label.y - other.y) < 3.5 * letter
-            for other, wide in taken
-        ):
-            taken.append((label, half))
-    return [label for label, _ in taken]
+        if fits and not any(crowds(label, other, letter, rows=3.5) for other in taken):
+            taken.append(label)
+    return taken

@@ -1,6 +1,7 @@
-"""A card for each of a plan's changes, and a map of them all."""
+"""A card for each route that a plan changes, and a map of them all."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -9,7 +10,7 @@ from samp.outputs.figures.base_map import BaseMap
 from samp.outputs.figures.shapes import Shapes
 from samp.outputs.page.static_maps import (
     Frame,
-    Shaded,
+    Shade,
     dots,
     frame_of,
     outline_of,
@@ -17,7 +18,7 @@ from samp.outputs.page.static_maps import (
     svg_path,
 )
 from samp.outputs.plan.timetable_outcome import TimetableOutcome
-from samp.results.day import ChangeAccount, ChangeFigures
+from samp.results.day import ChangeAccount, ChangeFigures, Trend
 from samp.results.stop_changes import StopLoss
 
 MOST_CARDS = 40  # a longer plan lists the rest in a table
@@ -41,22 +42,25 @@ class Departures:
 
 
 @dataclass(frozen=True)
-class ChangeCard:
-    """What the report shows of one change."""
+class RouteCard:
+    """What the report shows of one route's changes together, against today."""
 
     figures: ChangeFigures
+    sentences: list[str]
+    trend: Trend
     frame: Frame
-    route: str  # these two are SVG paths
-    changed: str
+    route: str  # an SVG path
+    changed: np.ndarray  # the lines along which something changes
     new_stops: list[tuple[int, int]]
     departures: Departures
-    riders_slowed: float  # of those who board its route first, under the whole plan
+    riders_slowed: float  # of those who board it first, under the whole plan
     riders_sped: float
     losses: list[StopLoss]
 
-    @property
-    def is_cut(self) -> bool:
-        return self.figures.hours < 0
+    @cached_property
+    def changed_path(self) -> str:
+        """The changed lines as an SVG path."""
+        return svg_path(self.changed)
 
 
 @dataclass(frozen=True)
@@ -64,39 +68,41 @@ class Overview:
     """The map of the whole city that opens the report."""
 
     frame: Frame
-    communities: Shaded
+    communities: list[Shade]
     worst_served: str
     facilities: list[tuple[int, int]]
 
 
-def in_order_of_weight(changes: list[ChangeAccount]) -> list[ChangeAccount]:
-    """Sort changes: those that earn most come first, and then the cuts that free most."""
+def weightiest_routes(outcome: TimetableOutcome) -> list[ChangeAccount]:
+    """The routes that change: first those that earn most, and then those that free most hours."""
 
-    def weight(change: ChangeAccount) -> tuple[float, float]:
-        if change.figures.harm:
-            return 0, change.figures.paid_hours or 0
-        return -max(round(change.figures.gain, 3), 0), change.figures.hours
+    def weight(route: ChangeAccount) -> tuple[float, float]:
+        if outcome.result.settings.limits.is_cut:
+            return 0, route.figures.paid_hours or route.figures.hours
+        return -max(round(route.figures.gain, 3), 0), route.figures.hours
 
-    return sorted(changes, key=weight)
+    return sorted(outcome.changed_routes, key=weight)
 
 
-def cards_of(outcome: TimetableOutcome, shapes: Shapes, base: BaseMap) -> list[ChangeCard]:
-    """The cards of a plan's weightiest changes."""
+def cards_of(outcome: TimetableOutcome, shapes: Shapes, base: BaseMap) -> list[RouteCard]:
+    """The cards of the routes whose changes weigh most."""
     pays = outcome.riders_affected.query("by == 'route'").set_index(["day", "name"])
     cards = []
-    for change in in_order_of_weight(outcome.changes)[:MOST_CARDS]:
-        figures = change.figures
-        picture = change.picture
+    for account in weightiest_routes(outcome)[:MOST_CARDS]:
+        figures = account.figures
+        picture = account.picture
         changed = shapes.in_plane(np.array([*map(shapely.LineString, picture.paths)]))
         stops = shapes.in_plane(shapely.points(np.reshape(picture.new_stops, (-1, 2))))
         is_known = 0 <= picture.line < len(shapes.routes) and figures.day == "weekday"
         route = shapes.routes[[picture.line]] if is_known else changed
         riders = pays[pays.index == (figures.day, figures.route_name)]
-        card = ChangeCard(
+        card = RouteCard(
             figures=figures,
+            sentences=[change.figures.description for change in outcome.changes_on(account)],
+            trend=account.trend,
             frame=frame_of(changed if len(changed) else route, base, _CARD_SHAPE, 32),
             route=svg_path(route),
-            changed=svg_path(changed),
+            changed=changed,
             new_stops=dots(shapely.get_coordinates(stops)),
             departures=Departures(picture.leaving, *picture.departures),
             riders_slowed=riders["riders_slowed"].sum(),
@@ -107,11 +113,14 @@ def cards_of(outcome: TimetableOutcome, shapes: Shapes, base: BaseMap) -> list[C
     return cards
 
 
-def overview_of(outcome: TimetableOutcome, shapes: Shapes, base: BaseMap) -> Overview:
+def overview_of(
+    outcome: TimetableOutcome, cards: list[RouteCard], shapes: Shapes, base: BaseMap
+) -> Overview:
     """Draw the map of the whole city that opens the report."""
     trips = outcome.trips
+    routes = {card.figures.route_name: card.changed for card in cards if len(card.changed)}
     return Overview(
-        frame_of(shapes.communities, base, 1.45, 75),
+        frame_of(shapes.communities, base, 1.45, 70, routes),
         shaded(shapes.communities, trips.saved_each_way),
         outline_of(shapes.communities[trips.worst_served > 0]),
         dots(outcome.network.facilities[["x", "y"]].to_numpy()),

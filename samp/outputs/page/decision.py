@@ -5,7 +5,9 @@ from functools import partial
 
 from samp.outputs.destination_words import group_in_words
 from samp.outputs.page import budget_words
-from samp.outputs.page.other_destinations import no_trip, other_destinations, who_reaches_more
+from samp.outputs.page.limit_words import limit_in_words, subject_of
+from samp.outputs.page.other_destinations import no_trip, other_destinations
+from samp.outputs.page.proposal import proposed
 from samp.outputs.page.wording import (
     about,
     amount,
@@ -18,98 +20,13 @@ from samp.outputs.page.wording import (
 )
 from samp.outputs.plan.timetable_outcome import TimetableOutcome
 from samp.planner.easing import ONE_MORE_BUS, Easing, GaveWay
-from samp.results.day import ChangeAccount, DayResult, Resources, WhoPays
+from samp.results.day import Resources, WhoPays
 from samp.results.records import BeforeAfter
 from samp.results.timetable import TimetableResult
 
 _MORE_MONEY = ("limits.vehicle_hours", ONE_MORE_BUS)
 _HOLDS_BACK = 0.2  # of the gain
 _HOLDS_BACK_POINTS = 0.005
-WAYS = {"round_trip": "there and back", "there": "on the way there", "home": "on the way home"}
-_LIMITS = {
-    "budget": "spending",
-    "grant_only_adds": "what a grant may take away",
-    "user_cost": "riders' total travel time",
-    "riders_slowed": "the riders' trips that get slower",
-    "blocks": "how often buses leave the garage",
-    "anchors": "turning trips short of important places",
-    "turning_places": "where a bus may turn",
-    "whole_service": "holes and bunching in new service",
-    "buses": "the number of buses",
-    "vehicle_hours": "paid hours",
-    "operator_cost": "operating cost",
-    "moved": "the buses moved between routes",
-    "routes_changed": "the number of routes that change",
-    "trips_changed": "the trips that are removed or moved",
-    "new_routes": "new routes",
-    "line_change": "how much one route may change",
-    "line_change_buses": "how much one route may change",
-    "lines": "a route's own size",
-    "longest_headway_min": "the longest wait between buses",
-    "shortest_headway_min": "the shortest gap between buses",
-    "first_and_last": "first and last trips",
-    "period_loss": "the trips that a stop may lose at one time of day",
-    "frequent_min": "stops that are frequent today",
-    "clock_face": "regular departure times",
-    "pulses": "timed connections",
-    "retiming_min": "how far departures may move",
-    "protected": "school runs, booked trips and coaches",
-    "locked": "routes that are locked",
-    "express": "express runs",
-    "flexible_modes": "the modes that may change",
-    "full_trips": "full buses",
-    "crowding": "crowding",
-    "either_way_loss": "what the worst-served may lose, there or home",
-    "community_loss": "what any one neighbourhood may lose",
-    "disparity": "the Title VI thresholds",
-    "service": "places that lose all service",
-}
-
-
-def limit_in_words(setting: str) -> str:
-    """What a board would call the limit that a setting names."""
-    return f"the limit on {_LIMITS.get(setting.rpartition('.')[2], setting)}"
-
-
-def proposal(changes: list[ChangeAccount]) -> str:
-    """The size of a plan, such as "3 changes to 2 routes"."""
-    if not changes:
-        return "No change"
-    routes = {account.figures.route_name for account in changes}
-    to_routes = count_of(len(routes), "route", "routes")
-    return f"{count_of(len(changes), 'change', 'changes')} to {to_routes}"
-
-
-def _trips_changed(day: DayResult) -> str:
-    return number(day.figures.trips_changed) if day.figures.trips_changed else "none"
-
-
-def _proposed(outcome: TimetableOutcome) -> str:
-    result = outcome.result
-    figures = result.weekday.figures
-    if not outcome.changes:
-        is_searched = result.method == "timetable" and not result.settings.limits.is_cut
-        return (
-            "No change within the limits helps the worst-served." if is_searched else "No change."
-        )
-    new = ""
-    if figures.new_routes:
-        what = "new" if result.draft else "new, extended or diverted"
-        new = f" {count_of(figures.new_routes, 'route is', 'routes are')} {what}."
-    if drawn := result.drawn:
-        if to_build := drawn.new_stops - drawn.new_stops_standing:
-            new += f" That needs {count_of(to_build, 'new stop', 'new stops')}."
-        if drawn.new_stops_standing:
-            stops = count_of(drawn.new_stops_standing, "stop", "stops")
-            new += f" The plan uses {stops} that the map has and the feed lacks."
-    counts = [
-        f"{_trips_changed(result.days[day])} of today's "
-        f"{day if day == 'weekday' else day.title()} trips"
-        for day in outcome.days_told
-    ]
-    trips = f"{', and '.join(counts)}{',' * (len(counts) > 1)} are removed or moved."
-    trips = trips[0].upper() + trips[1:]
-    return f"{proposal(outcome.changes)}.{new} {trips}"
 
 
 def _minutes(minutes: BeforeAfter[float]) -> str:
@@ -130,6 +47,10 @@ def _within_reach(counts: BeforeAfter[float], what: str = "") -> str:
     return f"{after}{what}, {'as today' if before == after else f'not {before}'}"
 
 
+def _how_many(people: float | None) -> str:
+    return number(people) if people else "none"
+
+
 def _gains(outcome: TimetableOutcome, day: str) -> str:
     trips = outcome.residents_on(day).trips
     words = outcome.words
@@ -142,7 +63,7 @@ def _gains(outcome: TimetableOutcome, day: str) -> str:
     if trips.lowest_within_reach and trips.everyone_within_reach:
         sentences = [
             f"The {who} can reach {_within_reach(trips.lowest_within_reach, f' {words.within}')}.",
-            who_reaches_more(outcome) * (day == "weekday"),
+            f"That count rises by over 1% for {_how_many(trips.lowest_people_better)} of them.",
             f"The average resident can reach {_within_reach(trips.everyone_within_reach)}.",
             f"For the worst-served, the {trip}",
         ]
@@ -157,14 +78,16 @@ def _gains(outcome: TimetableOutcome, day: str) -> str:
 
 
 def worst_served_after(outcome: TimetableOutcome) -> str:
-    """A sentence on who is worst served afterwards, which may be others than today."""
+    """Some sentences on who is worst served afterwards, if those are others than today."""
     trips = outcome.trips.figures
-    same_people = change(outcome.trips.same_people_gain)
+    if not round(trips.newly_lowest_people):
+        return ""
     return (
-        f"Today's worst-served see their access change by {same_people}. "
-        f"Afterwards {number(trips.newly_lowest_people)} other people are among the "
-        f"worst-served. That new group needs {number(trips.lowest_after_minutes)} minutes, "
-        f"and its access {moves(outcome.gain)} against that of today's group."
+        f"Afterwards {number(trips.newly_lowest_people)} other people are among the worst-served, "
+        f"and that new group needs {number(trips.lowest_after_minutes)} minutes. The change of "
+        f"{change(outcome.gain)} sets the new group against today's. For the same people as "
+        "today, whether or not they are still the worst-served, access "
+        f"{moves(outcome.trips.same_people_gain)}."
     )
 
 
@@ -243,7 +166,7 @@ def decision(outcome: TimetableOutcome) -> dict[str, str]:
     if (others := other_destinations(outcome)) and len(result.days) > 1:
         others = f"Weekdays: {others}"
     answers = {
-        "What is proposed": _proposed(outcome),
+        "What is proposed": proposed(outcome),
         **who,
         "Other destinations": others,
         "Buses and hours": f"{hours} {budget_words.one_more_bus(outcome)}".strip(),
@@ -257,7 +180,7 @@ def gave_way(result: TimetableResult) -> list[str]:
     """For each day on which any did: the default limits that gave way to a cut, in order."""
 
     def in_words(given: GaveWay) -> str:
-        words = limit_in_words(given.limit).removeprefix("the limit on ")
+        words = subject_of(given.limit)
         if (value := given.eased_to) is None:
             return words
         return f"{words} (to {f'{value:g} min' if given.limit.endswith('_min') else share(value)})"
@@ -275,8 +198,8 @@ def how_sure(outcome: TimetableOutcome) -> list[str]:
     result = outcome.result
     gains = outcome.trips.gains
     sentences = [
-        f"The gain is {change(gains.timetable_gain)} on the way there, and "
-        f"{change(gains.home_gain)} on the way home."
+        f"On the way there alone the gain is {change(gains.timetable_gain)}, and on the way home "
+        f"alone it is {change(gains.home_gain)}."
     ]
     if tests := outcome.weekday.tests:
         sentences.append(

@@ -23,6 +23,7 @@ from samp.results.residents import ResidentTrips
 
 _DETAIL_M = 10
 _MOST_POINTS = 150_000
+_KINDS_OF_ROUTE = ("same", "retimed", "loss", "gain", "express")  # from the bottom up
 
 
 def outlines(shapes: np.ndarray) -> list[list]:
@@ -87,7 +88,7 @@ def _communities(outcome: Outcome, shapes: Shapes) -> tuple[list[dict], dict[str
             if within := outcome.words.within:
                 counts = (access[n] for access in outcome.trips.access)
                 facts.append((within.capitalize(), _then(amount, counts)))
-            facts.append(("Access on the timetable", change(moved[n])))
+            facts.append((f"Change in access {source}", change(moved[n])))
         in_the_model = [
             ("Index (mean 100)", _then(number, (levels[n] for levels in index))),
             ("Model: access", _then(figure, (row[when] for when in WHEN))),
@@ -123,19 +124,25 @@ def _service_facts(outcome: Outcome, line: int) -> list[tuple[str, str]]:
     ]
 
 
+def _only_retimed(outcome: Outcome) -> set[int]:
+    routes = outcome.weekday.routes if isinstance(outcome, TimetableOutcome) else []
+    return {route.picture.line for route in routes if route.trend == "retimed"}
+
+
 def _routes(outcome: Outcome, shapes: Shapes) -> list[dict]:
     express = outcome.network.is_express
     shown = np.flatnonzero((outcome.network.fleet > 0) | (outcome.service_change > 0))
     widths = line_widths(outcome.service_change)
+    retimed = _only_retimed(outcome)
     routes = []
     estimated = " (estimated)" * outcome.riders_are_estimated
     for line, path in zip(shown.tolist(), outlines(shapes.routes[shown]), strict=True):
         row = outcome.lines.iloc[line]
-        kind = (
-            "express"
-            if express[line]
-            else ("loss", "same", "gain")[int(np.sign(outcome.service_change[line])) + 1]
-        )
+        kind = ("loss", "same", "gain")[int(np.sign(outcome.service_change[line])) + 1]
+        if express[line]:
+            kind = "express"
+        elif line in retimed:
+            kind = "retimed"
         routes.append(
             {
                 "line": row["line"],
@@ -144,16 +151,14 @@ def _routes(outcome: Outcome, shapes: Shapes) -> list[dict]:
                 "kind": kind,
                 "width": round(1.2 * widths[line], 1),
                 "facts": [
-                    ("Vehicle hours", signed(row["vehicle_hours_change"], 1)),
+                    ("Hours in service", signed(row["vehicle_hours_change"], 1)),
                     *_service_facts(outcome, line),
                     (f"Boardings{estimated}", _then(number, row.filter(like="boardings"))),
                     (f"Peak load{estimated}", _then(share, row.filter(like="peak_load"))),
                 ],
             }
         )
-    return sorted(
-        routes, key=lambda route: ["same", "loss", "gain", "express"].index(route["kind"])
-    )
+    return sorted(routes, key=lambda route: _KINDS_OF_ROUTE.index(route["kind"]))
 
 
 def _point(place: Any, fact: str, value: str) -> dict[str, Any]:

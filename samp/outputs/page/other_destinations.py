@@ -27,12 +27,6 @@ def no_trip_shares(outcome: Outcome, group: str) -> BeforeAfter[float]:
     return _pair(_row(outcome, outcome.network.destination.name, group), "no_trip_share")
 
 
-def who_reaches_more(outcome: Outcome) -> str:
-    """A sentence on how many of the worst-served gain, since a count may leap for a few of them."""
-    gain = _row(outcome, outcome.network.destination.name, WORST_SERVED)["gain"]
-    return f"That count rises by over 1% for {number(gain) if gain else 'none'} of them."
-
-
 def no_trip(outcome: Outcome) -> str:
     """Two sentences, if some of the worst-served's trips cannot be made."""
     if not outcome.routed or not any(shares := no_trip_shares(outcome, WORST_SERVED)):

@@ -4,36 +4,40 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import yaml
 
 from samp.city.access.destination import NEAREST
 from samp.config.values import DAY_MIN, clock
 from samp.files import atomic, read_json
 from samp.notes import shown_notes
+from samp.outputs.destination_words import WAYS
 from samp.outputs.figures import charts, style
 from samp.outputs.figures.base_map import BaseMap, base_map
 from samp.outputs.figures.shapes import Shapes
 from samp.outputs.page import budget_words, decision
-from samp.outputs.page.cards import cards_of, in_order_of_weight, overview_of
+from samp.outputs.page.cards import cards_of, overview_of, weightiest_routes
 from samp.outputs.page.finder import finder_entries
 from samp.outputs.page.fleet_answer import answer, hours_of
 from samp.outputs.page.headline import headline_of
 from samp.outputs.page.headway_grid import headway_tables
+from samp.outputs.page.limit_words import limit_in_words, with_known_place
 from samp.outputs.page.map_data import map_data
 from samp.outputs.page.pages import data_url, write_page
 from samp.outputs.page.plan_dates import date_spans
+from samp.outputs.page.proposal import size_of
 from samp.outputs.page.static_maps import base_paths
+from samp.outputs.page.title_vi_words import title_vi_section
 from samp.outputs.plan.fleet_outcome import FleetOutcome
 from samp.outputs.plan.outcome import Outcome
 from samp.outputs.plan.timetable_outcome import TimetableOutcome
-from samp.outputs.plan.title_vi import CAVEAT
 from samp.outputs.tables.rider_fit import FIT, rider_tables
 from samp.planner.cut_merit import SLOWED_MIN
 from samp.tables import plain_rows
 from samp.timetable.stops.ridership import COVERAGE_AN_HOUR, ELASTICITIES
 
 _MOST_RIDER_ROWS = 200
+_PRINTED_GAINS = 6
+_PRINTED_LOSSES = 4
 
 
 def _draw(
@@ -71,6 +75,15 @@ def leaflet() -> dict[str, str]:
     return texts | {"js": texts["js"].partition("//# sourceMappingURL")[0]}
 
 
+def _neighbourhoods(outcome: TimetableOutcome) -> list[dict[str, Any]]:
+    """With the largest savings first. A memo has room only for those that gain or lose most."""
+    table = outcome.communities.assign(saved=outcome.minutes_saved)
+    extremes = [table["saved"].nlargest(_PRINTED_GAINS), table["saved"].nsmallest(_PRINTED_LOSSES)]
+    extremes.append(table["change"].nsmallest(_PRINTED_LOSSES))
+    table["is_printed"] = table.index.isin([row for part in extremes for row in part.index])
+    return plain_rows(table.sort_values("saved", ascending=False, kind="stable"))
+
+
 def _for_a_board(
     outcome: TimetableOutcome, shapes: Shapes, base: BaseMap, nearest: str
 ) -> dict[str, Any]:
@@ -80,11 +93,11 @@ def _for_a_board(
     pays = outcome.riders_affected
     pays = pays.assign(name=pays["name"].where(pays["by"] == "route", pays["id"].map(places)))
     dates = outcome.routed.dates
-    most_saved_first = np.argsort(-outcome.minutes_saved, kind="stable")
+    cards = cards_of(outcome, shapes, base)
     return {
-        "proposal": decision.proposal(outcome.changes),
+        "proposal": size_of(outcome.changes),
         "answer": decision.decision(outcome),
-        "way": decision.WAYS[outcome.journey],
+        "way": WAYS[outcome.journey],
         "held_back": decision.held_back(outcome.gain, result.eased or []),
         "gave_way": decision.gave_way(result),
         "ranking": plain_rows(outcome.ranking),
@@ -98,12 +111,11 @@ def _for_a_board(
         "anchors": plain_rows(outcome.anchors),
         "how_sure": decision.how_sure(outcome),
         "worst_served_after": decision.worst_served_after(outcome),
-        "limit_in_words": decision.limit_in_words,
-        "rows": [change.figures for change in in_order_of_weight(outcome.changes)],
-        "cards": cards_of(outcome, shapes, base),
+        "rows": [route.figures for route in weightiest_routes(outcome)],
+        "cards": cards,
         "base": base_paths(base),
-        "overview": overview_of(outcome, shapes, base),
-        "neighbourhoods": plain_rows(outcome.communities.iloc[most_saved_first]),
+        "overview": overview_of(outcome, cards, shapes, base),
+        "neighbourhoods": _neighbourhoods(outcome),
         "pays": outcome.weekday.who_pays,
         "who_pays": plain_rows(pays),
         "routes": plain_rows(outcome.routed.routes),
@@ -113,7 +125,7 @@ def _for_a_board(
             name: "-".join(clock(minute % DAY_MIN) for minute in span)
             for name, span in result.periods.items()
         },
-        "headways": headway_tables(outcome.periods, list(result.periods)),
+        "headways": headway_tables(outcome.periods, result.periods),
     }
 
 
@@ -136,8 +148,9 @@ def write_report(
     description: str = "",
     curves: Path | None = None,
     robustness: Path | None = None,
+    has_index: bool = False,
 ) -> None:
-    """Write a scenario's report, and its figures as files."""
+    """Write a scenario's report, and its figures as files. A study's index lies one folder up."""
     network = outcome.network
     communities = outcome.communities
     shapes = Shapes(network) if Shapes.exist(network) else None
@@ -158,6 +171,7 @@ def write_report(
         template = "plan_report.html"
         parts = _for_a_board(outcome, *geography, nearest)
     settings = outcome.result.settings.model_dump(mode="json")
+    places = dict(zip(communities["name"], outcome.places, strict=True))
     write_page(
         folder / "report.html",
         template,
@@ -165,6 +179,9 @@ def write_report(
         outcome=outcome,
         result=outcome.result,
         description=description,
+        has_index=has_index,
+        limits=[with_known_place(found, places) for found in outcome.result.limits],
+        limit_in_words=limit_in_words,
         headline=headline_of(outcome),
         words=outcome.words,
         destinations=[] if outcome.destinations is None else plain_rows(outcome.destinations),
@@ -180,8 +197,7 @@ def write_report(
         ),
         statistics=dict(zip(outcome.statistics.index, plain_rows(outcome.statistics), strict=True)),
         groups=plain_rows(outcome.equity),
-        title_vi={name: plain_rows(table) for name, table in outcome.title_vi.items()},
-        title_vi_caveat=CAVEAT,
+        title_vi=title_vi_section(outcome.title_vi, outcome.result.settings.title_vi),
         nearest=NEAREST,
         curves=_extra(curves),
         robustness=_extra(robustness),

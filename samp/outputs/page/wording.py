@@ -1,8 +1,10 @@
 """Numbers and findings in plain words."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
+from samp.errors import some
 from samp.results.common import Result
 from samp.results.fleet import FleetResult
 from samp.results.records import relative
@@ -91,6 +93,13 @@ def moves(value: float | None, digits: int = 1) -> str:
 def count_of(count: int, one: str, many: str) -> str:
     """A count with its noun, singular or plural."""
     return f"{count:,} {one if count == 1 else many}"
+
+
+def listed(names: Sequence[str], most: int) -> str:
+    """Some names as "1, 2 and 3", or the first of many and how many more there are."""
+    if len(names) > most:
+        return some(names, most)
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 def in_brief(result: Result) -> str:

@@ -12,12 +12,13 @@ from samp.city.access.access_objective import AccessObjective
 from samp.city.network import Network
 from samp.city.new_lines import with_new_lines
 from samp.config.solving import Journey
-from samp.outputs.plan.outcome import WHEN, Outcome
+from samp.outputs.destination_words import WAYS
+from samp.outputs.plan.outcome import WHEN, Mapped, Outcome, indexed
 from samp.outputs.plan.periods_table import periods_table
 from samp.outputs.plan.routed import RoutedFeeds
 from samp.results.budget import CutHarm
 from samp.results.day import ChangeAccount, ChangeFigures, DayAccount, DayResidents
-from samp.results.records import BeforeAfter
+from samp.results.records import BeforeAfter, relative
 from samp.results.residents import ResidentTrips, gain_and_lose, people_who_save
 from samp.results.timetable import TimetableResult
 
@@ -90,6 +91,13 @@ class TimetableOutcome(Outcome):
     def gain(self) -> float | None:
         return self.trips.gains.gain
 
+    @cached_property
+    def mapped(self) -> Mapped:
+        """The access that the plan is made for, which is also that of the tables."""
+        access = self.result.access
+        levels = indexed(access, self.population)
+        return Mapped(levels, relative(*access), self.trips.worst_served > 0, WAYS[self.journey])
+
     def group_figures(self, people: np.ndarray) -> dict[str, float]:
         return super().group_figures(people) | {
             **gain_and_lose(people, self.result.access),
@@ -100,6 +108,16 @@ class TimetableOutcome(Outcome):
     def changes(self) -> list[ChangeAccount]:
         """The changes of all the planned days, as a table."""
         return [change for account in self.accounts.values() for change in account.changes]
+
+    @cached_property
+    def changed_routes(self) -> list[ChangeAccount]:
+        """Each route's changes together, against today, on each of the planned days."""
+        return [route for account in self.accounts.values() for route in account.routes]
+
+    def changes_on(self, route: ChangeAccount) -> list[ChangeAccount]:
+        """The single changes that make up one of the `changed_routes`."""
+        of_day = self.accounts[route.figures.day].changes
+        return [change for change in of_day if change.picture.line == route.picture.line]
 
     def _of_all_days(self, table_of: Callable[[DayAccount], pd.DataFrame]) -> pd.DataFrame:
         tables = {name: table_of(account) for name, account in self.accounts.items()}
@@ -127,6 +145,11 @@ class TimetableOutcome(Outcome):
         if residents and self.accounts[day] is not self.weekday:
             return residents
         return DayResidents.of(self.trips)
+
+    def gain_on(self, day: str) -> float | None:
+        """The gain on a type of day. The weekday's is that on the written feed."""
+        is_first = self.accounts[day] is self.weekday
+        return self.gain if is_first else self.result.days[day].figures.gains.gain
 
     @property
     def days_told(self) -> list[str]:

@@ -101,7 +101,7 @@ def report(
     shown = _outcome(settings.noun, **outcome)
     folder = job.output.parent
     description = settings.descriptions[shown.scenario]
-    write_report(shown, folder, description, curves, robustness)
+    write_report(shown, folder, description, curves, robustness, has_index=True)
 
 
 def layers(job: Job, **outcome: Path) -> None:
@@ -144,4 +144,5 @@ def index(
     job: Job, settings: PageSettings, network: Path, summaries: list[Path], sweeps: list[Path]
 ) -> None:
     """Write the page that compares a study's scenarios."""
-    write_index(job.output, summaries, sweeps, settings.descriptions, settings.published)
+    names = [sweep.name for sweep in sweeps]
+    write_index(job.output.parent, settings.descriptions, names, settings.published)

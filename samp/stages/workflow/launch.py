@@ -66,7 +66,14 @@ def _curve_files(study: Study) -> dict[str, str]:
 class Launch:
     """A config's studies, with an answer to each thing that a rule asks of them."""
 
-    generated_files = ("gtfs.zip", "zones.csv", "clinics.csv", "boardings.csv", "groups.csv")
+    generated_files = (
+        "gtfs.zip",
+        "zones.csv",
+        "clinics.csv",
+        "boardings.csv",
+        "groups.csv",
+        "streets.osm.pbf",
+    )
     tables = ("fleets", "access", "express", "statistics", "equity", "causes", "limits", "history")
 
     def __init__(
@@ -214,8 +221,9 @@ class Launch:
     def pages(self, wildcards: Any) -> str:
         """For one scenario's pages, or for the index of them all."""
         study = self.study(wildcards)
-        shown = [wildcards.scenario] if hasattr(wildcards, "scenario") else study.scenarios
-        descriptions = {scenario: study.description(scenario) for scenario in shown}
+        descriptions = study.descriptions
+        if hasattr(wildcards, "scenario"):
+            descriptions = {wildcards.scenario: study.description(wildcards.scenario)}
         noun = study.config.facility_noun
         published = bool(study.config.published)
         return self.text({"descriptions": descriptions, "noun": noun, "published": published})

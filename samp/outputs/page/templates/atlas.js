@@ -13,7 +13,7 @@ const credit = "© OpenStreetMap contributors";
 if ([...document.querySelectorAll(".caveat")].some((caveat) => caveat.textContent.includes(credit))) {
   L.control.attribution({ prefix: false }).addAttribution(`${credit}, ODbL`).addTo(map);
 }
-const panes = ["base", "same", "loss", "gain", "express", "chosen", "places"];
+const panes = ["base", "same", "retimed", "loss", "gain", "express", "chosen", "places"];
 panes.forEach((name, order) => (map.createPane(name).style.zIndex = 410 + order));
 
 // The base: water and main streets over the communities' colours, and as many names as fit.
@@ -39,7 +39,8 @@ function showNames() {
 map.on("zoomend", showNames);
 showNames();
 
-const routeColours = { same: "#8b95a0", loss: "#b3480a", gain: "#0d4a82", express: "#1c2530" };
+const routeColours = { same: "#8b95a0", retimed: "#7a3fa0", loss: "#b3480a", gain: "#0d4a82", express: "#1c2530" };
+const routeDashes = { retimed: "8 4 1 4", loss: "7 5", express: "1 6" };
 const thin = data.communities.length > 300 ? 0.3 : 0.7;
 const edgeOf = (worst) => (worst ? { color: "#1c2530", weight: 2 * thin } : { color: "#aab2bb", weight: thin });
 
@@ -47,4 +48,22 @@ function showLegend(legend) {
   byId("scale").textContent = legend.title;
   byId("ramp").style.background = `linear-gradient(to right, ${legend.colours})`;
   byId("ticks").replaceChildren(...legend.ticks.map((tick) => element("span", "", tick)));
+}
+
+// The map is one stop of the Tab key. A browser would make another of each shape that has a tooltip.
+map.on("layeradd", ({ layer }) => layer instanceof L.Path && layer.getElement()?.setAttribute("tabindex", -1));
+
+// Enter acts on the middle of the map, which the arrow keys move and a cross marks.
+function onEnter(act) {
+  map.getContainer().addEventListener("keydown", (event) => {
+    if (event.key === "Enter" && event.target === map.getContainer()) act(map.getCenter());
+  });
+}
+
+// The number of the area that holds a position or, if none does, of the nearest.
+function areaAt(areas, position) {
+  const { x, y } = map.latLngToLayerPoint(position);
+  const holding = areas.findIndex((area) => area.getElement().isPointInFill(new DOMPoint(x, y)));
+  const apart = areas.map((area) => map.distance(area.getBounds().getCenter(), position));
+  return holding >= 0 ? holding : apart.indexOf(Math.min(...apart));
 }

@@ -21,6 +21,7 @@ function show(item) {
     );
   }
   byId("details").replaceChildren(...parts);
+  byId("choice").value = choices.indexOf(item);
   chosen.setLatLngs(item.path ?? []);
   tripsFrom(community >= 0 ? community : null);
 }
@@ -46,7 +47,7 @@ const layers = Object.fromEntries([...panes, "facilities"].map((name) => [name, 
 for (const route of data.routes) {
   const express = route.kind === "express";
   const weight = express ? 2.5 : route.width;
-  const look = { pane: route.kind, weight, color: routeColours[route.kind], dashArray: { express: "1 6", loss: "7 5" }[route.kind] };
+  const look = { pane: route.kind, weight, color: routeColours[route.kind], dashArray: routeDashes[route.kind] };
   if (!express && route.kind !== "same") {
     L.polyline(route.path, { ...look, color: "#fff", weight: weight + 1.2, interactive: false }).addTo(layers[route.kind]);
   }
@@ -65,6 +66,15 @@ for (const box of document.querySelectorAll("[data-layer]")) {
   box.addEventListener("change", apply);
   apply();
 }
+
+const choices = [...data.communities, ...data.routes, ...data.facilities];
+for (const [label, items] of [["Communities", data.communities], ["Routes", data.routes], [data.noun, data.facilities]]) {
+  const inOrder = [...items].sort((a, b) => a.name.localeCompare(b.name, undefined, { numeric: true }));
+  const options = inOrder.map((item) => new Option(item.name, choices.indexOf(item)));
+  byId("choice").append(Object.assign(element("optgroup", "", ...options), { label: label[0].toUpperCase() + label.slice(1) }));
+}
+byId("choice").addEventListener("change", ({ target }) => target.value && show(choices[target.value]));
+onEnter((middle) => show(data.communities[areaAt(areas, middle)]));
 
 const views = [...document.querySelectorAll("[data-view]")];
 let shown;

@@ -18,3 +18,11 @@ for (const table of document.querySelectorAll("table.sortable")) {
     });
   });
 }
+
+// On a phone, a table of many columns shows each row as a block, in which each cell needs its heading.
+for (const table of document.querySelectorAll("table.stacks")) {
+  const headings = [...table.tHead.rows[0].cells].map((heading) => heading.textContent);
+  for (const row of table.tBodies[0].rows) {
+    [...row.cells].forEach((cell, column) => (cell.dataset.heading = headings[column]));
+  }
+}
