@@ -13,7 +13,6 @@ from samp.timetable.changes.drawn import ONLY_TODAY_S_LINKS, Waypoint
 from samp.timetable.lines.line_day import LineDay, Stretch
 from samp.timetable.timetable import Timetable
 
-_SAME_TERMINUS_M = 400
 _NAMED_STOP = 4  # times as long a way round as a point is worth
 
 
@@ -86,15 +85,13 @@ class DriveFinder:
         is_there = line.is_at(terminus)
         ending = [pattern.stops for pattern in by_trips if is_there[pattern.stops[-1]]]
         out = min(ending, key=lambda stops: stops[-1] != end, default=None)
-        starts = (pattern.stops for pattern in by_trips)
-        apart = np.linalg.norm(self._feed.points - self._feed.points[end], axis=1)
-        back = next((stops for stops in starts if apart[stops[0]] <= _SAME_TERMINUS_M), None)
+        back = line.pattern_back_from(end)
         if out is None or back is None:
             raise Misfit(f"its trips do not turn at stop {terminus}. Name a terminus")
         joints = [
             Option(returning.arrives, onward.leaves)
             for onward in self._map.between(int(out[-2]), int(out[-1]), None)
-            for returning in self._map.between(None, int(back[0]), int(back[1]))
+            for returning in self._map.between(None, *back.stops[:2].tolist())
         ]
         return self._there_and_back(joints, via)
 

@@ -145,6 +145,12 @@ def _termini(
     return list(dict.fromkeys(found))
 
 
+def _usual_spots(calls: Counter[Spot]) -> list[Spot]:
+    """A stop that lies on a junction has no usual spot, and so has all at which buses call."""
+    usual = [spot for spot, trips in calls.most_common(2) if 3 * trips >= calls.total()]
+    return usual or list(calls)
+
+
 def follow(roads: Roads, today: BusHops, points: np.ndarray, shapes: np.ndarray) -> Followed:
     """Find where today's buses go. The `points` and `shapes` are in the plane of the roads."""
     follower = _Follower(roads, points, shapes)
@@ -165,8 +171,5 @@ def follow(roads: Roads, today: BusHops, points: np.ndarray, shapes: np.ndarray)
     is_used = np.isin(np.arange(count), np.concatenate([none, *driven]))
     made = np.concatenate([none, *(count * path[:-1] + path[1:] for path in driven)])
     is_made = np.isin(count * roads.turns[:, 0] + roads.turns[:, 1], made)
-    spots = {
-        stop: [spot for spot, trips in calls.most_common(2) if 3 * trips >= calls.total()]
-        for stop, calls in votes.items()
-    }
+    spots = {stop: _usual_spots(calls) for stop, calls in votes.items()}
     return Followed(roads.opened(is_used, is_made), is_used, drives, spots)

@@ -8,12 +8,13 @@ import numpy as np
 
 from samp.city.building.fleets import is_break
 from samp.timetable.lines.gaps import Gate, gate_at, gates_of
-from samp.timetable.lines.patterns import Line
+from samp.timetable.lines.patterns import Line, Pattern
 from samp.timetable.new_trips.drawn_trips import DrawnPath
 from samp.timetable.runs import ORIGIN, SLOT, START, TRIP, Clock, within
 
 _ALONG = 5
 _ACROSS_M = 150
+_SAME_TERMINUS_M = 400
 _OPPOSITE_M = 600  # a stop on the way back that is this close serves the same place
 
 
@@ -159,6 +160,22 @@ class LineDay:
     def destination(self, side: int) -> str:
         """The name of the last stop in one direction."""
         return self.stop_name(self.main_pattern(side), -1)
+
+    def pattern_back_from(self, stop: int) -> Pattern | None:
+        """The busiest pattern that begins at a stop, or round the corner from it."""
+        points = self.around.points
+        by_trips = sorted(self.patterns, key=lambda pattern: -len(pattern.examples))
+        for pattern in by_trips:
+            if np.linalg.norm(points[pattern.stops[0]] - points[stop]) <= _SAME_TERMINUS_M:
+                return pattern
+        return None
+
+    @property
+    def termini(self) -> list[int]:
+        """The stops at which trips end and others set out again, those of the most trips first."""
+        by_trips = sorted(self.patterns, key=lambda pattern: -len(pattern.examples))
+        ends = dict.fromkeys(int(pattern.stops[-1]) for pattern in by_trips)
+        return [stop for stop in ends if self.pattern_back_from(stop) is not None]
 
     def main_pattern(self, side: int) -> int:
         """The pattern of one side that makes the most calls in a day."""
