@@ -1,5 +1,6 @@
 """How well each community is served with one set of places."""
 
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -9,22 +10,33 @@ from samp.city.access.access_objective import AccessObjective
 from samp.city.network import Network
 from samp.compute.threads import Threads
 from samp.config.solving import Model
-from samp.routing.door_to_door import DoorToDoor, open_hours
+from samp.routing.door_to_door import DoorToDoor, Hours, open_hours
 from samp.routing.mean_trips import MeanTrips, trips_there
-from samp.routing.router import Router
+from samp.routing.router import Router, Schedule
 
 
+@dataclass(frozen=True)
 class DestinationRouter:
-    """Times the residents' trips to one of a network's sets of places."""
+    """Times the residents' trips to one set of places, on one timetable."""
 
-    def __init__(self, network: Network, name: str, trips: DoorToDoor, threads: Threads) -> None:
-        """The walks of the `trips` lead to the network's `all_places`."""
-        self.network = network.planned_for(name)
-        self.hours = open_hours(self.network.facilities, network.info.window)
-        self.trips = trips
-        self.threads = threads
-        self.rows = network.rows_of(name)
-        self.schedule = trips.schedule()
+    network: Network  # planned for that set
+    trips: DoorToDoor
+    rows: np.ndarray  # of its places, among those that the walks of the `trips` lead to
+    schedule: Schedule
+    threads: Threads
+
+    @classmethod
+    def today(
+        cls, network: Network, name: str, trips: DoorToDoor, threads: Threads
+    ) -> "DestinationRouter":
+        """The router for one of a network's sets. The `trips` lead to its `all_places`."""
+        rows = network.rows_of(name)
+        return cls(network.planned_for(name), trips, rows, trips.schedule(), threads)
+
+    @cached_property
+    def hours(self) -> Hours:
+        """When the trips to each place count."""
+        return open_hours(self.network.facilities, self.network.info.window)
 
     def there(
         self, communities: np.ndarray | None = None, places: np.ndarray | None = None

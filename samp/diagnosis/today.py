@@ -13,7 +13,8 @@ from samp.diagnosis.candidates import Candidates
 from samp.diagnosis.causes import Names, Reason, reasons
 from samp.diagnosis.departures import Departures
 from samp.diagnosis.names import RunNames
-from samp.diagnosis.remedies import Remedies, RemedyFinder, Schedules
+from samp.diagnosis.prices import Schedules
+from samp.diagnosis.remedies import Remedies, RemedyFinder
 from samp.diagnosis.standing import DestinationRouter, Standing
 from samp.diagnosis.trip_parts import mean_parts, trip_parts
 from samp.routing.door_to_door import DoorToDoor
@@ -84,7 +85,7 @@ class Diagnoser:
 
     def __call__(self, name: str, place_names: np.ndarray) -> Diagnosis:
         """Diagnose one set. Its sentences call the places by these names."""
-        router = DestinationRouter(self._network, name, self._trips, self._threads)
+        router = DestinationRouter.today(self._network, name, self._trips, self._threads)
         hours = router.hours.span
         standing = Standing(router.network, self._model, router.mean_trips.minutes)
         worst_served = standing.objective.worst_served
