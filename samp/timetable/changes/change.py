@@ -71,6 +71,14 @@ class Change(Section):
         except ValidationError as errors:
             raise BadValue(type(self).__name__, problems_of(type(self), errors)) from None
 
+    @classmethod
+    def form_examples(cls, line: LineDay) -> Iterator[dict[str, Any]]:
+        """Values with which the editor's form may open for a line, over its fields' own.
+
+        It takes the first that work. If none do, the line is not offered this kind.
+        """
+        yield {}
+
     @property
     def span_min(self) -> Span:
         """When the trips that it touches leave."""

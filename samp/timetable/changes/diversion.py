@@ -1,12 +1,13 @@
 """Take a route's trips another way between two of its stops."""
 
-from typing import ClassVar, Literal, Self
+from collections.abc import Iterator
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 
 from samp.timetable.changes.drawn import Pathfinder, Reroute, Ways
 from samp.timetable.changes.effect import Effect
-from samp.timetable.changes.form import FormField, every_field, hours_fields
+from samp.timetable.changes.form import DIRECTION_FIELD, FormField, every_field, hours_fields
 from samp.timetable.changes.words import counted
 from samp.timetable.lines.line_day import LineDay
 
@@ -19,8 +20,9 @@ class DivertTrips(Reroute):
     remark: ClassVar = "diverted"
     form_title: ClassVar = "a diversion"
     form_fields: ClassVar = (
+        DIRECTION_FIELD,
         FormField("from_stop", "Leave at", "stop"),
-        FormField("to_stop", "Rejoin at", "stop"),
+        FormField("to_stop", "Rejoin at", "later_stop"),
         *hours_fields(),
         every_field(1),
     )
@@ -30,6 +32,11 @@ class DivertTrips(Reroute):
     """The stops between the two are left out."""
     on_time: Literal["before", "after"] = "before"
     """Which part of the route keeps today's times, both ways: before `from_stop`, or after."""
+
+    @classmethod
+    def form_examples(cls, line: LineDay) -> Iterator[dict[str, Any]]:
+        if len(ids := line.stop_ids(line.main_pattern(0))) > 2:
+            yield {"from_stop": ids[len(ids) // 4], "to_stop": ids[3 * len(ids) // 4]}
 
     def ways(self, roads: Pathfinder[Ways]) -> Ways:
         return roads.detour(self.route, self.from_stop, self.to_stop, self.via)

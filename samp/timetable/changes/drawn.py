@@ -74,6 +74,11 @@ class DrawnChange(ChangeDuring):
         """All that its drawing depends on, but for its route."""
         return json.dumps([self.kind, *(getattr(self, name) for name in self.course_fields)])
 
+    @property
+    def places(self) -> tuple[Waypoint, ...]:
+        """The places that it must pass."""
+        return tuple(getattr(self, self.places_field))
+
     def path(self, line: LineDay) -> DrawnPath:
         """The path that has been drawn for this change."""
         if (path := line.drawn.get(self.course)) is None:

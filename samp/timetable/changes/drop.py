@@ -1,7 +1,7 @@
 """Drop some of today's trips, and leave the rest as they are."""
 
 from collections.abc import Iterator
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from pydantic import Field
@@ -41,6 +41,11 @@ class DropTrips(Change):
         leaving = sorted(zip((line.clock.leaves(runs) // 60).tolist(), stops, strict=True))
         departures = tuple(Departure(stop=stop, at=clock(minute)) for minute, stop in leaving)
         return cls(route=line.key, departures=departures)
+
+    @classmethod
+    def form_examples(cls, line: LineDay) -> Iterator[dict[str, Any]]:
+        in_order = line.today[np.argsort(line.clock.leaves(line.today), kind="stable")]
+        yield {"departures": cls.of(line, in_order[[len(in_order) // 2]]).departures}
 
     @property
     def span_min(self) -> Span:

@@ -1,6 +1,7 @@
 """Open an express run: a route of its own, which follows another and skips most of its stops."""
 
-from typing import Annotated, ClassVar, Self
+from collections.abc import Iterator
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import Field
@@ -33,6 +34,10 @@ class OpenExpress(AddShortTurn):
         if stretch == Stretch(0, 0, len(line.patterns[0].stops) - 1):
             return cls.model_validate({"route": line.key, **series})
         return super().along(line, stretch, **series)
+
+    @classmethod
+    def form_examples(cls, line: LineDay) -> Iterator[dict[str, Any]]:
+        yield {}
 
     @property
     def express(self) -> WantedExpress:

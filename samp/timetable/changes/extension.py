@@ -1,6 +1,7 @@
 """Run a route on, past one of its ends."""
 
-from typing import ClassVar
+from collections.abc import Iterator
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -23,10 +24,18 @@ class ExtendRoute(Reroute):
     course_fields: ClassVar = ("from_stop", "via")
     remark: ClassVar = "extended"
     form_title: ClassVar = "an extension"
-    form_fields: ClassVar = (FormField("from_stop", "Past", "end"), *hours_fields(), every_field(1))
+    form_fields: ClassVar = (
+        FormField("from_stop", "Run on from", "terminus"),
+        *hours_fields(),
+        every_field(1),
+    )
 
     from_stop: str
     """Where the trips end today. The last place of `via` is the new end."""
+
+    @classmethod
+    def form_examples(cls, line: LineDay) -> Iterator[dict[str, Any]]:
+        return ({"from_stop": line.around.stop_ids[stop]} for stop in line.termini)
 
     def ways(self, roads: Pathfinder[Ways]) -> Ways:
         return roads.onward(self.route, self.from_stop, self.via)

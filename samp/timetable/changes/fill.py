@@ -1,6 +1,7 @@
 """Fill the long gaps in a route's day, such as the one between its peaks."""
 
-from typing import ClassVar
+from collections.abc import Iterator
+from typing import Any, ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -36,6 +37,10 @@ class FillGaps(AtHeadway):
     headway_min: int = Field(ge=1, le=1440)
     later_min: tuple[int, int] = (0, 0)
     """By direction: how much later than in step with today's last trip before the gap."""
+
+    @classmethod
+    def form_examples(cls, line: LineDay) -> Iterator[dict[str, Any]]:
+        yield from ({}, {"headway_min": 30})
 
     def _times(self, passes: np.ndarray, later_min: int) -> np.ndarray:
         """When a direction's new trips pass its common stop, given when today's do."""

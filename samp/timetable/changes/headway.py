@@ -1,7 +1,8 @@
 """Run a route at a regular headway."""
 
 from collections import Counter
-from typing import ClassVar, Self
+from collections.abc import Iterator
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from pydantic import Field
@@ -38,6 +39,10 @@ class SetHeadway(AtHeadway, SetService):
     headway_min: float = Field(ge=1, le=1440)
     later_min: tuple[int, int] = (0, 0)
     """By direction: how much later than those times it runs."""
+
+    @classmethod
+    def form_examples(cls, line: LineDay) -> Iterator[dict[str, Any]]:
+        yield from ({}, {"headway_min": 20})
 
     def _times(self, spell: Spell, later_min: int) -> np.ndarray:
         """When a direction's new trips pass its common stop."""

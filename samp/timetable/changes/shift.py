@@ -36,7 +36,10 @@ class ShiftDepartures(ChangeDuring):
     kind: ClassVar = "shift"
     aspect: ClassVar = Aspect.TIMING
     form_title: ClassVar = "a shift in time"
-    form_fields: ClassVar = (*hours_fields(), FormField("later_min", "Minutes later", "number", 5))
+    form_fields: ClassVar = (
+        *hours_fields(),
+        FormField("later_min", "Minutes later", "by_direction", 5),
+    )
 
     later_min: Annotated[tuple[Minutes, Minutes], OneForBoth]
     """By direction, or one number for both. Earlier is negative."""

@@ -18,7 +18,7 @@ from samp.timetable.changes.change import (
 )
 from samp.timetable.changes.choices import Choices, beside, either_way, steps_within
 from samp.timetable.changes.effect import Effect
-from samp.timetable.changes.form import FormField, headway_field
+from samp.timetable.changes.form import DIRECTION_FIELD, FormField, headway_field
 from samp.timetable.changes.period_row import SERIES_COLUMNS, PeriodRow
 from samp.timetable.changes.words import counted, time_of_day
 from samp.timetable.lines.line_day import LineDay, Stretch
@@ -54,8 +54,9 @@ class AddShortTurn(Change):
     aspect: ClassVar = Aspect.ADDED
     form_title: ClassVar = "a short turn"
     form_fields: ClassVar[tuple[FormField, ...]] = (
-        FormField("from_stop", "From", "stop"),
-        FormField("to_stop", "To", "stop"),
+        DIRECTION_FIELD,
+        FormField("from_stop", "Start at", "stop"),
+        FormField("to_stop", "Turn at", "later_stop"),
         *SERIES_FIELDS,
     )
 
@@ -91,6 +92,11 @@ class AddShortTurn(Change):
             return change
         example = line.patterns[stretch.pattern].examples[0]
         return change.but(like_trip=line.around.trip_ids[example[TRIP]] or None)
+
+    @classmethod
+    def form_examples(cls, line: LineDay) -> Iterator[dict[str, Any]]:
+        ids = line.stop_ids(line.main_pattern(0))
+        yield {"from_stop": ids[0], "to_stop": ids[len(ids) // 2]}
 
     @property
     def span_min(self) -> tuple[float, float]:

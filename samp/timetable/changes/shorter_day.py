@@ -1,7 +1,7 @@
 """Start a route later, or end it earlier."""
 
 from collections.abc import Iterator
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -60,6 +60,11 @@ class EndEarlier(_ShorterDay):
     last: TimeOfDay
     """A time before 04:00 is one in the night that ends the day."""
 
+    @classmethod
+    def form_examples(cls, line: LineDay) -> Iterator[dict[str, Any]]:
+        minutes = departures_min(line)
+        yield {"last": clock(max(minutes[-1] - 60, minutes[0]))}
+
     @property
     def span_min(self) -> Span:
         last = minutes_of(self.last)
@@ -93,6 +98,11 @@ class StartLater(_ShorterDay):
     form_fields: ClassVar = (FormField("first", "No trip leaves before", "time", "06:00"),)
 
     first: TimeOfDay
+
+    @classmethod
+    def form_examples(cls, line: LineDay) -> Iterator[dict[str, Any]]:
+        minutes = departures_min(line)
+        yield {"first": clock(min(minutes[0] + 60, minutes[-1]))}
 
     @property
     def span_min(self) -> Span:

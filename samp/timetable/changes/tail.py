@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import product
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from pydantic import Field, NonNegativeInt
@@ -11,9 +11,9 @@ from samp.errors import some
 from samp.timetable.changes.change import Aspect, ChangeDuring, Misfit
 from samp.timetable.changes.choices import Choices
 from samp.timetable.changes.effect import Effect
-from samp.timetable.changes.form import FormField, every_field, hours_fields
+from samp.timetable.changes.form import DIRECTION_FIELD, FormField, every_field, hours_fields
 from samp.timetable.changes.words import trips_that, way_back_in_words
-from samp.timetable.lines.line_day import LineDay
+from samp.timetable.lines.line_day import LineDay, Stretch
 from samp.timetable.runs import FIRST, LAST, START
 
 
@@ -25,10 +25,10 @@ class CutTail(ChangeDuring):
     remark: ClassVar = "some trips turn short"
     form_title: ClassVar = "trips that turn short"
     form_fields: ClassVar = (
+        DIRECTION_FIELD,
+        FormField("end_stop", "End at", "inner_stop"),
+        FormField("start_stop", "Start back from", "stop_back"),
         *hours_fields(),
-        FormField("direction", "Direction (0 or 1)", "number", 0),
-        FormField("end_stop", "End at", "stop"),
-        FormField("start_stop", "Start back from", "stop"),
         every_field(2),
     )
 
@@ -42,6 +42,15 @@ class CutTail(ChangeDuring):
     """One trip in this many turns short."""
     skip: tuple[NonNegativeInt, NonNegativeInt] = (0, 0)
     """How many trips go the whole way before the first that does not: out, and back."""
+
+    @classmethod
+    def form_examples(cls, line: LineDay) -> Iterator[dict[str, Any]]:
+        for side in range(len(line.sides)):
+            ids = line.stop_ids(pattern := line.main_pattern(side))
+            turn = 2 * (len(ids) - 1) // 3
+            if turn and (back := line.way_back(Stretch(pattern, 0, turn))):
+                start_stop = line.stop_ids(back.pattern)[back.first]
+                yield {"direction": side, "end_stop": ids[turn], "start_stop": start_stop}
 
     def _places(self, line: LineDay, runs: np.ndarray, outward: bool) -> np.ndarray:
         """By run: the call at which it would turn, or -1."""
