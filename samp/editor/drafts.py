@@ -1,6 +1,7 @@
 """The plan under edit and its history, which are on disk before any edit is answered."""
 
 import hashlib
+import json
 import shutil
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -139,6 +140,12 @@ class Journal:
     def draft(self) -> Draft:
         """The draft that is being edited."""
         return self.steps[self.place]
+
+    @property
+    def version(self) -> str:
+        """A digest that differs whenever the draft does, or its place in the history."""
+        content = json.dumps([self.place, _stored(self.draft)])
+        return hashlib.sha256(content.encode()).hexdigest()[:16]
 
     def _keep(self, steps: list[Draft], place: int, saved: dict[str, Draft]) -> None:
         content: dict[str, Any] = {"steps": [*map(_stored, steps)], "place": place}

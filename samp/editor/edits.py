@@ -9,6 +9,9 @@ from samp.config.values import Section
 from samp.editor.drafts import Draft
 from samp.editor.facility_edits import Facility, FacilityEdits
 from samp.editor.list_edits import AddChange, SwitchChange, added, switched
+from samp.editor.locks import Locks
+from samp.editor.refusals import of_a_misfit
+from samp.editor.set_aside import Edited
 from samp.editor.workspace import Workspace
 from samp.errors import SampError
 from samp.geodesy import nearest
@@ -24,7 +27,7 @@ from samp.timetable.changes import (
     ShiftDepartures,
     drawn_among,
 )
-from samp.timetable.changes.change import Span, window_of
+from samp.timetable.changes.change import ChangeDuring, Span, window_of
 from samp.timetable.changes.express import express_through
 from samp.timetable.plan_forms.by_period import period_row
 from samp.timetable.plan_forms.clearing import cleared
@@ -32,6 +35,7 @@ from samp.timetable.timetable import Timetable
 
 _FIRST_EXPRESS_MIN = 30
 _MOST_TRIPS = 720
+_OF_A_CELL = SetHeadway, ChangeTrips
 Row = Annotated[int, Field(ge=0)]
 
 
@@ -43,7 +47,6 @@ class ServiceEdit(Section):
     periods: list[Row]
     headway_min: float | None = Field(None, ge=1, le=1440)
     more_trips: int | None = Field(None, ge=-_MOST_TRIPS, le=_MOST_TRIPS)
-    growth: float | None = Field(None, gt=0, le=4)
     shifts: (
         tuple[Annotated[int, Field(ge=-30, le=30)], Annotated[int, Field(ge=-30, le=30)]] | None
     ) = None
@@ -66,6 +69,12 @@ class Place(Section):
     name: str = Field("", max_length=80)
 
 
+class RestoreFacilities(Section):
+    """An edit that puts the facilities back as they are today."""
+
+    kind: Literal["restore"]
+
+
 class BudgetEdit(Section):
     """An edit that sets the budget. A blank budget is none, and a blank price is the config's."""
 
@@ -74,11 +83,10 @@ class BudgetEdit(Section):
     hourly_cost: str = Field("", max_length=40)
 
 
-Edit = ServiceEdit | Lock | Place | BudgetEdit | AddChange | SwitchChange
+Edit = ServiceEdit | Lock | Place | RestoreFacilities | BudgetEdit | AddChange | SwitchChange
 
 
-def _express(problem: DayProblem, changes: Changes, span: Span, edit: ServiceEdit) -> Changes:
-    timetable = problem.timetable
+def _express(timetable: Timetable, changes: Changes, span: Span, edit: ServiceEdit) -> Changes:
     series = cast(tuple[OpenExpress, ...], timetable.by_line(changes).get(edit.line, ()))
     now = next((change for change in series if change.overlaps(span)), None)
     if edit.more_trips and now:
@@ -91,55 +99,63 @@ def _express(problem: DayProblem, changes: Changes, span: Span, edit: ServiceEdi
     return others + express_through(timetable.lines[edit.line], span, headway)
 
 
-def _in_place_of(timetable: Timetable, others: Changes, change: Change) -> Changes:
-    """A cell that asks for today's service needs no change."""
-    reason = timetable.refusal(change, others)
-    if reason and not isinstance(reason, Idle):
-        raise SampError(f"That cannot be done: {reason}.")
-    return others if reason else (*others, change)
+def _in_place_of(city: Workspace, others: Changes, change: ChangeDuring) -> Changes:
+    """A cell that asks for the service that the line has today needs no change."""
+    timetable = city.home.timetable
+    if not (reason := timetable.refusal(change, others)):
+        return (*others, change)
+    runs_today = timetable.lines[timetable.line_of(change)].trips_in(change.span_min)
+    if isinstance(reason, Idle) and (runs_today or not change.regular_headway_min):
+        return others
+    raise SampError(of_a_misfit(reason, city.stop_names))
 
 
-def _in_period(problem: DayProblem, changes: Changes, span: Span, edit: ServiceEdit) -> Changes:
-    timetable = problem.timetable
+def _in_period(city: Workspace, changes: Changes, span: Span, edit: ServiceEdit) -> Changes:
+    timetable = city.home.timetable
     line = timetable.lines[edit.line]
     if not line.sides:
-        return _express(problem, changes, span, edit)
+        return _express(timetable, changes, span, edit)
     hours: dict[str, Any] = {"route": line.key, "during": window_of(span)}
     if edit.shifts is not None:
         others = cleared(timetable, changes, edit.line, span, (ShiftDepartures,))
-        return _in_place_of(timetable, others, ShiftDepartures(**hours, later_min=edit.shifts))
-    if not (edit.headway_min or edit.more_trips or edit.growth):
+        return _in_place_of(city, others, ShiftDepartures(**hours, later_min=edit.shifts))
+    if not (edit.headway_min or edit.more_trips):
         return cleared(timetable, changes, edit.line, span, (Change,))
     others = cleared(timetable, changes, edit.line, span, SERVICE_KINDS)
     if edit.headway_min:
-        return _in_place_of(timetable, others, SetHeadway(**hours, headway_min=edit.headway_min))
+        return _in_place_of(city, others, SetHeadway(**hours, headway_min=edit.headway_min))
     now = period_row(timetable, edit.line, timetable.by_line(changes).get(edit.line, ()), span)
-    trips = round(now.trips * (edit.growth or 1)) + (edit.more_trips or 0)
-    more = min(max(trips, 0), _MOST_TRIPS) - line.trips_in(span)
-    return _in_place_of(timetable, others, ChangeTrips(**hours, change=more))
+    more = min(max(now.trips + (edit.more_trips or 0), 0), _MOST_TRIPS) - line.trips_in(span)
+    return _in_place_of(city, others, ChangeTrips(**hours, change=more))
 
 
-def changed(problem: DayProblem, changes: Changes, edit: ServiceEdit) -> Changes:
-    """A draft with one line's service edited. Changes that go somewhere new stay as they are."""
-    drawn = drawn_among(changes)
-    changes = tuple(change for change in changes if change not in drawn)
-    for number, span in enumerate(problem.timetable.periods.values()):
-        if number in edit.periods:
-            changes = _in_period(problem, changes, span, edit)
-    return changes + drawn
+def _service(city: Workspace, draft: Draft, edit: ServiceEdit) -> Edited:
+    """Changes that go somewhere new stay as they are."""
+    timetable = city.home.timetable
+    name = _name_of(city.home, edit.line)
+    Locks(city.home, draft.locked).require_free(edit.line)
+    drawn = drawn_among(draft.changes)
+    changes = tuple(change for change in draft.changes if change not in drawn)
+    spans = [span for n, span in enumerate(timetable.periods.values()) if n in edit.periods]
+    of_the_cells = tuple(
+        change for change in changes if change.span_min in spans and isinstance(change, _OF_A_CELL)
+    )
+    for span in spans:
+        changes = _in_period(city, changes, span, edit)
+    return Edited(draft.after(f"Change route {name}", changes=changes + drawn), of_the_cells)
 
 
-def _name_of(city: Workspace, line: int) -> str:
-    if line not in city.home.timetable.lines:
+def _name_of(problem: DayProblem, line: int) -> str:
+    if line not in problem.timetable.lines:
         raise SampError("There is no such line. Load the page again.")
-    return str(city.home.network.route_names[line])
+    return str(problem.network.route_names[line])
 
 
-def _service(city: Workspace, draft: Draft, edit: ServiceEdit) -> Draft:
-    name = _name_of(city, edit.line)
-    if city.line_ids[edit.line] in draft.locked:
-        raise SampError(f"Route {name} is locked. Unlock it to change it.")
-    return draft.after(f"Change route {name}", changes=changed(city.home, draft.changes, edit))
+def _lock(city: Workspace, draft: Draft, edit: Lock) -> Draft:
+    problem, _ = city.problem_for(draft)  # which has the draft's new routes
+    step = f"{'Lock' if edit.locked else 'Unlock'} route {_name_of(problem, edit.line)}"
+    line = {problem.network.lines["line"][edit.line]}
+    return draft.after(step, locked=draft.locked | line if edit.locked else draft.locked - line)
 
 
 def _placed(city: Workspace, facility: Facility, position: tuple[float, float]) -> Facility:
@@ -188,7 +204,7 @@ def _budget(draft: Draft, edit: BudgetEdit) -> Draft:
     return draft.after("Set the budget", money=tuple(money.items()))
 
 
-def edited(city: Workspace, draft: Draft, edit: Edit) -> Draft:
+def edited(city: Workspace, draft: Draft, edit: Edit) -> Edited:
     """The draft that one edit of any kind makes of another."""
     if isinstance(edit, AddChange):
         return added(city, draft, edit)
@@ -197,9 +213,9 @@ def edited(city: Workspace, draft: Draft, edit: Edit) -> Draft:
     if isinstance(edit, ServiceEdit):
         return _service(city, draft, edit)
     if isinstance(edit, BudgetEdit):
-        return _budget(draft, edit)
+        return Edited(_budget(draft, edit))
     if isinstance(edit, Place):
-        return _facility(city, draft, edit)
-    step = f"{'Lock' if edit.locked else 'Unlock'} route {_name_of(city, edit.line)}"
-    line = {city.line_ids[edit.line]}
-    return draft.after(step, locked=draft.locked | line if edit.locked else draft.locked - line)
+        return Edited(_facility(city, draft, edit))
+    if isinstance(edit, RestoreFacilities):
+        return Edited(draft.after("Restore today's facilities", facilities=FacilityEdits()))
+    return Edited(_lock(city, draft, edit))

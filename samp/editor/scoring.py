@@ -16,6 +16,7 @@ from samp.results.day import Resources
 from samp.results.day_account import user_cost_change
 from samp.results.records import BeforeAfter
 from samp.results.residents import ResidentTrips
+from samp.timetable.changes import Change
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,23 @@ class Scored:
         if (cost := self.rules.baseline.spending.annual_cost(self.trial)) is not None:
             paid["annual_cost_final"] = cost
         return flat(self.trips.gains) | known(self.trips.figures) | flat(totals) | paid
+
+    def sentence(self, change: Change) -> str:
+        """What a change does in the draft or, if it is switched off, what it would do alone."""
+        timetable = self.problem.timetable
+        if timetable.misfit(change):  # one that is switched off has not been drawn
+            title = change.form_title or change.kind.replace("_", " ")
+            of_route = (
+                f"called {change.route}" if change.opens_route else f"on route {self._name(change)}"
+            )
+            return f"{title[0].upper()}{title[1:]}, {of_route}."
+        others = self.trial.changes if change in self.trial.changes else ()
+        return str(change.described(timetable.effect(change, others)))
+
+    def _name(self, change: Change) -> str:
+        network = self.problem.network
+        names = dict(zip(network.lines["line"], network.route_names, strict=True))
+        return str(names.get(change.route, change.route))
 
     @cached_property
     def earnings(self) -> list[Earning]:

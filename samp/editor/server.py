@@ -17,7 +17,7 @@ from starlette.routing import Route
 from samp.config.values import Section
 from samp.editor.edits import Edit
 from samp.editor.saving import WouldReplace
-from samp.editor.session import TODAY, Session
+from samp.editor.session import TODAY, Session, Stale
 from samp.editor.views import city_view
 from samp.errors import EXPECTED, explained
 from samp.outputs.page.pages import render
@@ -42,6 +42,7 @@ class Ask(Section):
     community: int = -1
     line: int = -1
     replace: bool = False
+    seen: str | None = None  # the version of the draft that the page shows
 
 
 def _refusal(request: Request, port: int, token: str) -> str | None:
@@ -70,21 +71,30 @@ def _answer(session: Session, action: str, ask: Ask) -> Any:
         "line": lambda: session.line(ask.line),
         "sites": session.sites,
         "progress": lambda: asdict(session.search),
-        "save": lambda: session.save(ask.name, ask.replace),
+        "sketch": lambda: session.sketch(ask.edit),
     }
-    steps: dict[str, Callable[[], None]] = {
-        "view": lambda: None,
+    # Each step may give some sentences on what else it has done.
+    steps: dict[str, Callable[[], list[str] | None]] = {
         "edit": lambda: session.edit(ask.edit) if ask.edit else None,
         "undo": lambda: session.go(-1),
         "redo": lambda: session.go(1),
         "open": lambda: session.open(ask.name),
         "optimize": session.optimize,
-        "stop": session.stop,
     }
+    if action in questions:
+        return questions[action]()
+    if action == "save":
+        with session.as_seen(ask.seen):
+            return session.save(ask.name, ask.replace)
+    remarks = None
     if action in steps:
-        steps[action]()
-        return session.view(ask.compare)
-    return questions[action]() if action in questions else None
+        with session.as_seen(ask.seen):
+            remarks = steps[action]()
+    elif action == "stop":
+        session.stop()
+    elif action != "view":
+        return None
+    return session.view(ask.compare) | {"remarks": " ".join(remarks or ())}
 
 
 def application(session: Session, port: int, token: str) -> Starlette:
@@ -113,6 +123,8 @@ def application(session: Session, port: int, token: str) -> Starlette:
             )
         except WouldReplace as question:
             return JSONResponse({"error": str(question), "asks": True}, 409)
+        except Stale as error:
+            return JSONResponse({"error": str(error), "isStale": True}, 409)
         except EXPECTED as error:
             return JSONResponse({"error": explained(error)}, 400)
         return (

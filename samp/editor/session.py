@@ -2,29 +2,46 @@
 
 import re
 import threading
-from dataclasses import asdict, dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from samp.config.schema import DraftFeeds
 from samp.config.study import Study, files_in, first_study
 from samp.editor import saving
-from samp.editor.advice import Advice
+from samp.editor.advice import Adviser
 from samp.editor.drafts import Draft, Journal
 from samp.editor.edits import Edit, edited
 from samp.editor.facility_edits import FacilityEdits
+from samp.editor.forms import line_view
+from samp.editor.list_edits import AddChange, change_in, drawing_of
+from samp.editor.locks import Locks
+from samp.editor.optimizing import Optimizing, optimized
 from samp.editor.scoring import Scored
+from samp.editor.set_aside import Edited, ScoredDraft, changes_that_went, settings_that_went
 from samp.editor.sites import best_sites, read_sites
-from samp.editor.views import cells_view, line_view, list_view, money_view, score_view
+from samp.editor.typical_trips import TypicalTrips
+from samp.editor.views import (
+    cells_view,
+    drawing_view,
+    limits_view,
+    list_view,
+    locks_view,
+    money_view,
+    score_view,
+)
 from samp.editor.workspace import Workspace, with_usual_stops
 from samp.errors import EXPECTED, SampError, explained
 from samp.notes import Notes
 from samp.outputs.page.budget_words import boardings_in_words
-from samp.planner.problem import DayProblem
 from samp.planner.running import Monitor
-from samp.planner.search import search
 from samp.stages.plans.comparing import draft_trial
 from samp.stages.plans.given_plans import WEEKDAY, GivenPlan
+from samp.timetable.changes import DrawnChange
 from samp.timetable.plan_forms.records import records_of
 
 TODAY = "today's service"
@@ -33,15 +50,8 @@ _MONEY = ("budget", "hourly_cost")
 _REMEMBERED = 8  # scores
 
 
-@dataclass
-class Optimizing:
-    """The state of "Optimize from here"."""
-
-    running: bool = False
-    progress: float = 0.0
-    stopping: bool = False
-    error: str = ""
-    remarks: str = ""  # on what it undid, and which limits gave way
+class Stale(SampError):
+    """A page has asked for a step from a draft that has changed since the page showed it."""
 
 
 def _draft_feeds(config: Path, study: Study) -> dict[str, DraftFeeds]:
@@ -71,6 +81,7 @@ class Session:
         self._others = {TODAY: Draft()}
         self._drafts = _draft_feeds(config, city.study)
         self._draft_scores = dict[str, Scored]()
+        self._adviser: Adviser | None = None
         self.search = Optimizing()
 
     def _scored(self, draft: Draft) -> Scored:
@@ -141,11 +152,6 @@ class Session:
             return self._draft_scores[name]
         return self._scored(self._plan(name))
 
-    @staticmethod
-    def _locked(problem: DayProblem, draft: Draft) -> list[int]:
-        lines = problem.network.lines["line"]
-        return lines.index[lines.isin(draft.locked)].tolist()
-
     def plans(self) -> list[str]:
         """The names of the plans that can be opened or compared."""
         return list(dict.fromkeys([TODAY, *self._sources(), *self._drafts, *self._journal.saved]))
@@ -154,13 +160,15 @@ class Session:
         """All that the page shows of the draft, beside another plan."""
         with self._lock:
             journal = self._journal
-            draft = self._journal.draft
+            draft = journal.draft
+            scored = self._scored(draft)
             return {
-                **score_view(self.city, self._scored(draft), self._baseline(compare, draft)),
+                **score_view(self.city, scored, self._baseline(compare, draft), compare == TODAY),
                 **cells_view(self.city.home, draft.changes),
-                **list_view(self.city, self._scored(draft), draft),
-                "locked": self._locked(self.city.home, draft),
-                "money": money_view(self._scored(draft).rules.settings),
+                **list_view(self.city, scored, draft),
+                **locks_view(Locks(scored.problem, draft.locked)),
+                "money": money_view(scored.rules.settings),
+                "version": journal.version,
                 "undo": draft.made_by if journal.place else None,
                 "redo": next((step.made_by for step in journal.steps[journal.place + 1 :]), None),
                 "search": asdict(self.search),
@@ -169,8 +177,10 @@ class Session:
     def slow_figures(self, compare: str) -> dict[str, Any]:
         """The slower figures of the draft and of another plan."""
         draft = self._journal.draft
+        slow = self._scored(draft).slow
         return {
-            "figures": asdict(self._scored(draft).slow),
+            "figures": asdict(slow),
+            "limits": limits_view(self.city, slow.limits),
             "other": asdict(self._baseline(compare, draft).slow),
         }
 
@@ -190,23 +200,48 @@ class Session:
 
     def line(self, number: int) -> dict[str, Any]:
         """What a form needs to know of one line."""
-        if number not in self.city.home.timetable.lines:
+        if not ((line := self.city.home.timetable.lines.get(number)) and line.sides):
             raise SampError("There is no such line. Load the page again.")
-        return line_view(self.city.home.timetable.lines[number])
+        return line_view(self.city, number)
+
+    def sketch(self, edit: Edit | None) -> dict[str, Any]:
+        """The path and the stops that a drawn change would have."""
+        change = change_in(self.city, edit) if isinstance(edit, AddChange) else None
+        if not isinstance(change, DrawnChange):
+            raise SampError("That change has no path to draw. Load the page again.")
+        return drawing_view(self.city, drawing_of(self.city, change))
+
+    @contextmanager
+    def as_seen(self, version: str | None) -> Iterator[None]:
+        """A context for a step that a page asks for, from the `version` that it shows."""
+        with self._lock:
+            if version not in (None, self._journal.version):
+                raise Stale(
+                    "The plan has changed since this tab showed it, so nothing was saved or "
+                    "changed. This is the plan as it is now. Undo leads back through its steps."
+                )
+            yield
 
     def _require_idle(self) -> None:
         if self.search.running:
             raise SampError("The search is running. Stop it, or wait for it.")
 
-    def _add(self, draft: Draft) -> None:
-        self._scored(draft)  # a draft that cannot be scored is not kept
-        self._journal.add(draft)
+    def _add(self, step: Edited, lead: str) -> list[str]:
+        """Make a step's draft the present one, and tell of the changes that go unasked."""
+        # A draft that cannot be scored is not kept.
+        before, after = (
+            ScoredDraft(draft, self._scored(draft)) for draft in (self._journal.draft, step.draft)
+        )
+        self._journal.add(step.draft)
+        sentences = changes_that_went(before, after, step.meant, lead)
+        return [*sentences, "Undo brings that back."] if sentences else []
 
-    def edit(self, edit: Edit) -> None:
-        """Make one edit to the draft."""
+    def edit(self, edit: Edit) -> list[str]:
+        """Make one edit to the draft, and tell of whatever else it takes away."""
         with self._lock:
             self._require_idle()
-            self._add(edited(self.city, self._journal.draft, edit))
+            step = edited(self.city, self._journal.draft, edit)
+            return self._add(step, "In those hours, that takes the place of:")
 
     def go(self, steps: int) -> None:
         """Undo or redo some steps of the history."""
@@ -214,73 +249,72 @@ class Session:
             self._require_idle()
             self._journal.go(steps)
 
-    def open(self, name: str) -> None:
-        """Make a named plan the draft."""
+    def open(self, name: str) -> list[str]:
+        """Make a named plan the draft, and tell of what goes and what stays.
+
+        The locks stay. So do the edited facilities, unless the plan was saved here with its own.
+        """
         with self._lock:
             self._require_idle()
-            self._add(self._plan(name).after(f"Open {name}"))
+            before = self._journal.draft
+            plan = self._plan(name).after(f"Open {name}")
+            if name not in self._journal.saved:
+                plan = replace(plan, facilities=before.facilities)
+            lines = set(self._scored(plan).problem.network.lines["line"])
+            plan = replace(plan, locked=(plan.locked | before.locked) & lines)
+            sentences = self._add(Edited(plan), "The list no longer has:")
+            return sentences + settings_that_went(before, plan)
 
-    def save(self, name: str, replace: bool) -> dict[str, Any]:
+    def save(self, name: str, may_replace: bool) -> dict[str, Any]:
         """Save the draft as a scenario, and say how to get its report."""
         with self._lock:
-            report = saving.save(self.city, self._config, self._journal.draft, name, replace)
+            report = saving.save(self.city, self._config, self._journal.draft, name, may_replace)
             self._journal.save(name)
         return {"command": f"samp run {self._config}", "report": str(report), "plans": self.plans()}
 
-    def _advice(self, community: int) -> Advice:
+    def _require_community(self, community: int) -> None:
         if not 0 <= community < len(self.city.home.network.communities):
             raise SampError("There is no such community. Load the page again.")
-        return Advice(self._scored(self._journal.draft), community)
 
     def trips(self, community: int) -> list[dict[str, Any]]:
         """A community's typical trips."""
-        return [*map(asdict, self._advice(community).trips())]
+        self._require_community(community)
+        return [*map(asdict, TypicalTrips(self._scored(self._journal.draft), community).trips())]
 
     def remedies(self, community: int) -> list[dict[str, Any]]:
         """The changes that would help a community most."""
-        return [
-            *map(
-                asdict,
-                self._advice(community).remedies(self._locked(self.city.home, self._journal.draft)),
-            )
-        ]
+        self._require_community(community)
+        draft = self._journal.draft
+        scored = self._scored(draft)
+        if (adviser := self._adviser) is None or adviser.scored is not scored:
+            self._adviser = adviser = Adviser(scored)
+        locked = Locks(scored.problem, draft.locked).lines
+        return [*map(asdict, adviser.remedies(community, locked))]
 
     def sites(self) -> dict[str, Any]:
         """The best sites and, beside them, what moving buses gains in this draft and main."""
         scored = self._scored(self._journal.draft)
-        buses = {"this plan": scored} | {
-            f"the plan {name}": self._scored(self._plan(name))
-            for name in self.plans()
-            if name == "main" and name not in self._drafts
-        }
+        plans = {"this plan": scored}
+        if "main" in self._sources():
+            plans["the plan main"] = self._scored(self._plan("main"))
+        worst_served = self.city.home.objectives["there"].worst_served
         return {
             "sites": [*map(asdict, best_sites(self.city, scored, self._sites))],
-            "buses": {name: day.figures for name, day in buses.items()},
+            "buses": {
+                name: {
+                    "saves_min": float(np.average(plan.trips.saved_min, weights=worst_served)),
+                    "people_better": plan.trips.figures.people_better,
+                }
+                for name, plan in plans.items()
+            },
         }
 
     def _optimize(self, draft: Draft, state: Optimizing) -> None:
-        def go_on(share_done: float) -> bool:
-            state.progress = share_done
-            return not state.stopping
-
         try:
-            problem, changes = self.city.problem_for(draft)
-            notes = Notes(quiet=True)
-            found = search(
-                problem,
-                changes,
-                rules=self.city.rules_for(problem, draft),
-                locked=self._locked(problem, draft),
-                monitor=Monitor(go_on=go_on),
-                notes=notes,
-            )
-            remarks = [f"{note['source']}: {note['text']}" for note in notes]
-            if found.gave_way:
-                names = ", ".join(given.limit for given in found.gave_way)
-                remarks.append(f"To save this much, these gave way, in this order: {names}.")
-            state.remarks = " ".join(remarks)
+            found, remarks = optimized(self.city, draft, Monitor(go_on=state.go_on))
             with self._lock:
-                self._add(draft.after("Optimize", changes=found.changes))
+                remarks += self._add(Edited(found), "It has altered or removed:")
+            state.remarks = " ".join(remarks)
         except EXPECTED as error:
             state.error = (
                 "Stopped before any plan met the limits." if state.stopping else explained(error)

@@ -6,8 +6,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from samp.city.access.access_objective import relative_gain
-from samp.city.access.formula import Formula
 from samp.city.access.trip_minutes import to_nearest
 from samp.city.building.projection import project
 from samp.config.sources import Facilities
@@ -15,6 +13,8 @@ from samp.editor.scoring import Scored
 from samp.editor.workspace import Workspace
 from samp.inputs.facilities.facility_files import read_facilities
 from samp.notes import Notes
+from samp.outputs.place_names import short_names
+from samp.results.residents import people_who_save
 from samp.routing.door_to_door import Hours
 from samp.routing.mean_trips import minutes_there
 from samp.routing.walker import Walker
@@ -30,15 +30,16 @@ class Site:
 
     name: str
     at: tuple[float, float]
-    gain: float | None  # of the worst-served's access, on top of the plan's
-    saves_min: float  # for today's worst-served
+    saves_min: float  # for today's worst-served, on top of the plan
+    people_better: float  # of all the residents, by a minute or more
 
 
 def read_sites(city: Workspace, path: Path | None) -> pd.DataFrame:
     """The places where a facility could open: those of a file, or the communities' centres."""
     network = city.home.network
     if path is None:
-        return network.communities[["name", "x", "y"]]
+        names = short_names(network.communities, city.landmarks)
+        return network.communities[["x", "y"]].assign(name=names)
     too_far = city.study.config.walking.too_far
     sites = read_facilities([Facilities(path=str(path))], network.stops, too_far, Notes())
     return project(sites, str(network.info.crs))[["name", "x", "y"]]
@@ -67,44 +68,26 @@ def _minutes(city: Workspace, scored: Scored, sites: pd.DataFrame, hours: Hours)
 
 
 def best_sites(city: Workspace, scored: Scored, sites: pd.DataFrame) -> list[Site]:
-    """The best places for one more facility of median capacity, on the draft's timetable."""
+    """The places where one more facility would most shorten the trips of today's worst-served.
+
+    It has the hours of the facility of median capacity, and the draft's buses.
+    """
     city.require_facilities()
     problem = scored.problem
-    network = scored.problem.network
-    usual = int(
-        np.argsort(network.facilities["capacity"].to_numpy(), kind="stable")[
-            len(network.facilities) // 2
-        ]
-    )
-    hours = problem.hours.of(np.full(len(sites), usual))
-    model = problem.settings.model
-    template = network.facilities.iloc[[usual]]
-    weights = {
-        kind: w for kind, w in model.facility_weights.items() if kind in set(template["type"])
-    }
-    alone = Formula(
-        network.replaced(facilities=template),
-        model.model_copy(update={"facility_weights": weights}),
-    )
-    score = problem.objectives["there"].score
-    worst = problem.objectives["there"].worst_served
+    network = problem.network
+    by_capacity = np.argsort(network.facilities["capacity"].to_numpy(), kind="stable")
+    hours = problem.hours.of(np.full(len(sites), by_capacity[len(by_capacity) // 2]))
+    count = min(network.destination.nearest, len(network.facilities))
+    worst = city.home.objectives["there"].worst_served
+    population = network.communities["population"].to_numpy()
+    to_sites = _minutes(city, scored, sites, hours)
     found = []
-    for site, minutes in zip(
-        sites.itertuples(), _minutes(city, scored, sites, hours).T, strict=True
-    ):
-        gain = relative_gain(
-            score(scored.trips.access.final),
-            score(scored.trips.access.final + alone(minutes[:, None])),
-        )
-        nearest = to_nearest(
-            np.column_stack([scored.trips.minutes.final, minutes]), min(3, len(network.facilities))
-        )
+    for site, minutes in zip(sites.itertuples(), to_sites.T, strict=True):
+        with_site = to_nearest(np.column_stack([scored.trips.minutes.final, minutes]), count)
+        saved = scored.trips.nearest.final - with_site
+        saves_min = float(np.average(saved, weights=worst))
         found.append(
-            Site(
-                site.name,
-                (site.y, site.x),
-                gain,
-                float(np.average(scored.trips.nearest.final - nearest, weights=worst)),
-            )
+            Site(site.name, (site.y, site.x), saves_min, people_who_save(population, saved))
         )
-    return sorted(found, key=lambda site: (-(site.gain or 0), -site.saves_min))[:_SHOWN]
+    helpful = (site for site in found if site.people_better)
+    return sorted(helpful, key=lambda site: (-site.saves_min, -site.people_better))[:_SHOWN]

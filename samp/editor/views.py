@@ -4,89 +4,100 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-import pandas as pd
-import shapely
 
-from samp.city.access.trip_minutes import to_nearest
+from samp.city.findings import Finding
 from samp.config.money import symbol_in
 from samp.config.solving import Limits
 from samp.config.values import DAY_MIN, clock
 from samp.editor.drafts import Draft
+from samp.editor.facility_effect import FacilityEffect
+from samp.editor.forms import kind_view, points_of, values_of
+from samp.editor.locks import Locks
 from samp.editor.scoring import Scored
 from samp.editor.workspace import Workspace
-from samp.outputs.destination_words import DestinationWords
+from samp.outputs.destination_words import WAYS, DestinationWords
 from samp.outputs.figures.base_map import base_map
 from samp.outputs.figures.shapes import Shapes
 from samp.outputs.page.headline import headline
-from samp.outputs.page.headway_grid import entry_of
+from samp.outputs.page.headway_grid import Service, entry_of
+from samp.outputs.page.limit_words import subject_of, with_known_place
 from samp.outputs.page.map_data import base_data, colouring, outlines
-from samp.outputs.page.wording import change, number
-from samp.outputs.place_names import known_names
+from samp.outputs.page.wording import count_of, number
 from samp.outputs.plan.outcome import indexed
 from samp.outputs.plan.periods_table import periods_table
 from samp.planner.problem import DayProblem
 from samp.results.records import BeforeAfter, relative
-from samp.timetable.changes import KINDS, Change, Changes
+from samp.timetable.changes import KINDS, Change, Changes, DrawnChange
+from samp.timetable.changes.change import Span
+from samp.timetable.changes.drawn import ONLY_TODAY_S_LINKS
+from samp.timetable.changes.period_row import mean_headway
 from samp.timetable.lines.line_day import LineDay
+from samp.timetable.new_trips.drawings import Drawing
 from samp.timetable.plan_forms.by_period import period_table
 from samp.timetable.plan_forms.records import records_of
-from samp.timetable.runs import FIRST
-from samp.timetable.timetable import Timetable
+
+View = dict[str, Any]
 
 
-def _form(kind: type[Change]) -> dict[str, Any]:
-    return {
-        "kind": kind.kind,
-        "title": kind.form_title or kind.kind.replace("_", " "),
-        "fields": kind.form_fields,
-        "isDrawn": kind.is_drawn,
-        "opensRoute": kind.opens_route,
-    }
+def _service_view(service: Service) -> View:
+    """A cell holds a headway only if that is true of its whole period. Else it tells the trips."""
+    headway = round(service.headway_min or 0, 1)
+    return {"headway": headway, "words": f"{headway:g}" if headway else service.trips_in_words}
 
 
-def city_view(city: Workspace) -> dict[str, Any]:
-    """All that the page needs once: the map, the lines, the communities and the forms."""
-    problem = city.home
-    network = city.home.network
+def _today_in(line: LineDay, span: Span) -> View | None:
+    """None for an express run in a period in which its line does not run."""
+    trips = line.local.trips_in(span)
+    if not line.sides:
+        return {"headway": 0, "words": ""} if trips else None
+    return _service_view(Service.of(trips, mean_headway(line.minutes_served(span), trips), span))
+
+
+def _lines_view(problem: DayProblem, shapes: Shapes) -> list[View]:
+    """An express run stands under its line."""
+    network = problem.network
     timetable = problem.timetable
+    parents = network.lines["parent"]
+    order = sorted(timetable.lines, key=lambda n: (n if parents[n] < 0 else parents[n], n))
+    return [
+        {
+            "line": line,
+            "key": timetable.lines[line].key,
+            "route": network.route_names[line],
+            "name": network.lines["name"][line],
+            "express": bool(network.is_express[line]),
+            "today": [
+                _today_in(timetable.lines[line], span) for span in timetable.periods.values()
+            ],
+            "path": path,
+        }
+        for line, path in zip(order, outlines(shapes.routes[order]), strict=True)
+    ]
+
+
+def city_view(city: Workspace) -> View:
+    """All that the page needs once: the map, the lines, the communities and the forms."""
+    network = city.home.network
+    timetable = city.home.timetable
     shapes = Shapes(network)
-    lines = []
-    # An express run stands under its line.
-    order = sorted(
-        timetable.lines, key=lambda n: (n if (p := network.lines["parent"][n]) < 0 else p, n)
-    )
-    for line, path in zip(order, outlines(shapes.routes[order]), strict=True):
-        express = bool(network.is_express[line])
-        local = timetable.lines[line].local
-        trips = {span: local.trips_in(span) for span in timetable.periods.values()}
-        today: list[float | None] = [
-            local.minutes_served(span) / count if count else 0 for span, count in trips.items()
-        ]
-        if express:
-            today = [0 if count else None for count in trips.values()]
-        lines.append(
-            {
-                "line": line,
-                "key": timetable.lines[line].key,
-                "route": network.route_names[line],
-                "name": network.lines["name"][line],
-                "express": express,
-                "fixed": problem.rules.fixed.get(line),
-                "today": today,  # 0: it has no trips then; None: it cannot have any
-                "path": path,
-            }
-        )
-    named = network.communities.assign(name=known_names(network.communities, city.landmarks))
+    named = network.communities.assign(name=city.places)
     places = zip(named.itertuples(), outlines(shapes.communities), strict=True)
+    stops = timetable.day.stops.iloc[timetable.day.served]
+    positions = city.on_the_map(stops[["lon", "lat"]])
     return {
         "name": city.study.name,
         "periods": {
             name: "-".join(clock(m % DAY_MIN) for m in span)
             for name, span in timetable.periods.items()
         },
-        "lines": lines,
-        "kinds": [*map(_form, KINDS.values())],
+        "lines": _lines_view(city.home, shapes),
+        "kinds": [*map(kind_view, KINDS.values())],
+        "noStreets": "" if city.study.config.streets else f"{ONLY_TODAY_S_LINKS}.",
         "base": base_data(base_map(shapes, city.landmarks, shapes.routes[network.fleet > 0])),
+        "stops": [
+            {"id": stop.stop_id, "name": stop.name, "at": position}
+            for stop, position in zip(stops.itertuples(), positions, strict=True)
+        ],
         "communities": [
             {
                 "name": place.name,
@@ -99,129 +110,120 @@ def city_view(city: Workspace) -> dict[str, Any]:
     }
 
 
-def cells_view(problem: DayProblem, changes: Changes) -> dict[str, Any]:
+def cells_view(problem: DayProblem, changes: Changes) -> View:
     """The lines and periods that differ from today's, and each such line's change in hours."""
     if not (changes := tuple(change for change in changes if not change.is_drawn)):
         return {"cells": [], "hours": {}}
     timetable = problem.timetable
     rows = period_table(timetable, changes, changed_only=True)
+    table = periods_table({"": rows}, problem.network)
     cells = []
     hours = dict[int, float]()
-    for line, row in zip(
-        rows["line"].tolist(), periods_table({"": rows}, problem.network).itertuples(), strict=True
-    ):
-        express = problem.network.is_express[line]
-        headway = row.extra_headway_min if express else row.headway_min
-        remarks = entry_of(row, timetable.periods[row.period]).remarks + ["no service"] * (
-            not express and not row.trips
-        )
+    for line, row in zip(rows["line"].tolist(), table.itertuples(), strict=True):
+        entry = entry_of(row, timetable.periods[row.period])
+        service = _service_view(entry.service.final)
+        if problem.network.is_express[line]:  # its remark tells its trips
+            headway = table["extra_headway_min"].fillna(0)[row.Index]
+            service = {"headway": float(headway), "words": ""}
         period = list(timetable.periods).index(row.period)
-        cells.append(
-            {
-                "line": line,
-                "period": period,
-                "headway": 0.0 if pd.isna(headway) else float(headway),
-                "remarks": remarks,
-            }
-        )
+        cells.append({"line": line, "period": period, **service, "remarks": entry.remarks})
         hours[line] = hours.get(line, 0) + row.hours - row.hours_initial
     return {"cells": cells, "hours": hours}
 
 
-def _sentence(timetable: Timetable, change: Change, plan: Changes) -> str:
-    """One that is switched off has not been drawn."""
-    if timetable.misfit(change):
-        return f"A {change.kind.replace('_', ' ')}, on route {change.route}."
-    others = plan if change in plan else ()
-    return str(change.described(timetable.effect(change, others)))
+def drawing_view(city: Workspace, drawing: Drawing) -> View:
+    """A drawn change's path and stops, with its size in words."""
+    stops = list(dict.fromkeys(stop for way in drawing.ways for stop in way.stops))
+    positions = city.on_the_map([(stop.lon, stop.lat) for stop in stops])
+    way = drawing.ways[0]
+    length = f"{way.metres / 1000:.1f} km and about {round(sum(way.seconds) / 60)} min one way"
+    return {
+        "paths": [city.on_the_map(way.shape) for way in drawing.ways],
+        "stops": [
+            {"name": stop.name, "at": position, "isNew": stop.is_new}
+            for stop, position in zip(stops, positions, strict=True)
+        ],
+        "words": f"{length}, with {count_of(len(drawing.new_stops), 'new stop', 'new stops')}.",
+    }
 
 
-def list_view(city: Workspace, scored: Scored, draft: Draft) -> dict[str, Any]:
-    """The changes, in an order that switching one off does not disturb; and the paths of drawn
-    ones."""
+def _change_view(city: Workspace, scored: Scored, change: Change) -> View:
     timetable = scored.problem.timetable
+    is_on = change in scored.trial.changes
+    line = timetable.line_of(change) if timetable.line_of.knows(change) else None
+    of_today = None if change.opens_route or line is None else timetable.lines.get(line)
+    return {
+        "change": records_of([change])[0],
+        "sentence": scored.sentence(change),
+        "on": is_on,
+        "line": line if is_on or of_today else None,
+        "values": values_of(change, of_today),
+        "points": points_of(city, change) if isinstance(change, DrawnChange) else [],
+    }
+
+
+def list_view(city: Workspace, scored: Scored, draft: Draft) -> View:
+    """The changes, in an order that switching one off does not disturb; and their drawings."""
     every = sorted(
         (*draft.changes, *draft.switched_off),
         key=lambda change: (change.route, change.span_min, change.kind),
     )
-    ways = [way.shape for drawing in scored.problem.given.drawings for way in drawing.ways]
-    drawn: Iterable[shapely.Geometry] = (
-        Shapes(city.home.network).in_plane(np.array([*map(shapely.LineString, ways)]))
-        if ways
-        else []
-    )
     return {
-        "changes": [
-            {
-                "change": record,
-                "sentence": _sentence(timetable, listed, scored.trial.changes),
-                "on": listed in scored.trial.changes,
-            }
-            for listed, record in zip(every, records_of(every), strict=True)
-        ],
-        "drawn": outlines(np.array(drawn)) if ways else [],
+        "changes": [_change_view(city, scored, change) for change in every],
+        "drawn": [drawing_view(city, drawing) for drawing in scored.problem.given.drawings],
     }
 
 
-def line_view(line: LineDay) -> dict[str, Any]:
-    """What a form needs to offer: by direction, the main pattern's stops; and today's
-    departures."""
-    patterns = [line.main_pattern(side) for side in range(len(line.sides))]
-    leaves = line.clock.leaves(line.today) // 60
-    first = line.clock.stop[line.today[:, FIRST]]
-    names = line.around.stop_names
+def locks_view(locks: Locks) -> View:
+    """The lines whose own lock is set, and why each line that cannot change cannot."""
     return {
-        "stops": [
-            [*zip(line.stop_ids(n), names[line.patterns[n].stops], strict=True)] for n in patterns
-        ],
-        "departures": [
-            {
-                "stop": line.around.stop_ids[first[row]],
-                "at": clock(leaves[row]),
-                "name": names[first[row]],
-            }
-            for row in np.argsort(leaves, kind="stable")
-        ],
+        "locked": sorted(locks.by_hand),
+        "unchangeable": {line: locks.why(line) for line in locks.lines},
     }
 
 
-def _of_facilities(home: DayProblem, problem: DayProblem, nearest: str) -> str:
-    if problem.network.facilities.equals(home.network.facilities):
-        return ""
-    before, after = (
-        np.average(to_nearest(p.today.minutes.there), weights=home.objectives["there"].worst_served)
-        for p in (home, problem)
-    )
-    there = home.objectives["there"]
-    gain = relative(there.today_value, there.score(problem.objectives["there"].today))
-    return (
-        f"The edited facilities alone change the worst-served's access by {change(float(gain))}, "
-        f"and their trip to the {nearest} from {before:.1f} to {after:.1f} min. The other "
-        "figures are what moving buses adds to that."
-    )
+def limits_view(city: Workspace, findings: Iterable[Finding]) -> list[View]:
+    """Some limits' findings, each with what a board would call it."""
+    communities = city.home.network.communities
+    places = dict(zip(communities["name"], city.places, strict=True))
+    return [
+        {**with_known_place(found, places), "subject": subject_of(found["limit"])}
+        for found in findings
+    ]
 
 
-def score_view(city: Workspace, scored: Scored, other: Scored) -> dict[str, Any]:
-    """The draft's figures and changes, and a map that sets it beside the `other` plan."""
+def score_view(city: Workspace, scored: Scored, other: Scored, is_beside_today: bool) -> View:
+    """The draft's figures, and a map that sets it beside the `other` plan."""
     problem = scored.problem
-    network = scored.problem.network
+    network = problem.network
+    trips = scored.trips
     words = DestinationWords.of(network.planned_set, problem.settings.model.target_group)
-    access = BeforeAfter(other.trips.access.final, scored.trips.access.final)
+    told = {"headline": headline(trips.figures, trips.gains.gain, words), "facilities_alone": ""}
+    access = BeforeAfter(other.trips.planned_access.final, trips.planned_access.final)
+    nearest = BeforeAfter(other.trips.nearest.final, trips.nearest.final)
+    source = WAYS[problem.journey]
+    worst_served = trips.worst_served
+    if not network.facilities.equals(city.home.network.facilities):
+        effect = FacilityEffect(city.home, scored)
+        told = {"headline": effect.headline, "facilities_alone": effect.alone}
+        worst_served = effect.worst_served
+        if is_beside_today:
+            words = effect.words
+            nearest = effect.minutes
+            access = nearest.each(lambda minutes: 1 / minutes.clip(1))
+            source = f"by the trip to the {words.nearest}"
     levels = indexed(access, network.communities["population"].to_numpy())
-    fills, legends = colouring(levels, relative(*access), "on the timetable")
+    fills, legends = colouring(levels, relative(*access), source)
     return {
-        "headline": headline(scored.trips.figures, scored.trips.gains.gain, words),
+        **told,
         "nearest_words": words.nearest,
-        "facilities_alone": _of_facilities(city.home, problem, words.nearest),
         "figures": scored.figures,
         "other": other.figures,
-        "limits": scored.limits,
+        "limits": limits_view(city, scored.limits),
         "fills": fills,
         "legends": legends,
-        "nearest": np.column_stack([other.trips.nearest.final, scored.trips.nearest.final])
-        .round(2)
-        .tolist(),
-        "worst": (problem.objectives["there"].worst_served > 0).tolist(),
+        "nearest": np.column_stack(nearest).round(2).tolist(),
+        "worst": (worst_served > 0).tolist(),
         "facilities": [
             {"id": f.facility, "name": f.name, "at": (f.y, f.x)}
             for f in network.facilities.itertuples()

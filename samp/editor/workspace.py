@@ -2,11 +2,14 @@
 
 import threading
 from collections.abc import Callable
+from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
 import pandas as pd
 import pyproj
+from numpy.typing import ArrayLike
 
 from samp.config.schema import BuildSettings, SearchSettings
 from samp.config.sources import FACILITIES
@@ -19,6 +22,7 @@ from samp.files import write_csv
 from samp.inputs.facilities.amenities import CREDIT
 from samp.notes import Notes
 from samp.outputs.page.headline import EDITED_FACILITIES
+from samp.outputs.place_names import known_names
 from samp.planner.problem import DayProblem, LimitSet
 from samp.stages.network import building, reading, today
 from samp.stages.network.destinations import load_city_network
@@ -26,6 +30,7 @@ from samp.stages.plans.problem_builder import ProblemBuilder
 from samp.stages.workflow.job import Job
 from samp.tables import read_table
 from samp.timetable.changes import Changes, DrawnChange, Misfit, drawn_among
+from samp.timetable.new_trips.drawings import Drawing
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")
@@ -74,6 +79,7 @@ class Workspace:
         self.home = self.builder.problem()
         self.folder = Path("results", study.name, "editor")
         self.landmarks = read_table(Path(study.build.path("today")), "landmarks")
+        self.places = known_names(self.home.network.communities, self.landmarks)
         self._builders = dict[Facilities, ProblemBuilder]()
         self._problems = dict[tuple, DayProblem]()
         self._rules = dict[tuple, LimitSet]()
@@ -104,14 +110,32 @@ class Workspace:
         """The IDs of the lines, in their order."""
         return self.home.network.lines["line"].tolist()
 
+    @cached_property
+    def stop_names(self) -> dict[str, str]:
+        """The names of the stops, by ID."""
+        stops = self.home.timetable.day.stops
+        return dict(zip(stops["stop_id"], stops["name"], strict=True))
+
+    @cached_property
+    def _to_degrees(self) -> tuple[pyproj.Transformer, float]:
+        """From the network's plane, and the metres in one of that plane's units."""
+        crs = pyproj.CRS(self.home.network.info.crs)
+        transformer = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+        return transformer, crs.axis_info[0].unit_conversion_factor
+
     def in_degrees(self, position: tuple[float, float]) -> tuple[float, float]:
         """Longitude and latitude, from north and east as the map has them."""
-        crs = pyproj.CRS(self.home.network.info.crs)
-        north, east = (metres / crs.axis_info[0].unit_conversion_factor for metres in position)
-        lon, lat = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True).transform(
-            east, north
-        )
+        transformer, unit_m = self._to_degrees
+        north, east = position
+        lon, lat = transformer.transform(east / unit_m, north / unit_m)
         return round(lon, 6), round(lat, 6)
+
+    def on_the_map(self, degrees: ArrayLike) -> list[list[int]]:
+        """North and east as the map has them, from rows of longitude and latitude."""
+        transformer, unit_m = self._to_degrees
+        lon, lat = np.reshape(degrees, (-1, 2)).T
+        east, north = transformer.transform(lon, lat, direction="INVERSE")
+        return np.rint(unit_m * np.column_stack([north, east])).astype(int).tolist()
 
     def write_facilities(self, facilities: Facilities, path: Path) -> None:
         """Write facilities as a file that a config can name."""
@@ -143,9 +167,14 @@ class Workspace:
         )  # the next such edit writes over their files
         return builder
 
+    def draw(self, change: DrawnChange) -> Drawing:
+        """The path and the stops of a change that goes somewhere new, or else `Misfit`."""
+        with self._lock:
+            return self.builder.drawer.draw(change)
+
     def _can_be_drawn(self, change: DrawnChange) -> bool:
         try:
-            return bool(self.builder.drawer.draw(change))
+            return bool(self.draw(change))
         except Misfit:
             return False
 
