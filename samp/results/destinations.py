@@ -28,6 +28,8 @@ def by_destination(
     """A row for each set of places and each community, today and with a plan."""
     tables = []
     for name in network.place_sets:
-        routers = BeforeAfter(*(DestinationRouter(network, name, day, threads) for day in trips))
+        routers = BeforeAfter(
+            *(DestinationRouter.today(network, name, day, threads) for day in trips)
+        )
         tables.append(_of_set(routers, model))
     return pd.concat(tables, ignore_index=True)

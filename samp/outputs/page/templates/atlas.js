@@ -13,7 +13,7 @@ const credit = "© OpenStreetMap contributors";
 if ([...document.querySelectorAll(".caveat")].some((caveat) => caveat.textContent.includes(credit))) {
   L.control.attribution({ prefix: false }).addAttribution(`${credit}, ODbL`).addTo(map);
 }
-const panes = ["base", "same", "retimed", "loss", "gain", "express", "chosen", "places"];
+const panes = ["base", "same", "retimed", "loss", "gain", "express", "chosen", "names", "places"];
 panes.forEach((name, order) => (map.createPane(name).style.zIndex = 410 + order));
 
 // The base: water and main streets over the communities' colours, and as many names as fit.
@@ -33,7 +33,7 @@ function showNames() {
     if (taken.some((other) => Math.abs(other.x - x) < other.half + half + 30 && Math.abs(other.y - y) < 45)) continue;
     taken.push({ x, y, half });
     const icon = L.divIcon({ className: "place-name", html: element("span", "", name), iconSize: [0, 0] });
-    L.marker(at, { icon, interactive: false, keyboard: false }).addTo(names);
+    L.marker(at, { icon, pane: "names", interactive: false, keyboard: false }).addTo(names);
   }
 }
 map.on("zoomend", showNames);

@@ -1,93 +1,53 @@
-// The list of changes, and the form that adds one of any kind.
-const DRAWING = "Drawing the route, and walking to its stops…";
-const chosenKind = () => data.kinds.find(({ kind }) => kind === byId("kind").value);
-const isDrawing = () => chosenKind().isDrawn;
-const sketch = L.polyline([], { pane: "chosen", color: "#1c2530", weight: 2, dashArray: "3 5", interactive: false }).addTo(map);
-let points = [];
+// The list of changes, each of which can be switched off, edited or removed.
+let earned = new Map(); // by change, for the plan that is shown
+const keyOf = (change) => JSON.stringify(change);
 
-function setPoints(places) {
-  points = places;
-  sketch.setLatLngs(points);
-  byId("point-count").textContent = `Click the places that it must pass on the map: ${points.length} so far.`;
+// A new route has no row in the table of lines, so its lock is here.
+function lockFor({ change, line, on }) {
+  if (!on || !data.kinds.find(({ kind }) => kind === change.kind).opensRoute) return [];
+  const box = checkbox(`Lock route ${change.route}`, { onchange: () => setLock(line, box.checked) });
+  showLock(box, line);
+  return [element("label", "", box, "Lock")];
 }
 
-function choices(type, line) {
-  if (type === "departures") return line.departures.map(({ stop, at, name }) => new Option(`${at} ${name}`, JSON.stringify({ stop, at })));
-  return line.stops.map((stops, direction) => {
-    const group = Object.assign(document.createElement("optgroup"), { label: `Direction ${direction}` });
-    group.append(...(type === "end" ? stops.slice(-1) : stops).map(([id, name]) => new Option(name, id)));
-    return group;
-  });
-}
-
-async function showFields() {
-  const kind = byId("kind").value;
-  const { fields, opensRoute } = chosenKind();
-  const lists = ["stop", "end", "departures"];
-  const needsLine = fields.some(([, , type]) => lists.includes(type));
-  const line = needsLine && await ask("line", { line: Number(byId("route").value) }).catch((error) => say(error.message, true));
-  if (kind !== byId("kind").value || (needsLine && !line)) return;
-  byId("fields").replaceChildren(...fields.map(([name, label, type, value]) => {
-    const input = Object.assign(document.createElement(lists.includes(type) ? "select" : "input"), { name, required: true });
-    if (lists.includes(type)) Object.assign(input, { multiple: type === "departures" }).append(...choices(type, line));
-    else Object.assign(input, { type, value });
-    return element("label", "", `${label} `, input);
-  }));
-  byId("route-field").hidden = opensRoute;
-  byId("points").hidden = !isDrawing();
-  byId("map").classList.toggle("placing", isDrawing());
-  setPoints([]);
-}
-
-async function addChange(event) {
-  event.preventDefault();
-  const form = new FormData(byId("adding"));
-  const { from, to, departures, ...change } = Object.fromEntries(form);
-  change.kind = byId("kind").value;
-  change.route ??= data.lines.find((line) => line.line === Number(byId("route").value)).key;
-  if (from) change.during = `${from}-${to}`;
-  if (departures) change.departures = form.getAll("departures").map((departure) => JSON.parse(departure));
-  if (isDrawing() && points.length < (chosenKind().opensRoute ? 2 : 1)) return say("Click its places on the map first.", true);
-  await edit({ kind: "add", change, points }, isDrawing() ? DRAWING : "");
-  if (!byId("message").textContent) setPoints([]);
+function itemFor(item) {
+  const { change, sentence, on, line } = item;
+  const disabled = state.search.running;
+  const switchTo = (to) => edit({ kind: "switch", change, to });
+  const box = checkbox(sentence, { checked: on, disabled, onchange: () => switchTo(box.checked ? "on" : "off") });
+  const open = () => (line in state.unchangeable ? say(state.unchangeable[line], true) : correct(item));
+  const actions = [["Edit", open], ["Remove", () => switchTo("removed")]].map(([text, act]) =>
+    Object.assign(labelled(button(text, act), `${text}: ${sentence}`), { disabled }));
+  const listed = element("li", on ? "" : "off",
+    element("label", "sentence", box, ` ${sentence}`), element("span", "n", on ? "…" : "off"), element("span", "riders hint"), ...lockFor(item), ...actions);
+  listed.dataset.change = keyOf(change);
+  listed.classList.toggle("open", listed.dataset.change === keyOf(corrected?.change));
+  return listed;
 }
 
 function listChanges() {
-  const focused = document.activeElement.closest?.("#changes li")?.dataset.change;
-  const items = state.changes.map(({ change, sentence, on }) => {
-    const box = Object.assign(document.createElement("input"), { type: "checkbox", checked: on, disabled: state.search.running });
-    const switchTo = (to) => edit({ kind: "switch", change, to });
-    box.onchange = () => switchTo(box.checked ? "on" : "off");
-    const remove = button("Remove", () => switchTo("removed"));
-    remove.setAttribute("aria-label", `Remove: ${sentence}`);
-    const item = element("li", on ? "" : "off", element("label", "", box, ` ${sentence}`), element("span", "n", on ? "…" : "off"), remove, element("span", "riders hint"));
-    item.dataset.change = JSON.stringify(change);
-    return item;
-  });
+  const controlsOf = (item) => [...item.querySelectorAll("input, button")];
+  const focused = document.activeElement.closest?.("#changes li");
+  const place = focused ? controlsOf(focused).indexOf(document.activeElement) : -1;
+  const items = state.changes.map(itemFor);
   byId("changes").replaceChildren(...items);
-  items.find((item) => item.dataset.change === focused)?.querySelector("input").focus();
+  const same = items.find((item) => item.dataset.change === focused?.dataset.change);
+  if (same) controlsOf(same)[place]?.focus();
+  fillEarnings();
 }
 
-function showEarnings(earnings) {
-  for (const { change, gain, hours, boardings, is_coverage_service: isCoverage } of earnings) {
-    const item = [...byId("changes").children].find((listed) => listed.dataset.change === JSON.stringify(change));
-    if (!item) continue;
+function fillEarnings() {
+  for (const item of byId("changes").children) {
+    if (!earned.has(item.dataset.change)) continue;
+    const { gain, hours, boardings, is_coverage_service: isCoverage } = earned.get(item.dataset.change);
     item.querySelector(".n").textContent = `${percent(gain)}, ${signed(hours, 1)} h`;
     item.querySelector(".riders").textContent = `An estimate: ${boardings} a day${isCoverage ? ", which is coverage service" : ""}.`;
   }
 }
 
-byId("kind").append(...data.kinds.map(({ kind, title }) => new Option(title, kind)));
-byId("kind").value = "headway";
-byId("route").append(...data.lines.filter((line) => !line.express).map((line) => new Option(line.route, line.line)));
-for (const id of ["kind", "route"]) byId(id).onchange = showFields;
-byId("adding").onsubmit = addChange;
-byId("clear-points").onclick = () => setPoints([]);
-byId("point-at-community").onclick = () => {
-  const community = data.communities[byId("community").value];
-  if (community) setPoints([...points, community.at]);
-  else say("Choose a community first.", true);
-};
-map.on("click", (event) => isDrawing() && setPoints([...points, [event.latlng.lat, event.latlng.lng]]));
-listeners.push(listChanges);
-showFields();
+function showEarnings(earnings) {
+  earned = new Map(earnings.map((earning) => [keyOf(earning.change), earning]));
+  fillEarnings();
+}
+
+listeners.push(() => earned.clear(), listChanges);

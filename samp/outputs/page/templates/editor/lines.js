@@ -1,6 +1,13 @@
 // The table of lines by period. It is built once, so that an edit never moves the focus.
 const periodNames = JSON.parse(byId("period-names").textContent);
-const headwayText = (minutes) => (minutes ? String(Math.round(10 * minutes) / 10) : "");
+
+const setLock = (line, locked) => edit({ kind: "lock", line, locked });
+
+// A line that stays for another reason than its own lock has a box that cannot be cleared.
+function showLock(box, line) {
+  box.checked = line in state.unchangeable;
+  box.disabled = state.search.running || (box.checked && !state.locked.includes(line));
+}
 
 function headwayCell(line, period) {
   if (line.today[period] === null) return { cell: element("td", "") };
@@ -22,6 +29,7 @@ function headwayCell(line, period) {
   input.addEventListener("blur", commit);
   input.addEventListener("keydown", (event) => {
     if (event.key === "Enter") commit();
+    if (event.key === "Delete" && !input.value) change({});
     const more = { ArrowUp: 1, ArrowDown: -1 }[event.key];
     if (!more) return;
     event.preventDefault();
@@ -33,12 +41,9 @@ function headwayCell(line, period) {
 }
 
 const rows = data.lines.map((line) => {
-  const lock = Object.assign(document.createElement("input"), { type: "checkbox" });
-  lock.setAttribute("aria-label", `Lock route ${line.route}`);
-  lock.addEventListener("change", () => edit({ kind: "lock", line: line.line, locked: lock.checked }));
+  const lock = checkbox(`Lock route ${line.route}`, { onchange: () => setLock(line.line, lock.checked) });
   const cells = periodNames.map((_, period) => headwayCell(line, period));
   const row = element("tr", "", element("td", "", line.route), element("td", "", lock), ...cells.map(({ cell }) => cell));
-  row.title = line.fixed ? `${line.name}. Fixed by ${line.fixed}.` : line.name;
   byId("lines").tBodies[0].append(row);
   return { line, row, lock, cells };
 });
@@ -54,17 +59,19 @@ function filterLines() {
 
 function fillLines() {
   const changes = new Map(state.cells.map((cell) => [`${cell.line} ${cell.period}`, cell]));
-  for (const { line, lock, cells } of rows) {
-    lock.checked = Boolean(line.fixed) || state.locked.includes(line.line);
-    lock.disabled = Boolean(line.fixed) || state.search.running;
+  for (const { line, row, lock, cells } of rows) {
+    showLock(lock, line.line);
+    row.title = [line.name, state.unchangeable[line.line]].filter(Boolean).join(". ");
     cells.forEach(({ cell, input, note }, period) => {
       if (!input) return;
+      const today = line.today[period];
       const changed = changes.get(`${line.line} ${period}`);
-      const [today, now] = [line.today[period], changed ? changed.headway : line.today[period]].map(headwayText);
-      if (!input.dataset.typing) input.value = now;
+      const now = changed ?? today;
+      if (!input.dataset.typing) input.value = now.headway || "";
       input.disabled = lock.checked || state.search.running;
       cell.className = changed ? "changed" : "";
-      note.textContent = [...(today && today !== now ? [`was ${today}`] : []), ...(changed?.remarks ?? [])].join("; ");
+      const was = today.words && today.words !== now.words ? `was ${today.words}` : "";
+      note.textContent = [now.headway ? "" : now.words, was, ...(now.remarks ?? [])].filter(Boolean).join("; ");
     });
   }
   filterLines();

@@ -22,23 +22,43 @@ async function ask(action, body = {}) {
     throw new Error("The server has stopped. Your edits are kept: run samp serve again, and open the address that it prints.");
   }
   const answer = await response.json().catch(() => ({ error: "That failed. See what samp serve has printed." }));
-  if (!response.ok) throw Object.assign(new Error(answer.error), { asks: answer.asks });
+  if (!response.ok) throw Object.assign(new Error(answer.error), answer);
   return answer;
 }
 
+// Ask for something that holds only for the plan as this tab shows it. If another tab has changed
+// the plan, the server refuses, and the page catches up.
+async function askAsSeen(action, body) {
+  try {
+    return await ask(action, { seen: state?.version, ...body });
+  } catch (error) {
+    if (error.isStale) showView(await ask("view"));
+    throw error;
+  }
+}
+
+function showView(view) {
+  state = view;
+  revision += 1;
+  listeners.forEach((listener) => listener(state));
+}
+
+// Its promise tells whether the step was made.
 function step(action, body, meanwhile = "") {
   queue = queue.then(async () => {
     document.body.setAttribute("aria-busy", true);
     say(meanwhile);
     try {
-      state = await ask(action, body);
-      say("");
+      showView(await askAsSeen(action, body));
+      say(state.remarks);
+      return true;
     } catch (error) {
+      if (state) showView(state); // which puts back a box that was ticked, or a cell that was typed
       say(error.message, true);
+      return false;
+    } finally {
+      document.body.setAttribute("aria-busy", false);
     }
-    revision += 1;
-    if (state) listeners.forEach((listener) => listener(state));
-    document.body.setAttribute("aria-busy", false);
   });
   return queue;
 }
@@ -61,4 +81,9 @@ const signed = (value, digits = 0) => {
   return (rounded > 0 ? "+" : "") + fixed(rounded, digits);
 };
 const percent = (share, digits = 1) => (share === null ? "–" : `${signed(100 * share, digits)}%`);
-const button = (text, onclick) => Object.assign(element("button", "", text), { onclick });
+const button = (text, onclick) => Object.assign(element("button", "", text), { type: "button", onclick });
+const labelled = (control, label) => {
+  control.setAttribute("aria-label", label);
+  return control;
+};
+const checkbox = (label, properties) => labelled(Object.assign(document.createElement("input"), { type: "checkbox", ...properties }), label);
