@@ -57,8 +57,8 @@ class FacilityEffect:
         if sooner or later:
             before, after = self._of_worst_served(self._alone)
             effect = (
-                f"take the worst-served's trip from {before:.1f} to {after:.1f} min. In all, they "
-                f"save {number(sooner)} residents a minute or more, and cost {number(later)} as much"
+                f"take the worst-served's trip from {before:.1f} to {after:.1f} min. In all, "
+                f"{number(sooner)} residents save a minute or more, and {number(later)} lose one"
             )
         rest = "The figures under the map are what moving buses adds."
         return f"The edited facilities alone {effect}. {rest}"

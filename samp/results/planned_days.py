@@ -58,14 +58,29 @@ def _service(
     )
 
 
+def _touched_by(changes: list[Change], runs: np.ndarray) -> np.ndarray:
+    is_touched = np.full(len(runs), False)
+    for change in changes:
+        is_touched |= change.touches(runs)
+    return runs[is_touched]
+
+
 def _picture(
     problem: DayProblem, changes: Changes, plan: Changes, stops: StopChanges
 ) -> ChangePicture:
     """Of some changes that a plan makes to one line in turn."""
     timetable = problem.timetable
-    first, last = (timetable.effect(change, plan) for change in (changes[0], changes[-1]))
-    service = _service(problem, first.before, last.after)
-    picture = picture_of(timetable.line_of(changes[0]), service, timetable.points, stops)
+    line = timetable.line_of(changes[0])
+    effects = {change: timetable.effect(change, plan) for change in changes}
+    runs = BeforeAfter(effects[changes[0]].before, effects[changes[-1]].after)
+    picture = picture_of(line, _service(problem, *runs), timetable.points, stops)
+    if len(changes) > 1:
+        # More trips at midday do not make up for those that a stop loses in the peak.
+        cuts = [
+            c for c, effect in effects.items() if stops.losses(line, effect.before, effect.after)
+        ]
+        in_their_hours = runs.each(lambda some: _touched_by(cuts, some))
+        picture = picture.but(losses=stops.losses(line, *in_their_hours))
     if not (drawings := _drawings(problem, changes)):
         return picture
     paths = [list(way.shape) for drawing in drawings for way in drawing.ways]

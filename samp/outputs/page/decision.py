@@ -114,6 +114,8 @@ def _pays(outcome: TimetableOutcome, day: str) -> str:
             f"For {number(residents.people_slowed)} residents the round trip takes at least a "
             f"minute longer each way, most of all {where}."
         )
+    if round(there := residents.trips.people_worse) > round(residents.people_slowed):
+        words += f" The way there alone takes a minute longer for {number(there)}."
     pays = account.who_pays
     words += _stops_that_lose(pays)
     is_scaled = day != "weekday" and pays.boardings_estimated

@@ -10,6 +10,7 @@ from samp.results.residents import NOTICED_ACCESS, NOTICED_MIN, TripFigures
 
 EDITED_FACILITIES = "The facilities were edited in samp serve. Today's figures are with those too."
 _AS_TODAY = "as they do today"
+_THAN_TODAY = "than today."
 _FEW = 0.05  # of the worst-served; fewer need no sentence
 
 
@@ -22,7 +23,7 @@ def minutes_against_today(minutes: BeforeAfter[float]) -> str:
     if before == after:
         return f"{after} min, {_AS_TODAY}."
     is_slower = minutes.final > minutes.initial
-    return f"{after} min, not {before}" + (": slower than today." if is_slower else ".")
+    return f"{after} min, not {before}" + (f": slower {_THAN_TODAY}" if is_slower else ".")
 
 
 def _within_reach(counts: BeforeAfter[float], within: str | None) -> str:
@@ -31,7 +32,7 @@ def _within_reach(counts: BeforeAfter[float], within: str | None) -> str:
         return f"can reach {after} {within}, {_AS_TODAY}."
     is_fewer = counts.final < counts.initial
     return f"can reach {after} {within}, not {before}" + (
-        ": fewer than today." if is_fewer else "."
+        f": fewer {_THAN_TODAY}" if is_fewer else "."
     )
 
 
@@ -96,7 +97,8 @@ def headline(trips: TripFigures, gain: float | None, words: DestinationWords) ->
     It follows today's worst-served. If their own trips would hide a loss, that comes first.
     """
     sentences = [_of_today_s_worst_served(trips, words), _left_out(trips), _way_home(trips)]
-    if (loss := loss_in_words(trips, gain, words)) and _trend_there(trips) < 0:
+    is_plainly_worse = sentences[0].endswith(_THAN_TODAY)
+    if (loss := loss_in_words(trips, gain, words)) and is_plainly_worse:
         sentences.append(loss)
     elif loss:
         sentences[0] = sentences[0].replace("The ", "Today's ", 1).replace(_AS_TODAY, "as before")

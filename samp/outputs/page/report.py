@@ -78,8 +78,9 @@ def leaflet() -> dict[str, str]:
 def _neighbourhoods(outcome: TimetableOutcome) -> list[dict[str, Any]]:
     """With the largest savings first. A memo has room only for those that gain or lose most."""
     table = outcome.communities.assign(saved=outcome.minutes_saved)
-    extremes = [table["saved"].nlargest(_PRINTED_GAINS), table["saved"].nsmallest(_PRINTED_LOSSES)]
-    extremes.append(table["change"].nsmallest(_PRINTED_LOSSES))
+    extremes = [table["saved"].nlargest(_PRINTED_GAINS)]
+    for column in ("saved", "change"):
+        extremes.append(table[column][table[column] < 0].nsmallest(_PRINTED_LOSSES))
     table["is_printed"] = table.index.isin([row for part in extremes for row in part.index])
     return plain_rows(table.sort_values("saved", ascending=False, kind="stable"))
 

@@ -68,8 +68,8 @@ def _rule(settings: TitleVi) -> str:
     return (
         f"A people-trip is one resident with one trip that stops within {settings.reach:,.0f} m of "
         "home. A change is past a group's threshold if the group's share of the people-trips lost "
-        f"is more than that many points above its share of {_baseline(settings)}, or if its share "
-        "of those gained is more than that many points below."
+        f"exceeds its share of {_baseline(settings)} by more than the threshold, or if its share "
+        "of those gained falls short by more than that."
     )
 
 

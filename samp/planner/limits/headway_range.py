@@ -110,8 +110,8 @@ class LongestHeadway(StopRule):
         is_quiet = service.is_quiet(np.array([row]))[0]
         limit_min = longest_where_quiet(self._longest_min) if is_quiet else self._longest_min
         return (
-            f"waits {in_minutes(end - begin)} from {at_time(begin)}, not {round(today_s / 60)}, "
-            f"against a limit of {limit_min:g}"
+            f"waits {in_minutes(end - begin)} from {at_time(begin)}, against "
+            f"{round(today_s / 60)} today and a limit of {limit_min:g}"
         )
 
     def fault_of(self, number: int, changes: Changes) -> str:
