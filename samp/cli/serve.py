@@ -1,8 +1,8 @@
 """`samp serve`: bring the city's network up to date, then serve the editor on loopback."""
 
+import multiprocessing
 import secrets
 import socket
-import subprocess
 import sys
 import webbrowser
 from argparse import Namespace
@@ -12,11 +12,13 @@ from pathlib import Path
 import uvicorn
 from filelock import FileLock, Timeout
 
+from samp.cli import main
 from samp.config.study import timetable_study
 from samp.editor.server import LOOPBACK, application
 from samp.editor.session import Session
 from samp.editor.workspace import Workspace
 from samp.errors import SampError
+from samp.notes import log
 
 
 def _listening(port: int) -> socket.socket:
@@ -26,6 +28,22 @@ def _listening(port: int) -> socket.socket:
         raise SampError(
             f"--port {port}: cannot be used ({error}). Choose another, or leave it out."
         ) from error
+
+
+def _run(arguments: list[str]) -> None:
+    log.handlers.clear()  # a run has a console of its own
+    sys.exit(main(["run", *arguments]))
+
+
+def _build(config: Path, targets: list[str]) -> int:
+    """Run the workflow, and return its exit status.
+
+    Snakemake takes over its process, so it gets one of its own.
+    """
+    run = multiprocessing.Process(target=_run, args=([str(config), *targets],))
+    run.start()
+    run.join()
+    return run.exitcode or 0
 
 
 def serve(options: Namespace) -> int:
@@ -39,10 +57,7 @@ def serve(options: Namespace) -> int:
             f"{folder}: another samp serve has this city open. Use that, or stop it."
         ) from None
     with lock, _listening(options.port) as listener:
-        targets = study.build.to_plan_with
-        if status := subprocess.call(
-            [sys.executable, "-m", "samp", "run", options.config, *targets]
-        ):
+        if status := _build(options.config, study.build.to_plan_with):
             return status
         session = Session(Workspace(study), options.config, options.sites)
         port = listener.getsockname()[1]

@@ -22,6 +22,7 @@ from samp.timetable.changes import (
     Changes,
     ChangeTrips,
     Idle,
+    Misfit,
     OpenExpress,
     SetHeadway,
     ShiftDepartures,
@@ -35,7 +36,6 @@ from samp.timetable.timetable import Timetable
 
 _FIRST_EXPRESS_MIN = 30
 _MOST_TRIPS = 720
-_OF_A_CELL = SetHeadway, ChangeTrips
 Row = Annotated[int, Field(ge=0)]
 
 
@@ -99,50 +99,62 @@ def _express(timetable: Timetable, changes: Changes, span: Span, edit: ServiceEd
     return others + express_through(timetable.lines[edit.line], span, headway)
 
 
-def _in_place_of(city: Workspace, others: Changes, change: ChangeDuring) -> Changes:
+def _in_place_of(timetable: Timetable, others: Changes, change: ChangeDuring) -> Changes:
     """A cell that asks for the service that the line has today needs no change."""
-    timetable = city.home.timetable
     if not (reason := timetable.refusal(change, others)):
         return (*others, change)
     runs_today = timetable.lines[timetable.line_of(change)].trips_in(change.span_min)
     if isinstance(reason, Idle) and (runs_today or not change.regular_headway_min):
         return others
-    raise SampError(of_a_misfit(reason, city.stop_names))
+    raise reason
 
 
-def _in_period(city: Workspace, changes: Changes, span: Span, edit: ServiceEdit) -> Changes:
-    timetable = city.home.timetable
+def _in_period(timetable: Timetable, changes: Changes, span: Span, edit: ServiceEdit) -> Changes:
     line = timetable.lines[edit.line]
     if not line.sides:
         return _express(timetable, changes, span, edit)
     hours: dict[str, Any] = {"route": line.key, "during": window_of(span)}
     if edit.shifts is not None:
         others = cleared(timetable, changes, edit.line, span, (ShiftDepartures,))
-        return _in_place_of(city, others, ShiftDepartures(**hours, later_min=edit.shifts))
+        return _in_place_of(timetable, others, ShiftDepartures(**hours, later_min=edit.shifts))
     if not (edit.headway_min or edit.more_trips):
         return cleared(timetable, changes, edit.line, span, (Change,))
     others = cleared(timetable, changes, edit.line, span, SERVICE_KINDS)
     if edit.headway_min:
-        return _in_place_of(city, others, SetHeadway(**hours, headway_min=edit.headway_min))
+        return _in_place_of(timetable, others, SetHeadway(**hours, headway_min=edit.headway_min))
     now = period_row(timetable, edit.line, timetable.by_line(changes).get(edit.line, ()), span)
     more = min(max(now.trips + (edit.more_trips or 0), 0), _MOST_TRIPS) - line.trips_in(span)
-    return _in_place_of(city, others, ChangeTrips(**hours, change=more))
+    return _in_place_of(timetable, others, ChangeTrips(**hours, change=more))
+
+
+def _spans(timetable: Timetable, edit: ServiceEdit) -> list[Span]:
+    return [span for n, span in enumerate(timetable.periods.values()) if n in edit.periods]
+
+
+def changed(timetable: Timetable, changes: Changes, edit: ServiceEdit) -> Changes:
+    """A plan with one line's service edited, or else `Misfit`. Drawn changes stay as they are."""
+    drawn = drawn_among(changes)
+    changes = tuple(change for change in changes if change not in drawn)
+    for span in _spans(timetable, edit):
+        changes = _in_period(timetable, changes, span, edit)
+    return changes + drawn
 
 
 def _service(city: Workspace, draft: Draft, edit: ServiceEdit) -> Edited:
-    """Changes that go somewhere new stay as they are."""
     timetable = city.home.timetable
     name = _name_of(city.home, edit.line)
     Locks(city.home, draft.locked).require_free(edit.line)
-    drawn = drawn_among(draft.changes)
-    changes = tuple(change for change in draft.changes if change not in drawn)
-    spans = [span for n, span in enumerate(timetable.periods.values()) if n in edit.periods]
+    try:
+        changes = changed(timetable, draft.changes, edit)
+    except Misfit as reason:
+        raise SampError(of_a_misfit(reason, city.stop_names)) from None
+    spans = _spans(timetable, edit)
     of_the_cells = tuple(
-        change for change in changes if change.span_min in spans and isinstance(change, _OF_A_CELL)
+        change
+        for change in draft.changes
+        if isinstance(change, SetHeadway | ChangeTrips) and change.span_min in spans
     )
-    for span in spans:
-        changes = _in_period(city, changes, span, edit)
-    return Edited(draft.after(f"Change route {name}", changes=changes + drawn), of_the_cells)
+    return Edited(draft.after(f"Change route {name}", changes=changes), of_the_cells)
 
 
 def _name_of(problem: DayProblem, line: int) -> str:

@@ -46,7 +46,11 @@ class Scored:
             timetable_hours=usage.each(lambda day: day.service_hours.sum()),
             peak_vehicles=usage.each(lambda day: day.most_in_service),
         )
-        paid = {"paid_hours_final": Resources.of(usage.final).paid_hours}
+        resources = Resources.of(usage.final)
+        paid = {
+            "paid_hours_final": resources.paid_hours,
+            "vehicles_out_final": resources.vehicles_out,
+        }
         if (cost := self.rules.baseline.spending.annual_cost(self.trial)) is not None:
             paid["annual_cost_final"] = cost
         return flat(self.trips.gains) | known(self.trips.figures) | flat(totals) | paid

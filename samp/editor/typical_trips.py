@@ -33,7 +33,8 @@ class TypicalTrips:
         minutes = scored.trips.minutes.final
         self._means = minutes[community]
         reported = np.unique(problem.network.nearest_trips.places(minutes)[community])
-        self._shown = reported[np.argsort(self._means[reported], kind="stable")][:NEAREST]
+        soonest = np.argsort(self._means[reported], kind="stable")[:NEAREST]
+        self._shown = np.sort(reported[soonest])  # as the router needs them
         self._router = problem.trips.to_facilities(np.array([community]), self._shown)
         self._hours = problem.hours.of(self._shown)
         self._schedule = problem.exact.schedule(scored.trial)
@@ -52,7 +53,7 @@ class TypicalTrips:
         problem = self._problem
         names = RunNames(problem.timetable, problem.network, self._scored.trial.runs)
         typical = map(self._typical_trip, range(len(self._shown)))
-        return [
+        trips = [
             Trip(
                 facility=problem.network.facilities["name"][facility],
                 mean_min=float(self._means[facility]),
@@ -62,3 +63,4 @@ class TypicalTrips:
             )
             for facility, (minute, found) in zip(self._shown, typical, strict=True)
         ]
+        return sorted(trips, key=lambda trip: trip.mean_min)

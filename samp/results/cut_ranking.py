@@ -62,8 +62,8 @@ def cut_harms(problem: DayProblem, plan: Trial, earnings: list[Earning]) -> list
     order = np.argsort(np.array(rates, float), kind="stable").tolist()
     ranked = {}
     for rank, row in enumerate(order, 1):
-        so_far = problem.trial(tuple(earnings[earlier].change for earlier in order[:rank]))
-        harm = harms[earnings[row].change]
+        so_far = problem.trial(tuple(earnings[earlier].changes[0] for earlier in order[:rank]))
+        harm = harms[earnings[row].changes[0]]
         ranked[row] = CutHarm(
             rank=rank,
             riders_slowed=round(harm.slowed),

@@ -15,7 +15,7 @@ function showFigures(slow) {
     tile("gain", "access of the worst-served", (f) => percent(f.gain)),
     tile("minutes", state.facilities_alone ? "minutes for those now worst served" : "their trip, in minutes", (f) => fixed(f.lowest_minutes_final, 1)),
     tile("people", "better / worse off", (f) => `${fixed(f.people_better)} / ${fixed(f.people_worse)}`),
-    tile("buses", "vehicles at the busiest", (f) => fixed(f.peak_vehicles_final)),
+    tile("buses", "vehicles out, at most", (f) => fixed(f.vehicles_out_final)),
     tile("hours", "paid hours", (f) => fixed(f.paid_hours_final, 1)),
     tile("user-cost", "riders' total time", (f) => percent(f.user_cost_change, 2), !slow),
     tile("slowed", "trips 5 min slower", (f) => fixed(f.riders_slowed), !slow));
