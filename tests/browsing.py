@@ -6,8 +6,8 @@ from axe_playwright_python.sync_playwright import Axe
 
 
 @contextmanager
-def opened(browser, path, width=1200):
-    page = browser.new_page(viewport={"width": width, "height": 900})
+def opened(browser, path, width=1200, height=900):
+    page = browser.new_page(viewport={"width": width, "height": height})
     faults = []
     page.on(
         "console",
@@ -34,3 +34,13 @@ def inaccessible(page):
         for violation in found
         for node in violation["nodes"][:3]
     ]
+
+
+def is_in_view(locator):
+    """Whether the middle of an element can be seen, with no scrolling and nothing over it."""
+    return locator.evaluate(
+        """(element) => {
+          const { x, y, width, height } = element.getBoundingClientRect();
+          return element.contains(document.elementFromPoint(x + width / 2, y + height / 2));
+        }"""
+    )

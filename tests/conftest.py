@@ -4,6 +4,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+import yaml
 from hypothesis import HealthCheck, settings
 from playwright.sync_api import sync_playwright
 
@@ -19,7 +20,7 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
-TOWNS = {"home", "planned", "built", "estate", "suburb", "demo", "budgeted", "gapped"}
+TOWNS = {"home", "planned", "built", "estate", "suburb", "millbrook", "budgeted", "gapped"}
 
 
 def unavailable(reason):
@@ -85,5 +86,35 @@ def planned(tmp_path_factory):
     town.write_feed(folder / "gtfs.zip", all_week(town.feed()))
     (folder / "mine.csv").write_text(WHAT_IF)
     (folder / "fleets.csv").write_text("line,fleet\nB,4\nC,3\n")
+    samp(folder, "run", "city.yaml")
+    return folder
+
+
+MILLBROOK_PLANS = {
+    "main": """
+- {kind: headway, route: "7", during: "09:00-16:00", headway_min: 30}
+- {kind: tail, route: "7", during: "16:00-19:00", end_stop: "61", start_stop: "61"}
+- {kind: headway, route: "3", during: midday, headway_min: 60}
+- {kind: shift, route: "4", during: midday, later_min: 15}
+""",
+    "harmful": """
+- {kind: withdraw, route: "8"}
+- {kind: drop, route: "7", departures: [{stop: "1", at: "06:30"}]}
+""",
+}
+
+
+@pytest.fixture(scope="session")
+def millbrook(tmp_path_factory):
+    """The demo town, run through every rule with two plans that are given."""
+    folder = tmp_path_factory.mktemp("millbrook")
+    for name, changes in MILLBROOK_PLANS.items():
+        (folder / f"{name}.yaml").write_text(changes)
+    more = {
+        "search": {"effort": 0.1},
+        "scenarios": {name: f"{name}.yaml" for name in MILLBROOK_PLANS},
+    }
+    config = yaml.safe_load((ROOT / "config/demo.yaml").read_text()) | more
+    (folder / "city.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
     samp(folder, "run", "city.yaml")
     return folder

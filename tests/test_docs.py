@@ -47,9 +47,9 @@ def run_python(page):
 
 
 @pytest.fixture(scope="module")
-def demo(tmp_path_factory):
-    """What the page on Python leaves behind."""
-    folder = tmp_path_factory.mktemp("demo")
+def demo(millbrook, tmp_path_factory):
+    """What the page on Python leaves behind, in a folder in which the town is built already."""
+    folder = shutil.copytree(millbrook, tmp_path_factory.mktemp("demo") / "town")
     shutil.copytree(ROOT / "config", folder / "config")
     with (folder / "config/demo.yaml").open("a") as config:
         config.write("search: {effort: 0.1}\n")

@@ -7,7 +7,9 @@ import tempfile
 import pandas as pd
 import pytest
 import requests
+import yaml
 
+from samp.config.presets import merged
 from tests import town
 from tests.forking import forked
 from tests.running import samp, with_variables
@@ -65,7 +67,10 @@ def serve(built, tmp_path):
     folder = shutil.copytree(built, tmp_path / "town")
     servers = []
 
-    def serve(*options):
+    def serve(*options, **settings):
+        if settings:
+            config = folder / "city.yaml"
+            config.write_text(yaml.safe_dump(merged(yaml.safe_load(config.read_text()), settings)))
         servers.append(Server(folder, *options))
         return servers[-1]
 

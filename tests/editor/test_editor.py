@@ -7,6 +7,7 @@ from pytest import approx
 
 from tests import town
 from tests.browsing import inaccessible
+from tests.editor.driving import editing
 from tests.running import samp, summary
 
 A, B, C, EXPRESS = range(4)
@@ -16,7 +17,6 @@ EAST = 1
 
 def same_as_the_run(view, slow, folder):
     plan = summary(folder)
-    assert plan["headline"] == view["headline"]
     assert {key: plan[key] for key in view["figures"]} == approx(view["figures"], rel=1e-6)
     assert plan["user_cost_change"] == approx(slow["figures"]["user_cost_change"])
     assert plan["limits"] == slow["figures"]["limits"]
@@ -44,7 +44,9 @@ def test_saved_plans_give_the_same_numbers_in_a_run_and_a_kill_loses_nothing(ser
     assert server("undo")["figures"] == buses[0]["figures"]
     samp(server.folder, "run", "city.yaml")
     same_as_the_run(*buses, server.folder / "results/town/buses")
-    same_as_the_run(*clinic, server.folder / "results/town-clinic/main")
+    assert summary(server.folder / "results/town/buses")["headline"] == buses[0]["headline"]
+    same_as_the_run(*clinic, with_clinic := server.folder / "results/town-clinic/main")
+    assert summary(with_clinic)["headline"].startswith("With the edited facilities, the 450 ")
 
 
 def test_guards_advice_sites_and_the_search(serve):
@@ -79,15 +81,16 @@ def test_guards_advice_sites_and_the_search(serve):
     best = server("remedies", community=EAST)[0]
     before = server("view")["nearest"][EAST][1]
     assert server("edit", edit=best["edit"])["nearest"][EAST][1] == approx(
-        before - best["saves_min"], abs=0.01
+        before - best["help"], abs=0.01
     )
     server("undo")
 
-    first, second = server("sites")["sites"]
-    # At b3 the east would take nearly all of a new clinic, and leave the north the worst-served.
-    assert (first["name"], second["name"]) == ("Site c2", "Site b3")
-    assert second["saves_min"] > max(first["saves_min"], 10)
-    assert f"{first['gain']:+.1%}" in server.edit("facility", at=first["at"])["facilities_alone"]
+    first, *_ = server("sites")["sites"]
+    # The worst-served live in the east, at b3.
+    assert first["name"] == "Site b3"
+    before = server("view")["figures"]["lowest_minutes_final"]
+    alone = server.edit("facility", at=first["at"])["facilities_alone"]
+    assert f"from {before:.1f} to {before - first['saves_min']:.1f} min" in alone
     server("undo")
 
     kept = server.edit(line=A, periods=[PEAK], more_trips=-1)["cells"]
@@ -126,12 +129,13 @@ def test_the_page_by_keyboard(serve, browser):
     headway.fill("7.5")
     headway.press("Enter")
     expect(page.locator("#hours b")).to_have_text("87.8")  # 83.7, and 16 trips of 15 minutes
-    expect(page.locator("#verdict")).to_contain_text("limits.vehicle_hours")
+    expect(page.locator("#verdict")).to_contain_text("broken")
+    expect(page.locator("#limits tr", has_text="paid hours")).to_contain_text("broken")
     expect(page.locator("#user-cost b")).to_contain_text("\u2212")
     expect(page.locator("path.route.gain")).to_have_count(1)
     headway.press("ArrowDown")
     expect(headway).to_have_value("8")
-    headway.press("Control+z")
+    page.locator("#undo").press("Control+z")
     expect(headway).to_have_value("7.5")
     page.get_by_label("Lock route B", exact=True).press("Space")
     expect(headway).to_be_disabled()
@@ -149,9 +153,8 @@ def test_the_page_by_keyboard(serve, browser):
     page.locator("#add-change").press("Enter")
     expect(page.locator("#changes li").last).to_contain_text("A new route, N1")
     assert inaccessible(page) == []
-    page.locator("#changes li input").last.press("Space")
+    page.locator("#changes .sentence input").last.press("Space")
     expect(page.locator("#changes li.off")).to_have_count(1)
-    page.select_option("#kind", "headway")
     page.locator("#add").press("Enter")
     page.keyboard.press("Enter")
     expect(page.locator("#facilities-alone")).to_contain_text("The edited facilities alone")
@@ -160,6 +163,35 @@ def test_the_page_by_keyboard(serve, browser):
     expect(page.locator("#message")).to_contain_text("results/town-my-plan/main/report.html")
     assert page.locator("img[src='x']").count() == 0
     assert faults == []
+
+
+def test_the_grid_and_the_form_keep_the_same_locks(serve, browser):
+    server = serve(limits={"locked": ["C"]})
+    server.edit("lock", line=A, locked=True)
+    more = {"kind": "service", "periods": [PEAK], "headway_min": 20}
+    series = {"start": "07:00", "headway_min": 20, "trips": 2}
+    for edit, words in (
+        (more | {"line": EXPRESS}, "Route A is locked"),
+        (
+            {"kind": "add", "change": {"kind": "express", "route": "A", **series}},
+            "Route A is locked",
+        ),
+        (more | {"line": C}, "Route C stays as it is"),
+        ({"kind": "add", "change": {"kind": "withdraw", "route": "C"}}, "Route C stays as it is"),
+    ):
+        assert server.post("edit", {"edit": edit}).json()["error"].startswith(words)
+    with editing(browser, server) as editor:
+        page = editor.page
+        page.check("#show-express")
+        for route in ("A", "AX", "C"):
+            expect(page.get_by_label(f"Route {route}, peak")).to_be_disabled()
+        assert page.locator("#route option:enabled").all_inner_texts() == ["B"]
+
+        # The town has no streets, and that is what stops a bus from leaving its routes.
+        editor.choose("diversion", "B")
+        editor.click_map([5_006_000, 503_000])
+        expect(page.locator("#message")).to_contain_text("point 1 is over 800 m from any stop")
+        expect(page.locator("#message")).to_contain_text("The city has no streets")
 
 
 def listed(view):

@@ -88,7 +88,7 @@ def test_a_headway_means_the_same_in_a_row_as_in_yaml(planned, tmp_path):
         "a.csv, row 3"
     ]
     cell = ServiceEdit(kind="service", line=B, periods=[1, 2], headway_min=15)
-    assert changed(problem, (), cell) == listed.changes
+    assert changed(problem.timetable, (), cell) == listed.changes
 
 
 def test_an_express_run_that_once_had_more_stops_runs_to_its_end(planned):

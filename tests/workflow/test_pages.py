@@ -89,8 +89,8 @@ def test_a_plan_s_report_starts_with_the_decision(width, browser, planned):
         ]
         assert page.locator("dd").first.inner_text().startswith("4 changes to ")
         assert page.inner_text("#gain").replace("\u2212", "-") == f"{summary(folder)['gain']:+.1%}"
-        cards = page.locator("#plan h3").all_inner_texts()
-        assert sorted(card.partition(". ")[2] for card in cards) == sorted(changes["description"])
+        on_cards = page.locator("#plan .sentences li").all_inner_texts()
+        assert sorted(on_cards) == sorted(changes["description"])
         assert not re.search("objective|user cost|binding", page.inner_text("body"), re.IGNORECASE)
         assert 2 <= len(re.findall(rb"/Type /Page\b", page.pdf())) <= 4
         assert inaccessible(page) == []
