@@ -12,6 +12,7 @@ install: $(UV)
 	$(UV) sync --frozen --all-extras --compile-bytecode
 
 setup: install
+	$(BIN)/python -m compileall -q samp
 	$(BIN)/python -m samp.warm_up
 	@# Snakemake takes every word after --configfile for a file. With this one, the command
 	@# `snakemake --configfile city.yaml network` means the target `network`.

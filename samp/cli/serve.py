@@ -20,6 +20,12 @@ from samp.editor.workspace import Workspace
 from samp.errors import SampError
 from samp.notes import log
 
+# A fork need not import everything again, but only Linux forks safely.
+if sys.platform == "linux":
+    _PROCESSES = multiprocessing.get_context("fork")
+else:
+    _PROCESSES = multiprocessing.get_context("spawn")
+
 
 def _listening(port: int) -> socket.socket:
     try:
@@ -40,7 +46,7 @@ def _build(config: Path, targets: list[str]) -> int:
 
     Snakemake takes over its process, so it gets one of its own.
     """
-    run = multiprocessing.Process(target=_run, args=([str(config), *targets],))
+    run = _PROCESSES.Process(target=_run, args=([str(config), *targets],))
     run.start()
     run.join()
     return run.exitcode or 0

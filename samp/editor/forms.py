@@ -32,9 +32,10 @@ def kind_view(kind: type[Change]) -> dict[str, Any]:
     }
 
 
-def _direction_of(record: Values, line: LineDay) -> int:
-    stretch = line.stretch(record["from_stop"], record["to_stop"])
-    return line.patterns[stretch.pattern].side if stretch else 0
+def _direction_of(record: Values, line: LineDay | None) -> int:
+    if line and (stretch := line.stretch(record["from_stop"], record["to_stop"])):
+        return line.patterns[stretch.pattern].side
+    return 0
 
 
 def values_of(change: Change, line: LineDay | None) -> Values:
@@ -43,7 +44,7 @@ def values_of(change: Change, line: LineDay | None) -> Values:
     if isinstance(change, ChangeDuring):
         record["from"], record["to"] = map(clock, change.span_min)
     names = [field.name for field in change.form_fields]
-    if line and "direction" in names and "direction" not in record:
+    if "direction" in names and "direction" not in record:
         record["direction"] = _direction_of(record, line)
     return {name: record[name] for name in names}
 

@@ -89,7 +89,8 @@ def test_a_weekend_cut_is_told_on_its_own_days_with_their_own_riders(budgeted, b
         + 100 * 52 * sunday["paid_hours_final"]
     )
     assert re.fullmatch(
-        r"On Saturdays, .*: slower than today\. About .* On Sundays, about .*", plan["headline"]
+        r"On Saturdays, .*: slower than today\. Access .* falls .* About .* On Sundays, about .*",
+        plan["headline"],
     )
     with opened(browser, folder / "report.html") as page:
         on_saturdays, on_sundays = answers(page)["Who pays"].split("Sundays: ")

@@ -5,6 +5,7 @@ const pointPins = L.layerGroup().addTo(map);
 const sketch = L.layerGroup().addTo(map);
 let points = []; // each is `at` a position, and keeps its `place` in the plan until it is moved
 let sketches = 0; // an answer about an older sketch is thrown away
+let sketchFault = ""; // its message goes once the way is found, while any other stays
 
 const pointsToSend = () => points.map(({ at, place }) => (place === undefined ? at : { place }));
 const hasEnoughPoints = () => points.length >= (chosenKind().opensRoute ? 2 : 1);
@@ -48,11 +49,12 @@ async function drawSketch() {
     if (asked !== sketches) return;
     addDrawing(drawing, "sketch", "#b8860b", sketch);
     tell(`The way is ${drawing.words}`);
-    if (byId("message").classList.contains("broken")) say("");
+    if (byId("message").textContent === sketchFault) say("");
   } catch (error) {
     if (asked !== sketches) return;
-    tell("There is no way through these points.");
-    say(error.message, true);
+    tell("The way cannot be drawn. The message above says why.");
+    sketchFault = error.message;
+    say(sketchFault, true);
   }
 }
 
