@@ -13,6 +13,7 @@ from samp.timetable.runs import LAST, START
 
 _MOST_PATHS = 4
 _BESIDE_M = 120
+Hop = tuple[int, int]
 
 
 def _passing(
@@ -30,13 +31,26 @@ def _passing(
     return sorted(((service.runs[row[fits], START] + clock.departure[call[fits]]) // 60).tolist())
 
 
-def _changed_hops(before: RouteService, after: RouteService) -> Counter[tuple[int, int]]:
-    """By how many trips each hop's service changes, either way."""
-    hops = Counter[tuple[int, int]]()
-    for sign, service in ((-1, before), (1, after)):
-        for path, trips in service.paths.items():
-            hops.update(dict.fromkeys(pairwise(path), sign * trips))
-    return Counter({hop: abs(trips) for hop, trips in hops.items() if trips})
+def _trips_by_hop(service: RouteService, places: np.ndarray) -> Counter[Hop]:
+    trips = Counter[Hop]()
+    for path, count in service.paths.items():
+        trips.update(dict.fromkeys(pairwise(places[list(path)].tolist()), count))
+    return trips
+
+
+def _changed_hops(service: BeforeAfter[RouteService], places: np.ndarray) -> Counter[Hop]:
+    """By how many trips each hop's service changes, either way.
+
+    Each stop counts as one of the `places`, since a draft has stops of its own where today's stand.
+    """
+    before, after = (_trips_by_hop(trips, places) for trips in service)
+    return Counter(
+        {
+            hop: abs(after[hop] - before[hop])
+            for hop in {**before, **after}
+            if after[hop] != before[hop]
+        }
+    )
 
 
 def picture_of(
@@ -44,8 +58,9 @@ def picture_of(
 ) -> ChangePicture:
     """The picture of a change to one line. Its departures are at a stop where they change most."""
     before, after = service
-    changed = _changed_hops(before, after)
-    paths = [path for path, _ in (after.paths + before.paths).most_common()]
+    changed = _changed_hops(service, stops.places)
+    by_trips = (after.paths + before.paths).most_common()
+    paths = list(dict.fromkeys(tuple(stops.places[list(path)].tolist()) for path, _ in by_trips))
     stop, next_stop = changed.most_common(1)[0][0] if changed else paths[0][:2]
     stretches = []
     for path in paths[:_MOST_PATHS]:

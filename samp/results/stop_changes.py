@@ -62,7 +62,7 @@ class StopChanges:
         """`planned` are the day's own runs. `places` gives by stop the one that it counts as."""
         self._timetable = timetable
         self._boardings = boardings
-        self._places = places
+        self.places = places
         self._runs = timetable.on_the_day(timetable.today), planned
         self._both = [self._departures(runs) for runs in self._runs]
         self._by_way = [table.groupby(["stop", "next"]).indices for table in self._both]
@@ -75,8 +75,8 @@ class StopChanges:
         call = call[leaving]
         row = row[leaving]
         columns = {
-            "stop": self._places[clock.stop[call]],
-            "next": self._places[clock.stop[call + 1]],
+            "stop": self.places[clock.stop[call]],
+            "next": self.places[clock.stop[call + 1]],
             "line": runs[row, LINE],
             "seconds": runs[row, START] + clock.departure[call],
         }
@@ -86,8 +86,8 @@ class StopChanges:
         """By stop: when trips end there."""
         clock = self._timetable.clock
         ending = runs[clock.alight[runs[:, LAST]]]
-        stops = self._places[clock.stop[ending[:, LAST]]]
-        return times_by_row(stops, clock.ends(ending), len(self._places))
+        stops = self.places[clock.stop[ending[:, LAST]]]
+        return times_by_row(stops, clock.ends(ending), len(self.places))
 
     def _routes(self, names: np.ndarray) -> pd.Series:
         """By stop: the public names of the lines that call there, today or with the plan."""
@@ -96,13 +96,13 @@ class StopChanges:
         _, examples = np.unique(runs[:, [FIRST, LAST]], axis=0, return_index=True)
         runs = runs[examples][runs[examples, LINE] >= 0]
         call, row = clock.calls_of(runs)
-        calls = pd.DataFrame({"stop": self._places[clock.stop[call]], "line": runs[row, LINE]})
+        calls = pd.DataFrame({"stop": self.places[clock.stop[call]], "line": runs[row, LINE]})
         calls = calls.drop_duplicates().sort_values("line")
         return pd.Series(names[calls["line"]]).groupby(calls["stop"].to_numpy()).agg(list)
 
     def table(self, route_names: np.ndarray) -> pd.DataFrame:
         """A row for each stop that is served today or with the plan."""
-        count = len(self._places)
+        count = len(self.places)
         leaving = [
             times_by_row(table["stop"].to_numpy(), table["seconds"].to_numpy(), count)
             for table in self._both

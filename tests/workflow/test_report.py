@@ -111,13 +111,14 @@ def test_the_first_screen_names_the_routes_and_a_broken_limit_has_its_figures(br
 def test_a_draft_reaches_the_index_and_every_report_links_back(browser, millbrook, tmp_path):
     folder = shutil.copytree(millbrook, tmp_path / "town")
     index = folder / "results/demo/index.html"
-    shutil.copy(folder / "raw/demo/gtfs.zip", folder / "autumn.zip")
+    shutil.copy(folder / "results/demo/main/gtfs/gtfs.zip", folder / "autumn.zip")
     samp(folder, "compare", "city.yaml", "autumn.zip")
     written = index.read_text()
     index.unlink()
     samp(folder, "run", "city.yaml")
     assert index.read_text() == written
     assert "Out of date" not in written
+    assert "Route 4 is only re-timed." in (folder / "results/demo/autumn/report.html").read_text()
     page = browser.new_page()
     page.goto(index.as_uri())
     for name in ("main", "harmful", "autumn"):
