@@ -16,8 +16,9 @@ from starlette.routing import Route
 
 from samp.config.values import Section
 from samp.editor.edits import Edit
+from samp.editor.named_plans import TODAY
 from samp.editor.saving import WouldReplace
-from samp.editor.session import TODAY, Session, Stale
+from samp.editor.session import Session, Stale
 from samp.editor.views import city_view
 from samp.errors import EXPECTED, explained
 from samp.outputs.page.pages import render

@@ -1,6 +1,5 @@
 """All that the page can ask of one city's draft."""
 
-import re
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,16 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from samp.config.schema import DraftFeeds
-from samp.config.study import Study, files_in, first_study
 from samp.editor import saving
 from samp.editor.advice import Adviser
 from samp.editor.drafts import Draft, Journal
 from samp.editor.edits import Edit, edited
-from samp.editor.facility_edits import FacilityEdits
 from samp.editor.forms import line_view
 from samp.editor.list_edits import AddChange, change_in, drawing_of
 from samp.editor.locks import Locks
+from samp.editor.named_plans import TODAY, NamedPlans
 from samp.editor.optimizing import Optimizing, optimized
 from samp.editor.scoring import Scored
 from samp.editor.set_aside import Edited, ScoredDraft, changes_that_went, settings_that_went
@@ -34,36 +31,18 @@ from samp.editor.views import (
     money_view,
     score_view,
 )
-from samp.editor.workspace import Workspace, with_usual_stops
+from samp.editor.workspace import Workspace
 from samp.errors import EXPECTED, SampError, explained
-from samp.notes import Notes
 from samp.outputs.page.budget_words import boardings_in_words
 from samp.planner.running import Monitor
-from samp.stages.plans.comparing import draft_trial
-from samp.stages.plans.given_plans import WEEKDAY, GivenPlan
 from samp.timetable.changes import DrawnChange
 from samp.timetable.plan_forms.records import records_of
 
-TODAY = "today's service"
-_OF_TRIPS = re.compile(rb'"planner": "timetable"|"trips":')  # the second, until format 3
-_MONEY = ("budget", "hourly_cost")
 _REMEMBERED = 8  # scores
 
 
 class Stale(SampError):
     """A page has asked for a step from a draft that has changed since the page showed it."""
-
-
-def _draft_feeds(config: Path, study: Study) -> dict[str, DraftFeeds]:
-    """The config's, and those that `samp compare` has scored, where their files are at hand."""
-    added = sorted(study.drafts_folder.glob("*.yaml"))
-    tasks = first_study([config, *added]).scenarios
-    return {
-        name: DraftFeeds.model_validate(task.settings["draft"])
-        for name, task in tasks.items()
-        if "draft" in task.settings
-        and all(Path(file).exists() for file in files_in(task.settings["draft"]))
-    }
 
 
 class Session:
@@ -78,9 +57,7 @@ class Session:
         )
         self._scores = dict[str, Scored]()
         self._lock = threading.RLock()
-        self._others = {TODAY: Draft()}
-        self._drafts = _draft_feeds(config, city.study)
-        self._draft_scores = dict[str, Scored]()
+        self._named = NamedPlans(city, config)
         self._adviser: Adviser | None = None
         self.search = Optimizing()
 
@@ -96,45 +73,8 @@ class Session:
             self._scores = dict(list(self._scores.items())[-_REMEMBERED:])
             return scored
 
-    def _sources(self) -> dict[str, Path]:
-        """Of the config's scenarios that have a plan of trips."""
-        study = self.city.study
-        found = {}
-        for name, task in study.scenarios.items():
-            if "draft" in task.settings:
-                continue
-            path = Path(
-                task.source if task.settings["score_only"] and task.source else study.plan(name)
-            )
-            if path.exists() and (path.suffix != ".json" or _OF_TRIPS.search(path.read_bytes())):
-                found[name] = path
-        return found
-
-    def _money_of(self, scenario: str) -> tuple[tuple[str, str], ...]:
-        """A scenario's own budget and price. Prices by mode or line can only be the config's."""
-        given = self.city.study.config.scenarios.get(scenario)
-        limits = given.limits if given else {}
-        if isinstance(limits.get("hourly_cost"), dict):
-            return ()
-        return tuple((name, str(limits[name])) for name in _MONEY if name in limits)
-
     def _plan(self, name: str) -> Draft:
-        if name in self._journal.saved:
-            return self._journal.saved[name]
-        if name in self._drafts:
-            raise SampError(
-                f"{name} is a whole timetable, not a list of changes. It can only be compared."
-            )
-        if name not in self._others:
-            if not (source := self._sources().get(name)):
-                raise SampError(f"There is no plan called {name}. Load the page again.")
-            service = self.city.study.config.service
-            given = GivenPlan(source, self.city.home.network, service, Notes())
-            given.listed = with_usual_stops(given.listed)
-            timetable = self.city.problem(FacilityEdits(), given.listed).timetable
-            changes = with_usual_stops(given.on(timetable, WEEKDAY).changes)
-            self._others[name] = Draft(changes, money=self._money_of(name))
-        return self._others[name]
+        return self._journal.saved.get(name) or self._named.as_draft(name)
 
     def _baseline(self, name: str, draft: Draft) -> Scored:
         """Today's service is scored with the draft's facilities, as its report will be."""
@@ -143,18 +83,15 @@ class Session:
             if scored.problem is self.city.home:
                 return self._scored(Draft(money=draft.money))
             return Scored(scored.problem, scored.problem.today, scored.rules)
-        if name in self._drafts:
+        if name in self._named.timetables:
             with self._lock:
-                if name not in self._draft_scores:
-                    self._draft_scores[name] = Scored(
-                        *draft_trial(self.city.builder, self._drafts[name])
-                    )
-            return self._draft_scores[name]
+                return self._named.scored_timetable(name)
         return self._scored(self._plan(name))
 
     def plans(self) -> list[str]:
         """The names of the plans that can be opened or compared."""
-        return list(dict.fromkeys([TODAY, *self._sources(), *self._drafts, *self._journal.saved]))
+        names = [TODAY, *self._named.scenarios, *self._named.timetables, *self._journal.saved]
+        return list(dict.fromkeys(names))
 
     def view(self, compare: str) -> dict[str, Any]:
         """All that the page shows of the draft, beside another plan."""
@@ -295,7 +232,7 @@ class Session:
         """The best sites and, beside them, what moving buses gains in this draft and main."""
         scored = self._scored(self._journal.draft)
         plans = {"this plan": scored}
-        if "main" in self._sources():
+        if "main" in self._named.scenarios:
             plans["the plan main"] = self._scored(self._plan("main"))
         worst_served = self.city.home.objectives["there"].worst_served
         return {
