@@ -10,7 +10,8 @@ from samp.errors import SampError, some
 def named_lines(network: Network, names: list[str], setting: str) -> np.ndarray:
     """By line: whether it is named, by its ID or, failing that, its public name."""
     ids = network.lines["line"].to_numpy()
-    public = [name for name in names if name not in ids]
+    if not (public := [name for name in names if name not in ids]):
+        return np.isin(ids, names)
     if unknown := [name for name in public if name not in network.route_names]:
         raise SampError(
             f"{setting}: there is no line {some(unknown)}. "

@@ -58,12 +58,13 @@ def _lines_view(problem: DayProblem, shapes: Shapes) -> list[View]:
     network = problem.network
     timetable = problem.timetable
     parents = network.lines["parent"]
+    names = network.route_names
     order = sorted(timetable.lines, key=lambda n: (n if parents[n] < 0 else parents[n], n))
     return [
         {
             "line": line,
             "key": timetable.lines[line].key,
-            "route": network.route_names[line],
+            "route": names[line],
             "name": network.lines["name"][line],
             "express": bool(network.is_express[line]),
             "today": [

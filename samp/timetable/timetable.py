@@ -94,7 +94,8 @@ class LineNames:
             int(lines["parent"][n]): int(n) for n in np.flatnonzero(network.is_express)
         }
         # An ID holds over a public name that is written alike.
-        self._local = {network.route_names[n]: n for n in local}
+        names = network.route_names
+        self._local = {names[n]: n for n in local}
         self._local |= {key: n for n in local for key in lines["joined_ids"][n].splitlines()}
         self._local |= {lines["line"][n]: n for n in local}
         self._lines = lines.iloc[local]

@@ -1,5 +1,6 @@
 """HTML pages that need nothing but themselves. Everything put into them is escaped."""
 
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +16,13 @@ def data_url(content: bytes, kind: str) -> str:
     return f"data:image/{kind};base64,{packed(content)}"
 
 
-def render(template: str, **values: Any) -> str:
-    """A template's text, filled with some values."""
+@cache
+def _templates(is_html: bool) -> jinja2.Environment:
+    """It keeps each template once that is compiled."""
     pages = jinja2.Environment(
         loader=jinja2.PackageLoader("samp.outputs.page"),
         undefined=jinja2.StrictUndefined,
-        autoescape=template.endswith(".html"),
+        autoescape=is_html,
         trim_blocks=True,
         lstrip_blocks=True,
     )
@@ -36,7 +38,12 @@ def render(template: str, **values: Any) -> str:
         "days_in_words",
     ):
         pages.filters[name] = getattr(wording, name)
-    return pages.get_template(template).render(values) + "\n"
+    return pages
+
+
+def render(template: str, **values: Any) -> str:
+    """A template's text, filled with some values."""
+    return _templates(template.endswith(".html")).get_template(template).render(values) + "\n"
 
 
 def write_page(path: Path, template: str, **values: Any) -> None:
