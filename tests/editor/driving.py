@@ -11,6 +11,11 @@ _ON_SCREEN = """(at) => {
   return [box.x + point.x, box.y + point.y];
 }"""
 
+_WITHOUT_SLOW_FIGURES = """{
+  const fetchAny = fetch;
+  fetch = (url, options) => (url === "/api/slow" ? new Promise(() => {}) : fetchAny(url, options));
+}"""
+
 
 class Editor:
     def __init__(self, page):
@@ -79,6 +84,8 @@ def editing(browser, server, width=1280, height=720):
     faults = []
     page.on("pageerror", lambda error: faults.append(error))
     page.on("request", lambda r: r.url.startswith((server.origin, "data:")) or faults.append(r.url))
+    # The riders' figures cost most, and follow every step. The tests in test_editor.py read them.
+    page.add_init_script(_WITHOUT_SLOW_FIGURES)
     page.goto(server.url)
     editor = Editor(page)
     editor.settled()

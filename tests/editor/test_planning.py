@@ -25,8 +25,12 @@ def shared_server(millbrook, tmp_path_factory):
 
 @pytest.fixture
 def server(shared_server):
-    while shared_server("view")["undo"]:
-        shared_server("undo")
+    """With today's service as its plan, whatever the last test has left."""
+    view = shared_server("open", name="today's service")
+    if view["facilities_alone"]:
+        shared_server.edit("restore")
+    for line in view["locked"]:
+        shared_server.edit("lock", line=line, locked=False)
     return shared_server
 
 
