@@ -42,10 +42,10 @@ def _candidates(problem: DayProblem) -> list[list[Candidate]]:
 
 def _shortlist(helps: np.ndarray, hours: np.ndarray, lines: np.ndarray, least: float) -> list[int]:
     """The best for its hours, the one that helps most, and then each line's best for its hours."""
-    of_lines = (best_for_its_hours(helps * (lines == line), hours, least) for line in set(lines))
-    others = sorted((n for n in of_lines if n is not None), key=lambda n: (-helps[n], n))
     if (best := best_for_its_hours(helps, hours, least)) is None:
         return []
+    of_lines = (best_for_its_hours(helps * (lines == line), hours, least) for line in set(lines))
+    others = sorted((n for n in of_lines if n is not None), key=lambda n: (-helps[n], n))
     return list(dict.fromkeys([best, int(helps.argmax()), *others]))[:_SCORED]
 
 
@@ -63,6 +63,10 @@ class Adviser:
         )
         self._schedules = Schedules(problem.timetable, problem.trips, scored.trial.changes)
         self._pricer = HelpPricer(self._router, self._schedules, scored.trips.minutes.final)
+        self._draft_hours = self._hours_of(scored.trial.runs)
+
+    def _hours_of(self, runs: np.ndarray) -> float:
+        return float(self._problem.timetable.hours_by_line(runs).sum())
 
     def _in_words(self, helps: float) -> str:
         destination = self._problem.network.destination
@@ -74,8 +78,7 @@ class Adviser:
         """The plan is the very one that adding the change would make."""
         timetable = self._problem.timetable
         change = candidate.change
-        now = self.scored.trial.changes
-        plan = (*making_room(timetable, now, change)[0], change)
+        plan = (*making_room(timetable, self.scored.trial.changes, change)[0], change)
         if timetable.refusal(change, plan):
             return None
         there = self._router.there(np.array([community]))
@@ -83,14 +86,11 @@ class Adviser:
             there, self._schedules.in_full(plan), self._router.hours, Threads(1)
         )
         helps = float(self._pricer.figure(minutes)[0] - self._pricer.before[community])
-        before, after = (
-            timetable.hours_by_line(timetable.runs(made)).sum() for made in (now, plan)
-        )
         return Remedy(
             text=str(change.described(timetable.effect(change, plan))),
             help=helps,
             help_in_words=self._in_words(helps),
-            hours=float(after - before),
+            hours=self._hours_of(timetable.runs(plan)) - self._draft_hours,
             edit={"kind": "add", "change": records_of([change])[0]},
         )
 
