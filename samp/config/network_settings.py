@@ -20,6 +20,7 @@ from samp.config.values import (
 )
 
 Mode = Literal["bus", "coach", "trolleybus", "tram", "metro", "rail", "ferry", "cable", "other"]
+CITY_BUSES = ("bus", "trolleybus")  # the modes whose routes can be drawn a new way
 
 
 PERIODS = {

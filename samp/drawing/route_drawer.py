@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from samp.city.network import Network
+from samp.config.network_settings import CITY_BUSES
 from samp.drawing.drives import BusFeed, DriveFinder
 from samp.drawing.link_map import LinkMap
 from samp.drawing.maps import BusMap, Halt, MapTables, metres_by_class
@@ -35,7 +36,7 @@ def _buses(timetable: Timetable, network: Network) -> np.ndarray:
     runs = timetable.on_the_day(timetable.today)
     runs = runs[runs[:, LINE] >= 0]
     lines = network.lines.iloc[runs[:, LINE]]
-    is_bus = lines["mode"].isin(["bus", "trolleybus"]).to_numpy()
+    is_bus = lines["mode"].isin(CITY_BUSES).to_numpy()
     if not is_bus.any():
         raise Misfit("the city has no buses, whose roads and speeds it would take")
     return runs[is_bus & (lines["feed"] == lines["feed"][is_bus].mode()[0]).to_numpy()]

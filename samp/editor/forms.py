@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from samp.config.network_settings import CITY_BUSES
 from samp.config.values import clock
 from samp.editor.workspace import Workspace
 from samp.errors import BadValue
@@ -16,7 +17,6 @@ from samp.timetable.runs import FIRST
 from samp.timetable.timetable import Timetable
 
 Values = dict[str, Any]  # by the name of a field
-_ON_ROADS = ("bus", "trolleybus")
 _NOT_YET_DRAWN = [(0.0, 0.0)]
 _FEWEST_TO_REROUTE = 3  # trips, since the first and the last may have to stay
 
@@ -25,11 +25,21 @@ def kind_view(kind: type[Change]) -> dict[str, Any]:
     """One kind of change, as the form asks for it."""
     return {
         "kind": kind.kind,
-        "title": kind.form_title or kind.kind.replace("_", " "),
+        "title": kind.kind_in_words(),
         "fields": kind.form_fields,
         "isDrawn": kind.is_drawn,
         "opensRoute": kind.opens_route,
     }
+
+
+def stops_view(city: Workspace, rows: np.ndarray | list[int]) -> list[dict[str, Any]]:
+    """Some rows of the feed's stops, each with its name and where the map has it."""
+    stops = city.home.timetable.day.stops.iloc[rows]
+    positions = city.on_the_map(stops[["lon", "lat"]])
+    return [
+        {"id": stop_id, "name": name, "at": position}
+        for stop_id, name, position in zip(stops["stop_id"], stops["name"], positions, strict=True)
+    ]
 
 
 def _direction_of(record: Values, line: LineDay | None) -> int:
@@ -103,24 +113,12 @@ def line_view(city: Workspace, number: int) -> dict[str, Any]:
     """What the form needs of one line: its stops, its departures, and the changes it can have."""
     timetable = city.home.timetable
     line = timetable.lines[number]
-    stops = timetable.day.stops
-
-    def listed(rows: Any) -> list[dict[str, Any]]:
-        chosen = stops.iloc[rows]
-        positions = city.on_the_map(chosen[["lon", "lat"]])
-        return [
-            {"id": stop_id, "name": name, "at": position}
-            for stop_id, name, position in zip(
-                chosen["stop_id"], chosen["name"], positions, strict=True
-            )
-        ]
-
     leaves = line.clock.leaves(line.today) // 60
     first = line.clock.stop[line.today[:, FIRST]]
     sides = range(len(line.sides))
     return {
-        "stops": [listed(line.patterns[line.main_pattern(side)].stops) for side in sides],
-        "termini": listed(line.termini),
+        "stops": [stops_view(city, line.patterns[line.main_pattern(side)].stops) for side in sides],
+        "termini": stops_view(city, line.termini),
         "departures": [
             {
                 "stop": line.around.stop_ids[first[row]],
@@ -130,6 +128,6 @@ def line_view(city: Workspace, number: int) -> dict[str, Any]:
             for row in np.argsort(leaves, kind="stable")
         ],
         "openings": _openings(
-            timetable, line, city.home.network.lines["mode"][number] in _ON_ROADS
+            timetable, line, city.home.network.lines["mode"][number] in CITY_BUSES
         ),
     }

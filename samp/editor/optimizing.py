@@ -12,6 +12,7 @@ from samp.outputs.page.limit_words import limit_in_words, subject_of
 from samp.planner.running import Monitor, NoPlan
 from samp.planner.search import search
 from samp.timetable.changes import drawn_among
+from samp.timetable.changes.words import capitalised
 
 
 @dataclass
@@ -33,7 +34,7 @@ class Optimizing:
 def _in_words(text: str) -> str:
     """A note of the search's, with each limit under the name that the page gives it."""
     words = re.sub(r"limits\.\w+", lambda setting: limit_in_words(setting[0]), text)
-    return words[0].upper() + words[1:]
+    return capitalised(words)
 
 
 def optimized(city: Workspace, draft: Draft, monitor: Monitor) -> tuple[Draft, list[str]]:

@@ -17,6 +17,7 @@ from samp.results.day_account import user_cost_change
 from samp.results.records import BeforeAfter
 from samp.results.residents import ResidentTrips
 from samp.timetable.changes import Change
+from samp.timetable.changes.words import capitalised
 
 
 @dataclass(frozen=True)
@@ -59,11 +60,10 @@ class Scored:
         """What a change does in the draft or, if it is switched off, what it would do alone."""
         timetable = self.problem.timetable
         if timetable.misfit(change):  # one that is switched off has not been drawn
-            title = change.form_title or change.kind.replace("_", " ")
             of_route = (
                 f"called {change.route}" if change.opens_route else f"on route {self._name(change)}"
             )
-            return f"{title[0].upper()}{title[1:]}, {of_route}."
+            return f"{capitalised(change.kind_in_words())}, {of_route}."
         others = self.trial.changes if change in self.trial.changes else ()
         return str(change.described(timetable.effect(change, others)))
 

@@ -11,7 +11,7 @@ from samp.config.solving import Limits
 from samp.config.values import DAY_MIN, clock
 from samp.editor.drafts import Draft
 from samp.editor.facility_effect import FacilityEffect
-from samp.editor.forms import kind_view, points_of, values_of
+from samp.editor.forms import kind_view, points_of, stops_view, values_of
 from samp.editor.locks import Locks
 from samp.editor.scoring import Scored
 from samp.editor.workspace import Workspace
@@ -83,8 +83,6 @@ def city_view(city: Workspace) -> View:
     shapes = Shapes(network)
     named = network.communities.assign(name=city.places)
     places = zip(named.itertuples(), outlines(shapes.communities), strict=True)
-    stops = timetable.day.stops.iloc[timetable.day.served]
-    positions = city.on_the_map(stops[["lon", "lat"]])
     return {
         "name": city.study.name,
         "periods": {
@@ -95,10 +93,7 @@ def city_view(city: Workspace) -> View:
         "kinds": [*map(kind_view, KINDS.values())],
         "noStreets": "" if city.study.config.streets else f"{ONLY_TODAY_S_LINKS}.",
         "base": base_data(base_map(shapes, city.landmarks, shapes.routes[network.fleet > 0])),
-        "stops": [
-            {"id": stop.stop_id, "name": stop.name, "at": position}
-            for stop, position in zip(stops.itertuples(), positions, strict=True)
-        ],
+        "stops": stops_view(city, timetable.day.served),
         "communities": [
             {
                 "name": place.name,

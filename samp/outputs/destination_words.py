@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 from samp.city.access.destination import Destination, PlaceSet
+from samp.timetable.changes.words import capitalised
 
 WAYS = {"round_trip": "there and back", "there": "on the way there", "home": "on the way home"}
 _COUNTS = ("two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
@@ -58,8 +59,7 @@ class DestinationWords:
     @property
     def measure(self) -> str:
         """The heading of the set's own figure."""
-        words = self.within or f"minutes to the {self.nearest}"
-        return words[0].upper() + words[1:]
+        return capitalised(self.within or f"minutes to the {self.nearest}")
 
     @property
     def worst_served(self) -> str:

@@ -8,7 +8,7 @@ from samp.diagnosis.causes import Cause
 from samp.diagnosis.today import Diagnosis
 from samp.outputs.access.today import AccessToday, help_in_words
 from samp.outputs.destination_words import DestinationWords
-from samp.outputs.page.wording import about, amount, number, share, small_share
+from samp.outputs.page.wording import about, amount, listed, number, share, small_share
 from samp.outputs.plan.destinations import EVERYONE, WORST_SERVED
 from samp.timetable.changes.words import time_of_day
 
@@ -73,8 +73,8 @@ def _on_routes(people_by_route: Counter[str]) -> str:
     """The routes that most people's causes name, as the end of a sentence."""
     if not people_by_route:
         return ""
-    *others, last = (route for route, _ in people_by_route.most_common(_MOST_ROUTES))
-    routes = f"routes {', '.join(others)} and {last}" if others else f"route {last}"
+    names = [route for route, _ in people_by_route.most_common(_MOST_ROUTES)]
+    routes = f"{'routes' if len(names) > 1 else 'route'} {listed(names, _MOST_ROUTES)}"
     return f", above all on {routes}" if len(people_by_route) > _MOST_ROUTES else f", on {routes}"
 
 

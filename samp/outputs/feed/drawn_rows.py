@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from samp.config.network_settings import CITY_BUSES
 from samp.geodesy import nearest
 from samp.inputs.gtfs.archive import Archive
 from samp.outputs.feed.cut_shapes import cut_line
@@ -37,7 +38,7 @@ def _with_inherited(values: pd.Series, stops: pd.DataFrame) -> pd.Series:
 
 def _bus_stops(day: ServiceDay) -> pd.DataFrame:
     """Today's. A railway's stops may have other fares, though they are nearer."""
-    is_bus = day.routes["mode"].isin(["bus", "trolleybus"]).to_numpy()[day.trips["route"]]
+    is_bus = day.routes["mode"].isin(CITY_BUSES).to_numpy()[day.trips["route"]]
     is_bus_stop = np.isin(day.stops.index, day.calls["stop"][is_bus[day.trip_of_call]])
     return day.stops[day.served & is_bus_stop]
 

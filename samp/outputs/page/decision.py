@@ -14,6 +14,7 @@ from samp.outputs.page.wording import (
     change,
     count_of,
     days_in_words,
+    how_many,
     moves,
     number,
     share,
@@ -47,10 +48,6 @@ def _within_reach(counts: BeforeAfter[float], what: str = "") -> str:
     return f"{after}{what}, {'as today' if before == after else f'not {before}'}"
 
 
-def _how_many(people: float | None) -> str:
-    return number(people) if people else "none"
-
-
 def _gains(outcome: TimetableOutcome, day: str) -> str:
     trips = outcome.residents_on(day).trips
     words = outcome.words
@@ -63,7 +60,7 @@ def _gains(outcome: TimetableOutcome, day: str) -> str:
     if trips.lowest_within_reach and trips.everyone_within_reach:
         sentences = [
             f"The {who} can reach {_within_reach(trips.lowest_within_reach, f' {words.within}')}.",
-            f"That count rises by over 1% for {_how_many(trips.lowest_people_better)} of them.",
+            f"That count rises by over 1% for {how_many(trips.lowest_people_better)} of them.",
             f"The average resident can reach {_within_reach(trips.everyone_within_reach)}.",
             f"For the worst-served, the {trip}",
         ]

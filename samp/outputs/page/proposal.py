@@ -3,10 +3,11 @@
 from collections import defaultdict
 
 from samp.outputs.page.cards import weightiest_routes
-from samp.outputs.page.wording import count_of, listed, number
+from samp.outputs.page.wording import count_of, how_many, listed
 from samp.outputs.plan.timetable_outcome import TimetableOutcome
 from samp.results.day import ChangeAccount, DayResult
 from samp.results.timetable import DrawnFigures
+from samp.timetable.changes.words import capitalised
 
 _MOST_NAMED = 12
 # For one route and for several, in the order in which they are told.
@@ -69,12 +70,12 @@ def _new_stops(drawn: DrawnFigures) -> list[str]:
 
 def _trips_changed(days: dict[str, DayResult]) -> str:
     counts = [
-        f"{number(day.figures.trips_changed) if day.figures.trips_changed else 'none'} of today's "
+        f"{how_many(day.figures.trips_changed)} of today's "
         f"{name if name == 'weekday' else name.title()} trips"
         for name, day in days.items()
     ]
     trips = f"{', and '.join(counts)}{',' * (len(counts) > 1)} are removed or moved."
-    return trips[0].upper() + trips[1:]
+    return capitalised(trips)
 
 
 def proposed(outcome: TimetableOutcome) -> str:

@@ -11,6 +11,7 @@ from samp.outputs.destination_words import group_in_words
 from samp.outputs.page.wording import change, days_in_words, figure, listed, share
 from samp.outputs.plan.title_vi import CAVEAT
 from samp.tables import plain_rows
+from samp.timetable.changes.words import capitalised
 
 Row = dict[str, Any]
 _MEASURES = ("hours", "miles", "stops", "span", "frequency")
@@ -85,7 +86,7 @@ def _shares(lost: float | None, gained: float | None) -> str:
 def _of_the_plan(group: Row, days: list[Row], settings: TitleVi) -> Verdict:
     name = group_in_words(group["group"])
     words = (
-        f"{name[0].upper()}{name[1:]} is {share(group['share'], 1)} of {_baseline(settings)}, and "
+        f"{capitalised(name)} is {share(group['share'], 1)} of {_baseline(settings)}, and "
         f"its threshold is {figure(100 * group['threshold'])} points."
     )
     if shares := _shares(group["share_lost"], group["share_gained"]):

@@ -21,6 +21,11 @@ def number(value: Any, digits: int = 0) -> str:
     return NONE if _missing(value) else f"{value:,.{digits}f}".replace("-", "\u2212")
 
 
+def how_many(count: float | None) -> str:
+    """A count, or "none"."""
+    return number(count) if count else "none"
+
+
 def about(value: float) -> str:
     """A number to two significant figures."""
     return number(float(f"{value:.2g}"))

@@ -72,6 +72,11 @@ class Change(Section):
             raise BadValue(type(self).__name__, problems_of(type(self), errors)) from None
 
     @classmethod
+    def kind_in_words(cls) -> str:
+        """What the editor calls this kind of change."""
+        return cls.form_title or cls.kind.replace("_", " ")
+
+    @classmethod
     def form_examples(cls, line: LineDay) -> Iterator[dict[str, Any]]:
         """Values with which the editor's form may open for a line, over its fields' own.
 

@@ -15,6 +15,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
+def capitalised(words: str) -> str:
+    """Words with a capital first letter. `str.capitalize` would lower the names among them."""
+    return words[0].upper() + words[1:]
+
+
 def trips_that(verbs: tuple[str, str], count: int, total: int, every: int) -> str:
     """The words for some trips: "every second trip turns" or, if false, "4 of 18 trips turn".
 
